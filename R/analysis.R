@@ -2,16 +2,19 @@
 # Its processes are the types that take part, in the order of `counts`, and then the `fields`.
 
 # `spacing` is a `dk`, in multiples of 1 / side, for work that is not free to choose it.
-pair_analysis <- function(X, i, j, given, options, spacing = NULL) {
-  pattern <- read_pattern(X, options$mark, options$weights)
+# For `shuffling` labels, the analysis keeps the `whole` pattern, with the types that take no part.
+pair_analysis <- function(X, i, j, given, options, spacing = NULL, shuffling = FALSE) {
+  pattern <- read_pattern(X, options)
   pair <- match_pair(i, j, type_counts(pattern$type))
+  pattern$shuffling <- shuffling
   analysis <- new_analysis(pattern, unique(pair), given, options, spacing, adjusting = FALSE)
+  analysis$whole <- if (shuffling) pattern
   analysis$pairs <- matrix(match(pair, names(analysis$counts)), 2)
   analysis
 }
 
 all_pairs_analysis <- function(X, types, given, options, spacing = NULL) {
-  pattern <- read_pattern(X, options$mark, options$weights)
+  pattern <- read_pattern(X, options)
   counts <- type_counts(pattern$type)
   reported <- if (is.null(types)) {
     names(counts)[counts >= max(options$mincount, 1)]
@@ -38,20 +41,28 @@ new_analysis <- function(pattern, reported, given, options, spacing, adjusting) 
   }
   covariates <- check_covariates(options$covariates, levels(pattern$type))
   chosen <- choose_adjusters(pattern, names(covariates), reported, given, options, adjusting)
-  pattern$type <- chosen$type
-  adjusted <- names(covariates) %in% chosen$given
+  covariates <- covariates[names(covariates) %in% chosen$given]
   check_limit(
     length(union(reported, chosen$given)), "types and covariates",
     "Pool the rarer types with {.arg mincount}, or name fewer in {.arg given}."
   )
+  if (on_labels(options)) {
+    return(label_analysis(pattern, reported, chosen, covariates, options))
+  }
+  # Shuffled labels keep the packing, so that test is valid.
+  if (!isTRUE(pattern$shuffling)) {
+    remark_on_packing(pattern)
+  }
+  pattern$type <- chosen$type
   pattern <- participating_points(pattern, union(reported, chosen$given), if (!adjusting) reported)
   counts <- type_counts(pattern$type)
   reported <- intersect(reported, names(counts))
   remark_on_counts(counts[reported])
-  fields <- read_fields(covariates[adjusted], region, sum(counts))
+  fields <- read_fields(covariates, region, sum(counts))
   analysis <- list(
     region = region, coords = pattern$coords, type = pattern$type, counts = counts,
     weights = relative_weights(pattern$weights, pattern$type), fields = fields,
+    index = pattern$index,
     adjusters = c(which(names(counts) %in% chosen$given), length(counts) + seq_along(fields)),
     reported = reported, given = chosen$given, pooled = chosen$pooled, options = options
   )
@@ -85,12 +96,6 @@ choose_adjusters <- function(pattern, covariates, reported, given, options, adju
 
 # A copy of a type would explain away the original, so it is left out unless it is `spared`.
 participating_points <- function(pattern, types, spared) {
-  keep_types <- function(pattern, types) {
-    kept <- levels(pattern$type) %in% types
-    codes <- replace(cumsum(kept), !kept, NA)[unclass(pattern$type)]
-    pattern$type <- structure(codes, levels = levels(pattern$type)[kept], class = "factor")
-    if (anyNA(codes)) keep_points(pattern, !is.na(codes)) else pattern
-  }
   pattern <- keep_types(pattern, types)
   duplicates <- count_duplicates(pattern$coords)
   if (duplicates == 0) {
@@ -119,13 +124,22 @@ pair_names <- function(analysis) matrix(names(analysis$counts)[analysis$pairs], 
 
 # What a result records of how it was made.
 analysis_settings <- function(analysis) {
+  region <- analysis$region
+  shared <- list(
+    format = format_version, baseline = analysis$options$baseline, given = analysis$given,
+    pooled = analysis$pooled, counts = analysis$counts, dimension = region$dimension,
+    units = spatstat.geom::unitname(region$window), weighted = !is.null(analysis$weights)
+  )
+  if (on_labels(analysis)) {
+    strata <- length(unique(analysis$strata))
+    return(c(shared, list(range = Inf, spacing = analysis$spacing, strata = strata)))
+  }
   c(
+    shared,
     list(
-      format = format_version, given = analysis$given, pooled = analysis$pooled,
-      counts = analysis$counts, dimension = analysis$region$dimension,
-      units = spatstat.geom::unitname(analysis$region$window), tapers = analysis$tapers,
+      volume = region$volume, spacing = 1 / density_wavenumber(analysis), tapers = analysis$tapers,
       range = analysis$tapers$range, kmax = analysis$kmax, dk = analysis$dk,
-      settled = analysis$settled, weighted = !is.null(analysis$weights)
+      settled = analysis$settled
     ),
     analysis$options[c("correction", "debias", "inversion", "interpolate", "sector")]
   )

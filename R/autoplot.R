@@ -7,6 +7,7 @@
 #'   [partialPairs()], [partialSpectrum()], [partialGraph()] or [partialStudy()].
 #' @param ... Ignored.
 #' @param types The types to show.
+#' @param style,r,which As for the `plot` methods of [partialPairs()] and [partialGraph()].
 #' @param i,j The pair to show.
 #' @param alpha One less the band's confidence.
 #' @return A ggplot.
@@ -74,8 +75,13 @@ autoplot.partialEnvelope <- function(object, ...) {
 
 #' @rdname autoplot.partialK
 #' @exportS3Method ggplot2::autoplot
-autoplot.partialPairs <- function(object, ..., types = NULL) {
-  types <- panel_types(check_format(object)$types, types)
+autoplot.partialPairs <- function(object, ..., types = NULL, style = NULL, r = NULL,
+                                  which = "partial") {
+  types <- shown_types(check_format(object)$types, types)
+  if (wants_heatmap(style, "panels", types)) {
+    return(heat_ggplot(pairs_heat(object, types, r, which)))
+  }
+  check_panel_room(types)
   table <- as.data.frame(object)
   table[c("i", "j")] <- lapply(table[c("i", "j")], factor, intersect(object$types, types))
   shown <- !is.na(table$i) & !is.na(table$j) & usable_rows(table$r, object$settings$range)
@@ -89,7 +95,10 @@ autoplot.partialSpectrum <- function(object, ...) autoplot.partialfv(as.fv(objec
 
 #' @rdname autoplot.partialK
 #' @exportS3Method ggplot2::autoplot
-autoplot.partialGraph <- function(object, ...) {
+autoplot.partialGraph <- function(object, ..., style = NULL, which = "partial") {
+  if (wants_heatmap(style, "network", check_format(object)$types)) {
+    return(heat_ggplot(graph_heat(object, which)))
+  }
   layout <- graph_layout(object)
   nodes <- merge(layout$nodes, data.frame(graph = factor(levels(layout$edges$graph))))
   ends <- ggplot2::aes(

@@ -4,8 +4,8 @@ fail <- function(..., class = NULL, .envir = parent.frame()) {
   rlang::abort(fill_in(c(...), .envir), c(class, "partialK_error"), call = user_call())
 }
 
-caution <- function(..., .envir = parent.frame()) {
-  rlang::warn(fill_in(c(...), .envir), "partialK_warning")
+caution <- function(..., class = NULL, .envir = parent.frame()) {
+  rlang::warn(fill_in(c(...), .envir), c(class, "partialK_warning"))
 }
 
 mention <- function(..., .envir = parent.frame()) {
@@ -21,14 +21,15 @@ fill_in <- function(templates, values) {
   stats::setNames(lines, names(templates))
 }
 
-# The outermost call into this package, which is the one the user wrote.
-user_call <- function() {
-  for (frame in seq_len(sys.nframe())) {
-    if (identical(topenv(environment(sys.function(frame))), topenv())) {
-      return(sys.call(frame)[1])
-    }
-  }
+# The outermost call into this package is the one the user wrote.
+entry_frame <- function() {
+  ours <- function(frame) identical(topenv(environment(sys.function(frame))), topenv())
+  Position(ours, seq_len(sys.nframe()))
 }
+
+user_call <- function() sys.call(entry_frame())[1]
+
+user_frame <- function() sys.frame(sys.parents()[entry_frame()])
 
 # For work on simulated patterns, which would repeat what was said of the real one.
 quietly <- function(code) {

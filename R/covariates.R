@@ -122,16 +122,21 @@ fits_box <- function(raster, region) {
 function_grid <- function(f, name, region, points) {
   grid <- region_grid(region, min(max(2^14, 4 * points), 2^20))
   cells <- which(cells_inside(region, grid$centres, grid$steps))
-  values <- tryCatch(do.call(f, cell_coords(grid$centres, cells)), error = function(error) {
-    fail("Covariate {.val {name}} gave an error.", x = "{conditionMessage(error)}")
-  })
-  if (!is.atomic(values) || !length(values) %in% c(1, length(cells))) {
-    fail("Covariate {.val {name}} must return one value for each location it is given.")
-  }
+  values <- call_covariate(f, name, cell_coords(grid$centres, cells))
   grid$levels <- levels(values)
   grid$values <- array(NA, lengths(grid$centres))
   grid$values[cells] <- unclass(values)
   grid
+}
+
+call_covariate <- function(f, name, coords) {
+  values <- tryCatch(do.call(f, coords), error = function(error) {
+    fail("Covariate {.val {name}} gave an error.", x = "{conditionMessage(error)}")
+  })
+  if (!is.atomic(values) || !length(values) %in% c(1, length(coords[[1]]))) {
+    fail("Covariate {.val {name}} must return one value for each location it is given.")
+  }
+  rep(values, length.out = length(coords[[1]]))
 }
 
 check_pixels <- function(count) {

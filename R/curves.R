@@ -10,10 +10,20 @@ default_rmax <- function(region, counts) {
   min(min(region$sides) / 4, crowded)
 }
 
-choose_distances <- function(analysis, rmax = default_rmax(analysis$region, analysis$counts),
-                             count = 513) {
+usual_distances <- function(analysis) {
+  if (on_labels(analysis)) {
+    return(seq(0, label_defaults[["rmax"]] * analysis$spacing, length.out = 129))
+  }
+  seq(0, default_rmax(analysis$region, analysis$counts), length.out = 513)
+}
+
+# The user's distances, or the `usual` ones, stretched to any `rmax`.
+choose_distances <- function(analysis, usual = usual_distances(analysis)) {
   options <- analysis$options
-  r <- options[["r"]] %||% seq(0, options$rmax %||% rmax, length.out = count)
+  r <- options[["r"]] %||% usual
+  if (is.null(options[["r"]]) && !is.null(options$rmax)) {
+    r <- seq(usual[1] / max(usual) * options$rmax, options$rmax, length.out = length(usual))
+  }
   diameter <- sqrt(sum(analysis$region$sides^2))
   if (max(r) > 100 * diameter) {
     fail(
@@ -25,27 +35,32 @@ choose_distances <- function(analysis, rmax = default_rmax(analysis$region, anal
   r
 }
 
-choose_bandwidth <- function(analysis, fun) {
-  if (fun == "pcf") analysis$options$bw %||% (damping / analysis$kmax)
+curve_settings <- function(analysis, fun) {
+  usual_bw <- function() {
+    if (on_labels(analysis)) label_defaults[["bw"]] * analysis$spacing else damping / analysis$kmax
+  }
+  bw <- if (fun == "pcf") analysis$options$bw %||% usual_bw()
+  c(list(fun = fun, bw = bw), analysis_settings(analysis))
 }
 
 # Covariances (distances by pairs), each pair's `product` of intensities, and the final analysis.
-estimate_covariances <- function(analysis, fun, r) {
+estimate_covariances <- function(analysis, fun, r, blocks = 0) {
   check_memory(
     32 * length(r) * as.double(ncol(analysis$pairs)),
     "Report fewer {.arg types}, or use fewer distances {.arg r}."
   )
+  if (on_labels(analysis)) {
+    return(label_covariances(analysis, fun, r, blocks))
+  }
   result <- search_kmax(analysis, function(analysis, judge) {
-    request <- engine_request(analysis, r, choose_bandwidth(analysis, fun))
+    request <- engine_request(analysis, r, curve_settings(analysis, fun)$bw)
     value <- run_engine(rust_curves, engine_job(analysis), request, judge)
     c(value, list(seconds = attr(value, "seconds")))
   })
   dim(result$partial) <- dim(result$ordinary) <- c(length(r), ncol(analysis$pairs))
   usable <- usable_intensities(analysis, result$intensities)
   result$product <- usable[analysis$pairs[1, ]] * usable[analysis$pairs[2, ]]
-  result$settings <- c(
-    list(fun = fun, bw = choose_bandwidth(result$analysis, fun)), analysis_settings(result$analysis)
-  )
+  result$settings <- curve_settings(result$analysis, fun)
   result
 }
 

@@ -50,7 +50,13 @@ raise_failure <- function(failure, size) {
       i = "Use fewer, with {.code options(partialK.threads = n)}."
     ),
     memory = check_memory(
-      size, "Use a lower {.arg kmax}, fewer distances, or fewer types (see {.arg mincount})."
+      size,
+      "Use fewer distances, fewer types (see {.arg mincount}) or strata, or a lower {.arg kmax}."
+    ),
+    pairs = fail(
+      "This would count about {format_number(size, 2)} pairs of points, and the limit is 2e+11.",
+      i = "Use shorter distances {.arg r}. If many points lie at almost one place, thin them.",
+      class = "partialK_size_error"
     ),
     basis = fail(
       "The tapers cannot resolve this window: they would need {format_number(size)} terms, and the

@@ -2,6 +2,10 @@
 
 rust_curves <- function(job, request, judge_limit, control) .Call(wrap__rust_curves, job, request, judge_limit, control)
 rust_terms <- function(job, request, blocks, control) .Call(wrap__rust_terms, job, request, blocks, control)
+rust_labels <- function(job, request, blocks, control) .Call(wrap__rust_labels, job, request, blocks, control)
+rust_predicted_neighbours <- function(job, radius, control) .Call(wrap__rust_predicted_neighbours, job, radius, control)
+rust_neighbours <- function(coords, weights, focal, radius, control) .Call(wrap__rust_neighbours, coords, weights, focal, radius, control)
+rust_nearest <- function(coords, rank, sample, control) .Call(wrap__rust_nearest, coords, rank, sample, control)
 rust_spectra <- function(job, control) .Call(wrap__rust_spectra, job, control)
 rust_predictor <- function(job, control) .Call(wrap__rust_predictor, job, control)
 rust_design_tapers <- function(region, count, control) .Call(wrap__rust_design_tapers, region, count, control)

@@ -1,6 +1,6 @@
 # The version of the layout of results and tapers, which users keep with saveRDS().
 # A release that changes a layout raises it, and migrates older objects in `check_format()`.
-format_version <- 1L
+format_version <- 2L
 
 check_format <- function(x) {
   version <- (if (is.data.frame(x)) attr(x, "settings") else x[["settings"]] %||% x)[["format"]]
@@ -10,5 +10,16 @@ check_format <- function(x) {
       i = "Update partialK."
     )
   }
-  invisible(x)
+  invisible(if (inherits(x, "partialPairs") && version == 1) pairs_from_format_1(x) else x)
+}
+
+# Format 1 had no volume or spacing. A study dropped its tapers, so there `dk` must stand in.
+pairs_from_format_1 <- function(x) {
+  settings <- x$settings
+  volume <- if (is.list(settings$tapers)) settings$tapers$region$volume else {
+    prod(pmax(1, floor(rep_len(settings$tapers, length(settings$dk)) / 3 + 1e-6)) / settings$dk)
+  }
+  x$settings[c("format", "baseline", "volume", "spacing")] <-
+    list(2L, "space", volume, (volume / sum(settings$counts))^(1 / settings$dimension))
+  x
 }

@@ -52,7 +52,8 @@ curve_fv <- function(curves, column, pair) {
     theo = curves$theo, partial = curves$partial[, column], ordinary = curves$ordinary[, column]
   )
   result <- new_fv(curves$r, columns, pair, settings)
-  attr(result, "conserve") <- settings[c("kmax", "dk", "tapers", if (settings$fun == "pcf") "bw")]
+  frozen <- c("kmax", "dk", "tapers", if (settings$fun == "pcf") "bw")
+  attr(result, "conserve") <- settings[intersect(frozen, names(settings))]
   result
 }
 
@@ -61,7 +62,7 @@ print.partialfv <- function(x, ...) {
   check_format(x)
   NextMethod()
   settings <- attr(x, "settings")
-  if (!is.null(settings$kmax)) {
+  if (!is.null(settings$counts)) {
     say(
       paste0("Types: ", describe_pair(settings), "."), describe_adjustment(settings),
       describe_settings(settings), describe_doubts(settings, x[[1]])
@@ -91,17 +92,31 @@ describe_adjustment <- function(settings) {
 
 describe_settings <- function(settings) {
   parts <- c(
+    if (on_labels(settings)) describe_labels(settings) else describe_space(settings),
+    if (!is.null(settings$bw)) paste("bw =", format_number(settings$bw)),
+    if (settings$weighted) "weighted points"
+  )
+  paste0("Settings: ", toString(parts), ".")
+}
+
+describe_labels <- function(settings) {
+  c(
+    paste("labels among", format_count(sum(settings$counts)), "points"),
+    if (settings$strata > 1) paste("within", settings$strata, "strata"),
+    paste("spacing =", format_number(settings$spacing))
+  )
+}
+
+describe_space <- function(settings) {
+  c(
     describe_tapers(settings$tapers),
     paste("kmax =", format_number(settings$kmax)),
     paste("dk =", paste(format_number(settings$dk), collapse = " x ")),
-    if (!is.null(settings$bw)) paste("bw =", format_number(settings$bw)),
     if (settings$correction == "none") "no correction",
     if (!settings$debias) "no debiasing",
     if (settings$inversion == "direct") "direct inversion",
-    if (settings$weighted) "weighted points",
     if (!is.null(settings$sector)) paste("sector", settings$sector[1], "to", settings$sector[2])
   )
-  paste0("Settings: ", toString(parts), ".")
 }
 
 describe_doubts <- function(settings, r) {

@@ -6,36 +6,55 @@ null_descriptions <- c(
   shift = "type i independent of everything else",
   shiftall = "all types independent",
   cox = "types i and j Poisson with their predicted intensities",
-  csr = "complete spatial randomness and independence"
+  csr = "complete spatial randomness and independence",
+  labels = "random labelling",
+  simulate = "the simulated model"
 )
 
-global_test <- function(X, i, j, given, arguments, fun, null, nsim, blocks, centred = FALSE) {
-  null <- check_choice(null, "null", names(null_descriptions))
-  options <- read_curve_options(fun, arguments)
-  analysis <- pair_analysis(X, i, j, given, options, spacing = if (null == "residual") 1)
+choose_null <- function(null, simulate, options) {
+  if (!is.null(simulate)) {
+    if (null != "residual") {
+      fail("Give {.arg null} or {.arg simulate}, not both.")
+    }
+    return("simulate")
+  }
+  if (on_labels(options) && !null %in% c("residual", "labels")) {
+    refuse_with_labels(
+      paste0("{.code null = \"", null, "\"}, which moves the points,"),
+      "Use {.val residual} or {.val labels}, or give your own null as {.arg simulate}."
+    )
+  }
+  null
+}
+
+global_test <- function(X, i, j, given, arguments, fun, null, nsim, blocks, simulate = NULL,
+                        centred = FALSE) {
+  null <- check_choice(null, "null", setdiff(names(null_descriptions), "simulate"))
+  options <- read_curve_options(fun, arguments, shuffling = null == "labels")
+  null <- choose_null(null, simulate, options)
+  analysis <- pair_analysis(X, i, j, given, options, if (null == "residual") 1, null == "labels")
   r <- test_distances(analysis)
   check_memory(48 * nsim * max(length(r), 800), "Lower {.arg nsim}, or use fewer distances.")
-  if (null == "residual") {
-    # Real association correlates neighbouring blocks, so a band wants them as wide as can be.
-    blocks <- choose_blocks(blocks, analysis, usual = if (centred) fewest_blocks else 64)
+  # Real association correlates neighbouring blocks, so a band wants them as wide as can be.
+  blocks <- if (null == "residual") {
+    choose_blocks(blocks, analysis, usual = if (centred) fewest_blocks else 64)
   }
-  estimate <- estimate_covariances(analysis, fun, r)
+  estimate <- estimate_covariances(analysis, fun, r, blocks %||% 0)
   if (is.na(estimate$product)) {
     fail("There are too few points to test.", i = "Each type needs two, and should have dozens.")
   }
-  reference <- if (null == "residual") {
-    terms <- block_terms(estimate$analysis, estimate, r, blocks, centred = centred)[[1]]
-    if (centred) bootstrap_reference(terms, blocks, nsim) else residual_reference(terms, nsim)
+  reference <- if (centred) {
+    bootstrap_reference(band_terms(estimate, r, blocks), blocks, nsim)
+  } else if (null == "residual") {
+    residual_reference(null_spread(estimate, r, blocks), nsim)
   } else {
-    simulated_reference(estimate$analysis, estimate, r, null, nsim)
+    simulated_reference(estimate, r, simulator(null, estimate$analysis, X, simulate), nsim)
   }
 
-  observed <- standardise(estimate$partial[, 1] - reference$centre, reference$error)
-  simulated <- abs(standardise(reference$curves - reference$centre, reference$error))
+  observed <- as_deviation(estimate$partial[, 1] - reference$centre, reference)
+  simulated <- abs(as_deviation(reference$curves - reference$centre, reference))
   maxima <- simulated[cbind(max.col(t(simulated), "first"), seq_len(nsim))]
-  settings <- c(
-    estimate$settings, list(null = null, nsim = nsim, blocks = if (null == "residual") blocks)
-  )
+  settings <- c(estimate$settings, list(null = null, nsim = nsim, blocks = blocks))
   list(
     r = r, pair = pair_names(analysis)[, 1], settings = settings, reference = reference,
     covariance = estimate$partial[, 1], ordinary = estimate$ordinary[, 1],
@@ -44,7 +63,21 @@ global_test <- function(X, i, j, given, arguments, fun, null, nsim, blocks, cent
   )
 }
 
-check_nsim <- function(nsim) check_number(nsim, "nsim", min = 1, whole = TRUE)
+# A list of patterns to `simulate` sets the `default` number.
+check_nsim <- function(nsim, simulate = NULL, default = FALSE) {
+  listed <- is.list(simulate) && !inherits(simulate, c("ppp", "ppx", "data.frame"))
+  if (!is.null(simulate) && !listed && !is.function(simulate) && !is.expression(simulate)) {
+    fail(
+      "{.arg simulate} must be a function of the pattern, an expression, or a list of patterns.",
+      x = "It is {describe_value(simulate)}."
+    )
+  }
+  nsim <- check_number(if (listed && default) length(simulate) else nsim, "nsim", 1, whole = TRUE)
+  if (listed && nsim > length(simulate)) {
+    fail("{.arg nsim} is {nsim}, and {.arg simulate} holds only {length(simulate)} pattern{?s}.")
+  }
+  nsim
+}
 
 # The rank of the reference curve that sets a band. A curve leaves that band exactly when its
 # p-value is at most `alpha`.
@@ -60,7 +93,10 @@ critical_rank <- function(alpha, nsim) {
   rank
 }
 
-half_width <- function(test, rank) sort(test$maxima, decreasing = TRUE)[rank] * test$reference$error
+# How far the band's lower (`side` -1) or upper (1) limit lies from its centre.
+band_offset <- function(test, rank, side) {
+  as_covariance(side * sort(test$maxima, decreasing = TRUE)[rank], test$reference)
+}
 
 # Covariances on the scale of the summary function.
 on_scale <- function(test, covariance) {

@@ -1,6 +1,7 @@
 # The most of each thing that is accepted. `?partialK-package` states these.
 limits <- c(
   "types and covariates" = 1000,
+  "strata" = 500,
   "tapers" = 4096,
   "wavenumbers" = 5e8,
   "boundary edges" = 1e6,

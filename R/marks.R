@@ -5,7 +5,8 @@ few_codes <- 50
 # Beyond this many they may as well be sizes, so that is said aloud.
 plain_codes <- 10
 
-read_types <- function(marks, mark, weights, count) {
+read_types <- function(marks, mark, options, count) {
+  weights <- options$weights
   if (!is.null(mark)) {
     if (!is.data.frame(marks)) {
       # spatstat turns a table of one column into a vector, so its name cannot be checked.
@@ -15,7 +16,10 @@ read_types <- function(marks, mark, weights, count) {
     return(as_types(marks[[check_column(mark, "mark", names(marks))]]))
   }
   if (is.data.frame(marks)) {
-    marks <- find_type_column(marks, weights)
+    is_strata <- function(column, name) {
+      identical(options$strata, name) || identical(options$strata, column)
+    }
+    marks <- find_type_column(marks[!unlist(Map(is_strata, marks, names(marks)))], weights)
   }
   if (is.numeric(marks)) {
     marks <- type_codes(marks, weights)

@@ -9,19 +9,24 @@ fewest_test_points <- 30
 tested_share <- 0.15
 
 test_distances <- function(analysis) {
+  if (on_labels(analysis)) {
+    usual <- seq(1, label_defaults[["tested"]], by = 0.5) * analysis$spacing
+    return(check_some_distance(choose_distances(analysis, usual)))
+  }
   region <- analysis$region
   rmax <- min(
     default_rmax(region, analysis$counts), analysis$tapers$range,
     tested_share * region$volume^(1 / region$dimension)
   )
-  check_some_distance(choose_distances(analysis, rmax, count = 33))
+  check_some_distance(choose_distances(analysis, seq(0, rmax, length.out = 33)))
 }
 
 # More than `usual` only where they stay twice as wide as any default distance.
 choose_blocks <- function(blocks, analysis, usual = 64) {
   region <- analysis$region
   room <- region$volume / (2 * default_rmax(region, analysis$counts))^region$dimension
-  blocks <- blocks %||% min(max(floor(room + 1e-6), usual), 400)
+  blocks <- blocks %||%
+    if (on_labels(analysis)) label_blocks(analysis) else min(max(floor(room + 1e-6), usual), 400)
   blocks <- check_number(blocks, "blocks", 4, 10000, whole = TRUE)
   if (blocks < fewest_blocks) {
     caution(
@@ -31,7 +36,8 @@ choose_blocks <- function(blocks, analysis, usual = 64) {
   }
   counts <- analysis$counts[analysis$reported]
   few <- names(counts)[counts < fewest_test_points & counts >= few_points]
-  if (length(few) > 0) {
+  # Counts of labels are skewed in a known way, which their test allows for.
+  if (length(few) > 0 && !on_labels(analysis)) {
     caution(
       "{.val {few}} {?has/have} fewer than {fewest_test_points} points,
        too few to trust the result.",
@@ -67,10 +73,34 @@ with_error_floor <- function(terms, poisson_error, independent) {
   terms * ifelse(is.finite(shortfall), pmax(1, shortfall), 1)
 }
 
+# The spread of one pair's partial curve with no association, as `as_deviation()` takes it.
+null_spread <- function(estimate, r, blocks) {
+  if (on_labels(estimate$settings)) {
+    spread <- estimate$spread$partial
+    return(list(error = spread$error[, 1], mean = spread$mean[, 1], directions = spread$directions))
+  }
+  terms <- block_terms(estimate$analysis, estimate, r, blocks)[[1]]
+  list(error = sqrt(rowSums(terms^2)), directions = terms)
+}
+
 # Null curves: random multiples of the terms, around 0.
-residual_reference <- function(terms, nsim) {
-  multipliers <- matrix(stats::rnorm(ncol(terms) * nsim), ncol(terms))
-  list(centre = 0, error = sqrt(rowSums(terms^2)), curves = terms %*% multipliers)
+residual_reference <- function(spread, nsim) {
+  multipliers <- matrix(stats::rnorm(ncol(spread$directions) * nsim), ncol = nsim)
+  curves <- as_covariance(unit_rows(spread$directions) %*% multipliers, spread)
+  list(centre = 0, error = spread$error, mean = spread$mean, curves = curves)
+}
+
+# The terms for a confidence band.
+band_terms <- function(estimate, r, blocks) {
+  if (!on_labels(estimate$settings)) {
+    return(block_terms(estimate$analysis, estimate, r, blocks, centred = TRUE)[[1]])
+  }
+  terms <- estimate$spread$terms
+  # Where no pair was seen the blocks all agree, and the errors of shuffled labels stand in.
+  spread <- null_spread(estimate, r, blocks)
+  empty <- rowSums(terms^2) < 1e-6 * spread$error^2
+  terms[empty, ] <- rep(rep_len(c(-1, 1), blocks), each = sum(empty))
+  unit_rows(terms) * pmax(sqrt(rowSums(estimate$spread$terms^2)), spread$error)
 }
 
 # Curves for a confidence band, by the bootstrap-t over blocks. Real association makes the terms
@@ -83,18 +113,4 @@ bootstrap_reference <- function(terms, blocks, nsim) {
   ratios <- standardise(totals, sqrt(pmax(by_block^2 %*% draws - totals^2 / blocks, 0)))
   error <- sqrt(rowSums(terms^2))
   list(centre = 0, error = error, curves = ratios * error)
-}
-
-# Deviations in standard errors. A distance with no variance, such as 0, says nothing.
-standardise <- function(deviations, error) deviations / ifelse(error > 0, error, Inf)
-
-# The chance that a null curve's largest deviation reaches `level`, with no simulation.
-# It is Hunter's bound, from the angles between neighbouring distances' terms, and is tight in
-# the tail, where the many pairs of a graph need more digits than simulation could give.
-exceedance_bound <- function(terms, level) {
-  error <- sqrt(rowSums(terms^2))
-  directions <- (terms / error)[error > 0, , drop = FALSE]
-  chords <- if (nrow(directions) > 1) sqrt(rowSums(diff(directions)^2)) else 0
-  angles <- 2 * asin(pmin(chords / 2, 1))
-  pmin(1, 2 * stats::pnorm(-level) + sum(angles) / pi * exp(-level^2 / 2))
 }

@@ -1,13 +1,14 @@
 # Null hypotheses that are simulated: each gives new points for an analysis with frozen settings.
 
-simulated_reference <- function(analysis, estimate, r, null, nsim) {
+simulated_reference <- function(estimate, r, simulator, nsim) {
   shared <- list(
-    analysis = analysis, null = null, fun = estimate$settings$fun,
-    r = r, product = estimate$product,
-    intensities = if (null == "cox") cox_intensities(analysis)
+    analysis = estimate$analysis, draw = simulator$draw, source = simulator$source,
+    fun = estimate$settings$fun, r = r, product = estimate$product
   )
   seeds <- sample.int(.Machine$integer.max, nsim)
-  outcomes <- spread(as.list(seeds), simulate_covariance, shared, "Simulating")
+  items <- lapply(seq_len(nsim), function(n) list(seed = seeds[n], pattern = simulator$listed[[n]]))
+  # A user's function may need the user's workspace, which other processes lack.
+  outcomes <- spread(items, simulate_covariance, shared, "Simulating", isTRUE(simulator$local))
   failed <- Filter(is_failure, outcomes)
   if (length(failed) > 0) {
     fail("{length(failed)} of the {nsim} simulations failed.", x = "{failed[[1]]$reason}")
@@ -20,8 +21,8 @@ simulated_reference <- function(analysis, estimate, r, null, nsim) {
 }
 
 # A simulated pattern's covariance, rescaled to the data's intensities.
-simulate_covariance <- function(seed, shared) {
-  analysis <- with_seed(seed, simulators[[shared$null]](shared$analysis, shared$intensities))
+simulate_covariance <- function(item, shared) {
+  analysis <- with_seed(item$seed, shared$draw(shared$analysis, item$pattern %||% shared$source))
   estimate <- quietly(estimate_covariances(analysis, shared$fun, shared$r))
   rescaling <- if (shared$fun == "C") 1 else shared$product / estimate$product
   estimate$partial[, 1] * if (is.finite(rescaling)) rescaling else 0
@@ -35,17 +36,64 @@ with_seed <- function(seed, code) {
   code
 }
 
+# `draw(analysis, source)` gives a simulated analysis. Any `listed` patterns are each a source.
+simulator <- function(null, analysis, X, simulate) {
+  if (null != "simulate") {
+    source <- switch(null,
+      cox = cox_intensities(analysis),
+      labels = shuffling_strata(analysis)
+    )
+    return(list(draw = simulators[[null]], source = source))
+  }
+  if (is.list(simulate)) {
+    return(list(draw = simulators$pattern, listed = simulate))
+  }
+  make <- function() if (is.function(simulate)) simulate(X) else eval(simulate, user_frame())
+  list(draw = function(analysis, source) simulators$pattern(analysis, make()), local = TRUE)
+}
+
 simulators <- list(
-  shift = function(analysis, intensities) shift_type(analysis, analysis$pairs[1]),
-  shiftall = function(analysis, intensities) {
-    Reduce(shift_type, seq_along(analysis$counts), analysis)
-  },
+  shift = function(analysis, source) shift_type(analysis, analysis$pairs[1]),
+  shiftall = function(analysis, source) Reduce(shift_type, seq_along(analysis$counts), analysis),
   cox = function(analysis, intensities) Reduce(redraw_type, intensities, analysis),
-  csr = function(analysis, intensities) {
+  csr = function(analysis, source) {
     analysis$coords <- uniform_coords(analysis$region, length(analysis$type))
     analysis
+  },
+  labels = function(analysis, strata) with_points(analysis, shuffle_labels(analysis$whole, strata)),
+  pattern = function(analysis, X) {
+    pattern <- quietly(read_pattern(X, analysis$options))
+    if (pattern$region$dimension != analysis$region$dimension ||
+          !on_labels(analysis) && !same_place(pattern$region, analysis$region)) {
+      fail("A simulated pattern is not on the data's window.")
+    }
+    with_points(analysis, pattern)
   }
 )
+
+shuffling_strata <- function(analysis) {
+  strata <- adjusting_strata(c(analysis$whole, list(covariates = analysis[["covariates"]])))
+  check_mixed(strata %||% integer(length(analysis$whole$type)), analysis$whole$type)
+  strata
+}
+
+# An analysis with the points of another pattern, whose types are matched by name.
+with_points <- function(analysis, pattern) {
+  types <- names(analysis$counts)
+  names <- levels(pattern$type)
+  lacking <- setdiff(analysis$reported, names)
+  if (length(lacking) > 0) {
+    fail("A simulated pattern has no type {.val {lacking}}.", i = "Its types are {.val {names}}.")
+  }
+  names[names %in% analysis$pooled] <- utils::tail(analysis$given, 1)
+  codes <- match(names, types, nomatch = match(analysis$others, types)[1])[pattern$type]
+  pattern$type <- structure(codes, levels = types, class = "factor")
+  pattern <- keep_points(pattern, !is.na(codes))
+  analysis[c("coords", "type", "strata")] <- pattern[c("coords", "type", "strata")]
+  analysis["weights"] <- list(relative_weights(pattern$weights, pattern$type))
+  analysis$counts <- type_counts(pattern$type)
+  analysis
+}
 
 points_inside <- function(region, coords) {
   if (region$is_box) {
@@ -87,15 +135,12 @@ shift_type <- function(analysis, type) {
 
 # For each type of the pair, the expected count in each cell of a grid, given the adjusters.
 cox_intensities <- function(analysis) {
-  analysis$options[c("dk", "bw")] <- list(NULL)
   analysis["weights"] <- list(NULL)
-  analysis <- with_lattice(analysis, predictor_spacing)
-  analysis <- with_kmax(analysis, min(analysis$kmax, affordable_kmax(analysis)))
+  analysis <- for_prediction(analysis)
   lapply(unique(analysis$pairs[, 1]), function(type) {
-    analysis$pairs[] <- type
-    predictor <- fit_predictor(analysis)
-    grid <- intensity_grid(predictor, analysis)
-    expected <- pmax(predict_intensity(predictor, analysis, grid), 0)
+    intensity <- predicted_intensity(type, analysis)
+    grid <- intensity$grid
+    expected <- pmax(intensity$values, 0)
     inside <- cells_inside(analysis$region, grid$centres, grid$steps)
     # Cutting off negative predictions would otherwise add points.
     list(

@@ -2,11 +2,13 @@
 default_options <- list(
   covariates = NULL, mark = NULL, weights = NULL, sector = NULL, r = NULL, rmax = NULL,
   kmax = NULL, dk = NULL, tapers = NULL, correction = "taper", debias = TRUE,
-  inversion = "shells", interpolate = FALSE, mincount = 0, bw = NULL
+  inversion = "shells", interpolate = FALSE, mincount = 0, baseline = "space", strata = NULL,
+  bw = NULL
 )
 
-# Checks those that do not depend on the pattern. `unused` are ones the caller has no use for.
-read_options <- function(arguments, unused = NULL) {
+# Checks those that do not depend on the pattern. `unused` are ones the caller has no use for,
+# `labels` says whether it has a form for labels, and `shuffling` whether it shuffles them.
+read_options <- function(arguments, unused = NULL, labels = FALSE, shuffling = FALSE) {
   if (length(arguments) > 0 && !has_distinct_names(arguments)) {
     fail("Further arguments must each be given once, by name, such as {.code rmax = 10}.")
   }
@@ -33,16 +35,39 @@ read_options <- function(arguments, unused = NULL) {
     debias = check_flag(options$debias, "debias"),
     inversion = check_choice(options$inversion, "inversion", c("shells", "direct")),
     interpolate = check_flag(options$interpolate, "interpolate"),
-    mincount = check_number(options$mincount, "mincount")
+    mincount = check_number(options$mincount, "mincount"),
+    baseline = check_choice(options$baseline, "baseline", c("space", "labels"))
   )
   options[names(checked)] <- checked
+  check_baseline(options, labels, shuffling)
   options
 }
 
 # Options for a summary function, of which only the pair correlation has a bandwidth.
-read_curve_options <- function(fun, arguments, unused = NULL) {
+read_curve_options <- function(fun, arguments, shuffling = FALSE) {
   check_choice(fun, "fun", c("K", "L", "C", "pcf"))
-  read_options(arguments, c(unused, if (fun != "pcf") "bw"))
+  read_options(arguments, if (fun != "pcf") "bw", labels = fun != "C", shuffling)
+}
+
+check_baseline <- function(options, labels, shuffling) {
+  if (!on_labels(options)) {
+    if (!is.null(options$strata) && !shuffling) {
+      fail(
+        "{.arg strata} needs {.code baseline = \"labels\"}, or {.code null = \"labels\"} in a test.",
+        i = "To adjust for regions against space, give their map among {.arg covariates}."
+      )
+    }
+    return()
+  }
+  if (!labels) {
+    refuse_with_labels(
+      "This function", "Labels have K, L, a pair correlation and their tests, but no C or maps."
+    )
+  }
+  changed <- !mapply(identical, options[space_only], default_options[space_only])
+  if (any(changed)) {
+    refuse_with_labels(paste0("{.arg ", space_only[changed][1], "}"))
+  }
 }
 
 # A sector may pass through 0, as c(315, 45) does.

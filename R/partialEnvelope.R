@@ -21,8 +21,10 @@
 #' * `"cox"`: types `i` and `j` are **independent Poisson processes given the rest**, with the
 #'   intensities from [partialIntensity()], cut off at 0.
 #' * `"csr"`: every type is **uniform and independent**, with its observed count.
+#' * `"labels"`: **the types are dealt at random** over the points, within any `strata`. This and
+#'   `"residual"` are the nulls that `baseline = "labels"` allows.
 #'
-#' The last four are stronger than no partial association, so they can be rejected where that
+#' All but the first are stronger than no partial association, so they can be rejected where that
 #' holds. Each keeps the window and the settings. On a window that is not a box, a shifted point
 #' that lands outside is shifted again until it is inside, so the shifts are approximate. The
 #' simulations run under the current [future::plan()], with the same results under any.
@@ -32,14 +34,19 @@
 #' @param given Names of the types and covariates to adjust for. `NULL` is all the others.
 #' @param i,j Types, by name or position, as for [partialK()].
 #' @param ... Further arguments of [partialK()]. By default 33 distances are tested, up to the
-#'   usable range and at most 0.15 of the window's width. For `plot`, arguments of
+#'   usable range and at most 0.15 of the window's width. For labels they are 7, from 1 to 4 spacings
+#'   of the points. For `plot`, arguments of
 #'   [spatstat.explore::plot.fv()].
 #' @param null The null hypothesis.
 #' @param nsim The number of null curves.
+#' @param simulate Your own null, in place of `null`: a function that makes a pattern from `X`, an
+#'   expression that makes one, or a list of patterns. A list sets the default `nsim`. Each pattern
+#'   is analysed with the data's settings.
 #' @param alpha The significance level, or one less the band's confidence.
 #' @param blocks The number of spatial blocks for the residual test. They follow the window's shape
 #'   and hold about equal taper weight. The default is 64, or 36 for a band, and up to 400 for large
 #'   patterns. Blocks should be wider than the residuals' own correlation, and number at least 36.
+#'   For labels they hold equal numbers of points, by default about 100, and number 36 to 256.
 #' @param x A result of `partialEnvelope`.
 #' @param fmla A plot formula, such as `. - r ~ r`.
 #' @param main The plot's title.
@@ -62,17 +69,19 @@
 #' partialTest(X, "X", "Y", null = "shift", nsim = 39)
 #' @export
 partialEnvelope <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", null = "residual",
-                            nsim = 999, alpha = 0.05, blocks = NULL) {
+                            nsim = 999, alpha = 0.05, blocks = NULL, simulate = NULL) {
   check_present(missing(X), "X")
-  rank <- critical_rank(alpha, check_nsim(nsim))
-  test <- global_test(X, i, j, given, list(...), fun, null, nsim, blocks)
+  nsim <- check_nsim(nsim, simulate, missing(nsim))
+  rank <- critical_rank(alpha, nsim)
+  test <- global_test(X, i, j, given, list(...), fun, null, nsim, blocks, simulate)
+  null <- test$settings$null
   settings <- c(test$settings, list(alpha = alpha, p.value = test$p))
   centre <- test$reference$centre
   columns <- list(
     obs = on_scale(test, test$covariance),
     theo = if (null == "residual") theoretical(test$r, settings) else on_scale(test, centre),
-    lo = on_scale(test, centre - half_width(test, rank)),
-    hi = on_scale(test, centre + half_width(test, rank))
+    lo = on_scale(test, centre + band_offset(test, rank, -1)),
+    hi = on_scale(test, centre + band_offset(test, rank, 1))
   )
   names(columns)[2] <- if (null == "residual") "theo" else "mmean"
   result <- new_fv(test$r, columns, test$pair, settings)
@@ -162,9 +171,11 @@ plot.partialEnvelope <- function(x, fmla = . ~ r, ..., main = data_name(substitu
 #' @rdname partialEnvelope
 #' @export
 partialTest <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", null = "residual",
-                        nsim = 999, blocks = NULL) {
+                        nsim = 999, blocks = NULL, simulate = NULL) {
   check_present(missing(X), "X")
-  test <- global_test(X, i, j, given, list(...), fun, null, check_nsim(nsim), blocks)
+  nsim <- check_nsim(nsim, simulate, missing(nsim))
+  test <- global_test(X, i, j, given, list(...), fun, null, nsim, blocks, simulate)
+  null <- test$settings$null
   settings <- pair_settings(test$settings, test$pair)
   peak <- which.max(abs(test$observed))
   structure(
@@ -194,8 +205,8 @@ partialBand <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", nsim =
   columns <- list(
     theo = theoretical(test$r, test$settings),
     partial = on_scale(test, test$covariance), ordinary = on_scale(test, test$ordinary),
-    lo = on_scale(test, test$covariance - half_width(test, rank)),
-    hi = on_scale(test, test$covariance + half_width(test, rank))
+    lo = on_scale(test, test$covariance + band_offset(test, rank, -1)),
+    hi = on_scale(test, test$covariance + band_offset(test, rank, 1))
   )
   banded(new_fv(test$r, columns, test$pair, c(test$settings, list(alpha = alpha))))
 }

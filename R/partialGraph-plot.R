@@ -19,14 +19,42 @@ graph_layout <- function(x) {
 
 #' @rdname partialGraph
 #' @export
-plot.partialGraph <- function(x, ...) {
-  layout <- graph_layout(x)
+plot.partialGraph <- function(x, ..., style = NULL, which = "partial", main = NULL) {
+  if (wants_heatmap(style, "network", check_format(x)$types)) {
+    draw_heat(graph_heat(x, which), main)
+  } else {
+    draw_networks(graph_layout(x))
+  }
+  invisible(x)
+}
+
+graph_heat <- function(x, which) {
+  pairs <- as.data.frame(x, which = which)
+  new_heat(
+    x$types, pairs$i, pairs$j, log1p(pmax(pairs$effect, -0.999)), pairs$edge,
+    title = c(
+      paste(capitalise(which), "association within r =", format_number(max(x$r))),
+      paste0("A dot marks an edge (", x$settings$adjust, ", alpha = ", x$settings$alpha, ")")
+    ),
+    key = ratio_key(which)
+  )
+}
+
+draw_networks <- function(layout) {
   nodes <- layout$nodes
   crowded <- nrow(nodes) > 12
   local_panels(shape = c(1, 2), mar = c(0, 0.5, 2, 0.5), oma = c(1.5, 0, 0, 0), xpd = NA)
+  # The circle shrinks to leave room for the names, and they shrink if it would get too small.
+  half <- graphics::par("pin") / 2
+  longest <- max(graphics::strwidth(nodes$type, "inches"))
+  size <- min(0.9, 5 / sqrt(nrow(nodes)), 0.55 * min(half) / longest)
+  radius <- min(half - size * c(longest, if (crowded) longest else graphics::par("csi"))) / 1.12
   for (which in c("Ordinary", "Partial")) {
     edges <- layout$edges[layout$edges$graph == tolower(which), ]
-    graphics::plot(c(-1.5, 1.5), c(-1.3, 1.3), type = "n", asp = 1, axes = FALSE, ann = FALSE)
+    graphics::plot.new()
+    graphics::plot.window(
+      c(-1, 1) * half[1] / radius, c(-1, 1) * half[2] / radius, xaxs = "i", yaxs = "i"
+    )
     graphics::title(which)
     graphics::segments(
       edges$x, edges$y, edges$xend, edges$yend,
@@ -35,11 +63,10 @@ plot.partialGraph <- function(x, ...) {
     )
     graphics::points(nodes$x, nodes$y, pch = 21, bg = "white", cex = if (crowded) 0.9 else 1.8)
     for (at in seq_len(nrow(nodes))) {
-      draw_node_label(nodes[at, ], crowded, size = min(0.9, 5 / sqrt(nrow(nodes))))
+      draw_node_label(nodes[at, ], crowded, size)
     }
   }
   draw_outer_legend(names(edge_colours), col = edge_colours, lty = 1:2, lwd = 2)
-  invisible(x)
 }
 
 # Crowded labels point outward, and never read upside down.

@@ -16,10 +16,14 @@
 #' @param adjust A method of [stats::p.adjust()]. `"holm"` controls the chance of any false edge,
 #'   and `"BH"` the share of edges that are false.
 #' @param x A result of `partialGraph`.
+#' @param style `"network"`, or `"heatmap"`, which is the default for more than 12 types.
+#' @param main A heat map's title.
 #' @param which `"partial"` or `"ordinary"`.
 #' @return An object of class `partialGraph`.
+#' * `print` lists the attractions and then the repulsions, the clearest first.
 #' * `plot` draws both networks. Attraction is red and solid, repulsion is blue and dashed, and a
-#'   wider line is a larger deviation.
+#'   wider line is a larger deviation. A heat map shows each pair's `effect`, with like types
+#'   together and a dot on each edge.
 #' * `as.data.frame` has a row for each pair, with these columns:
 #'
 #'   | Column | Meaning |
@@ -29,7 +33,7 @@
 #'   | `sign` | 1 for attraction and -1 for repulsion, at `r.peak` |
 #'   | `p`, `p.adjusted` | The p-value, before and after allowing for the number of tests |
 #'   | `deviation`, `r.peak` | The largest deviation in standard errors, and its distance |
-#'   | `effect` | The relative excess of pairs at `r.peak`: 0.5 is half as many again |
+#'   | `effect` | Pairs observed over pairs predicted at `r.peak`, less 1: 0.5 is half as many again, and it is never below -1 |
 #'   | `r.from`, `r.to` | For an edge, the first and last distance at which it shows |
 #' * [igraph::as.igraph()] gives the edges as a graph, with those columns as attributes.
 #' @references Hunter, D. (1976) An upper bound for the probability of a union. *Journal of Applied
@@ -52,12 +56,9 @@ partialGraph <- function(X, ..., fun = "L", types = NULL, given = NULL, alpha = 
   }
   r <- test_distances(analysis)
   blocks <- choose_blocks(blocks, analysis)
-  estimate <- estimate_covariances(analysis, fun, r)
+  estimate <- estimate_covariances(analysis, fun, r, blocks)
   test_pairs <- function(which) {
-    if (which == "ordinary") {
-      estimate$analysis[c("adjusters", "fields")] <- list(integer(0), list())
-    }
-    edge_table(estimate, estimate[[which]], r, blocks, alpha, adjust)
+    edge_table(estimate, which, pair_tests(estimate, which, r, blocks), r, alpha, adjust)
   }
   settings <- list(types = analysis$reported, alpha = alpha, adjust = adjust, blocks = blocks)
   structure(
@@ -69,44 +70,53 @@ partialGraph <- function(X, ..., fun = "L", types = NULL, given = NULL, alpha = 
   )
 }
 
-# Each pair's deviations in standard errors, and the p-value that each would have as the largest.
-pair_deviations <- function(estimate, covariances, r, blocks) {
-  pairs <- seq_len(ncol(covariances))
+# By distance and pair, the `deviations` in standard errors. And the `angles` of Hunter's bound.
+pair_tests <- function(estimate, which, r, blocks) {
+  if (on_labels(estimate$settings)) {
+    spread <- estimate$spread[[which]]
+    return(list(
+      deviations = as_deviation(estimate[[which]], spread),
+      angles = as.list(turning_angles(spread$directions))
+    ))
+  }
+  if (which == "ordinary") {
+    estimate$analysis[c("adjusters", "fields")] <- list(integer(0), list())
+  }
+  pairs <- seq_along(estimate$product)
   # The pairs share transforms, in groups whose terms take a fraction of the memory budget.
   together <- max(1, memory_budget() %/% (256 * blocks * length(r)))
   of_group <- function(group) {
-    of_pair <- function(terms, pair) {
-      deviations <- standardise(covariances[, pair], sqrt(rowSums(terms^2)))
-      if (is.na(estimate$product[pair])) {
-        deviations[] <- NA
-      }
-      list(deviations = deviations, p = exceedance_bound(terms, abs(deviations)))
-    }
-    Map(of_pair, block_terms(estimate$analysis, estimate, r, blocks, group), group)
+    of_pair <- function(terms) c(sqrt(rowSums(terms^2)), c(turning_angles(terms), 0 * r)[seq_along(r)])
+    vapply(block_terms(estimate$analysis, estimate, r, blocks, group), of_pair, c(r, r))
   }
-  unlist(
-    lapply(split(pairs, (pairs - 1) %/% together), of_group), recursive = FALSE, use.names = FALSE
+  both <- do.call(cbind, lapply(split(pairs, (pairs - 1) %/% together), of_group))
+  list(
+    deviations = standardise(estimate[[which]], both[seq_along(r), , drop = FALSE]),
+    angles = lapply(seq_along(r), function(row) rep(both[length(r) + row, ], each = length(r)))
   )
 }
 
-edge_table <- function(estimate, covariances, r, blocks, alpha, adjust) {
-  tests <- pair_deviations(estimate, covariances, r, blocks)
-  peak <- vapply(tests, function(test) which.max(abs(test$deviations))[1], 0L)
-  at_peak <- function(name) mapply(function(test, at) test[[name]][at], tests, peak)
-  p <- at_peak("p")
+edge_table <- function(estimate, which, tests, r, alpha, adjust) {
+  deviations <- tests$deviations + 0 * rep(estimate$product, each = length(r))
+  # The p-value that each distance would have, were it the furthest out.
+  bounds <- exceedance_bound(tests$angles, abs(deviations))
+  peak <- cbind(max.col(t(abs(deviations)), "first"), seq_len(ncol(deviations)))
+  p <- bounds[peak]
   adjusted <- stats::p.adjust(p, adjust)
   edge <- !is.na(p) & adjusted <= alpha
   # An edge shows wherever its deviation alone would have made it one.
-  level <- max(p[edge], alpha / length(p))
-  shows <- function(test, is_edge) if (is_edge) range(r[test$p <= level]) else c(NA_real_, NA)
-  reach <- mapply(shows, tests, edge)
+  shows <- t(bounds <= max(p[edge], alpha / length(p)))
+  shown_at <- function(end) ifelse(edge, r[max.col(shows, end)], NA_real_)
+
   names <- pair_names(estimate$analysis)
-  independent <- estimate$product * independent_level(r, estimate$settings)[peak]
+  chance <- estimate$chance %||% chance_pairs(r, names[1, ], names[2, ], estimate$settings)
+  independent <- estimate$product * independent_level(r, estimate$settings)[peak[, 1]]
+  excess <- function(column) standardise(estimate[[column]][peak], independent)
   data.frame(
-    i = names[1, ], j = names[2, ], edge = edge, sign = sign(at_peak("deviations")),
-    p = p, p.adjusted = adjusted, deviation = at_peak("deviations"),
-    effect = covariances[cbind(peak, seq_along(peak))] / independent,
-    r.peak = r[peak], r.from = reach[1, ], r.to = reach[2, ]
+    i = names[1, ], j = names[2, ], edge = edge, sign = sign(deviations[peak]),
+    p = p, p.adjusted = adjusted, deviation = deviations[peak],
+    effect = expm1(tally_score(pair_tally(excess(which), excess("ordinary"), chance[peak]))),
+    r.peak = r[peak[, 1]], r.from = shown_at("first"), r.to = shown_at("last")
   )
 }
 
@@ -114,7 +124,7 @@ edge_table <- function(estimate, covariances, r, blocks, alpha, adjust) {
 #' @export
 as.data.frame.partialGraph <- function(x, row.names = NULL, optional = FALSE, ...,
                                        which = "partial") {
-  check_format(x)[[check_choice(which, "which", c("partial", "ordinary"))]]
+  check_format(x)[[which_curve(which)]]
 }
 
 graph_edges <- function(x, which) {
@@ -131,15 +141,27 @@ print.partialGraph <- function(x, ...) {
     sum(x$ordinary$edge), " are associated with nothing adjusted for (", x$settings$adjust,
     ", alpha = ", x$settings$alpha, ", r up to ", format_number(max(x$r)), ")."
   ))
-  if (nrow(edges) > 0) {
-    columns <- c("i", "j", "sign", "effect", "r.peak", "r.from", "r.to", "p.adjusted")
-    print(utils::head(edges[order(edges$p), columns], 20), digits = 3, row.names = FALSE)
-  }
-  say(
-    if (nrow(edges) > 20) "Those are the strongest 20; as.data.frame() has them all.",
-    describe_settings(x$settings), describe_doubts(x$settings, x$r)
-  )
+  # Types that live apart give many repulsions, which would bury the few attractions.
+  print_edges(edges[edges$sign > 0, ], "Attraction", 20)
+  print_edges(edges[edges$sign < 0, ], "Repulsion", 10)
+  say(describe_settings(x$settings), describe_doubts(x$settings, x$r))
   invisible(x)
+}
+
+print_edges <- function(edges, kind, most) {
+  if (nrow(edges) == 0) {
+    return()
+  }
+  cat("\n")
+  say(paste0(
+    kind, ": ", nrow(edges), if (nrow(edges) == 1) " pair" else " pairs",
+    if (nrow(edges) > most) paste0(", the clearest ", most, " here and all in as.data.frame()"), "."
+  ))
+  shown <- utils::head(edges[order(edges$p, -abs(edges$deviation)), ], most)
+  # Long names leave no room for more columns.
+  long <- max(nchar(shown$i)) + max(nchar(shown$j)) > getOption("width") - 48
+  columns <- c("i", "j", if (!long) "sign", "effect", "r.peak", if (!long) c("r.from", "r.to"))
+  print(cbind(shown[columns], p.adjusted = signif(shown$p.adjusted, 1)), digits = 2, row.names = FALSE)
 }
 
 #' @rdname partialGraph

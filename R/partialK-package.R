@@ -15,6 +15,8 @@
 #' | What | Most |
 #' |---|---|
 #' | Types and covariates, counting each level of a factor | 1,000 |
+#' | Strata, or combinations of covariates' classes | 500 |
+#' | Close pairs of points to count | 200 billion |
 #' | Tapers | 4,096 |
 #' | If not on a box: 4 x tapers x bounding box's area / window's area | 4,000 |
 #' | Wavenumbers | 500 million |

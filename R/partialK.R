@@ -31,6 +31,25 @@ summary_function <- function(fun) {
 #' `tapers`, `kmax` and `dk` come from the data and seldom need changing: see
 #' `vignette("settings", "partialK")`.
 #'
+#' # Space or labels
+#' By default types are compared with empty space, which suits trees. Cells cannot overlap and they
+#' crowd in places, so against space all their types seem linked. `baseline = "labels"` takes the
+#' positions as given, and asks how the types are arranged among them. The window then plays no part.
+#'
+#' Let \eqn{O} be the pairs of a type `i` and a type `j` point within \eqn{r}. Chance gives
+#' \eqn{E = H_i H_j / H}, where \eqn{H_i} is the pairs of a type `i` point with any other, and
+#' \eqn{H} is all pairs. As no point pairs with itself, that is multiplied by \eqn{n / (n - 1)}, and
+#' within a type by \eqn{(n_i - 1) / n_i}. With `strata`, it is summed over pairs of strata. The
+#' prediction \eqn{Q} is \eqn{E} plus what the adjusting types explain, and at least \eqn{E / 10}. Then
+#' \deqn{K(r) = \pi r^2 (1 + (O - Q) / E),}
+#' with \eqn{Q = E} for the ordinary curve. Where no pair is expected, the curve is `theo`. The
+#' default `r` reaches 6 *spacings*, the side of the square that a typical point has to itself. The
+#' time grows as the square of a larger `rmax`.
+#'
+#' Labels have no C function, and refuse `tapers`, `kmax`, `dk`, `correction`, `debias`, `inversion`,
+#' `interpolate` and `sector`. Covariates act as further strata, a numeric one cut into up to 8
+#' classes. See `vignette("tissue", "partialK")`.
+#'
 #' # Warnings
 #' * **Partial is not conditional.** Only linear effects are removed. Two types that are independent
 #'   given a third can still show partial association, if they depend on it non-linearly.
@@ -82,8 +101,12 @@ summary_function <- function(fun) {
 #'   `TRUE` interpolates it linearly, so that it is adjusted for at all scales.
 #' @param mincount Types with fewer points are pooled into one adjusting type, unless they are
 #'   asked for. With many rare types this is faster and lengthens the usable range.
+#' @param baseline What the types are compared with: the window (`"space"`), or all the points
+#'   (`"labels"`).
+#' @param strata Groups of points, such as tumour and stroma, within which labels are compared: the
+#'   name of a column of marks, a value for each point, a factor `im`, or a `tess`.
 #' @param bw The standard deviation of the Gaussian that smooths the pair correlation. The default
-#'   is `0.4 / kmax`, and 0 is no smoothing.
+#'   is `0.4 / kmax`, or 0.3 spacings for labels, and 0 is no smoothing.
 #' @return A function table ([spatstat.explore::fv()]) with columns `r`, `theo` (no association),
 #'   `partial`, and `ordinary` (the same settings with nothing adjusted for). The list
 #'   `attr(result, "settings")` records `i`, `j`, `given`, `tapers`, `kmax`, `dk`, the usable

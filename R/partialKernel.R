@@ -51,11 +51,10 @@ partialKernel <- function(X, i = NULL, given = NULL, ...) {
 partialIntensity <- function(X, i = NULL, given = NULL, ...) {
   check_present(missing(X), "X")
   analysis <- predictor_analysis(X, i, given, list(...), unused = "rmax")
-  predictor <- fit_predictor(analysis)
-  grid <- intensity_grid(predictor, analysis)
-  values <- predict_intensity(predictor, analysis, grid)
-  values[!cells_inside(analysis$region, grid$centres, grid$steps)] <- NA
+  intensity <- predicted_intensity(analysis$pairs[1], analysis)
+  grid <- intensity$grid
+  values <- replace(intensity$values, !cells_inside(analysis$region, grid$centres, grid$steps), NA)
   structure(
-    grid_result(values, grid$centres, predictor$settings$units), settings = predictor$settings
+    grid_result(values, grid$centres, intensity$settings$units), settings = intensity$settings
   )
 }

@@ -1,15 +1,36 @@
-# More types than this leave no room in their panels.
-most_panel_types <- 12
-
 #' @rdname partialPairs
 #' @export
-plot.partialPairs <- function(x, ..., types = NULL) {
-  check_format(x)
-  types <- panel_types(x$types, types)
+plot.partialPairs <- function(x, ..., types = NULL, style = NULL, r = NULL, which = "partial") {
+  types <- shown_types(check_format(x)$types, types)
+  if (wants_heatmap(style, "panels", types)) {
+    draw_heat(pairs_heat(x, types, r, which), list(...)$main)
+  } else {
+    draw_panels(x, check_panel_room(types), ...)
+  }
+  invisible(x)
+}
+
+pairs_heat <- function(x, types, r, which) {
+  x <- check_format(x)
+  r <- choose_score_distance(r, x$r, x$settings$spacing)
+  place <- if (x$settings$fun == "pcf") "at" else "within"
+  new_heat(
+    types, x$i, x$j, tally_score(tally_at(x, r, which_curve(which))),
+    title = c(
+      paste(capitalise(which), "association", place, "r =", format_number(r)),
+      "Estimates only: partialGraph() tests them"
+    ),
+    key = ratio_key(which)
+  )
+}
+
+draw_panels <- function(x, types, ...) {
   shown <- usable_rows(x$r, x$settings$range)
   count <- length(types)
   local_panels(shape = c(count, count), mar = c(1.5, 1.7, 0.4, 0.4), oma = c(4, 3.2, 2, 0.5))
   graphics::par(mgp = c(2, 0.4, 0))
+  longest <- max(graphics::strwidth(types, "inches")) / graphics::par("cex")
+  size <- min(0.8, 0.95 * min(graphics::par("fin")) / longest)
   for (row in seq_len(count)) {
     for (column in seq_len(count)) {
       at <- pair_column(x, types[c(row, column)])
@@ -21,22 +42,24 @@ plot.partialPairs <- function(x, ..., types = NULL) {
       )
       draw_with(graphics::matplot, defaults, list(...))
       graphics::abline(h = 0, col = curve_colours["theo"], lty = curve_lines["theo"])
-      if (row == 1) graphics::mtext(types[column], 3, line = 0.5, cex = 0.8)
-      if (column == 1) graphics::mtext(types[row], 2, line = 1.8, cex = 0.8)
+      if (row == 1) graphics::mtext(types[column], 3, line = 0.5, cex = size)
+      if (column == 1) graphics::mtext(types[row], 2, line = 1.8, cex = size)
     }
   }
   graphics::mtext("r", 1, line = 0.5, outer = TRUE, cex = 0.9)
   graphics::mtext(deviation_label(x$settings$fun), 2, line = 1.7, outer = TRUE, cex = 0.9)
   draw_outer_legend(c("partial", "ordinary"), col = curve_colours, lty = curve_lines, cex = 1.2)
-  invisible(x)
 }
 
-panel_types <- function(reported, types) {
-  types <- if (is.null(types)) reported else unique(match_names(types, "types", reported))
-  if (!length(types) %in% seq_len(most_panel_types)) {
+shown_types <- function(reported, types) {
+  if (length(types) == 0) reported else unique(match_names(types, "types", reported))
+}
+
+check_panel_room <- function(types) {
+  if (length(types) > most_panel_types) {
     fail(
       "A matrix of panels has room for 1 to {most_panel_types} types, not {length(types)}.",
-      i = "Choose some with {.arg types}, or summarise them all with {.fn partialGraph}."
+      i = "Choose some with {.arg types}, or show them all with {.code style = \"heatmap\"}."
     )
   }
   types

@@ -12,10 +12,14 @@
 #'   itself. `NULL` is all of them.
 #' @param x A result of `partialPairs`.
 #' @param i,j Types, by name or by position among those reported.
+#' @param style `"panels"`, or `"heatmap"`, which is the default for more than 12 types.
+#' @param r,which The distance that a heat map shows, by default twice the spacing of the points,
+#'   and whether it is `"partial"` or `"ordinary"`.
 #' @param row.names,optional Ignored.
 #' @return An object of class `partialPairs`.
 #' * `x[i, j]` is one pair's function table, as from [partialK()].
-#' * `plot` draws a matrix of panels, each curve less its value under no association.
+#' * `plot` draws a matrix of panels, each curve less its value under no association. A heat map
+#'   shows the pairs observed over the pairs predicted, with like types together.
 #' * `as.data.frame` has columns `i`, `j`, `r`, `theo`, `partial` and `ordinary`, with each
 #'   unordered pair once. With a `sector` the two orders differ, and both are there.
 #' * `as.fasp` gives a function array, as [spatstat.explore::alltypes()] does.
@@ -40,7 +44,8 @@ new_pairs <- function(analysis, fun) {
   structure(
     c(
       list(types = analysis$reported, i = pairs[1, ], j = pairs[2, ]),
-      curves[c("r", "theo", "partial", "ordinary", "settings")]
+      curves[c("r", "theo", "partial", "ordinary", "settings")],
+      if (on_labels(analysis)) curves["chance"]
     ),
     class = "partialPairs"
   )

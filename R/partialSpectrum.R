@@ -74,7 +74,7 @@ new_spectrum <- function(analysis, kind) {
 spectrum_part <- function(x, part = NULL, which = "partial") {
   parts <- list(real = Re, imaginary = Im, modulus = Mod, phase = Arg)
   part <- part %||% if (x$kind == "spectrum") "real" else "modulus"
-  values <- x[[check_choice(which, "which", c("partial", "ordinary"))]]
+  values <- x[[which_curve(which)]]
   parts[[check_choice(part, "part", names(parts))]](values)
 }
 

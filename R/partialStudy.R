@@ -60,11 +60,15 @@ partialStudy <- function(patterns, fun = "L", ..., group = NULL, subject = NULL,
 # What is needed of every pattern before any is analysed. Faults are left for the analysis.
 survey_pattern <- function(item, options) {
   survey <- function() {
-    pattern <- read_pattern(item$X, options$mark, options$weights)
+    pattern <- read_pattern(item$X, options)
     list(
       names = c(levels(pattern$type), names(item$covariates)),
       units = spatstat.geom::unitname(pattern$region$window),
-      rmax = default_rmax(pattern$region, type_counts(pattern$type))
+      rmax = if (on_labels(options)) {
+        label_defaults[["rmax"]] * point_spacing(pattern$coords)
+      } else {
+        default_rmax(pattern$region, type_counts(pattern$type))
+      }
     )
   }
   tryCatch(quietly(survey()), error = function(error) NULL)
@@ -85,7 +89,7 @@ study_pattern <- function(item, shared) {
   options["covariates"] <- list(item$covariates)
   warnings <- character(0)
   analyse <- function() {
-    counts <- type_counts(quietly(read_pattern(item$X, options$mark, options$weights))$type)
+    counts <- type_counts(quietly(read_pattern(item$X, options))$type)
     present <- function(names) {
       if (!is.null(names)) intersect(names, c(names(counts)[counts > 0], names(item$covariates)))
     }

@@ -1,8 +1,10 @@
 # The one way in for point patterns. A pattern here is a list of `region`, `coords` (a vector
-# for each axis), `type` (a factor that keeps unused levels) and `weights` (or `NULL`).
+# for each axis), `type` (a factor that keeps unused levels), and perhaps `weights`, `strata`, and
+# each point's `index` in the user's pattern once any have been dropped.
 
-read_pattern <- function(X, mark = NULL, weights = NULL) {
+read_pattern <- function(X, options) {
   parts <- pattern_parts(X)
+  weights <- options$weights
   count <- length(parts$coords[[1]])
   region <- as_region(parts$window)
   if (length(parts$coords) != region$dimension) {
@@ -15,8 +17,8 @@ read_pattern <- function(X, mark = NULL, weights = NULL) {
   pattern <- list(
     region = region,
     coords = lapply(unname(parts$coords), as.double),
-    type = read_types(parts$marks, mark %||% parts$type_column, weights, count),
-    weights = strengths
+    type = read_types(parts$marks, options[["mark"]] %||% parts$type_column, options, count),
+    weights = strengths, strata = read_strata(options$strata, parts, region)
   )
   pattern <- drop_incomplete(pattern)
   if (length(pattern$type) == 0) {
@@ -91,21 +93,28 @@ has_distinct_names <- function(x) {
 }
 
 keep_points <- function(pattern, keep) {
+  pattern$index <- pattern$index %||% seq_along(pattern$type)
   pattern$coords <- lapply(pattern$coords, `[`, keep)
-  pattern$type <- pattern$type[keep]
-  pattern["weights"] <- list(pattern$weights[keep])
+  for (column in c("type", "weights", "strata", "index")) {
+    pattern[column] <- list(pattern[[column]][keep])
+  }
   pattern
 }
 
+keep_types <- function(pattern, types) {
+  kept <- levels(pattern$type) %in% types
+  codes <- replace(cumsum(kept), !kept, NA)[unclass(pattern$type)]
+  pattern$type <- structure(codes, levels = levels(pattern$type)[kept], class = "factor")
+  if (anyNA(codes)) keep_points(pattern, !is.na(codes)) else pattern
+}
+
 drop_incomplete <- function(pattern) {
-  columns <- c(
-    pattern$coords, list(pattern$type), if (!is.null(pattern$weights)) pattern["weights"]
-  )
+  columns <- c(pattern$coords, Filter(Negate(is.null), pattern[c("type", "weights", "strata")]))
   if (!anyNA(columns, recursive = TRUE)) {
     return(pattern)
   }
   incomplete <- Reduce(`|`, lapply(columns, is.na))
-  caution("Dropped {sum(incomplete)} point{?s} with a missing type, coordinate or weight.")
+  caution("Dropped {sum(incomplete)} point{?s} with a missing type, coordinate, weight or stratum.")
   keep_points(pattern, !incomplete)
 }
 
@@ -144,7 +153,7 @@ relative_weights <- function(weights, type) {
   }
   means <- vapply(split(weights, type), mean, 0)
   sizes <- vapply(split(abs(weights), type), mean, 0)
-  centred <- names(means)[means <= 1e-9 * sizes]
+  centred <- names(means)[which(means <= 1e-9 * sizes)]
   if (length(centred) > 0) {
     fail(
       "The mean of {.arg weights} is not positive for {.val {centred}}.",

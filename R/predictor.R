@@ -91,3 +91,20 @@ intensity_grid <- function(predictor, analysis) {
   )
   region_grid(region, nodes^region$dimension)
 }
+
+# An analysis that was made for curves, on the lattice that prediction needs.
+for_prediction <- function(analysis) {
+  analysis$options[c("dk", "bw")] <- list(NULL)
+  analysis <- with_lattice(analysis, predictor_spacing)
+  with_kmax(analysis, min(analysis$kmax, affordable_kmax(analysis)))
+}
+
+# One type's predicted `values` on a `grid`, and the `settings`.
+predicted_intensity <- function(type, analysis) {
+  analysis$pairs[] <- type
+  predictor <- fit_predictor(analysis)
+  grid <- intensity_grid(predictor, analysis)
+  list(
+    grid = grid, values = predict_intensity(predictor, analysis, grid), settings = predictor$settings
+  )
+}

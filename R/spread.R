@@ -8,10 +8,10 @@ is_failure <- function(x) inherits(x, "partialK_failure")
 #
 # Each worker gets one future, with only its own items. future.apply would do the same, but it
 # discards every result when one worker dies.
-spread <- function(items, work, shared, label) {
+spread <- function(items, work, shared, label, local = FALSE) {
   workers <- if (isNamespaceLoaded("future")) min(future::nbrOfWorkers(), length(items)) else 1
   signal <- if (isNamespaceLoaded("progressr")) progressr::progressor(length(items)) else invisible
-  if (!isNamespaceLoaded("future") || inherits(future::plan(), "sequential")) {
+  if (local || !isNamespaceLoaded("future") || inherits(future::plan(), "sequential")) {
     bar <- cli::cli_progress_bar(label, total = length(items))
     tick <- function() {
       signal()

@@ -113,6 +113,8 @@ same_shape <- function(a, b) {
     length(a$edges) == length(b$edges) && all(abs(a$edges - b$edges) < 1e-6)
 }
 
+same_place <- function(a, b) same_shape(a, b) && all(abs(a$origin - b$origin) < 1e-6 * a$sides)
+
 # The width over which the tapers smooth the spectrum, in multiples of 1 / side.
 taper_bandwidth <- function(tapers, region) {
   tapers$per_side %||% (region$sides * sqrt(tapers$count / region$volume))

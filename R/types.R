@@ -96,13 +96,13 @@ remark_on_counts <- function(reported) {
 }
 
 # Merges into one type those with fewer than `mincount` points, except any in `spared`.
-pool_rare <- function(type, mincount, spared) {
+pool_rare <- function(type, mincount, spared, name = "(rare)") {
   counts <- type_counts(type)
   rare <- counts > 0 & counts < mincount & !names(counts) %in% spared
   if (!any(rare)) {
     return(list(type = type))
   }
-  name <- utils::tail(make.unique(c(names(counts), "(rare)")), 1)
+  name <- utils::tail(make.unique(c(names(counts), name)), 1)
   levels(type)[rare] <- name
   list(type = type, name = name, members = names(counts)[rare])
 }

@@ -54,3 +54,33 @@ peak_memory <- function() {
   line <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
   as.numeric(gsub("\\D", "", line)) * 1024 / 1e9
 }
+
+# The published data sets that bench/README.md lists, from the folder that PARTIALK_DATA names.
+has_real_data <- function() nzchar(Sys.getenv("PARTIALK_DATA"))
+
+real_table <- function(name) {
+  if (!has_real_data()) stop("Set PARTIALK_DATA to the folder that bench/README.md describes.")
+  utils::read.csv(file.path(Sys.getenv("PARTIALK_DATA"), name))
+}
+
+real_patients <- function() typedPattern(real_table("breast.csv.xz"), "type", by = "patient")
+
+real_embryo <- function() typedPattern(real_table("embryo.csv.xz"), "type")
+
+real_forest <- function() {
+  stems <- real_table("forest.csv.xz")
+  plot <- owin(c(0, 400), c(0, 640))
+  suppressWarnings(typedPattern(stems[!duplicated(stems$treeID), ], "sp", c("gx", "gy"), plot))
+}
+
+# A shaken hexagonal packing of about `count` cells, warped so that it crowds in places.
+packed_cells <- function(count, types) {
+  side <- round(sqrt(count))
+  rows <- rep(seq_len(side), each = side)
+  shake <- function() runif(side^2, -0.25, 0.25)
+  x <- (rep(seq_len(side), side) + rows %% 2 / 2 + shake()) / (side + 1)
+  y <- (rows + shake()) / (side + 1)
+  warp <- function(at) at + 0.25 * sin(6 * pi * at) / (6 * pi)
+  labels <- factor(sample(types, side^2, TRUE, 1 / seq_len(types)))
+  ppp(warp(x), warp(y), marks = labels, check = FALSE)[sample(side^2)]
+}

@@ -14,11 +14,18 @@ autoplot.partialfv(object, ...)
 
 autoplot.partialEnvelope(object, ...)
 
-autoplot.partialPairs(object, ..., types = NULL)
+autoplot.partialPairs(
+  object,
+  ...,
+  types = NULL,
+  style = NULL,
+  r = NULL,
+  which = "partial"
+)
 
 autoplot.partialSpectrum(object, ...)
 
-autoplot.partialGraph(object, ...)
+autoplot.partialGraph(object, ..., style = NULL, which = "partial")
 
 autoplot.partialStudy(object, i = NULL, j = i, ..., alpha = 0.05)
 }
@@ -29,6 +36,8 @@ autoplot.partialStudy(object, i = NULL, j = i, ..., alpha = 0.05)
 \item{...}{Ignored.}
 
 \item{types}{The types to show.}
+
+\item{style, r, which}{As for the \code{plot} methods of \code{\link[=partialPairs]{partialPairs()}} and \code{\link[=partialGraph]{partialGraph()}}.}
 
 \item{i, j}{The pair to show.}
 

@@ -18,7 +18,8 @@ partialEnvelope(
   null = "residual",
   nsim = 999,
   alpha = 0.05,
-  blocks = NULL
+  blocks = NULL,
+  simulate = NULL
 )
 
 \method{print}{partialEnvelope}(x, ...)
@@ -34,7 +35,8 @@ partialTest(
   fun = "L",
   null = "residual",
   nsim = 999,
-  blocks = NULL
+  blocks = NULL,
+  simulate = NULL
 )
 
 partialBand(
@@ -59,7 +61,8 @@ table, see \code{\link[=typedPattern]{typedPattern()}}.}
 \item{given}{Names of the types and covariates to adjust for. \code{NULL} is all the others.}
 
 \item{...}{Further arguments of \code{\link[=partialK]{partialK()}}. By default 33 distances are tested, up to the
-usable range and at most 0.15 of the window's width. For \code{plot}, arguments of
+usable range and at most 0.15 of the window's width. For labels they are 7, from 1 to 4 spacings
+of the points. For \code{plot}, arguments of
 \code{\link[spatstat.explore:plot.fv]{spatstat.explore::plot.fv()}}.}
 
 \item{fun}{\code{"K"}, \code{"L"}, \code{"C"} or \code{"pcf"}.}
@@ -72,7 +75,12 @@ usable range and at most 0.15 of the window's width. For \code{plot}, arguments 
 
 \item{blocks}{The number of spatial blocks for the residual test. They follow the window's shape
 and hold about equal taper weight. The default is 64, or 36 for a band, and up to 400 for large
-patterns. Blocks should be wider than the residuals' own correlation, and number at least 36.}
+patterns. Blocks should be wider than the residuals' own correlation, and number at least 36.
+For labels they hold equal numbers of points, by default about 100, and number 36 to 256.}
+
+\item{simulate}{Your own null, in place of \code{null}: a function that makes a pattern from \code{X}, an
+expression that makes one, or a list of patterns. A list sets the default \code{nsim}. Each pattern
+is analysed with the data's settings.}
 
 \item{x}{A result of \code{partialEnvelope}.}
 
@@ -116,9 +124,11 @@ shifted.
 \item \code{"cox"}: types \code{i} and \code{j} are \strong{independent Poisson processes given the rest}, with the
 intensities from \code{\link[=partialIntensity]{partialIntensity()}}, cut off at 0.
 \item \code{"csr"}: every type is \strong{uniform and independent}, with its observed count.
+\item \code{"labels"}: \strong{the types are dealt at random} over the points, within any \code{strata}. This and
+\code{"residual"} are the nulls that \code{baseline = "labels"} allows.
 }
 
-The last four are stronger than no partial association, so they can be rejected where that
+All but the first are stronger than no partial association, so they can be rejected where that
 holds. Each keeps the window and the settings. On a window that is not a box, a shifted point
 that lands outside is shifted again until it is inside, so the shifts are approximate. The
 simulations run under the current \code{\link[future:plan]{future::plan()}}, with the same results under any.

@@ -19,7 +19,7 @@ partialGraph(
   blocks = NULL
 )
 
-\method{plot}{partialGraph}(x, ...)
+\method{plot}{partialGraph}(x, ..., style = NULL, which = "partial", main = NULL)
 
 \method{as.data.frame}{partialGraph}(x, row.names = NULL, optional = FALSE, ..., which = "partial")
 
@@ -49,19 +49,26 @@ and \code{"BH"} the share of edges that are false.}
 
 \item{blocks}{The number of spatial blocks for the residual test. They follow the window's shape
 and hold about equal taper weight. The default is 64, or 36 for a band, and up to 400 for large
-patterns. Blocks should be wider than the residuals' own correlation, and number at least 36.}
+patterns. Blocks should be wider than the residuals' own correlation, and number at least 36.
+For labels they hold equal numbers of points, by default about 100, and number 36 to 256.}
 
 \item{x}{A result of \code{partialGraph}.}
 
-\item{row.names, optional}{Ignored.}
+\item{style}{\code{"network"}, or \code{"heatmap"}, which is the default for more than 12 types.}
 
 \item{which}{\code{"partial"} or \code{"ordinary"}.}
+
+\item{main}{A heat map's title.}
+
+\item{row.names, optional}{Ignored.}
 }
 \value{
 An object of class \code{partialGraph}.
 \itemize{
+\item \code{print} lists the attractions and then the repulsions, the clearest first.
 \item \code{plot} draws both networks. Attraction is red and solid, repulsion is blue and dashed, and a
-wider line is a larger deviation.
+wider line is a larger deviation. A heat map shows each pair's \code{effect}, with like types
+together and a dot on each edge.
 \item \code{as.data.frame} has a row for each pair, with these columns:\tabular{ll}{
    Column \tab Meaning \cr
    \code{i}, \code{j} \tab The types \cr
@@ -69,7 +76,7 @@ wider line is a larger deviation.
    \code{sign} \tab 1 for attraction and -1 for repulsion, at \code{r.peak} \cr
    \code{p}, \code{p.adjusted} \tab The p-value, before and after allowing for the number of tests \cr
    \code{deviation}, \code{r.peak} \tab The largest deviation in standard errors, and its distance \cr
-   \code{effect} \tab The relative excess of pairs at \code{r.peak}: 0.5 is half as many again \cr
+   \code{effect} \tab Pairs observed over pairs predicted at \code{r.peak}, less 1: 0.5 is half as many again, and it is never below -1 \cr
    \code{r.from}, \code{r.to} \tab For an edge, the first and last distance at which it shows \cr
 }
 

@@ -23,6 +23,8 @@ has them. Results then differ only by rounding.
 \tabular{ll}{
    What \tab Most \cr
    Types and covariates, counting each level of a factor \tab 1,000 \cr
+   Strata, or combinations of covariates' classes \tab 500 \cr
+   Close pairs of points to count \tab 200 billion \cr
    Tapers \tab 4,096 \cr
    If not on a box: 4 x tapers x bounding box's area / window's area \tab 4,000 \cr
    Wavenumbers \tab 500 million \cr

@@ -26,7 +26,9 @@ partialK(
   debias = TRUE,
   inversion = "shells",
   interpolate = FALSE,
-  mincount = 0
+  mincount = 0,
+  baseline = "space",
+  strata = NULL
 )
 
 partialL(
@@ -48,7 +50,9 @@ partialL(
   debias = TRUE,
   inversion = "shells",
   interpolate = FALSE,
-  mincount = 0
+  mincount = 0,
+  baseline = "space",
+  strata = NULL
 )
 
 partialC(
@@ -70,7 +74,9 @@ partialC(
   debias = TRUE,
   inversion = "shells",
   interpolate = FALSE,
-  mincount = 0
+  mincount = 0,
+  baseline = "space",
+  strata = NULL
 )
 
 partialPcf(
@@ -93,6 +99,8 @@ partialPcf(
   inversion = "shells",
   interpolate = FALSE,
   mincount = 0,
+  baseline = "space",
+  strata = NULL,
   bw = NULL
 )
 }
@@ -155,8 +163,14 @@ a type seems to repel itself at short range.}
 \item{mincount}{Types with fewer points are pooled into one adjusting type, unless they are
 asked for. With many rare types this is faster and lengthens the usable range.}
 
+\item{baseline}{What the types are compared with: the window (\code{"space"}), or all the points
+(\code{"labels"}).}
+
+\item{strata}{Groups of points, such as tumour and stroma, within which labels are compared: the
+name of a column of marks, a value for each point, a factor \code{im}, or a \code{tess}.}
+
 \item{bw}{The standard deviation of the Gaussian that smooths the pair correlation. The default
-is \code{0.4 / kmax}, and 0 is no smoothing.}
+is \code{0.4 / kmax}, or 0.3 spacings for labels, and 0 is no smoothing.}
 }
 \value{
 A function table (\code{\link[spatstat.explore:fv]{spatstat.explore::fv()}}) with columns \code{r}, \code{theo} (no association),
@@ -181,6 +195,26 @@ these are the ordinary functions, which every result also holds.
 The estimate comes from the pattern's spectrum, by the multitaper method. The defaults for
 \code{tapers}, \code{kmax} and \code{dk} come from the data and seldom need changing: see
 \code{vignette("settings", "partialK")}.
+}
+
+\section{Space or labels}{
+By default types are compared with empty space, which suits trees. Cells cannot overlap and they
+crowd in places, so against space all their types seem linked. \code{baseline = "labels"} takes the
+positions as given, and asks how the types are arranged among them. The window then plays no part.
+
+Let \eqn{O} be the pairs of a type \code{i} and a type \code{j} point within \eqn{r}. Chance gives
+\eqn{E = H_i H_j / H}, where \eqn{H_i} is the pairs of a type \code{i} point with any other, and
+\eqn{H} is all pairs. As no point pairs with itself, that is multiplied by \eqn{n / (n - 1)}, and
+within a type by \eqn{(n_i - 1) / n_i}. With \code{strata}, it is summed over pairs of strata. The
+prediction \eqn{Q} is \eqn{E} plus what the adjusting types explain, and at least \eqn{E / 10}. Then
+\deqn{K(r) = \pi r^2 (1 + (O - Q) / E),}
+with \eqn{Q = E} for the ordinary curve. Where no pair is expected, the curve is \code{theo}. The
+default \code{r} reaches 6 \emph{spacings}, the side of the square that a typical point has to itself. The
+time grows as the square of a larger \code{rmax}.
+
+Labels have no C function, and refuse \code{tapers}, \code{kmax}, \code{dk}, \code{correction}, \code{debias}, \code{inversion},
+\code{interpolate} and \code{sector}. Covariates act as further strata, a numeric one cut into up to 8
+classes. See \code{vignette("tissue", "partialK")}.
 }
 
 \section{Warnings}{

@@ -11,7 +11,7 @@
 \usage{
 partialPairs(X, fun = "L", ..., types = NULL, given = NULL)
 
-\method{plot}{partialPairs}(x, ..., types = NULL)
+\method{plot}{partialPairs}(x, ..., types = NULL, style = NULL, r = NULL, which = "partial")
 
 \method{[}{partialPairs}(x, i, j = i)
 
@@ -38,6 +38,11 @@ itself. \code{NULL} is all of them.}
 
 \item{x}{A result of \code{partialPairs}.}
 
+\item{style}{\code{"panels"}, or \code{"heatmap"}, which is the default for more than 12 types.}
+
+\item{r, which}{The distance that a heat map shows, by default twice the spacing of the points,
+and whether it is \code{"partial"} or \code{"ordinary"}.}
+
 \item{i, j}{Types, by name or by position among those reported.}
 
 \item{row.names, optional}{Ignored.}
@@ -46,7 +51,8 @@ itself. \code{NULL} is all of them.}
 An object of class \code{partialPairs}.
 \itemize{
 \item \code{x[i, j]} is one pair's function table, as from \code{\link[=partialK]{partialK()}}.
-\item \code{plot} draws a matrix of panels, each curve less its value under no association.
+\item \code{plot} draws a matrix of panels, each curve less its value under no association. A heat map
+shows the pairs observed over the pairs predicted, with like types together.
 \item \code{as.data.frame} has columns \code{i}, \code{j}, \code{r}, \code{theo}, \code{partial} and \code{ordinary}, with each
 unordered pair once. With a \code{sector} the two orders differ, and both are there.
 \item \code{as.fasp} gives a function array, as \code{\link[spatstat.explore:alltypes]{spatstat.explore::alltypes()}} does.

@@ -35,3 +35,25 @@ offspring_in_box <- function(side, dimension, intensity) {
   marks <- factor(rep(names(types), vapply(types, nrow, 0L)))
   box_pattern(do.call(rbind, types), rep(list(c(0, side)), dimension), marks)
 }
+
+# A shaken hexagonal packing of unit spacing with a round hole, and labels dealt at random.
+packed_tissue <- function(side, shares = c(a = 0.5, b = 0.3, c = 0.2)) {
+  cells <- expand.grid(x = seq_len(side), y = seq_len(side))
+  shake <- function() stats::runif(side^2, -0.2, 0.2)
+  x <- cells$x + cells$y %% 2 / 2 + shake()
+  y <- cells$y + shake()
+  labels <- factor(sample(names(shares), side^2, TRUE, shares), names(shares))
+  X <- spatstat.geom::ppp(x, y, window = spatstat.geom::square(side + 1), marks = labels)
+  X[sqrt((x - 0.4 * side)^2 + (y - 0.4 * side)^2) > 0.15 * side]
+}
+
+# Z recruits X from the background cells near it. Y is recruited by `second`, which is Z or X.
+recruited_tissue <- function(side, second) {
+  X <- packed_tissue(side, c(background = 0.83, Z = 0.02, other = 0.15, X = 0, Y = 0))
+  for (step in list(c("Z", "X"), c(second, "Y"))) {
+    pairs <- spatstat.geom::crosspairs(X, X[X$marks == step[1]], 2.2, what = "indices")
+    chance <- 0.01 + 0.12 * tabulate(pairs$i, X$n)
+    X$marks[X$marks == "background" & stats::runif(X$n) < chance] <- step[2]
+  }
+  X
+}

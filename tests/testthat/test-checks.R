@@ -27,7 +27,8 @@ test_that("degenerate arguments give a result or a classed error", {
   estimators <- c(
     "partialK", "partialL", "partialC", "partialPcf",
     "partialPairs", "partialSpectrum", "partialCoherence",
-    "partialPcfMap", "partialKernel", "partialIntensity", "partialCheck", "partialGraph"
+    "partialPcfMap", "partialKernel", "partialIntensity", "partialCheck", "partialGraph",
+    "partialNeighbours"
   )
   valid <- c(
     sapply(estimators, function(name) list(X = X, kmax = 8), simplify = FALSE),
@@ -44,14 +45,20 @@ test_that("degenerate arguments give a result or a classed error", {
   )
   expect_setequal(names(valid), getNamespaceExports("partialK"))
   valid[c("pool.partialStudy", "anova.partialStudy")] <- list(list(x = study), list(object = study))
+  labelled <- c("partialK", "partialPcf", "partialPairs", "partialGraph", "partialNeighbours")
+  valid <- c(
+    valid, sapply(labelled, function(name) list(X = X, baseline = "labels"), simplify = FALSE),
+    lapply(valid[c("partialTest", "partialBand")], modifyList, list(kmax = NULL, baseline = "labels"))
+  )
   patterns <- odd_patterns()
   trials <- as.integer(Sys.getenv("PARTIALK_TRIALS", 40))
-  for (name in names(valid)) {
-    shared <- if (!is.null(valid[[name]]$kmax)) names(default_options)
+  for (at in seq_along(valid)) {
+    name <- names(valid)[at]
+    shared <- if (any(c("kmax", "baseline") %in% names(valid[[at]]))) names(default_options)
     arguments <- setdiff(union(names(formals(name)), shared), c("...", "x", "object"))
     faults <- character(0)
     for (trial in seq_len(trials * (length(arguments) > 0))) {
-      call <- valid[[name]]
+      call <- valid[[at]]
       changed <- if (trial %% 3 == 0) arguments[1] else sample(arguments, sample(2, 1))
       call[changed] <- sample(if (trial %% 3 == 0) patterns else odd_values, length(changed))
       tryCatch(

@@ -42,3 +42,23 @@ test_that("the nulls run in one and three dimensions", {
     expect_s3_class(partialTest(X, "X", "Y", null = "cox", nsim = 3, kmax = 0.2), "htest")
   }
 })
+
+test_that("the user's own null may be a function, an expression or a list", {
+  set.seed(11)
+  patterns <- replicate(19, rlabel(woods), simplify = FALSE)
+  for (baseline in c("space", "labels")) {
+    run <- function(...) {
+      partialEnvelope(woods, "hickory", "maple", fun = "K", r = 1:2 / 30, baseline = baseline, ...)
+    }
+    wanted <- run(simulate = patterns)
+    drawn <- 0
+    following <- function(X) patterns[[drawn <<- drawn %% 19 + 1]]
+    expect_equal(run(simulate = following, nsim = 19)$hi, wanted$hi)
+    expect_equal(run(simulate = expression(following()), nsim = 19)$hi, wanted$hi)
+    direct <- partialK(patterns[[2]], "hickory", "maple", r = 1:2 / 30, baseline = baseline)
+    expect_close(attr(wanted, "simfuns")$sim2 / direct$partial, 1, 1e-3)
+  }
+  expect_refusal(partialTest(woods, simulate = patterns, nsim = 99), "only 19 patterns")
+  expect_refusal(partialTest(woods, simulate = unmark, nsim = 3), "has no type")
+  expect_refusal(partialTest(woods, simulate = function(X) shift(X, 1:2), nsim = 3), "window")
+})

@@ -24,7 +24,9 @@ test_that("each pair agrees with its own test and curve", {
     # The bound is above the simulated p-value, and not by much.
     expect_close(log(table$p[row] / test$p.value), 0.2, 0.45)
     curve <- partialK(woods, table$i[row], table$j[row], r = table$r.peak[row])
-    expect_close(excess(curve) / curve$theo, table$effect[row], 1e-5)
+    chance <- prod(table(marks(woods))[c(table$i[row], table$j[row])])
+    counts <- chance * c(curve$ordinary, curve$ordinary - excess(curve))
+    expect_close((counts[1] + 1) / (counts[2] + 1) - 1, table$effect[row], 1e-5)
   }
 })
 

@@ -6,12 +6,13 @@ mod read;
 mod run;
 
 use extendr_api::prelude::*;
+use ndarray::Array2;
 use partialk_core::analysis::Analysis;
 use partialk_core::maps::{self, Maps};
 use partialk_core::radial::LagProfile;
 use partialk_core::taper::Slepian;
 use partialk_core::window::on_axes;
-use partialk_core::{curves, residual};
+use partialk_core::{curves, labels, pairs, residual};
 
 use read::Record;
 use run::run;
@@ -47,6 +48,77 @@ fn rust_terms(job: List, request: List, blocks: i32, control: List) -> List {
     )
 }
 
+/// With no blocks, no errors are estimated.
+#[extendr]
+fn rust_labels(job: List, request: List, blocks: i32, control: List) -> List {
+    let (labelled, request) = (read::labelled(job.into()), read::request(request.into()));
+    let write_spread = |spread: labels::Spread| {
+        list!(
+            partial = matrix(&spread.errors[0]),
+            ordinary = matrix(&spread.errors[1]),
+            directions = matrix(&spread.directions),
+            terms = matrix(&spread.terms)
+        )
+    };
+    run(
+        control.into(),
+        |context| labels::estimate(&labelled, &request, blocks as usize, context),
+        |(tally, spread)| {
+            list!(
+                observed = matrix(&tally.observed),
+                chance = matrix(&tally.chance),
+                predicted = matrix(&tally.predicted),
+                spread = spread.map_or(list!(), write_spread)
+            )
+        },
+    )
+}
+
+#[extendr]
+fn rust_predicted_neighbours(job: List, radius: f64, control: List) -> List {
+    let labelled = read::labelled(job.into());
+    run(
+        control.into(),
+        |context| labels::predicted_neighbours(&labelled, radius, context),
+        |predicted| list!(predicted = predicted),
+    )
+}
+
+/// For each of the `focal` points, the total weight of the others within `radius`.
+#[extendr]
+fn rust_neighbours(
+    coords: List,
+    weights: &[f64],
+    focal: &[i32],
+    radius: f64,
+    control: List,
+) -> List {
+    let points = read::points(coords);
+    let focal: Vec<usize> = focal.iter().map(|&at| at as usize - 1).collect();
+    run(
+        control.into(),
+        |context| {
+            pairs::neighbour_sums(&points, &focal, &[radius], |other, _| [weights[other]], context)
+        },
+        |sums| list!(sums = sums.concat()),
+    )
+}
+
+/// For at most `sample` points, the distances to their nearest neighbour and to that of this rank.
+#[extendr]
+fn rust_nearest(coords: List, rank: i32, sample: i32, control: List) -> List {
+    let points = read::points(coords);
+    run(
+        control.into(),
+        |context| pairs::nearest(&points, rank as usize, sample as usize, context),
+        |distances| list!(distances = distances.concat()),
+    )
+}
+
+fn matrix(values: &Array2<f64>) -> RMatrix<f64> {
+    RMatrix::new_matrix(values.nrows(), values.ncols(), |row, column| values[[row, column]])
+}
+
 #[extendr]
 fn rust_spectra(job: List, control: List) -> List {
     let analysis = read::analysis(job.into());
@@ -59,7 +131,7 @@ fn rust_predictor(job: List, control: List) -> List {
     let analysis = read::analysis(job.into());
     run(
         control.into(),
-        |context| maps::predictor(&analysis, analysis.pairs[0].0, context),
+        |context| maps::predictor(&analysis, analysis.question.pairs[0].0, context),
         |maps| write_maps(&analysis, maps),
     )
 }
@@ -129,6 +201,10 @@ extendr_module! {
     mod partialk;
     fn rust_curves;
     fn rust_terms;
+    fn rust_labels;
+    fn rust_predicted_neighbours;
+    fn rust_neighbours;
+    fn rust_nearest;
     fn rust_spectra;
     fn rust_predictor;
     fn rust_design_tapers;

@@ -2,7 +2,9 @@
 
 use extendr_api::prelude::*;
 use partialk_core::analysis::{Analysis, Correction, Process};
+use partialk_core::labels::Labelled;
 use partialk_core::lattice::{Inversion, Lattice};
+use partialk_core::partial::Question;
 use partialk_core::radial::{Request, Sector, Summary};
 use partialk_core::taper::{LagRaster, Sine, Slepian, Tapers};
 use partialk_core::window::{axes, on_axes, Edge, Window};
@@ -79,15 +81,11 @@ pub fn request(request: Record) -> Request {
 pub fn analysis(job: Record) -> Analysis {
     let region = Record::from(job.list("region"));
     let (origin, sides) = (region.reals("origin"), region.reals("sides"));
-    let locations = |points: &Record| {
-        let mut located = vec![Point::default(); points.list("coords").elt(0).unwrap().len()];
-        for (at, column) in points.list("coords").values().enumerate() {
-            let axis = axes(sides.len())[at];
-            for (point, x) in located.iter_mut().zip(column.as_real_slice().unwrap()) {
-                point[axis] = ((x - origin[at]) / sides[at]).clamp(0.0, 1.0);
-            }
-        }
-        located
+    let (origin, sides) = (on_axes(origin, 0.0), on_axes(sides, 1.0));
+    let in_unit_box =
+        |x: Point| [0, 1, 2].map(|at| ((x[at] - origin[at]) / sides[at]).clamp(0.0, 1.0));
+    let locations = |of: &Record| -> Vec<Point> {
+        points(of.list("coords")).into_iter().map(in_unit_box).collect()
     };
 
     let points = Record::from(job.list("points"));
@@ -98,13 +96,10 @@ pub fn analysis(job: Record) -> Analysis {
             points: locations(&field),
             strengths: field.reals("strengths").to_vec(),
             nyquist: Some(on_axes(field.reals("nyquist"), f64::INFINITY)),
-            adjuster: false,
         }
     }));
-    job.integers("adjusters").iter().for_each(|&at| processes[at as usize - 1].adjuster = true);
 
     let window = window(region);
-    let pair = |pair: &[i32]| (pair[0] as usize - 1, pair[1] as usize - 1);
     Analysis {
         tapers: tapers(job.list("tapers").into()),
         lattice: Lattice::new(
@@ -115,10 +110,43 @@ pub fn analysis(job: Record) -> Analysis {
             if job.flag("direct") { Inversion::Direct } else { Inversion::Shells },
         ),
         window,
+        question: question(&job, processes.len()),
         processes,
-        pairs: job.integers("pairs").chunks_exact(2).map(pair).collect(),
         correction: if job.flag("corrected") { Correction::Taper } else { Correction::None },
         debias: job.flag("debias"),
+    }
+}
+
+fn question(job: &Record, processes: usize) -> Question {
+    let mut adjusters = vec![false; processes];
+    job.integers("adjusters").iter().for_each(|&at| adjusters[at as usize - 1] = true);
+    let pair = |pair: &[i32]| (pair[0] as usize - 1, pair[1] as usize - 1);
+    Question { pairs: job.integers("pairs").chunks_exact(2).map(pair).collect(), adjusters }
+}
+
+/// Points in the user's units, from a list with a vector for each axis.
+pub fn points(coords: List) -> Vec<Point> {
+    let mut points = vec![Point::default(); coords.elt(0).unwrap().len()];
+    for (&axis, column) in axes(coords.len()).iter().zip(coords.values()) {
+        let values = column.as_real_slice().unwrap();
+        points.iter_mut().zip(values).for_each(|(point, &x)| point[axis] = x);
+    }
+    points
+}
+
+pub fn labelled(job: Record) -> Labelled {
+    let codes = |name: &str| job.integers(name).iter().map(|&code| code as u32 - 1).collect();
+    let points = points(job.list("coords"));
+    Labelled {
+        dimension: job.list("coords").len(),
+        types: codes("type"),
+        strata: job.find("strata").map_or(vec![0; points.len()], |_| codes("strata")),
+        weights: job
+            .find("weights")
+            .map_or(vec![1.0; points.len()], |_| job.reals("weights").to_vec()),
+        points,
+        question: question(&job, job.integers("counts").len()),
+        spacing: job.reals("spacing")[0],
     }
 }
 
@@ -127,7 +155,6 @@ fn split_by_type(points: &Record, locations: Vec<Point>) -> Vec<Process> {
         points: Vec::with_capacity(count as usize),
         strengths: Vec::with_capacity(count as usize),
         nyquist: None,
-        adjuster: false,
     };
     let mut processes: Vec<Process> = points.integers("counts").iter().map(with_room).collect();
     let weights = points.find("weights").map(|_| points.reals("weights"));

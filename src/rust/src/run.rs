@@ -60,6 +60,7 @@ pub fn run<T: Send>(
         Err(Failure::Cancelled) => list!(failure = "cancelled"),
         Err(Failure::Memory(bytes)) => list!(failure = "memory", size = bytes),
         Err(Failure::BasisTooLarge(terms)) => list!(failure = "basis", size = terms),
+        Err(Failure::TooManyPairs(pairs)) => list!(failure = "pairs", size = pairs),
     }
 }
 

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use crate::context::{Context, Result};
 use crate::lattice::Lattice;
+use crate::partial::Question;
 use crate::taper::Tapers;
 use crate::window::Window;
 use crate::Point;
@@ -15,8 +16,6 @@ pub struct Process {
     pub strengths: Vec<f64>,
     /// For a field, the wavenumber on each axis beyond which it is not adjusted for.
     pub nyquist: Option<[f64; 3]>,
-    /// Whether the pairs that do not include this process are adjusted for it.
-    pub adjuster: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -32,8 +31,7 @@ pub struct Analysis {
     pub tapers: Tapers,
     pub lattice: Lattice,
     pub processes: Vec<Process>,
-    /// Positions in `processes` of the pairs to report.
-    pub pairs: Vec<(usize, usize)>,
+    pub question: Question,
     pub correction: Correction,
     pub debias: bool,
 }

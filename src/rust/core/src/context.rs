@@ -17,6 +17,8 @@ pub enum Failure {
     Memory(f64),
     /// The window's tapers would need a basis of this many terms.
     BasisTooLarge(f64),
+    /// About this many pairs of points would have to be counted.
+    TooManyPairs(f64),
 }
 
 pub type Result<T> = std::result::Result<T, Failure>;

@@ -32,7 +32,7 @@ pub fn estimate(
     };
     let shells = Cells { inversion: Inversion::Shells, sector: None, ..cells };
     let type_pairs = if judge_limit { settle::type_pairs(analysis) } else { Vec::new() };
-    let columns = 2 * analysis.pairs.len();
+    let columns = 2 * analysis.question.pairs.len();
     let per_visitor = 8.0
         * (cells.count() as f64 * (columns + 2) as f64
             + shells.count() as f64 * (type_pairs.len() + 2) as f64);
@@ -59,7 +59,7 @@ pub fn estimate(
     context.timed("inversion", || {
         let lag = LagProfile::new(&analysis.window, &analysis.tapers);
         let volume = analysis.window.box_volume();
-        reported.subtract(&atoms(&analysis.pairs, &moments).repeat(2));
+        reported.subtract(&atoms(&analysis.question.pairs, &moments).repeat(2));
         let correction = (analysis.correction == Correction::Taper).then_some(&lag);
         let mut values =
             Weights::new(cells, &reported.tally, request, correction).apply(&reported, context)?;
@@ -94,8 +94,13 @@ struct Gatherer<'a> {
 impl Visitor for Gatherer<'_> {
     #[inline(always)]
     fn visit(&mut self, batch: &Batch) {
-        let pairs = &self.analysis.pairs;
-        batch.swept.cross_spectra(self.analysis, batch.count, &mut self.spectra);
+        let pairs = &self.analysis.question.pairs;
+        batch.swept.cross_spectra(
+            pairs,
+            |rank| self.analysis.debiasing(rank),
+            batch.count,
+            &mut self.spectra,
+        );
         read_ordinary(batch, pairs, &mut self.spectra[pairs.len()..]);
         self.reported.1.add(&self.reported.0, batch, &self.spectra);
         if !self.type_pairs.is_empty() {

@@ -16,7 +16,7 @@ pub struct Maps {
 
 /// For the first pair: the partial `f_ii`, `f_jj` and `f_ij`, then the ordinary ones.
 pub fn spectra(analysis: &Analysis, context: &Context) -> Result<Maps> {
-    let ((i, j), volume) = (analysis.pairs[0], analysis.window.box_volume());
+    let ((i, j), volume) = (analysis.question.pairs[0], analysis.window.box_volume());
     gather(analysis, 6, context, |batch, lane, values| {
         let pair = batch.swept.reader(lane).pair(i, j);
         let partial = [pair.within[0].into(), pair.within[1].into(), pair.cross];
@@ -31,11 +31,12 @@ pub fn spectra(analysis: &Analysis, context: &Context) -> Result<Maps> {
 /// its own centred transform with no taper, whose phase is taken at the box's lower corner.
 pub fn predictor(analysis: &Analysis, response: usize, context: &Context) -> Result<Maps> {
     let adjusters: Vec<usize> =
-        (0..analysis.processes.len()).filter(|&at| analysis.processes[at].adjuster).collect();
+        (0..analysis.processes.len()).filter(|&at| analysis.question.adjusters[at]).collect();
     gather(analysis, 3 * adjusters.len(), context, |batch, lane, values| {
         for &adjuster in &adjusters {
-            let (coefficient, variance) =
-                batch.swept.regression(lane, response, adjuster, analysis.tapers.count());
+            let coefficient = batch.swept.coefficient(lane, response, adjuster);
+            let variance =
+                batch.swept.coefficient_variance(lane, response, adjuster, analysis.tapers.count());
             values.extend([coefficient, variance.into(), batch.untapered(lane, adjuster)]);
         }
     })

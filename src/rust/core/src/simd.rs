@@ -54,6 +54,11 @@ impl Neg for Lanes {
 
 impl Lanes {
     #[inline(always)]
+    pub fn load(values: &[f64], at: usize) -> Self {
+        Self(values[at..at + LANES].try_into().unwrap())
+    }
+
+    #[inline(always)]
     pub fn splat(value: f64) -> Self {
         Self([value; LANES])
     }

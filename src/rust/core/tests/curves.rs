@@ -6,6 +6,7 @@ use partialk_core::analysis::{Analysis, Correction, Process};
 use partialk_core::context::{Context, Failure, Result};
 use partialk_core::curves::estimate;
 use partialk_core::lattice::{Inversion, Lattice};
+use partialk_core::partial::Question;
 use partialk_core::radial::{Request, Summary};
 use partialk_core::simd::Simd;
 use partialk_core::taper::{Sine, Tapers};
@@ -17,14 +18,13 @@ fn curves(context: &Context, threads: usize) -> Result<Vec<f64>> {
         points: common::points(2, 400, seed),
         strengths: vec![1.0; 400],
         nyquist: None,
-        adjuster: true,
     };
     let analysis = Analysis {
         lattice: Lattice::new(&window, 150.0, &[2, 2], &[1, 1], Inversion::Shells),
         window,
         tapers: Tapers::Sine(Sine::new(&[5, 3])),
         processes: (1..=5).map(process).collect(),
-        pairs: vec![(0, 0), (0, 1), (4, 2)],
+        question: Question { pairs: vec![(0, 0), (0, 1), (4, 2)], adjusters: vec![true; 5] },
         correction: Correction::Taper,
         debias: true,
     };

@@ -5,16 +5,26 @@
 //! can be undone within any submatrix, so one sweep serves every pair, even pairs of adjusters.
 //! A pivot that depends on earlier ones is skipped, which amounts to a generalised inverse.
 
+mod matrix;
 mod pair;
+pub(crate) mod real;
 
-use crate::analysis::Analysis;
+pub(crate) use matrix::Hermitian;
+
 use crate::simd::{ComplexLanes, Isa, Lanes};
-use crate::spectrum::matrix::Hermitian;
 
 /// A process with less than this share of its spectrum unexplained adds no rank.
 const RANK_TOLERANCE: f64 = 1e-10;
 
-pub struct Swept {
+/// Which pairs of processes are wanted, and what they are adjusted for.
+#[derive(Clone)]
+pub struct Question {
+    pub pairs: Vec<(usize, usize)>,
+    /// For each process, whether the pairs that do not include it are adjusted for it.
+    pub adjusters: Vec<bool>,
+}
+
+pub(crate) struct Swept {
     /// Scaled to a unit diagonal before sweeping, so that units do not affect the rank.
     matrix: Hermitian,
     /// The root of each process's spectrum, which undoes that scaling.
@@ -34,11 +44,10 @@ pub struct Swept {
 }
 
 impl Swept {
-    pub fn new(analysis: &Analysis, size: usize) -> Self {
-        let is_adjuster: Vec<bool> =
-            analysis.processes.iter().map(|process| process.adjuster).collect();
+    pub fn new(question: &Question, size: usize) -> Self {
+        let is_adjuster = question.adjusters.clone();
         let mut reported = vec![false; size];
-        analysis.pairs.iter().for_each(|&(i, j)| (reported[i], reported[j]) = (true, true));
+        question.pairs.iter().for_each(|&(i, j)| (reported[i], reported[j]) = (true, true));
         let mut pivots: Vec<usize> =
             (0..is_adjuster.len()).filter(|&process| is_adjuster[process]).collect();
         pivots.sort_by_key(|&process| reported[process]);

@@ -1,7 +1,6 @@
 //! Reading one pair's partial spectra from the swept matrix.
 
 use super::{Swept, RANK_TOLERANCE};
-use crate::analysis::Analysis;
 use crate::simd::{ComplexLanes, Lanes};
 use crate::Complex;
 
@@ -17,13 +16,20 @@ pub struct PairSpectra {
 
 impl Swept {
     /// The debiased partial cross-spectrum of every reported pair, in the first `lanes`.
+    /// `for_rank` is the debiasing factor.
     #[inline(always)]
-    pub fn cross_spectra(&self, analysis: &Analysis, lanes: usize, spectra: &mut [ComplexLanes]) {
+    pub fn cross_spectra(
+        &self,
+        pairs: &[(usize, usize)],
+        for_rank: impl Fn(f64) -> f64,
+        lanes: usize,
+        spectra: &mut [ComplexLanes],
+    ) {
         let mut debiasing = [Lanes::default(); 3];
         for released in 0..3 {
-            debiasing[released] = self.rank.map(|rank| analysis.debiasing(rank - released as f64));
+            debiasing[released] = self.rank.map(|rank| for_rank(rank - released as f64));
         }
-        for (spectrum, &(i, j)) in spectra.iter_mut().zip(&analysis.pairs) {
+        for (spectrum, &(i, j)) in spectra.iter_mut().zip(pairs) {
             let (a, b, c) = (self.matrix[(i, i)].re, self.matrix[(j, j)].re, self.matrix.get(i, j));
             let (divisor, released) = match (self.is_adjuster[i], self.is_adjuster[j]) {
                 (false, false) => (Lanes::splat(1.0), 0),
@@ -40,9 +46,9 @@ impl Swept {
             .fold(Lanes::splat(1.0), |all, &pivot| all * self.taken[pivot]);
         for lane in (0..lanes).filter(|&lane| taken.0[lane] == 0.0) {
             let mut reader = self.reader(lane);
-            for (spectrum, &(i, j)) in spectra.iter_mut().zip(&analysis.pairs) {
+            for (spectrum, &(i, j)) in spectra.iter_mut().zip(pairs) {
                 let pair = reader.pair(i, j);
-                let value = pair.cross * analysis.debiasing(pair.rank);
+                let value = pair.cross * for_rank(pair.rank);
                 (spectrum.re.0[lane], spectrum.im.0[lane]) = (value.re, value.im);
             }
         }
@@ -56,22 +62,29 @@ impl Swept {
         Reader { swept: self, lane, skipped, members: Vec::new(), entries: Vec::new() }
     }
 
-    /// The coefficient of an adjuster in predicting a process that is not one, and its variance.
-    pub fn regression(
+    /// The coefficient of an adjuster in predicting a process that is not one.
+    pub fn coefficient(&self, lane: usize, response: usize, adjuster: usize) -> Complex {
+        self.matrix.in_lane(lane, response, adjuster) * self.units(lane, response, adjuster)
+    }
+
+    /// The variance of that coefficient, when it is estimated with this many tapers.
+    pub fn coefficient_variance(
         &self,
         lane: usize,
         response: usize,
         adjuster: usize,
         tapers: usize,
-    ) -> (Complex, f64) {
-        if self.taken[adjuster].0[lane] == 0.0 {
-            return (Complex::default(), 0.0);
+    ) -> f64 {
+        let diagonal = |at: usize| self.matrix.in_lane(lane, at, at).re;
+        -diagonal(response) * diagonal(adjuster) / (tapers as f64 - self.rank.0[lane])
+            * self.units(lane, response, adjuster).powi(2)
+    }
+
+    fn units(&self, lane: usize, response: usize, adjuster: usize) -> f64 {
+        match self.taken[adjuster].0[lane] == 0.0 {
+            true => 0.0,
+            false => self.roots[response].0[lane] / self.roots[adjuster].0[lane],
         }
-        let units = self.roots[response].0[lane] / self.roots[adjuster].0[lane];
-        let entry = |row: usize, column: usize| self.matrix.in_lane(lane, row, column);
-        let variance = -entry(response, response).re * entry(adjuster, adjuster).re
-            / (tapers as f64 - self.rank.0[lane]);
-        (entry(response, adjuster) * units, variance * units * units)
     }
 }
 

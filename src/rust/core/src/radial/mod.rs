@@ -11,7 +11,7 @@ mod weights;
 pub use cells::{Cells, Sector};
 pub(crate) use cells::{Sums, Tally};
 pub use lag::LagProfile;
-pub(crate) use shapes::ball_volume;
+pub(crate) use shapes::{ball_transform, ball_volume};
 pub(crate) use weights::Weights;
 
 /// What is reported about the covariance at each distance.

@@ -53,13 +53,13 @@ pub fn terms(
     let grid_bytes = 16.0 * Canvas::shape(analysis).iter().product::<usize>() as f64;
     let results = 8.0
         * request.radii.len() as f64
-        * (cells.count() + 4 * block_count * analysis.pairs.len()) as f64;
+        * (cells.count() + 4 * block_count * analysis.question.pairs.len()) as f64;
     let (fixed, per_pair) =
         (results + grid_bytes * (4 + 3 * rayon::current_num_threads()) as f64, 4.0 * grid_bytes);
     context.afford(fixed + per_pair)?;
     // Half of what is left is kept for the transforms.
-    let together =
-        (((context.memory - fixed) / 2.0 / per_pair) as usize).clamp(1, analysis.pairs.len());
+    let together = (((context.memory - fixed) / 2.0 / per_pair) as usize)
+        .clamp(1, analysis.question.pairs.len());
 
     let moments = analysis.moments(context)?;
     let canvas = Canvas::new(analysis, block_count, context)?;
@@ -69,9 +69,9 @@ pub fn terms(
         .matrix(0..cells.rings(), context)?
         .transpose();
     let work = 20.0 * grid_bytes;
-    context.plan(work * (request.radii.len() * analysis.pairs.len()) as f64);
+    context.plan(work * (request.radii.len() * analysis.question.pairs.len()) as f64);
 
-    let mut all = vec![Terms::default(); analysis.pairs.len()];
+    let mut all = vec![Terms::default(); analysis.question.pairs.len()];
     for (group, terms) in all.chunks_mut(together).enumerate() {
         let pairs = group * together..group * together + terms.len();
         let stream = Stream {
@@ -129,7 +129,7 @@ impl Residuals {
         context: &Context,
     ) -> Result<Vec<Self>> {
         let (analysis, moments) = (stream.analysis, stream.moments);
-        let (pairs, tapers) = (&analysis.pairs[pairs], analysis.tapers.count() as f64);
+        let (pairs, tapers) = (&analysis.question.pairs[pairs], analysis.tapers.count() as f64);
         let values = maps::collect(stream, context, |batch, lane, values| {
             let mut reader = batch.swept.reader(lane);
             for &(i, j) in pairs {
@@ -181,7 +181,7 @@ impl Residuals {
         transforms.iter_mut().for_each(|values| grid.forward(values));
 
         let adjusters = (0..moments.len())
-            .filter(|&at| analysis.processes[at].adjuster && at != i && at != j)
+            .filter(|&at| analysis.question.adjusters[at] && at != i && at != j)
             .count();
         Self {
             fields,

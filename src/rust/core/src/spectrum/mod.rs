@@ -2,20 +2,18 @@
 //!
 //! Neither the tapered transforms nor the matrices are kept: a [`Visitor`] takes what it needs.
 
-pub mod matrix;
 pub mod passes;
 mod stencil;
 mod worker;
 
 use std::ops::Range;
 
-use matrix::Hermitian;
 use stencil::Stencil;
 use worker::Worker;
 
 use crate::analysis::{Analysis, Moments};
 use crate::context::{merge_in_order, Context, Result};
-use crate::partial::Swept;
+use crate::partial::{Hermitian, Swept};
 use crate::transform::layout::Layout;
 use crate::transform::nufft::Nufft;
 use crate::transform::{Transforms, TOLERANCE};

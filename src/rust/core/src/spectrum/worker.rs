@@ -3,14 +3,13 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::matrix::Hermitian;
 use super::stencil::Stencil;
 use super::{work_per_wavenumber, Batch, Source, Visitor};
 use crate::analysis::Analysis;
 use crate::context::{Context, Result};
 use crate::lattice::EDGE_SLACK;
 use crate::memory::prefetch;
-use crate::partial::Swept;
+use crate::partial::{Hermitian, Swept};
 use crate::simd::{ComplexLanes, Isa, Packed, LANES};
 
 /// How many numbers ahead the transforms are fetched. The processor cannot follow so many streams.
@@ -50,7 +49,7 @@ impl Worker {
             basis: vec![Packed::default(); stencil.shifts.len()],
             positions: Vec::new(),
             streams: Vec::new(),
-            swept: Swept::new(analysis, ordinary.size),
+            swept: Swept::new(&analysis.question, ordinary.size),
             ordinary,
         }
     }

@@ -1,0 +1,116 @@
+#' Where an association lies
+#'
+#' For each point of type `i`, the number of type `j` points within `r`, and the number predicted
+#' from the other types and covariates. A partial curve is the total of their differences. This
+#' shows where in the tissue or the plot that total comes from.
+#'
+#' With `baseline = "labels"` the prediction is the point's neighbours times the share of type `j`
+#' among them by chance, plus what the adjusting types around it explain. With `"space"` it is the
+#' integral of [partialIntensity()] over the part of the disc that is in the window. Either is held
+#' at a tenth of chance or more. One point's counts are noisy, so read the plot by its patches.
+#'
+#' @inheritParams partialK
+#' @param r One distance. The default is twice the spacing of the points.
+#' @param ... For `partialNeighbours`, further arguments of [partialK()], such as `baseline` and
+#'   `strata`. For `plot`, graphical arguments such as `cex` or `main`.
+#' @param x A result of `partialNeighbours`.
+#' @return A data frame with a row for each point of type `i`, in the pattern's order. Its columns
+#'   are the point's `index` in the pattern, its coordinates, and the `observed` and `predicted`
+#'   numbers. With `weights` those are sums of relative weights.
+#'
+#'   `plot` colours each point by its observed number over the predicted one, among the other
+#'   points in grey. A volume is seen from above.
+#' @examples
+#' X <- rPartialModel("cooperative", spatstat.geom::square(200))
+#' near <- partialNeighbours(X, "X", "Y", r = 5, baseline = "labels")
+#' head(near)
+#' plot(near)
+#' @export
+partialNeighbours <- function(X, i = NULL, j = i, r = NULL, given = NULL, ...) {
+  check_present(missing(X), "X")
+  options <- read_options(list(...), c("r", "rmax", "sector", "debias", "bw"), labels = TRUE)
+  analysis <- pair_analysis(X, i, j, given, options)
+  settings <- pair_settings(analysis_settings(analysis), pair_names(analysis)[, 1])
+  r <- check_optional(r, check_number, "r", open = TRUE) %||%
+    signif(score_spacings * settings$spacing, 2)
+  analysis$options$r <- r
+  choose_distances(analysis)
+
+  focal <- which(unclass(analysis$type) == analysis$pairs[1])
+  partners <- (unclass(analysis$type) == analysis$pairs[2]) * (analysis$weights %||% 1)
+  coords <- stats::setNames(analysis$coords, c("x", "y", "z")[seq_along(analysis$coords)])
+  table <- data.frame(
+    index = analysis$index[focal] %||% focal, lapply(coords, `[`, focal),
+    observed = run_engine(rust_neighbours, coords, partners, focal, r)$sums,
+    predicted = if (on_labels(analysis)) {
+      run_engine(rust_predicted_neighbours, label_job(analysis), r)$predicted
+    } else {
+      predicted_in_balls(analysis, lapply(analysis$coords, `[`, focal), r)
+    }
+  )
+  backdrop <- unique(round(seq(1, length(partners), length.out = min(length(partners), 50000))))
+  structure(
+    table,
+    settings = c(settings, list(r = r)), backdrop = lapply(coords, `[`, backdrop),
+    class = c("partialNeighbours", "data.frame")
+  )
+}
+
+# The predicted number of the pair's second type, within the window and `r` of each centre.
+predicted_in_balls <- function(analysis, centres, r) {
+  region <- analysis$region
+  intensity <- predicted_intensity(analysis$pairs[2], for_prediction(analysis))
+  inside <- cells_inside(region, intensity$grid$centres, intensity$grid$steps)
+  across <- (1:12 - 6.5) / 6 * r
+  steps <- as.matrix(grid_table(rep(list(across), region$dimension)))
+  steps <- steps[rowSums(steps^2) <= r^2, , drop = FALSE]
+  predicted <- covered <- 0
+  for (row in seq_len(nrow(steps))) {
+    locate <- function(x, step, origin, width, count) {
+      cell <- floor((x + step - origin) / width) + 1
+      replace(cell, cell < 1 | cell > count, NA)
+    }
+    cells <- do.call(
+      cbind, Map(locate, centres, steps[row, ], region$origin, intensity$grid$steps, dim(inside))
+    )
+    counted <- inside[cells] %in% TRUE
+    covered <- covered + counted
+    predicted <- predicted + ifelse(counted, intensity$values[cells], 0)
+  }
+  chance <- covered * analysis$counts[[analysis$pairs[2]]] / region$volume
+  pmax(predicted, least_predicted * chance) * ball_volume(r, region$dimension) / nrow(steps)
+}
+
+#' @rdname partialNeighbours
+#' @export
+plot.partialNeighbours <- function(x, ...) {
+  settings <- attr(check_format(x), "settings")
+  if (is.null(settings) || !all(c("x", "observed", "predicted") %in% names(x))) {
+    return(NextMethod())
+  }
+  score <- tally_score(x)
+  heat <- list(
+    limit = max(stats::quantile(abs(score), 0.98), log(2), na.rm = TRUE), ratios = TRUE,
+    key = "neighbours observed / predicted"
+  )
+  height <- function(points) points[["y"]] %||% numeric(length(points[["x"]]))
+  backdrop <- attr(x, "backdrop")
+  before <- graphics::par(mar = c(3, 3, 3, 5), mgp = c(2, 0.6, 0))
+  on.exit(graphics::par(before))
+  graphics::plot(
+    backdrop$x, height(backdrop), asp = 1, ann = FALSE, pch = 16, col = "grey88",
+    cex = min(0.8, 35 / sqrt(length(backdrop$x)))
+  )
+  on_top <- order(abs(score))
+  defaults <- list(
+    x = x$x[on_top], y = height(x)[on_top], pch = 21, bg = heat_colours(score[on_top], heat),
+    col = "grey40", lwd = 0.3, cex = min(1.4, 70 / sqrt(length(backdrop$x)))
+  )
+  arguments <- list(...)
+  draw_with(graphics::points, defaults, arguments[names(arguments) != "main"])
+  draw_heat_key(heat)
+  draw_fitted_title(arguments$main %||% paste0(
+    settings[["j"]], " within ", format_number(settings[["r"]]), " of each ", settings[["i"]]
+  ))
+  invisible(x)
+}

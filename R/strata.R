@@ -1,0 +1,99 @@
+# Strata: the groups of points within which labels are compared or shuffled.
+
+# A numeric covariate is cut into at most this many classes of equal count.
+most_classes <- 8
+
+# A factor with a value for each point, or `NULL`.
+read_strata <- function(strata, parts, region) {
+  count <- length(parts$coords[[1]])
+  if (is.null(strata)) {
+    return(NULL)
+  }
+  if (rlang::is_string(strata) && count > 1) {
+    strata <- parts$marks[[check_column(strata, "strata", colnames(parts$marks))]]
+  } else if (is.function(strata) || inherits(strata, c("im", "tess", "SpatRaster"))) {
+    strata <- values_at(strata, "strata", parts$coords, region)
+  }
+  if (!is.atomic(strata) || length(strata) != count || is.complex(strata) || is.raw(strata)) {
+    fail(
+      "{.arg strata} must name a column of marks, give a value for each of the {count} points, or be
+       a factor image or a {.cls tess}.",
+      x = "It is {describe_value(strata)}."
+    )
+  }
+  if (is.numeric(strata) && !is_whole(strata)) {
+    fail(
+      "{.arg strata} is continuous, so it does not divide the points into groups.",
+      i = "Group it with {.fn cut}, or give it among {.arg covariates}."
+    )
+  }
+  as_labels(if (is.factor(strata)) strata else as.vector(strata))
+}
+
+# A map's value at each point. A point just off the map takes the value beside it.
+values_at <- function(map, name, coords, region) {
+  coords <- unname(coords)
+  values <- if (is.function(map)) {
+    call_covariate(map, name, coords)
+  } else if (inherits(map, "tess") && region$dimension == 2) {
+    spatstat.geom::tileindex(coords[[1]], coords[[2]], map)
+  } else {
+    grid_values_at(covariate_grid(map, name, region, length(coords[[1]])), coords)
+  }
+  unknown <- sum(is.na(values) & !Reduce(`|`, lapply(coords, is.na)))
+  if (unknown > 0) {
+    fail(
+      "{.val {name}} has no value at {unknown} of the {length(values)} points.",
+      i = "Extend it, or restrict the pattern to where it is known."
+    )
+  }
+  values
+}
+
+grid_values_at <- function(grid, coords) {
+  nearest <- function(x, centres, step) floor((x - centres[1]) / step + 1.5)
+  cells <- do.call(cbind, Map(nearest, coords, grid$centres, grid$steps))
+  values <- rep(NA, nrow(cells))
+  offsets <- as.matrix(expand.grid(c(0, -1, 1), c(0, -1, 1)))
+  for (row in order(rowSums(abs(offsets)))) {
+    wanted <- which(is.na(values))
+    at <- t(cells[wanted, , drop = FALSE]) + offsets[row, ]
+    on_grid <- which(colSums(at >= 1 & at <= dim(grid$values)) == 2)
+    values[wanted[on_grid]] <- grid$values[t(at[, on_grid, drop = FALSE])]
+  }
+  if (is.null(grid$levels)) values else factor(grid$levels, grid$levels)[values]
+}
+
+# Codes for the combinations that occur of the strata and the classes of the covariates.
+adjusting_strata <- function(analysis) {
+  read <- function(map, name) values_at(map, name, analysis$coords, analysis$region)
+  values <- Map(read, analysis$covariates, names(analysis$covariates))
+  graded <- vapply(values, function(x) is.numeric(x) && length(unique(x)) > most_classes, NA)
+  # Several covariates share about 32 classes, and a class should hold a couple of hundred points.
+  classes <- floor(min(32, length(analysis$type) / 200)^(1 / max(sum(graded), 1)))
+  classes <- max(2, min(most_classes, classes))
+  grade <- function(x) findInterval(x, stats::quantile(x, seq_len(classes - 1) / classes))
+  values[graded] <- lapply(values[graded], grade)
+  codes <- function(x) match(x, unique(x))
+  cross <- function(a, b) codes(a + as.double(max(a)) * (b - 1))
+  strata <- Reduce(cross, lapply(c(values, Filter(length, list(analysis$strata))), codes))
+  check_limit(max(strata, 1), "strata", "Merge some, or adjust for fewer covariates.")
+  strata
+}
+
+check_mixed <- function(strata, type) {
+  if (!is.null(strata) && all(unclass(type) == unclass(type)[match(strata, strata)])) {
+    fail(
+      "Every stratum holds a single type, so there are no labels to compare.",
+      i = "Use {.arg strata} for regions, such as tumour and stroma, that each hold several types."
+    )
+  }
+}
+
+# The types dealt out again at random, within each stratum.
+shuffle_labels <- function(pattern, strata) {
+  count <- length(pattern$type)
+  strata <- strata %||% integer(count)
+  pattern$type[order(strata)] <- pattern$type[order(strata, sample.int(count))]
+  pattern
+}

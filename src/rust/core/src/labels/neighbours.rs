@@ -1,0 +1,80 @@
+//! The prediction of a pair's count, shared out among the points of its first type.
+
+use ndarray::{Array2, Axis};
+
+use super::counts::ratio;
+use super::scale::WAVENUMBERS;
+use super::{Fit, Labelled, LEAST_PREDICTED};
+use crate::context::{Context, Result};
+use crate::pairs::neighbour_sums;
+use crate::partial::real;
+use crate::radial::{Request, Summary};
+
+/// For each point of the first pair's first type, the predicted weight of the second within
+/// `radius`. Neither type may be an adjuster.
+pub fn predicted_neighbours(
+    labelled: &Labelled,
+    radius: f64,
+    context: &Context,
+) -> Result<Vec<f64>> {
+    let request = Request { radii: vec![radius], summary: Summary::Cumulative, sector: None };
+    let fit = Fit::new(labelled, &request, 1, context)?;
+    let (i, j) = labelled.question.pairs[0];
+    let (bins, sizes) = (&fit.counter.scan.bins, &fit.counter.sizes);
+    let shares = sizes / &sizes.sum_axis(Axis(1)).mapv(|size| size.max(1.0)).insert_axis(Axis(1));
+    let kernel = kernel(&fit, context)?;
+    let mean_kernel = shares.dot(&kernel);
+
+    let focal: Vec<usize> =
+        (0..labelled.types.len()).filter(|&at| labelled.types[at] as usize == i).collect();
+    let of_neighbour = |other: usize, bin: usize| {
+        let (label, stratum) = (labelled.types[other] as usize, labelled.strata[other] as usize);
+        [
+            fit.views[[0, bin]] * shares[[stratum, j]],
+            kernel[[label, bin]] - mean_kernel[[stratum, bin]],
+        ]
+        .map(|value| value * labelled.weights[other])
+    };
+    let sums = neighbour_sums(&labelled.points, &focal, &bins.edges, of_neighbour, context)?;
+
+    // Each point's chance is scaled, and its explained part shifted, to add up to the pair's own.
+    let tally = fit.tally(&fit.total, context)?;
+    let total = |part: usize| {
+        sums.iter().zip(&focal).map(|(sum, &at)| sum[part] * labelled.weights[at]).sum::<f64>()
+    };
+    let (chance, predicted) = (tally.chance[[0, 0]], tally.predicted[[0, 0]]);
+    let (scaling, shift) =
+        (ratio(chance, total(0)), ratio(predicted - chance - total(1), total(0)));
+    let of_point = |&[alike, explained]: &[f64; 2]| match alike > 0.0 {
+        true => ((scaling + shift) * alike + explained).max(LEAST_PREDICTED * scaling * alike),
+        false => 0.0,
+    };
+    Ok(sums.iter().map(of_point).collect())
+}
+
+/// By type and bin, what one adjusting point adds to the prediction for a point that far away.
+fn kernel(fit: &Fit, context: &Context) -> Result<Array2<f64>> {
+    let (question, types) = (&fit.labelled.question, fit.labelled.type_count());
+    let (i, j) = question.pairs[0];
+    let within = fit.total.through(&fit.views).pooled_chance()[[0, i, j]];
+    let mut kernel = Array2::zeros((types, fit.counter.scan.bins.count()));
+    for scale in &fit.scales {
+        let (spectra, roots) = scale.spectra(&fit.counter, &fit.total);
+        let mut slopes = Array2::zeros((types, WAVENUMBERS));
+        real::sweep_all(spectra.view(), question, context, |first, lanes, swept| {
+            for (lane, label) in
+                (0..lanes).flat_map(|lane| (0..types).map(move |label| (lane, label)))
+            {
+                slopes[[label, first + lane]] = swept.coefficient(lane, j, label).re;
+            }
+        })?;
+        let mut by_ring = (slopes * scale.backward.row(0)).dot(&scale.forward);
+        let chance = fit.total.through(&scale.rings).pooled_chance();
+        for ((label, ring), value) in by_ring.indexed_iter_mut() {
+            let believed = scale.shrinkage[[ring, j, label]].max(scale.shrinkage[[ring, i, label]]);
+            *value *= ratio(within * believed * roots[label], chance[[ring, i, label]] * roots[j]);
+        }
+        kernel += &by_ring.dot(&scale.rings);
+    }
+    Ok(kernel)
+}

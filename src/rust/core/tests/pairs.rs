@@ -1,0 +1,71 @@
+//! Close pairs against a look at every pair.
+
+mod common;
+
+use partialk_core::pairs::{equal_blocks, nearest, Bins, Scan};
+use partialk_core::Point;
+
+fn distance(a: &Point, b: &Point) -> f64 {
+    (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>().sqrt()
+}
+
+/// Uniform points, a tight clump, repeated points and a far stray.
+fn awkward_points(dimension: usize) -> Vec<Point> {
+    let mut points = common::points(dimension, 600, 1);
+    points.extend(common::points(dimension, 700, 2).iter().map(|point| point.map(|x| x * 1e-3)));
+    points.extend_from_within(..5);
+    points.push(points[0].map(|x| x * 1e5));
+    points
+}
+
+#[test]
+fn every_close_pair_is_visited_once_in_its_bin() {
+    let edges = [0.0, 1e-4, 1.1e-4, 0.05, 0.21];
+    for (dimension, spacing) in [(1, 0.01), (2, 1.0), (2, 0.01), (3, 1.0), (3, 0.02)] {
+        let points = awkward_points(dimension);
+        let scan = Scan::new(&points, Bins::new(edges), spacing, &common::context()).unwrap();
+        let blocks = scan.grid.arrange(&equal_blocks(&points, 7));
+        let mut found = Vec::new();
+        for share in scan.shares_by(7, |at| blocks[at] as usize) {
+            scan.visit(&share, &common::context(), |batch| {
+                for (a, b, bin) in batch.pairs().filter(|pair| pair.2 < edges.len()) {
+                    let (a, b) = (scan.grid.order[a] as usize, scan.grid.order[b] as usize);
+                    found.push((a.max(b), a.min(b), bin));
+                }
+            })
+            .unwrap();
+        }
+        found.sort();
+        let all = (0..points.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
+        let binned = |(a, b): (usize, usize)| {
+            Some((a, b, edges.iter().position(|&edge| distance(&points[a], &points[b]) <= edge)?))
+        };
+        assert!(found == all.filter_map(binned).collect::<Vec<_>>(), "{dimension}, {spacing}");
+    }
+}
+
+#[test]
+fn nearest_neighbours_are_those_of_a_full_sort() {
+    for dimension in 1..=3 {
+        let points = awkward_points(dimension);
+        let ranked = |point: &Point| {
+            let mut distances: Vec<f64> =
+                points.iter().map(|other| distance(point, other)).collect();
+            distances.sort_by(f64::total_cmp);
+            [distances[1], distances[18]]
+        };
+        let mut wanted: Vec<[f64; 2]> = points.iter().map(ranked).collect();
+        let mut found = nearest(&points, 18, points.len(), &common::context()).unwrap();
+        [&mut wanted, &mut found]
+            .into_iter()
+            .for_each(|all| all.sort_by(|a, b| a.partial_cmp(b).unwrap()));
+        assert!(found == wanted, "{dimension}");
+    }
+}
+
+#[test]
+fn blocks_have_equal_counts() {
+    let mut counts = [0; 37];
+    equal_blocks(&awkward_points(2), 37).iter().for_each(|&block| counts[block as usize] += 1);
+    assert!(counts.iter().all(|count| (35..=36).contains(count)), "{counts:?}");
+}

@@ -59,6 +59,7 @@ check: dist
 bench: install
 	sh bench/setup.sh
 	Rscript bench/speed.R
+	Rscript bench/speed-labels.R
 
 clean:
 	rm -rf .build src/*.o src/*.so src/rust/target

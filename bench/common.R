@@ -35,10 +35,10 @@ print_header <- function(title, ...) {
   cat(strrep("|---", length(c(...))), "|\n", sep = "")
 }
 
-# A percentage with its Monte Carlo standard error.
+# A percentage with its Monte Carlo standard error, from an event or a share for each pattern.
 rate <- function(events) {
   share <- mean(events)
-  sprintf("%.1f (%.1f)", 100 * share, 100 * sqrt(share * (1 - share) / length(events)))
+  sprintf("%.1f (%.1f)", 100 * share, 100 * sqrt(mean((events - share)^2) / length(events)))
 }
 
 uniform_types <- function(count, types, window = square(1)) {
@@ -48,6 +48,20 @@ uniform_types <- function(count, types, window = square(1)) {
 }
 
 seconds <- function(code) system.time(suppressWarnings(code), FALSE)[["elapsed"]]
+
+show <- function(x) format(signif(x, 3))
+
+numbers_from <- function(command, ...) {
+  scan(text = system2(command, c(...), stdout = TRUE), quiet = TRUE)
+}
+
+# `work(...)` in a process of its own, which gives it its own peak memory.
+in_own_process <- function(work, ...) {
+  worker <- parallel::makeCluster(1)
+  on.exit(parallel::stopCluster(worker))
+  parallel::clusterEvalQ(worker, invisible(lapply(c("bench/common.R", "bench/workloads.R"), source)))
+  parallel::clusterCall(worker, work, ...)[[1]]
+}
 
 # The process's peak resident memory in GB, on Linux.
 peak_memory <- function() {
@@ -83,4 +97,13 @@ packed_cells <- function(count, types) {
   warp <- function(at) at + 0.25 * sin(6 * pi * at) / (6 * pi)
   labels <- factor(sample(types, side^2, TRUE, 1 / seq_len(types)))
   ppp(warp(x), warp(y), marks = labels, check = FALSE)[sample(side^2)]
+}
+
+# Nine in ten points of a pattern on the unit square, moved into ten clumps that all types share.
+clumped <- function(X, deviation) {
+  moved <- seq_len(0.9 * npoints(X))
+  clump <- sample(10, length(moved), replace = TRUE)
+  X$x[moved] <- runif(10, 0.1, 0.9)[clump] + rnorm(length(moved), sd = deviation)
+  X$y[moved] <- runif(10, 0.1, 0.9)[clump] + rnorm(length(moved), sd = deviation)
+  X
 }

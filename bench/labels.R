@@ -29,8 +29,8 @@ if (1 %in% parts) {
     c(
       "Graphs with any edge, partial" = any(graphs$partial$edge),
       "Graphs with any edge, ordinary" = any(graphs$ordinary$edge),
-      "A graph's pairs of 20 cells or more, partial" = sample(graphs$partial$p[common], 1) <= 0.05,
-      "A graph's pairs of 20 cells or more, ordinary" = sample(graphs$ordinary$p[common], 1) <= 0.05,
+      "A graph's pairs of 20 cells or more, partial" = mean(graphs$partial$p[common] <= 0.05),
+      "A graph's pairs of 20 cells or more, ordinary" = mean(graphs$ordinary$p[common] <= 0.05),
       "Test of the two commonest types" = rejects(X, names(sizes)[1], names(sizes)[2]),
       "Test within the commonest type" = rejects(X, names(sizes)[1], names(sizes)[1]),
       "Test within the fourth commonest" = rejects(X, middle, middle),

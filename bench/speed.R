@@ -4,13 +4,9 @@
 source("bench/common.R")
 source("bench/workloads.R")
 
-# The best of some whole calls, with its stages. A process of its own gives it its own peak memory.
+# The best of some whole calls, with its stages.
 measure <- function(name, runs = 5, threads = 2) {
-  worker <- parallel::makeCluster(1)
-  on.exit(parallel::stopCluster(worker))
   work <- function(name, runs, threads) {
-    source("bench/common.R")
-    source("bench/workloads.R")
     options(partialK.threads = threads)
     X <- workload_pattern(name)
     stages <- NULL
@@ -27,13 +23,8 @@ measure <- function(name, runs = 5, threads = 2) {
     times <- replicate(runs, once(X))
     as.list(c(times[, which.min(times["total", ])], memory = peak_memory()))
   }
-  parallel::clusterCall(worker, work, name, runs, threads)[[1]]
+  in_own_process(work, name, runs, threads)
 }
-
-numbers_from <- function(command, ...) {
-  scan(text = system2(command, c(...), stdout = TRUE), quiet = TRUE)
-}
-show <- function(x) format(signif(x, 3))
 
 slow <- argument(1, 1) == 1
 runs <- c(lansing = 20, forest = 5, tissue = 3)

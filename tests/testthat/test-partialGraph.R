@@ -25,7 +25,7 @@ test_that("each pair agrees with its own test and curve", {
     expect_close(log(table$p[row] / test$p.value), 0.2, 0.45)
     curve <- partialK(woods, table$i[row], table$j[row], r = table$r.peak[row])
     chance <- prod(table(marks(woods))[c(table$i[row], table$j[row])])
-    counts <- chance * c(curve$ordinary, curve$ordinary - excess(curve))
+    counts <- chance * pmax(curve$ordinary - c(0, excess(curve)), c(0, curve$theo / 10))
     expect_close((counts[1] + 1) / (counts[2] + 1) - 1, table$effect[row], 1e-5)
   }
 })

@@ -37,19 +37,15 @@ pub fn predicted_neighbours(
     };
     let sums = neighbour_sums(&labelled.points, &focal, &bins.edges, of_neighbour, context)?;
 
-    // Each point's chance is scaled, and its explained part shifted, to add up to the pair's own.
+    // Each point's chance, and then its prediction, is scaled to add up to the pair's own.
     let tally = fit.tally(&fit.total, context)?;
-    let total = |part: usize| {
-        sums.iter().zip(&focal).map(|(sum, &at)| sum[part] * labelled.weights[at]).sum::<f64>()
+    let scaled_to = |wanted: f64, values: Vec<f64>| -> Vec<f64> {
+        let total: f64 = values.iter().zip(&focal).map(|(value, &at)| value * labelled.weights[at]).sum();
+        values.iter().map(|value| value * ratio(wanted, total)).collect()
     };
-    let (chance, predicted) = (tally.chance[[0, 0]], tally.predicted[[0, 0]]);
-    let (scaling, shift) =
-        (ratio(chance, total(0)), ratio(predicted - chance - total(1), total(0)));
-    let of_point = |&[alike, explained]: &[f64; 2]| match alike > 0.0 {
-        true => ((scaling + shift) * alike + explained).max(LEAST_PREDICTED * scaling * alike),
-        false => 0.0,
-    };
-    Ok(sums.iter().map(of_point).collect())
+    let chances = scaled_to(tally.chance[[0, 0]], sums.iter().map(|sum| sum[0]).collect());
+    let of_point = |(&chance, sum): (&f64, &[f64; 2])| f64::from(chance > 0.0) * (chance + sum[1]).max(LEAST_PREDICTED * chance);
+    Ok(scaled_to(tally.predicted[[0, 0]], chances.iter().zip(&sums).map(of_point).collect()))
 }
 
 /// By type and bin, what one adjusting point adds to the prediction for a point that far away.

@@ -26,7 +26,7 @@ const BANDS: [f64; 4] = [2.5, 5.0, 8.0, REACH];
 pub const WAVENUMBERS: usize = 48;
 const EIGENVALUE_FLOOR: f64 = 0.2;
 /// A band's mean deviance is about 1 for random labels, and below this it is taken for noise.
-const NOISE_LEVEL: f64 = 1.25;
+const NOISE_LEVEL: f64 = 1.75;
 /// The shares of the reach over which the lag window may be flat. A flat one leaves short links
 /// whole, so that they are wholly adjusted for. But it rings where types fill large regions.
 const FLAT_SHARES: [f64; 3] = [0.5, 0.25, 0.0];

@@ -13,6 +13,13 @@ pair_analysis <- function(X, i, j, given, options, spacing = NULL, shuffling = F
   analysis
 }
 
+# For results on the lattice or on a grid, which use the user's axes and no close pairs.
+map_analysis <- function(X, i, j, given, options, spacing = NULL) {
+  analysis <- pair_analysis(X, i, j, given, c(options, upright = TRUE, map = TRUE), spacing)
+  analysis$reach <- NULL
+  analysis
+}
+
 all_pairs_analysis <- function(X, types, given, options, spacing = NULL) {
   pattern <- read_pattern(X, options)
   counts <- type_counts(pattern$type)
@@ -50,9 +57,7 @@ new_analysis <- function(pattern, reported, given, options, spacing, adjusting) 
     return(label_analysis(pattern, reported, chosen, covariates, options))
   }
   # Shuffled labels keep the packing, so that test is valid.
-  if (!isTRUE(pattern$shuffling)) {
-    remark_on_packing(pattern)
-  }
+  remark_on_packing(pattern, labels_matter = !isTRUE(pattern$shuffling))
   pattern$type <- chosen$type
   pattern <- participating_points(pattern, union(reported, chosen$given), if (!adjusting) reported)
   counts <- type_counts(pattern$type)
@@ -66,7 +71,9 @@ new_analysis <- function(pattern, reported, given, options, spacing, adjusting) 
     adjusters = c(which(names(counts) %in% chosen$given), length(counts) + seq_along(fields)),
     reported = reported, given = chosen$given, pooled = chosen$pooled, options = options
   )
-  analysis$tapers <- choose_tapers(options$tapers, region, process_count(analysis))
+  analysis <- in_best_frame(analysis)
+  analysis$tapers <- choose_tapers(analysis$options$tapers, analysis$region, process_count(analysis))
+  analysis$tapers$turn <- analysis$turn
   suggest_pooling(analysis)
   with_lattice(analysis, spacing)
 }
@@ -139,7 +146,7 @@ analysis_settings <- function(analysis) {
     list(
       volume = region$volume, spacing = 1 / density_wavenumber(analysis), tapers = analysis$tapers,
       range = analysis$tapers$range, kmax = analysis$kmax, dk = analysis$dk,
-      settled = analysis$settled
+      reach = analysis$reach
     ),
     analysis$options[c("correction", "debias", "inversion", "interpolate", "sector")]
   )

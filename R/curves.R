@@ -35,15 +35,22 @@ choose_distances <- function(analysis, usual = usual_distances(analysis)) {
   r
 }
 
-curve_settings <- function(analysis, fun) {
-  usual_bw <- function() {
-    if (on_labels(analysis)) label_defaults[["bw"]] * analysis$spacing else damping / analysis$kmax
+default_bandwidth <- function(analysis) {
+  if (on_labels(analysis)) {
+    return(label_defaults[["bw"]] * analysis$spacing)
   }
-  bw <- if (fun == "pcf") analysis$options$bw %||% usual_bw()
+  # Close pairs allow a narrower one, of a tenth of the spacing of an average type.
+  region <- analysis$region
+  narrow <- 0.1 * (region$volume / mean(analysis$counts))^(1 / region$dimension)
+  min(damping / analysis$kmax, if (!is.null(analysis$reach)) narrow)
+}
+
+curve_settings <- function(analysis, fun) {
+  bw <- if (fun == "pcf") analysis$options$bw %||% default_bandwidth(analysis)
   c(list(fun = fun, bw = bw), analysis_settings(analysis))
 }
 
-# Covariances (distances by pairs), each pair's `product` of intensities, and the final analysis.
+# Covariances (distances by pairs), each pair's `product` of intensities, and the `analysis`.
 estimate_covariances <- function(analysis, fun, r, blocks = 0) {
   check_memory(
     32 * length(r) * as.double(ncol(analysis$pairs)),
@@ -52,16 +59,13 @@ estimate_covariances <- function(analysis, fun, r, blocks = 0) {
   if (on_labels(analysis)) {
     return(label_covariances(analysis, fun, r, blocks))
   }
-  result <- search_kmax(analysis, function(analysis, judge) {
-    request <- engine_request(analysis, r, curve_settings(analysis, fun)$bw)
-    value <- run_engine(rust_curves, engine_job(analysis), request, judge)
-    c(value, list(seconds = attr(value, "seconds")))
-  })
+  settings <- curve_settings(analysis, fun)
+  request <- engine_request(analysis, r, settings$bw)
+  result <- run_engine(rust_curves, engine_job(analysis), request, as.double(analysis$reach))
   dim(result$partial) <- dim(result$ordinary) <- c(length(r), ncol(analysis$pairs))
   usable <- usable_intensities(analysis, result$intensities)
   result$product <- usable[analysis$pairs[1, ]] * usable[analysis$pairs[2, ]]
-  result$settings <- curve_settings(result$analysis, fun)
-  result
+  c(result, list(settings = settings, analysis = analysis))
 }
 
 usable_intensities <- function(analysis, intensities) {
@@ -107,9 +111,4 @@ estimate_curves <- function(analysis, fun, r = choose_distances(analysis)) {
     result[[column]] <- summarise(result[[column]], result$product, r, result$settings)
   }
   c(result, list(r = r, theo = theoretical(r, result$settings)))
-}
-
-# For work that needs a `kmax` but no curves.
-settle_kmax <- function(analysis) {
-  if (is.null(analysis$options$kmax)) estimate_covariances(analysis, "K", 0)$analysis else analysis
 }

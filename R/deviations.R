@@ -13,8 +13,10 @@ deviance_roots <- local({
 # A distance with no variance, such as 0, says nothing.
 standardise <- function(deviations, error) deviations / ifelse(error > 0, error, Inf)
 
-rescale_by_mean <- function(values, mean, from, to) {
-  if (!is.null(mean)) {
+rescale_by_mean <- function(values, spread, from, to) {
+  if (!is.null(spread$mean)) {
+    # The root overstates a count near 0. One more pair on each side mends that.
+    mean <- spread$mean + (values < 0) * standardise(spread$error^2, spread$mean)
     relative <- standardise(values, mean)
     values[] <- mean * stats::approx(deviance_roots[[from]], deviance_roots[[to]], relative)$y
   }
@@ -22,11 +24,11 @@ rescale_by_mean <- function(values, mean, from, to) {
 }
 
 as_deviation <- function(covariance, spread) {
-  standardise(rescale_by_mean(covariance, spread$mean, "excess", "root"), spread$error)
+  standardise(rescale_by_mean(covariance, spread, "excess", "root"), spread$error)
 }
 
 as_covariance <- function(deviation, spread) {
-  rescale_by_mean(deviation * spread$error, spread$mean, "root", "excess")
+  rescale_by_mean(deviation * spread$error, spread, "root", "excess")
 }
 
 # Rows scaled to length 1, or left at 0.

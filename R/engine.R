@@ -3,12 +3,12 @@
 engine_job <- function(analysis) {
   fields <- analysis$fields
   if (analysis$options$interpolate) {
-    fields <- lapply(fields, interpolate_field, analysis$region, analysis$kmax)
+    fields <- lapply(fields, interpolate_field, user_region(analysis), analysis$kmax)
   }
   list(
     region = analysis$region, tapers = unclass(analysis$tapers),
     points = analysis[c("coords", "type", "counts", "weights")],
-    fields = lapply(fields, field_points),
+    fields = lapply(fields, field_points, analysis$turn),
     adjusters = as.integer(analysis$adjusters), pairs = analysis$pairs,
     kmax = analysis$kmax, stride = analysis$stride, refinement = analysis$refinement,
     direct = analysis$options$inversion == "direct",
@@ -19,7 +19,8 @@ engine_job <- function(analysis) {
 # With a bandwidth the engine gives the covariance density, and without one its integral.
 engine_request <- function(analysis, r, bw) {
   sector <- analysis$options$sector
-  list(r = r, bw = bw, sector = if (!is.null(sector)) sector * pi / 180)
+  angle <- analysis$turn$angle %||% 0
+  list(r = r, bw = bw, sector = if (!is.null(sector)) sector * pi / 180 - angle)
 }
 
 run_engine <- function(entry, ...) {
@@ -62,8 +63,8 @@ raise_failure <- function(failure, size) {
       "The tapers cannot resolve this window: they would need {format_number(size)} terms, and the
        limit is 4,000.",
       i = "That number grows with the tapers, and as the window fills less of its bounding box.",
-      i = "Rotate a slanted window, analyse distant parts with {.fn partialStudy}, or use fewer
-           types (see {.arg mincount}).",
+      i = "Analyse distant parts with {.fn partialStudy}, or use fewer types (see {.arg mincount}).
+           For a map or spectrum, rotate a slanted window.",
       class = "partialK_size_error"
     )
   )

@@ -116,11 +116,11 @@ interpolate_field <- function(field, region, kmax) {
 
 # The engine takes a field as points at the pixel centres. Their strengths are the pixels'
 # integrals over the field's `scale`, which keeps them within single precision in any units.
-field_points <- function(field) {
+field_points <- function(field, turn) {
   cells <- which(field$inside)
   list(
-    coords = cell_coords(field$centres, cells),
+    coords = turn_coords(cell_coords(field$centres, cells), turn),
     strengths = as.vector(field$values[cells]),
-    nyquist = 0.5 / field$steps
+    nyquist = 0.5 / if (is.null(turn)) field$steps else rep(sqrt(sum(field$steps^2)), 2)
   )
 }

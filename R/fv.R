@@ -52,6 +52,7 @@ curve_fv <- function(curves, column, pair) {
     theo = curves$theo, partial = curves$partial[, column], ordinary = curves$ordinary[, column]
   )
   result <- new_fv(curves$r, columns, pair, settings)
+  settings$kmax <- if (!is.null(settings$kmax)) structure(settings$kmax, reach = settings$reach)
   frozen <- c("kmax", "dk", "tapers", if (settings$fun == "pcf") "bw")
   attr(result, "conserve") <- settings[intersect(frozen, names(settings))]
   result
@@ -111,6 +112,7 @@ describe_space <- function(settings) {
   c(
     describe_tapers(settings$tapers),
     paste("kmax =", format_number(settings$kmax)),
+    if (!is.null(settings$reach)) paste("close pairs to", format_number(settings$reach)),
     paste("dk =", paste(format_number(settings$dk), collapse = " x ")),
     if (settings$correction == "none") "no correction",
     if (!settings$debias) "no debiasing",
@@ -129,6 +131,7 @@ describe_doubts <- function(settings, r) {
         "values are shrunk toward independence."
       )
     },
+    # Only results of format 1 record this.
     if (isFALSE(settings$settled)) "The curves had not settled at this kmax.",
     if (length(few) > 0) paste0("Too few points for a reliable curve: ", list_names(few), ".")
   )

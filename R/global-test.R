@@ -32,6 +32,7 @@ global_test <- function(X, i, j, given, arguments, fun, null, nsim, blocks, simu
   null <- check_choice(null, "null", setdiff(names(null_descriptions), "simulate"))
   options <- read_curve_options(fun, arguments, shuffling = null == "labels")
   null <- choose_null(null, simulate, options)
+  options$upright <- null == "cox"
   analysis <- pair_analysis(X, i, j, given, options, if (null == "residual") 1, null == "labels")
   r <- test_distances(analysis)
   check_memory(48 * nsim * max(length(r), 800), "Lower {.arg nsim}, or use fewer distances.")

@@ -107,7 +107,7 @@ label_covariances <- function(analysis, fun, r, blocks) {
         terms = adjusted$spread$terms * adjusted$chance[, 1] * per_pair[, 1]
       )
     },
-    settings = settings, analysis = analysis, seconds = attr(adjusted, "seconds")
+    settings = settings, analysis = analysis
   )
 }
 

@@ -1,13 +1,13 @@
-# The wavenumbers: their spacing `dk` and their limit `kmax`.
+# The wavenumbers: their spacing `dk`, their limit `kmax`, and the `reach` of the close pairs that
+# stand in for those beyond.
 
-# The search for `kmax` starts at the points' density to the power 1/d, or at up to this multiple
+# The default `kmax` is the points' density to the power 1/d, or up to this multiple of that
 cheap_multiple <- 4
-# if that takes no more than this many wavenumbers.
-cheap_wavenumbers <- 12000
-# A movement that is only just detectable is followed up to this many multiply-adds, which take
-# under a second. One that matters is followed for about half a minute, or to the last multiple.
-work_budgets <- c(detectable = 2e9, material = 1e12)
-last_multiple <- 32
+# if it takes no more than this many wavenumbers. More are worth it where close pairs cannot help:
+# for the lattice alone, and for directions.
+cheap_wavenumbers <- c(helped = 12000, alone = 50000)
+# Close pairs reach at least this many times 1 / kmax, which lets the two parts meet smoothly.
+reach_wavelengths <- 3
 
 with_lattice <- function(analysis, spacing) {
   sides <- analysis$region$sides
@@ -33,7 +33,9 @@ with_lattice <- function(analysis, spacing) {
   if (any(abs(analysis$dk * sides / wanted - 1) > 1e-6)) {
     mention("Rounded {.arg dk} to {format_number(analysis$dk, 4)}, to fit the window's sides.")
   }
-  with_kmax(analysis, analysis$options$kmax %||% first_kmax(analysis))
+  analysis <- with_kmax(analysis, analysis$options$kmax %||% default_kmax(analysis))
+  analysis$reach <- pair_reach(analysis)
+  analysis
 }
 
 # In multiples of 1 / side. Many tapers smooth the spectrum, so that fewer wavenumbers will do.
@@ -66,17 +68,20 @@ wavenumber_count <- function(analysis, kmax) {
   prod(across) * in_ball / 2
 }
 
-first_kmax <- function(analysis) {
+default_kmax <- function(analysis) {
   kmax <- density_wavenumber(analysis) * 2^(0:log2(cheap_multiple))
   full_count <- vapply(kmax, function(k) wavenumber_count(analysis, k), 0) *
     prod(analysis$dk * analysis$region$sides)
+  options <- analysis$options
+  helped <- wants_close_pairs(options) && is.null(options$sector) && !isTRUE(options$map)
+  cheap <- cheap_wavenumbers[[if (helped) "helped" else "alone"]]
   step <- min(analysis$dk)
-  step * max(8, ceiling(kmax[max(1, which(full_count <= cheap_wavenumbers))] / step - 1e-6))
+  step * max(8, ceiling(kmax[max(1, which(full_count <= cheap))] / step - 1e-6))
 }
 
 with_kmax <- function(analysis, kmax) {
   remedy <- "{.arg kmax} is in cycles per unit length. About
-             {format_number(first_kmax(analysis), 2)} suits this pattern; or leave it out."
+             {format_number(default_kmax(analysis), 2)} suits this pattern; or leave it out."
   if (kmax < min(analysis$dk) * (1 - 1e-9)) {
     fail(
       "{.arg kmax} is below the spacing {.arg dk}, {format_number(min(analysis$dk))}.", i = remedy
@@ -87,58 +92,17 @@ with_kmax <- function(analysis, kmax) {
   analysis
 }
 
-should_double_kmax <- function(analysis, result) {
-  processes <- process_count(analysis)
-  per_taper <- if (analysis$region$is_box) 4 else length(analysis$tapers$frequencies)
-  per_wavenumber <- processes * (
-    400 * prod(analysis$stride) +
-      analysis$tapers$count * (per_taper + 2 * processes) + 2 * processes^2
-  )
-  work <- per_wavenumber * wavenumber_count(analysis, 2 * analysis$kmax)
-  analysis$kmax < 0.75 * last_multiple * density_wavenumber(analysis) &&
-    any(unlist(result[names(work_budgets)]) > 1 & work <= work_budgets)
+# The lattice is all for a `kmax` that the user set, and for the paper's formulae.
+wants_close_pairs <- function(options) {
+  is.null(options$kmax) && options$correction != "none" && options$debias
 }
 
-# Runs `estimate(analysis, judge)`, doubling a default `kmax` while the curves still move.
-# The result gains the `analysis` that gave it.
-search_kmax <- function(analysis, estimate) {
-  if (!is.null(analysis$options$kmax)) {
-    return(c(estimate(analysis, FALSE), list(analysis = analysis)))
+pair_reach <- function(analysis) {
+  options <- analysis$options
+  if (!wants_close_pairs(options)) {
+    return(options$reach)
   }
-  result <- estimate(analysis, TRUE)
-  while (should_double_kmax(analysis, result)) {
-    attempt <- tryCatch(
-      {
-        doubled <- with_kmax(analysis, 2 * analysis$kmax)
-        estimate(doubled, TRUE)
-      },
-      partialK_size_error = function(error) NULL
-    )
-    if (is.null(attempt)) {
-      break
-    }
-    analysis <- doubled
-    result <- attempt
-  }
-  analysis$settled <- result$material <= 1
-  analysis$options$kmax <- analysis$kmax
-  if (!analysis$settled) {
-    remark_on_unsettled(analysis)
-  }
-  c(result, list(analysis = analysis))
-}
-
-remark_on_unsettled <- function(analysis) {
-  on_lattice <- all(vapply(analysis$coords, function(x) mean(duplicated(x)) > 0.75, NA))
-  caution(
-    "The curves had not settled at {.code kmax = {format_number(analysis$kmax)}}, where the search
-     for it ends.",
-    i = if (on_lattice) {
-      "The points lie on a lattice, or are coarsely rounded, so the true curve has steps."
-    } else {
-      "The pattern has very sharp structure, such as a hard core, tight clusters or duplicates."
-    },
-    i = "Detail finer than r = {format_number(1 / analysis$kmax, 2)} is smoothed. Set {.arg kmax}
-         to choose that scale yourself."
-  )
+  # A small pattern's finer lattice must not shorten the distances at which the count is exact.
+  usual <- min(reach_wavelengths / density_wavenumber(analysis), analysis$tapers$range)
+  max(reach_wavelengths / analysis$kmax, usual)
 }

@@ -53,16 +53,44 @@ block_terms <- function(analysis, estimate, r, blocks, pairs = 1, centred = FALS
   analysis$pairs <- analysis$pairs[, pairs, drop = FALSE]
   settings <- estimate$settings
   request <- engine_request(analysis, r, settings$bw)
-  finish <- function(raw, product) {
+  finish <- function(raw, pair) {
+    product <- estimate$product[pair]
     terms <- matrix(raw$values, length(r), byrow = TRUE)
     if (centred) {
       terms <- (terms - rowMeans(terms)) * sqrt(blocks / (blocks - 1))
     }
-    with_error_floor(terms, raw$poisson_error, product * independent_level(r, settings))
+    terms <- with_error_floor(terms, raw$poisson_error, product * independent_level(r, settings))
+    if (is.null(analysis$reach)) {
+      return(terms)
+    }
+    sharp <- waves * sqrt(pair_noise(estimate, r, pair))
+    # A band resamples blocks, so there the variance is shared among them.
+    if (centred) unit_rows(terms) * sqrt(rowSums(cbind(terms, sharp)^2)) else cbind(terms, sharp)
   }
-  Map(
-    finish, run_engine(rust_terms, engine_job(analysis), request, blocks), estimate$product[pairs]
-  )
+  waves <- if (!is.null(analysis$reach)) high_band_waves(r, settings)
+  Map(finish, run_engine(rust_terms, engine_job(analysis), request, blocks), pairs)
+}
+
+# The blocks see only the lattice. Beyond it, noise is that of counting, the same at every
+# wavenumber. These are its terms for a unit of that noise: distances by wavenumbers.
+high_band_waves <- function(r, settings) {
+  edges <- settings$kmax * 2^seq(0, 8, length.out = 161)
+  k <- sqrt(edges[-1] * edges[-length(edges)])
+  share <- sector_share(settings$sector)^(if (settings$fun == "pcf") -1 else 1)
+  volumes <- share * diff(ball_volume(edges, settings$dimension))
+  rust_waves(settings$dimension, list(r = r, bw = settings$bw), k) * rep(sqrt(volumes), each = length(r))
+}
+
+# That noise at each distance, which grows with the pairs that are there or are predicted.
+pair_noise <- function(estimate, r, pair) {
+  analysis <- estimate$analysis
+  types <- analysis$pairs[, pair]
+  chance <- estimate$product[pair] * independent_level(r, estimate$settings)
+  ordinary <- estimate$ordinary[, pair]
+  crowding <- 1 + standardise(pmax(ordinary, ordinary - estimate$partial[, pair], 0), chance)
+  mean_square <- function(type) mean((analysis$weights[unclass(analysis$type) == type] %||% 1)^2)
+  (1 + (types[1] == types[2])) * mean_square(types[1]) * mean_square(types[2]) *
+    crowding * estimate$product[pair] / analysis$region$volume
 }
 
 # Where few pairs of points are expected, their absence would pass for a small variance. So the

@@ -64,7 +64,7 @@ simulators <- list(
   pattern = function(analysis, X) {
     pattern <- quietly(read_pattern(X, analysis$options))
     if (pattern$region$dimension != analysis$region$dimension ||
-          !on_labels(analysis) && !same_place(pattern$region, analysis$region)) {
+          !on_labels(analysis) && !same_place(pattern$region, user_region(analysis))) {
       fail("A simulated pattern is not on the data's window.")
     }
     with_points(analysis, pattern)
@@ -89,6 +89,7 @@ with_points <- function(analysis, pattern) {
   codes <- match(names, types, nomatch = match(analysis$others, types)[1])[pattern$type]
   pattern$type <- structure(codes, levels = types, class = "factor")
   pattern <- keep_points(pattern, !is.na(codes))
+  pattern$coords <- turn_coords(pattern$coords, analysis$turn)
   analysis[c("coords", "type", "strata")] <- pattern[c("coords", "type", "strata")]
   analysis["weights"] <- list(relative_weights(pattern$weights, pattern$type))
   analysis$counts <- type_counts(pattern$type)

@@ -5,13 +5,18 @@
 packed_share <- 0.07
 fewest_packed_points <- 200
 
-is_packed <- function(coords) {
+# Whether the points are `packed`, and whether they are on a `lattice`.
+arrangement <- function(coords) {
   if (length(coords[[1]]) < fewest_packed_points) {
-    return(FALSE)
+    return(c(packed = FALSE, lattice = FALSE))
   }
-  distances <- neighbour_distances(central_points(coords, 5000), spacing_rank, 1000)
+  distances <- neighbour_distances(central_points(coords, 4000), spacing_rank, 300)
   close <- stats::qbeta(0.2, 1, spacing_rank - 1)^(1 / length(coords))
-  mean(distances[1, ] <= close * distances[2, ]) < packed_share
+  nearest <- sort(distances[1, ])[round(c(0.25, 0.75) * ncol(distances))]
+  c(
+    packed = mean(distances[1, ] <= close * distances[2, ]) < packed_share,
+    lattice = nearest[1] > 0.98 * nearest[2]
+  )
 }
 
 # About `count` points, in a few square patches, so that a large pattern need not be sorted.
@@ -31,13 +36,20 @@ central_points <- function(coords, count) {
   lapply(coords, `[`, unique(unlist(lapply(round(total * 1:2 / 3), patch))))
 }
 
-remark_on_packing <- function(pattern) {
-  if (sum(type_counts(pattern$type) > 0) > 1 && is_packed(pattern$coords)) {
+remark_on_packing <- function(pattern, labels_matter) {
+  found <- arrangement(pattern$coords)
+  steps <- if (found[["lattice"]]) {
+    "The points lie on a lattice, so the true curve has steps. Those beyond the nearest neighbours
+     are smoothed."
+  }
+  if (found[["packed"]] && labels_matter && sum(type_counts(pattern$type) > 0) > 1) {
     caution(
       "The points are packed, as cells are: they keep their distance, whatever their types.",
       i = "Against empty space, every pair of types will then seem to be associated.",
       i = "To ask how the types are arranged among the points, use {.code baseline = \"labels\"}.",
-      class = "partialK_packed"
+      i = steps, class = "partialK_packed"
     )
+  } else if (!is.null(steps)) {
+    caution(steps, i = "For steps down to a width w, set {.arg kmax} to about 1 / w.")
   }
 }

@@ -5,8 +5,8 @@
 #'
 #' * **Tapers.** Are there enough for what is adjusted for?
 #' * **Range.** Do the distances stay within the tapers' usable range?
-#' * **kmax.** Would doubling it still move the curves? The pilot spectra show why: each should have
-#'   levelled off at 1 by `kmax`.
+#' * **kmax.** Would doubling it still move the curves? If you set `kmax`, each pilot spectrum should
+#'   have levelled off at 1 by then. With the default, close pairs supply what lies beyond.
 #' * **Classical K.** Does each type's ordinary L agree with spatstat's edge-corrected estimate?
 #'   The two weight the window differently, so a wide gap points to a trend or to empty regions.
 #'
@@ -37,17 +37,16 @@ partialCheck <- function(X, ..., types = NULL, given = NULL) {
 
   chosen <- estimate_curves(analysis, "L", r)
   doubled <- with_kmax(chosen$analysis, 2 * chosen$analysis$kmax)
-  doubled$options$kmax <- doubled$kmax
+  finer <- estimate_curves(doubled, "L", r)
   check <- list(
     types = names(analysis$counts)[at], r = r, settings = chosen$settings,
-    partial = chosen$partial, doubled = estimate_curves(doubled, "L", r)$partial,
+    partial = chosen$partial, doubled = finer$partial,
     ordinary = chosen$ordinary, classical = vapply(at, classical_l, r, analysis = analysis, r = r),
     spectra = lapply(at, pilot_spectrum, analysis = doubled)
   )
-  movement <- run_engine(rust_curves, engine_job(doubled), list(r = 0), TRUE)$material
   check$advice <- rbind(
     advise_on_tapers(analysis), advise_on_range(analysis, max(wanted), options),
-    advise_on_kmax(check, movement), advise_on_agreement(check, analysis)
+    advise_on_kmax(check, finer$ordinary, analysis), advise_on_agreement(check, analysis)
   )
   structure(check, class = "partialCheck")
 }
@@ -117,31 +116,44 @@ advise_on_range <- function(analysis, rmax, options) {
   )
 }
 
-advise_on_kmax <- function(check, movement) {
+# Under independence the count of pairs within r has a Poisson error, which this carries to L.
+poisson_error_of_l <- function(check, analysis) {
+  region <- analysis$region
+  share <- ball_volume(max(check$r), region$dimension) / region$volume
+  max(check$r) / sqrt(share * analysis$counts[check$types]^2 / 2) / region$dimension
+}
+
+advise_on_kmax <- function(check, finer, analysis) {
   kmax <- check$settings$kmax
+  region <- analysis$region
+  # Counts of pairs are compared, where there are enough for their error to be nearly normal.
+  pairs <- function(L) {
+    t(t(sign(L) * ball_volume(abs(L), region$dimension)) * analysis$counts[check$types]^2) /
+      (2 * region$volume)
+  }
+  chance <- pairs(check$r + 0 * finer)
+  moved <- abs(pairs(finer) - pairs(check$ordinary))
+  level <- pmax(pairs(finer), chance)
+  ok <- !any(chance >= 10 & moved > sqrt(level) + 0.02 * level, na.rm = TRUE)
   advice(
-    "kmax", movement <= 1, "kmax = ", format_number(kmax),
-    if (movement <= 1) {
+    "kmax", ok, "kmax = ", format_number(kmax),
+    if (ok) {
       " is high enough: doubling it hardly changes the curves."
     } else {
       paste0(
-        " smooths away real detail at short distances. Try kmax = ", format_number(2 * kmax), "."
+        " smooths away real detail at short distances. Try kmax = ", format_number(2 * kmax),
+        if (is.null(analysis$reach)) ", or the default settings, which count close pairs", "."
       )
     }
   )
 }
 
 advise_on_agreement <- function(check, analysis) {
-  region <- analysis$region
   # The first distances are left to the check on kmax.
   resolved <- check$r >= min(1 / analysis$kmax, max(check$r))
   largest <- function(curves) apply(abs(curves[resolved, , drop = FALSE]), 2, max, 0, na.rm = TRUE)
-  # Under independence the count of pairs within r has a Poisson error, which this carries to L.
-  share <- ball_volume(max(check$r), region$dimension) / region$volume
-  pairs <- share * analysis$counts[check$types]^2 / 2
-  noise <- max(check$r) / sqrt(pairs) / region$dimension
   gap <- largest(check$ordinary - check$classical)
-  apart <- check$types[gap > 4 * noise + 0.3 * largest(check$classical - check$r)]
+  apart <- check$types[gap > 4 * poisson_error_of_l(check, analysis) + 0.3 * largest(check$classical - check$r)]
   advice(
     "classical K", length(apart) == 0,
     if (length(apart) == 0) {

@@ -27,8 +27,8 @@ summary_function <- function(fun) {
 #' correlation is the derivative of \eqn{K} over that of the ball's volume. With nothing in `given`
 #' these are the ordinary functions, which every result also holds.
 #'
-#' The estimate comes from the pattern's spectrum, by the multitaper method. The defaults for
-#' `tapers`, `kmax` and `dk` come from the data and seldom need changing: see
+#' The estimate comes from the pattern's spectrum, by the multitaper method, and at short range
+#' from counted pairs. The defaults for `tapers`, `kmax` and `dk` come from the data and seldom need changing: see
 #' `vignette("settings", "partialK")`.
 #'
 #' # Space or labels
@@ -82,8 +82,9 @@ summary_function <- function(fun) {
 #'   with the sector's area, and L is still compared with \eqn{r}.
 #' @param r Increasing distances. The default is 513, from 0 to `rmax`.
 #' @param rmax The largest distance, if `r` is not given. The default follows spatstat's rule for K.
-#' @param kmax The highest wavenumber, in cycles per unit length. Detail finer than about
-#'   `1 / kmax` is smoothed. By default it is doubled until the curves settle.
+#' @param kmax The highest wavenumber, in cycles per unit length. By default it is about one over
+#'   the spacing of the points, and counted close pairs supply all finer detail. If you set it, no
+#'   pairs are counted, and detail finer than about `1 / kmax` is smoothed.
 #' @param dk The spacing of the wavenumbers: one number, or one for each side. The default is one
 #'   over the window's side, or a multiple of that with many tapers. A value that is no simple
 #'   fraction of that is rounded, with a message.
@@ -92,9 +93,9 @@ summary_function <- function(fun) {
 #'   least 16.
 #' @param correction `"taper"` (or `"best"`) weights the intensities as the points are weighted, and
 #'   undoes the shrinkage that tapering causes at long range. It trades a little variance for much
-#'   less bias. `"none"` is the formula as published.
+#'   less bias. `"none"` is the formula as published, with no close pairs.
 #' @param debias Whether to allow for the degrees of freedom that adjusting uses up. Without this,
-#'   a type seems to repel itself at short range.
+#'   a type seems to repel itself at short range, and no close pairs are counted.
 #' @param inversion How the spectrum becomes a function of distance: through its means over
 #'   `"shells"`, or by a `"direct"` sum.
 #' @param interpolate A covariate is adjusted for only at the scales that its pixels resolve.
@@ -106,10 +107,12 @@ summary_function <- function(fun) {
 #' @param strata Groups of points, such as tumour and stroma, within which labels are compared: the
 #'   name of a column of marks, a value for each point, a factor `im`, or a `tess`.
 #' @param bw The standard deviation of the Gaussian that smooths the pair correlation. The default
-#'   is `0.4 / kmax`, or 0.3 spacings for labels, and 0 is no smoothing.
+#'   is `0.4 / kmax`, or with close pairs a tenth of an average type's spacing if that is less. For
+#'   labels it is 0.3 spacings of all the points. 0 is no smoothing.
 #' @return A function table ([spatstat.explore::fv()]) with columns `r`, `theo` (no association),
 #'   `partial`, and `ordinary` (the same settings with nothing adjusted for). The list
-#'   `attr(result, "settings")` records `i`, `j`, `given`, `tapers`, `kmax`, `dk`, the usable
+#'   `attr(result, "settings")` records `i`, `j`, `given`, `tapers`, `kmax`, `dk`, the `reach` of
+#'   the close pairs, the usable
 #'   `range` and the other choices.
 #' @references Grainger, J. P., Rajala, T. A., Murrell, D. J. and Olhede, S. C. The partial K
 #'   function. \doi{10.48550/arXiv.2512.01823}

@@ -29,7 +29,7 @@
 partialNeighbours <- function(X, i = NULL, j = i, r = NULL, given = NULL, ...) {
   check_present(missing(X), "X")
   options <- read_options(list(...), c("r", "rmax", "sector", "debias", "bw"), labels = TRUE)
-  analysis <- pair_analysis(X, i, j, given, options)
+  analysis <- map_analysis(X, i, j, given, options)
   settings <- pair_settings(analysis_settings(analysis), pair_names(analysis)[, 1])
   r <- check_optional(r, check_number, "r", open = TRUE) %||%
     signif(score_spacings * settings$spacing, 2)

@@ -16,11 +16,10 @@
 partialPcfMap <- function(X, i = NULL, j = i, given = NULL, ...) {
   check_present(missing(X), "X")
   options <- read_options(list(...), unused = c("r", "sector"))
-  analysis <- pair_analysis(X, i, j, given, options, spacing = 1)
+  analysis <- map_analysis(X, i, j, given, options, spacing = 1)
   if (analysis$region$dimension != 2) {
     fail("{.arg X} must be planar.", i = "In one and three dimensions, use {.fn partialPcf}.")
   }
-  analysis <- settle_kmax(analysis)
   spectrum <- new_spectrum(analysis, "spectrum")
   pair_density <- prod(analysis$counts[analysis$pairs]) / analysis$region$volume
   bw <- options$bw %||% max(damping / analysis$kmax, sqrt(100 / (4 * pi * pair_density)))

@@ -44,7 +44,7 @@ partialCoherence <- function(X, i = NULL, j = i, given = NULL, ...) {
 
 spectrum_analysis <- function(X, i, j, given, arguments) {
   options <- read_options(arguments, unused = c("r", "rmax", "sector", "bw"))
-  settle_kmax(pair_analysis(X, i, j, given, options))
+  map_analysis(X, i, j, given, options)
 }
 
 new_spectrum <- function(analysis, kind) {

@@ -5,11 +5,11 @@ predictor_spacing <- 0.5
 
 predictor_analysis <- function(X, i, given, arguments, unused) {
   options <- read_options(arguments, c("r", "sector", "debias", unused))
-  analysis <- pair_analysis(X, i, i, given, options, predictor_spacing)
+  analysis <- map_analysis(X, i, i, given, options, predictor_spacing)
   if (!is.null(options$kmax)) {
     return(analysis)
   }
-  with_kmax(analysis, min(settle_kmax(analysis)$kmax, affordable_kmax(analysis)))
+  with_kmax(analysis, min(analysis$kmax, affordable_kmax(analysis)))
 }
 
 # Every coefficient is kept, so a large pattern's default `kmax` is what half the budget holds.

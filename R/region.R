@@ -105,5 +105,7 @@ same_units <- function(a, b) {
 ball_volume <- function(r, dimension) c(2, pi, 4 * pi / 3)[dimension] * r^dimension
 
 ball_radius <- function(volume, dimension) {
-  sign(volume) * (abs(volume) / ball_volume(1, dimension))^(1 / dimension)
+  power <- abs(volume) / ball_volume(1, dimension)
+  # sqrt() is many times quicker than a power.
+  sign(volume) * if (dimension == 2) sqrt(power) else power^(1 / dimension)
 }

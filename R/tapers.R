@@ -6,7 +6,8 @@
 #'
 #' A box gets products of sines. Any other planar window, with holes or separate parts, as a
 #' polygon or a mask, gets Slepian tapers: the slowly varying functions most concentrated on it.
-#' Both kinds are orthonormal on the window.
+#' Both kinds are orthonormal on the window. A slanted window is first turned level, if that halves
+#' its bounding box, and `plot` shows it so.
 #'
 #' There must be more tapers than types and covariates. More tapers allow more to be adjusted for,
 #' but shorten the usable range of distances. That range ends where the *lag window*, the factor by
@@ -32,7 +33,10 @@ makeTapers <- function(W, n = 16) {
     W <- spatstat.geom::domain(W)
   }
   region <- as_region(W)
-  new_tapers(region, n, "n")
+  turn <- best_turn(region)
+  tapers <- new_tapers(turn_region(region, turn), n, "n")
+  tapers$turn <- turn
+  tapers
 }
 
 new_tapers <- function(region, n, arg) {
@@ -79,7 +83,7 @@ slepian_tapers <- function(region, n) {
     mention(
       "Making {n} tapers for a window that fills {format_percent(fill)} of its bounding box may take
        minutes.",
-      i = "Keep them with {.fn makeTapers}. If the window is slanted, rotating it is much faster."
+      i = "Keep them with {.fn makeTapers}."
     )
   }
   family <- run_engine(rust_design_tapers, region, as.integer(n))

@@ -29,7 +29,6 @@ matern <- function(kappa, core) {
     if (r <= core) 0 else integrate(function(s) 2 * pi * s * pair_density(s), core, r)$value
   }
   list(
-    hard = TRUE,
     simulate = function(W) thin_to_core(rpoispp(kappa, win = grow.rectangle(W, core)), core)[W],
     K = function(r) vapply(r, pairs_within, 0) / ((1 - exp(-kappa * disc)) / disc)^2
   )
@@ -57,9 +56,7 @@ errors <- function(model, side, r) {
     spectral <- vapply(variants, function(v) do.call(partialL, c(list(X, r = r), v))$ordinary, r)
     cbind(border = classical$border, isotropic = classical$iso, spectral)
   }
-  # A hard core takes far longer, and its error varies far less.
-  count <- if (isTRUE(model$hard)) patterns / (if (side > 100) 8 else 2) else patterns
-  simulate_patterns(count, estimate) - sqrt(model$K(r) / pi)
+  simulate_patterns(patterns, estimate) - sqrt(model$K(r) / pi)
 }
 
 print_header(

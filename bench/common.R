@@ -47,12 +47,17 @@ uniform_types <- function(count, types, window = square(1)) {
   X
 }
 
-seconds <- function(code) system.time(suppressWarnings(code), FALSE)[["elapsed"]]
+seconds <- function(code) {
+  start <- Sys.time()
+  suppressMessages(suppressWarnings(code))
+  as.numeric(Sys.time() - start, units = "secs")
+}
 
 show <- function(x) format(signif(x, 3))
 
+# R's own library path can hand another program the wrong libraries.
 numbers_from <- function(command, ...) {
-  scan(text = system2(command, c(...), stdout = TRUE), quiet = TRUE)
+  scan(text = system2(command, c(...), stdout = TRUE, env = "LD_LIBRARY_PATH="), quiet = TRUE)
 }
 
 # `work(...)` in a process of its own, which gives it its own peak memory.

@@ -1,14 +1,16 @@
-# Speed and memory against three baselines, all measured in this one run.
-# Usage: make bench, or Rscript bench/speed.R 0 to skip the slow baselines
+# Speed and memory under baseline = "space". Each ratio is of two times from this one run.
+# Usage: make bench, or Rscript bench/speed.R [part: 1 to 4]. Set PARTIALK_DATA for the real data.
 
 source("bench/common.R")
 source("bench/workloads.R")
+parts <- if (is.na(argument(1, NA))) 1:4 else argument(1, NA)
 
-# The best of some whole calls, with its stages.
-measure <- function(name, runs = 5, threads = 2) {
-  work <- function(name, runs, threads) {
+# The best of the calls that fit in a few seconds, with the engine's stages and the peak memory.
+measure <- function(X, f = "partialPairs", arguments = list(), threads = 2) {
+  saveRDS(X, path <- tempfile(), compress = FALSE)
+  work <- function(path, f, arguments, threads) {
     options(partialK.threads = threads)
-    X <- workload_pattern(name)
+    X <- readRDS(path)
     stages <- NULL
     record <- function() stages <<- attr(returnValue(), "seconds")
     suppressMessages(
@@ -16,82 +18,92 @@ measure <- function(name, runs = 5, threads = 2) {
         "run_engine", exit = bquote(.(record)()), print = FALSE, where = asNamespace("partialK")
       )
     )
-    once <- function(X) {
-      total <- seconds(do.call(function(...) partialPairs(X, ...), workloads[[name]]$arguments))
-      c(total = total, stages[c("transforms", "matrices", "inversion")])
+    runs <- list()
+    while (length(runs) < 30 && sum(vapply(runs, `[[`, 0, "total")) < 4) {
+      total <- seconds(do.call(f, c(list(quote(X)), arguments)))
+      runs <- c(runs, list(c(total = total, stages)))
     }
-    times <- replicate(runs, once(X))
-    as.list(c(times[, which.min(times["total", ])], memory = peak_memory()))
+    as.list(c(runs[[which.min(vapply(runs, `[[`, 0, "total"))]], memory = peak_memory()))
   }
-  in_own_process(work, name, runs, threads)
+  in_own_process(work, path, f, arguments, threads)
 }
 
-slow <- argument(1, 1) == 1
-runs <- c(lansing = 20, forest = 5, tissue = 3)
-times <- floors <- list()
-print_header("Against FINUFFT", "Workload", "partialK, s", "FINUFFT, s", "Ratio", "Peak, GB")
-for (name in names(runs)) {
-  X <- workload_pattern(name)
-  size <- with(workloads[[name]]$arguments, c(nlevels(marks(X)), prod(tapers), kmax))
-  times[[name]] <- measure(name, runs[[name]])
-  floors[[name]] <- numbers_from(
-    "cargo",
-    "run -q --release --manifest-path src/rust/Cargo.toml -p partialk-core --example floor", size
-  )
-  script <- "bench/finufft_baseline.py"
-  baseline <- NA
-  if (slow || name == "lansing") {
-    baseline <- numbers_from(".build/python/bin/python", script, npoints(X), size)
+measure_workload <- function(name, twin = FALSE, ...) {
+  measure(workload_pattern(name, twin), arguments = workloads[[name]]$arguments, ...)
+}
+
+print_numbers <- function(label, ...) print_row(label, vapply(c(...), show, ""))
+
+compare <- function(label, ours, theirs) {
+  print_numbers(label, ours$total, theirs$total, ours$total / theirs$total, ours$memory)
+}
+
+if (1 %in% parts) {
+  print_header("Realistic points against uniform ones", "Workload", "Time, s", "Uniform, s", "Ratio", "Peak, GB")
+  for (name in names(workloads)) {
+    label <- paste0(name, ", ", workloads[[name]]$twin)
+    compare(label, measure_workload(name, twin = TRUE), measure_workload(name))
   }
-  with(times[[name]], print_row(name, sapply(c(total, baseline, baseline / total, memory), show)))
+  real <- if (has_real_data()) {
+    list(Census = real_forest(), Embryo = real_embryo(), `Patient 4` = real_patients()[["4"]])
+  }
+  for (name in names(real)) {
+    X <- real[[name]]
+    compare(name, measure(X), measure(setmarks(runifpoint(npoints(X), Window(X)), marks(X))))
+  }
 }
 
-print_header(
-  "Stages and their floors, s", "Workload", "Transforms", "FFT floor", "Matrices", "FMA floor",
-  "Inversion", "The rest", "Whole call over floor"
-)
-for (name in names(runs)) {
-  floor <- floors[[name]]
-  with(times[[name]], print_row(name, sapply(c(
-    transforms, floor[1], matrices, floor[2], inversion,
-    total - transforms - matrices - inversion, total / sum(floor)
-  ), show)))
-}
-
-print_header(
-  "Other comparisons", "Workload", "Time, s", "Against", "Its time, s", "Ratio", "Peak, GB"
-)
-compare <- function(label, ours, against, theirs) {
-  print_row(
-    label, show(ours$total), against, show(theirs), show(ours$total / theirs), show(ours$memory)
+if (2 %in% parts) {
+  print_header(
+    "Against FINUFFT and the floor", "Workload", "partialK, s", "FINUFFT, s", "Times faster",
+    "Transforms, s", "FFT floor, s", "Matrices, s", "FMA floor, s", "Call over floor", "Peak, GB"
   )
+  for (name in c("lansing", "forest", "tissue")) {
+    work <- workloads[[name]]
+    size <- c(work$types, prod(work$arguments$tapers), work$arguments$kmax)
+    ours <- measure_workload(name)
+    floor <- numbers_from(
+      "cargo",
+      "run -q --release --manifest-path src/rust/Cargo.toml -p partialk-core --example floor", size
+    )
+    theirs <- numbers_from(
+      ".build/python/bin/python", "bench/finufft_baseline.py", as.integer(work$count), size
+    )
+    print_numbers(
+      name, ours$total, theirs, theirs / ours$total, ours$transforms, floor[1], ours$matrices,
+      floor[2], ours$total / sum(floor), ours$memory
+    )
+  }
 }
-defaults <- measure("defaults")
-for (name in c("lansing", if (slow) "defaults")) {
-  X <- workload_pattern(name)
-  r <- suppressWarnings(partialK(X))$r
-  ours <- if (name == "lansing") times$lansing else defaults
-  compare(name, ours, "alltypes", seconds(alltypes(X, "K", correction = "trans", r = r)))
-}
-compare("forest in letterR", measure("letter"), "forest", times$forest$total)
-compare("clustered forest", measure("clustered"), "forest", times$forest$total)
-compare("2,000,000 points", measure("tenfold", 2), "defaults", defaults$total)
-compare("300 types", measure("species", 1), "defaults", defaults$total)
-compare(
-  "tissue on one thread", measure("tissue", 2, threads = 1), "two threads", times$tissue$total
-)
 
-best <- function(f) min(replicate(10, seconds(f(spatstat.data::lansing, "hickory", "maple"))))
-compare(
-  "999 null curves", list(total = best(partialEnvelope), memory = NA),
-  "one estimate", best(partialL)
-)
+if (3 %in% parts) {
+  print_header("Other comparisons", "This against that", "This, s", "That, s", "Ratio", "Peak, GB")
+  set.seed(1)
+  strip <- uniform_types(5000, 5, owin(c(0, 1000), c(0, 25)))
+  compare("A strip of 1000 by 25, slanted against level", measure(rotate(strip, 0.6)), measure(strip))
+  compare("tissue, on one thread against two", measure_workload("tissue", threads = 1), measure_workload("tissue"))
+  X <- spatstat.data::lansing
+  pair <- list("hickory", "maple")
+  compare("Lansing Woods, an envelope against its curve", measure(X, "partialEnvelope", pair), measure(X, "partialL", pair))
 
-# How long a call runs on after an interrupt, at several points in it.
-X <- workload_pattern("tissue")
-delay <- function(after) {
-  system(sprintf("(sleep %f; kill -INT %d)", after, Sys.getpid()), wait = FALSE)
-  seconds(tryCatch(partialPairs(X, dk = 1), interrupt = identity)) - after
+  # How long a call runs on after an interrupt, at several points in it.
+  X <- workload_pattern("section", twin = TRUE)
+  delay <- function(after) {
+    system(sprintf("(sleep %f; kill -INT %d)", after, Sys.getpid()), wait = FALSE)
+    seconds(tryCatch(repeat partialPairs(X), interrupt = identity)) - after
+  }
+  cat("\nLongest wait after an interrupt of section:", show(max(vapply(1:5 / 2, delay, 0))), "s\n")
 }
-moments <- times$tissue$total * c(0.05, 0.15, 0.3, 0.5, 0.7)
-cat("\nLongest wait after an interrupt of tissue:", show(max(vapply(moments, delay, 0))), "s\n")
+
+if (4 %in% parts) {
+  print_header("Against alltypes", "Workload", "partialK, s", "alltypes, s", "Ratio", "Peak, GB")
+  patterns <- list(`Lansing Woods` = spatstat.data::lansing, Census = if (has_real_data()) real_forest())
+  for (name in names(Filter(length, patterns))) {
+    X <- patterns[[name]]
+    X <- X[marks(X) %in% utils::head(names(sort(-table(marks(X)))), 10)]
+    marks(X) <- droplevels(marks(X))
+    r <- suppressWarnings(partialK(X))$r
+    theirs <- seconds(alltypes(X, "K", correction = "trans", r = r))
+    compare(name, measure(X), list(total = theirs))
+  }
+}

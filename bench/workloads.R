@@ -1,29 +1,46 @@
-# The timed workloads. Each is a pattern and the arguments of partialPairs().
+# The timed workloads. Each has a number of points and of types, a `twin` that is packed as cells
+# are or patchy as trees are, and the arguments of partialPairs().
 
-workload <- function(pattern, ...) list(pattern = pattern, arguments = list(...))
-uniform <- function(...) function() uniform_types(...)
+workload <- function(count, types, twin, ..., window = square(1)) {
+  list(count = count, types = types, twin = twin, window = window, arguments = list(...))
+}
 
 unit_letter <- affine(spatstat.data::letterR, diag(2) / sqrt(area(spatstat.data::letterR)))
 
-# Nine in ten points lie in ten tight clusters, which all the types share.
-clustered_forest <- function() {
-  X <- uniform_types(2e5, 10)
-  moved <- seq_len(1.8e5)
-  cluster <- sample(10, length(moved), replace = TRUE)
-  X$x[moved] <- runif(10, 0.1, 0.9)[cluster] + rnorm(length(moved), sd = 0.01)
-  X$y[moved] <- runif(10, 0.1, 0.9)[cluster] + rnorm(length(moved), sd = 0.01)
-  X
+# Species of unequal abundance, each in its own patches, 1% to 8% of the window's side wide.
+patchy_species <- function(count, types) {
+  type <- sample(types, count, TRUE, 1 / seq_len(types))
+  patch <- (type - 1) * 40 + sample(40, count, TRUE)
+  deviation <- exp(runif(types, log(0.005), log(0.04)))[type]
+  place <- function() (runif(40 * types)[patch] + rnorm(count, sd = deviation)) %% 1
+  ppp(place(), place(), marks = factor(type), check = FALSE)
 }
 
-workloads <- list(
-  lansing = workload(function() spatstat.data::lansing, tapers = c(4, 4), kmax = 100, dk = 1),
-  forest = workload(uniform(2e5, 10), tapers = c(5, 5), kmax = 450, dk = 1),
-  tissue = workload(uniform(1e6, 20), tapers = c(7, 7), kmax = 1000, dk = 1),
-  letter = workload(uniform(2e5, 10, unit_letter), tapers = 25, kmax = 450),
-  clustered = workload(clustered_forest, tapers = c(5, 5), kmax = 450, dk = 1),
-  defaults = workload(uniform(2e5, 10)),
-  tenfold = workload(uniform(2e6, 10)),
-  species = workload(uniform(2e5, 300))
+twins <- list(
+  packed = packed_cells, patchy = patchy_species,
+  clumped = function(count, types) clumped(uniform_types(count, types), 0.001)
 )
 
-workload_pattern <- function(name) withr::with_seed(1, workloads[[name]]$pattern())
+workloads <- list(
+  lansing = workload(2251, 6, "patchy", tapers = c(4, 4), kmax = 100, dk = 1),
+  forest = workload(2e5, 10, "patchy", tapers = c(5, 5), kmax = 450, dk = 1),
+  tissue = workload(1e6, 20, "packed", tapers = c(7, 7), kmax = 1000, dk = 1),
+  image = workload(5000, 8, "packed"),
+  plot = workload(2e5, 10, "patchy"),
+  clumps = workload(2e5, 10, "clumped"),
+  letter = workload(2e5, 10, "patchy", window = unit_letter),
+  section = workload(1e6, 20, "packed"),
+  tenfold = workload(2e6, 10, "patchy"),
+  species = workload(2e5, 300, "patchy")
+)
+
+workload_pattern <- function(name, twin = FALSE) {
+  work <- workloads[[name]]
+  set.seed(1)
+  if (!twin) {
+    return(uniform_types(work$count, work$types, work$window))
+  }
+  frame <- Frame(work$window)
+  X <- twins[[work$twin]](work$count * area(frame) / area(work$window), work$types)
+  shift(affine(X, diag(sidelengths(frame))), c(frame$xrange[1], frame$yrange[1]))[work$window]
+}

@@ -36,7 +36,8 @@ or to reuse them for many patterns on one complicated window.
 \details{
 A box gets products of sines. Any other planar window, with holes or separate parts, as a
 polygon or a mask, gets Slepian tapers: the slowly varying functions most concentrated on it.
-Both kinds are orthonormal on the window.
+Both kinds are orthonormal on the window. A slanted window is first turned level, if that halves
+its bounding box, and \code{plot} shows it so.
 
 There must be more tapers than types and covariates. More tapers allow more to be adjusted for,
 but shorten the usable range of distances. That range ends where the \emph{lag window}, the factor by

@@ -38,8 +38,8 @@ settings suit the pattern. It takes the same arguments as the analysis that it c
 \itemize{
 \item \strong{Tapers.} Are there enough for what is adjusted for?
 \item \strong{Range.} Do the distances stay within the tapers' usable range?
-\item \strong{kmax.} Would doubling it still move the curves? The pilot spectra show why: each should have
-levelled off at 1 by \code{kmax}.
+\item \strong{kmax.} Would doubling it still move the curves? If you set \code{kmax}, each pilot spectrum should
+have levelled off at 1 by then. With the default, close pairs supply what lies beyond.
 \item \strong{Classical K.} Does each type's ordinary L agree with spatstat's edge-corrected estimate?
 The two weight the window differently, so a wide gap points to a trend or to empty regions.
 }

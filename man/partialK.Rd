@@ -136,8 +136,9 @@ with the sector's area, and L is still compared with \eqn{r}.}
 
 \item{rmax}{The largest distance, if \code{r} is not given. The default follows spatstat's rule for K.}
 
-\item{kmax}{The highest wavenumber, in cycles per unit length. Detail finer than about
-\code{1 / kmax} is smoothed. By default it is doubled until the curves settle.}
+\item{kmax}{The highest wavenumber, in cycles per unit length. By default it is about one over
+the spacing of the points, and counted close pairs supply all finer detail. If you set it, no
+pairs are counted, and detail finer than about \code{1 / kmax} is smoothed.}
 
 \item{dk}{The spacing of the wavenumbers: one number, or one for each side. The default is one
 over the window's side, or a multiple of that with many tapers. A value that is no simple
@@ -149,10 +150,10 @@ least 16.}
 
 \item{correction}{\code{"taper"} (or \code{"best"}) weights the intensities as the points are weighted, and
 undoes the shrinkage that tapering causes at long range. It trades a little variance for much
-less bias. \code{"none"} is the formula as published.}
+less bias. \code{"none"} is the formula as published, with no close pairs.}
 
 \item{debias}{Whether to allow for the degrees of freedom that adjusting uses up. Without this,
-a type seems to repel itself at short range.}
+a type seems to repel itself at short range, and no close pairs are counted.}
 
 \item{inversion}{How the spectrum becomes a function of distance: through its means over
 \code{"shells"}, or by a \code{"direct"} sum.}
@@ -170,12 +171,14 @@ asked for. With many rare types this is faster and lengthens the usable range.}
 name of a column of marks, a value for each point, a factor \code{im}, or a \code{tess}.}
 
 \item{bw}{The standard deviation of the Gaussian that smooths the pair correlation. The default
-is \code{0.4 / kmax}, or 0.3 spacings for labels, and 0 is no smoothing.}
+is \code{0.4 / kmax}, or with close pairs a tenth of an average type's spacing if that is less. For
+labels it is 0.3 spacings of all the points. 0 is no smoothing.}
 }
 \value{
 A function table (\code{\link[spatstat.explore:fv]{spatstat.explore::fv()}}) with columns \code{r}, \code{theo} (no association),
 \code{partial}, and \code{ordinary} (the same settings with nothing adjusted for). The list
-\code{attr(result, "settings")} records \code{i}, \code{j}, \code{given}, \code{tapers}, \code{kmax}, \code{dk}, the usable
+\code{attr(result, "settings")} records \code{i}, \code{j}, \code{given}, \code{tapers}, \code{kmax}, \code{dk}, the \code{reach} of
+the close pairs, the usable
 \code{range} and the other choices.
 }
 \description{
@@ -192,8 +195,8 @@ in the plane, and likewise with the length or volume of a ball in one and three 
 correlation is the derivative of \eqn{K} over that of the ball's volume. With nothing in \code{given}
 these are the ordinary functions, which every result also holds.
 
-The estimate comes from the pattern's spectrum, by the multitaper method. The defaults for
-\code{tapers}, \code{kmax} and \code{dk} come from the data and seldom need changing: see
+The estimate comes from the pattern's spectrum, by the multitaper method, and at short range
+from counted pairs. The defaults for \code{tapers}, \code{kmax} and \code{dk} come from the data and seldom need changing: see
 \code{vignette("settings", "partialK")}.
 }
 

@@ -1,22 +1,8 @@
-multiple_used <- function(X) attr(partialL(X), "settings")$kmax / sqrt(intensity(X))
-
-test_that("kmax stays put for a Poisson pattern, and rises for a hard core", {
-  set.seed(1)
-  expect_lt(multiple_used(rpoispp(5000)), 1.1)
-  X <- rMaternII(0.05, 4, win = square(100))
-  expect_gt(multiple_used(X), 7)
-  expect_close(partialK(X, r = 1:3)$partial / (pi * (1:3)^2), 0, 0.02)
-})
-
-test_that("on a lattice the search ends and says why, and r's grid does not matter", {
-  spots <- expand.grid(x = 1:30, y = 1:30)
-  X <- ppp(
-    spots$x, spots$y, c(0L, 31L), c(0L, 31L), marks = factor(rep(1:2, each = 7, length.out = 900))
-  )
-  expect_caution(fine <- partialK(X, r = seq(0, 5, by = 0.25)), "lie on a lattice")
-  expect_caution(coarse <- partialK(X, r = c(1, 2.5)), "had not settled")
-  expect_equal(coarse$partial, fine$partial[c(5, 11)], tolerance = 1e-12)
-  expect_output(print(coarse), "had not settled")
+test_that("a kmax that is set, and the paper's formula, mean the lattice alone", {
+  reach <- function(...) attr(partialK(woods, ...), "settings")$reach
+  expect_equal(reach(), 3 / sqrt(npoints(woods)))
+  expect_null(reach(kmax = 60))
+  expect_null(reach(correction = "none"))
 })
 
 test_that("an awkward dk is rounded aloud, and recorded", {

@@ -1,4 +1,4 @@
-analysis_of <- function(X) settle_kmax(pair_analysis(X, "X", "Y", NULL, read_options(list())))
+analysis_of <- function(X) pair_analysis(X, "X", "Y", NULL, read_options(list()))
 
 test_that("every null keeps the window, and all but cox keep the counts", {
   set.seed(1)

@@ -46,7 +46,9 @@ test_that("envelope() reuses the data's settings and tapers", {
   }
   envelope(X, spy, nsim = 3, verbose = FALSE)
   expect_s3_class(seen[[length(seen)]]$tapers, "partialTapers")
-  expect_equal(seen[[length(seen)]]$kmax, attr(partialL(X), "settings")$kmax)
+  # A simulation with other counts still gets the data's lattice and close pairs.
+  frozen <- function(curve) attr(curve, "settings")[c("kmax", "reach", "dk")]
+  expect_equal(frozen(do.call(partialL, c(list(X[1:50]), seen[[length(seen)]]))), frozen(partialL(X)))
 })
 
 test_that("any increasing r comes back bit for bit, and a value ignores the other distances", {

@@ -51,9 +51,8 @@ test_that("a strip, separate parts and a boundary of thousands of vertices are r
 })
 
 test_that("a window that the tapers cannot resolve says so", {
-  expect_refusal(
-    makeTapers(rotate(owin(c(0, 1000), c(0, 1)), pi / 4)), "cannot resolve this window"
-  )
+  cross <- union.owin(owin(c(-500, 500), c(0, 1)), owin(c(0, 1), c(-500, 500)))
+  expect_refusal(makeTapers(cross), "cannot resolve this window")
   set.seed(2)
   specks <- owin(mask = matrix(runif(1e4) < 0.06, 100))
   expect_caution(makeTapers(specks, 8), "barely resolve this window")

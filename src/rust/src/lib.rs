@@ -17,21 +17,17 @@ use partialk_core::{curves, labels, pairs, residual};
 use read::Record;
 use run::run;
 
+/// With no `reach`, no close pairs are counted.
 #[extendr]
-fn rust_curves(job: List, request: List, judge_limit: bool, control: List) -> List {
+fn rust_curves(job: List, request: List, reach: &[f64], control: List) -> List {
+    let reach = reach.first().copied();
     let (analysis, request) = (read::analysis(job.into()), read::request(request.into()));
     run(
         control.into(),
-        |context| curves::estimate(&analysis, &request, judge_limit, context),
+        |context| curves::estimate(&analysis, &request, reach, context),
         |curves| {
             let (partial, ordinary) = curves.values.split_at(curves.values.len() / 2);
-            list!(
-                partial = partial,
-                ordinary = ordinary,
-                intensities = curves.intensities,
-                detectable = curves.movement.detectable,
-                material = curves.movement.material
-            )
+            list!(partial = partial, ordinary = ordinary, intensities = curves.intensities)
         },
     )
 }
@@ -113,6 +109,15 @@ fn rust_nearest(coords: List, rank: i32, sample: i32, control: List) -> List {
         |context| pairs::nearest(&points, rank as usize, sample as usize, context),
         |distances| list!(distances = distances.concat()),
     )
+}
+
+/// What each of these wavenumbers adds to a curve, by distance and wavenumber.
+#[extendr]
+fn rust_waves(dimension: i32, request: List, wavenumbers: &[f64]) -> RMatrix<f64> {
+    let request = read::request(request.into());
+    RMatrix::new_matrix(request.radii.len(), wavenumbers.len(), |row, column| {
+        request.summary.of_wave(dimension as usize, request.radii[row], wavenumbers[column])
+    })
 }
 
 fn matrix(values: &Array2<f64>) -> RMatrix<f64> {
@@ -205,6 +210,7 @@ extendr_module! {
     fn rust_predicted_neighbours;
     fn rust_neighbours;
     fn rust_nearest;
+    fn rust_waves;
     fn rust_spectra;
     fn rust_predictor;
     fn rust_design_tapers;

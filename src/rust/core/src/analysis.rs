@@ -50,24 +50,30 @@ pub(crate) struct Moments {
 }
 
 impl Analysis {
-    pub(crate) fn moments(&self, context: &Context) -> Result<Vec<Moments>> {
-        let moments =
-            || self.processes.iter().map(|process| self.moments_of(process, context)).collect();
-        context.timed("intensities", moments)
+    /// The tapers' mean square at each point of each process.
+    pub(crate) fn coverages(&self, context: &Context) -> Result<Vec<Vec<f64>>> {
+        let of_chunk = |points: &[Point]| {
+            context.proceed().map(|()| self.tapers.coverage(points, context.simd))
+        };
+        let of_process = |process: &Process| {
+            Ok(process.points.par_chunks(2048).map(of_chunk).collect::<Result<Vec<_>>>()?.concat())
+        };
+        context.timed("intensities", || self.processes.par_iter().map(of_process).collect())
     }
 
-    fn moments_of(&self, process: &Process, context: &Context) -> Result<Moments> {
-        const CHUNK: usize = 2048;
-        let chunks = process.points.par_chunks(CHUNK).zip(process.strengths.par_chunks(CHUNK));
-        let partial_sums = chunks.map(|(points, strengths)| {
-            context.proceed()?;
-            Ok(power_sums(strengths, self.tapers.coverage(points, context.simd)))
-        });
-        let add = |a: [f64; 3], b: [f64; 3]| [a[0] + b[0], a[1] + b[1], a[2] + b[2]];
-        let tapered = partial_sums.collect::<Result<Vec<_>>>()?.into_iter().fold([0.0; 3], add);
+    pub(crate) fn moments(&self, coverages: &[Vec<f64>]) -> Vec<Moments> {
+        self.processes
+            .iter()
+            .zip(coverages)
+            .map(|(process, coverage)| self.moments_of(process, coverage))
+            .collect()
+    }
+
+    fn moments_of(&self, process: &Process, coverage: &[f64]) -> Moments {
+        let tapered = power_sums(&process.strengths, coverage.iter().copied());
         if process.nyquist.is_some() {
             let field_mean = if tapered[0] > 0.0 { tapered[1] / tapered[0] } else { 0.0 };
-            return Ok(Moments { field_mean, ..Moments::default() });
+            return Moments { field_mean, ..Moments::default() };
         }
         let [_, intensity, atom] = match self.correction {
             Correction::Taper => tapered,
@@ -75,7 +81,7 @@ impl Analysis {
                 power_sums(&process.strengths, std::iter::repeat(1.0 / self.window.fill()))
             }
         };
-        Ok(Moments { intensity, atom, tapered_atom: tapered[2], field_mean: 0.0 })
+        Moments { intensity, atom, tapered_atom: tapered[2], field_mean: 0.0 }
     }
 
     /// The factor that undoes the shrinkage from regressing on `rank` processes.

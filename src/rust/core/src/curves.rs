@@ -1,10 +1,11 @@
 //! Partial and ordinary functions of distance, for every reported pair.
 
+use ndarray::Array2;
+
 use crate::analysis::{Analysis, Correction, Moments};
+use crate::close::HighBand;
 use crate::context::{Context, Result};
-use crate::lattice::Inversion;
 use crate::radial::{Cells, LagProfile, Request, Sums, Weights};
-use crate::settle::{self, Movement};
 use crate::simd::ComplexLanes;
 use crate::spectrum::{passes, Batch, Stream, Visitor};
 
@@ -13,69 +14,75 @@ pub struct Curves {
     pub values: Vec<f64>,
     /// Of each process, in the user's units.
     pub intensities: Vec<f64>,
-    /// What the highest wavenumbers add to the curves. Zero unless asked for.
-    pub movement: Movement,
 }
 
-/// Estimates the curves, and if `judge_limit` also whether the lattice reaches far enough.
+/// With a `reach`, the pairs within it give the high wavenumbers. Without, the lattice is all.
 pub fn estimate(
     analysis: &Analysis,
     request: &Request,
-    judge_limit: bool,
+    reach: Option<f64>,
     context: &Context,
 ) -> Result<Curves> {
     passes::check_size(analysis, context)?;
-    let cells = Cells {
-        lattice: &analysis.lattice,
-        inversion: analysis.lattice.inversion,
-        sector: request.sector,
-    };
-    let shells = Cells { inversion: Inversion::Shells, sector: None, ..cells };
-    let type_pairs = if judge_limit { settle::type_pairs(analysis) } else { Vec::new() };
+    let cells = Cells { lattice: &analysis.lattice, sector: request.sector };
     let columns = 2 * analysis.question.pairs.len();
-    let per_visitor = 8.0
-        * (cells.count() as f64 * (columns + 2) as f64
-            + shells.count() as f64 * (type_pairs.len() + 2) as f64);
+    let per_visitor = 8.0 * cells.count() as f64 * (columns + 2) as f64;
     let reserved = per_visitor * (2 * rayon::current_num_threads() + 1) as f64
-        + Weights::memory(request.radii.len(), columns);
+        + Weights::memory(request.radii.len(), columns)
+        + reach.map_or(0.0, |reach| HighBand::memory(analysis, reach, request));
     context.afford(reserved)?;
 
-    let moments = analysis.moments(context)?;
+    let coverages = analysis.coverages(context)?;
+    let moments = analysis.moments(&coverages);
+    let high_band = |reach: f64| {
+        context.timed("pairs", || {
+            HighBand::new((analysis, reach), (&moments, &coverages), request, context)
+        })
+    };
+    let stream = Stream { analysis, moments: &moments, probe: None, reserved };
+    let (curves, high_band) = rayon::join(
+        || from_lattice(stream, cells, request, reach.is_some(), context),
+        || reach.map(high_band).transpose(),
+    );
+    let mut curves = curves?;
+    if let Some(band) = high_band? {
+        band.complete(&analysis.question, &mut curves);
+    }
+    let volume = analysis.window.box_volume();
+    Ok(Curves {
+        values: curves.into_raw_vec_and_offset().0,
+        intensities: moments.iter().map(|moments| moments.intensity / volume).collect(),
+    })
+}
+
+/// A row for each curve. If `faded`, the highest wavenumbers are left to close pairs.
+fn from_lattice(
+    stream: Stream,
+    cells: Cells,
+    request: &Request,
+    faded: bool,
+    context: &Context,
+) -> Result<Array2<f64>> {
+    let analysis = stream.analysis;
+    let columns = 2 * analysis.question.pairs.len();
     let new = || Gatherer {
         analysis,
-        type_pairs: &type_pairs,
-        spectra: vec![ComplexLanes::default(); columns.max(type_pairs.len())],
-        reported: (cells, Sums::new(&cells, columns)),
-        judged: (shells, Sums::new(&shells, type_pairs.len())),
+        cells,
+        spectra: vec![ComplexLanes::default(); columns],
+        sums: Sums::new(&cells, columns),
     };
-    let (mut reported, mut judged) =
-        (Sums::new(&cells, columns), Sums::new(&shells, type_pairs.len()));
-    let merge = |strip: Gatherer| {
-        reported.merge(&strip.reported.1);
-        judged.merge(&strip.judged.1);
-    };
-    Stream { analysis, moments: &moments, probe: None, reserved }.run(context, new, merge)?;
+    let mut sums = Sums::new(&cells, columns);
+    stream.run(context, new, |strip: Gatherer| sums.merge(&strip.sums))?;
 
     context.timed("inversion", || {
         let lag = LagProfile::new(&analysis.window, &analysis.tapers);
-        let volume = analysis.window.box_volume();
-        reported.subtract(&atoms(&analysis.question.pairs, &moments).repeat(2));
+        sums.subtract(&atoms(&analysis.question.pairs, stream.moments).repeat(2));
         let correction = (analysis.correction == Correction::Taper).then_some(&lag);
-        let mut values =
-            Weights::new(cells, &reported.tally, request, correction).apply(&reported, context)?;
-        values.iter_mut().for_each(|value| *value /= volume);
-        Ok(Curves {
-            values,
-            intensities: moments.iter().map(|moments| moments.intensity / volume).collect(),
-            movement: settle::movement(
-                analysis,
-                &moments,
-                (shells, judged),
-                &type_pairs,
-                lag.range,
-                context,
-            )?,
-        })
+        let values = Weights::new(cells, &sums.tally, request, correction)
+            .faded(faded)
+            .apply(&sums, context)?;
+        Ok(Array2::from_shape_vec((columns, request.radii.len()), values).unwrap()
+            / analysis.window.box_volume())
     })
 }
 
@@ -85,10 +92,9 @@ fn atoms(pairs: &[(usize, usize)], moments: &[Moments]) -> Vec<f64> {
 
 struct Gatherer<'a> {
     analysis: &'a Analysis,
-    type_pairs: &'a [(usize, usize)],
+    cells: Cells<'a>,
     spectra: Vec<ComplexLanes>,
-    reported: (Cells<'a>, Sums),
-    judged: (Cells<'a>, Sums),
+    sums: Sums,
 }
 
 impl Visitor for Gatherer<'_> {
@@ -101,18 +107,9 @@ impl Visitor for Gatherer<'_> {
             batch.count,
             &mut self.spectra,
         );
-        read_ordinary(batch, pairs, &mut self.spectra[pairs.len()..]);
-        self.reported.1.add(&self.reported.0, batch, &self.spectra);
-        if !self.type_pairs.is_empty() {
-            read_ordinary(batch, self.type_pairs, &mut self.spectra);
-            self.judged.1.add(&self.judged.0, batch, &self.spectra);
+        for (spectrum, &(i, j)) in self.spectra[pairs.len()..].iter_mut().zip(pairs) {
+            *spectrum = batch.ordinary.get(i, j);
         }
-    }
-}
-
-#[inline(always)]
-fn read_ordinary(batch: &Batch, pairs: &[(usize, usize)], spectra: &mut [ComplexLanes]) {
-    for (spectrum, &(i, j)) in spectra.iter_mut().zip(pairs) {
-        *spectrum = batch.ordinary.get(i, j);
+        self.sums.add(&self.cells, batch, &self.spectra);
     }
 }

@@ -19,6 +19,7 @@
 #![allow(clippy::needless_range_loop)]
 
 pub mod analysis;
+mod close;
 pub mod context;
 pub mod curves;
 pub mod fft;
@@ -30,7 +31,6 @@ pub mod pairs;
 pub mod partial;
 pub mod radial;
 pub mod residual;
-pub mod settle;
 pub mod simd;
 mod special;
 mod spectrum;

@@ -52,7 +52,7 @@ fn gather(
     // The caller copies the values, and mirrors them on to the whole lattice.
     let reserved = 4.0 * 16.0 * (per_wavenumber + 1) as f64 * analysis.lattice.size_bound();
     context.afford(reserved)?;
-    let moments = analysis.moments(context)?;
+    let moments = analysis.moments(&analysis.coverages(context)?);
     let values =
         collect(Stream { analysis, moments: &moments, probe: None, reserved }, context, read)?;
     let volume = analysis.window.box_volume();

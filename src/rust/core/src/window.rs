@@ -88,8 +88,13 @@ impl Window {
         changes.chunks(rows + 1).flat_map(|column| column[..rows].iter().scan(0, wind)).collect()
     }
 
+    /// Unit coordinates as the user's, from the box's lower corner.
+    pub fn to_user(&self, point: Point) -> Point {
+        [point[0] * self.sides[0], point[1] * self.sides[1], point[2] * self.sides[2]]
+    }
+
     /// A displacement in the user's units, as one in unit coordinates.
     pub fn to_unit(&self, lag: [f64; 3]) -> Point {
-        [0, 1, 2].map(|axis| lag[axis] / self.sides[axis])
+        [lag[0] / self.sides[0], lag[1] / self.sides[1], lag[2] / self.sides[2]]
     }
 }

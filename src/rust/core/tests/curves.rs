@@ -31,7 +31,7 @@ fn curves(context: &Context, threads: usize) -> Result<Vec<f64>> {
     let request =
         Request { radii: vec![0.01, 0.05, 0.2], summary: Summary::Cumulative, sector: None };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-    pool.install(|| estimate(&analysis, &request, false, context)).map(|curves| curves.values)
+    pool.install(|| estimate(&analysis, &request, Some(0.02), context)).map(|curves| curves.values)
 }
 
 #[test]

@@ -86,16 +86,14 @@ impl<'a> Fit<'a> {
         context: &Context,
     ) -> Result<Self> {
         let question = &labelled.question;
-        let adjusts = |&(i, j): &(usize, usize)| {
-            (0..labelled.type_count()).any(|at| question.adjusters[at] && at != i && at != j)
-        };
         // With nothing to adjust for, only the errors need a spectrum.
-        let wanted = visits > 1 || question.pairs.iter().any(adjusts);
+        let wanted = visits > 1 || question.pairs.iter().any(|&pair| question.adjusts(pair));
         let units =
             if wanted { scale::units(labelled.spacing, &request.radii) } else { Vec::new() };
         let edges = view_edges(request, labelled.spacing, context)?;
         let bins = Bins::new(units.iter().flat_map(|&unit| scale::ring_edges(unit)).chain(edges));
         let counter = context.timed("sorting", || Counter::new(labelled, bins, context))?;
+        counter.scan.check_size()?;
         context.afford(Self::memory(&counter, request.radii.len(), units.len()))?;
         counter.scan.plan(visits, context);
 

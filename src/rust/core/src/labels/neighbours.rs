@@ -40,11 +40,14 @@ pub fn predicted_neighbours(
     // Each point's chance, and then its prediction, is scaled to add up to the pair's own.
     let tally = fit.tally(&fit.total, context)?;
     let scaled_to = |wanted: f64, values: Vec<f64>| -> Vec<f64> {
-        let total: f64 = values.iter().zip(&focal).map(|(value, &at)| value * labelled.weights[at]).sum();
+        let total: f64 =
+            values.iter().zip(&focal).map(|(value, &at)| value * labelled.weights[at]).sum();
         values.iter().map(|value| value * ratio(wanted, total)).collect()
     };
     let chances = scaled_to(tally.chance[[0, 0]], sums.iter().map(|sum| sum[0]).collect());
-    let of_point = |(&chance, sum): (&f64, &[f64; 2])| f64::from(chance > 0.0) * (chance + sum[1]).max(LEAST_PREDICTED * chance);
+    let of_point = |(&chance, sum): (&f64, &[f64; 2])| {
+        f64::from(chance > 0.0) * (chance + sum[1]).max(LEAST_PREDICTED * chance)
+    };
     Ok(scaled_to(tally.predicted[[0, 0]], chances.iter().zip(&sums).map(of_point).collect()))
 }
 

@@ -25,8 +25,6 @@ const BANDS: [f64; 4] = [2.5, 5.0, 8.0, REACH];
 /// Wavenumbers, up to one cycle per unit.
 pub const WAVENUMBERS: usize = 48;
 const EIGENVALUE_FLOOR: f64 = 0.2;
-/// A band's mean deviance is about 1 for random labels, and below this it is taken for noise.
-const NOISE_LEVEL: f64 = 1.75;
 /// The shares of the reach over which the lag window may be flat. A flat one leaves short links
 /// whole, so that they are wholly adjusted for. But it rings where types fill large regions.
 const FLAT_SHARES: [f64; 3] = [0.5, 0.25, 0.0];
@@ -214,10 +212,7 @@ fn occupied_rings(unit: f64, occupancy: impl Fn(&Range<f64>) -> f64) -> Vec<Rang
     spans
 }
 
-/// For each band of each pair's rings, a factor that is 0 for noise and near 1 for a clear signal.
-///
-/// Most pairs of types have nothing but noise at most distances. Left in, it would be adjusted
-/// for, which biases a type against itself and swamps everything where types are many.
+/// For each band of each pair's rings, how far its excess is believed.
 fn shrinkage(counter: &Counter, rings: &Counts, spans: &[Range<f64>], unit: f64) -> Array3<f64> {
     let (chance, variance) = (rings.chance(&counter.sizes), rings.variance());
     let mut deviances = Array3::zeros(chance.dim());
@@ -238,5 +233,5 @@ fn shrinkage(counter: &Counter, rings: &Counts, spans: &[Range<f64>], unit: f64)
     let mut same_band =
         Array2::from_shape_fn((spans.len(), spans.len()), |(a, b)| f64::from(band(a) == band(b)));
     same_band /= &same_band.sum_axis(Axis(0));
-    combine(&same_band, &deviances).mapv(|mean| 1.0 - (NOISE_LEVEL / mean.max(NOISE_LEVEL)).powi(2))
+    combine(&same_band, &deviances).mapv(real::credence)
 }

@@ -13,7 +13,7 @@ const NUDGE: f64 = 1e-4;
 
 /// Labels saturate, compete for points and follow crowding, none of which is linear. So the part
 /// that is explained is only good to about this share, however many points there are.
-const MISFIT: f64 = 0.12;
+const MISFIT: f64 = 0.15;
 
 pub struct Spread {
     /// Standard errors in pairs, by distance and pair of types: partial, then ordinary.

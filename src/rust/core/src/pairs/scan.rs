@@ -9,6 +9,9 @@ use crate::simd::{Lanes, LANES};
 
 /// More pairs than this would take many minutes.
 const MOST_PAIRS: f64 = 2e11;
+/// Up to this many pairs are never thinned, and a thinned run keeps about this many.
+const UNTHINNED_PAIRS: f64 = 6e7;
+const LEAST_SAMPLE: f64 = 128.0;
 /// A batch is handed over once it has this many pairs, and may have nearly twice as many.
 const BATCH: usize = 256;
 const ROOM: usize = 2 * BATCH + LANES;
@@ -23,6 +26,7 @@ pub struct Scan {
     pub bins: Bins,
     /// About how many pairs are looked at.
     pub candidates: f64,
+    longest_run: usize,
 }
 
 impl Scan {
@@ -39,10 +43,24 @@ impl Scan {
         let sampled = grid.sampled_candidates(bins.reach());
         let candidates =
             sampled.iter().sum::<f64>() / sampled.len() as f64 * points.len() as f64 / 2.0;
-        if candidates > MOST_PAIRS {
-            return Err(Failure::TooManyPairs(candidates));
+        Ok(Self { grid, bins, candidates, longest_run: usize::MAX })
+    }
+
+    pub fn check_size(&self) -> Result<()> {
+        match self.candidates > MOST_PAIRS {
+            true => Err(Failure::TooManyPairs(self.candidates)),
+            false => Ok(()),
         }
-        Ok(Self { grid, bins, candidates })
+    }
+
+    /// Where clumps make the pairs too many, each point meets an even sample of its neighbours.
+    pub fn thinned(mut self) -> Self {
+        let count = self.grid.order.len() as f64;
+        if self.candidates > UNTHINNED_PAIRS {
+            self.longest_run = (UNTHINNED_PAIRS / 2.0 / count).max(LEAST_SAMPLE) as usize;
+            self.candidates = self.candidates.min(2.0 * count * self.longest_run as f64);
+        }
+        self
     }
 
     /// Announces that all the pairs will be visited this many times.
@@ -110,7 +128,13 @@ impl Scan {
                     while start < end && (start <= a || along[start] - along[a] < -half) {
                         start += 1;
                     }
-                    looked_at += end - start;
+                    looked_at += (end - start).min(self.longest_run);
+                    if end - start > self.longest_run {
+                        found.hand_over(&self.bins, &mut take);
+                        found.sample(self, a, start..end, &mut take);
+                        context.proceed()?;
+                        continue;
+                    }
                     for first in (start..end).step_by(BATCH) {
                         found.add::<DEEP>(grid, a, first..end.min(first + BATCH));
                         if found.count >= BATCH {
@@ -131,6 +155,8 @@ impl Scan {
 ///
 /// Each step is a short loop of its own, with no branch and no store that waits on a long chain.
 pub struct Batch {
+    /// How many pairs each stands for.
+    pub multiple: f64,
     count: usize,
     firsts: [u32; ROOM],
     seconds: [u32; ROOM],
@@ -142,6 +168,7 @@ pub struct Batch {
 impl Batch {
     fn new() -> Box<Self> {
         Box::new(Self {
+            multiple: 1.0,
             count: 0,
             firsts: [0; ROOM],
             seconds: [0; ROOM],
@@ -169,7 +196,10 @@ impl Batch {
             self.entries[at] =
                 entry(self.firsts[at] as usize, self.seconds[at] as usize, self.bins[at] as usize);
         }
-        self.entries[..self.count].iter().for_each(|&(place, weight)| table[place] += weight);
+        let multiple = self.multiple;
+        self.entries[..self.count]
+            .iter()
+            .for_each(|&(place, weight)| table[place] += multiple * weight);
     }
 
     #[inline(always)]
@@ -194,6 +224,32 @@ impl Batch {
             seconds[at..at + LANES].copy_from_slice(&[b, b + 1, b + 2, b + 3]);
         }
         self.count += run.len();
+    }
+
+    /// Hands over every so many of a run's pairs. The batch must be empty.
+    #[inline(always)]
+    fn sample(
+        &mut self,
+        scan: &Scan,
+        a: usize,
+        run: Range<usize>,
+        take: &mut impl FnMut(&mut Self),
+    ) {
+        let (stride, from) = (run.len().div_ceil(scan.longest_run), scan.grid.point(a));
+        // Multiples of the golden ratio spread the starts evenly over any stride.
+        let start = ((a as f64 * 0.618_033_988_749_895).fract() * stride as f64) as usize;
+        self.multiple = stride as f64;
+        for b in run.skip(start).step_by(stride) {
+            let to = scan.grid.point(b);
+            (self.firsts[self.count], self.seconds[self.count]) = (a as u32, b as u32);
+            self.squares[self.count] = (0..3).map(|axis| (to[axis] - from[axis]).powi(2)).sum();
+            self.count += 1;
+            if self.count == BATCH {
+                self.hand_over(&scan.bins, take);
+            }
+        }
+        self.hand_over(&scan.bins, take);
+        self.multiple = 1.0;
     }
 
     #[inline(always)]

@@ -24,6 +24,13 @@ pub struct Question {
     pub adjusters: Vec<bool>,
 }
 
+impl Question {
+    /// Whether a pair has anything to be adjusted for.
+    pub fn adjusts(&self, (i, j): (usize, usize)) -> bool {
+        self.adjusters.iter().enumerate().any(|(at, &adjuster)| adjuster && at != i && at != j)
+    }
+}
+
 pub(crate) struct Swept {
     /// Scaled to a unit diagonal before sweeping, so that units do not affect the rank.
     matrix: Hermitian,

@@ -1,7 +1,7 @@
 //! The sweep for real spectra that come from counted pairs: arrays of wavenumber by type by type.
 
 use nalgebra::DMatrix;
-use ndarray::{s, Array2, Array3, ArrayView2, ArrayView3};
+use ndarray::{s, Array2, Array3, ArrayView1, ArrayView2, ArrayView3};
 
 use super::{Hermitian, Question, Swept};
 use crate::context::{Context, Result};
@@ -77,6 +77,16 @@ pub fn residual_spectra(
     Ok(residuals)
 }
 
+/// A factor for a cross-spectrum whose power is this multiple of its noise: 0 for noise, and near
+/// 1 for a clear signal.
+///
+/// Most pairs of types have nothing but noise at most scales. Left in, it would be adjusted for,
+/// which biases a type against itself and swamps everything where types are many.
+pub fn credence(power: f64) -> f64 {
+    const NOISE: f64 = 1.75;
+    1.0 - (NOISE / power.max(NOISE)).powi(2)
+}
+
 /// What must be added to a matrix to raise its eigenvalues to `floor`.
 ///
 /// A spectrum from counted pairs need not be positive, and its inverse would then be wild.
@@ -93,7 +103,11 @@ pub fn lift(spectrum: ArrayView2<f64>, floor: f64) -> Array2<f64> {
 
 /// Whether every eigenvalue is above `floor`.
 pub fn exceeds(spectrum: ArrayView2<f64>, floor: f64) -> bool {
-    lowered(spectrum, floor).cholesky().is_some()
+    // Gershgorin's bound is quick, and settles it where types are barely related.
+    let dominant = |(at, row): (usize, ArrayView1<f64>)| {
+        2.0 * row[at] - row.fold(0.0, |sum, x| sum + x.abs()) > floor
+    };
+    spectrum.outer_iter().enumerate().all(dominant) || lowered(spectrum, floor).cholesky().is_some()
 }
 
 fn lowered(spectrum: ArrayView2<f64>, floor: f64) -> DMatrix<f64> {

@@ -41,14 +41,13 @@ pub enum Part {
 #[derive(Clone, Copy)]
 pub struct Cells<'a> {
     pub lattice: &'a Lattice,
-    pub inversion: Inversion,
     pub sector: Option<Sector>,
 }
 
 impl Cells<'_> {
     pub fn rings(&self) -> usize {
         let steps = self.lattice.limit / self.lattice.step;
-        match self.inversion {
+        match self.lattice.inversion {
             Inversion::Shells => (steps + EDGE_SLACK) as usize,
             Inversion::Direct => {
                 (steps * (self.lattice.dimension as f64).sqrt() * NODES_PER_STEP) as usize
@@ -80,7 +79,7 @@ impl Cells<'_> {
     #[inline(always)]
     pub fn deposit(&self, k: [f64; 3], mut add: impl FnMut(usize, Part, f64)) {
         let steps = norm(k) / self.lattice.step;
-        match self.inversion {
+        match self.lattice.inversion {
             Inversion::Shells => {
                 let ring = (steps - EDGE_SLACK) as usize;
                 if steps > EDGE_SLACK && ring < self.rings() {

@@ -7,7 +7,7 @@ use crate::taper::Tapers;
 use crate::window::Window;
 
 /// Dividing by less than this would add more noise than it removes bias.
-const FLOOR: f64 = 0.25;
+pub(crate) const FLOOR: f64 = 0.25;
 const STEPS: usize = 256;
 
 /// The running minimum of the lag window's mean over directions, held at [`FLOOR`].
@@ -20,7 +20,7 @@ pub struct LagProfile {
 
 impl LagProfile {
     pub fn new(window: &Window, tapers: &Tapers) -> Self {
-        let directions = directions(window.dimension);
+        let directions = directions(window);
         let mean = |distance: f64| -> f64 {
             let along = |(direction, weight): &([f64; 3], f64)| {
                 weight * tapers.lag_window(window.to_unit(direction.map(|x| x * distance)))
@@ -55,12 +55,14 @@ impl LagProfile {
 }
 
 /// Unit vectors and weights for a mean over directions, up to sign.
-fn directions(dimension: usize) -> Vec<([f64; 3], f64)> {
+pub(crate) fn directions(window: &Window) -> Vec<([f64; 3], f64)> {
     // The lag window has creases along the axes, so each quadrant gets its own rule.
     let rule = gauss_legendre(12);
     let quadrant = rule.iter().map(|&(t, weight)| ((FRAC_PI_2 * t).sin_cos(), weight));
-    match dimension {
+    match window.dimension {
         1 => vec![([0.0, 0.0, 1.0], 1.0)],
+        // A box's quadrants are alike.
+        2 if window.is_box() => quadrant.map(|((y, x), weight)| ([x, 0.0, y], weight)).collect(),
         2 => quadrant
             .flat_map(|((y, x), weight)| {
                 [([x, 0.0, y], weight / 2.0), ([-x, 0.0, y], weight / 2.0)]

@@ -8,11 +8,14 @@ mod lag;
 mod shapes;
 mod weights;
 
+use std::f64::consts::{PI, TAU};
+
 pub use cells::{Cells, Sector};
-pub(crate) use cells::{Sums, Tally};
+pub(crate) use cells::{Sums, Tally, SECTOR_HARMONICS};
 pub use lag::LagProfile;
-pub(crate) use shapes::{ball_transform, ball_volume};
-pub(crate) use weights::Weights;
+pub(crate) use lag::{directions, FLOOR as LAG_FLOOR};
+pub(crate) use shapes::{ball_transform, ball_volume, sphere_mean};
+pub(crate) use weights::{harmonic_weights, Weights};
 
 /// What is reported about the covariance at each distance.
 #[derive(Clone, Copy)]
@@ -29,4 +32,43 @@ pub struct Request {
     pub radii: Vec<f64>,
     pub summary: Summary,
     pub sector: Option<Sector>,
+}
+
+impl Summary {
+    /// This summary of a covariance that is a single wave.
+    pub fn of_wave(self, dimension: usize, radius: f64, wavenumber: f64) -> f64 {
+        match self {
+            Self::Cumulative => ball_transform(dimension, radius, wavenumber),
+            Self::Density { .. } => {
+                sphere_mean(dimension, radius, wavenumber) * self.damping(wavenumber)
+            }
+        }
+    }
+
+    /// The factor by which any smoothing multiplies the spectrum.
+    pub(crate) fn damping(self, wavenumber: f64) -> f64 {
+        match self {
+            Self::Cumulative => 1.0,
+            Self::Density { bandwidth } => (-(TAU * bandwidth * wavenumber).powi(2) / 2.0).exp(),
+        }
+    }
+}
+
+impl Request {
+    /// The share of an isotropic covariance's summary that falls to the sector.
+    pub(crate) fn share(&self) -> f64 {
+        match (self.summary, self.sector) {
+            (Summary::Cumulative, Some(sector)) => sector.angle() / TAU,
+            _ => 1.0,
+        }
+    }
+}
+
+/// One up to a half, and falling smoothly to 0 at 1.
+pub(crate) fn fade(t: f64) -> f64 {
+    match t {
+        ..=0.5 => 1.0,
+        1.0.. => 0.0,
+        _ => (PI * (t - 0.5)).cos().powi(2),
+    }
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::cells::{Part, SECTOR_HARMONICS};
 use super::shapes::{ball_transform, ball_transform_within, sphere_mean};
-use super::{Cells, LagProfile, Request, Summary, Sums, Tally};
+use super::{fade, Cells, LagProfile, Request, Summary, Sums, Tally};
 use crate::context::{Context, Result};
 use crate::lattice::Inversion;
 use crate::special::bessel_sequence;
@@ -27,6 +27,7 @@ pub(crate) struct Weights<'a> {
     lag: Option<&'a LagProfile>,
     /// The ends of the panels that are needed, from 0.
     knots: Vec<f64>,
+    faded: bool,
 }
 
 impl<'a> Weights<'a> {
@@ -44,7 +45,12 @@ impl<'a> Weights<'a> {
                 .collect(),
             _ => Vec::new(),
         };
-        Self { cells, tally, request, lag, knots }
+        Self { cells, tally, request, lag, knots, faded: false }
+    }
+
+    /// Whether the weights fade out toward the lattice's limit, leaving the rest to close pairs.
+    pub fn faded(self, faded: bool) -> Self {
+        Self { faded, ..self }
     }
 
     /// The bytes that `apply` needs.
@@ -123,13 +129,25 @@ impl<'a> Weights<'a> {
                 columns[n * radii.len() + row] = integral[n] + (raw[n] - at_knot[n]) * factor
             });
         }
+        let wavenumber = self.wavenumber(ring);
+        let share = if self.faded { fade(wavenumber / self.cells.lattice.limit) } else { 1.0 };
+        let factor = share * self.request.summary.damping(wavenumber);
+        columns.iter_mut().for_each(|weight| *weight *= factor);
+    }
+
+    fn wavenumber(&self, ring: usize) -> f64 {
+        let first = ring * self.cells.per_ring();
+        match self.cells.lattice.inversion {
+            Inversion::Shells => self.tally.lengths[first] / self.tally.counts[first],
+            Inversion::Direct => self.cells.node(ring),
+        }
     }
 
     /// The paper's weights for each harmonic of a ring.
     fn uncorrected(&self, ring: usize, radius: f64, weights: &mut [f64]) {
         let (lattice, summary) = (self.cells.lattice, self.request.summary);
         let (dimension, first) = (lattice.dimension, ring * weights.len());
-        let (wavenumber, isotropic) = match self.cells.inversion {
+        let isotropic = match lattice.inversion {
             Inversion::Shells => {
                 let within = |edge: usize| match summary {
                     Summary::Cumulative => {
@@ -139,8 +157,7 @@ impl<'a> Weights<'a> {
                         ball_transform(dimension, edge as f64 * lattice.step, radius)
                     }
                 };
-                let count = self.tally.counts[first];
-                (self.tally.lengths[first] / count, (within(ring + 1) - within(ring)) / count)
+                (within(ring + 1) - within(ring)) / self.tally.counts[first]
             }
             Inversion::Direct => {
                 let node = self.cells.node(ring);
@@ -148,12 +165,12 @@ impl<'a> Weights<'a> {
                     Summary::Cumulative => ball_transform(dimension, radius, node),
                     Summary::Density { .. } => sphere_mean(dimension, radius, node),
                 };
-                (node, weight * lattice.cell_volume())
+                weight * lattice.cell_volume()
             }
         };
         weights[0] = isotropic;
         if let Some(sector) = self.cells.sector {
-            harmonic_weights(summary, radius, wavenumber, weights);
+            harmonic_weights(summary, radius, self.wavenumber(ring), weights);
             let (whole, harmonic) = match summary {
                 Summary::Cumulative => (self.cells.share(), 1.0),
                 Summary::Density { .. } => (1.0, 1.0 / sector.angle()),
@@ -161,15 +178,16 @@ impl<'a> Weights<'a> {
             weights[0] *= whole;
             weights[1..].iter_mut().for_each(|weight| *weight *= harmonic * lattice.cell_volume());
         }
-        if let Summary::Density { bandwidth } = summary {
-            let damping = (-(TAU * bandwidth * wavenumber).powi(2) / 2.0).exp();
-            weights.iter_mut().for_each(|weight| *weight *= damping);
-        }
     }
 }
 
 /// From harmonic 1 on: `J_n(2 pi k r)`, or its integral against `r dr`.
-fn harmonic_weights(summary: Summary, radius: f64, wavenumber: f64, weights: &mut [f64]) {
+pub(crate) fn harmonic_weights(
+    summary: Summary,
+    radius: f64,
+    wavenumber: f64,
+    weights: &mut [f64],
+) {
     let x = TAU * radius * wavenumber.abs();
     let bessel = bessel_sequence(x, SECTOR_HARMONICS + 2);
     // tails[n] = J_n + J_(n+2) + ..., which is half the integral of J_(n-1).

@@ -45,11 +45,7 @@ pub fn terms(
         .iter()
         .all(|&axis| analysis.lattice.stride[axis] == 2 * analysis.lattice.refinement[axis]));
     passes::check_size(analysis, context)?;
-    let cells = Cells {
-        lattice: &analysis.lattice,
-        inversion: analysis.lattice.inversion,
-        sector: request.sector,
-    };
+    let cells = Cells { lattice: &analysis.lattice, sector: request.sector };
     let grid_bytes = 16.0 * Canvas::shape(analysis).iter().product::<usize>() as f64;
     let results = 8.0
         * request.radii.len() as f64
@@ -61,7 +57,7 @@ pub fn terms(
     let together = (((context.memory - fixed) / 2.0 / per_pair) as usize)
         .clamp(1, analysis.question.pairs.len());
 
-    let moments = analysis.moments(context)?;
+    let moments = analysis.moments(&analysis.coverages(context)?);
     let canvas = Canvas::new(analysis, block_count, context)?;
     let (lag, tally) = (LagProfile::new(&analysis.window, &analysis.tapers), cells.tally());
     let correction = (analysis.correction == Correction::Taper).then_some(&lag);

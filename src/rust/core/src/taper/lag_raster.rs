@@ -1,6 +1,5 @@
 //! The lag window of tapers that have no closed form for it.
 
-use super::series::Series;
 use crate::context::{merge_in_order, Context, Result};
 use crate::fft::{fast_length, Grid};
 use crate::window::{Edge, Window};
@@ -16,13 +15,19 @@ pub struct LagRaster {
 }
 
 impl LagRaster {
+    /// The `half` that suits tapers whose waves have this reach.
+    pub(super) fn half_for(window: &Window, reach: [usize; 2]) -> [usize; 2] {
+        [0, 1].map(|axis| pixels_needed(window, axis, reach[axis]) / 2)
+    }
+
+    /// For `count` functions, of which `on_grid(number, xs, ys)` gives the values.
     pub(super) fn new(
         window: &Window,
-        tapers: &[Series],
-        reach: [usize; 2],
+        half: [usize; 2],
+        count: usize,
+        on_grid: impl Fn(usize, &[f64], &[f64]) -> Vec<f64> + Sync,
         context: &Context,
     ) -> Result<Self> {
-        let half = [0, 1].map(|axis| pixels_needed(window, axis, reach[axis]) / 2);
         let pixels = half.map(|half| 2 * half);
         let inside = window.raster([pixels[0], 1, pixels[1]], 0.5);
         let [xs, ys]: [Vec<f64>; 2] =
@@ -30,12 +35,12 @@ impl LagRaster {
         let grid = Grid::new([fast_length(3 * half[0]), 1, fast_length(3 * half[1])]);
 
         // Two tapers share an FFT: their cross terms end in the imaginary part, which is dropped.
-        let transform_pair = |_: &mut (), pair: &&[Series]| {
+        let transform_pair = |_: &mut (), &first: &usize| {
             context.proceed()?;
             let mut values = grid.zeros();
-            for (taper, unit) in pair.iter().zip([Complex::new(1.0, 0.0), Complex::i()]) {
+            for (taper, unit) in (first..count).zip([Complex::new(1.0, 0.0), Complex::i()]) {
                 for (at, height) in
-                    taper.on_grid(&xs, &ys).into_iter().enumerate().filter(|&(at, _)| inside[at])
+                    on_grid(taper, &xs, &ys).into_iter().enumerate().filter(|&(at, _)| inside[at])
                 {
                     values[at / pixels[1] * grid.shape[2] + at % pixels[1]] += unit * height;
                 }
@@ -47,7 +52,12 @@ impl LagRaster {
         let add_power = |values: Vec<Complex>| {
             power.iter_mut().zip(values).for_each(|(sum, v)| *sum += v.norm_sqr())
         };
-        merge_in_order(&tapers.chunks(2).collect::<Vec<_>>(), || (), transform_pair, add_power)?;
+        merge_in_order(
+            &(0..count).step_by(2).collect::<Vec<_>>(),
+            || (),
+            transform_pair,
+            add_power,
+        )?;
         grid.inverse(&mut power);
 
         let [a, b] = half.map(|half| half as i64);

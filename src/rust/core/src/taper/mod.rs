@@ -4,11 +4,13 @@
 //! untapered transform serve them all.
 
 mod lag_raster;
+mod overlap;
 mod series;
 mod sine;
 mod slepian;
 
 pub use lag_raster::LagRaster;
+pub use overlap::Overlap;
 pub use sine::Sine;
 pub use slepian::{Slepian, MAX_BASIS};
 

@@ -10,7 +10,7 @@ use crate::Point;
 pub struct Sine {
     pub axes: &'static [usize],
     /// The number of sines on each axis; 1 where unused.
-    per_axis: [usize; 3],
+    pub(super) per_axis: [usize; 3],
 }
 
 impl Sine {
@@ -31,12 +31,13 @@ impl Sine {
     }
 
     pub(super) fn coverage(&self, point: &Point) -> f64 {
-        let along = |&axis: &usize| {
-            let count = self.per_axis[axis];
-            let squares = harmonics(PI * point[axis]).take(count).map(|wave| wave.im * wave.im);
-            2.0 * squares.sum::<f64>() / count as f64
-        };
-        self.axes.iter().map(along).product()
+        self.axes.iter().map(|&axis| self.coverage_along(axis, point[axis])).product()
+    }
+
+    pub(super) fn coverage_along(&self, axis: usize, at: f64) -> f64 {
+        let count = self.per_axis[axis];
+        2.0 * harmonics(PI * at).take(count).map(|wave| wave.im * wave.im).sum::<f64>()
+            / count as f64
     }
 
     pub(super) fn lag_window(&self, lag: Point) -> f64 {

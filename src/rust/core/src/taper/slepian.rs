@@ -56,7 +56,9 @@ impl Slepian {
         let integrals = (0..kept.len()).map(integral).collect();
         let tapers: Vec<Series> =
             coefficients.as_slice().chunks(size).map(|c| series(&frequencies, c)).collect();
-        let lag_raster = LagRaster::new(window, &tapers, reach(&frequencies), context)?;
+        let on_grid = |m: usize, xs: &[f64], ys: &[f64]| tapers[m].on_grid(xs, ys);
+        let half = LagRaster::half_for(window, reach(&frequencies));
+        let lag_raster = LagRaster::new(window, half, tapers.len(), on_grid, context)?;
         Ok(Self::from_parts(frequencies, coefficients.as_slice(), integrals, lag_raster))
     }
 

@@ -113,16 +113,29 @@ participating_points <- function(pattern, types, spared) {
   keep_types(pattern, setdiff(levels(pattern$type), copies))
 }
 
-# Each type costs tapers, and tapers cost range. Pooling helps if it would halve the types.
+# From this many types on, the usable range is short enough to be worth a word.
+many_types <- 20
+
+# A `mincount` that pools at least half the types, and 50 if that is enough.
+suggested_mincount <- function(counts) {
+  max(5 * few_points, pretty(c(0, stats::median(counts) + 1), 10))
+}
+
+# Each type costs tapers, and tapers cost range.
 suggest_pooling <- function(analysis) {
   counts <- analysis$counts
-  threshold <- 5 * few_points
-  if (length(counts) >= 20 && mean(counts < threshold) > 0.5 && analysis$options$mincount == 0) {
+  threshold <- suggested_mincount(counts)
+  worthwhile <- length(counts) >= (if (threshold == 5 * few_points) 1 else 3) * many_types
+  if (worthwhile && analysis$options$mincount == 0) {
     mention(
       "{length(counts)} types need {analysis$tapers$count} tapers, which limits the usable range to
        r = {format_number(analysis$tapers$range)}.",
-      i = "{.code mincount = {threshold}} would pool the {sum(counts < threshold)} rarest into one,
-           which is faster and reaches further."
+      i = if (mean(counts < threshold) < 0.99) {
+        "{.code mincount = {threshold}} would pool the {sum(counts < threshold)} rarest into one,
+         which is faster and reaches further."
+      } else {
+        "To reach further, pool rare types with {.arg mincount}, or name fewer in {.arg given}."
+      }
     )
   }
 }

@@ -1,5 +1,6 @@
 # Reading covariates. Each becomes one or more fields: a list of `name`, `source` (the covariate's
-# name), `centres` and `steps` of its own grid, `inside`, and `values` with x as the first axis.
+# name), any `level` of a factor, whether it is `stepped` (constant on each pixel), `centres` and
+# `steps` of its own grid, `inside`, and `values` with x as the first axis.
 
 check_covariates <- function(covariates, types) {
   if (inherits(covariates, "SpatRaster")) {
@@ -8,7 +9,8 @@ check_covariates <- function(covariates, types) {
   if (length(covariates) == 0) {
     return(list())
   }
-  if (!is.list(covariates) || spatstat.geom::is.im(covariates) || !has_distinct_names(covariates)) {
+  single <- inherits(covariates, c("im", "tess", "data.frame"))
+  if (!is.list(covariates) || single || !has_distinct_names(covariates)) {
     fail(
       "{.arg covariates} must be a list in which each covariate has its own name.",
       i = "For example, {.code covariates = list(slope = image)}."
@@ -21,13 +23,18 @@ check_covariates <- function(covariates, types) {
   as.list(covariates)
 }
 
+# Every level of a factor has an indicator, and the first is what the others are compared with.
 read_fields <- function(covariates, region, points) {
   read <- function(covariate, name) {
-    grid <- covariate_grid(covariate, name, region, points)
-    lapply(grid_fields(grid, name), cover_window, region)
+    fields <- covariate_fields(covariate, name, region, points)
+    if (length(fields) > 1) fields[-1] else fields
   }
-  fields <- unlist(Map(read, unname(covariates), names(covariates)), recursive = FALSE)
-  independent_fields(lapply(fields, standardise_field))
+  independent_fields(unlist(Map(read, unname(covariates), names(covariates)), recursive = FALSE))
+}
+
+covariate_fields <- function(covariate, name, region, points) {
+  fields <- grid_fields(covariate_grid(covariate, name, region, points), name)
+  lapply(lapply(fields, cover_window, region), standardise_field)
 }
 
 covariate_grid <- function(covariate, name, region, points) {
@@ -35,9 +42,10 @@ covariate_grid <- function(covariate, name, region, points) {
     return(function_grid(covariate, name, region, points))
   }
   is_raster <- inherits(covariate, "SpatRaster")
-  if (!is_raster && !spatstat.geom::is.im(covariate)) {
+  if (!is_raster && !inherits(covariate, c("im", "tess", "data.frame"))) {
     fail(
-      "Covariate {.val {name}} must be an {.cls im}, a function or a {.cls SpatRaster}.",
+      "Covariate {.val {name}} must be an {.cls im}, a {.cls tess}, a function, a
+       {.cls SpatRaster}, or a table of x, y and a value.",
       x = "It is {describe_value(covariate)}."
     )
   }
@@ -49,6 +57,12 @@ covariate_grid <- function(covariate, name, region, points) {
   }
   if (is_raster) {
     return(raster_grid(covariate, name, region))
+  }
+  if (is.data.frame(covariate)) {
+    return(table_grid(covariate, name, region))
+  }
+  if (inherits(covariate, "tess")) {
+    return(with_tile_marks(tess_grid(covariate, name, region, points), covariate))
   }
   if (!same_units(covariate, region$window)) {
     caution(
@@ -143,10 +157,14 @@ check_pixels <- function(count) {
   check_limit(count, "covariate pixels", "Crop or coarsen the covariate.")
 }
 
-# A factor enters as indicators of all its levels but the first.
+# A quantity is one field, and a factor has an indicator for each level.
 grid_fields <- function(grid, name) {
-  field <- function(label, values) {
-    list(name = label, source = name, centres = grid$centres, steps = grid$steps, values = values)
+  field <- function(values, level = NULL) {
+    list(
+      name = paste(c(name, level), collapse = ": "), source = name, level = level,
+      stepped = !is.null(level) || is.logical(grid$values),
+      centres = grid$centres, steps = grid$steps, values = values
+    )
   }
   values <- grid$values
   if (is.character(values)) {
@@ -159,11 +177,11 @@ grid_fields <- function(grid, name) {
   }
   present <- if (!is.null(grid$levels)) which(tabulate(values, length(grid$levels)) > 0)
   if (length(present) < 2) {
-    return(list(field(name, values + 0)))
+    return(list(field(values + 0)))
   }
   remedy <- "Merge some levels of covariate {.val {name}}."
   check_limit(length(present), "types and covariates", remedy)
   check_memory(24 * length(values) * length(present), remedy)
-  indicator <- function(level) field(paste0(name, ": ", grid$levels[level]), (values == level) + 0)
-  lapply(present[-1], indicator)
+  indicator <- function(level) field((values == level) + 0, grid$levels[level])
+  lapply(present, indicator)
 }

@@ -43,7 +43,7 @@ turning_angles <- function(terms) {
 
 # The chance that a null curve's largest deviation reaches `level`, with no simulation.
 # It is Hunter's bound, and is tight in the tail, where the many pairs of a graph need more digits
-# than simulation could give. `angles` is a list with those of each step between distances.
+# than simulation could give. `angles` are those of the steps between distances.
 exceedance_bound <- function(angles, level) {
   away <- pmax(level, 1e-6)
   crossing <- function(angle) stats::dnorm(level) * (4 * stats::pnorm(away * angle / 2) - 2) / away

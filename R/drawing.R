@@ -41,3 +41,7 @@ draw_outer_legend <- function(labels, ...) {
 }
 
 pair_title <- function(pair) paste(unique(pair), collapse = " and ")
+
+with_units <- function(label, units) {
+  trimws(paste(label, summary(spatstat.geom::as.unitname(units))$axis))
+}

@@ -1,10 +1,13 @@
 # The calls into Rust that run on worker threads.
 
-engine_job <- function(analysis) {
-  fields <- analysis$fields
-  if (analysis$options$interpolate) {
-    fields <- lapply(fields, interpolate_field, user_region(analysis), analysis$kmax)
+# A numeric raster stops at its Nyquist wavenumber, as in the paper, unless fields are `refined`.
+engine_job <- function(analysis, refined = analysis$options$interpolate || !is.null(analysis$reach)) {
+  # A turned grid resolves less along the new axes.
+  kmax <- analysis$kmax * if (is.null(analysis$turn)) 1 else sqrt(2)
+  prepare <- function(field) {
+    if (refined || field$stepped) refine_field(field, user_region(analysis), kmax) else field
   }
+  fields <- lapply(analysis$fields, prepare)
   list(
     region = analysis$region, tapers = unclass(analysis$tapers),
     points = analysis[c("coords", "type", "counts", "weights")],

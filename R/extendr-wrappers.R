@@ -7,6 +7,7 @@ rust_predicted_neighbours <- function(job, radius, control) .Call(wrap__rust_pre
 rust_neighbours <- function(coords, weights, focal, radius, control) .Call(wrap__rust_neighbours, coords, weights, focal, radius, control)
 rust_nearest <- function(coords, rank, sample, control) .Call(wrap__rust_nearest, coords, rank, sample, control)
 rust_waves <- function(dimension, request, wavenumbers) .Call(wrap__rust_waves, dimension, request, wavenumbers)
+rust_whitened <- function(job, questions, request, blocks, control) .Call(wrap__rust_whitened, job, questions, request, blocks, control)
 rust_spectra <- function(job, control) .Call(wrap__rust_spectra, job, control)
 rust_predictor <- function(job, control) .Call(wrap__rust_predictor, job, control)
 rust_design_tapers <- function(region, count, control) .Call(wrap__rust_design_tapers, region, count, control)

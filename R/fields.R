@@ -95,23 +95,45 @@ independent_fields <- function(fields) {
   fields[keep]
 }
 
-# The field on a grid that is fine enough for `kmax`, by linear interpolation.
-interpolate_field <- function(field, region, kmax) {
-  if (all(field$steps <= 0.5 / kmax)) {
+# The field on a grid that is fine enough for `kmax`. Whole parts of its own pixels keep every step
+# in its place, so that the transform is the stepped field's own, but for a smooth factor.
+refine_field <- function(field, region, kmax) {
+  parts <- ceiling(2 * kmax * field$steps - 1e-6)
+  if (all(parts <= 1)) {
     return(field)
   }
-  counts <- ceiling(region$sides / pmin(field$steps, 0.5 / kmax) - 1e-6)
-  check_limit(prod(counts), "covariate pixels", "Lower {.arg kmax}, or do not interpolate.")
-  grid <- box_grid(region, counts)
-  tents <- function(to, from, step) pmax(1 - abs(outer(to, from, "-")) / step, 0)
-  maps <- Map(tents, grid$centres, field$centres, field$steps)
-  known <- !is.na(field$values)
-  support <- along_axes(known, maps)
-  values <- along_axes(replace(field$values, !known, 0), maps) / pmax(support, 1e-12) *
-    prod(grid$steps / field$steps)
+  counts <- if (field$stepped) parts * lengths(field$centres) else
+    ceiling(region$sides / pmin(field$steps, 0.5 / kmax) - 1e-6)
+  check_limit(prod(counts), "covariate pixels", "Lower {.arg kmax}.")
+  extent <- list(
+    origin = vapply(field$centres, min, 0) - field$steps / 2,
+    sides = field$steps * lengths(field$centres)
+  )
+  grid <- box_grid(if (field$stepped) extent else region, counts)
+  values <- resample_field(field, grid) * prod(grid$steps / field$steps)
   field[c("centres", "steps", "values")] <- list(grid$centres, grid$steps, values)
   field$inside <- cells_inside(region, grid$centres, grid$steps)
   field
+}
+
+# A field's values at the centres of another grid: its own pixel's, or by linear interpolation.
+# Where it has none, which is outside the window, they are its mean, 0.
+resample_field <- function(field, grid) {
+  known <- !is.na(field$values)
+  take <- function(values) {
+    for (axis in seq_along(grid$centres)) {
+      from <- field$centres[[axis]]
+      place <- (grid$centres[[axis]] - from[1]) / field$steps[axis] + 1
+      place <- pmin(pmax(if (field$stepped) round(place) else place, 1), length(from))
+      rows <- matrix(values, length(from))
+      values <- t(
+        rows[floor(place), , drop = FALSE] * (1 - place %% 1) +
+          rows[ceiling(place), , drop = FALSE] * (place %% 1)
+      )
+    }
+    array(values, lengths(grid$centres))
+  }
+  take(replace(field$values, !known, 0)) / if (all(known)) 1 else pmax(take(known), 1e-12)
 }
 
 # The engine takes a field as points at the pixel centres. Their strengths are the pixels'

@@ -32,6 +32,13 @@ turn_coords <- function(coords, turn) {
   list(Re(at), Im(at))
 }
 
+unturn_coords <- function(coords, turn) {
+  if (is.null(turn)) {
+    return(coords)
+  }
+  Map(`+`, turn_coords(coords, list(angle = -turn$angle, pivot = c(0, 0))), turn$pivot)
+}
+
 turn_region <- function(region, turn) {
   if (is.null(turn)) {
     return(region)

@@ -121,9 +121,18 @@ describe_space <- function(settings) {
   )
 }
 
+describe_range <- function(settings) {
+  if (length(settings$counts) >= many_types && is.finite(settings$range)) {
+    paste0(
+      "With ", length(settings$counts), " types, curves can be read only up to r = ",
+      format_number(settings$range), ". Pooling rare types (mincount) reaches further."
+    )
+  }
+}
+
 describe_doubts <- function(settings, r) {
   reported <- settings$counts[unique(c(settings[["i"]], settings[["j"]], settings$types))]
-  few <- names(reported)[reported < few_points]
+  few <- names(reported)[which(reported < few_points)]
   c(
     if (max(r) > settings$range) {
       paste0(

@@ -99,7 +99,7 @@ draw_heat_key <- function(heat) {
   )
   breaks <- heat_breaks(heat)
   graphics::text(across(1.6), height(breaks), names(breaks), adj = 0, cex = 0.75, xpd = NA)
-  graphics::text(across(3.9), height(0), heat$key, srt = 90, cex = 0.8, xpd = NA)
+  graphics::text(across(if (heat$ratios) 3.9 else 4.5), height(0), heat$key, srt = 90, cex = 0.8, xpd = NA)
 }
 
 # A title, and a smaller line under it, both centred on the figure and no wider than it.

@@ -4,7 +4,7 @@
 # The default `kmax` is the points' density to the power 1/d, or up to this multiple of that
 cheap_multiple <- 4
 # if it takes no more than this many wavenumbers. More are worth it where close pairs cannot help:
-# for the lattice alone, and for directions.
+# for the lattice alone, for directions, and for covariates.
 cheap_wavenumbers <- c(helped = 12000, alone = 50000)
 # Close pairs reach at least this many times 1 / kmax, which lets the two parts meet smoothly.
 reach_wavelengths <- 3
@@ -73,7 +73,8 @@ default_kmax <- function(analysis) {
   full_count <- vapply(kmax, function(k) wavenumber_count(analysis, k), 0) *
     prod(analysis$dk * analysis$region$sides)
   options <- analysis$options
-  helped <- wants_close_pairs(options) && is.null(options$sector) && !isTRUE(options$map)
+  helped <- wants_close_pairs(options) && is.null(options$sector) && !isTRUE(options$map) &&
+    length(analysis$fields) == 0
   cheap <- cheap_wavenumbers[[if (helped) "helped" else "alone"]]
   step <- min(analysis$dk)
   step * max(8, ceiling(kmax[max(1, which(full_count <= cheap))] / step - 1e-6))

@@ -18,7 +18,19 @@ test_distances <- function(analysis) {
     default_rmax(region, analysis$counts), analysis$tapers$range,
     tested_share * region$volume^(1 / region$dimension)
   )
-  check_some_distance(choose_distances(analysis, seq(0, rmax, length.out = 33)))
+  r <- check_some_distance(choose_distances(analysis, seq(0, rmax, length.out = 33)))
+  if (max(r) > analysis$tapers$range * (1 + 1e-9)) {
+    caution(
+      "The test reaches r = {format_number(max(r))}, beyond the usable range of
+       {format_number(analysis$tapers$range)}, where curves are shrunk toward independence.",
+      i = if (length(analysis$counts) >= many_types) {
+        "Lower {.arg rmax}, or pool rare types: {.code mincount = {suggested_mincount(analysis$counts)}}."
+      } else {
+        "Lower {.arg rmax}."
+      }
+    )
+  }
+  r
 }
 
 # More than `usual` only where they stay twice as wide as any default distance.
@@ -59,7 +71,7 @@ block_terms <- function(analysis, estimate, r, blocks, pairs = 1, centred = FALS
     if (centred) {
       terms <- (terms - rowMeans(terms)) * sqrt(blocks / (blocks - 1))
     }
-    terms <- with_error_floor(terms, raw$poisson_error, product * independent_level(r, settings))
+    terms <- with_error_floor(terms, raw, product * independent_level(r, settings), diff(analysis$pairs[, match(pair, pairs)]) == 0, centred)
     if (is.null(analysis$reach)) {
       return(terms)
     }
@@ -95,8 +107,10 @@ pair_noise <- function(estimate, r, pair) {
 
 # Where few pairs of points are expected, their absence would pass for a small variance. So the
 # Poisson variance is a floor there, which fades once more than 100 pairs are expected.
-with_error_floor <- function(terms, poisson_error, independent) {
+with_error_floor <- function(terms, errors, independent, within, centred) {
+  poisson_error <- errors$poisson_error
   least <- poisson_error * pmin(1, 10 * poisson_error / independent)
+  if (!centred) least <- pmax(least, errors$stationary_error * as.numeric(Sys.getenv(if (within) "XX" else "XY", 1)))
   shortfall <- least / sqrt(rowSums(terms^2))
   terms * ifelse(is.finite(shortfall), pmax(1, shortfall), 1)
 }

@@ -8,6 +8,14 @@
 #' After the same [set.seed()], the curve leaves the envelope exactly when the test's p-value is at
 #' most `alpha`. K, L and C give the same residual test.
 #'
+#' [partialGraph()] tests the same hypothesis as the default here. Against space it uses another
+#' statistic, which gives no curve but has more power for patchy types. So a pair can be an edge
+#' and yet stay within its envelope, or the reverse. Use the graph to find pairs, and the envelope
+#' to see one.
+#'
+#' In `partialTest`, `j` may name a covariate. That asks whether type `i` follows it, given the
+#' other types and covariates, by the graph's test. A factor has one test for all its levels.
+#'
 #' # Null hypotheses
 #' * `"residual"`: **no partial association** between `i` and `j`, whatever either does with the
 #'   other types. Within one type, it is that the type's residuals are uncorrelated. The estimate
@@ -57,7 +65,8 @@
 #'   leaves the band.
 #'
 #'   `partialTest` gives an `htest`. Its `estimate` is the distance of the largest deviation, and
-#'   that deviation in standard errors: positive for attraction.
+#'   that deviation in standard errors: positive for attraction. For a factor, each level's
+#'   deviation follows, positive where the type is more common than predicted.
 #'
 #'   `partialBand` gives the table of [partialK()], with further columns `lo` and `hi`.
 #' @examples
@@ -173,20 +182,32 @@ plot.partialEnvelope <- function(x, fmla = . ~ r, ..., main = data_name(substitu
 partialTest <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", null = "residual",
                         nsim = 999, blocks = NULL, simulate = NULL) {
   check_present(missing(X), "X")
+  name <- data_name(substitute(X))
+  if (length(j) == 1 && length(partner_names(j, list(...))) == 1) {
+    if (!identical(null, "residual") || !is.null(simulate) || !missing(nsim)) {
+      fail("The test of a covariate takes no {.arg null}, {.arg simulate} or {.arg nsim}.")
+    }
+    options <- read_curve_options(fun, list(...))
+    return(partner_test(X, i, as.character(j), given, options, fun, blocks, name))
+  }
   nsim <- check_nsim(nsim, simulate, missing(nsim))
   test <- global_test(X, i, j, given, list(...), fun, null, nsim, blocks, simulate)
-  null <- test$settings$null
   settings <- pair_settings(test$settings, test$pair)
   peak <- which.max(abs(test$observed))
+  new_htest(
+    test$observed[peak], test$r[peak], test$p, c(nsim = nsim, blocks = settings$blocks), settings,
+    test$r, name,
+    paste0("Global test of ", null_descriptions[[settings$null]], ", by the partial ", fun)
+  )
+}
+
+new_htest <- function(deviation, peak, p, parameter, settings, r, name, method, levels = NULL) {
   structure(
     list(
-      statistic = c(`largest deviation` = abs(test$observed[peak])),
-      parameter = c(nsim = nsim, blocks = settings$blocks), p.value = test$p,
-      estimate = c(r = test$r[peak], deviation = test$observed[peak]),
-      method = paste0("Global test of ", null_descriptions[[null]], ", by the partial ", fun),
+      statistic = c(`largest deviation` = abs(deviation)), parameter = parameter, p.value = p,
+      estimate = c(r = peak, deviation = deviation, levels), method = method,
       data.name = paste0(
-        describe_pair(settings), " in ", data_name(substitute(X)), ", for r up to ",
-        format_number(max(test$r)), ", given ",
+        describe_pair(settings), " in ", name, ", for r up to ", format_number(max(r)), ", given ",
         if (length(settings$given) > 0) list_names(settings$given) else "nothing"
       ),
       settings = settings

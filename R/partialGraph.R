@@ -1,8 +1,17 @@
 #' A graph of which types interact directly
 #'
-#' Tests every pair of different types for partial association, by the residual test of
-#' [partialTest()], and allows for the number of tests. The same is done with nothing adjusted for,
-#' so the two graphs show which associations are indirect.
+#' Tests every pair of different types for partial association, and allows for the number of tests.
+#' The same is done with nothing adjusted for, so the two graphs show which associations are
+#' indirect.
+#'
+#' Against space the test is *whitened*. Each type's own patchiness is filtered out first, so that
+#' two patchy species do not seem linked because their few patches happen to meet. That makes it a
+#' different statistic from [partialTest()]'s, of the same hypothesis. It weighs fine scales more,
+#' and is usually the more powerful for patchy types. So the p-values differ, and an edge's `sign`
+#' can differ from that of its `effect`, which comes from the curve. For labels the two tests are one.
+#'
+#' A covariate that is named in `types` becomes a node, and is tested against each type, given the
+#' other types and covariates. A factor has one test, by its clearest level.
 #'
 #' Simulation cannot give the very small p-values that hundreds of pairs call for. So each p-value
 #' is Hunter's upper bound for the chance that a null curve deviates as far. The bound is close
@@ -10,8 +19,12 @@
 #'
 #' @inheritParams partialPairs
 #' @inheritParams partialEnvelope
-#' @param ... For `partialGraph`, further arguments of [partialK()]. The default distances are those
-#'   of [partialTest()]. The methods ignore them.
+#' @param ... For `partialGraph`, further arguments of [partialK()]. By default 8 distances are
+#'   tested, in geometric steps up to [partialTest()]'s largest. Of your own `r`, at most 33 are.
+#' @param types The types to report, and any covariates to test as partners. The other types are
+#'   still adjusted for. If it names only covariates, all the types are reported.
+#' @param blocks The number of spatial blocks. The default is 576, or for labels as in
+#'   [partialTest()].
 #' @param alpha The error rate to control.
 #' @param adjust A method of [stats::p.adjust()]. `"holm"` controls the chance of any false edge,
 #'   and `"BH"` the share of edges that are false.
@@ -35,6 +48,12 @@
 #'   | `deviation`, `r.peak` | The largest deviation in standard errors, and its distance |
 #'   | `effect` | Pairs observed over pairs predicted at `r.peak`, less 1: 0.5 is half as many again, and it is never below -1 |
 #'   | `r.from`, `r.to` | For an edge, the first and last distance at which it shows |
+#'   | `level` | Only with a factor among `types`: its clearest level |
+#'
+#'   With a covariate, `effect` is the type's density in that level, or where a quantity is above
+#'   its mean, over its density in all, less 1. That is not adjusted.
+#' * `x$levels$partial` and `x$levels$ordinary` have the sign and size for every type and level.
+#' * [summary()][summary.partialGraph] gives the share of pairs that attract and repel.
 #' * [igraph::as.igraph()] gives the edges as a graph, with those columns as attributes.
 #' @references Hunter, D. (1976) An upper bound for the probability of a union. *Journal of Applied
 #'   Probability* 13, 597-603.
@@ -49,74 +68,27 @@ partialGraph <- function(X, ..., fun = "L", types = NULL, given = NULL, alpha = 
   check_present(missing(X), "X")
   check_number(alpha, "alpha", 0, 1, open = TRUE)
   check_choice(adjust, "adjust", stats::p.adjust.methods)
-  analysis <- all_pairs_analysis(X, types, given, read_curve_options(fun, list(...)), spacing = 1)
+  options <- read_curve_options(fun, list(...))
+  partners <- partner_names(types, options)
+  types <- if (length(partners) == 0) types else if (!all(types %in% partners)) setdiff(types, partners)
+  analysis <- all_pairs_analysis(X, types, given, options)
   analysis$pairs <- analysis$pairs[, analysis$pairs[1, ] != analysis$pairs[2, ], drop = FALSE]
-  if (ncol(analysis$pairs) == 0) {
+  if (ncol(analysis$pairs) + length(partners) == 0) {
     fail("A graph needs at least two types.", i = "For one type, use {.fn partialTest}.")
   }
-  r <- test_distances(analysis)
-  blocks <- choose_blocks(blocks, analysis)
-  estimate <- estimate_covariances(analysis, fun, r, blocks)
-  test_pairs <- function(which) {
-    edge_table(estimate, which, pair_tests(estimate, which, r, blocks), r, alpha, adjust)
-  }
-  settings <- list(types = analysis$reported, alpha = alpha, adjust = adjust, blocks = blocks)
+  graph <- test_pairs(analysis, partners, fun, blocks)
+  nodes <- c(analysis$reported, partners)
+  of_types <- function(test) test$deviations[, seq_len(ncol(analysis$pairs)), drop = FALSE]
   structure(
-    list(
-      types = analysis$reported, r = r, partial = test_pairs("partial"),
-      ordinary = test_pairs("ordinary"), settings = c(estimate$settings, settings)
+    c(
+      list(types = nodes, r = graph$r), lapply(graph$tests, edge_table, graph$r, alpha, adjust),
+      list(
+        levels = lapply(graph$tests, level_table, graph$r),
+        deviations = lapply(graph$tests, of_types),
+        settings = c(graph$settings, list(types = nodes, alpha = alpha, adjust = adjust))
+      )
     ),
     class = "partialGraph"
-  )
-}
-
-# By distance and pair, the `deviations` in standard errors. And the `angles` of Hunter's bound.
-pair_tests <- function(estimate, which, r, blocks) {
-  if (on_labels(estimate$settings)) {
-    spread <- estimate$spread[[which]]
-    return(list(
-      deviations = as_deviation(estimate[[which]], spread),
-      angles = as.list(turning_angles(spread$directions))
-    ))
-  }
-  if (which == "ordinary") {
-    estimate$analysis[c("adjusters", "fields")] <- list(integer(0), list())
-  }
-  pairs <- seq_along(estimate$product)
-  # The pairs share transforms, in groups whose terms take a fraction of the memory budget.
-  together <- max(1, memory_budget() %/% (256 * blocks * length(r)))
-  of_group <- function(group) {
-    of_pair <- function(terms) c(sqrt(rowSums(terms^2)), c(turning_angles(terms), 0 * r)[seq_along(r)])
-    vapply(block_terms(estimate$analysis, estimate, r, blocks, group), of_pair, c(r, r))
-  }
-  both <- do.call(cbind, lapply(split(pairs, (pairs - 1) %/% together), of_group))
-  list(
-    deviations = standardise(estimate[[which]], both[seq_along(r), , drop = FALSE]),
-    angles = lapply(seq_along(r), function(row) rep(both[length(r) + row, ], each = length(r)))
-  )
-}
-
-edge_table <- function(estimate, which, tests, r, alpha, adjust) {
-  deviations <- tests$deviations + 0 * rep(estimate$product, each = length(r))
-  # The p-value that each distance would have, were it the furthest out.
-  bounds <- exceedance_bound(tests$angles, abs(deviations))
-  peak <- cbind(max.col(t(abs(deviations)), "first"), seq_len(ncol(deviations)))
-  p <- bounds[peak]
-  adjusted <- stats::p.adjust(p, adjust)
-  edge <- !is.na(p) & adjusted <= alpha
-  # An edge shows wherever its deviation alone would have made it one.
-  shows <- t(bounds <= max(p[edge], alpha / length(p)))
-  shown_at <- function(end) ifelse(edge, r[max.col(shows, end)], NA_real_)
-
-  names <- pair_names(estimate$analysis)
-  chance <- estimate$chance %||% chance_pairs(r, names[1, ], names[2, ], estimate$settings)
-  independent <- estimate$product * independent_level(r, estimate$settings)[peak[, 1]]
-  excess <- function(column) standardise(estimate[[column]][peak], independent)
-  data.frame(
-    i = names[1, ], j = names[2, ], edge = edge, sign = sign(deviations[peak]),
-    p = p, p.adjusted = adjusted, deviation = deviations[peak],
-    effect = expm1(tally_score(pair_tally(excess(which), excess("ordinary"), chance[peak]))),
-    r.peak = r[peak[, 1]], r.from = shown_at("first"), r.to = shown_at("last")
   )
 }
 
@@ -144,7 +116,8 @@ print.partialGraph <- function(x, ...) {
   # Types that live apart give many repulsions, which would bury the few attractions.
   print_edges(edges[edges$sign > 0, ], "Attraction", 20)
   print_edges(edges[edges$sign < 0, ], "Repulsion", 10)
-  say(describe_settings(x$settings), describe_doubts(x$settings, x$r))
+  cat("\n")
+  say(describe_settings(x$settings), describe_range(x$settings), describe_doubts(x$settings, x$r))
   invisible(x)
 }
 
@@ -158,6 +131,9 @@ print_edges <- function(edges, kind, most) {
     if (nrow(edges) > most) paste0(", the clearest ", most, " here and all in as.data.frame()"), "."
   ))
   shown <- utils::head(edges[order(edges$p, -abs(edges$deviation)), ], most)
+  if (!is.null(shown$level)) {
+    shown$j <- ifelse(is.na(shown$level), shown$j, paste0(shown$j, ": ", shown$level))
+  }
   # Long names leave no room for more columns.
   long <- max(nchar(shown$i)) + max(nchar(shown$j)) > getOption("width") - 48
   columns <- c("i", "j", if (!long) "sign", "effect", "r.peak", if (!long) c("r.from", "r.to"))

@@ -69,9 +69,11 @@ summary_function <- function(fun) {
 #' @param given Names of the types and covariates to adjust for. `NULL` is all the others, and
 #'   `character(0)` is none.
 #' @param ... Anything else gives a warning, except the `zerocor` that spatstat passes.
-#' @param covariates A named list of images (`im`, numeric or factor), terra rasters, or functions
-#'   with an argument for each coordinate. Each keeps its own grid, and must cover the window
-#'   apart from slivers.
+#' @param covariates A named list of images (`im`, numeric or factor), terra rasters, functions
+#'   with an argument for each coordinate, tessellations (`tess`, whose tiles or their marks are the
+#'   classes), or tables of `x`, `y` and a value on a regular grid. A table's coordinates are
+#'   centres, or the quadrats' corners if they start on one edge of the window and stop a step short
+#'   of the other. Each must cover the window apart from slivers. Classes are constant on each piece.
 #' @param mark The column that holds the types, when the marks are a data frame.
 #' @param weights A number for each point, or the name of a numeric column of marks. Each pair of
 #'   points then counts by the product of its weights, each relative to the mean of its type, as
@@ -98,8 +100,9 @@ summary_function <- function(fun) {
 #'   a type seems to repel itself at short range, and no close pairs are counted.
 #' @param inversion How the spectrum becomes a function of distance: through its means over
 #'   `"shells"`, or by a `"direct"` sum.
-#' @param interpolate A covariate is adjusted for only at the scales that its pixels resolve.
-#'   `TRUE` interpolates it linearly, so that it is adjusted for at all scales.
+#' @param interpolate Where no close pairs are counted, as with a `kmax` of your own, a numeric
+#'   covariate is adjusted for only at the scales that its pixels resolve. `TRUE` interpolates it
+#'   linearly there too, so that it is adjusted for at all scales.
 #' @param mincount Types with fewer points are pooled into one adjusting type, unless they are
 #'   asked for. With many rare types this is faster and lengthens the usable range.
 #' @param baseline What the types are compared with: the window (`"space"`), or all the points

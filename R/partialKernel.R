@@ -7,7 +7,8 @@
 #' \eqn{w(u - z)} for each adjusting point \eqn{z}, less that sum's mean. A covariate contributes
 #' the integral of its kernel times its centred values. So if each parent has three offspring, the
 #' kernel is three times the density of their displacement. The prediction is linear, and can be
-#' negative.
+#' negative. A smooth covariate says little about its own kernel, so in `partialIntensity` each
+#' covariate acts only through its value at the place and its mean nearby, by least squares.
 #'
 #' The raw estimate is noisy. Its transform is multiplied by
 #' \eqn{\exp(-(2\pi\,\mathrm{bw}\,|k|)^4 / 4)}, which leaves broad features as they are.
@@ -18,6 +19,7 @@
 #'   which detail is smoothed away: 0 gives the raw estimate, and the default is chosen for each
 #'   adjuster from its estimated signal and noise. For `partialKernel`, `rmax` is the largest lag
 #'   on each axis.
+#' @param x A result of `partialKernel`. Its `plot` has red for more points, and blue for fewer.
 #' @return `partialKernel` gives a list of images over lags, named by what was adjusted for. A
 #'   factor has one for each level but the first, and a constant or redundant covariate has none.
 #'   `partialIntensity` gives an image on the window. In one and three dimensions each image is
@@ -43,7 +45,8 @@ partialKernel <- function(X, i = NULL, given = NULL, ...) {
   kernels <- Map(kernel, predictor$coefficients, scales[analysis$adjusters])
   names(kernels) <- adjuster_names(analysis)
   in_given_order <- order(match(names(kernels), analysis$given))
-  structure(grid_results(kernels[in_given_order]), settings = predictor$settings)
+  kernels <- grid_results(kernels[in_given_order])
+  structure(kernels, settings = predictor$settings, class = c("partialKernel", class(kernels)))
 }
 
 #' @rdname partialKernel

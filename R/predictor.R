@@ -73,13 +73,40 @@ least_risk_bandwidth <- function(power, noise, norms, analysis) {
 
 # The predicted intensity on a grid that tiles the bounding box.
 predict_intensity <- function(predictor, analysis, grid) {
-  if (length(predictor$coefficients) == 0) {
-    return(array(predictor$intensity, lengths(grid$centres)))
+  values <- array(predictor$intensity, lengths(grid$centres))
+  types <- analysis$adjusters <= length(analysis$counts)
+  if (any(types)) {
+    transform <- Reduce(`+`, Map(`*`, predictor$coefficients[types], predictor$transforms[types]))
+    from_corner <- Map(`-`, grid$centres, analysis$region$origin)
+    values <- values + inverse_transform(transform, predictor$wavenumbers, analysis$dk, from_corner)
   }
-  transform <- Reduce(`+`, Map(`*`, predictor$coefficients, predictor$transforms))
-  from_corner <- Map(`-`, grid$centres, analysis$region$origin)
-  variation <- inverse_transform(transform, predictor$wavenumbers, analysis$dk, from_corner)
-  predictor$intensity + variation
+  if (all(types)) values else values + covariate_share(values, analysis, grid)
+}
+
+# What the covariates add to a prediction, by least squares on the grid.
+#
+# A smooth covariate has no power at most wavenumbers, so its kernel is unknown there, and the
+# window's edge would turn that noise into huge swings. So its kernel is held to two shapes: its
+# value at the place, and its mean nearby.
+covariate_share <- function(predicted, analysis, grid) {
+  region <- analysis$region
+  inside <- cells_inside(region, grid$centres, grid$steps)
+  bell <- function(at) stats::dnorm(outer(at, at, "-"), sd = analysis$tapers$range / 4)
+  bells <- lapply(grid$centres, bell)
+  support <- along_axes(inside, bells)
+  shapes <- function(field) {
+    values <- resample_field(field, grid) * inside
+    cbind(c(values), if (!field$stepped) c(along_axes(values, bells) / pmax(support, 1e-300)))
+  }
+  design <- do.call(cbind, c(1, lapply(analysis$fields, shapes)))
+  own <- unclass(analysis$type) == analysis$pairs[1]
+  cells <- grid_values_at(
+    c(grid, list(values = array(seq_along(inside), dim(inside)))), lapply(analysis$coords, `[`, own)
+  )
+  totals <- rowsum((analysis$weights %||% rep(1, length(own)))[own], cells)
+  observed <- replace(0 * predicted, as.integer(rownames(totals)), totals / prod(grid$steps))
+  fit <- stats::lm.fit(design[inside, ], (observed - predicted)[inside], tol = 1e-3)
+  array(design %*% replace(fit$coefficients, is.na(fit$coefficients), 0), dim(predicted))
 }
 
 # Fine enough for the detail that smoothing has left.

@@ -35,7 +35,7 @@ values_at <- function(map, name, coords, region) {
   coords <- unname(coords)
   values <- if (is.function(map)) {
     call_covariate(map, name, coords)
-  } else if (inherits(map, "tess") && region$dimension == 2) {
+  } else if (inherits(map, "tess") && region$dimension == 2 && is.null(spatstat.geom::marks(map))) {
     spatstat.geom::tileindex(coords[[1]], coords[[2]], map)
   } else {
     grid_values_at(covariate_grid(map, name, region, length(coords[[1]])), coords)
@@ -54,14 +54,14 @@ grid_values_at <- function(grid, coords) {
   nearest <- function(x, centres, step) floor((x - centres[1]) / step + 1.5)
   cells <- do.call(cbind, Map(nearest, coords, grid$centres, grid$steps))
   values <- rep(NA, nrow(cells))
-  offsets <- as.matrix(expand.grid(c(0, -1, 1), c(0, -1, 1)))
+  offsets <- as.matrix(expand.grid(rep(list(c(0, -1, 1)), length(coords))))
   for (row in order(rowSums(abs(offsets)))) {
     wanted <- which(is.na(values))
     at <- t(cells[wanted, , drop = FALSE]) + offsets[row, ]
-    on_grid <- which(colSums(at >= 1 & at <= dim(grid$values)) == 2)
+    on_grid <- which(colSums(at >= 1 & at <= dim(grid$values)) == length(coords))
     values[wanted[on_grid]] <- grid$values[t(at[, on_grid, drop = FALSE])]
   }
-  if (is.null(grid$levels)) values else factor(grid$levels, grid$levels)[values]
+  if (is.null(grid[["levels"]])) values else factor(grid$levels, grid$levels)[values]
 }
 
 # Codes for the combinations that occur of the strata and the classes of the covariates.

@@ -87,7 +87,7 @@ covariates_by_pattern <- function(covariates, columns, patterns) {
     chosen <- columns[vapply(covariates, check_column, "", "covariates", names(columns))]
     return(lapply(seq_along(patterns), function(row) lapply(chosen, `[[`, row)))
   }
-  is_set <- function(entry) is.list(entry) && !spatstat.geom::is.im(entry)
+  is_set <- function(entry) is.list(entry) && !inherits(entry, c("im", "tess", "data.frame"))
   if (is_set(covariates) && setequal(names(covariates), patterns)) {
     covariates <- lapply(covariates, function(own) if (is_set(own)) own else list(covariate = own))
   }

@@ -1,9 +1,10 @@
 # Size and power of the tests, coverage of the band, and recovery of the graph.
-# Usage: Rscript bench/error-rates.R [patterns] [part: 1 to 4]
+# Usage: Rscript bench/error-rates.R [patterns] [part: 1 to 7]
 
 source("bench/common.R")
+source("bench/forests.R")
 patterns <- argument(1, 1000)
-parts <- if (is.na(argument(2, NA))) 1:4 else argument(2, NA)
+parts <- if (is.na(argument(2, NA))) 1:7 else argument(2, NA)
 
 poisson <- function(...) function(W) lapply(c(...), rpoispp, win = W)
 model <- function(name, ...) function(W) rPartialModel(name, W, ...)
@@ -94,12 +95,12 @@ nulls <- list(
   "Independent offspring in letterR, XY" = case(in_polygon),
   "Cox processes given their field, XY" = case(driven_by_field),
   "Poisson intensities 0.005, 0.1 and 0.02, XY" = case(poisson(X = 0.005, Y = 0.1, Z = 0.02)),
-  # The defaults take seconds for each pattern in three dimensions.
-  "Independent offspring in a cube, XY" = case(in_cube, kmax = 0.12, r = 1:10 * 1.5),
+  "Independent offspring in a cube, XY" = case(in_cube),
   "Independent offspring, XY, sector 90 to 180" = case(model("independent"), sector = c(90, 180)),
   "Independent offspring, XY, gamma weights" = case(with_weights),
   "Independent offspring, XX, gamma weights" = case(with_weights, j = "X"),
-  "Independent offspring, XY, pair correlation" = case(model("independent"), fun = "pcf")
+  "Independent offspring, XY, pair correlation" = case(model("independent"), fun = "pcf"),
+  "Wide siblings: 10 offspring with deviation 5, XY" = case(model("independent", lambda = 0.004, mu = 10, sigma = 5))
 )
 alternatives <- list(
   "Co-operative, XY" = case(model("cooperative")),
@@ -173,4 +174,76 @@ if (4 %in% parts) {
   found <- simulate_patterns(patterns / 25, many)
   print_row("21 types, one link among 210 pairs: link found", rate(found[1, ]))
   print_row("21 types, one link among 210 pairs: any false edge", rate(found[2, ]))
+}
+
+if (5 %in% parts) {
+  print_header("Forests: graphs with a false edge, %", "Species", "Graphs", "Partial", "Ordinary")
+  forests <- list(
+    "20 patchy, on a rectangle" = list(0.2, function() patchy_forest(20)),
+    "20 patchy, on a polygon" = list(0.2, function() patchy_forest(20, plot_polygon)),
+    "100 patchy, on a rectangle" = list(0.1, function() patchy_forest(100)),
+    "100 patchy, on a polygon" = list(0.06, function() patchy_forest(100, plot_polygon))
+  )
+  if (has_real_data()) {
+    census <- split(real_forest())
+    forests[["The census, each species shifted"]] <- list(0.1, function() lapply(census, rshift))
+  }
+  for (name in names(forests)) {
+    found <- simulate_patterns(patterns * forests[[name]][[1]], function() {
+      graph <- partialGraph(forests[[name]][[2]]())
+      c(any(graph$partial$edge), any(graph$ordinary$edge))
+    })
+    print_row(name, ncol(found), rate(found[1, ]), rate(found[2, ]))
+  }
+  found <- simulate_patterns(patterns / 10, function() {
+    pairs <- as.data.frame(partialGraph(with_links(patchy_forest(20), 5)))
+    linked <- paste(pairs$i, pairs$j) %in% paste(2 * 1:5 - 1, 2 * 1:5)
+    c(mean(pairs$edge[linked]), any(pairs$edge[!linked]))
+  })
+  print_header("20 patchy species with 5 planted links, %", "Links found", "Any false edge")
+  print_row(rate(found[1, ]), rate(found[2, ]))
+}
+
+if (6 %in% parts) {
+  print_header("Forests: one pair rejected, %", "Case", "partialTest", "The graph's test")
+  cases <- list(
+    "Two patchy species, given three others" = function() list(X = patchy_forest(5)),
+    "Two patchy species, ordinary" = function() list(X = patchy_forest(2)),
+    "Two species that share a map of 20 m quadrats" = function() sharing_habitats(habitat_map(0)),
+    "The same, with habitats about 100 m wide" = function() sharing_habitats(habitat_map(40)),
+    "Two that share a smooth field, given as a 20 m raster" = sharing_coarse_field,
+    "Wide siblings on a side of 100" = function() {
+      list(X = rPartialModel("independent", lambda = 0.004, mu = 10, sigma = 5))
+    },
+    "Siblings in a cube of side 100" = function() list(X = in_cube(square(100)))
+  )
+  for (name in names(cases)) {
+    found <- simulate_patterns(patterns * 0.4, function() {
+      with(cases[[name]](), {
+        covariates <- get0("covariates", inherits = FALSE)
+        c(
+          partialTest(X, 1, 2, covariates = covariates)$p.value,
+          partialGraph(X, covariates = covariates)$partial$p[1]
+        ) <= 0.05
+      })
+    })
+    print_row(name, rate(found[1, ]), rate(found[2, ]))
+  }
+}
+
+if (7 %in% parts) {
+  print_header(
+    "A patchy species against four habitats, rejected, %", "Survival outside its habitat",
+    "partialTest", "Torus translation", "The same, any habitat at 5% each"
+  )
+  for (survival in c(1, 0.7, 0.5, 0.3)) {
+    found <- simulate_patterns(patterns * 0.3, function() {
+      map <- habitat_map(40)
+      X <- patchy_forest(1)[[1]]
+      X <- X[map[X, drop = FALSE] == levels(map)[1] | runif(npoints(X)) < survival]
+      torus <- torus_translation(X, map)
+      c(partialTest(X, 1, "map", covariates = list(map = map))$p.value, 4 * torus, torus) <= 0.05
+    })
+    print_row(survival, apply(found, 1, rate))
+  }
 }

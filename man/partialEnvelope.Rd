@@ -96,7 +96,8 @@ It keeps its null curves, as \code{\link[spatstat.explore:dclf.test]{spatstat.ex
 leaves the band.
 
 \code{partialTest} gives an \code{htest}. Its \code{estimate} is the distance of the largest deviation, and
-that deviation in standard errors: positive for attraction.
+that deviation in standard errors: positive for attraction. For a factor, each level's
+deviation follows, positive where the type is more common than predicted.
 
 \code{partialBand} gives the table of \code{\link[=partialK]{partialK()}}, with further columns \code{lo} and \code{hi}.
 }
@@ -109,6 +110,14 @@ that deviation in standard errors: positive for attraction.
 The statistic is the curve's largest deviation in standard errors, over the distances tested.
 After the same \code{\link[=set.seed]{set.seed()}}, the curve leaves the envelope exactly when the test's p-value is at
 most \code{alpha}. K, L and C give the same residual test.
+
+\code{\link[=partialGraph]{partialGraph()}} tests the same hypothesis as the default here. Against space it uses another
+statistic, which gives no curve but has more power for patchy types. So a pair can be an edge
+and yet stay within its envelope, or the reverse. Use the graph to find pairs, and the envelope
+to see one.
+
+In \code{partialTest}, \code{j} may name a covariate. That asks whether type \code{i} follows it, given the
+other types and covariates, by the graph's test. A factor has one test for all its levels.
 }
 \section{Null hypotheses}{
 \itemize{

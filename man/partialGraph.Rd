@@ -32,12 +32,13 @@ as.igraph.partialGraph(x, ..., which = "partial")
 \code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers. For a
 table, see \code{\link[=typedPattern]{typedPattern()}}.}
 
-\item{...}{For \code{partialGraph}, further arguments of \code{\link[=partialK]{partialK()}}. The default distances are those
-of \code{\link[=partialTest]{partialTest()}}. The methods ignore them.}
+\item{...}{For \code{partialGraph}, further arguments of \code{\link[=partialK]{partialK()}}. By default 8 distances are
+tested, in geometric steps up to \code{\link[=partialTest]{partialTest()}}'s largest. Of your own \code{r}, at most 33 are.}
 
 \item{fun}{\code{"K"}, \code{"L"}, \code{"C"} or \code{"pcf"}.}
 
-\item{types}{The types to report. The others are still adjusted for.}
+\item{types}{The types to report, and any covariates to test as partners. The other types are
+still adjusted for. If it names only covariates, all the types are reported.}
 
 \item{given}{Names of the types and covariates to adjust for, where they are not in the pair
 itself. \code{NULL} is all of them.}
@@ -47,10 +48,8 @@ itself. \code{NULL} is all of them.}
 \item{adjust}{A method of \code{\link[stats:p.adjust]{stats::p.adjust()}}. \code{"holm"} controls the chance of any false edge,
 and \code{"BH"} the share of edges that are false.}
 
-\item{blocks}{The number of spatial blocks for the residual test. They follow the window's shape
-and hold about equal taper weight. The default is 64, or 36 for a band, and up to 400 for large
-patterns. Blocks should be wider than the residuals' own correlation, and number at least 36.
-For labels they hold equal numbers of points, by default about 100, and number 36 to 256.}
+\item{blocks}{The number of spatial blocks. The default is 576, or for labels as in
+\code{\link[=partialTest]{partialTest()}}.}
 
 \item{x}{A result of \code{partialGraph}.}
 
@@ -78,17 +77,32 @@ together and a dot on each edge.
    \code{deviation}, \code{r.peak} \tab The largest deviation in standard errors, and its distance \cr
    \code{effect} \tab Pairs observed over pairs predicted at \code{r.peak}, less 1: 0.5 is half as many again, and it is never below -1 \cr
    \code{r.from}, \code{r.to} \tab For an edge, the first and last distance at which it shows \cr
+   \code{level} \tab Only with a factor among \code{types}: its clearest level \cr
 }
 
+
+With a covariate, \code{effect} is the type's density in that level, or where a quantity is above
+its mean, over its density in all, less 1. That is not adjusted.
+\item \code{x$levels$partial} and \code{x$levels$ordinary} have the sign and size for every type and level.
+\item \link[=summary.partialGraph]{summary()} gives the share of pairs that attract and repel.
 \item \code{\link[igraph:as.igraph]{igraph::as.igraph()}} gives the edges as a graph, with those columns as attributes.
 }
 }
 \description{
-Tests every pair of different types for partial association, by the residual test of
-\code{\link[=partialTest]{partialTest()}}, and allows for the number of tests. The same is done with nothing adjusted for,
-so the two graphs show which associations are indirect.
+Tests every pair of different types for partial association, and allows for the number of tests.
+The same is done with nothing adjusted for, so the two graphs show which associations are
+indirect.
 }
 \details{
+Against space the test is \emph{whitened}. Each type's own patchiness is filtered out first, so that
+two patchy species do not seem linked because their few patches happen to meet. That makes it a
+different statistic from \code{\link[=partialTest]{partialTest()}}'s, of the same hypothesis. It weighs fine scales more,
+and is usually the more powerful for patchy types. So the p-values differ, and an edge's \code{sign}
+can differ from that of its \code{effect}, which comes from the curve. For labels the two tests are one.
+
+A covariate that is named in \code{types} becomes a node, and is tested against each type, given the
+other types and covariates. A factor has one test, by its clearest level.
+
 Simulation cannot give the very small p-values that hundreds of pairs call for. So each p-value
 is Hunter's upper bound for the chance that a null curve deviates as far. The bound is close
 where it matters, for small p-values, and needs no random numbers.

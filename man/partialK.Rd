@@ -117,9 +117,11 @@ table, see \code{\link[=typedPattern]{typedPattern()}}.}
 
 \item{...}{Anything else gives a warning, except the \code{zerocor} that spatstat passes.}
 
-\item{covariates}{A named list of images (\code{im}, numeric or factor), terra rasters, or functions
-with an argument for each coordinate. Each keeps its own grid, and must cover the window
-apart from slivers.}
+\item{covariates}{A named list of images (\code{im}, numeric or factor), terra rasters, functions
+with an argument for each coordinate, tessellations (\code{tess}, whose tiles or their marks are the
+classes), or tables of \code{x}, \code{y} and a value on a regular grid. A table's coordinates are
+centres, or the quadrats' corners if they start on one edge of the window and stop a step short
+of the other. Each must cover the window apart from slivers. Classes are constant on each piece.}
 
 \item{mark}{The column that holds the types, when the marks are a data frame.}
 
@@ -158,8 +160,9 @@ a type seems to repel itself at short range, and no close pairs are counted.}
 \item{inversion}{How the spectrum becomes a function of distance: through its means over
 \code{"shells"}, or by a \code{"direct"} sum.}
 
-\item{interpolate}{A covariate is adjusted for only at the scales that its pixels resolve.
-\code{TRUE} interpolates it linearly, so that it is adjusted for at all scales.}
+\item{interpolate}{Where no close pairs are counted, as with a \code{kmax} of your own, a numeric
+covariate is adjusted for only at the scales that its pixels resolve. \code{TRUE} interpolates it
+linearly there too, so that it is adjusted for at all scales.}
 
 \item{mincount}{Types with fewer points are pooled into one adjusting type, unless they are
 asked for. With many rare types this is faster and lengthens the usable range.}

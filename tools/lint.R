@@ -11,6 +11,7 @@ suppressPackageStartupMessages({
 invisible(source_test_helpers("tests/testthat", env = globalenv()))
 source("bench/common.R")
 source("bench/workloads.R")
+source("bench/forests.R")
 
 files <- list.files(
   c("R", "tests", "bench", "tools", "vignettes"), "\\.(R|Rmd)$", recursive = TRUE, full.names = TRUE

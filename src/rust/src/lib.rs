@@ -12,7 +12,7 @@ use partialk_core::maps::{self, Maps};
 use partialk_core::radial::LagProfile;
 use partialk_core::taper::Slepian;
 use partialk_core::window::on_axes;
-use partialk_core::{curves, labels, pairs, residual};
+use partialk_core::{curves, labels, pairs, residual, whitened};
 
 use read::Record;
 use run::run;
@@ -36,11 +36,25 @@ fn rust_curves(job: List, request: List, reach: &[f64], control: List) -> List {
 fn rust_terms(job: List, request: List, blocks: i32, control: List) -> List {
     let (analysis, request) = (read::analysis(job.into()), read::request(request.into()));
     let of_pair =
-        |terms: residual::Terms| list!(values = terms.values, poisson_error = terms.poisson_error);
+        |terms: residual::Terms| list!(values = terms.values, poisson_error = terms.poisson_error, stationary_error = terms.stationary_error);
     run(
         control.into(),
         |context| residual::terms(&analysis, &request, blocks as usize, context),
         |pairs| List::from_values(pairs.into_iter().map(of_pair)),
+    )
+}
+
+/// Each question has `pairs` and `adjusters`, which stand in for the job's own.
+#[extendr]
+fn rust_whitened(job: List, questions: List, request: List, blocks: i32, control: List) -> List {
+    let (analysis, request) = (read::analysis(job.into()), read::request(request.into()));
+    let read_question = |one: Robj| read::question(&one.as_list().unwrap().into(), analysis.processes.len());
+    let questions: Vec<_> = questions.values().map(read_question).collect();
+    let write = |test: whitened::Test| list!(deviations = matrix(&test.deviations), angles = test.angles);
+    run(
+        control.into(),
+        |context| whitened::test(&analysis, &questions, &request, blocks as usize, context),
+        |tests| List::from_values(tests.into_iter().map(write)),
     )
 }
 
@@ -211,6 +225,7 @@ extendr_module! {
     fn rust_neighbours;
     fn rust_nearest;
     fn rust_waves;
+    fn rust_whitened;
     fn rust_spectra;
     fn rust_predictor;
     fn rust_design_tapers;

@@ -117,7 +117,7 @@ pub fn analysis(job: Record) -> Analysis {
     }
 }
 
-fn question(job: &Record, processes: usize) -> Question {
+pub fn question(job: &Record, processes: usize) -> Question {
     let mut adjusters = vec![false; processes];
     job.integers("adjusters").iter().for_each(|&at| adjusters[at as usize - 1] = true);
     let pair = |pair: &[i32]| (pair[0] as usize - 1, pair[1] as usize - 1);

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use rustfft::{Fft, FftDirection, FftPlanner};
+use rustfft::num_complex::Complex;
+use rustfft::num_traits::Zero;
+use rustfft::{Fft, FftDirection, FftNum, FftPlanner};
 
-use crate::{Complex, Point};
+use crate::Point;
 
 /// The least length from `least` up that rustfft's vector code handles well.
 pub fn fast_length(least: usize) -> usize {
@@ -20,13 +22,13 @@ pub fn wrap(index: i64, length: usize) -> usize {
 }
 
 /// A periodic grid and its unnormalised transforms.
-pub struct Grid {
+pub struct Grid<T: FftNum = f64> {
     pub shape: [usize; 3],
-    forward: [Arc<dyn Fft<f64>>; 3],
-    inverse: [Arc<dyn Fft<f64>>; 3],
+    forward: [Arc<dyn Fft<T>>; 3],
+    inverse: [Arc<dyn Fft<T>>; 3],
 }
 
-impl Grid {
+impl<T: FftNum> Grid<T> {
     pub fn new(shape: [usize; 3]) -> Self {
         let mut planner = FftPlanner::new();
         let mut plans = |direction| shape.map(|length| planner.plan_fft(length, direction));
@@ -37,8 +39,8 @@ impl Grid {
         self.shape.iter().product()
     }
 
-    pub fn zeros(&self) -> Vec<Complex> {
-        vec![Complex::default(); self.size()]
+    pub fn zeros(&self) -> Vec<Complex<T>> {
+        vec![Complex::zero(); self.size()]
     }
 
     pub fn position(&self, index: [i64; 3]) -> usize {
@@ -68,30 +70,30 @@ impl Grid {
         [0, 1, 2].map(|axis| index[axis] as f64 / self.shape[axis] as f64)
     }
 
-    pub fn forward(&self, values: &mut [Complex]) {
+    pub fn forward(&self, values: &mut [Complex<T>]) {
         self.transform(&self.forward, values);
     }
 
-    pub fn inverse(&self, values: &mut [Complex]) {
+    pub fn inverse(&self, values: &mut [Complex<T>]) {
         self.transform(&self.inverse, values);
     }
 
-    fn transform(&self, plans: &[Arc<dyn Fft<f64>>; 3], values: &mut [Complex]) {
+    fn transform(&self, plans: &[Arc<dyn Fft<T>>; 3], values: &mut [Complex<T>]) {
         plans[2].process(values);
         along_strided_axis(&*plans[1], self.shape[2], values);
         along_strided_axis(&*plans[0], self.shape[1] * self.shape[2], values);
     }
 }
 
-fn along_strided_axis(plan: &dyn Fft<f64>, stride: usize, values: &mut [Complex]) {
+fn along_strided_axis<T: FftNum>(plan: &dyn Fft<T>, stride: usize, values: &mut [Complex<T>]) {
     // Neighbouring lines are gathered together, so that whole cache lines are used.
-    const TOGETHER: usize = 8;
+    const TOGETHER: usize = 16;
     let length = plan.len();
     if length == 1 {
         return;
     }
-    let mut lines = vec![Complex::default(); TOGETHER * length];
-    let mut scratch = vec![Complex::default(); plan.get_inplace_scratch_len()];
+    let mut lines = vec![Complex::zero(); TOGETHER * length];
+    let mut scratch = vec![Complex::zero(); plan.get_inplace_scratch_len()];
     for block in values.chunks_exact_mut(length * stride) {
         for first in (0..stride).step_by(TOGETHER) {
             let count = TOGETHER.min(stride - first);

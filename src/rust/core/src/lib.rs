@@ -19,6 +19,7 @@
 #![allow(clippy::needless_range_loop)]
 
 pub mod analysis;
+mod blocks;
 mod close;
 pub mod context;
 pub mod curves;
@@ -36,6 +37,7 @@ mod special;
 mod spectrum;
 pub mod taper;
 pub mod transform;
+pub mod whitened;
 pub mod window;
 
 /// A complex number in double precision.

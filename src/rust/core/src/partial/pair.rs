@@ -62,6 +62,18 @@ impl Swept {
         Reader { swept: self, lane, skipped, members: Vec::new(), entries: Vec::new() }
     }
 
+    /// The weight of one process in the residual of another, given all the adjusters but that one.
+    #[inline(always)]
+    pub fn residual_weight(&self, own: usize, other: usize) -> ComplexLanes {
+        let one = Lanes::splat(1.0);
+        if own == other {
+            return ComplexLanes { re: one, im: Lanes::default() };
+        }
+        // A swept row holds minus the inverse, and any other row the regression's coefficients.
+        let divisor = self.taken[own] * (self.matrix[(own, own)].re + one) - one;
+        self.matrix.get(own, other).scale(self.taken[other] * self.roots[own] * self.inverse_roots[other] / divisor)
+    }
+
     /// The coefficient of an adjuster in predicting a process that is not one.
     pub fn coefficient(&self, lane: usize, response: usize, adjuster: usize) -> Complex {
         self.matrix.in_lane(lane, response, adjuster) * self.units(lane, response, adjuster)

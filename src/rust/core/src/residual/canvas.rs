@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::blocks;
+use crate::blocks;
 use crate::analysis::{Analysis, Process};
 use crate::context::{Context, Result};
 use crate::fft::{fast_length, Grid};
@@ -20,6 +20,8 @@ pub struct Canvas {
     pub reweighting: Vec<f64>,
     /// At each lag, the tapers' lag window over that of the reweighted residuals.
     pub lag_ratio: Vec<f64>,
+    /// The factor by which the uneven weight raises the variance of a product of fields.
+    pub unevenness: f64,
     pub blocks: Vec<u32>,
     pub block_count: usize,
 }
@@ -38,7 +40,7 @@ impl Canvas {
 
     pub fn new(analysis: &Analysis, block_count: usize, context: &Context) -> Result<Self> {
         let (window, tapers) = (&analysis.window, &analysis.tapers);
-        let grid = Grid::new(Self::shape(analysis));
+        let grid: Grid = Grid::new(Self::shape(analysis));
         let inside = window.raster(grid.shape, 0.0);
         let mut coverage = vec![0.0; grid.size()];
         coverage.par_chunks_mut(4096).enumerate().try_for_each(|(chunk, values)| {
@@ -82,7 +84,8 @@ impl Canvas {
         let lag_ratio = (0..grid.size()).into_par_iter().map(ratio).collect();
 
         let blocks = blocks::divide(&grid, &coverage, window.sides, block_count);
-        Ok(Self { grid, probe, reweighting, lag_ratio, blocks, block_count })
+        let unevenness = coverage.iter().map(|v| v * v).sum::<f64>() / grid.size() as f64;
+        Ok(Self { grid, probe, reweighting, lag_ratio, unevenness, blocks, block_count })
     }
 
     /// For each block, the part of a process's atom that its points bring.

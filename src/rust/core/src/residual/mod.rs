@@ -4,7 +4,6 @@
 //! kernel. Split over spatial blocks, that integral gives terms that are nearly independent.
 //! Their squares estimate the curve's variance, and random multiples of them give null curves.
 
-mod blocks;
 mod canvas;
 mod kernel;
 
@@ -30,6 +29,8 @@ pub struct Terms {
     pub values: Vec<f64>,
     /// The standard error at each distance if the types were independent and Poisson.
     pub poisson_error: Vec<f64>,
+    /// And if the residuals were independent and stationary, with the spectra that they show.
+    pub stationary_error: Vec<f64>,
 }
 
 /// The terms of each reported pair. The lattice's spacing must be one over the box's sides.
@@ -85,7 +86,7 @@ pub fn terms(
             let of_pair = |pair: &Residuals| {
                 context.proceed()?;
                 context.advance(work);
-                Ok((pair.terms(&canvas, &kernel, &mut scratch), pair.poisson_error(&kernel)))
+                Ok((pair.terms(&canvas, &kernel, &mut scratch), [pair.poisson_error(&kernel), pair.stationary_error(&canvas, &kernel)]))
             };
             residuals.iter().map(of_pair).collect::<Result<Vec<_>>>()
         };
@@ -95,9 +96,10 @@ pub fn terms(
             .map(at_distance)
             .collect::<Result<Vec<_>>>()?
         {
-            for (terms, (values, error)) in terms.iter_mut().zip(of_pairs) {
+            for (terms, (values, errors)) in terms.iter_mut().zip(of_pairs) {
                 terms.values.extend(values);
-                terms.poisson_error.push(error);
+                terms.poisson_error.push(errors[0]);
+                terms.stationary_error.push(errors[1]);
             }
         }
     }
@@ -216,6 +218,16 @@ impl Residuals {
                 (0..2).flat_map(|side| sums.iter().map(move |sum| scale * sum[side])).collect()
             }
         }
+    }
+
+    fn stationary_error(&self, canvas: &Canvas, kernel: &Kernel) -> f64 {
+        let [x, y] = &self.transforms;
+        let weight = |at: usize| match self.atoms {
+            Some(_) => kernel.half[at].re.powi(2),
+            None => kernel.whole[at].norm_sqr(),
+        };
+        let variance: f64 = (0..x.len()).map(|at| weight(at) * x[at].norm_sqr() * y[at].norm_sqr()).sum();
+        self.scale * (canvas.unevenness * variance).sqrt() / (canvas.grid.size() as f64).powi(2)
     }
 
     fn poisson_error(&self, kernel: &Kernel) -> f64 {

@@ -32,7 +32,7 @@ impl LagRaster {
         let inside = window.raster([pixels[0], 1, pixels[1]], 0.5);
         let [xs, ys]: [Vec<f64>; 2] =
             pixels.map(|n| (0..n).map(|i| (i as f64 + 0.5) / n as f64).collect());
-        let grid = Grid::new([fast_length(3 * half[0]), 1, fast_length(3 * half[1])]);
+        let grid: Grid = Grid::new([fast_length(3 * half[0]), 1, fast_length(3 * half[1])]);
 
         // Two tapers share an FFT: their cross terms end in the imaginary part, which is dropped.
         let transform_pair = |_: &mut (), &first: &usize| {

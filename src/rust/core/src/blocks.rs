@@ -1,9 +1,11 @@
 //! Dividing a window into compact blocks of about equal weight.
 
+use rustfft::FftNum;
+
 use crate::fft::Grid;
 
 /// The block of each node of a grid, by repeated cuts across the longest side.
-pub fn divide(grid: &Grid, weights: &[f64], sides: [f64; 3], count: usize) -> Vec<u32> {
+pub fn divide<T: FftNum>(grid: &Grid<T>, weights: &[f64], sides: [f64; 3], count: usize) -> Vec<u32> {
     let nodes =
         (0..grid.size()).filter(|&node| weights[node] > 0.0).map(|node| node as u32).collect();
     let mut labels = vec![u32::MAX; grid.size()];
@@ -12,14 +14,14 @@ pub fn divide(grid: &Grid, weights: &[f64], sides: [f64; 3], count: usize) -> Ve
     labels
 }
 
-struct Divider<'a> {
-    grid: &'a Grid,
+struct Divider<'a, T: FftNum> {
+    grid: &'a Grid<T>,
     weights: &'a [f64],
     sides: [f64; 3],
     labels: &'a mut [u32],
 }
 
-impl Divider<'_> {
+impl<T: FftNum> Divider<'_, T> {
     fn assign(&mut self, nodes: Vec<u32>, first: usize, count: usize) {
         if count == 1 || nodes.is_empty() {
             return nodes.iter().for_each(|&node| self.labels[node as usize] = first as u32);
@@ -54,7 +56,7 @@ impl Divider<'_> {
 }
 
 /// Gives each weightless node the block of a nearest other, since points may round to it.
-fn adopt_outsiders(grid: &Grid, labels: &mut [u32]) {
+fn adopt_outsiders<T: FftNum>(grid: &Grid<T>, labels: &mut [u32]) {
     let strides = [grid.shape[1] * grid.shape[2], grid.shape[2], 1];
     let mut queue: std::collections::VecDeque<usize> =
         (0..labels.len()).filter(|&node| labels[node] != u32::MAX).collect();
@@ -80,7 +82,7 @@ mod tests {
 
     #[test]
     fn blocks_of_a_ring_have_about_equal_weight() {
-        let grid = Grid::new([200, 1, 160]);
+        let grid: Grid = Grid::new([200, 1, 160]);
         let weight = |node: usize| {
             let [x, _, y] = grid.location(node);
             f64::from((0.2..0.5).contains(&(x - 0.5).hypot(y - 0.5))) * (1.0 + x)

@@ -1,0 +1,93 @@
+//! Each process's weighted and centred transform, over the root of its own spectrum.
+
+use std::f64::consts::PI;
+
+use rayon::prelude::*;
+
+use super::sheet::{Mode, Sheet};
+use super::{Complex32, Spectrum};
+use crate::analysis::{Analysis, Process};
+use crate::context::{Context, Result};
+use crate::fft::Grid;
+use crate::special::sinc;
+use crate::transform::nufft::{Modes, Nufft, Row};
+use crate::Complex;
+
+/// Counting points in pixels would do for one type, but it makes siblings look linked.
+const TOLERANCE: f64 = 1e-5;
+/// Power below this share of a process's highest is rounding, and is not raised to the same level.
+const LEAST_POWER: f64 = 1e-8;
+
+pub fn whitened(analysis: &Analysis, sheet: &Sheet, context: &Context) -> Result<Vec<Spectrum>> {
+    // The transform needs a period of twice the box, so every other one of its modes is used.
+    let period = [0, 1, 2].map(|axis| 2 * usize::from(sheet.window.axes().contains(&axis)));
+    let extent = Sheet::extent(analysis).map(|extent| 2 * extent);
+    let plan = Nufft::new(Modes { period, extent }, TOLERANCE);
+    let of_weight = weight_transform(sheet);
+    let of_process = |scratch: &mut Vec<Complex>, process: &Process| {
+        let mut values = centred(process, sheet, &of_weight, (&plan, scratch), context)?;
+        whiten(&mut values, sheet);
+        Ok(values)
+    };
+    analysis.processes.par_iter().map_init(Vec::new, of_process).collect()
+}
+
+/// The transform of the weight, over its integral.
+fn weight_transform(sheet: &Sheet) -> Vec<Complex> {
+    let grid: Grid = Grid::new(sheet.grid.shape);
+    let mut values: Vec<Complex> = sheet.weights.iter().map(Complex::from).collect();
+    grid.forward(&mut values);
+    let tents = grid.shape.map(|count| (0..count).map(|at| sinc(PI * at as f64 / count as f64).powi(2)).collect::<Vec<_>>());
+    let interpolated = |mode: &Mode| {
+        let tent: f64 = (0..3).map(|axis| tents[axis][mode.index[axis].unsigned_abs() as usize]).product();
+        values[mode.nodes[0] as usize] * tent / values[0].re.max(f64::MIN_POSITIVE)
+    };
+    sheet.modes.iter().map(interpolated).collect()
+}
+
+fn centred(process: &Process, sheet: &Sheet, of_weight: &[Complex], (plan, scratch): (&Nufft, &mut Vec<Complex>), context: &Context) -> Result<Spectrum> {
+    let weights: Vec<f64> = process.points.iter().map(|point| sheet.weight_at(point)).collect();
+    let total: f64 = weights.iter().zip(&process.strengths).map(|(weight, strength)| weight * strength).sum();
+    // A field is centred pixel by pixel, and points by the weight's own transform.
+    let (mean, total) = match process.nyquist {
+        Some(_) => (total / weights.iter().sum::<f64>().max(f64::MIN_POSITIVE), 0.0),
+        None => (0.0, total),
+    };
+    let strengths = weights.iter().zip(&process.strengths).map(|(weight, strength)| weight * (strength - mean));
+    let mut sheets = vec![Spectrum::new(); plan.modes.extent[0] as usize + 1];
+    let keep = |kept: &mut Spectrum, row: Row| {
+        if row.outer % 2 == 0 && row.middle % 2 == 0 {
+            let line = [row.outer / 2, row.middle / 2];
+            let first = sheet.modes.partition_point(|mode| mode.index[..2] < line[..]);
+            let in_line = sheet.modes[first..].iter().zip(&of_weight[first..]).take_while(|(mode, _)| mode.index[..2] == line);
+            kept.extend(in_line.map(|(mode, weight)| {
+                let value = row.values[(2 * mode.index[2] + plan.modes.extent[2]) as usize] - total * weight;
+                Complex32::new(value.re as f32, value.im as f32)
+            }));
+        }
+    };
+    plan.run((&process.points, strengths), (0, &mut sheets), scratch, context, keep)?;
+    Ok(sheets.concat())
+}
+
+/// The spectrum is smoothed over neighbouring rings, and interpolated between them.
+fn whiten(values: &mut [Complex32], sheet: &Sheet) {
+    let split = |mode: &Mode| (mode.ring as usize, f64::from(mode.ring - (mode.ring as usize) as f32));
+    let mut sums = vec![[0.0; 2]; sheet.ring_count + 2];
+    for (value, (ring, part)) in values.iter().zip(sheet.modes.iter().map(split)) {
+        for (sum, share) in sums[ring + 1..].iter_mut().zip([1.0 - part, part]) {
+            sum[0] += share * f64::from(value.norm_sqr());
+            sum[1] += share;
+        }
+    }
+    let smoothed = |near: &[[f64; 2]]| {
+        let [power, count] = [0, 1].map(|part| near[0][part] + 2.0 * near[1][part] + near[2][part]);
+        power / count.max(f64::MIN_POSITIVE)
+    };
+    let powers: Vec<f64> = sums.windows(3).map(smoothed).collect();
+    let least = powers.iter().fold(1e-30, |least, power| f64::max(least, LEAST_POWER * power));
+    let logs: Vec<f64> = powers.iter().map(|power| -power.max(least).ln() / 2.0).collect();
+    for (value, (ring, part)) in values.iter_mut().zip(sheet.modes.iter().map(split)) {
+        *value *= (((1.0 - part) * logs[ring] + part * logs[ring + 1]) as f32).exp();
+    }
+}

@@ -1,8 +1,8 @@
 # From tests of many pairs to tables of edges. A set of tests has the names `i`, `j` and `level` of
 # its columns, their `deviations` and `effects` by distance, and the `angles` of Hunter's bound.
 
-# The `tests` that are `wanted`, of an analysis's pairs and of its types with some covariates.
-test_pairs <- function(analysis, partners, fun, blocks, wanted = c("partial", "ordinary")) {
+# The partial and ordinary `tests` of an analysis's pairs and of its types with some covariates.
+test_pairs <- function(analysis, partners, fun, blocks) {
   settings <- curve_settings(analysis, fun)
   if (on_labels(analysis)) {
     r <- test_distances(analysis)
@@ -11,7 +11,7 @@ test_pairs <- function(analysis, partners, fun, blocks, wanted = c("partial", "o
     analysis[c("partners", "bw")] <- list(read_partners(partners, analysis), settings$bw)
     r <- whitened_radii(analysis)
     blocks <- choose_blocks(blocks %||% whitened_blocks, analysis)
-    tests <- whitened_tests(analysis, r, blocks, wanted)
+    tests <- whitened_tests(analysis, r, blocks)
   }
   estimate <- if (ncol(analysis$pairs) > 0) estimate_covariances(analysis, fun, r, blocks)
   complete <- function(which) {
@@ -26,7 +26,7 @@ test_pairs <- function(analysis, partners, fun, blocks, wanted = c("partial", "o
     test
   }
   list(
-    r = r, tests = sapply(wanted, complete, simplify = FALSE),
+    r = r, tests = list(partial = complete("partial"), ordinary = complete("ordinary")),
     settings = c(settings, list(blocks = blocks))
   )
 }

@@ -2,7 +2,7 @@
 # the colours, a `title`, and a `key` that says what the values are.
 
 # With `ratios`, the values are logs, and the key shows the ratios.
-new_heat <- function(types, i, j, values, marked = FALSE, title, key, ratios = TRUE) {
+new_heat <- function(types, i, j, values, marked = NULL, title, key, ratios = TRUE) {
   shown <- i %in% types & j %in% types
   square <- function(entries, empty) {
     entries <- rep_len(entries, length(i))[shown]
@@ -12,7 +12,8 @@ new_heat <- function(types, i, j, values, marked = FALSE, title, key, ratios = T
     filled
   }
   values <- square(values, NA_real_)
-  marked <- square(marked %in% TRUE, FALSE)
+  tested <- !is.null(marked)
+  marked <- square(if (tested) marked %in% TRUE else FALSE, FALSE)
   # A few extreme cells, or the diagonal, would wash out the rest.
   between <- abs(values[row(values) != col(values) | length(types) == 1])
   limit <- max(stats::quantile(between, 0.97, na.rm = TRUE), 1e-9, na.rm = TRUE)
@@ -23,7 +24,7 @@ new_heat <- function(types, i, j, values, marked = FALSE, title, key, ratios = T
   list(
     values = values[together, together, drop = FALSE],
     marked = marked[together, together, drop = FALSE],
-    limit = limit, title = title, key = key, ratios = ratios
+    tested = tested, limit = limit, title = title, key = key, ratios = ratios
   )
 }
 
@@ -39,12 +40,15 @@ like_together <- function(values, limit) {
 heat_breaks <- function(heat) {
   if (!heat$ratios) {
     at <- pretty(c(-1, 1) * heat$limit)
-    return(stats::setNames(at, format_number(at))[abs(at) <= heat$limit])
+    return(stats::setNames(at, ifelse(at == 0, 0, format(at, scientific = -2, trim = TRUE)))[abs(at) <= heat$limit])
   }
   doublings <- floor(heat$limit / log(2) + 1e-9)
   powers <- 2^seq(0, doublings, by = ceiling(doublings / 3))[-1]
   stats::setNames(log(c(1 / rev(powers), 1, powers)), c(paste0("1/", rev(powers)), 1, powers))
 }
+
+# Where pairs were tested, those that may be mere noise must not catch the eye.
+cell_sizes <- function(heat) ifelse(heat$tested & !heat$marked & !is.na(heat$values), 0.5, 1)
 
 draw_heat <- function(heat, main = NULL) {
   count <- nrow(heat$values)
@@ -67,11 +71,12 @@ draw_heat <- function(heat, main = NULL) {
   y <- count + 1 - as.vector(row(heat$values))
   graphics::plot.new()
   graphics::plot.window(c(0.5, count + 0.5), c(0.5, count + 0.5), xaxs = "i", yaxs = "i")
+  half <- cell_sizes(heat) / 2
   graphics::rect(
-    x - 0.5, y - 0.5, x + 0.5, y + 0.5,
-    col = ifelse(is.na(heat$values), "grey70", heat_colours(heat$values, heat)),
-    border = if (count <= 60) "white" else NA, lwd = 0.5
+    x - half, y - half, x + half, y + half,
+    col = ifelse(is.na(heat$values), "grey85", heat_colours(heat$values, heat)), border = NA
   )
+  graphics::abline(h = 0:count + 0.5, v = 0:count + 0.5, col = "grey92", lwd = 0.5)
   graphics::points(
     x[heat$marked], y[heat$marked], pch = 16, cex = min(1, 0.8 * side / count / line),
     col = ifelse(abs(heat$values[heat$marked]) > 0.6 * heat$limit, "white", "black")
@@ -119,18 +124,19 @@ heat_ggplot <- function(heat) {
   names <- rownames(heat$values)
   cells <- data.frame(
     i = factor(names[row(heat$values)], rev(names)), j = factor(names[col(heat$values)], names),
-    value = pmin(pmax(as.vector(heat$values), -heat$limit), heat$limit)
+    value = pmin(pmax(as.vector(heat$values), -heat$limit), heat$limit), size = c(cell_sizes(heat))
   )
   ggplot2::ggplot(cells, ggplot2::aes(.data$j, .data$i)) +
-    ggplot2::geom_tile(ggplot2::aes(fill = .data$value), colour = "white") +
+    ggplot2::geom_tile(ggplot2::aes(fill = .data$value, width = .data$size, height = .data$size)) +
     ggplot2::geom_point(data = cells[heat$marked, ], shape = 21, colour = "white", fill = "black") +
     ggplot2::scale_fill_gradientn(
       name = gsub(" / ", " /\n", heat$key), colours = diverging_colours(),
-      limits = c(-1, 1) * heat$limit, breaks = heat_breaks(heat), na.value = "grey70"
+      limits = c(-1, 1) * heat$limit, breaks = heat_breaks(heat), na.value = "grey85"
     ) +
     ggplot2::coord_equal(expand = FALSE) +
     ggplot2::labs(x = NULL, y = NULL, title = heat$title[1], subtitle = heat$title[2]) +
     ggplot2::theme(
+      panel.background = ggplot2::element_blank(),
       axis.text.x = ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5),
       plot.title.position = "plot"
     )

@@ -71,7 +71,7 @@ block_terms <- function(analysis, estimate, r, blocks, pairs = 1, centred = FALS
     if (centred) {
       terms <- (terms - rowMeans(terms)) * sqrt(blocks / (blocks - 1))
     }
-    terms <- with_error_floor(terms, raw, product * independent_level(r, settings), diff(analysis$pairs[, match(pair, pairs)]) == 0, centred)
+    terms <- with_error_floor(terms, raw, product * independent_level(r, settings), centred)
     if (is.null(analysis$reach)) {
       return(terms)
     }
@@ -93,13 +93,14 @@ high_band_waves <- function(r, settings) {
   rust_waves(settings$dimension, list(r = r, bw = settings$bw), k) * rep(sqrt(volumes), each = length(r))
 }
 
-# That noise at each distance, which grows with the pairs that are there or are predicted.
+# That noise at each distance, which grows with the pairs that are there and are predicted.
 pair_noise <- function(estimate, r, pair) {
   analysis <- estimate$analysis
   types <- analysis$pairs[, pair]
   chance <- estimate$product[pair] * independent_level(r, estimate$settings)
   ordinary <- estimate$ordinary[, pair]
-  crowding <- 1 + standardise(pmax(ordinary, ordinary - estimate$partial[, pair], 0), chance)
+  explained <- ordinary - estimate$partial[, pair]
+  crowding <- 1 + standardise(pmax(ordinary, explained, 0) + pmax(explained, 0), chance)
   mean_square <- function(type) mean((analysis$weights[unclass(analysis$type) == type] %||% 1)^2)
   (1 + (types[1] == types[2])) * mean_square(types[1]) * mean_square(types[2]) *
     crowding * estimate$product[pair] / analysis$region$volume
@@ -107,10 +108,14 @@ pair_noise <- function(estimate, r, pair) {
 
 # Where few pairs of points are expected, their absence would pass for a small variance. So the
 # Poisson variance is a floor there, which fades once more than 100 pairs are expected.
-with_error_floor <- function(terms, errors, independent, within, centred) {
+# Patches that happen not to meet would pass for one too. So a test has the stationary variance as
+# another floor.
+with_error_floor <- function(terms, errors, independent, centred) {
   poisson_error <- errors$poisson_error
   least <- poisson_error * pmin(1, 10 * poisson_error / independent)
-  if (!centred) least <- pmax(least, errors$stationary_error * as.numeric(Sys.getenv(if (within) "XX" else "XY", 1)))
+  if (!centred) {
+    least <- pmax(least, errors$stationary_error)
+  }
   shortfall <- least / sqrt(rowSums(terms^2))
   terms * ifelse(is.finite(shortfall), pmax(1, shortfall), 1)
 }
@@ -122,7 +127,29 @@ null_spread <- function(estimate, r, blocks) {
     return(list(error = spread$error[, 1], mean = spread$mean[, 1], directions = spread$directions))
   }
   terms <- block_terms(estimate$analysis, estimate, r, blocks)[[1]]
+  terms <- cbind(terms, taper_misfit(estimate))
   list(error = sqrt(rowSums(terms^2)), directions = terms)
+}
+
+# Set by simulation. Within a type the blocks' own variance already covers more of the misfit.
+misfit_multiples <- c(within = 0.6, between = 1.4)
+
+# The tapers shrink a broad shared cause unevenly, and the window's edge hides part of it. So a
+# share of what is explained is left over: about as much as the lag window takes from it.
+taper_misfit <- function(estimate) {
+  analysis <- estimate$analysis
+  explained <- estimate$ordinary[, 1] - estimate$partial[, 1]
+  if (length(analysis$adjusters) == 0) {
+    return(NULL)
+  }
+  r <- seq(0, analysis$tapers$range, length.out = 17)
+  whole <- quietly(estimate_covariances(analysis, "K", r))
+  growth <- diff(whole$ordinary[, 1] - whole$partial[, 1])
+  lost <- 1 - lag_window(analysis$tapers, distances = r[-1] - r[2] / 2)$at_distances
+  # Weighted by the squared covariance, in which the noise at long range hardly counts.
+  energy <- growth^2 / diff(ball_volume(r, analysis$region$dimension))
+  multiple <- misfit_multiples[[if (analysis$pairs[1] == analysis$pairs[2]) "within" else "between"]]
+  multiple * standardise(sum(lost * energy), sum(energy)) * explained
 }
 
 # Null curves: random multiples of the terms, around 0.

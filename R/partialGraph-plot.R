@@ -34,7 +34,9 @@ graph_heat <- function(x, which) {
     x$types, pairs$i, pairs$j, log1p(pmax(pairs$effect, -0.999)), pairs$edge,
     title = c(
       paste(capitalise(which), "association within r =", format_number(max(x$r))),
-      paste0("A dot marks an edge (", x$settings$adjust, ", alpha = ", x$settings$alpha, ")")
+      paste0(
+        "Edges have a dot (", x$settings$adjust, ", alpha = ", x$settings$alpha, "), and other pairs are small"
+      )
     ),
     key = ratio_key(which)
   )

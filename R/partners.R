@@ -43,7 +43,7 @@ partner_test <- function(X, i, j, given, options, fun, blocks, name) {
   }
   analysis <- pair_analysis(X, i, i, given, options)
   analysis$pairs <- analysis$pairs[, 0]
-  graph <- test_pairs(analysis, j, fun, blocks, "partial")
+  graph <- test_pairs(analysis, j, fun, blocks)
   row <- edge_table(graph$tests$partial, graph$r, 0.05, "none")
   if (is.na(row$p)) {
     fail("There are too few points to test.", i = "The type needs two, and should have dozens.")

@@ -14,9 +14,9 @@ whitened_kmax <- function(analysis) {
     min(analysis$kmax, max(0.7 * density_wavenumber(analysis), for_modes(4000)))
   nodes <- 0.6 * memory_budget() / (15 * processes + 200 + 80 * thread_count())
   affordable <- (nodes / prod(region$sides))^(1 / region$dimension) / 2
-  # The regression needs several tiles, each with three modes for each process.
+  # The regression needs several tiles, each with five modes for each process.
   step <- min(1 / region$sides)
-  step * ceiling(max(min(usual, affordable), for_modes(max(100, 15 * processes))) / step - 1e-6)
+  step * ceiling(max(min(usual, affordable), for_modes(max(100, 25 * processes))) / step - 1e-6)
 }
 
 # Geometric steps, from about the shortest distance that the wavenumbers resolve.
@@ -29,9 +29,9 @@ whitened_radii <- function(analysis) {
   c(shortest * (max(r) / shortest)^seq(0, 1, length.out = whitened_distances)[-whitened_distances], max(r))
 }
 
-# For `"partial"` and `"ordinary"`, as `wanted`, a list of tests. Each has the names `i`, `j` and
+# The `partial` and the `ordinary` tests. Each has the names `i`, `j` and
 # `level` of its columns, their `deviations` by distance, and the `angles` of Hunter's bound.
-whitened_tests <- function(analysis, r, blocks, wanted = c("partial", "ordinary")) {
+whitened_tests <- function(analysis, r, blocks) {
   types <- names(analysis$counts)
   sources <- c(types, vapply(analysis$fields, `[[`, "", "source"))
   partners <- unlist(unname(analysis$partners), recursive = FALSE)
@@ -50,8 +50,7 @@ whitened_tests <- function(analysis, r, blocks, wanted = c("partial", "ordinary"
     lapply(names(analysis$partners), with_partner)
   )
   all_pairs <- do.call(cbind, lapply(partial, `[[`, "pairs"))
-  questions <- list(partial = partial, ordinary = list(list(pairs = all_pairs, adjusters = NULL)))
-  asked <- unlist(unname(questions[wanted]), recursive = FALSE)
+  asked <- c(list(list(pairs = all_pairs, adjusters = NULL)), partial)
 
   analysis[c("fields", "kmax", "stride", "refinement")] <- list(
     c(analysis$fields, partners), whitened_kmax(analysis),
@@ -60,10 +59,19 @@ whitened_tests <- function(analysis, r, blocks, wanted = c("partial", "ordinary"
   request <- engine_request(analysis, r, analysis$bw)
   whole_numbers <- lapply(asked, lapply, as.integer)
   answers <- run_engine(rust_whitened, engine_job(analysis, TRUE), whole_numbers, request, blocks)
-  lapply(split(answers, rep(wanted, lengths(questions[wanted]))), function(parts) {
+  plain <- answers[[1]]
+  adjusted <- function(part) do.call(cbind, lapply(answers[-1], `[[`, part))
+  test <- function(deviations, roughness) {
     list(
       i = labels[all_pairs[1, ]], j = labels[all_pairs[2, ]], level = levels[all_pairs[2, ]],
-      deviations = do.call(cbind, lapply(parts, `[[`, "deviations")), angles = parts[[1]]$angles
+      deviations = deviations / sqrt(pmax(roughness, 1)), angles = plain$angles
     )
-  })
+  }
+  # One chance meeting of two rare types is one block's term, and so counts for little. Regression
+  # smears it over many blocks, so the partial test borrows the ordinary one's variance for it.
+  borrowed <- plain$roughness * (plain$deviations > 0 & adjusted("deviations") > 0)
+  list(
+    partial = test(adjusted("deviations"), pmax(adjusted("roughness"), borrowed)),
+    ordinary = test(plain$deviations, plain$roughness)
+  )
 }

@@ -3,7 +3,7 @@
 
 source("bench/common.R")
 source("bench/forests.R")
-patterns <- argument(1, 1000)
+patterns <- argument(1, 400)
 parts <- if (is.na(argument(2, NA))) 1:7 else argument(2, NA)
 
 poisson <- function(...) function(W) lapply(c(...), rpoispp, win = W)
@@ -122,7 +122,7 @@ if (1 %in% parts) {
 }
 
 if (2 %in% parts) {
-  tabulate_cases("Power of the residual test, %", alternatives, patterns / 5)
+  tabulate_cases("Power of the residual test, %", alternatives, 200)
   schemes <- c("residual", "shift", "shiftall", "cox")
   cases <- c(nulls[c(3, 5, 8, 10)], alternatives[1:3])
   print_header("Rejections on a side of 100, %", "Case", schemes)
@@ -179,14 +179,14 @@ if (4 %in% parts) {
 if (5 %in% parts) {
   print_header("Forests: graphs with a false edge, %", "Species", "Graphs", "Partial", "Ordinary")
   forests <- list(
-    "20 patchy, on a rectangle" = list(0.2, function() patchy_forest(20)),
-    "20 patchy, on a polygon" = list(0.2, function() patchy_forest(20, plot_polygon)),
+    "20 patchy, on a rectangle" = list(0.25, function() patchy_forest(20)),
+    "20 patchy, on a polygon" = list(0.15, function() patchy_forest(20, plot_polygon)),
     "100 patchy, on a rectangle" = list(0.1, function() patchy_forest(100)),
-    "100 patchy, on a polygon" = list(0.06, function() patchy_forest(100, plot_polygon))
+    "100 patchy, on a polygon" = list(0.075, function() patchy_forest(100, plot_polygon))
   )
   if (has_real_data()) {
     census <- split(real_forest())
-    forests[["The census, each species shifted"]] <- list(0.1, function() lapply(census, rshift))
+    forests[["The census, each species shifted"]] <- list(0.2, function() lapply(census, rshift))
   }
   for (name in names(forests)) {
     found <- simulate_patterns(patterns * forests[[name]][[1]], function() {
@@ -218,7 +218,7 @@ if (6 %in% parts) {
     "Siblings in a cube of side 100" = function() list(X = in_cube(square(100)))
   )
   for (name in names(cases)) {
-    found <- simulate_patterns(patterns * 0.4, function() {
+    found <- simulate_patterns(patterns * 0.5, function() {
       with(cases[[name]](), {
         covariates <- get0("covariates", inherits = FALSE)
         c(
@@ -237,7 +237,7 @@ if (7 %in% parts) {
     "partialTest", "Torus translation", "The same, any habitat at 5% each"
   )
   for (survival in c(1, 0.7, 0.5, 0.3)) {
-    found <- simulate_patterns(patterns * 0.3, function() {
+    found <- simulate_patterns(patterns, function() {
       map <- habitat_map(40)
       X <- patchy_forest(1)[[1]]
       X <- X[map[X, drop = FALSE] == levels(map)[1] | runif(npoints(X)) < survival]

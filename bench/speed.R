@@ -82,6 +82,14 @@ if (3 %in% parts) {
   strip <- uniform_types(5000, 5, owin(c(0, 1000), c(0, 25)))
   compare("A strip of 1000 by 25, slanted against level", measure(rotate(strip, 0.6)), measure(strip))
   compare("tissue, on one thread against two", measure_workload("tissue", threads = 1), measure_workload("tissue"))
+  graphs <- list(`200,000 patchy points of 20 types` = patchy_species(2e5, 20))
+  graphs$`The census` <- if (has_real_data()) real_forest()
+  for (name in names(graphs)) {
+    X <- graphs[[name]]
+    compare(paste0(name, ", a graph against all pairs"), measure(X, "partialGraph"), measure(X))
+  }
+  X <- pp3(runif(1000), runif(1000), runif(1000), box3(), marks = gl(3, 1, 1000))
+  compare("1,000 points in a cube, a test against its curve", measure(X, "partialTest", list(1, 2)), measure(X, "partialL", list(1, 2)))
   X <- spatstat.data::lansing
   pair <- list("hickory", "maple")
   compare("Lansing Woods, an envelope against its curve", measure(X, "partialEnvelope", pair), measure(X, "partialL", pair))

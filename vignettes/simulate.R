@@ -23,3 +23,28 @@ simulated_section <- function(side = 80, draw = 0.1) {
     recruit("T cell", "B cell", draw)
   cells
 }
+
+# A table of 20 m quadrats by their lower left corners, and the trees of a plot of 400 by 400 m.
+simulated_census <- function() {
+  habitats <- expand.grid(x = 0:19 * 20, y = 0:19 * 20)
+  height <- sin(habitats$x / 45) + cos(habitats$y / 35 + habitats$x / 90) + rnorm(400, sd = 0.4)
+  habitats$habitat <- cut(height, c(-9, -0.6, 0.6, 9), c("swamp", "slope", "ridge"))
+  around <- function(centres, each, deviation) {
+    at <- centres[rep(seq_len(nrow(centres)), rpois(nrow(centres), each)), ]
+    at <- at + rnorm(2 * nrow(at), sd = deviation)
+    at[rowSums(at < 0 | at >= 400) == 0, ]
+  }
+  patchy <- function(each, likes = NULL) {
+    at <- around(data.frame(gx = runif(120, -40, 440), gy = runif(120, -40, 440)), each, 18)
+    habitat <- habitats$habitat[1 + at$gx %/% 20 + 20 * (at$gy %/% 20)]
+    at[is.null(likes) | habitat %in% likes | runif(nrow(at)) < 0.1, ]
+  }
+  trees <- list(
+    alder = patchy(60, "swamp"), willow = patchy(60, "swamp"), pine = patchy(50, "ridge"),
+    birch = patchy(50, "ridge"), oak = patchy(8), beech = patchy(15), ash = patchy(10)
+  )
+  trees$holly <- rbind(patchy(5), around(trees$oak, 0.7, 2))
+  species <- rep(names(trees), vapply(trees, nrow, 0L))
+  census <- data.frame(sp = species, do.call(rbind, unname(trees)), row.names = NULL)
+  list(census = census, habitats = habitats)
+}

@@ -57,3 +57,15 @@ recruited_tissue <- function(side, second) {
   }
   X
 }
+
+# Quadrats of 20 by 20 in three random classes, and two species with these intensities in them.
+habitat_plot <- function(intensities = c(0.004, 0.02, 0.05)) {
+  window <- spatstat.geom::owin(c(0, 300), c(0, 200))
+  table <- expand.grid(x = 0:14 * 20, y = 0:9 * 20)
+  table$class <- sample(c("dry", "moist", "wet"), 150, TRUE)
+  codes <- spatstat.geom::as.im(t(matrix(as.integer(factor(table$class)), 15)), window)
+  rate <- spatstat.geom::as.im(matrix(intensities[codes$v], 10), window)
+  one <- function() spatstat.random::rpoispp(rate)[window]
+  map <- cut(codes, 0:3, c("dry", "moist", "wet"))
+  list(X = list(A = one(), B = one()), table = table, map = map)
+}

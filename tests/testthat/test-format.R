@@ -14,6 +14,11 @@ test_that("what each format version saved still opens, prints and plots", {
       expect_equal(as.data.frame(study)$partial[1:18], as.data.frame(pairs)$partial)
       expect_equal(nrow(anova(study, nsim = 9)), 6)
       expect_equal(nrow(as.data.frame(graph)), 3)
+      expect_equal(nrow(summary(graph)), 2 * length(graph$r))
+      expect_true("Z" %in% drawn_text(plot(pairs, style = "heatmap")))
+      expect_true("Z" %in% drawn_text(plot(graph, style = "heatmap")))
+      expect_equal(dim(partialScores(study)), c(4, 6))
+      expect_equal(nrow(as.data.frame(partialCompare(study, ~group))), 6)
     })
   }
 })

@@ -13,21 +13,38 @@ test_that("the graph has the true edges of the paper's models", {
   expect_equal(edge_names(cooperative, "ordinary"), c("XY+", "XZ+", "YZ+"))
 })
 
-test_that("each pair agrees with its own test and curve", {
-  set.seed(2)
+test_that("the table is consistent, and each effect is its curve's", {
   table <- as.data.frame(partialGraph(woods, adjust = "BH"))
   expect_equal(table$p.adjusted, p.adjust(table$p, "BH"))
   expect_true(with(table[table$edge, ], all(r.from <= r.peak & r.peak <= r.to)))
-  for (row in which(table$p > 0.005 & table$p < 0.2)) {
-    test <- partialTest(woods, table$i[row], table$j[row], nsim = 20000)
-    expect_close(test$estimate, c(table$r.peak[row], table$deviation[row]), 1e-3)
-    # The bound is above the simulated p-value, and not by much.
-    expect_close(log(table$p[row] / test$p.value), 0.2, 0.45)
+  for (row in seq_len(nrow(table))) {
     curve <- partialK(woods, table$i[row], table$j[row], r = table$r.peak[row])
     chance <- prod(table(marks(woods))[c(table$i[row], table$j[row])])
     counts <- chance * pmax(curve$ordinary - c(0, excess(curve)), c(0, curve$theo / 10))
     expect_close((counts[1] + 1) / (counts[2] + 1) - 1, table$effect[row], 1e-5)
   }
+})
+
+test_that("Hunter's bound lies a little above the simulated chance", {
+  set.seed(2)
+  terms <- 1 * outer((2:8)^2, 1:64, ">=")
+  largest <- apply(abs(unit_rows(terms) %*% matrix(rnorm(64e5), 64)), 2, max)
+  for (level in c(2.5, 3.2)) {
+    expect_close(exceedance_bound(turning_angles(terms), level) / mean(largest > level), 1.1, 0.15)
+  }
+})
+
+test_that("a summary gives the shares of pairs, and plots", {
+  set.seed(4)
+  shares <- summary(partialGraph(rPartialModel("independent", square(300)), r = 3:4, alpha = 0.001))
+  expect_equal(shares$attraction, c(1, 1, 2 / 3, 2 / 3))
+  expect_equal(shares$repulsion, rep(0, 4))
+  expect_true(all(c("Attraction", "% of pairs") %in% drawn_text(plot(shares))))
+})
+
+test_that("a test beyond the usable range is warned of", {
+  expect_caution(partialGraph(woods, rmax = 0.3), "usable range of 0.18")
+  expect_caution(partialTest(woods, rmax = 0.3), "usable range of 0.18")
 })
 
 test_that("a graph prints, plots and converts, even with no edges or a lone point", {

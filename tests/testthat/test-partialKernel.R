@@ -45,3 +45,19 @@ test_that("one and three dimensions give tables", {
   expect_named(partialIntensity(offspring_in_box(50, 3, 0.001), "X"), c("x", "y", "z", "value"))
   expect_refusal(partialKernel(spatstat.data::cells), "nothing to predict from")
 })
+
+test_that("smooth covariates, even beside a trend, predict an intensity near the true one", {
+  set.seed(5)
+  window <- owin(c(0, 400), c(0, 640))
+  hill <- function(x, y) sin(x / 90) * cos(y / 150)
+  truth <- function(x, y) 0.01 * (1.5 + hill(x, y) + x / 800)
+  X <- rpoispp(truth, 0.03, window)
+  covariates <- list(hill = as.im(hill, window, eps = 20), trend = function(x, y) x)
+  pixels <- as.data.frame(partialIntensity(X, covariates = covariates))
+  expect_close(pixels$value, truth(pixels$x, pixels$y), 0.005)
+})
+
+test_that("kernels are drawn on axes with units", {
+  kernels <- partialKernel(unique(spatstat.data::bei), covariates = spatstat.data::bei.extra)
+  expect_true(all(c("points from grad", "lag in x (metres)") %in% drawn_text(plot(kernels))))
+})

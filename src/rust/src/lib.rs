@@ -35,8 +35,13 @@ fn rust_curves(job: List, request: List, reach: &[f64], control: List) -> List {
 #[extendr]
 fn rust_terms(job: List, request: List, blocks: i32, control: List) -> List {
     let (analysis, request) = (read::analysis(job.into()), read::request(request.into()));
-    let of_pair =
-        |terms: residual::Terms| list!(values = terms.values, poisson_error = terms.poisson_error, stationary_error = terms.stationary_error);
+    let of_pair = |terms: residual::Terms| {
+        list!(
+            values = terms.values,
+            poisson_error = terms.poisson_error,
+            stationary_error = terms.stationary_error
+        )
+    };
     run(
         control.into(),
         |context| residual::terms(&analysis, &request, blocks as usize, context),
@@ -48,9 +53,16 @@ fn rust_terms(job: List, request: List, blocks: i32, control: List) -> List {
 #[extendr]
 fn rust_whitened(job: List, questions: List, request: List, blocks: i32, control: List) -> List {
     let (analysis, request) = (read::analysis(job.into()), read::request(request.into()));
-    let read_question = |one: Robj| read::question(&one.as_list().unwrap().into(), analysis.processes.len());
+    let read_question =
+        |one: Robj| read::question(&one.as_list().unwrap().into(), analysis.processes.len());
     let questions: Vec<_> = questions.values().map(read_question).collect();
-    let write = |test: whitened::Test| list!(deviations = matrix(&test.deviations), angles = test.angles);
+    let write = |test: whitened::Test| {
+        list!(
+            deviations = matrix(&test.deviations),
+            roughness = matrix(&test.roughness),
+            angles = test.angles
+        )
+    };
     run(
         control.into(),
         |context| whitened::test(&analysis, &questions, &request, blocks as usize, context),

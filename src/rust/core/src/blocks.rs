@@ -5,7 +5,12 @@ use rustfft::FftNum;
 use crate::fft::Grid;
 
 /// The block of each node of a grid, by repeated cuts across the longest side.
-pub fn divide<T: FftNum>(grid: &Grid<T>, weights: &[f64], sides: [f64; 3], count: usize) -> Vec<u32> {
+pub fn divide<T: FftNum>(
+    grid: &Grid<T>,
+    weights: &[f64],
+    sides: [f64; 3],
+    count: usize,
+) -> Vec<u32> {
     let nodes =
         (0..grid.size()).filter(|&node| weights[node] > 0.0).map(|node| node as u32).collect();
     let mut labels = vec![u32::MAX; grid.size()];

@@ -71,7 +71,9 @@ impl Swept {
         }
         // A swept row holds minus the inverse, and any other row the regression's coefficients.
         let divisor = self.taken[own] * (self.matrix[(own, own)].re + one) - one;
-        self.matrix.get(own, other).scale(self.taken[other] * self.roots[own] * self.inverse_roots[other] / divisor)
+        self.matrix
+            .get(own, other)
+            .scale(self.taken[other] * self.roots[own] * self.inverse_roots[other] / divisor)
     }
 
     /// The coefficient of an adjuster in predicting a process that is not one.

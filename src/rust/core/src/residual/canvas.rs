@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::blocks;
 use crate::analysis::{Analysis, Process};
+use crate::blocks;
 use crate::context::{Context, Result};
 use crate::fft::{fast_length, Grid};
 use crate::{Complex, Point};

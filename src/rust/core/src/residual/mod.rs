@@ -86,7 +86,10 @@ pub fn terms(
             let of_pair = |pair: &Residuals| {
                 context.proceed()?;
                 context.advance(work);
-                Ok((pair.terms(&canvas, &kernel, &mut scratch), [pair.poisson_error(&kernel), pair.stationary_error(&canvas, &kernel)]))
+                Ok((
+                    pair.terms(&canvas, &kernel, &mut scratch),
+                    [pair.poisson_error(&kernel), pair.stationary_error(&canvas, &kernel)],
+                ))
             };
             residuals.iter().map(of_pair).collect::<Result<Vec<_>>>()
         };
@@ -226,7 +229,8 @@ impl Residuals {
             Some(_) => kernel.half[at].re.powi(2),
             None => kernel.whole[at].norm_sqr(),
         };
-        let variance: f64 = (0..x.len()).map(|at| weight(at) * x[at].norm_sqr() * y[at].norm_sqr()).sum();
+        let variance: f64 =
+            (0..x.len()).map(|at| weight(at) * x[at].norm_sqr() * y[at].norm_sqr()).sum();
         self.scale * (canvas.unevenness * variance).sqrt() / (canvas.grid.size() as f64).powi(2)
     }
 

@@ -26,15 +26,26 @@ type Spectrum = Vec<Complex32>;
 
 /// The answer to one question.
 pub struct Test {
-    /// By distance and pair, in standard errors.
+    /// By distance and pair, in the standard errors of stationary fields with these spectra.
     pub deviations: Array2<f64>,
+    /// The variance between the blocks, over that of such fields.
+    pub roughness: Array2<f64>,
     /// The angle between each distance's statistic and the next one's.
     pub angles: Vec<f64>,
 }
 
 /// Tests the pairs of each question, with the wavenumbers up to the lattice's limit.
-pub fn test(analysis: &Analysis, questions: &[Question], request: &Request, blocks: usize, context: &Context) -> Result<Vec<Test>> {
-    let (processes, nodes) = (analysis.processes.len() as f64, Sheet::shape(analysis).iter().map(|&n| n as f64).product::<f64>());
+pub fn test(
+    analysis: &Analysis,
+    questions: &[Question],
+    request: &Request,
+    blocks: usize,
+    context: &Context,
+) -> Result<Vec<Test>> {
+    let (processes, nodes) = (
+        analysis.processes.len() as f64,
+        Sheet::shape(analysis).iter().map(|&n| n as f64).product::<f64>(),
+    );
     let threads = rayon::current_num_threads() as f64;
     let per_node = 15.0 * processes + 8.0 * request.radii.len() as f64 + 100.0 + 80.0 * threads;
     context.afford(nodes * per_node + 600.0 * threads * processes * processes)?;
@@ -45,15 +56,17 @@ pub fn test(analysis: &Analysis, questions: &[Question], request: &Request, bloc
     let white = context.timed("transforms", || transforms::whitened(analysis, &sheet, context))?;
     let products = context.timed("kernels", || Products::new(&sheet, request));
     let answer = |question: &Question| {
-        let (residuals, fitting) = context.timed("matrices", || regress::residuals(&white, question, &sheet, context))?;
+        let (residuals, fitting) =
+            context.timed("matrices", || regress::residuals(&white, question, &sheet, context))?;
         let (rows, pairs) = choose_rows(question, &white, &residuals);
-        let mut deviations = context.timed("products", || products.deviations(&rows, &pairs, work, context))?;
-        for (mut column, &(i, j)) in deviations.columns_mut().into_iter().zip(&question.pairs) {
+        let mut test = context.timed("products", || products.test(&rows, &pairs, work, context))?;
+        for (mut column, &(i, j)) in test.deviations.columns_mut().into_iter().zip(&question.pairs)
+        {
             // Two residuals, each taken on the other too, are associated the opposite way.
             let sign = if question.adjusters[i] && question.adjusters[j] { -1.0 } else { 1.0 };
             column *= sign / fitting.sqrt();
         }
-        Ok(Test { deviations, angles: products.angles() })
+        Ok(test)
     };
     questions.iter().map(answer).collect()
 }
@@ -62,7 +75,11 @@ pub fn test(analysis: &Analysis, questions: &[Question], request: &Request, bloc
 ///
 /// An adjuster has been taken out of the residual of a process that is none. So such a pair uses
 /// that process as it is, which gives the same partial covariance.
-fn choose_rows<'a>(question: &Question, white: &'a [Spectrum], residuals: &'a [Spectrum]) -> (Vec<&'a Spectrum>, Vec<(usize, usize)>) {
+fn choose_rows<'a>(
+    question: &Question,
+    white: &'a [Spectrum],
+    residuals: &'a [Spectrum],
+) -> (Vec<&'a Spectrum>, Vec<(usize, usize)>) {
     let (mut rows, mut places) = (Vec::new(), vec![[None; 2]; white.len()]);
     let mut place = |own: usize, partner: usize| {
         let plain = residuals.is_empty() || question.adjusters[partner] && !question.adjusters[own];

@@ -10,24 +10,33 @@ use crate::simd::{ComplexLanes, Isa, LANES};
 use crate::Point;
 
 /// A tile has this many independent modes for each process, and at least the second number.
-const MODES_PER_PROCESS: f64 = 3.0;
+const MODES_PER_PROCESS: f64 = 5.0;
 const FEWEST_MODES: f64 = 16.0;
 /// Modes whose sums are held in registers together.
 const TOGETHER: usize = 4;
 
 /// The residuals, or none if nothing is adjusted for, and the factor by which fitting them raises
 /// the variance of their products.
-pub fn residuals(white: &[Spectrum], question: &Question, sheet: &Sheet, context: &Context) -> Result<(Vec<Spectrum>, f64)> {
+pub fn residuals(
+    white: &[Spectrum],
+    question: &Question,
+    sheet: &Sheet,
+    context: &Context,
+) -> Result<(Vec<Spectrum>, f64)> {
     let adjusters = question.adjusters.iter().filter(|&&adjuster| adjuster).count() as f64;
     if adjusters == 0.0 {
         return Ok((Vec::new(), 1.0));
     }
     let independent = sheet.modes.len() as f64 / sheet.unevenness;
     let count = (independent / (MODES_PER_PROCESS * adjusters).max(FEWEST_MODES)).max(1.0) as usize;
-    let wavenumber = |index: [i64; 3]| sheet.window.to_unit([index[0] as f64, index[1] as f64, index[2] as f64]);
+    let wavenumber =
+        |index: [i64; 3]| sheet.window.to_unit([index[0] as f64, index[1] as f64, index[2] as f64]);
     let places: Vec<Point> = sheet.modes.iter().map(|mode| wavenumber(mode.index)).collect();
     let mut tiles = vec![Vec::new(); count];
-    equal_blocks(&places, count).into_iter().enumerate().for_each(|(mode, tile)| tiles[tile as usize].push(mode));
+    equal_blocks(&places, count)
+        .into_iter()
+        .enumerate()
+        .for_each(|(mode, tile)| tiles[tile as usize].push(mode));
 
     let length = sheet.modes.len().div_ceil(count).next_multiple_of(TOGETHER);
     let batches: Vec<&[Vec<usize>]> = tiles.chunks(LANES).collect();
@@ -37,16 +46,22 @@ pub fn residuals(white: &[Spectrum], question: &Question, sheet: &Sheet, context
     };
     let mut residuals = vec![vec![Complex32::default(); sheet.modes.len()]; white.len()];
     let mut in_order = batches.iter();
-    merge_in_order(&batches, || Fitter::new(question, length), fit, |values| {
-        let tiles = in_order.next().unwrap();
-        for (residual, row) in residuals.iter_mut().zip(values.chunks_exact(length)) {
-            for (lane, tile) in tiles.iter().enumerate() {
-                for (&mode, value) in tile.iter().zip(row) {
-                    residual[mode] = Complex32::new(value.re.0[lane] as f32, value.im.0[lane] as f32);
+    merge_in_order(
+        &batches,
+        || Fitter::new(question, length),
+        fit,
+        |values| {
+            let tiles = in_order.next().unwrap();
+            for (residual, row) in residuals.iter_mut().zip(values.chunks_exact(length)) {
+                for (lane, tile) in tiles.iter().enumerate() {
+                    for (&mode, value) in tile.iter().zip(row) {
+                        residual[mode] =
+                            Complex32::new(value.re.0[lane] as f32, value.im.0[lane] as f32);
+                    }
                 }
             }
-        }
-    })?;
+        },
+    )?;
     let per_tile = independent / count as f64;
     Ok((residuals, per_tile / (per_tile - (adjusters - 2.0).max(0.0)).max(1e-9)))
 }
@@ -68,13 +83,19 @@ impl Fitter {
     }
 
     #[inline(always)]
-    fn residuals(&mut self, isa: impl Isa, white: &[Spectrum], tiles: &[Vec<usize>]) -> Vec<ComplexLanes> {
+    fn residuals(
+        &mut self,
+        isa: impl Isa,
+        white: &[Spectrum],
+        tiles: &[Vec<usize>],
+    ) -> Vec<ComplexLanes> {
         let length = self.length;
         self.values.fill(ComplexLanes::default());
         for (spectrum, row) in white.iter().zip(self.values.chunks_exact_mut(length)) {
             for (lane, tile) in tiles.iter().enumerate() {
                 for (&mode, value) in tile.iter().zip(row.iter_mut()) {
-                    (value.re.0[lane], value.im.0[lane]) = (spectrum[mode].re.into(), spectrum[mode].im.into());
+                    (value.re.0[lane], value.im.0[lane]) =
+                        (spectrum[mode].re.into(), spectrum[mode].im.into());
                 }
             }
         }
@@ -82,10 +103,14 @@ impl Fitter {
         self.swept.sweep(isa, &self.matrix);
 
         let count = white.len();
-        let weights: Vec<ComplexLanes> = (0..count * count).map(|at| self.swept.residual_weight(at / count, at % count).conj()).collect();
+        let weights: Vec<ComplexLanes> = (0..count * count)
+            .map(|at| self.swept.residual_weight(at / count, at % count).conj())
+            .collect();
         let mut residuals = vec![ComplexLanes::default(); count * length];
         for first in (0..length).step_by(TOGETHER) {
-            for (weights, residual) in weights.chunks_exact(count).zip(residuals.chunks_exact_mut(length)) {
+            for (weights, residual) in
+                weights.chunks_exact(count).zip(residuals.chunks_exact_mut(length))
+            {
                 let mut sums = [ComplexLanes::default(); TOGETHER];
                 for (&weight, row) in weights.iter().zip(self.values.chunks_exact(length)) {
                     let values = &row[first..first + TOGETHER];

@@ -10,8 +10,8 @@ use crate::window::Window;
 use crate::Point;
 
 /// The weight falls to 0 over this share of the window's width. Unseen points outside the window
-/// are a cause that all types share.
-const EDGE_SHARE: f64 = 0.1;
+/// are a cause that all types share. A volume is nearly all edge, so there the fall must be gentler.
+const EDGE_SHARES: [f64; 3] = [0.1, 0.1, 0.25];
 /// Each ring of wavenumbers is wider than the last by about this share.
 const RING_GROWTH: f64 = 0.2;
 
@@ -43,7 +43,10 @@ pub struct Sheet<'a> {
 impl<'a> Sheet<'a> {
     pub fn extent(analysis: &Analysis) -> [i64; 3] {
         let window = &analysis.window;
-        [0, 1, 2].map(|axis| i64::from(window.axes().contains(&axis)) * (analysis.lattice.limit * window.sides[axis] + 1e-9) as i64)
+        [0, 1, 2].map(|axis| {
+            i64::from(window.axes().contains(&axis))
+                * (analysis.lattice.limit * window.sides[axis] + 1e-9) as i64
+        })
     }
 
     pub fn shape(analysis: &Analysis) -> [usize; 3] {
@@ -57,11 +60,18 @@ impl<'a> Sheet<'a> {
     pub fn new(analysis: &'a Analysis, block_count: usize) -> Self {
         let (window, grid) = (&analysis.window, Grid::new(Self::shape(analysis)));
         let width = (window.box_volume() * window.fill()).powf(1.0 / window.dimension as f64);
-        let weights = if window.is_box() { box_weights(window, &grid, width) } else { shape_weights(window, &grid, width) };
-        let power = |exponent: i32| weights.iter().map(|weight| weight.powi(exponent)).sum::<f64>() / grid.size() as f64;
+        let weights = if window.is_box() {
+            box_weights(window, &grid, width)
+        } else {
+            shape_weights(window, &grid, width)
+        };
+        let power = |exponent: i32| {
+            weights.iter().map(|weight| weight.powi(exponent)).sum::<f64>() / grid.size() as f64
+        };
 
         let [a, b, c] = Self::extent(analysis);
-        let indices = (0..=a).flat_map(|x| (-b..=b).flat_map(move |z| (-c..=c).map(move |y| [x, z, y])));
+        let indices =
+            (0..=a).flat_map(|x| (-b..=b).flat_map(move |z| (-c..=c).map(move |y| [x, z, y])));
         let mode = |index: [i64; 3]| {
             let [x, z, y] = index;
             let wavenumber = norm(window.to_unit([x as f64, z as f64, y as f64]));
@@ -101,7 +111,8 @@ impl<'a> Sheet<'a> {
             for (bit, &axis) in axes.iter().enumerate() {
                 let (place, upper) = (point[axis] * shape[axis] as f64, corner >> bit & 1);
                 let (below, part) = (place as usize, place - (place as usize) as f64);
-                node = node * shape[axis] + if below + upper < shape[axis] { below + upper } else { 0 };
+                node = node * shape[axis]
+                    + if below + upper < shape[axis] { below + upper } else { 0 };
                 share *= if upper == 1 { part } else { 1.0 - part };
             }
             share * self.weights[node]
@@ -116,8 +127,17 @@ fn ramp(share: f64) -> f64 {
 
 fn box_weights(window: &Window, grid: &Grid<f32>, width: f64) -> Vec<f64> {
     let [outer, middle, inner]: [Vec<f64>; 3] = [0, 1, 2].map(|axis| {
-        let (count, edge) = (grid.shape[axis], (EDGE_SHARE * width / window.sides[axis]).min(0.25));
-        let weight = |at: usize| if count == 1 { 1.0 } else { ramp(at.min(count - at) as f64 / count as f64 / edge) };
+        let (count, edge) = (
+            grid.shape[axis],
+            (EDGE_SHARES[window.dimension - 1] * width / window.sides[axis]).min(0.25),
+        );
+        let weight = |at: usize| {
+            if count == 1 {
+                1.0
+            } else {
+                ramp(at.min(count - at) as f64 / count as f64 / edge)
+            }
+        };
         (0..count).map(weight).collect()
     });
     let lines = outer.iter().flat_map(|a| middle.iter().map(move |b| a * b));
@@ -130,12 +150,16 @@ fn shape_weights(window: &Window, grid: &Grid<f32>, width: f64) -> Vec<f64> {
     let (dx, dy) = (window.sides[0] / columns as f64, window.sides[2] / rows as f64);
     let steps = [(1, 1, dx.hypot(dy)), (1, 0, dx), (1, -1, dx.hypot(dy)), (0, 1, dy)];
     let inside = window.raster(grid.shape, 0.0);
-    let mut depths: Vec<f64> = inside.iter().map(|&inside| if inside { f64::INFINITY } else { 0.0 }).collect();
+    let mut depths: Vec<f64> =
+        inside.iter().map(|&inside| if inside { f64::INFINITY } else { 0.0 }).collect();
     for direction in [-1, 1] {
         for count in 0..depths.len() {
             let node = if direction < 0 { count } else { depths.len() - 1 - count };
             for (across, along, length) in steps {
-                let (x, y) = ((node / rows) as i64 + direction * across, (node % rows) as i64 + direction * along);
+                let (x, y) = (
+                    (node / rows) as i64 + direction * across,
+                    (node % rows) as i64 + direction * along,
+                );
                 let on_grid = (0..columns as i64).contains(&x) && (0..rows as i64).contains(&y);
                 let before = if on_grid { depths[x as usize * rows + y as usize] } else { 0.0 };
                 depths[node] = depths[node].min(before + length);
@@ -143,7 +167,8 @@ fn shape_weights(window: &Window, grid: &Grid<f32>, width: f64) -> Vec<f64> {
         }
     }
     // A thin or holed window has no room for a wide edge.
-    let mean_depth = depths.iter().sum::<f64>() / inside.iter().filter(|&&inside| inside).count().max(1) as f64;
-    let edge = (EDGE_SHARE * width).min(mean_depth).max(dx.max(dy));
+    let mean_depth =
+        depths.iter().sum::<f64>() / inside.iter().filter(|&&inside| inside).count().max(1) as f64;
+    let edge = (EDGE_SHARES[window.dimension - 1] * width).min(mean_depth).max(dx.max(dy));
     depths.iter().map(|depth| ramp((depth - dx.min(dy)) / edge)).collect()
 }

@@ -37,31 +37,46 @@ fn weight_transform(sheet: &Sheet) -> Vec<Complex> {
     let grid: Grid = Grid::new(sheet.grid.shape);
     let mut values: Vec<Complex> = sheet.weights.iter().map(Complex::from).collect();
     grid.forward(&mut values);
-    let tents = grid.shape.map(|count| (0..count).map(|at| sinc(PI * at as f64 / count as f64).powi(2)).collect::<Vec<_>>());
+    let tents = grid.shape.map(|count| {
+        (0..count).map(|at| sinc(PI * at as f64 / count as f64).powi(2)).collect::<Vec<_>>()
+    });
     let interpolated = |mode: &Mode| {
-        let tent: f64 = (0..3).map(|axis| tents[axis][mode.index[axis].unsigned_abs() as usize]).product();
+        let tent: f64 =
+            (0..3).map(|axis| tents[axis][mode.index[axis].unsigned_abs() as usize]).product();
         values[mode.nodes[0] as usize] * tent / values[0].re.max(f64::MIN_POSITIVE)
     };
     sheet.modes.iter().map(interpolated).collect()
 }
 
-fn centred(process: &Process, sheet: &Sheet, of_weight: &[Complex], (plan, scratch): (&Nufft, &mut Vec<Complex>), context: &Context) -> Result<Spectrum> {
+fn centred(
+    process: &Process,
+    sheet: &Sheet,
+    of_weight: &[Complex],
+    (plan, scratch): (&Nufft, &mut Vec<Complex>),
+    context: &Context,
+) -> Result<Spectrum> {
     let weights: Vec<f64> = process.points.iter().map(|point| sheet.weight_at(point)).collect();
-    let total: f64 = weights.iter().zip(&process.strengths).map(|(weight, strength)| weight * strength).sum();
+    let total: f64 =
+        weights.iter().zip(&process.strengths).map(|(weight, strength)| weight * strength).sum();
     // A field is centred pixel by pixel, and points by the weight's own transform.
     let (mean, total) = match process.nyquist {
         Some(_) => (total / weights.iter().sum::<f64>().max(f64::MIN_POSITIVE), 0.0),
         None => (0.0, total),
     };
-    let strengths = weights.iter().zip(&process.strengths).map(|(weight, strength)| weight * (strength - mean));
+    let strengths =
+        weights.iter().zip(&process.strengths).map(|(weight, strength)| weight * (strength - mean));
     let mut sheets = vec![Spectrum::new(); plan.modes.extent[0] as usize + 1];
     let keep = |kept: &mut Spectrum, row: Row| {
         if row.outer % 2 == 0 && row.middle % 2 == 0 {
             let line = [row.outer / 2, row.middle / 2];
             let first = sheet.modes.partition_point(|mode| mode.index[..2] < line[..]);
-            let in_line = sheet.modes[first..].iter().zip(&of_weight[first..]).take_while(|(mode, _)| mode.index[..2] == line);
+            let in_line = sheet.modes[first..]
+                .iter()
+                .zip(&of_weight[first..])
+                .take_while(|(mode, _)| mode.index[..2] == line);
             kept.extend(in_line.map(|(mode, weight)| {
-                let value = row.values[(2 * mode.index[2] + plan.modes.extent[2]) as usize] - total * weight;
+                let value = row.values[(2 * mode.index[2] + plan.modes.extent[2]) as usize]
+                    - total * weight;
                 Complex32::new(value.re as f32, value.im as f32)
             }));
         }
@@ -72,7 +87,8 @@ fn centred(process: &Process, sheet: &Sheet, of_weight: &[Complex], (plan, scrat
 
 /// The spectrum is smoothed over neighbouring rings, and interpolated between them.
 fn whiten(values: &mut [Complex32], sheet: &Sheet) {
-    let split = |mode: &Mode| (mode.ring as usize, f64::from(mode.ring - (mode.ring as usize) as f32));
+    let split =
+        |mode: &Mode| (mode.ring as usize, f64::from(mode.ring - (mode.ring as usize) as f32));
     let mut sums = vec![[0.0; 2]; sheet.ring_count + 2];
     for (value, (ring, part)) in values.iter().zip(sheet.modes.iter().map(split)) {
         for (sum, share) in sums[ring + 1..].iter_mut().zip([1.0 - part, part]) {

@@ -1,0 +1,40 @@
+test_that("a factor has one test, and a sign for each level", {
+  set.seed(1)
+  with(habitat_plot(), {
+    X$C <- rpoispp(0.02, win = Window(X$A))
+    covariates <- list(habitat = map, east = function(x, y) x)
+    graph <- partialGraph(X, covariates = covariates, types = c("A", "B", "C", "habitat"))
+    edges <- graph_edges(graph, "partial")
+    expect_equal(paste(edges$i, edges$j), c("A habitat", "B habitat"))
+    expect_true(graph$ordinary$edge[1])
+    own <- graph$levels$partial[graph$levels$partial$i == "A", ]
+    expect_equal(own$sign[own$level != "moist"], c(-1, 1))
+    counted <- table(map[X$A]) / npoints(X$A) / (table(map$v) / 150) - 1
+    expect_equal(own$effect, as.vector(counted))
+    expect_output(print(graph), "habitat: ")
+    expect_true("habitat" %in% drawn_text(plot(graph)))
+
+    test <- partialTest(X, "A", "habitat", covariates = covariates)
+    expect_equal(test$p.value, edges$p[1], tolerance = 1e-3)
+    expect_equal(unname(test$estimate[own$level]), own$deviation, tolerance = 1e-3)
+    expect_gt(partialTest(X, "C", "habitat", covariates = covariates)$p.value, 0.01)
+  })
+})
+
+test_that("a type that only follows another does not follow that one's covariate", {
+  set.seed(2)
+  field <- blur(as.im(matrix(rnorm(1e4), 100), square(300)), 8, normalise = TRUE)
+  field <- exp(field / sd(field$v))
+  host <- rpoispp(0.01 * field)[square(300)]
+  X <- list(host = host, guest = rjitter(host, 2))
+  p <- function(...) partialTest(X, "guest", "soil", covariates = list(soil = field), ...)$p.value
+  expect_lt(p(given = character(0)), 1e-4)
+  expect_gt(p(), 0.01)
+})
+
+test_that("what cannot be tested is refused", {
+  test <- function(f, ...) partialTest(woods, 1, "f", covariates = list(f = f), ...)
+  expect_refusal(test(function(x, y) 1), "constant")
+  expect_refusal(test(function(x, y) x, null = "shift"), "takes no")
+  expect_refusal(test(function(x, y) x, baseline = "labels"), "as a partner")
+})

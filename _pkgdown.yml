@@ -9,7 +9,7 @@ reference:
   - title: What was adjusted away
     contents: [partialSpectrum, partialPcfMap, partialKernel]
   - title: Tables and many images
-    contents: [typedPattern, partialStudy, pool.partialStudy]
+    contents: [typedPattern, partialStudy, partialScores, partialCompare, pool.partialStudy]
   - title: Settings
     contents: [partialCheck, makeTapers, partialK-package]
   - title: Simulation and plots

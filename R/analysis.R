@@ -20,8 +20,7 @@ map_analysis <- function(X, i, j, given, options, spacing = NULL) {
   analysis
 }
 
-all_pairs_analysis <- function(X, types, given, options, spacing = NULL) {
-  pattern <- read_pattern(X, options)
+all_pairs_analysis <- function(pattern, types, given, options) {
   counts <- type_counts(pattern$type)
   reported <- if (is.null(types)) {
     names(counts)[counts >= max(options$mincount, 1)]
@@ -31,13 +30,16 @@ all_pairs_analysis <- function(X, types, given, options, spacing = NULL) {
   if (length(reported) == 0) {
     fail("No type is left to report.", i = "Name some in {.arg types}, or lower {.arg mincount}.")
   }
-  analysis <- new_analysis(pattern, reported, given, options, spacing, adjusting = TRUE)
+  analysis <- new_analysis(pattern, reported, given, options, NULL, adjusting = TRUE)
   at <- match(analysis$reported, names(analysis$counts))
-  pairs <- rbind(rep(at, each = length(at)), at, deparse.level = 0)
-  # With a sector, the pair (j, i) looks the opposite way from the pair (i, j).
-  wanted <- !is.null(options$sector) | lower.tri(diag(length(at)), diag = TRUE)
-  analysis$pairs <- pairs[, as.vector(wanted), drop = FALSE]
+  analysis$pairs <- every_pair(at, !is.null(options$sector))
   analysis
+}
+
+# A column for each pair. With a sector they are `ordered`: (j, i) looks the opposite way from (i, j).
+every_pair <- function(types, ordered) {
+  wanted <- which(ordered | lower.tri(diag(length(types)), diag = TRUE), arr.ind = TRUE)
+  rbind(types[wanted[, 2]], types[wanted[, 1]])
 }
 
 # `adjusting` says whether the reported types may be adjusted for, in pairs they are not part of.

@@ -5,7 +5,7 @@
 #'
 #' @param object A result of [partialK()] or its relatives, [partialBand()], [partialEnvelope()],
 #'   [partialPairs()], [partialSpectrum()], [partialGraph()] or [partialStudy()].
-#' @param ... Ignored.
+#' @param ... Not used, and warned of.
 #' @param types The types to show.
 #' @param style,r,which As for the `plot` methods of [partialPairs()] and [partialGraph()].
 #' @param i,j The pair to show.
@@ -36,12 +36,35 @@ curve_ggplot <- function(table, ylab, xlab = "r") {
     ggplot2::labs(x = xlab, y = ylab)
 }
 
+network_ggplot <- function(layout) {
+  graphs <- levels(layout$edges$graph)
+  nodes <- merge(layout$nodes, data.frame(graph = factor(graphs, graphs)))
+  ends <- ggplot2::aes(
+    xend = .data$xend, yend = .data$yend, colour = .data$sign, linetype = .data$sign
+  )
+  # Scales with nothing to show make ggplot2 4 warn.
+  edges <- if (nrow(layout$edges) > 0) {
+    list(
+      ggplot2::geom_segment(ends, layout$edges),
+      ggplot2::scale_colour_manual(NULL, values = edge_colours),
+      ggplot2::scale_linetype_manual(NULL, values = c(attraction = 1, repulsion = 2))
+    )
+  }
+  ggplot2::ggplot(nodes, ggplot2::aes(.data$x, .data$y)) +
+    edges +
+    ggplot2::geom_label(ggplot2::aes(label = .data$type), size = 3) +
+    ggplot2::facet_wrap(ggplot2::vars(.data$graph)) +
+    ggplot2::coord_equal(xlim = c(-1.3, 1.3), ylim = c(-1.1, 1.1), clip = "off") +
+    ggplot2::theme_void()
+}
+
 # lintr cannot see that these are methods, as ggplot2 is only suggested.
 # nolint start: object_name_linter.
 
 #' @rdname autoplot.partialK
 #' @exportS3Method ggplot2::autoplot
 autoplot.partialfv <- function(object, ...) {
+  warn_of_dots(...)
   settings <- attr(check_format(object), "settings")
   table <- as.data.frame(object)
   plot <- if (names(table)[1] == "k") {
@@ -56,6 +79,7 @@ autoplot.partialfv <- function(object, ...) {
 #' @rdname autoplot.partialK
 #' @exportS3Method ggplot2::autoplot
 autoplot.partialEnvelope <- function(object, ...) {
+  warn_of_dots(...)
   settings <- attr(check_format(object), "settings")
   table <- as.data.frame(object)[c("r", "lo", "hi")]
   table[c("theo", "partial")] <- list(theoretical(table$r, settings), object$obs)
@@ -77,6 +101,7 @@ autoplot.partialEnvelope <- function(object, ...) {
 #' @exportS3Method ggplot2::autoplot
 autoplot.partialPairs <- function(object, ..., types = NULL, style = NULL, r = NULL,
                                   which = "partial") {
+  warn_of_dots(...)
   types <- shown_types(check_format(object)$types, types)
   if (wants_heatmap(style, "panels", types)) {
     return(heat_ggplot(pairs_heat(object, types, r, which)))
@@ -96,27 +121,17 @@ autoplot.partialSpectrum <- function(object, ...) autoplot.partialfv(as.fv(objec
 #' @rdname autoplot.partialK
 #' @exportS3Method ggplot2::autoplot
 autoplot.partialGraph <- function(object, ..., style = NULL, which = "partial") {
+  warn_of_dots(...)
   if (wants_heatmap(style, "network", check_format(object)$types)) {
     return(heat_ggplot(graph_heat(object, which)))
   }
-  layout <- graph_layout(object)
-  nodes <- merge(layout$nodes, data.frame(graph = factor(levels(layout$edges$graph))))
-  ends <- ggplot2::aes(
-    xend = .data$xend, yend = .data$yend, colour = .data$sign, linetype = .data$sign
-  )
-  ggplot2::ggplot(nodes, ggplot2::aes(.data$x, .data$y)) +
-    ggplot2::geom_segment(ends, layout$edges) +
-    ggplot2::geom_label(ggplot2::aes(label = .data$type), size = 3) +
-    ggplot2::scale_colour_manual(NULL, values = edge_colours) +
-    ggplot2::scale_linetype_manual(NULL, values = c(attraction = 1, repulsion = 2)) +
-    ggplot2::facet_wrap(ggplot2::vars(.data$graph)) +
-    ggplot2::coord_equal(xlim = c(-1.3, 1.3), ylim = c(-1.1, 1.1), clip = "off") +
-    ggplot2::theme_void()
+  network_ggplot(graph_layout(object))
 }
 
 #' @rdname autoplot.partialK
 #' @exportS3Method ggplot2::autoplot
 autoplot.partialStudy <- function(object, i = NULL, j = i, ..., alpha = 0.05) {
+  refuse_dots(...)
   pair <- match_reported_pair(i, j, check_format(object)$types)
   layers <- study_layers(object, pair, check_number(alpha, "alpha", 0, 1, open = TRUE))
   ggplot2::ggplot(layers$groups, ggplot2::aes(.data$r, colour = .data$group, fill = .data$group)) +

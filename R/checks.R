@@ -70,3 +70,14 @@ check_present <- function(is_missing, arg) {
 
 # `NULL` passes, as it stands for a default.
 check_optional <- function(x, check, ...) if (!is.null(x)) check(x, ...)
+
+# For the `...` of a method that has no use for it. Some methods have always let it pass, so those
+# only warn. data.frame() hands `stringsAsFactors` and `check.names` to every method.
+refuse_dots <- function(..., .signal = fail) {
+  names <- setdiff(rlang::names2(list(...)), c("stringsAsFactors", "check.names"))
+  if (length(names) > 0) {
+    .signal("This method has no use for {.arg {replace(names, names == '', '(unnamed)')}}.")
+  }
+}
+
+warn_of_dots <- function(...) refuse_dots(..., .signal = caution)

@@ -38,6 +38,9 @@ covariate_fields <- function(covariate, name, region, points) {
 }
 
 covariate_grid <- function(covariate, name, region, points) {
+  if (inherits(covariate, "partialK_grid")) {
+    return(unclass(covariate))
+  }
   if (is.function(covariate)) {
     return(function_grid(covariate, name, region, points))
   }

@@ -150,6 +150,10 @@ wants_heatmap <- function(style, usual, types) {
   check_choice(style, "style", c(usual, "heatmap")) == "heatmap"
 }
 
+marked_subtitle <- function(what, settings) {
+  paste0(what, " have a dot (", settings$adjust, ", alpha = ", settings$alpha, "). The rest are small")
+}
+
 which_curve <- function(which) check_choice(which, "which", c("partial", "ordinary"))
 
 ratio_key <- function(which) {

@@ -5,7 +5,7 @@ draw_window <- function(x, y, style, gap) {
   if (flat || style != "box" && length(grDevices::chull(x, y)) < 3) {
     fail(
       "No window can be drawn around {length(x)} point{?s} on one line.",
-      i = "Give the {.arg window}, or leave such an image out."
+      i = "Give the {.arg window}, or leave such an image out.", class = "partialK_flat"
     )
   }
   switch(style,

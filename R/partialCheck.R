@@ -11,7 +11,7 @@
 #'   The two weight the window differently, so a wide gap points to a trend or to empty regions.
 #'
 #' @inheritParams partialPairs
-#' @param ... For `partialCheck`, further arguments of [partialK()]. The methods ignore them.
+#' @param ... For `partialCheck`, further arguments of [partialK()]. The methods take none.
 #' @param types The types to look at. The default is the eight most numerous.
 #' @param x A result of `partialCheck`.
 #' @return An object of class `partialCheck`. `print` gives the advice and `plot` shows the
@@ -24,7 +24,7 @@
 partialCheck <- function(X, ..., types = NULL, given = NULL) {
   check_present(missing(X), "X")
   options <- read_options(list(...), unused = c("sector", "weights", "bw"))
-  analysis <- all_pairs_analysis(X, types, given, options)
+  analysis <- all_pairs_analysis(read_pattern(X, options), types, given, options)
   counts <- analysis$counts[analysis$reported]
   shown <- utils::head(names(sort(counts[counts >= 2], decreasing = TRUE)), length(types %||% 1:8))
   if (length(shown) == 0) {
@@ -170,6 +170,7 @@ advise_on_agreement <- function(check, analysis) {
 #' @rdname partialCheck
 #' @export
 print.partialCheck <- function(x, ...) {
+  warn_of_dots(...)
   check_format(x)
   say(describe_settings(x$settings))
   for (row in seq_len(nrow(x$advice))) {
@@ -183,6 +184,7 @@ print.partialCheck <- function(x, ...) {
 #' @rdname partialCheck
 #' @export
 plot.partialCheck <- function(x, ...) {
+  warn_of_dots(...)
   check_format(x)
   colours <- grDevices::hcl.colors(length(x$types), "Dark 3")
   local_panels(shape = c(1, 3), mar = c(3.2, 3.2, 2.5, 0.8), oma = c(2, 0, 0, 0))

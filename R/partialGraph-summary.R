@@ -20,6 +20,7 @@
 #' plot(shares)
 #' @export
 summary.partialGraph <- function(object, ...) {
+  warn_of_dots(...)
   settings <- check_format(object)$settings
   of_graph <- function(which) {
     pairs <- object[[which]]

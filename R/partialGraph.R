@@ -71,7 +71,7 @@ partialGraph <- function(X, ..., fun = "L", types = NULL, given = NULL, alpha = 
   options <- read_curve_options(fun, list(...))
   partners <- partner_names(types, options)
   types <- if (length(partners) == 0) types else if (!all(types %in% partners)) setdiff(types, partners)
-  analysis <- all_pairs_analysis(X, types, given, options)
+  analysis <- all_pairs_analysis(read_pattern(X, options), types, given, options)
   analysis$pairs <- analysis$pairs[, analysis$pairs[1, ] != analysis$pairs[2, ], drop = FALSE]
   if (ncol(analysis$pairs) + length(partners) == 0) {
     fail("A graph needs at least two types.", i = "For one type, use {.fn partialTest}.")
@@ -96,6 +96,7 @@ partialGraph <- function(X, ..., fun = "L", types = NULL, given = NULL, alpha = 
 #' @export
 as.data.frame.partialGraph <- function(x, row.names = NULL, optional = FALSE, ...,
                                        which = "partial") {
+  warn_of_dots(...)
   check_format(x)[[which_curve(which)]]
 }
 
@@ -107,6 +108,7 @@ graph_edges <- function(x, which) {
 #' @rdname partialGraph
 #' @export
 print.partialGraph <- function(x, ...) {
+  warn_of_dots(...)
   edges <- graph_edges(x, "partial")
   say(paste0(
     nrow(edges), " of ", nrow(x$partial), " pairs are partially associated, and ",
@@ -143,6 +145,7 @@ print_edges <- function(edges, kind, most) {
 #' @rdname partialGraph
 #' @exportS3Method igraph::as.igraph
 as.igraph.partialGraph <- function(x, ..., which = "partial") { # nolint: object_name_linter.
+  warn_of_dots(...)
   igraph::graph_from_data_frame(
     graph_edges(x, which),
     directed = !is.null(x$settings$sector),

@@ -34,7 +34,8 @@
 #' @export
 partialPairs <- function(X, fun = "L", ..., types = NULL, given = NULL) {
   check_present(missing(X), "X")
-  new_pairs(all_pairs_analysis(X, types, given, read_curve_options(fun, list(...))), fun)
+  options <- read_curve_options(fun, list(...))
+  new_pairs(all_pairs_analysis(read_pattern(X, options), types, given, options), fun)
 }
 
 new_pairs <- function(analysis, fun) {
@@ -73,6 +74,7 @@ match_reported_pair <- function(i, j, types) {
 #' @rdname partialPairs
 #' @export
 print.partialPairs <- function(x, ...) {
+  warn_of_dots(...)
   check_format(x)
   say(
     paste0(
@@ -91,6 +93,7 @@ print.partialPairs <- function(x, ...) {
 #' @rdname partialPairs
 #' @export
 as.data.frame.partialPairs <- function(x, row.names = NULL, optional = FALSE, ...) {
+  warn_of_dots(...)
   check_format(x)
   data.frame(
     i = rep(x$i, each = length(x$r)), j = rep(x$j, each = length(x$r)), r = x$r, theo = x$theo,

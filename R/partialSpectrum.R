@@ -81,6 +81,7 @@ spectrum_part <- function(x, part = NULL, which = "partial") {
 #' @rdname partialSpectrum
 #' @export
 print.partialSpectrum <- function(x, ...) {
+  warn_of_dots(...)
   check_format(x)
   say(
     paste0(
@@ -130,6 +131,7 @@ as.fv.partialSpectrum <- function(x) {
 #' @rdname partialSpectrum
 #' @export
 as.data.frame.partialSpectrum <- function(x, row.names = NULL, optional = FALSE, ...) {
+  warn_of_dots(...)
   check_format(x)
   table <- cbind(
     grid_table(x$wavenumbers, "k"),

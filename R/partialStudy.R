@@ -17,19 +17,26 @@
 #' @param patterns A list of patterns, each as for [partialK()], or a hyperframe with one column of
 #'   them.
 #' @param ... For `partialStudy`, further arguments of [partialK()], applied to every pattern. The
-#'   default `r` has 129 values, up to the median of the patterns' default `rmax`. For `plot`,
-#'   graphical arguments such as `ylim`.
-#' @param group,subject A label for each pattern, or the name of a column of the hyperframe.
-#'   Patterns from one subject, such as a patient, are averaged first and count as one.
+#'   default `r` has 129 values, up to the median of the patterns' default `rmax`. For `c`,
+#'   studies.
+#' @param group,subject A label for each pattern, or the name of a column that [typedPattern()] kept
+#'   or that the hyperframe has. Patterns from one subject, such as a patient, count as one. A
+#'   subject may be in several groups.
 #' @param covariates Covariates as for [partialK()], the same for every pattern; or a list with one
 #'   such list for each pattern; or one covariate for each, named by pattern; or the names of
 #'   columns of the hyperframe.
 #' @param x A result of `partialStudy`.
+#' @param i Patterns, by name, position or logical values.
+#' @param row.names,optional Ignored.
 #' @return An object of class `partialStudy`. Its `results` are a named list of [partialPairs()]
 #'   results, its `failures` a data frame of `pattern` and `reason`, and its `warnings` a data
 #'   frame of `pattern` and `message`. `as.data.frame` has the columns of [partialPairs()], after
 #'   `pattern` and any `group` and `subject`.
-#' @seealso [pool.partialStudy()] to pool, plot and compare groups.
+#'
+#'   `study[i]` is a smaller study. `c()` joins studies with the same settings, so that a large
+#'   cohort can be run in batches. Give each batch the same `rmax`.
+#' @seealso [partialCompare()] to find the pairs that differ, [partialScores()] for a table of them,
+#'   and [pool.partialStudy()] for whole curves.
 #' @examples
 #' models <- rep(c("independent", "antagonistic"), each = 4)
 #' study <- partialStudy(lapply(models, rPartialModel), group = models)
@@ -42,114 +49,37 @@ partialStudy <- function(patterns, fun = "L", ..., group = NULL, subject = NULL,
   arguments <- list(...)
   options <- read_curve_options(fun, arguments)
   design <- read_design(patterns, group, subject, covariates)
-  survey <- lapply(design$items, survey_pattern, options)
-  remark_on_units(survey)
-  known <- unique(unlist(lapply(survey, `[[`, "names")))
-  if (length(known) > 0) {
-    types <- check_optional(types, match_names, "types", known)
-    given <- if (length(given) > 0) match_names(given, "given", known) else given
+  outcomes <- stats::setNames(lapply(design$items, read_item, options), design$labels$pattern)
+  readable <- !vapply(outcomes, is_failure, NA)
+  items <- outcomes[readable]
+  remark_on_units(items)
+  design$types <- unique(unlist(lapply(unname(items), function(item) levels(item$pattern$type))))
+  covariates <- unique(unlist(lapply(unname(items), function(item) names(item$covariates))))
+  if (length(items) > 0) {
+    types <- check_optional(types, match_names, "types", design$types)
+    given <- if (length(given) > 0) match_names(given, "given", c(design$types, covariates)) else given
   }
-  rmax <- options$rmax %||% stats::median(unlist(lapply(survey, `[[`, "rmax"))) %||% 1
+  rmax <- options$rmax %||% stats::median(unlist(lapply(items, `[[`, "rmax"))) %||% 1
   options$r <- options[["r"]] %||% seq(0, rmax, length.out = 129)
 
   shared <- list(fun = fun, types = types, given = given, options = options)
-  outcomes <- spread(design$items, study_pattern, shared, "Patterns")
-  new_study(stats::setNames(outcomes, design$labels$pattern), design$labels, options$r, fun)
-}
-
-# What is needed of every pattern before any is analysed. Faults are left for the analysis.
-survey_pattern <- function(item, options) {
-  survey <- function() {
-    pattern <- read_pattern(item$X, options)
-    list(
-      names = c(levels(pattern$type), names(item$covariates)),
-      units = spatstat.geom::unitname(pattern$region$window),
-      rmax = if (on_labels(options)) {
-        label_defaults[["rmax"]] * point_spacing(pattern$coords)
-      } else {
-        default_rmax(pattern$region, type_counts(pattern$type))
-      }
-    )
+  if (length(items) > 0) {
+    outcomes[readable] <- spread(items, estimate_item, shared, "Patterns")
   }
-  tryCatch(quietly(survey()), error = function(error) NULL)
-}
-
-remark_on_units <- function(survey) {
-  units <- unique(lapply(Filter(length, survey), `[[`, "units"))
-  if (length(units) > 1 && !do.call(spatstat.geom::compatible, units)) {
-    caution(
-      "The patterns name different units of length.",
-      i = "Their distances are compared as they stand. If they differ, use {.fn rescale}."
-    )
-  }
-}
-
-study_pattern <- function(item, shared) {
-  options <- shared$options
-  options["covariates"] <- list(item$covariates)
-  warnings <- character(0)
-  analyse <- function() {
-    counts <- type_counts(quietly(read_pattern(item$X, options))$type)
-    present <- function(names) {
-      if (!is.null(names)) intersect(names, c(names(counts)[counts > 0], names(item$covariates)))
-    }
-    new_pairs(
-      all_pairs_analysis(item$X, present(shared$types), present(shared$given), options), shared$fun
-    )
-  }
-  result <- withCallingHandlers(
-    analyse(),
-    warning = function(warning) {
-      warnings <<- c(warnings, cli::ansi_strip(conditionMessage(warning)))
-      invokeRestart("muffleWarning")
-    },
-    partialK_message = function(message) invokeRestart("muffleMessage")
+  # What two studies must agree on to be joined.
+  settings <- c(
+    shared[c("fun", "types", "given")], list(covariates = covariates),
+    Filter(is.atomic, options[setdiff(names(options), c("r", "rmax", "covariates"))])
   )
-  # Tapers for an outline take megabytes, which hundreds of images cannot each keep.
-  tapers <- result$settings$tapers
-  result$settings$tapers <- tapers$per_side %||% tapers$count
-  list(result = result, warnings = warnings)
-}
-
-new_study <- function(outcomes, labels, r, fun) {
-  failed <- vapply(outcomes, is_failure, NA)
-  failures <- data.frame(
-    pattern = names(outcomes)[failed], reason = vapply(unname(outcomes[failed]), `[[`, "", "reason")
-  )
-  if (all(failed)) {
-    fail("Every pattern failed.", x = "{.val {failures$pattern[1]}}: {failures$reason[1]}")
-  }
-  if (any(failed)) {
-    caution(
-      "{sum(failed)} pattern{?s} failed, and the rest were kept: {.val {failures$pattern}}.",
-      x = "{.val {failures$pattern[1]}}: {failures$reason[1]}",
-      i = "The result's {.field failures} has every reason."
-    )
-  }
-  messages <- lapply(outcomes[!failed], `[[`, "warnings")
-  warnings <- data.frame(
-    pattern = rep(names(messages), lengths(messages)), message = unlist(messages, use.names = FALSE)
-  )
-  if (nrow(warnings) > 0) {
-    caution(
-      "{sum(lengths(messages) > 0)} pattern{?s} gave warnings: see the result's {.field warnings}.",
-      `!` = "{.val {warnings$pattern[1]}}: {warnings$message[1]}"
-    )
-  }
-  results <- lapply(outcomes[!failed], `[[`, "result")
-  structure(
-    list(
-      results = results, labels = data.frame(labels[!failed, , drop = FALSE], row.names = NULL),
-      types = unique(unlist(lapply(results, `[[`, "types"), use.names = FALSE)), r = r,
-      failures = failures, warnings = warnings, settings = list(format = format_version, fun = fun)
-    ),
-    class = "partialStudy"
-  )
+  study <- new_study(outcomes, design, options$r, settings)
+  remark_on_study(study)
+  study
 }
 
 #' @rdname partialStudy
 #' @export
 print.partialStudy <- function(x, ...) {
+  warn_of_dots(...)
   check_format(x)
   groups <- table(x$labels$group)
   subjects <- length(unique(x$labels$subject))
@@ -166,6 +96,7 @@ print.partialStudy <- function(x, ...) {
       paste0("Groups: ", toString(paste0(names(groups), " (", groups, ")")), ".")
     },
     if (any(lacking)) paste0("Lacking some types: ", list_names(names(which(lacking))), "."),
+    describe_rare(x),
     if (length(warned) > 0) paste0("With warnings: ", list_names(warned), "."),
     utils::head(sprintf("Failed: \"%s\". %s", x$failures$pattern, x$failures$reason), 5),
     if (nrow(x$failures) > 5) paste("And", nrow(x$failures) - 5, "more failed.")
@@ -176,6 +107,7 @@ print.partialStudy <- function(x, ...) {
 #' @rdname partialStudy
 #' @export
 as.data.frame.partialStudy <- function(x, row.names = NULL, optional = FALSE, ...) {
+  refuse_dots(...)
   check_format(x)
   # Each pair keeps one order, even if the patterns list their types differently.
   of_pattern <- function(result) {

@@ -42,7 +42,7 @@ tally_at <- function(x, r, which) {
     )
     standardise(covariance, level)
   }
-  tally <- pair_tally(excess(x[[which]]), excess(x$ordinary), chance)
+  tally <- c(pair_tally(excess(x[[which]]), excess(x$ordinary), chance), list(chance = chance))
   lapply(tally, function(counts) colSums(counts * shares))
 }
 

@@ -4,7 +4,11 @@ new_failure <- function(reason) structure(list(reason = reason), class = "partia
 
 is_failure <- function(x) inherits(x, "partialK_failure")
 
-# `work(item, shared)` for each item, or a failure in its place.
+or_failure <- function(code) {
+  tryCatch(code, error = function(error) new_failure(cli::ansi_strip(conditionMessage(error))))
+}
+
+# `work(item, shared)` for each item, or a failure in its place. If `local`, no workers are used.
 #
 # Each worker gets one future, with only its own items. future.apply would do the same, but it
 # discards every result when one worker dies.
@@ -25,9 +29,10 @@ spread <- function(items, work, shared, label, local = FALSE) {
     partialK.memory = memory_budget(), partialK.portable = getOption("partialK.portable")
   )
   shares <- split(seq_along(items), rep_len(seq_len(workers), length(items)))
-  futures <- lapply(
-    shares, function(share) launch(list(items[share], work, shared, signal, settings))
-  )
+  start <- function(share) {
+    launch(list(items[share], work, shared, signal, settings), workspace_of(items[share]))
+  }
+  futures <- lapply(shares, start)
   outcomes <- vector("list", length(items))
   outcomes[unlist(shares)] <- do.call(c, unname(Map(gather, futures, lengths(shares))))
   outcomes
@@ -38,21 +43,33 @@ run_share <- function(items, work, shared, tick, settings) {
     rlang::local_options(!!!settings)
   }
   lapply(unname(items), function(item) {
-    outcome <- tryCatch(work(item, shared), error = function(error) {
-      new_failure(cli::ansi_strip(conditionMessage(error)))
-    })
+    outcome <- or_failure(work(item, shared))
     tick()
     outcome
   })
 }
 
-launch <- function(arguments) {
+# The variables and packages that the items' covariate functions take from the user's workspace.
+workspace_of <- function(items) {
+  covariates <- function(item) if (is.list(item)) item[["covariates"]]
+  functions <- unique(Filter(is.function, do.call(c, lapply(unname(items), covariates))))
+  if (length(functions) == 0) {
+    return(NULL)
+  }
+  rlang::local_options(future.globals.maxSize = Inf)
+  names(functions) <- paste0(".covariate", seq_along(functions))
+  call <- as.call(c(quote(list), lapply(names(functions), as.name)))
+  future::getGlobalsAndPackages(call, list2env(functions, parent = baseenv()))
+}
+
+launch <- function(arguments, workspace) {
   # A worker's share is needed whatever its size. Work that is random sets its own seed.
   rlang::local_options(future.globals.maxSize = Inf)
   tryCatch(
     future::future(
-      quote(do.call(run, arguments)),
-      substitute = FALSE, globals = list(run = run_share, arguments = arguments),
+      quote(base::do.call(.run, .arguments)),
+      substitute = FALSE, packages = workspace$packages,
+      globals = c(list(.run = run_share, .arguments = arguments), as.list(workspace$globals)),
       envir = baseenv(), seed = NULL
     ),
     FutureError = identity

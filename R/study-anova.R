@@ -1,10 +1,13 @@
 #' @rdname pool.partialStudy
 #' @importFrom stats anova
 #' @export
-anova.partialStudy <- function(object, i = NULL, j = i, ..., nsim = 999) {
-  check_format(object)
+anova.partialStudy <- function(object, i = NULL, j = i, ..., nsim = 999, group = NULL,
+                               which = "partial", rmax = NULL) {
+  refuse_dots(...)
+  object <- check_format(object)
+  which <- which_curve(which)
   subjects <- study_subjects(object)
-  groups <- object$labels$group[!duplicated(subjects)]
+  groups <- subject_groups(object, group, subjects)
   if (length(unique(groups)) < 2 || !anyDuplicated(groups)) {
     fail(
       "Comparing groups needs at least two of them, and more subjects than groups.",
@@ -18,9 +21,10 @@ anova.partialStudy <- function(object, i = NULL, j = i, ..., nsim = 999) {
 
   every <- is.null(i) && is.null(j)
   pairs <- if (every) study_pairs(object) else matrix(match_reported_pair(i, j, object$types))
-  shown <- usable_rows(object$r, study_range(object))
+  shown <- usable_rows(object$r, study_range(object)) &
+    object$r <= (check_optional(rmax, check_number, "rmax", min = min(object$r)) %||% Inf)
   of_pair <- function(pair) {
-    curves <- subject_curves(object, pair, "partial")[shown, , drop = FALSE]
+    curves <- subject_curves(object, pair, which)[shown, , drop = FALSE]
     rows <- match(colnames(curves), unique(subjects))
     c(ncol(curves), f_ratios(curves, assignments[rows, , drop = FALSE]))
   }
@@ -36,11 +40,24 @@ anova.partialStudy <- function(object, i = NULL, j = i, ..., nsim = 999) {
   )
 }
 
-study_pairs <- function(x) {
-  count <- length(x$types)
-  ordered <- !is.null(x$results[[1]]$settings$sector)
-  wanted <- which(ordered | lower.tri(diag(count), diag = TRUE), arr.ind = TRUE)
-  rbind(x$types[wanted[, 2]], x$types[wanted[, 1]])
+study_pairs <- function(x) every_pair(x$types, !is.null(x$results[[1]]$settings$sector))
+
+subject_groups <- function(study, group, subjects) {
+  groups <- study$labels$group
+  if (!is.null(group)) {
+    # Labels may be given for all the patterns, or for those that did not fail.
+    kept <- names(study$results)
+    table <- if (length(group) == length(kept)) study$columns[kept, , drop = FALSE] else study$columns
+    groups <- read_labels(group, "group", table, row.names(table))[match(kept, row.names(table))]
+  }
+  split <- unique(subjects[groups != groups[match(subjects, subjects)]])
+  if (length(split) > 0) {
+    fail(
+      "Each {.arg subject} must be in one {.arg group}, and {.val {split}} {?is/are} in several.",
+      i = "For paired and repeated designs, use {.fn partialCompare}."
+    )
+  }
+  groups[!duplicated(subjects)]
 }
 
 # For each column of `assignments`, or NA where it leaves nothing to compare.

@@ -1,8 +1,9 @@
-# A study's patterns and what is known of each: `items` for the workers, and a table of `labels`.
+# A study's patterns and what is known of each: `items` for the workers, and tables of
+# `labels` and of other `columns`.
 
 read_design <- function(patterns, group, subject, covariates) {
   frame <- if (inherits(patterns, "hyperframe")) patterns
-  columns <- if (!is.null(frame)) as.list(frame)
+  columns <- if (!is.null(frame)) as.list(frame) else if (is.list(patterns)) columns_of_images(patterns)
   if (!is.null(frame)) {
     patterns <- stats::setNames(pattern_column(columns), row.names(frame))
   }
@@ -16,10 +17,13 @@ read_design <- function(patterns, group, subject, covariates) {
   labels <- data.frame(pattern = pattern_names(patterns))
   labels$group <- check_optional(group, read_labels, "group", columns, labels$pattern)
   labels$subject <- check_optional(subject, read_labels, "subject", columns, labels$pattern)
-  check_nesting(labels)
   item <- function(X, covariates) list(X = X, covariates = covariates)
   each <- covariates_by_pattern(covariates, columns, labels$pattern)
-  list(items = unname(Map(item, unclass(patterns), each)), labels = labels)
+  plain <- list2DF(Filter(is.atomic, as.list(columns)), nrow(labels))
+  list(
+    items = unname(Map(item, unclass(patterns), each)), labels = labels,
+    columns = structure(plain, row.names = labels$pattern)
+  )
 }
 
 pattern_column <- function(columns) {
@@ -54,11 +58,14 @@ in_pattern_order <- function(values, patterns, arg) {
 }
 
 read_labels <- function(values, arg, columns, patterns) {
-  if (!is.null(columns) && rlang::is_string(values)) {
+  if (length(columns) > 0 && rlang::is_string(values)) {
     values <- columns[[check_column(values, arg, names(columns))]]
   }
+  if (inherits(values, "Surv")) {
+    fail("{.arg {arg}} must be labels, not survival times.", i = "For those, use {.fn partialCompare}.")
+  }
   values <- in_pattern_order(values, patterns, arg)
-  if (!is.atomic(values) || length(values) != length(patterns) || anyNA(values) || is.raw(values)) {
+  if (!is.atomic(values) || NCOL(values) > 1 || length(values) != length(patterns) || anyNA(values) || is.raw(values)) {
     fail(
       "{.arg {arg}} must give a label for each of the {length(patterns)} patterns, none missing.",
       x = "It is {describe_value(values)}."
@@ -66,20 +73,6 @@ read_labels <- function(values, arg, columns, patterns) {
   }
   text <- unname(as.character(values))
   factor(text, intersect(levels(values) %||% text, text))
-}
-
-check_nesting <- function(labels) {
-  if (is.null(labels$subject) || is.null(labels$group)) {
-    return()
-  }
-  memberships <- unique(labels[c("subject", "group")])
-  split <- unique(as.character(memberships$subject[duplicated(memberships$subject)]))
-  if (length(split) > 0) {
-    fail(
-      "Each {.arg subject} must be in one {.arg group}, and {.val {split}} {?is/are} in several.",
-      i = "Give different subjects different labels. Paired designs are not supported."
-    )
-  }
 }
 
 covariates_by_pattern <- function(covariates, columns, patterns) {

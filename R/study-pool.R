@@ -16,8 +16,10 @@
 #' @param x,object A result of [partialStudy()].
 #' @param i,j Types, by name or position. `i` defaults to the first, and `j` to `i`. For `anova`,
 #'   the default is every pair.
-#' @param ... For `plot`, graphical arguments such as `ylim`. Otherwise ignored.
-#' @param group The name of the one group to pool. The default is all patterns.
+#' @param ... For `plot`, graphical arguments such as `ylim`. Otherwise refused.
+#' @param group For `pool`, the name of the one group to pool: the default is all patterns. For
+#'   `anova`, a label for each pattern or the name of a column, in place of the study's groups.
+#' @param which,rmax The curves that `anova` compares, `"partial"` or `"ordinary"`, and up to where.
 #' @param alpha One less the band's confidence.
 #' @param nsim The number of permutations.
 #' @return `pool` gives a function table with columns `r`, `theo`, `partial`, `ordinary`, `lo` and
@@ -33,12 +35,13 @@
 #' @order 1
 #' @export
 pool.partialStudy <- function(x, i = NULL, j = i, ..., group = NULL, alpha = 0.05) {
+  refuse_dots(...)
   pair <- match_reported_pair(i, j, check_format(x)$types)
   if (!is.null(group)) {
     if (length(group) != 1 || is.null(x$labels$group)) {
       fail("{.arg group} must be one of the groups given to {.fn partialStudy}.")
     }
-    x <- study_subset(x, x$labels$group == match_names(group, "group", levels(x$labels$group)))
+    x <- x[x$labels$group == match_names(group, "group", levels(x$labels$group))]
   }
   partial <- subject_curves(x, pair, "partial")
   if (ncol(partial) == 0) {
@@ -51,16 +54,10 @@ pool.partialStudy <- function(x, i = NULL, j = i, ..., group = NULL, alpha = 0.0
     ordinary = rowMeans(subject_curves(x, pair, "ordinary")),
     lo = band$lo, hi = band$hi
   )
-  settings <- c(x$settings, list(
+  settings <- c(x$settings[c("format", "fun")], list(
     units = first$settings$units, range = study_range(x), subjects = ncol(partial), alpha = alpha
   ))
   banded(new_fv(x$r, columns, pair, settings))
-}
-
-study_subset <- function(x, keep) {
-  x$results <- x$results[keep]
-  x$labels <- x$labels[keep, , drop = FALSE]
-  x
 }
 
 study_range <- function(x) stats::median(vapply(x$results, function(one) one$settings$range, 0))
@@ -96,7 +93,7 @@ study_layers <- function(x, pair, alpha) {
   theo <- x$results[[1]]$theo
   groups <- droplevels(x$labels$group %||% factor(rep("all", length(x$results))))
   of_group <- function(name) {
-    band <- mean_band(subject_curves(study_subset(x, groups == name), pair, "partial"), alpha)
+    band <- mean_band(subject_curves(x[groups == name], pair, "partial"), alpha)
     cbind(group = factor(name, levels(groups)), r = x$r, band - theo)[shown, ]
   }
   list(

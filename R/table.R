@@ -1,4 +1,5 @@
-# Reading a table of points: `x`, `y`, `marks` with the type first, and perhaps `image`.
+# Reading a table of points: `x`, `y`, `marks` with the type first, and perhaps `image` and
+# the images' `columns`.
 
 read_table <- function(data, type, coords, by, keep) {
   if (!is.data.frame(data)) {
@@ -13,13 +14,18 @@ read_table <- function(data, type, coords, by, keep) {
   if (!is.null(keep) && !is.character(keep)) {
     fail("{.arg keep} must name columns.", x = "It is {describe_value(keep)}.")
   }
+  if (!is.null(by) && (!is.character(by) || length(by) == 0)) {
+    fail("{.arg by} must name columns.", x = "It is {describe_value(by)}.")
+  }
   marks <- c(list(as_types(blank_to_na(column(type, "type")))), lapply(keep, column, "keep"))
   table$marks <- list2DF(stats::setNames(marks, make.unique(c(type, keep))))
-  table$image <- if (!is.null(by)) as_labels(blank_to_na(column(by, "by")))
+  table$image <- if (!is.null(by)) image_factor(lapply(by, column, "by"))
 
   missing <- is.na(table$x) | is.na(table$y) | is.na(table$marks[[1]])
   if (!is.null(by)) {
     missing <- missing | is.na(table$image)
+    described <- columns[!names(columns) %in% c(type, coords)]
+    images <- image_columns(described, table$image)
   }
   if (all(missing)) {
     fail("{.arg data} has no row with both coordinates and a type.")
@@ -29,10 +35,8 @@ read_table <- function(data, type, coords, by, keep) {
       "Dropped {sum(missing)} row{?s} that {?is/are} blank, or missing a coordinate or a label."
     )
   }
-  lapply(
-    table,
-    function(part) if (is.data.frame(part)) part[!missing, , drop = FALSE] else part[!missing]
-  )
+  complete <- function(part) if (is.data.frame(part)) part[!missing, , drop = FALSE] else part[!missing]
+  c(if (any(missing)) lapply(table, complete) else table, list(columns = if (!is.null(by)) images))
 }
 
 pick_column <- function(columns, name, arg) {

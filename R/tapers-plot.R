@@ -1,6 +1,7 @@
 #' @rdname makeTapers
 #' @export
 plot.partialTapers <- function(x, ..., which = NULL) {
+  warn_of_dots(...)
   check_format(x)
   which <- which %||% seq_len(min(9, x$count))
   check_number(which, "which", 1, x$count, whole = TRUE, lengths = seq_len(24))

@@ -18,7 +18,7 @@
 #'   number for each side.
 #' @param x Tapers.
 #' @param which The tapers to draw. The default is the first nine.
-#' @param ... Ignored.
+#' @param ... Not used, and warned of.
 #' @return An object of class `partialTapers`, for the `tapers` argument of [partialK()] and the
 #'   other functions. Its `count` is the number of tapers, and `range` the usable range.
 #' @examples
@@ -141,6 +141,7 @@ describe_tapers <- function(tapers) {
 #' @rdname makeTapers
 #' @export
 print.partialTapers <- function(x, ...) {
+  warn_of_dots(...)
   check_format(x)
   say(
     paste0(describe_tapers(x), ", enough for ", x$count - 1, " types and covariates at most."),

@@ -16,13 +16,18 @@
 #'   * `"outline"`: a mask that follows their edge, and leaves out holes too large for chance.
 #'
 #'   With `by`, it may also be a list of windows, named by image.
-#' @param by The name of a column that says which image each row belongs to.
+#' @param by The names of the columns that say which image each row belongs to, such as
+#'   `c("slide", "field")`.
 #' @param keep The names of further columns to keep as marks, such as `weights` for [partialK()].
 #' @param gap For `"outline"`, the width of the smallest hole to leave out. The default is a little
 #'   wider than chance would leave in the sparsest part of the pattern. Plot the window to check it.
 #' @return A multitype `ppp`, or with `by` a named list of them. Rows with a missing value are
 #'   dropped with a warning, and so are points outside a window that you supply. A window drawn
 #'   for you holds every point.
+#'
+#'   The list is in the order of [split()], with numbers in numerical order even if they are text.
+#'   It keeps each column that is constant within every image, for [partialStudy()] and
+#'   [partialCompare()] to name, and so does its `[`.
 #' @examples
 #' cells <- data.frame(X = runif(3000), Y = runif(3000), kind = c("CD4+", "CD8+", "tumour"))
 #' cells <- cells[(cells$X - 0.5)^2 + (cells$Y - 0.5)^2 > 0.05, ]
@@ -55,12 +60,20 @@ typedPattern <- function(data, type, coords = c("x", "y"), window = "box", by = 
     fail("The list {.arg window} has no entry for {.val {setdiff(names(images), names(window))}}.")
   }
   make_image <- function(rows, window, name) {
-    withCallingHandlers(make(rows, window), partialK_error = function(error) {
+    tryCatch(make(rows, window), partialK_flat = function(error) NULL, partialK_error = function(error) {
       fail("Image {.val {name}} gives no pattern.", x = "{conditionMessage(error)}")
     })
   }
   windows <- if (per_image) window[names(images)] else list(window)
-  spatstat.geom::as.solist(Map(make_image, images, windows, names(images)))
+  patterns <- Map(make_image, images, windows, names(images))
+  flat <- names(Filter(is.null, patterns))
+  if (length(flat) > 0) {
+    (if (length(flat) < length(patterns)) caution else fail)(
+      "Left out {length(flat)} image{?s} with one point, or all on a line: {.val {flat}}.",
+      i = "Labels that you give by position must leave out the same."
+    )
+  }
+  new_images(Filter(Negate(is.null), patterns), table$columns)
 }
 
 windowed_pattern <- function(x, y, marks, window, gap) {

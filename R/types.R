@@ -90,7 +90,8 @@ remark_on_counts <- function(reported) {
       "{.val {names(reported)[reported < few_points]}} {?has/have} fewer than {few_points} points,
        too few for a reliable curve.",
       i = if (any(reported < 2)) "Curves for a type with one point are NA.",
-      i = "{.code mincount = {few_points}} pools such types, and only adjusts for them."
+      i = "{.code mincount = {few_points}} pools such types, and only adjusts for them.",
+      class = "partialK_rare"
     )
   }
 }

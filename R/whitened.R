@@ -38,16 +38,16 @@ whitened_tests <- function(analysis, r, blocks) {
   labels <- c(sources, vapply(partners, `[[`, "", "source"))
   levels <- c(sources[NA], vapply(partners, function(field) field$level %||% NA_character_, ""))
   reported <- match(analysis$reported, types)
-  with_partner <- function(name) {
-    own <- length(sources) + which(labels[-seq_along(sources)] == name)
-    list(
-      pairs = rbind(rep(reported, each = length(own)), own),
-      adjusters = setdiff(analysis$adjusters, which(sources == name))
-    )
+  # Each field is tested without the rest of its covariate, so a level is compared with all others.
+  with_partner <- function(own) {
+    others <- setdiff(analysis$adjusters, which(sources == labels[own]))
+    # A lone type can join the adjusters, which makes its test the one it has in a graph.
+    lone <- if (length(reported) == 1) reported
+    list(pairs = rbind(reported, own), adjusters = c(union(others, lone), own))
   }
   partial <- c(
     if (ncol(analysis$pairs) > 0) list(analysis[c("pairs", "adjusters")]),
-    lapply(names(analysis$partners), with_partner)
+    lapply(length(sources) + seq_along(partners), with_partner)
   )
   all_pairs <- do.call(cbind, lapply(partial, `[[`, "pairs"))
   asked <- c(list(list(pairs = all_pairs, adjusters = NULL)), partial)
@@ -61,10 +61,12 @@ whitened_tests <- function(analysis, r, blocks) {
   answers <- run_engine(rust_whitened, engine_job(analysis, TRUE), whole_numbers, request, blocks)
   plain <- answers[[1]]
   adjusted <- function(part) do.call(cbind, lapply(answers[-1], `[[`, part))
+  # A type that follows a covariate makes the blocks rough by that alone, so there they count less.
+  trust <- rep(ifelse(all_pairs[2, ] > length(sources), 0.5, 1), each = length(r))
   test <- function(deviations, roughness) {
     list(
       i = labels[all_pairs[1, ]], j = labels[all_pairs[2, ]], level = levels[all_pairs[2, ]],
-      deviations = deviations / sqrt(pmax(roughness, 1)), angles = plain$angles
+      deviations = deviations / sqrt(pmax(roughness, 1)^trust), angles = plain$angles
     )
   }
   # One chance meeting of two rare types is one block's term, and so counts for little. Regression

@@ -64,7 +64,7 @@ numbers_from <- function(command, ...) {
 in_own_process <- function(work, ...) {
   worker <- parallel::makeCluster(1)
   on.exit(parallel::stopCluster(worker))
-  parallel::clusterEvalQ(worker, invisible(lapply(c("bench/common.R", "bench/workloads.R"), source)))
+  parallel::clusterEvalQ(worker, for (file in c("common", "workloads")) source(sprintf("bench/%s.R", file)))
   parallel::clusterCall(worker, work, ...)[[1]]
 }
 

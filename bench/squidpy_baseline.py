@@ -17,7 +17,7 @@ def seconds(cells: pd.DataFrame) -> float:
     data.obsm["spatial"] = cells[["x", "y"]].to_numpy()
     start = time.perf_counter()
     sq.gr.spatial_neighbors(data, coord_type="generic")
-    sq.gr.nhood_enrichment(data, "type", n_jobs=2, show_progress_bar=False)
+    sq.gr.nhood_enrichment(data, "type", show_progress_bar=False)
     return time.perf_counter() - start
 
 

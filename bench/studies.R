@@ -1,38 +1,124 @@
-# A large study's time and memory, and the size of the test between groups.
-# Usage: Rscript bench/studies.R [studies]
+# Cohorts: a large one's time and memory, and the error rates and power of comparisons.
+# Usage: Rscript bench/studies.R [comparisons] [part: 1 to 4]. Part 2 needs PARTIALK_DATA.
 
 source("bench/common.R")
-studies <- argument(1, 500)
+comparisons <- argument(1, 300)
+parts <- if (is.na(argument(2, NA))) 1:4 else argument(2, NA)
+finds <- function(...) any(as.data.frame(partialCompare(...))$p.adjusted <= 0.05, na.rm = TRUE)
 
-set.seed(1)
-images <- replicate(400, uniform_types(5000, 15), simplify = FALSE)
-workers <- parallel::makeCluster(2)
-future::plan(future::cluster, workers = workers)
-estimating <- seconds(study <- partialStudy(images, group = rep(1:2, 200)))
-comparing <- seconds(anova(study))
-peaks <- c(peak_memory(), max(unlist(parallel::clusterCall(workers, peak_memory))))
-future::plan(future::sequential)
-parallel::stopCluster(workers)
-rm(images, study)
+if (1 %in% parts) {
+  set.seed(1)
+  image <- function(number) cbind(as.data.frame(packed_cells(5000, 15)), number, arm = number %% 2)
+  cells <- do.call(rbind, lapply(1:400, image))
+  workers <- parallel::makeCluster(2)
+  future::plan(future::cluster, workers = workers)
+  print_header("400 images of 5,000 cells and 15 types", "Job", "Time, s", "Peak of the main process, GB")
+  for (baseline in c("labels", "space")) {
+    taken <- seconds({
+      study <- partialStudy(typedPattern(cells, "marks", by = "number"), baseline = baseline)
+      partialCompare(study, ~arm)
+    })
+    print_row(paste("Packed, from table to comparison, by", baseline), show(taken), show(peak_memory()))
+    rm(study)
+    invisible(gc())
+  }
+  images <- replicate(400, uniform_types(5000, 15), simplify = FALSE)
+  print_row("Uniform, the estimates alone", show(seconds(partialStudy(images))), "")
+  future::plan(future::sequential)
+  parallel::stopCluster(workers)
+  rm(cells, images)
+}
 
-print_header(
-  "400 images", "Estimates, s", "anova of 120 pairs, s", "Main process, GB", "Each worker, GB"
-)
-print_row(signif(c(estimating, comparing, peaks), 3))
-
-# Seven subjects against five, each with two images. Subjects differ in their clusters' spread.
-rejections <- simulate_patterns(studies, function() {
-  spreads <- rep(runif(12, 1, 3), each = 2)
-  patterns <- lapply(spreads, function(sigma) rPartialModel("cooperative", sigma = sigma))
-  groups <- rep(1:2, c(14, 10))
-  study <- partialStudy(
-    patterns, group = groups, subject = rep(1:12, each = 2), kmax = 0.3, r = 1:10
+if (2 %in% parts && has_real_data()) {
+  study <- suppressMessages(partialStudy(real_patients(), baseline = "labels"))
+  count <- length(study$results)
+  class <- study$columns$class
+  designs <- list(
+    "Two groups" = function() finds(study, ~made, data.frame(made = sample(class))),
+    "A trend" = function() finds(study, ~made, data.frame(made = rnorm(count))),
+    "Groups that agree with the true class in 3 of 4, adjusted for it" = function() {
+      finds(study, ~ made + class, data.frame(made = xor(class, runif(count) < 0.25)))
+    },
+    "Survival, a third censored, adjusted for age" = function() {
+      finds(study, Surv(days, died) ~ age, data.frame(days = rexp(count), died = runif(count) < 2 / 3))
+    }
   )
-  as_images <- study
-  as_images$labels$subject <- NULL
-  tests <- lapply(list(study, as_images), anova, nsim = 199)
-  c(sapply(tests, function(test) c(test$p[2], min(test$p.adjusted)))) <= 0.05
-})
-print_header("Size of the group test, %", "Permuting", "One pair", "Any of six pairs, adjusted")
-print_row("subjects", rate(rejections[1, ]), rate(rejections[2, ]))
-print_row("images, ignoring their subjects", rate(rejections[3, ]), rate(rejections[4, ]))
+  print_header("Made-up labels on the patients: comparisons with any finding, %", "Design", "Rate")
+  for (name in names(designs)) print_row(name, rate(simulate_patterns(comparisons, designs[[name]])))
+}
+
+# Packed cells of five types, in which type 2 gathers within two spacings of type 3.
+section <- function(count = 900, link = 0, shares = c(10, 3, 2, 2, 1)) {
+  X <- packed_cells(count, 5)
+  marks(X) <- factor(sample(5, npoints(X), TRUE, shares), 1:5)
+  near <- nncross(X, X[marks(X) == 3], what = "dist") < 2 / sqrt(count)
+  marks(X)[marks(X) == 1 & near & runif(npoints(X)) < link] <- 2
+  X
+}
+
+if (3 %in% parts) {
+  two_groups <- function(size, first, second = first) {
+    list(patterns = c(replicate(size, first(), FALSE), replicate(size, second(), FALSE)), group = gl(2, size))
+  }
+  varied <- function() section(link = runif(1, 0, 0.3))
+  designs <- list(
+    "Paired: 8 subjects, each with its own link" = function() {
+      patterns <- lapply(rep(runif(8, 0, 0.4), 2), function(link) section(link = link))
+      list(patterns = patterns, group = gl(2, 8), subject = rep(1:8, 2))
+    },
+    "6 subjects against 6, with 1 to 3 images each" = function() {
+      subject <- rep(1:12, rep(1:3, 4))
+      patterns <- lapply(runif(12, 0, 0.4)[subject], function(link) section(link = link))
+      list(patterns = patterns, group = subject > 6, subject = subject)
+    },
+    "4 subjects against 4" = function() two_groups(4, varied),
+    "10 against 10, with four times the density" = function() {
+      two_groups(10, function() section(400), function() section(1600))
+    },
+    "10 against 10, with other shares" = function() {
+      two_groups(10, section, function() section(shares = c(3, 10, 0.3, 4, 0.2)))
+    }
+  )
+  print_header("Simulated cohorts: comparisons with any finding, %", "Design", "Labels", "Space")
+  for (name in names(designs)) {
+    found <- simulate_patterns(comparisons * 2 / 3, function() {
+      design <- designs[[name]]()
+      # Cells keep their distance, so against space a change of density is a real difference.
+      scattered <- replace(design, "patterns", list(lapply(design$patterns, rjitter, 0.03)))
+      c(
+        finds(do.call(partialStudy, c(design, baseline = "labels", rmax = 0.07)), ~group),
+        finds(do.call(partialStudy, c(scattered, rmax = 0.07)), ~group)
+      )
+    })
+    print_row(name, rate(found[1, ]), rate(found[2, ]))
+  }
+}
+
+# spicyR's test (Canete et al. 2022): the area between L and r, in a linear model whose weights
+# are the inverse of a variance that falls with the numbers of the two types.
+area_test <- function(patterns, group, i, j, rmax) {
+  r <- seq(0, rmax, length.out = 11)
+  area <- vapply(patterns, function(X) sum(Lcross(X, i, j, r = r, correction = "iso")$iso - r), 0)
+  pairs <- vapply(patterns, function(X) sum(marks(X) == i) * sum(marks(X) == j), 0)
+  variance <- fitted(lm(log((area - mean(area))^2) ~ log(pairs)))
+  summary(lm(area ~ group, weights = exp(-variance)))$coefficients[2, 4]
+}
+
+if (4 %in% parts) {
+  print_header(
+    "A link in one of two groups of 10: found among 15 pairs, %", "Share recruited",
+    "Partial score", "Ordinary score", "Area between L and r"
+  )
+  for (link in c(0, 0.1, 0.2)) {
+    found <- simulate_patterns(comparisons / 3, function() {
+      group <- rep(0:1, each = 10)
+      patterns <- Map(section, round(exp(runif(20, log(200), log(2000)))), link * group)
+      # Cells are of one size, so an image with more of them is larger.
+      patterns <- lapply(patterns, function(X) affine(X, diag(2) * sqrt(npoints(X))))
+      study <- partialStudy(patterns, group = group, baseline = "labels", rmax = 3)
+      p <- function(which) subset(partialCompare(study, ~group, which = which)$table, i == 2 & j == 3)$p
+      15 * c(p("partial"), p("ordinary"), area_test(patterns, group, "2", "3", 3)) <= 0.05
+    })
+    print_row(link, apply(found, 1, rate))
+  }
+}

@@ -33,7 +33,7 @@ autoplot.partialStudy(object, i = NULL, j = i, ..., alpha = 0.05)
 \item{object}{A result of \code{\link[=partialK]{partialK()}} or its relatives, \code{\link[=partialBand]{partialBand()}}, \code{\link[=partialEnvelope]{partialEnvelope()}},
 \code{\link[=partialPairs]{partialPairs()}}, \code{\link[=partialSpectrum]{partialSpectrum()}}, \code{\link[=partialGraph]{partialGraph()}} or \code{\link[=partialStudy]{partialStudy()}}.}
 
-\item{...}{Ignored.}
+\item{...}{Not used, and warned of.}
 
 \item{types}{The types to show.}
 

@@ -20,7 +20,7 @@ number for each side.}
 
 \item{x}{Tapers.}
 
-\item{...}{Ignored.}
+\item{...}{Not used, and warned of.}
 
 \item{which}{The tapers to draw. The default is the first nine.}
 }

@@ -17,7 +17,7 @@ partialCheck(X, ..., types = NULL, given = NULL)
 \code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers. For a
 table, see \code{\link[=typedPattern]{typedPattern()}}.}
 
-\item{...}{For \code{partialCheck}, further arguments of \code{\link[=partialK]{partialK()}}. The methods ignore them.}
+\item{...}{For \code{partialCheck}, further arguments of \code{\link[=partialK]{partialK()}}. The methods take none.}
 
 \item{types}{The types to look at. The default is the eight most numerous.}
 

@@ -8,7 +8,16 @@
 \usage{
 \method{pool}{partialStudy}(x, i = NULL, j = i, ..., group = NULL, alpha = 0.05)
 
-\method{anova}{partialStudy}(object, i = NULL, j = i, ..., nsim = 999)
+\method{anova}{partialStudy}(
+  object,
+  i = NULL,
+  j = i,
+  ...,
+  nsim = 999,
+  group = NULL,
+  which = "partial",
+  rmax = NULL
+)
 
 \method{plot}{partialStudy}(x, i = NULL, j = i, ..., alpha = 0.05)
 }
@@ -18,13 +27,16 @@
 \item{i, j}{Types, by name or position. \code{i} defaults to the first, and \code{j} to \code{i}. For \code{anova},
 the default is every pair.}
 
-\item{...}{For \code{plot}, graphical arguments such as \code{ylim}. Otherwise ignored.}
+\item{...}{For \code{plot}, graphical arguments such as \code{ylim}. Otherwise refused.}
 
-\item{group}{The name of the one group to pool. The default is all patterns.}
+\item{group}{For \code{pool}, the name of the one group to pool: the default is all patterns. For
+\code{anova}, a label for each pattern or the name of a column, in place of the study's groups.}
 
 \item{alpha}{One less the band's confidence.}
 
 \item{nsim}{The number of permutations.}
+
+\item{which, rmax}{The curves that \code{anova} compares, \code{"partial"} or \code{"ordinary"}, and up to where.}
 }
 \value{
 \code{pool} gives a function table with columns \code{r}, \code{theo}, \code{partial}, \code{ordinary}, \code{lo} and

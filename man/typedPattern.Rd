@@ -31,7 +31,8 @@ coordinates.}
 
 With \code{by}, it may also be a list of windows, named by image.}
 
-\item{by}{The name of a column that says which image each row belongs to.}
+\item{by}{The names of the columns that say which image each row belongs to, such as
+\code{c("slide", "field")}.}
 
 \item{keep}{The names of further columns to keep as marks, such as \code{weights} for \code{\link[=partialK]{partialK()}}.}
 
@@ -42,6 +43,10 @@ wider than chance would leave in the sparsest part of the pattern. Plot the wind
 A multitype \code{ppp}, or with \code{by} a named list of them. Rows with a missing value are
 dropped with a warning, and so are points outside a window that you supply. A window drawn
 for you holds every point.
+
+The list is in the order of \code{\link[=split]{split()}}, with numbers in numerical order even if they are text.
+It keeps each column that is constant within every image, for \code{\link[=partialStudy]{partialStudy()}} and
+\code{\link[=partialCompare]{partialCompare()}} to name, and so does its \code{[}.
 }
 \description{
 Turns a table of cells or trees into a spatstat pattern, or into one pattern for each image.

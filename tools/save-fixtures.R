@@ -21,8 +21,12 @@ results <- list(
   graph = few(partialGraph, square[[1]]),
   check = few(partialCheck, square[[1]], types = "X"),
   study = few(partialStudy, square, group = c(1, 1, 2, 2)),
+  labels = partialGraph(square[[1]], baseline = "labels"),
+  neighbours = partialNeighbours(square[[1]], "Z", "Y", baseline = "labels"),
   spectrum = partialSpectrum(square[[1]], "X", "Y", kmax = 0.05),
   kernel = partialKernel(square[[1]], "X", "Y", kmax = 0.05)
 )
+results$comparison <- partialCompare(results$study, ~group)
+results$summary <- summary(results$graph)
 test <- few(partialTest, square[[1]], "X", "Y")
 saveRDS(list(pattern = X, results = results, test = test), path, compress = "xz")

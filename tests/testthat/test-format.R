@@ -17,7 +17,7 @@ test_that("what each format version saved still opens, prints and plots", {
       expect_equal(nrow(summary(graph)), 2 * length(graph$r))
       expect_true("Z" %in% drawn_text(plot(pairs, style = "heatmap")))
       expect_true("Z" %in% drawn_text(plot(graph, style = "heatmap")))
-      expect_equal(dim(partialScores(study)), c(4, 6))
+      expect_equal(dim(partialScores(study, 5)), c(4, 6))
       expect_equal(nrow(as.data.frame(partialCompare(study, ~group))), 6)
     })
   }

@@ -61,7 +61,8 @@ test_that("pooling is a t interval over subjects", {
   # Two subjects in each group can be split only three ways.
   set.seed(2)
   expect_close(anova(nested, "X", "Y")$p, 1 / 3, 0.06)
-  expect_refusal(partialStudy(patterns, group = models, subject = rep(1:6, 2)), "in one `group`")
+  paired <- partialStudy(patterns, group = models, subject = rep(1:6, 2))
+  expect_refusal(anova(paired), "in one `group`")
 })
 
 test_that("the group test finds a difference, and at one distance is the F test", {

@@ -26,7 +26,24 @@ test_that("studies and simulated nulls are identical under a cluster", {
   )
 })
 
+test_that("rasters, and functions that use the workspace, reach the workers", {
+  skip_if_not_installed("terra")
+  set.seed(3)
+  patterns <- replicate(2, rPartialModel(), simplify = FALSE)
+  assign(".wavelength", 20, globalenv())
+  withr::defer(rm(".wavelength", envir = globalenv()))
+  covariates <- list(
+    soil = terra::rast(matrix(rnorm(400), 20), extent = terra::ext(0, 100, 0, 100)),
+    wave = local(function(x, y) sin(x / .wavelength), globalenv())
+  )
+  alone <- partialStudy(patterns, covariates = covariates)
+  local_cluster()
+  expect_identical(partialStudy(patterns, covariates = covariates), alone)
+})
+
 test_that("a killed worker loses only its own patterns, and says which", {
+  # Windows has no SIGKILL.
+  skip_on_os("windows")
   set.seed(2)
   local_cluster()
   patterns <- setNames(replicate(4, rPartialModel(), simplify = FALSE), letters[1:4])

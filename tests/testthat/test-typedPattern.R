@@ -87,7 +87,8 @@ test_that("an outline keeps a sparse region whole", {
 
 test_that("a bad image is named, and kept columns do not hide the type", {
   trees$plot <- c("stray", rep("main", nrow(trees) - 1))
-  expect_refusal(typedPattern(trees, "species", by = "plot"), "Image \"stray\"")
+  expect_caution(images <- typedPattern(trees, "species", by = "plot"), "on a line: \"stray\"")
+  expect_named(images, "main")
   expect_woods(trees, keep = "plot")
 })
 

@@ -15,8 +15,10 @@ use crate::Complex;
 
 /// Counting points in pixels would do for one type, but it makes siblings look linked.
 const TOLERANCE: f64 = 1e-5;
-/// Power below this share of a process's highest is rounding, and is not raised to the same level.
-const LEAST_POWER: f64 = 1e-8;
+/// Power below this share of a process's highest is not raised to the same level. For points that
+/// is rounding. A smooth field's is mostly the kinks of its grid, which would drown its signal.
+const LEAST_POWER_OF_POINTS: f64 = 1e-8;
+const LEAST_POWER_OF_FIELD: f64 = 3e-3;
 
 pub fn whitened(analysis: &Analysis, sheet: &Sheet, context: &Context) -> Result<Vec<Spectrum>> {
     // The transform needs a period of twice the box, so every other one of its modes is used.
@@ -26,7 +28,8 @@ pub fn whitened(analysis: &Analysis, sheet: &Sheet, context: &Context) -> Result
     let of_weight = weight_transform(sheet);
     let of_process = |scratch: &mut Vec<Complex>, process: &Process| {
         let mut values = centred(process, sheet, &of_weight, (&plan, scratch), context)?;
-        whiten(&mut values, sheet);
+        let least = process.nyquist.map_or(LEAST_POWER_OF_POINTS, |_| LEAST_POWER_OF_FIELD);
+        whiten(&mut values, sheet, least);
         Ok(values)
     };
     analysis.processes.par_iter().map_init(Vec::new, of_process).collect()
@@ -86,7 +89,7 @@ fn centred(
 }
 
 /// The spectrum is smoothed over neighbouring rings, and interpolated between them.
-fn whiten(values: &mut [Complex32], sheet: &Sheet) {
+fn whiten(values: &mut [Complex32], sheet: &Sheet, least_share: f64) {
     let split =
         |mode: &Mode| (mode.ring as usize, f64::from(mode.ring - (mode.ring as usize) as f32));
     let mut sums = vec![[0.0; 2]; sheet.ring_count + 2];
@@ -101,7 +104,7 @@ fn whiten(values: &mut [Complex32], sheet: &Sheet) {
         power / count.max(f64::MIN_POSITIVE)
     };
     let powers: Vec<f64> = sums.windows(3).map(smoothed).collect();
-    let least = powers.iter().fold(1e-30, |least, power| f64::max(least, LEAST_POWER * power));
+    let least = powers.iter().fold(1e-30, |least, power| f64::max(least, least_share * power));
     let logs: Vec<f64> = powers.iter().map(|power| -power.max(least).ln() / 2.0).collect();
     for (value, (ring, part)) in values.iter_mut().zip(sheet.modes.iter().map(split)) {
         *value *= (((1.0 - part) * logs[ring] + part * logs[ring + 1]) as f32).exp();

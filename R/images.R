@@ -1,0 +1,53 @@
+# The images of a table: which rows each has, and what is known of it.
+
+# Each row's image, as a factor in the order of split(). Numbers held as text sort as numbers.
+image_factor <- function(columns) {
+  as_factor <- function(x) {
+    x <- blank_to_na(x)
+    labels <- levels(factor(x))
+    numbers <- suppressWarnings(as.numeric(labels))
+    # A factor's own order stands, unless it is merely the alphabet's.
+    by_number <- !anyNA(numbers) && identical(labels, sort(labels))
+    factor(x, if (by_number) labels[order(numbers)] else labels)
+  }
+  factors <- lapply(unname(columns), as_factor)
+  code <- Reduce(function(later, x) later * nlevels(x) + unclass(x) - 1, rev(factors), 0)
+  present <- sort(unique(code))
+  first <- match(present, code)
+  names <- do.call(paste, c(lapply(factors, `[`, first), sep = "."))
+  structure(match(code, present), levels = make.unique(names), class = "factor")
+}
+
+# A row for each image, with the columns that are constant within every image.
+image_columns <- function(columns, image) {
+  first <- match(seq_len(nlevels(image)), unclass(image))
+  known <- which(!is.na(image))
+  leader <- first[unclass(image)[known]]
+  constant <- function(x) is.atomic(x) && is.null(dim(x)) && identical(x[known], x[leader])
+  kept <- lapply(Filter(constant, columns), `[`, first)
+  structure(list2DF(kept, length(first)), row.names = levels(image))
+}
+
+new_images <- function(patterns, columns) {
+  patterns <- spatstat.geom::as.solist(patterns)
+  structure(
+    patterns,
+    columns = columns[names(patterns), , drop = FALSE], class = c("typedPatterns", class(patterns))
+  )
+}
+
+#' @export
+`[.typedPatterns` <- function(x, i, ...) {
+  chosen <- NextMethod()
+  known <- length(chosen) > 0 && all(names(chosen) %in% row.names(attr(x, "columns")))
+  if (known) new_images(chosen, attr(x, "columns")) else chosen
+}
+
+# The kept columns, in the order of a list's patterns. If those were renamed, it is theirs already.
+columns_of_images <- function(patterns) {
+  columns <- attr(patterns, "columns")
+  if (all(names(patterns) %in% row.names(columns)) && !is.null(names(patterns))) {
+    return(columns[names(patterns), , drop = FALSE])
+  }
+  if (isTRUE(nrow(columns) == length(patterns))) columns
+}

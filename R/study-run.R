@@ -1,0 +1,134 @@
+# Running a study: each pattern is read once here, and then estimated by a worker.
+
+# The value of some code, with its `warnings` as text. A study sums up rare types by itself.
+noting_warnings <- function(code) {
+  warnings <- character(0)
+  note <- function(warning) {
+    if (!inherits(warning, "partialK_rare")) {
+      warnings <<- c(warnings, cli::ansi_strip(conditionMessage(warning)))
+    }
+    invokeRestart("muffleWarning")
+  }
+  value <- withCallingHandlers(
+    code, warning = note, partialK_message = function(message) invokeRestart("muffleMessage")
+  )
+  list(value = value, warnings = warnings)
+}
+
+# An item for a worker, with its default `rmax`, or a failure.
+read_item <- function(item, options) {
+  read <- function() {
+    pattern <- read_pattern(item$X, options)
+    covariates <- check_covariates(item$covariates, levels(pattern$type))
+    # A raster lives in this process's memory, so a worker gets its values instead.
+    for (name in names(Filter(function(one) inherits(one, "SpatRaster"), covariates))) {
+      grid <- covariate_grid(covariates[[name]], name, pattern$region)
+      covariates[[name]] <- structure(grid, class = "partialK_grid")
+    }
+    rmax <- if (!on_labels(options)) {
+      default_rmax(pattern$region, type_counts(pattern$type))
+    } else if (length(pattern$type) > 1) {
+      label_defaults[["rmax"]] * point_spacing(pattern$coords, 300)
+    }
+    list(pattern = pattern, covariates = covariates, rmax = rmax)
+  }
+  or_failure({
+    outcome <- noting_warnings(read())
+    c(outcome$value, outcome["warnings"])
+  })
+}
+
+remark_on_units <- function(items) {
+  units <- unique(lapply(items, function(item) spatstat.geom::unitname(item$pattern$region$window)))
+  if (length(units) > 1 && !do.call(spatstat.geom::compatible, unname(units))) {
+    caution(
+      "The patterns name different units of length.",
+      i = "Their distances are compared as they stand. If they differ, use {.fn rescale}."
+    )
+  }
+}
+
+estimate_item <- function(item, shared) {
+  options <- shared$options
+  options["covariates"] <- list(item$covariates)
+  counts <- type_counts(item$pattern$type)
+  present <- function(names) {
+    if (!is.null(names)) intersect(names, c(names(counts)[counts > 0], names(item$covariates)))
+  }
+  outcome <- noting_warnings(new_pairs(
+    all_pairs_analysis(item$pattern, present(shared$types), present(shared$given), options),
+    shared$fun
+  ))
+  result <- outcome$value
+  # Tapers for an outline take megabytes, which hundreds of images cannot each keep.
+  tapers <- result$settings$tapers
+  result$settings$tapers <- tapers$per_side %||% tapers$count
+  list(result = result, warnings = c(item$warnings, outcome$warnings))
+}
+
+new_study <- function(outcomes, design, r, settings) {
+  failed <- vapply(outcomes, is_failure, NA)
+  failures <- data.frame(
+    pattern = names(outcomes)[failed], reason = vapply(unname(outcomes[failed]), `[[`, "", "reason")
+  )
+  if (all(failed)) {
+    fail("Every pattern failed.", x = "{.val {failures$pattern[1]}}: {failures$reason[1]}")
+  }
+  messages <- lapply(outcomes[!failed], `[[`, "warnings")
+  results <- lapply(outcomes[!failed], `[[`, "result")
+  structure(
+    list(
+      results = results, labels = data.frame(design$labels[!failed, , drop = FALSE], row.names = NULL),
+      columns = design$columns, types = study_types(results, design$types), r = r, failures = failures,
+      warnings = data.frame(
+        pattern = rep(names(messages), lengths(messages)),
+        message = as.character(unlist(messages))
+      ),
+      settings = c(list(format = format_version), settings)
+    ),
+    class = "partialStudy"
+  )
+}
+
+# The types that any pattern reports, in the order of those `known`.
+study_types <- function(results, known) {
+  intersect(known, unlist(lapply(results, `[[`, "types")))
+}
+
+remark_on_study <- function(study) {
+  failures <- study$failures
+  if (nrow(failures) > 0) {
+    caution(
+      "{nrow(failures)} pattern{?s} failed, and the rest were kept: {.val {failures$pattern}}.",
+      x = "{.val {failures$pattern[1]}}: {failures$reason[1]}",
+      i = "The result's {.field failures} has every reason."
+    )
+  }
+  warnings <- study$warnings
+  if (nrow(warnings) > 0) {
+    commonest <- which.max(tabulate(match(warnings$message, warnings$message)))
+    caution(
+      "{length(unique(warnings$pattern))} pattern{?s} gave warnings: see the result's
+       {.field warnings}.",
+      `!` = "{.val {warnings$pattern[commonest]}}: {warnings$message[commonest]}"
+    )
+  }
+  rare <- describe_rare(study)
+  if (!is.null(rare)) {
+    mention("{rare}", i = "Scores are NA where a type is absent, and count for less where it is rare.")
+  }
+}
+
+describe_rare <- function(study) {
+  scarce <- function(result) !(result$settings$counts[study$types] >= few_points) %in% TRUE
+  patterns <- stats::setNames(Reduce(`+`, lapply(study$results, scarce), 0), study$types)
+  patterns <- sort(patterns[patterns > 0], decreasing = TRUE)
+  if (length(patterns) > 0) {
+    shown <- utils::head(patterns, 8)
+    paste0(
+      "Absent, or with fewer than ", few_points, " points: ",
+      toString(paste(encodeString(names(shown), quote = "\""), "in", shown)),
+      if (length(patterns) > 8) ", and more types,", " of ", length(study$results), " patterns."
+    )
+  }
+}

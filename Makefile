@@ -4,7 +4,8 @@ export R_LIBS := $(CURDIR)/.build/library$(if $(R_LIBS),:$(R_LIBS))
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
 TO_RUN := cli rlang spatstat.geom spatstat.explore spatstat.random spatstat.data
-TO_TEST := $(TO_RUN) testthat withr future progressr sf terra ggplot2 igraph tibble survival
+TO_TEST := $(TO_RUN) testthat withr future progressr sf terra ggplot2 igraph tibble survival \
+  data.table SeuratObject SingleCellExperiment
 TO_DEVELOP := $(TO_TEST) roxygen2 pkgbuild pkgload lintr knitr rmarkdown +pandoc +qpdf \
   +checkbashisms +xz
 MANIFEST := --manifest-path src/rust/Cargo.toml

@@ -75,7 +75,7 @@ comparison_frame <- function(formula, table, kept) {
 }
 
 check_variable <- function(values, name, patterns) {
-  unknown <- if (is.numeric(values)) !is.finite(unclass(values)) else is.na(blank_to_na(values))
+  unknown <- if (is.numeric(values)) !is.finite(unclass(values)) else is.na(mark_missing(values))
   unknown <- rowSums(as.matrix(unknown)) > 0
   if (any(unknown)) {
     fail(

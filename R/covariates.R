@@ -92,6 +92,7 @@ raster_grid <- function(raster, name, region) {
       i = "List the layers one by one, or pass the raster itself as {.arg covariates}."
     )
   }
+  check_crs(raster, name, attr(region$window, "crs"))
   in_degrees <- nzchar(terra::crs(raster)) && isTRUE(terra::is.lonlat(raster))
   if (in_degrees && !fits_box(raster, region)) {
     fail(
@@ -110,7 +111,7 @@ raster_grid <- function(raster, name, region) {
   columns <- near(x, 1)
   rows <- near(y, 2)
   if (length(columns) == 0 || length(rows) == 0) {
-    refuse_gap(name, 1)
+    refuse_gap(name, 1, list(range(x), range(y)), steps, region)
   }
   check_pixels(as.double(length(columns)) * length(rows))
   values <- terra::values(
@@ -128,6 +129,23 @@ raster_grid <- function(raster, name, region) {
     centres = list(x[columns], rev(y[rows])), steps = steps, levels = levels,
     values = matrix(values, length(columns))[, rev(seq_along(rows)), drop = FALSE]
   )
+}
+
+check_crs <- function(raster, name, wkt) {
+  if (is.null(wkt) || !nzchar(terra::crs(raster))) {
+    return()
+  }
+  both <- list(raster, terra::rast(crs = wkt))
+  if (length(unique(vapply(both, terra::crs, "", proj = TRUE))) > 1) {
+    describe <- function(x) {
+      about <- terra::crs(x, describe = TRUE)
+      if (is.na(about$code)) terra::crs(x, proj = TRUE) else paste0(about$name, " (", about$code, ")")
+    }
+    fail(
+      "Covariate {.val {name}} is in {describe(both[[1]])}, and the points are in {describe(both[[2]])}.",
+      i = "Bring it to the points' system with {.fn terra::project}."
+    )
+  }
 }
 
 # terra assumes degrees for any raster of small extent, so one that fits the window is believed.
@@ -160,6 +178,20 @@ check_pixels <- function(count) {
   check_limit(count, "covariate pixels", "Crop or coarsen the covariate.")
 }
 
+remark_on_codes <- function(values, name) {
+  if (!is_whole(utils::head(values[!is.na(values)], 1000))) {
+    return()
+  }
+  codes <- sort(unique(as.vector(values)))
+  if (length(codes) %in% 3:plain_codes && is_whole(codes) && max(abs(codes)) < 100) {
+    caution(
+      "Covariate {.val {name}} holds only the numbers {codes}, which are taken as a quantity.",
+      i = "If they are classes, make it a factor: {.code eval.im(factor(image))},
+           {.fn terra::as.factor}, or {.fn factor} for a table's column."
+    )
+  }
+}
+
 # A quantity is one field, and a factor has an indicator for each level.
 grid_fields <- function(grid, name) {
   field <- function(values, level = NULL) {
@@ -177,6 +209,9 @@ grid_fields <- function(grid, name) {
   }
   if (!is.numeric(values) && !is.logical(values)) {
     fail("Covariate {.val {name}} must be numeric, logical or a factor.")
+  }
+  if (is.null(grid$levels)) {
+    remark_on_codes(values, name)
   }
   present <- if (!is.null(grid$levels)) which(tabulate(values, length(grid$levels)) > 0)
   if (length(present) < 2) {

@@ -21,8 +21,9 @@ usual_distances <- function(analysis) {
 choose_distances <- function(analysis, usual = usual_distances(analysis)) {
   options <- analysis$options
   r <- options[["r"]] %||% usual
-  if (is.null(options[["r"]]) && !is.null(options$rmax)) {
-    r <- seq(usual[1] / max(usual) * options$rmax, options$rmax, length.out = length(usual))
+  if (is.null(options[["r"]]) && !is.null(options$rmax %||% options$nrval)) {
+    rmax <- options$rmax %||% max(usual)
+    r <- seq(usual[1] / max(usual) * rmax, rmax, length.out = options$nrval %||% length(usual))
   }
   diameter <- sqrt(sum(analysis$region$sides^2))
   if (max(r) > 100 * diameter) {

@@ -22,6 +22,7 @@ remark_on_duplicates <- function(count, copies) {
   caution(
     paste(count, if (count == 1) "point lies" else "points lie", "exactly on another."),
     i = if (length(copies) > 0) "Left out {.val {copies}}, as an exact copy of another type.",
-    i = "Duplicates count at distance 0. If they are errors, remove them with `unique.ppp()`."
+    i = "Duplicates count at distance 0. If they are errors, remove them with `unique.ppp()`.",
+    i = "If they are stems of one tree, name its id: `typedPattern(..., unique = \"treeID\")`."
   )
 }

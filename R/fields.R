@@ -6,12 +6,14 @@ sliver_width <- 0.01
 sliver_share <- 0.1
 
 cover_window <- function(field, region) {
+  as_given <- field$centres
+  refuse <- function(share) refuse_gap(field$source, share, as_given, field$steps, region)
   half <- field$steps / 2
   overlap <- pmin(vapply(field$centres, max, 0) + half, region$origin + region$sides) -
     pmax(vapply(field$centres, min, 0) - half, region$origin)
   # A grid in the wrong units could take terabytes to extend.
   if (prod(pmax(overlap, 0)) < region$volume / 4) {
-    refuse_gap(field$source, 1 - prod(pmax(overlap, 0)) / region$volume)
+    refuse(1 - prod(pmax(overlap, 0)) / region$volume)
   }
   field <- fit_to_box(field, region)
   field$inside <- cells_inside(region, field$centres, field$steps)
@@ -28,16 +30,20 @@ cover_window <- function(field, region) {
     field$values <- fill_gaps(field$values, field$inside, max(2, width / min(field$steps)))
   }
   if (anyNA(field$values[field$inside])) {
-    refuse_gap(field$source, gap)
+    refuse(gap)
   }
   field
 }
 
-refuse_gap <- function(name, share) {
+refuse_gap <- function(name, share, centres, steps, region) {
+  own <- Map(function(at, step) range(at) + c(-0.5, 0.5) * step, centres, steps)
+  window <- Map(function(origin, side) origin + c(0, side), region$origin, region$sides)
   fail(
     "Covariate {.val {name}} does not cover the window: it has no value on
      {format_percent(share)} of it.",
-    i = "Fill the gaps, or restrict the pattern to where the covariate is known."
+    x = "It spans {describe_extent(own)}. The window spans {describe_extent(window)}.",
+    i = "Bring both to the same coordinates and units, fill the gaps, or restrict the pattern to
+         where the covariate is known."
   )
 }
 

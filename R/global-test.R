@@ -52,16 +52,22 @@ global_test <- function(X, i, j, given, arguments, fun, null, nsim, blocks, simu
     simulated_reference(estimate, r, simulator(null, estimate$analysis, X, simulate), nsim)
   }
 
-  observed <- as_deviation(estimate$partial[, 1] - reference$centre, reference)
+  settings <- c(estimate$settings, list(null = null, nsim = nsim, blocks = blocks))
+  with_reference(reference, list(
+    r = r, pair = pair_names(analysis)[, 1], settings = settings, product = estimate$product,
+    covariance = estimate$partial[, 1], ordinary = estimate$ordinary[, 1]
+  ))
+}
+
+with_reference <- function(reference, test) {
+  nsim <- ncol(reference$curves)
+  observed <- as_deviation(test$covariance - reference$centre, reference)
   simulated <- abs(as_deviation(reference$curves - reference$centre, reference))
   maxima <- simulated[cbind(max.col(t(simulated), "first"), seq_len(nsim))]
-  settings <- c(estimate$settings, list(null = null, nsim = nsim, blocks = blocks))
-  list(
-    r = r, pair = pair_names(analysis)[, 1], settings = settings, reference = reference,
-    covariance = estimate$partial[, 1], ordinary = estimate$ordinary[, 1],
-    product = estimate$product,
-    observed = observed, maxima = maxima, p = (1 + sum(maxima >= max(abs(observed)))) / (nsim + 1)
-  )
+  test$settings$nsim <- as.double(nsim)
+  test[c("reference", "observed", "maxima", "p")] <-
+    list(reference, observed, maxima, (1 + sum(maxima >= max(abs(observed)))) / (nsim + 1))
+  test
 }
 
 # A list of patterns to `simulate` sets the `default` number.

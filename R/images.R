@@ -3,7 +3,7 @@
 # Each row's image, as a factor in the order of split(). Numbers held as text sort as numbers.
 image_factor <- function(columns) {
   as_factor <- function(x) {
-    x <- blank_to_na(x)
+    x <- mark_missing(x)
     labels <- levels(factor(x))
     numbers <- suppressWarnings(as.numeric(labels))
     # A factor's own order stands, unless it is merely the alphabet's.
@@ -29,7 +29,7 @@ image_columns <- function(columns, image) {
 }
 
 new_images <- function(patterns, columns) {
-  patterns <- spatstat.geom::as.solist(patterns)
+  patterns <- spatstat.geom::as.solist(patterns, demote = TRUE)
   structure(
     patterns,
     columns = columns[names(patterns), , drop = FALSE], class = c("typedPatterns", class(patterns))

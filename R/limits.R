@@ -6,7 +6,8 @@ limits <- c(
   "wavenumbers" = 5e8,
   "boundary edges" = 1e6,
   "covariate pixels" = 5e7,
-  "distances" = 1e5
+  "distances" = 1e5,
+  "bytes in a file" = 5e9
 )
 
 check_limit <- function(count, what, remedy, .envir = parent.frame()) {

@@ -71,7 +71,8 @@ block_terms <- function(analysis, estimate, r, blocks, pairs = 1, centred = FALS
     if (centred) {
       terms <- (terms - rowMeans(terms)) * sqrt(blocks / (blocks - 1))
     }
-    terms <- with_error_floor(terms, raw, product * independent_level(r, settings), centred)
+    between <- diff(estimate$analysis$pairs[, pair]) != 0
+    terms <- with_error_floor(terms, raw, product * independent_level(r, settings), between && !centred)
     if (is.null(analysis$reach)) {
       return(terms)
     }
@@ -108,12 +109,12 @@ pair_noise <- function(estimate, r, pair) {
 
 # Where few pairs of points are expected, their absence would pass for a small variance. So the
 # Poisson variance is a floor there, which fades once more than 100 pairs are expected.
-# Patches that happen not to meet would pass for one too. So a test has the stationary variance as
-# another floor.
-with_error_floor <- function(terms, errors, independent, centred) {
+# Patches that happen not to meet would pass for one too. So a test of two types has the
+# `stationary` variance as another floor.
+with_error_floor <- function(terms, errors, independent, stationary) {
   poisson_error <- errors$poisson_error
   least <- poisson_error * pmin(1, 10 * poisson_error / independent)
-  if (!centred) {
+  if (stationary) {
     least <- pmax(least, errors$stationary_error)
   }
   shortfall <- least / sqrt(rowSums(terms^2))

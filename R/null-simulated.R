@@ -13,9 +13,12 @@ simulated_reference <- function(estimate, r, simulator, nsim) {
   if (length(failed) > 0) {
     fail("{length(failed)} of the {nsim} simulations failed.", x = "{failed[[1]]$reason}")
   }
-  curves <- matrix(unlist(outcomes), length(r))
-  # With the data among them the curves are exchangeable, so the test is exact.
-  all <- cbind(estimate$partial, curves)
+  exchangeable_reference(estimate$partial, matrix(unlist(outcomes), length(r)))
+}
+
+# With the data among them the curves are exchangeable, so the test is exact.
+exchangeable_reference <- function(observed, curves) {
+  all <- cbind(observed, curves)
   centre <- rowMeans(all)
   list(centre = centre, error = sqrt(rowMeans((all - centre)^2)), curves = curves)
 }

@@ -13,8 +13,8 @@ read_options <- function(arguments, unused = NULL, labels = FALSE, shuffling = F
     fail("Further arguments must each be given once, by name, such as {.code rmax = 10}.")
   }
   known <- setdiff(names(default_options), unused)
-  # spatstat's envelope() passes `zerocor` to every summary function.
-  unknown <- setdiff(names(arguments), c(known, "zerocor"))
+  # spatstat's envelope() passes `zerocor` to every summary function, and `nrval` in a volume.
+  unknown <- setdiff(names(arguments), c(known, "zerocor", "nrval"))
   if (length(unknown) > 0) {
     caution(
       "Ignored {?an argument that has/arguments that have} no use here: {.arg {unknown}}.",
@@ -27,6 +27,7 @@ read_options <- function(arguments, unused = NULL, labels = FALSE, shuffling = F
   correction <- check_choice(options$correction, "correction", c("taper", "best", "none"))
   checked <- list(
     r = check_optional(options[["r"]], check_distances),
+    nrval = check_optional(arguments[["nrval"]], check_number, "nrval", 2, 1e5, whole = TRUE),
     rmax = check_optional(options$rmax, check_number, "rmax", open = TRUE),
     kmax = check_optional(options$kmax, check_number, "kmax", open = TRUE),
     # envelope() hands the data's default on to its simulations as a `kmax` with this attribute.

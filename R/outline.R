@@ -1,15 +1,20 @@
 # Windows drawn around points. Each holds every point.
 
-draw_window <- function(x, y, style, gap) {
-  flat <- min(x) == max(x) || min(y) == max(y)
-  if (flat || style != "box" && length(grDevices::chull(x, y)) < 3) {
+draw_window <- function(coords, style, gap) {
+  ends <- vapply(coords, range, c(0, 0))
+  x <- coords[[1]]
+  y <- coords[[2]]
+  if (length(coords) == 3 && style != "box") {
+    fail("In three dimensions, the only {.arg window} that can be drawn is {.val box}.")
+  }
+  if (any(ends[1, ] == ends[2, ]) || style != "box" && length(grDevices::chull(x, y)) < 3) {
     fail(
-      "No window can be drawn around {length(x)} point{?s} on one line.",
+      "No window can be drawn around {length(x)} point{?s} on one line or plane.",
       i = "Give the {.arg window}, or leave such an image out.", class = "partialK_flat"
     )
   }
   switch(style,
-    box = spatstat.geom::owin(range(x), range(y)),
+    box = box_window(c(ends)),
     convex = convex_window(x, y),
     outline = outline_window(x, y, gap)
   )

@@ -62,7 +62,7 @@
 #'   `mmean` for a simulated null), `lo` and `hi`. Its `settings` attribute holds `p.value`.
 #'   It keeps its null curves, as [spatstat.explore::mad.test()],
 #'   [spatstat.explore::dclf.test()] and the GET package expect. `plot` marks where the curve
-#'   leaves the band.
+#'   leaves the band. `pool` joins the null curves of several envelopes of the same data.
 #'
 #'   `partialTest` gives an `htest`. Its `estimate` is the distance of the largest deviation, and
 #'   that deviation in standard errors: positive for attraction. For a factor, each level's
@@ -81,8 +81,13 @@ partialEnvelope <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", nu
                             nsim = 999, alpha = 0.05, blocks = NULL, simulate = NULL) {
   check_present(missing(X), "X")
   nsim <- check_nsim(nsim, simulate, missing(nsim))
-  rank <- critical_rank(alpha, nsim)
+  critical_rank(alpha, nsim)
   test <- global_test(X, i, j, given, list(...), fun, null, nsim, blocks, simulate)
+  new_envelope(test, alpha, data_name(substitute(X)))
+}
+
+new_envelope <- function(test, alpha, name) {
+  rank <- critical_rank(alpha, test$settings$nsim)
   null <- test$settings$null
   settings <- c(test$settings, list(alpha = alpha, p.value = test$p))
   centre <- test$reference$centre
@@ -97,7 +102,7 @@ partialEnvelope <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", nu
   structure(
     result,
     dotnames = c(names(columns)[1:2], "hi", "lo"), shade = shading(result), alim = range(test$r),
-    simfuns = null_curves_fv(test), einfo = envelope_info(test, rank, data_name(substitute(X))),
+    simfuns = null_curves_fv(test), einfo = envelope_info(test, rank, name), test = test,
     class = c("partialEnvelope", "envelope", "fv", "data.frame")
   )
 }
@@ -126,9 +131,25 @@ envelope_info <- function(test, rank, name) {
 
 #' @export
 pool.partialEnvelope <- function(...) {
-  fail(
-    "These envelopes cannot be pooled, as each is scaled by its own standard errors.",
-    i = "For more null curves, raise {.arg nsim}. For several patterns, use {.fn partialStudy}."
+  envelopes <- list(...)
+  tests <- lapply(envelopes, attr, "test")
+  question <- function(test) c(test[c("r", "pair", "covariance")], test$settings[c("fun", "null", "blocks")])
+  same <- vapply(tests, function(test) isTRUE(all.equal(question(test), question(tests[[1]]))), NA)
+  if (!all(same) || any(lengths(tests) == 0)) {
+    fail(
+      "Only whole envelopes of the same data, distances and null can be pooled.",
+      i = "For more null curves, raise {.arg nsim}. For several patterns, use {.fn partialStudy}."
+    )
+  }
+  first <- tests[[1]]
+  reference <- first$reference
+  reference$curves <- do.call(cbind, lapply(tests, function(test) test$reference$curves))
+  if (first$settings$null != "residual") {
+    reference <- exchangeable_reference(first$covariance, reference$curves)
+  }
+  new_envelope(
+    with_reference(reference, first), attr(envelopes[[1]], "settings")$alpha,
+    attr(envelopes[[1]], "einfo")$Yname
   )
 }
 
@@ -165,7 +186,7 @@ print.partialEnvelope <- function(x, ...) {
 plot.partialEnvelope <- function(x, fmla = . ~ r, ..., main = data_name(substitute(x))) {
   check_format(x)
   force(main)
-  fmla <- stats::as.formula(fmla)
+  fmla <- stats::as.formula(fmla %||% (. ~ r))
   key <- spatstat.explore::plot.fv(x, fmla, ..., main = main)
   # A formula that does not use the dot may not show the observed curve at all.
   if ("." %in% all.vars(fmla[[2]]) && !isTRUE(list(...)$limitsonly)) {

@@ -23,6 +23,7 @@
 #' | Polygon vertices, or pixel edges on a mask's boundary | 1 million |
 #' | Pixels in a covariate | 50 million |
 #' | Distances | 100,000 |
+#' | A text file, uncompressed | 5 GB |
 #'
 #' # Conditions
 #' Errors, warnings and messages have the classes `partialK_error`, `partialK_warning` and

@@ -68,7 +68,7 @@ summary_function <- function(fun) {
 #'   `j = i` gives the function within one type.
 #' @param given Names of the types and covariates to adjust for. `NULL` is all the others, and
 #'   `character(0)` is none.
-#' @param ... Anything else gives a warning, except the `zerocor` that spatstat passes.
+#' @param ... Anything else gives a warning, except the `zerocor` and `nrval` that spatstat passes.
 #' @param covariates A named list of images (`im`, numeric or factor), terra rasters, functions
 #'   with an argument for each coordinate, tessellations (`tess`, whose tiles or their marks are the
 #'   classes), or tables of `x`, `y` and a value on a regular grid. A table's coordinates are

@@ -29,12 +29,15 @@ read_pattern <- function(X, options) {
 }
 
 pattern_parts <- function(X) {
+  if (inherits(X, "NAobject")) {
+    fail("The pattern is missing: it is spatstat's NA.")
+  }
+  # typedPattern() records which column it was told holds the types.
+  known <- function(marks) if (is.data.frame(marks) && isTRUE(attr(X, "type") %in% names(marks))) attr(X, "type")
   if (spatstat.geom::is.ppp(X)) {
-    # typedPattern() records which column it was told holds the types.
-    known <- intersect(attr(X, "type"), names(X$marks))
     return(list(
       window = X$window, coords = list(X$x, X$y), marks = X$marks,
-      type_column = if (length(known) == 1) known
+      type_column = known(X$marks)
     ))
   }
   if (inherits(X, "ppx")) {
@@ -42,9 +45,10 @@ pattern_parts <- function(X) {
       fail("{.arg X} must have a box as its domain.", i = "Linear networks are not supported.")
     }
     marks <- spatstat.geom::marks(X)
+    marks <- if (inherits(marks, "hyperframe")) as.data.frame(marks) else marks
     return(list(
-      window = X$domain, coords = as.list(spatstat.geom::coords(X)),
-      marks = if (inherits(marks, "hyperframe")) as.data.frame(marks) else marks
+      window = X$domain, coords = as.list(spatstat.geom::coords(X)), marks = marks,
+      type_column = known(marks)
     ))
   }
   if (is.data.frame(X) || inherits(X, "sfc")) {

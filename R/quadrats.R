@@ -42,7 +42,7 @@ table_grid <- function(table, name, region) {
   }
   coords <- Map(as_coordinate, columns[match(axes, plain)], axes)
   values <- value_column(columns[!plain %in% axes], name)
-  values <- if (is.numeric(values)) values else as_labels(blank_to_na(values))
+  values <- if (is.numeric(values)) values else as_labels(mark_missing(values))
   known <- !is.na(coords[[1]]) & !is.na(coords[[2]])
   lines <- unname(Map(grid_lines, lapply(coords, `[`, known), name, region$origin, region$sides))
   shape <- vapply(lines, function(line) max(line$index), 0)

@@ -1,131 +1,101 @@
-# Reading a table of points: `x`, `y`, `marks` with the type first, and perhaps `image` and
-# the images' `columns`.
+# Reading a table of points: `coords`, `marks` with the type first, each point's `row`, and perhaps
+# its `image`, the images' `columns`, and a `crs`.
 
-read_table <- function(data, type, coords, by, keep) {
-  if (!is.data.frame(data)) {
-    fail(
-      "{.arg data} must be a data frame or {.pkg sf} points.", x = "It is {describe_value(data)}."
-    )
+# Where the user names none: plain, ForestGEO, Xenium, MERSCOPE, CosMx and QuPath.
+usual_coords <- list(
+  c("x", "y"), c("gx", "gy"), c("x_centroid", "y_centroid"), c("center_x", "center_y"),
+  c("CenterX_global_px", "CenterY_global_px"), c("Centroid X \u00b5m", "Centroid Y \u00b5m"),
+  c("Centroid X px", "Centroid Y px"), c("lon", "lat"), c("long", "lat"), c("longitude", "latitude")
+)
+
+# `named` has the names of the `type`, `coords`, `by`, `keep` and `unique` columns, or `NULL`s.
+read_table <- function(data, named) {
+  check_column_names(named)
+  if (rlang::is_string(data)) {
+    # Any column may turn out to describe the images.
+    needed <- function(names) {
+      wanted <- c(unlist(named), choose_coords(named$coords, names))
+      if (is.null(named$by)) vapply(wanted, find_column, 0L, names, "data", USE.NAMES = FALSE)
+    }
+    data <- read_delimited(data, unlist(named[c("type", "by", "unique")]), needed)
   }
-  # A plain list, so that tibbles, data tables and sf all index alike.
-  columns <- as.list(as.data.frame(data))
-  table <- if (inherits(data, "sf")) geometry_coords(data) else column_coords(columns, coords)
+  data <- as_table(data)
+  columns <- as.list(data)
   column <- function(name, arg) pick_column(columns, name, arg)
-  if (!is.null(keep) && !is.character(keep)) {
-    fail("{.arg keep} must name columns.", x = "It is {describe_value(keep)}.")
+  table <- list(coords = table_coords(data, named), row = seq_len(nrow(data)))
+  marks <- c(list(as_types(mark_missing(column(named$type, "type")))), lapply(named$keep, column, "keep"))
+  table$marks <- list2DF(stats::setNames(marks, make.unique(c(named$type, named$keep))))
+  table$image <- if (!is.null(named$by)) image_factor(lapply(named$by, column, "by"))
+  described <- if (!is.null(named$by)) {
+    image_columns(columns[!names(columns) %in% c(named$type, named$coords %||% c("x", "y"))], table$image)
   }
-  if (!is.null(by) && (!is.character(by) || length(by) == 0)) {
-    fail("{.arg by} must name columns.", x = "It is {describe_value(by)}.")
-  }
-  marks <- c(list(as_types(blank_to_na(column(type, "type")))), lapply(keep, column, "keep"))
-  table$marks <- list2DF(stats::setNames(marks, make.unique(c(type, keep))))
-  table$image <- if (!is.null(by)) image_factor(lapply(by, column, "by"))
 
-  missing <- is.na(table$x) | is.na(table$y) | is.na(table$marks[[1]])
-  if (!is.null(by)) {
-    missing <- missing | is.na(table$image)
-    described <- columns[!names(columns) %in% c(type, coords)]
-    images <- image_columns(described, table$image)
+  kept <- complete_rows(table)
+  if (!is.null(named$unique)) {
+    ids <- mark_missing(column(named$unique, "unique"))[kept]
+    ids <- match(ids, ids, incomparables = NA) + length(ids) * as.double(unclass(table$image)[kept] %||% 0)
+    kept <- kept[!duplicated(ids, incomparables = NA)]
   }
+  c(table_rows(table, kept), list(columns = described, crs = attr(data, "crs")))
+}
+
+check_column_names <- function(named) {
+  for (arg in names(named)) {
+    value <- named[[arg]]
+    sizes <- switch(arg, type = , unique = 1, coords = 2:3, by = seq_along(value), length(value))
+    valid <- is.character(value) && length(value) %in% sizes && !anyNA(value) && !anyDuplicated(value)
+    if (!valid && (!is.null(value) || arg == "type")) {
+      what <- switch(arg, type = , unique = "a column", coords = "two columns, or three", "columns")
+      fail("{.arg {arg}} must name {what}.", x = "It is {describe_value(value)}.")
+    }
+  }
+}
+
+table_rows <- function(table, rows) {
+  if (length(rows) < length(table$row)) {
+    table$coords <- lapply(table$coords, `[`, rows)
+    table$marks <- list2DF(lapply(table$marks, `[`, rows))
+    table$row <- table$row[rows]
+    table$image <- table$image[rows]
+  }
+  table
+}
+
+complete_rows <- function(table) {
+  needed <- c(table$coords, list(table$marks[[1]]), Filter(length, list(table$image)))
+  missing <- Reduce(`|`, lapply(needed, is.na))
   if (all(missing)) {
     fail("{.arg data} has no row with both coordinates and a type.")
   }
   if (any(missing)) {
     caution(
-      "Dropped {sum(missing)} row{?s} that {?is/are} blank, or missing a coordinate or a label."
+      "Dropped {sum(missing)} row{?s} that {?is/are} blank, or missing a coordinate or a label.",
+      i = "The first is row {which(missing)[1]}."
     )
   }
-  complete <- function(part) if (is.data.frame(part)) part[!missing, , drop = FALSE] else part[!missing]
-  c(if (any(missing)) lapply(table, complete) else table, list(columns = if (!is.null(by)) images))
+  which(!missing)
 }
 
-pick_column <- function(columns, name, arg) {
-  if (length(columns) == 1) {
-    fail(
-      "{.arg data} has only the column {.val {names(columns)}}.",
-      i = "It may have been read with the wrong separator. Try {.fn read.csv2} or {.fn read.delim}."
-    )
-  }
-  if (!rlang::is_string(name)) {
-    check_column(name, arg, names(columns))
-  }
-  found <- which(names(columns) == name)
-  if (length(found) == 0) {
-    # Case, padding and a byte-order mark are forgiven where that leaves no doubt.
-    plain <- function(text) tolower(trimws(sub("^(\ufeff|X\\.U\\.FEFF\\.)", "", text)))
-    found <- which(plain(names(columns)) == plain(name))
-  }
-  if (length(found) == 0) {
-    check_column(name, arg, names(columns))
-  }
-  if (length(found) > 1) {
-    fail("{.arg data} has {length(found)} columns that could be {.val {name}}.", i = "Rename them.")
-  }
-  values <- columns[[found]]
-  if (!is.atomic(values) || NCOL(values) != 1) {
-    fail("Column {.val {name}} must hold one plain value in each row.")
-  }
-  if (is.matrix(values)) values[, 1] else values
+choose_coords <- function(coords, names) {
+  present <- function(pair) all(plain_name(pair) %in% plain_name(names))
+  coords %||% Find(present, usual_coords) %||% usual_coords[[1]]
 }
 
-blank_to_na <- function(x) {
-  if (is.factor(x)) {
-    levels(x) <- blank_to_na(levels(x))
-  } else if (is.character(x)) {
-    labels <- unique(x)
-    x[x %in% labels[grepl("^\\s*$", labels, useBytes = TRUE)]] <- NA
-  }
-  x
-}
-
-column_coords <- function(columns, coords) {
-  if (!is.character(coords) || length(coords) != 2 || anyDuplicated(coords)) {
-    fail("{.arg coords} must name two columns, for x and y.", x = "It is {describe_value(coords)}.")
-  }
-  read <- function(name) as_coordinate(pick_column(columns, name, "coords"), name)
-  list(x = read(coords[1]), y = read(coords[2]))
-}
-
-as_coordinate <- function(values, name) {
-  if (is.numeric(values)) {
-    numbers <- as.double(values)
-  } else {
-    text <- blank_to_na(as.character(values))
-    numbers <- suppressWarnings(as.double(text))
-    unread <- text[is.na(numbers) & !text %in% c(NA, "NA", "NaN")]
-    if (length(unread) > 0) {
-      fail(
-        "Column {.val {name}} must hold numbers, but has text such as {.val {unread[1]}}.",
-        i = if (any(grepl("^\\s*[-+]?[0-9.]*,[0-9]", unread, useBytes = TRUE))) {
-          "If those are decimal commas, read the file with {.code dec = \",\"} or {.fn read.csv2}."
-        } else {
-          "Correct or remove the {length(unread)} such row{?s}."
-        }
-      )
+table_coords <- function(data, named) {
+  located <- attr(data, "located")
+  # A geometry always wins, and other stored coordinates do unless columns are named.
+  given <- !is.null(named$coords) && all(plain_name(named$coords) %in% plain_name(names(data)))
+  if (!is.null(located) && (!given || isTRUE(attr(data, "mapped")))) {
+    if (isTRUE(attr(data, "images") > 1) && is.null(named$by)) {
+      fail("{.arg data} has several images.", i = "Keep them apart with {.code by = \"image\"}.")
     }
+    return(located)
   }
-  if (any(is.infinite(numbers))) {
-    fail("Column {.val {name}} has infinite values.", i = "Correct or remove those rows.")
+  names <- choose_coords(named$coords, names(data))
+  coords <- lapply(names, function(name) as_coordinate(pick_column(as.list(data), name, "coords"), name))
+  geographic <- grepl("^(decimal)?(lon|long|lng|longitude|lat|latitude)(dd|deg)?$", plain_name(names[1:2]))
+  if (all(geographic) && max(abs(unlist(coords[1:2])), 0, na.rm = TRUE) <= 360) {
+    refuse_degrees("data")
   }
-  numbers
-}
-
-geometry_coords <- function(data) {
-  need_package("sf", "to read these points")
-  points <- check_projected(sf::st_geometry(data), "data")
-  if (length(points) == 0 || !all(sf::st_is(points, "POINT"))) {
-    fail("{.arg data} must hold points.", i = "For cell outlines, use {.fn sf::st_centroid}.")
-  }
-  coords <- sf::st_coordinates(sf::st_cast(points, "POINT"))
-  list(x = unname(coords[, 1]), y = unname(coords[, 2]))
-}
-
-check_projected <- function(geometry, arg) {
-  if (isTRUE(sf::st_is_longlat(geometry))) {
-    fail(
-      "{.arg {arg}} is in longitude and latitude, which do not measure distance.",
-      i = "Project it first, with {.fn sf::st_transform}."
-    )
-  }
-  geometry
+  coords
 }

@@ -2,28 +2,48 @@
 #'
 #' Turns a table of cells or trees into a spatstat pattern, or into one pattern for each image.
 #'
-#' The window matters. Any part of it where no point could be, such as a hole in the tissue, makes
-#' all the types seem to attract each other. If the points do not fill a rectangle, give the true
-#' boundary, or else use `"outline"`.
+#' Against space, the window matters. Any part of it where no point could be makes all the types
+#' seem to attract each other. If the points do not fill a rectangle, give the true boundary, or
+#' else use `"outline"`. With `baseline = "labels"` the window plays no part.
 #'
-#' @param data A data frame or tibble with a row for each point, or `sf` points in projected
-#'   coordinates.
+#' # What `data` can be
+#' * A data frame, tibble, data table or `DataFrame`, with a row for each point.
+#' * The path of a delimited text file of up to 5 GB, perhaps compressed, which the data.table
+#'   package reads. Its separator, decimal mark, encoding and any title lines are worked out.
+#' * `sf` or terra points in projected coordinates. The pattern keeps their coordinate system and
+#'   units, so that a raster in another system is refused.
+#' * A `SingleCellExperiment`, with coordinates in its columns or in the reduced dimension
+#'   `"spatial"`, or a `SpatialExperiment`. The latter is read as its source describes, but has not
+#'   been tested.
+#' * A `Seurat` object, with coordinates in its metadata or its images. The identities are the
+#'   column `"ident"`, and the images are `"image"`.
+#'
+#' Names of columns are matched whatever their case, spaces and dots. Outer spaces are removed from
+#' labels. Labels that are empty, `NA`, `N/A` or `NULL` are missing, but a factor's level `"NA"`
+#' is kept.
+#'
+#' @param data A table of points.
 #' @param type The name of the column that holds the types.
-#' @param coords The names of the x and y columns, in either case. Not used for `sf` points.
-#' @param window An `owin`, an `sf` polygon, or a way to draw one around all the points:
-#'   * `"box"`: their bounding rectangle.
+#' @param coords The names of the x and y columns, and of a third for a `pp3`. If they are not
+#'   given, the usual names of ForestGEO, QuPath, Xenium, MERSCOPE and CosMx are tried too.
+#' @param window An `owin`, a `box3`, an `sf` polygon, `c(xmin, xmax, ymin, ymax)`, or a way to draw
+#'   one around all the points:
+#'   * `"box"`: their bounding box.
 #'   * `"convex"`: their convex hull.
 #'   * `"outline"`: a mask that follows their edge, and leaves out holes too large for chance.
 #'
 #'   With `by`, it may also be a list of windows, named by image.
 #' @param by The names of the columns that say which image each row belongs to, such as
 #'   `c("slide", "field")`.
-#' @param keep The names of further columns to keep as marks, such as `weights` for [partialK()].
+#' @param keep The names of further columns to keep as marks, such as `weights` or `strata` for
+#'   [partialK()].
 #' @param gap For `"outline"`, the width of the smallest hole to leave out. The default is a little
 #'   wider than chance would leave in the sparsest part of the pattern. Plot the window to check it.
-#' @return A multitype `ppp`, or with `by` a named list of them. Rows with a missing value are
-#'   dropped with a warning, and so are points outside a window that you supply. A window drawn
-#'   for you holds every point.
+#' @param unique The name of a column of identifiers, such as a tree's tag. Only the first row of
+#'   each is kept, in each image.
+#' @return A multitype `ppp` or `pp3`, or with `by` a named list of them. Rows with a missing value
+#'   are dropped with a warning, and so are points outside a window that you supply. A window drawn
+#'   for you holds every point, and you are warned of any that lie far from the rest.
 #'
 #'   The list is in the order of [split()], with numbers in numerical order even if they are text.
 #'   It keeps each column that is constant within every image, for [partialStudy()] and
@@ -34,11 +54,13 @@
 #' plot(typedPattern(cells, "kind", window = "outline"), cex = 0.3)
 #' @export
 typedPattern <- function(data, type, coords = c("x", "y"), window = "box", by = NULL, keep = NULL,
-                         gap = NULL) {
+                         gap = NULL, unique = NULL) {
   check_present(missing(data), "data")
   check_present(missing(type), "type")
   gap <- check_optional(gap, check_number, "gap", open = TRUE)
-  table <- read_table(data, type, coords, by, keep)
+  table <- read_table(
+    data, list(type = type, coords = if (!missing(coords)) coords, by = by, keep = keep, unique = unique)
+  )
   both_mapped <- inherits(data, "sf") && inherits(window, c("sf", "sfc"))
   if (both_mapped && sf::st_crs(data) != sf::st_crs(window)) {
     fail(
@@ -46,23 +68,22 @@ typedPattern <- function(data, type, coords = c("x", "y"), window = "box", by = 
       i = "Bring one to the other's with {.fn sf::st_transform}."
     )
   }
-  make <- function(rows, window) {
-    marks <- if (length(keep) == 0) table$marks[[1]][rows] else table$marks[rows, , drop = FALSE]
-    X <- windowed_pattern(table$x[rows], table$y[rows], marks, window, gap)
-    structure(X, type = if (length(keep) > 0) names(marks)[1])
+  images <- split(seq_along(table$row), table$image %||% 1, drop = TRUE)
+  if (is.character(window)) {
+    remark_on_strays(table, images)
   }
-  if (is.null(by)) {
-    return(make(seq_along(table$x), window))
-  }
-  images <- split(seq_along(table$x), table$image, drop = TRUE)
-  per_image <- is.list(window) && !inherits(window, c("owin", "sf", "sfc", "sfg"))
+  make <- function(rows, window) windowed_pattern(table_rows(table, rows), window, gap)
+  if (is.null(by)) make(images[[1]], window) else image_patterns(images, make, window, table$columns)
+}
+
+image_patterns <- function(images, make, window, columns) {
+  per_image <- is.list(window) && !inherits(window, c("owin", "box3", "sf", "sfc", "sfg"))
   if (per_image && !all(names(images) %in% names(window))) {
     fail("The list {.arg window} has no entry for {.val {setdiff(names(images), names(window))}}.")
   }
   make_image <- function(rows, window, name) {
-    tryCatch(make(rows, window), partialK_flat = function(error) NULL, partialK_error = function(error) {
-      fail("Image {.val {name}} gives no pattern.", x = "{conditionMessage(error)}")
-    })
+    refuse <- function(error) fail("Image {.val {name}} gives no pattern.", x = "{conditionMessage(error)}")
+    tryCatch(make(rows, window), partialK_flat = function(error) NULL, partialK_error = refuse)
   }
   windows <- if (per_image) window[names(images)] else list(window)
   patterns <- Map(make_image, images, windows, names(images))
@@ -73,41 +94,5 @@ typedPattern <- function(data, type, coords = c("x", "y"), window = "box", by = 
       i = "Labels that you give by position must leave out the same."
     )
   }
-  new_images(Filter(Negate(is.null), patterns), table$columns)
-}
-
-windowed_pattern <- function(x, y, marks, window, gap) {
-  if (is.character(window)) {
-    window <- draw_window(x, y, check_choice(window, "window", c("box", "convex", "outline")), gap)
-    return(spatstat.geom::ppp(x, y, window = window, marks = marks, check = FALSE))
-  }
-  window <- as_owin(window)
-  inside <- spatstat.geom::inside.owin(x, y, window)
-  if (!any(inside)) {
-    fail(
-      "No point lies in {.arg window}.", i = "Check that it has the units and origin of the table."
-    )
-  }
-  if (!all(inside)) {
-    caution("Dropped {sum(!inside)} point{?s} outside {.arg window}.")
-  }
-  spatstat.geom::ppp(x, y, window = window, marks = marks, check = FALSE)[inside]
-}
-
-as_owin <- function(window) {
-  if (spatstat.geom::is.owin(window)) {
-    return(window)
-  }
-  if (inherits(window, c("sf", "sfc", "sfg"))) {
-    need_package("sf", "to read this window")
-    shapes <- check_projected(sf::st_geometry(window), "window")
-    if (length(shapes) > 0 && all(sf::st_is(shapes, c("POLYGON", "MULTIPOLYGON")))) {
-      return(spatstat.geom::as.owin(sf::st_union(sf::st_make_valid(sf::st_zm(shapes)))))
-    }
-  }
-  fail(
-    "{.arg window} must be an {.cls owin}, an {.pkg sf} polygon, or
-     {.or {.val {c('box', 'convex', 'outline')}}}.",
-    x = "It is {describe_value(window)}."
-  )
+  new_images(Filter(Negate(is.null), patterns), columns)
 }

@@ -93,7 +93,7 @@ is analysed with the data's settings.}
 \code{mmean} for a simulated null), \code{lo} and \code{hi}. Its \code{settings} attribute holds \code{p.value}.
 It keeps its null curves, as \code{\link[spatstat.explore:dclf.test]{spatstat.explore::mad.test()}},
 \code{\link[spatstat.explore:dclf.test]{spatstat.explore::dclf.test()}} and the GET package expect. \code{plot} marks where the curve
-leaves the band.
+leaves the band. \code{pool} joins the null curves of several envelopes of the same data.
 
 \code{partialTest} gives an \code{htest}. Its \code{estimate} is the distance of the largest deviation, and
 that deviation in standard errors: positive for attraction. For a factor, each level's

@@ -31,6 +31,7 @@ has them. Results then differ only by rounding.
    Polygon vertices, or pixel edges on a mask's boundary \tab 1 million \cr
    Pixels in a covariate \tab 50 million \cr
    Distances \tab 100,000 \cr
+   A text file, uncompressed \tab 5 GB \cr
 }
 }
 

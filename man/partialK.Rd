@@ -115,7 +115,7 @@ table, see \code{\link[=typedPattern]{typedPattern()}}.}
 \item{given}{Names of the types and covariates to adjust for. \code{NULL} is all the others, and
 \code{character(0)} is none.}
 
-\item{...}{Anything else gives a warning, except the \code{zerocor} that spatstat passes.}
+\item{...}{Anything else gives a warning, except the \code{zerocor} and \code{nrval} that spatstat passes.}
 
 \item{covariates}{A named list of images (\code{im}, numeric or factor), terra rasters, functions
 with an argument for each coordinate, tessellations (\code{tess}, whose tiles or their marks are the

@@ -11,20 +11,22 @@ typedPattern(
   window = "box",
   by = NULL,
   keep = NULL,
-  gap = NULL
+  gap = NULL,
+  unique = NULL
 )
 }
 \arguments{
-\item{data}{A data frame or tibble with a row for each point, or \code{sf} points in projected
-coordinates.}
+\item{data}{A table of points.}
 
 \item{type}{The name of the column that holds the types.}
 
-\item{coords}{The names of the x and y columns, in either case. Not used for \code{sf} points.}
+\item{coords}{The names of the x and y columns, and of a third for a \code{pp3}. If they are not
+given, the usual names of ForestGEO, QuPath, Xenium, MERSCOPE and CosMx are tried too.}
 
-\item{window}{An \code{owin}, an \code{sf} polygon, or a way to draw one around all the points:
+\item{window}{An \code{owin}, a \code{box3}, an \code{sf} polygon, \code{c(xmin, xmax, ymin, ymax)}, or a way to draw
+one around all the points:
 \itemize{
-\item \code{"box"}: their bounding rectangle.
+\item \code{"box"}: their bounding box.
 \item \code{"convex"}: their convex hull.
 \item \code{"outline"}: a mask that follows their edge, and leaves out holes too large for chance.
 }
@@ -34,15 +36,19 @@ With \code{by}, it may also be a list of windows, named by image.}
 \item{by}{The names of the columns that say which image each row belongs to, such as
 \code{c("slide", "field")}.}
 
-\item{keep}{The names of further columns to keep as marks, such as \code{weights} for \code{\link[=partialK]{partialK()}}.}
+\item{keep}{The names of further columns to keep as marks, such as \code{weights} or \code{strata} for
+\code{\link[=partialK]{partialK()}}.}
 
 \item{gap}{For \code{"outline"}, the width of the smallest hole to leave out. The default is a little
 wider than chance would leave in the sparsest part of the pattern. Plot the window to check it.}
+
+\item{unique}{The name of a column of identifiers, such as a tree's tag. Only the first row of
+each is kept, in each image.}
 }
 \value{
-A multitype \code{ppp}, or with \code{by} a named list of them. Rows with a missing value are
-dropped with a warning, and so are points outside a window that you supply. A window drawn
-for you holds every point.
+A multitype \code{ppp} or \code{pp3}, or with \code{by} a named list of them. Rows with a missing value
+are dropped with a warning, and so are points outside a window that you supply. A window drawn
+for you holds every point, and you are warned of any that lie far from the rest.
 
 The list is in the order of \code{\link[=split]{split()}}, with numbers in numerical order even if they are text.
 It keeps each column that is constant within every image, for \code{\link[=partialStudy]{partialStudy()}} and
@@ -52,10 +58,29 @@ It keeps each column that is constant within every image, for \code{\link[=parti
 Turns a table of cells or trees into a spatstat pattern, or into one pattern for each image.
 }
 \details{
-The window matters. Any part of it where no point could be, such as a hole in the tissue, makes
-all the types seem to attract each other. If the points do not fill a rectangle, give the true
-boundary, or else use \code{"outline"}.
+Against space, the window matters. Any part of it where no point could be makes all the types
+seem to attract each other. If the points do not fill a rectangle, give the true boundary, or
+else use \code{"outline"}. With \code{baseline = "labels"} the window plays no part.
 }
+\section{What \code{data} can be}{
+\itemize{
+\item A data frame, tibble, data table or \code{DataFrame}, with a row for each point.
+\item The path of a delimited text file of up to 5 GB, perhaps compressed, which the data.table
+package reads. Its separator, decimal mark, encoding and any title lines are worked out.
+\item \code{sf} or terra points in projected coordinates. The pattern keeps their coordinate system and
+units, so that a raster in another system is refused.
+\item A \code{SingleCellExperiment}, with coordinates in its columns or in the reduced dimension
+\code{"spatial"}, or a \code{SpatialExperiment}. The latter is read as its source describes, but has not
+been tested.
+\item A \code{Seurat} object, with coordinates in its metadata or its images. The identities are the
+column \code{"ident"}, and the images are \code{"image"}.
+}
+
+Names of columns are matched whatever their case, spaces and dots. Outer spaces are removed from
+labels. Labels that are empty, \code{NA}, \code{N/A} or \code{NULL} are missing, but a factor's level \code{"NA"}
+is kept.
+}
+
 \examples{
 cells <- data.frame(X = runif(3000), Y = runif(3000), kind = c("CD4+", "CD8+", "tumour"))
 cells <- cells[(cells$X - 0.5)^2 + (cells$Y - 0.5)^2 > 0.05, ]

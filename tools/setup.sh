@@ -24,7 +24,8 @@ for name in "$@"; do
     +*) command -v "${name#+}" >/dev/null && continue
         deb=$(echo "${name#+}" | sed 's/^checkbashisms$/devscripts/; s/^xz$/xz-utils/') ;;
     *)  case " $installed " in *" $name "*) continue ;; esac
-        deb="r-cran-$(echo "$name" | tr '[:upper:]' '[:lower:]')" ;;
+        deb="r-cran-$(echo "$name" | tr '[:upper:]' '[:lower:]')"
+        [ "$name" != SingleCellExperiment ] || deb="r-bioc-singlecellexperiment" ;;
   esac
   missing="$missing ${name#+}"
   debs="$debs $deb"

@@ -60,7 +60,7 @@ test_that("no automatic window drops a point", {
   for (count in c(3, 12, 200, 3000)) {
     cells <- data.frame(x = 5e5 + rcauchy(count), y = 6e6 + round(rnorm(count), 2), type = "a")
     for (style in c("box", "convex", "outline")) {
-      X <- typedPattern(cells, "type", window = style)
+      X <- suppressWarnings(typedPattern(cells, "type", window = style))
       expect_true(all(inside.owin(cells$x, cells$y, Window(X))))
       expect_equal(npoints(X), count)
     }

@@ -47,7 +47,11 @@ subject_groups <- function(study, group, subjects) {
   if (!is.null(group)) {
     # Labels may be given for all the patterns, or for those that did not fail.
     kept <- names(study$results)
-    table <- if (length(group) == length(kept)) study$columns[kept, , drop = FALSE] else study$columns
+    table <- if (length(group) == length(kept)) {
+      study$columns[kept, , drop = FALSE]
+    } else {
+      study$columns
+    }
     groups <- read_labels(group, "group", table, row.names(table))[match(kept, row.names(table))]
   }
   split <- unique(subjects[groups != groups[match(subjects, subjects)]])

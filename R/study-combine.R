@@ -64,11 +64,13 @@ check_joinable <- function(a, b) {
   }
   a <- of_study(a)
   b <- of_study(b)
-  differ <- Filter(function(name) !isTRUE(all.equal(a[[name]], b[[name]])), union(names(a), names(b)))
+  differ <- Filter(
+    function(name) !isTRUE(all.equal(a[[name]], b[[name]])), union(names(a), names(b))
+  )
   if (length(differ) > 0) {
     fail(
       "Studies can be joined only if their settings agree, and these differ in {.arg {differ}}.",
-      i = if ("r" %in% differ) "The default distances depend on the patterns. Give each batch one {.arg rmax}."
+      i = if ("r" %in% differ) "Give each batch the same {.arg rmax}, as the default varies."
     )
   }
 }

@@ -3,7 +3,11 @@
 
 read_design <- function(patterns, group, subject, covariates) {
   frame <- if (inherits(patterns, "hyperframe")) patterns
-  columns <- if (!is.null(frame)) as.list(frame) else if (is.list(patterns)) columns_of_images(patterns)
+  columns <- if (!is.null(frame)) {
+    as.list(frame)
+  } else {
+    if (is.list(patterns)) columns_of_images(patterns)
+  }
   if (!is.null(frame)) {
     patterns <- stats::setNames(pattern_column(columns), row.names(frame))
   }
@@ -62,10 +66,13 @@ read_labels <- function(values, arg, columns, patterns) {
     values <- columns[[check_column(values, arg, names(columns))]]
   }
   if (inherits(values, "Surv")) {
-    fail("{.arg {arg}} must be labels, not survival times.", i = "For those, use {.fn partialCompare}.")
+    fail(
+      "{.arg {arg}} must be labels, not survival times.", i = "For those, use {.fn partialCompare}."
+    )
   }
   values <- in_pattern_order(values, patterns, arg)
-  if (!is.atomic(values) || NCOL(values) > 1 || length(values) != length(patterns) || anyNA(values) || is.raw(values)) {
+  plain <- is.atomic(values) && NCOL(values) == 1 && !is.raw(values)
+  if (!plain || length(values) != length(patterns) || anyNA(values)) {
     fail(
       "{.arg {arg}} must give a label for each of the {length(patterns)} patterns, none missing.",
       x = "It is {describe_value(values)}."

@@ -78,8 +78,10 @@ new_study <- function(outcomes, design, r, settings) {
   results <- lapply(outcomes[!failed], `[[`, "result")
   structure(
     list(
-      results = results, labels = data.frame(design$labels[!failed, , drop = FALSE], row.names = NULL),
-      columns = design$columns, types = study_types(results, design$types), r = r, failures = failures,
+      results = results,
+      labels = data.frame(design$labels[!failed, , drop = FALSE], row.names = NULL),
+      columns = design$columns, types = study_types(results, design$types), r = r,
+      failures = failures,
       warnings = data.frame(
         pattern = rep(names(messages), lengths(messages)),
         message = as.character(unlist(messages))
@@ -115,7 +117,9 @@ remark_on_study <- function(study) {
   }
   rare <- describe_rare(study)
   if (!is.null(rare)) {
-    mention("{rare}", i = "Scores are NA where a type is absent, and count for less where it is rare.")
+    mention(
+      "{rare}", i = "Scores are NA where a type is absent, and count for less where it is rare."
+    )
   }
 }
 

@@ -64,7 +64,9 @@ numbers_from <- function(command, ...) {
 in_own_process <- function(work, ...) {
   worker <- parallel::makeCluster(1)
   on.exit(parallel::stopCluster(worker))
-  parallel::clusterEvalQ(worker, for (file in c("common", "workloads")) source(sprintf("bench/%s.R", file)))
+  parallel::clusterEvalQ(
+    worker, for (file in c("common", "workloads")) source(sprintf("bench/%s.R", file))
+  )
   parallel::clusterCall(worker, work, ...)[[1]]
 }
 

@@ -100,7 +100,9 @@ nulls <- list(
   "Independent offspring, XY, gamma weights" = case(with_weights),
   "Independent offspring, XX, gamma weights" = case(with_weights, j = "X"),
   "Independent offspring, XY, pair correlation" = case(model("independent"), fun = "pcf"),
-  "Wide siblings: 10 offspring with deviation 5, XY" = case(model("independent", lambda = 0.004, mu = 10, sigma = 5))
+  "Wide siblings: 10 offspring with deviation 5, XY" = case(
+    model("independent", lambda = 0.004, mu = 10, sigma = 5)
+  )
 )
 alternatives <- list(
   "Co-operative, XY" = case(model("cooperative")),

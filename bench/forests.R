@@ -11,7 +11,9 @@ patchy_forest <- function(count, window = plot_rectangle) {
   one <- function(number) {
     size <- exp(runif(3, log(c(150, 3, 10)), log(c(5000, 40, 100))))
     centres <- rpoispp(size[3] / area(plot_rectangle), win = grow.rectangle(plot_rectangle, 100))
-    X <- scatter(centres[rep(seq_len(centres$n), rpois(centres$n, size[1] / size[3]))], size[2], window)
+    X <- scatter(
+      centres[rep(seq_len(centres$n), rpois(centres$n, size[1] / size[3]))], size[2], window
+    )
     if (npoints(X) > 60) X else one(number)
   }
   lapply(stats::setNames(nm = seq_len(count)), one)

@@ -72,7 +72,8 @@ if (2 %in% parts) {
     "Any within 2 spacings gives 20%" = list(2, function(near) 0.02 + 0.18 * (near > 0))
   )
   print_header(
-    "Planted labels, X with Y at 5%", "Recruitment", "Positions", "Shared cause: ordinary attraction",
+    "Planted labels, X with Y at 5%", "Recruitment", "Positions",
+    "Shared cause: ordinary attraction",
     "partial attraction", "partial repulsion", "Direct link: partial attraction"
   )
   for (design in names(designs)) {
@@ -99,7 +100,9 @@ if (3 %in% parts) {
     marks(X) <- factor(ave(seq_along(piece), piece, FUN = deal))
     c(any(both_graphs(X)$partial$edge), any(both_graphs(X, strata = piece)$partial$edge))
   }
-  print_header("Pieces with different mixes: graphs with any edge", "Pieces", "Alone", "With strata")
+  print_header(
+    "Pieces with different mixes: graphs with any edge", "Pieces", "Alone", "With strata"
+  )
   for (across in list(c(2, 1), c(4, 4))) {
     found <- simulate_patterns(patterns / 2, function() mixed_pieces(across))
     print_row(prod(across), rate(found[1, ]), rate(found[2, ]))

@@ -17,7 +17,9 @@ set.seed(1)
 X <- packed_cells(1e6, 20)
 ours <- time_graph(X)
 print_header("Graphs of labels", "Workload", "Time, s", "Over the first", "Peak, GB")
-report <- function(name, taken) print_row(name, show(taken[1]), show(taken[1] / ours[1]), show(taken[2]))
+report <- function(name, taken) {
+  print_row(name, show(taken[1]), show(taken[1] / ours[1]), show(taken[2]))
+}
 report("1,000,000 packed cells of 20 types", ours)
 report("100,000 such cells", time_graph(packed_cells(1e5, 20)))
 report("10,000,000 such cells", time_graph(packed_cells(1e7, 20), 1))

@@ -39,7 +39,10 @@ compare <- function(label, ours, theirs) {
 }
 
 if (1 %in% parts) {
-  print_header("Realistic points against uniform ones", "Workload", "Time, s", "Uniform, s", "Ratio", "Peak, GB")
+  print_header(
+    "Realistic points against uniform ones", "Workload", "Time, s", "Uniform, s", "Ratio",
+    "Peak, GB"
+  )
   for (name in names(workloads)) {
     label <- paste0(name, ", ", workloads[[name]]$twin)
     compare(label, measure_workload(name, twin = TRUE), measure_workload(name))
@@ -80,8 +83,13 @@ if (3 %in% parts) {
   print_header("Other comparisons", "This against that", "This, s", "That, s", "Ratio", "Peak, GB")
   set.seed(1)
   strip <- uniform_types(5000, 5, owin(c(0, 1000), c(0, 25)))
-  compare("A strip of 1000 by 25, slanted against level", measure(rotate(strip, 0.6)), measure(strip))
-  compare("tissue, on one thread against two", measure_workload("tissue", threads = 1), measure_workload("tissue"))
+  compare(
+    "A strip of 1000 by 25, slanted against level", measure(rotate(strip, 0.6)), measure(strip)
+  )
+  compare(
+    "tissue, on one thread against two", measure_workload("tissue", threads = 1),
+    measure_workload("tissue")
+  )
   graphs <- list(`200,000 patchy points of 20 types` = patchy_species(2e5, 20))
   graphs$`The census` <- if (has_real_data()) real_forest()
   for (name in names(graphs)) {
@@ -89,10 +97,16 @@ if (3 %in% parts) {
     compare(paste0(name, ", a graph against all pairs"), measure(X, "partialGraph"), measure(X))
   }
   X <- pp3(runif(1000), runif(1000), runif(1000), box3(), marks = gl(3, 1, 1000))
-  compare("1,000 points in a cube, a test against its curve", measure(X, "partialTest", list(1, 2)), measure(X, "partialL", list(1, 2)))
+  compare(
+    "1,000 points in a cube, a test against its curve", measure(X, "partialTest", list(1, 2)),
+    measure(X, "partialL", list(1, 2))
+  )
   X <- spatstat.data::lansing
   pair <- list("hickory", "maple")
-  compare("Lansing Woods, an envelope against its curve", measure(X, "partialEnvelope", pair), measure(X, "partialL", pair))
+  compare(
+    "Lansing Woods, an envelope against its curve", measure(X, "partialEnvelope", pair),
+    measure(X, "partialL", pair)
+  )
 
   # How long a call runs on after an interrupt, at several points in it.
   X <- workload_pattern("section", twin = TRUE)
@@ -105,7 +119,9 @@ if (3 %in% parts) {
 
 if (4 %in% parts) {
   print_header("Against alltypes", "Workload", "partialK, s", "alltypes, s", "Ratio", "Peak, GB")
-  patterns <- list(`Lansing Woods` = spatstat.data::lansing, Census = if (has_real_data()) real_forest())
+  patterns <- list(
+    `Lansing Woods` = spatstat.data::lansing, Census = if (has_real_data()) real_forest()
+  )
   for (name in names(Filter(length, patterns))) {
     X <- patterns[[name]]
     X <- X[marks(X) %in% utils::head(names(sort(-table(marks(X)))), 10)]

@@ -12,13 +12,17 @@ if (1 %in% parts) {
   cells <- do.call(rbind, lapply(1:400, image))
   workers <- parallel::makeCluster(2)
   future::plan(future::cluster, workers = workers)
-  print_header("400 images of 5,000 cells and 15 types", "Job", "Time, s", "Peak of the main process, GB")
+  print_header(
+    "400 images of 5,000 cells and 15 types", "Job", "Time, s", "Peak of the main process, GB"
+  )
   for (baseline in c("labels", "space")) {
     taken <- seconds({
       study <- partialStudy(typedPattern(cells, "marks", by = "number"), baseline = baseline)
       partialCompare(study, ~arm)
     })
-    print_row(paste("Packed, from table to comparison, by", baseline), show(taken), show(peak_memory()))
+    print_row(
+      paste("Packed, from table to comparison, by", baseline), show(taken), show(peak_memory())
+    )
     rm(study)
     invisible(gc())
   }
@@ -40,11 +44,15 @@ if (2 %in% parts && has_real_data()) {
       finds(study, ~ made + class, data.frame(made = xor(class, runif(count) < 0.25)))
     },
     "Survival, a third censored, adjusted for age" = function() {
-      finds(study, Surv(days, died) ~ age, data.frame(days = rexp(count), died = runif(count) < 2 / 3))
+      finds(
+        study, Surv(days, died) ~ age, data.frame(days = rexp(count), died = runif(count) < 2 / 3)
+      )
     }
   )
   print_header("Made-up labels on the patients: comparisons with any finding, %", "Design", "Rate")
-  for (name in names(designs)) print_row(name, rate(simulate_patterns(comparisons, designs[[name]])))
+  for (name in names(designs)) print_row(
+    name, rate(simulate_patterns(comparisons, designs[[name]]))
+  )
 }
 
 # Packed cells of five types, in which type 2 gathers within two spacings of type 3.
@@ -58,7 +66,10 @@ section <- function(count = 900, link = 0, shares = c(10, 3, 2, 2, 1)) {
 
 if (3 %in% parts) {
   two_groups <- function(size, first, second = first) {
-    list(patterns = c(replicate(size, first(), FALSE), replicate(size, second(), FALSE)), group = gl(2, size))
+    list(
+      patterns = c(replicate(size, first(), FALSE), replicate(size, second(), FALSE)),
+      group = gl(2, size)
+    )
   }
   varied <- function() section(link = runif(1, 0, 0.3))
   designs <- list(
@@ -116,7 +127,9 @@ if (4 %in% parts) {
       # Cells are of one size, so an image with more of them is larger.
       patterns <- lapply(patterns, function(X) affine(X, diag(2) * sqrt(npoints(X))))
       study <- partialStudy(patterns, group = group, baseline = "labels", rmax = 3)
-      p <- function(which) subset(partialCompare(study, ~group, which = which)$table, i == 2 & j == 3)$p
+      p <- function(which) {
+        subset(partialCompare(study, ~group, which = which)$table, i == 2 & j == 3)$p
+      }
       15 * c(p("partial"), p("ordinary"), area_test(patterns, group, "2", "3", 3)) <= 0.05
     })
     print_row(link, apply(found, 1, rate))

@@ -5,7 +5,13 @@ PATH="$PATH:${HOME:-}/.cargo/bin"
 triple="${1:-}"
 target_dir="${CARGO_TARGET_DIR:-$(pwd)/rust/target}"
 set -- --release --lib --locked --jobs 2 --target-dir "$target_dir"
-if [ -n "$triple" ]; then set -- "$@" --target "$triple"; fi
+if [ -n "$triple" ]; then
+  if [ ! -d "$(rustc --print target-libdir --target "$triple")" ]; then
+    echo "partialK needs Rust's $triple target. Run 'rustup target add $triple'." >&2
+    exit 1
+  fi
+  set -- "$@" --target "$triple"
+fi
 
 # A release tarball carries its crates, and builds offline without touching the home folder.
 if [ -f rust/vendor.tar.xz ]; then

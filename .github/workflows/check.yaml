@@ -34,3 +34,11 @@ jobs:
           needs: check
       - run: cargo test --manifest-path src/rust/Cargo.toml -p partialk-core --locked
       - uses: r-lib/actions/check-r-package@v2
+
+  tarball:
+    name: The vendored tarball, offline, as CRAN checks it
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: dtolnay/rust-toolchain@stable
+      - run: make check

@@ -1,6 +1,6 @@
 //! The bridge between R and `partialk-core`. No numerics live here.
 //!
-//! Arguments are plain lists, which `R/engine.R` builds from checked input.
+//! Arguments are plain lists, which `R/estimate-engine.R` builds from checked input.
 
 mod read;
 mod run;

@@ -3,13 +3,16 @@
 //! Data goes one way:
 //!
 //! ```text
-//! window -> taper -> transform -> spectrum -> partial -> radial -> curves
-//!                                                    \-> maps, residual
+//! sources of spectra                     the sweep     results
+//! fourier -> taper -> spectrum (low k)  \             / curves, maps, residual
+//! pairs -> close (high k)                -> partial ->
+//! pairs -> labels                       /             \ labels, whitened
 //! ```
 //!
 //! # Conventions
 //! - Locations are *unit coordinates*: the window's bounding box is `[0, 1]` on each axis.
 //!   Intensities and spectra are per unit box until a result is handed back.
+//!   Only `pairs` and `labels`, which know of no window, take the user's units.
 //! - Distances and wavenumbers (cycles per unit length) are in the user's units.
 //! - Arrays have three axes, the last varying fastest. See [`window::axes`] for those in use.
 //! - Forward transforms use `exp(-2 pi i k.x)`.
@@ -24,6 +27,7 @@ mod close;
 pub mod context;
 pub mod curves;
 pub mod fft;
+pub mod fourier;
 pub mod labels;
 pub mod lattice;
 pub mod maps;
@@ -36,7 +40,6 @@ pub mod simd;
 mod special;
 mod spectrum;
 pub mod taper;
-pub mod transform;
 pub mod whitened;
 pub mod window;
 

@@ -5,8 +5,8 @@ mod common;
 use std::f64::consts::TAU;
 
 use partialk_core::context::Context;
+use partialk_core::fourier::nufft::{Modes, Nufft, Row};
 use partialk_core::simd::Simd;
-use partialk_core::transform::nufft::{Modes, Nufft, Row};
 use partialk_core::{Complex, Point};
 
 fn fast(

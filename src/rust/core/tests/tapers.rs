@@ -5,8 +5,8 @@ mod common;
 use std::f64::consts::PI;
 
 use partialk_core::context::Failure;
+use partialk_core::fourier::indicator::IndicatorTable;
 use partialk_core::taper::{Sine, Slepian, Tapers};
-use partialk_core::transform::indicator::IndicatorTable;
 use partialk_core::window::Window;
 use partialk_core::Complex;
 

@@ -30,6 +30,7 @@ pub struct Terms {
     /// The standard error at each distance if the types were independent and Poisson.
     pub poisson_error: Vec<f64>,
     /// And if the residuals were independent and stationary, with the spectra that they show.
+    /// Within one type it is 0, as that spectrum is what is tested.
     pub stationary_error: Vec<f64>,
 }
 
@@ -225,10 +226,10 @@ impl Residuals {
 
     fn stationary_error(&self, canvas: &Canvas, kernel: &Kernel) -> f64 {
         let [x, y] = &self.transforms;
-        let weight = |at: usize| match self.atoms {
-            Some(_) => kernel.half[at].re.powi(2),
-            None => kernel.whole[at].norm_sqr(),
-        };
+        if self.atoms.is_some() {
+            return 0.0;
+        }
+        let weight = |at: usize| kernel.whole[at].norm_sqr();
         let variance: f64 =
             (0..x.len()).map(|at| weight(at) * x[at].norm_sqr() * y[at].norm_sqr()).sum();
         self.scale * (canvas.unevenness * variance).sqrt() / (canvas.grid.size() as f64).powi(2)

@@ -2,8 +2,10 @@
 //!
 //! Neither the tapered transforms nor the matrices are kept: a [`Visitor`] takes what it needs.
 
+mod layout;
 pub mod passes;
 mod stencil;
+mod transforms;
 mod worker;
 
 use std::ops::Range;
@@ -13,11 +15,11 @@ use worker::Worker;
 
 use crate::analysis::{Analysis, Moments};
 use crate::context::{merge_in_order, Context, Result};
+use crate::fourier::nufft::Nufft;
 use crate::partial::{Hermitian, Swept};
-use crate::transform::layout::Layout;
-use crate::transform::nufft::Nufft;
-use crate::transform::{Transforms, TOLERANCE};
 use crate::{dispatch, Complex};
+use layout::Layout;
+use transforms::{Transforms, TOLERANCE};
 
 /// The estimates at up to four neighbouring wavenumbers.
 pub struct Batch<'a> {

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use crate::analysis::Analysis;
 use crate::context::{Context, Result};
+use crate::fourier::nufft::Nufft;
 use crate::simd::ComplexLanes;
-use crate::transform::layout::Layout;
-use crate::transform::nufft::Nufft;
-use crate::transform::TOLERANCE;
+use crate::spectrum::layout::Layout;
+use crate::spectrum::transforms::TOLERANCE;
 
 /// Fixed, so that sums are grouped alike whatever the threads and the memory.
 const STRIPS: i64 = 96;

@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, Dyn, SymmetricEigen};
 use super::series::Series;
 use super::LagRaster;
 use crate::context::{Context, Failure, Result};
-use crate::transform::indicator::IndicatorTable;
+use crate::fourier::indicator::IndicatorTable;
 use crate::window::Window;
 use crate::Complex;
 

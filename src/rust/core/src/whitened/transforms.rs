@@ -9,8 +9,8 @@ use super::{Complex32, Spectrum};
 use crate::analysis::{Analysis, Process};
 use crate::context::{Context, Result};
 use crate::fft::Grid;
+use crate::fourier::nufft::{Modes, Nufft, Row};
 use crate::special::sinc;
-use crate::transform::nufft::{Modes, Nufft, Row};
 use crate::Complex;
 
 /// Counting points in pixels would do for one type, but it makes siblings look linked.

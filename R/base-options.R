@@ -1,0 +1,90 @@
+# The arguments that all estimating functions share, with their defaults.
+default_options <- list(
+  covariates = NULL, mark = NULL, weights = NULL, sector = NULL, r = NULL, rmax = NULL,
+  kmax = NULL, dk = NULL, tapers = NULL, correction = "taper", debias = TRUE,
+  inversion = "shells", interpolate = FALSE, mincount = 0, baseline = "space", strata = NULL,
+  bw = NULL
+)
+
+# Checks those that do not depend on the pattern. `unused` are ones the caller has no use for,
+# `labels` says whether it has a form for labels, and `shuffling` whether it shuffles them.
+read_options <- function(arguments, unused = NULL, labels = FALSE, shuffling = FALSE) {
+  if (length(arguments) > 0 && !has_distinct_names(arguments)) {
+    fail("Further arguments must each be given once, by name, such as {.code rmax = 10}.")
+  }
+  known <- setdiff(names(default_options), unused)
+  # spatstat's envelope() passes `zerocor` to every summary function, and `nrval` in a volume.
+  unknown <- setdiff(names(arguments), c(known, "zerocor", "nrval"))
+  if (length(unknown) > 0) {
+    caution(
+      "Ignored {?an argument that has/arguments that have} no use here: {.arg {unknown}}.",
+      i = "The nearest that does is {.arg {nearest_name(unknown[1], known)}}."
+    )
+  }
+  options <- default_options
+  chosen <- intersect(names(arguments), known)
+  options[chosen] <- arguments[chosen]
+  correction <- check_choice(options$correction, "correction", c("taper", "best", "none"))
+  checked <- list(
+    r = check_optional(options[["r"]], check_distances),
+    nrval = check_optional(arguments[["nrval"]], check_number, "nrval", 2, 1e5, whole = TRUE),
+    rmax = check_optional(options$rmax, check_number, "rmax", open = TRUE),
+    kmax = check_optional(options$kmax, check_number, "kmax", open = TRUE),
+    # envelope() hands the data's default on to its simulations as a `kmax` with this attribute.
+    reach = check_optional(attr(options$kmax, "reach"), check_number, "kmax", open = TRUE),
+    bw = check_optional(options$bw, check_number, "bw"),
+    sector = check_optional(options$sector, check_sector),
+    correction = if (correction == "none") "none" else "taper",
+    debias = check_flag(options$debias, "debias"),
+    inversion = check_choice(options$inversion, "inversion", c("shells", "direct")),
+    interpolate = check_flag(options$interpolate, "interpolate"),
+    mincount = check_number(options$mincount, "mincount"),
+    baseline = check_choice(options$baseline, "baseline", c("space", "labels"))
+  )
+  options[names(checked)] <- checked
+  check_baseline(options, labels, shuffling)
+  options
+}
+
+# Options for a summary function, of which only the pair correlation has a bandwidth.
+read_curve_options <- function(fun, arguments, shuffling = FALSE) {
+  check_choice(fun, "fun", c("K", "L", "C", "pcf"))
+  read_options(arguments, if (fun != "pcf") "bw", labels = fun != "C", shuffling)
+}
+
+check_baseline <- function(options, labels, shuffling) {
+  if (!on_labels(options)) {
+    if (!is.null(options$strata) && !shuffling) {
+      fail(
+        "{.arg strata} needs {.code baseline = \"labels\"}, or {.code null = \"labels\"} in a
+         test.",
+        i = "To adjust for regions against space, give their map among {.arg covariates}."
+      )
+    }
+    return()
+  }
+  if (!labels) {
+    refuse_with_labels(
+      "This function", "Labels have K, L, a pair correlation and their tests, but no C or maps."
+    )
+  }
+  changed <- !mapply(identical, options[space_only], default_options[space_only])
+  if (any(changed)) {
+    refuse_with_labels(paste0("{.arg ", space_only[changed][1], "}"))
+  }
+}
+
+# A sector may pass through 0, as c(315, 45) does.
+check_sector <- function(sector) {
+  sector <- check_number(sector, "sector", min = -720, max = 720, lengths = 2)
+  end <- sector[2] + if (sector[2] < sector[1]) 360 else 0
+  if (end <= sector[1] || end > sector[1] + 360) {
+    fail(
+      "{.arg sector} must span more than 0 and at most 360 degrees.",
+      i = "For example, {.code c(90, 180)} is the north-west quadrant."
+    )
+  }
+  c(sector[1], end)
+}
+
+sector_share <- function(sector) if (is.null(sector)) 1 else diff(sector) / 360

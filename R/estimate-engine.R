@@ -1,0 +1,76 @@
+# The calls into Rust that run on worker threads.
+
+# A numeric raster stops at its Nyquist wavenumber, as in the paper, unless fields are `refined`.
+engine_job <- function(analysis,
+                       refined = analysis$options$interpolate || !is.null(analysis$reach)) {
+  # A turned grid resolves less along the new axes.
+  kmax <- analysis$kmax * if (is.null(analysis$turn)) 1 else sqrt(2)
+  prepare <- function(field) {
+    if (refined || field$stepped) refine_field(field, user_region(analysis), kmax) else field
+  }
+  fields <- lapply(analysis$fields, prepare)
+  list(
+    region = analysis$region, tapers = unclass(analysis$tapers),
+    points = analysis[c("coords", "type", "counts", "weights")],
+    fields = lapply(fields, field_points, analysis$turn),
+    adjusters = as.integer(analysis$adjusters), pairs = analysis$pairs,
+    kmax = analysis$kmax, stride = analysis$stride, refinement = analysis$refinement,
+    direct = analysis$options$inversion == "direct",
+    corrected = analysis$options$correction == "taper", debias = analysis$options$debias
+  )
+}
+
+# With a bandwidth the engine gives the covariance density, and without one its integral.
+engine_request <- function(analysis, r, bw) {
+  sector <- analysis$options$sector
+  angle <- analysis$turn$angle %||% 0
+  list(r = r, bw = bw, sector = if (!is.null(sector)) sector * pi / 180 - angle)
+}
+
+run_engine <- function(entry, ...) {
+  bar <- NULL
+  frame <- environment()
+  show_progress <- function(share) {
+    bar <<- bar %||% cli::cli_progress_bar(
+      format = "Estimating {cli::pb_bar} {cli::pb_percent}", total = 101, .envir = frame
+    )
+    cli::cli_progress_update(set = floor(100 * share), id = bar)
+  }
+  control <- list(
+    threads = thread_count(), memory = memory_budget(), progress = show_progress,
+    portable = isTRUE(getOption("partialK.portable"))
+  )
+  outcome <- entry(..., control)
+  if (!is.null(outcome$failure)) {
+    raise_failure(outcome$failure, outcome$size)
+  }
+  structure(outcome$value, seconds = unlist(outcome$seconds))
+}
+
+raise_failure <- function(failure, size) {
+  switch(failure,
+    cancelled = rlang::interrupt(),
+    threads = fail(
+      "The system would not start {size} threads.",
+      i = "Use fewer, with {.code options(partialK.threads = n)}."
+    ),
+    memory = check_memory(
+      size,
+      "Use fewer distances, fewer types (see {.arg mincount}) or strata, or a lower {.arg kmax}."
+    ),
+    pairs = fail(
+      "This would count about {format_number(size, 2)} pairs of points, and the limit is 2e+11.",
+      i = "Use shorter distances {.arg r}. If many points lie at almost one place, thin them.",
+      class = "partialK_size_error"
+    ),
+    basis = fail(
+      "The tapers cannot resolve this window: they would need {format_number(size)} terms, and the
+       limit is 4,000.",
+      i = "That number grows with the tapers, and as the window fills less of its bounding box.",
+      i = "Analyse distant parts with {.fn partialStudy}, or use fewer types (see {.arg mincount}).
+           For a map or spectrum, rotate a slanted window.",
+      class = "partialK_size_error"
+    )
+  )
+  fail("The computation was stopped.")
+}

@@ -1,0 +1,262 @@
+#' Envelopes, tests and confidence bands
+#'
+#' `partialEnvelope` draws a band that the whole curve stays within, with probability
+#' `1 - alpha`, if the null hypothesis holds. `partialTest` gives the p-value of that same test.
+#' `partialBand` gives a confidence band around the estimate, by a bootstrap of spatial blocks.
+#'
+#' The statistic is the curve's largest deviation in standard errors, over the distances tested.
+#' After the same [set.seed()], the curve leaves the envelope exactly when the test's p-value is at
+#' most `alpha`. K, L and C give the same residual test.
+#'
+#' [partialGraph()] tests the same hypothesis as the default here. Against space it uses another
+#' statistic, which gives no curve but has more power for patchy types. So a pair can be an edge
+#' and yet stay within its envelope, or the reverse. Use the graph to find pairs, and the envelope
+#' to see one.
+#'
+#' In `partialTest`, `j` may name a covariate. That asks whether type `i` follows it, given the
+#' other types and covariates, by the graph's test. A factor has one test for all its levels.
+#'
+#' # Null hypotheses
+#' * `"residual"`: **no partial association** between `i` and `j`, whatever either does with the
+#'   other types. Within one type, it is that the type's residuals are uncorrelated. The estimate
+#'   is split into terms from spatial blocks, and null curves are random multiples of those, so
+#'   nothing is refitted. Its error rate is known from simulation, not from proof: see
+#'   `vignette("inference", "partialK")`.
+#' * `"shift"`: type `i` is **independent of all other types and covariates**. It is shifted at
+#'   random on a torus.
+#' * `"shiftall"`: **all types are independent** of each other and of the covariates. Each is
+#'   shifted.
+#' * `"cox"`: types `i` and `j` are **independent Poisson processes given the rest**, with the
+#'   intensities from [partialIntensity()], cut off at 0.
+#' * `"csr"`: every type is **uniform and independent**, with its observed count.
+#' * `"labels"`: **the types are dealt at random** over the points, within any `strata`. This and
+#'   `"residual"` are the nulls that `baseline = "labels"` allows.
+#'
+#' All but the first are stronger than no partial association, so they can be rejected where that
+#' holds. Each keeps the window and the settings. On a window that is not a box, a shifted point
+#' that lands outside is shifted again until it is inside, so the shifts are approximate. The
+#' simulations run under the current [future::plan()], with the same results under any.
+#'
+#' @inheritParams partialK
+#' @inheritParams partialPairs
+#' @param given Names of the types and covariates to adjust for. `NULL` is all the others.
+#' @param i,j Types, by name or position, as for [partialK()].
+#' @param ... Further arguments of [partialK()]. By default 33 distances are tested, up to the
+#'   usable range and at most 0.15 of the window's width. For labels they are 7, from 1 to 4
+#'   spacings of the points. For `plot`, arguments of [spatstat.explore::plot.fv()].
+#' @param null The null hypothesis.
+#' @param nsim The number of null curves.
+#' @param simulate Your own null, in place of `null`: a function that makes a pattern from `X`, an
+#'   expression that makes one, or a list of patterns. A list sets the default `nsim`. Each pattern
+#'   is analysed with the data's settings.
+#' @param alpha The significance level, or one less the band's confidence.
+#' @param blocks The number of spatial blocks for the residual test. They follow the window's shape
+#'   and hold about equal taper weight. The default is 64, or 36 for a band, and up to 400 for large
+#'   patterns. Blocks should be wider than the residuals' own correlation, and number at least 36.
+#'   For labels they hold equal numbers of points, by default about 100, and number 36 to 256.
+#' @param x A result of `partialEnvelope`.
+#' @param fmla A plot formula, such as `. - r ~ r`.
+#' @param main The plot's title.
+#' @return `partialEnvelope` gives a spatstat `envelope`, with columns `r`, `obs`, `theo` (or
+#'   `mmean` for a simulated null), `lo` and `hi`. Its `settings` attribute holds `p.value`.
+#'   It keeps its null curves, as [spatstat.explore::mad.test()],
+#'   [spatstat.explore::dclf.test()] and the GET package expect. `plot` marks where the curve
+#'   leaves the band. `pool` joins the null curves of several envelopes of the same data.
+#'
+#'   `partialTest` gives an `htest`. Its `estimate` is the distance of the largest deviation, and
+#'   that deviation in standard errors: positive for attraction. For a factor, each level's
+#'   deviation follows, positive where the type is more common than predicted.
+#'
+#'   `partialBand` gives the table of [partialK()], with further columns `lo` and `hi`.
+#' @examples
+#' set.seed(1)
+#' X <- rPartialModel("antagonistic", spatstat.geom::square(150))
+#' plot(partialEnvelope(X, "X", "Y"), . - r ~ r)
+#' partialTest(X, "X", "Y")
+#' plot(partialBand(X, "X", "Y"), . - r ~ r)
+#' partialTest(X, "X", "Y", null = "shift", nsim = 39)
+#' @export
+partialEnvelope <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", null = "residual",
+                            nsim = 999, alpha = 0.05, blocks = NULL, simulate = NULL) {
+  check_present(missing(X), "X")
+  nsim <- check_nsim(nsim, simulate, missing(nsim))
+  critical_rank(alpha, nsim)
+  test <- global_test(X, i, j, given, list(...), fun, null, nsim, blocks, simulate)
+  new_envelope(test, alpha, data_name(substitute(X)))
+}
+
+new_envelope <- function(test, alpha, name) {
+  rank <- critical_rank(alpha, test$settings$nsim)
+  null <- test$settings$null
+  settings <- c(test$settings, list(alpha = alpha, p.value = test$p))
+  centre <- test$reference$centre
+  columns <- list(
+    obs = on_scale(test, test$covariance),
+    theo = if (null == "residual") theoretical(test$r, settings) else on_scale(test, centre),
+    lo = on_scale(test, centre + band_offset(test, rank, -1)),
+    hi = on_scale(test, centre + band_offset(test, rank, 1))
+  )
+  names(columns)[2] <- if (null == "residual") "theo" else "mmean"
+  result <- new_fv(test$r, columns, test$pair, settings)
+  structure(
+    result,
+    dotnames = c(names(columns)[1:2], "hi", "lo"), shade = shading(result), alim = range(test$r),
+    simfuns = null_curves_fv(test), einfo = envelope_info(test, rank, name), test = test,
+    class = c("partialEnvelope", "envelope", "fv", "data.frame")
+  )
+}
+
+data_name <- function(expression) substr(deparse(expression, nlines = 1), 1, 60)
+
+null_curves_fv <- function(test) {
+  numbers <- seq_len(test$settings$nsim)
+  curves <- on_scale(test, test$reference$curves)
+  columns <- stats::setNames(lapply(numbers, function(n) curves[, n]), paste0("sim", numbers))
+  labels <- cbind(paste0("{%s[%s]^{sim", numbers, "}}"), paste("null curve", numbers))
+  new_fv(test$r, columns, test$pair, test$settings[c("fun", "range", "units")], labels = labels)
+}
+
+# The record that spatstat keeps with an envelope, and reads back in its tests.
+envelope_info <- function(test, rank, name) {
+  nsim <- test$settings$nsim
+  list(
+    call = "partialEnvelope", Yname = name, valname = "partial", csr = FALSE, csr.theo = FALSE,
+    use.theory = FALSE, pois = FALSE, simtype = "funs", constraints = "", nrank = rank,
+    nsim = nsim, Nsim = nsim, global = TRUE, ginterval = range(test$r), dual = FALSE, nsim2 = 0,
+    VARIANCE = FALSE, nSD = NULL, alternative = "two.sided", scale = NULL, clamp = FALSE,
+    use.weights = FALSE, do.pwrong = FALSE, gaveup = FALSE
+  )
+}
+
+#' @export
+pool.partialEnvelope <- function(...) {
+  envelopes <- list(...)
+  tests <- lapply(envelopes, attr, "test")
+  question <- function(test) {
+    c(test[c("r", "pair", "covariance")], test$settings[c("fun", "null", "blocks")])
+  }
+  same <- vapply(tests, function(test) isTRUE(all.equal(question(test), question(tests[[1]]))), NA)
+  if (!all(same) || any(lengths(tests) == 0)) {
+    fail(
+      "Only whole envelopes of the same data, distances and null can be pooled.",
+      i = "For more null curves, raise {.arg nsim}. For several patterns, use {.fn partialStudy}."
+    )
+  }
+  first <- tests[[1]]
+  reference <- first$reference
+  reference$curves <- do.call(cbind, lapply(tests, function(test) test$reference$curves))
+  if (first$settings$null != "residual") {
+    reference <- exchangeable_reference(first$covariance, reference$curves)
+  }
+  new_envelope(
+    with_reference(reference, first), attr(envelopes[[1]], "settings")$alpha,
+    attr(envelopes[[1]], "einfo")$Yname
+  )
+}
+
+outside_band <- function(x) x$obs < x$lo | x$obs > x$hi
+
+#' @rdname partialEnvelope
+#' @export
+print.partialEnvelope <- function(x, ...) {
+  check_format(x)
+  settings <- attr(x, "settings")
+  if (is.null(settings$p.value) || !all(c("obs", "lo", "hi") %in% names(x))) {
+    return(NextMethod())
+  }
+  exits <- x$r[which(outside_band(x))]
+  say(
+    paste0(
+      "Global ", format_count(100 * (1 - settings$alpha)),
+      "% envelope of the partial ", settings$fun,
+      " function of ", describe_pair(settings), ", from ", settings$nsim, " null curves."
+    ),
+    paste0("Null hypothesis: ", null_descriptions[[settings$null]], "."),
+    paste0(
+      if (length(exits) == 0) "The curve stays within it" else "The curve leaves it between r = ",
+      if (length(exits) > 0) paste(format_number(range(exits)), collapse = " and "),
+      " (p = ", format_number(settings$p.value), ")."
+    ),
+    describe_adjustment(settings), describe_settings(settings), describe_doubts(settings, x$r)
+  )
+  invisible(x)
+}
+
+#' @rdname partialEnvelope
+#' @export
+plot.partialEnvelope <- function(x, fmla = . ~ r, ..., main = data_name(substitute(x))) {
+  check_format(x)
+  force(main)
+  fmla <- stats::as.formula(fmla %||% (. ~ r))
+  key <- spatstat.explore::plot.fv(x, fmla, ..., main = main)
+  # A formula that does not use the dot may not show the observed curve at all.
+  if ("." %in% all.vars(fmla[[2]]) && !isTRUE(list(...)$limitsonly)) {
+    exits <- as.data.frame(x)[which(outside_band(x)), ]
+    exits[c(".", ".x", ".y")] <- exits[c("obs", "r", "obs")]
+    at <- lapply(as.list(fmla)[3:2], eval, exits, environment(fmla))
+    graphics::points(at[[1]], at[[2]], pch = 16, cex = 0.8, col = curve_colours["partial"])
+  }
+  invisible(key)
+}
+
+#' @rdname partialEnvelope
+#' @export
+partialTest <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", null = "residual",
+                        nsim = 999, blocks = NULL, simulate = NULL) {
+  check_present(missing(X), "X")
+  name <- data_name(substitute(X))
+  if (length(j) == 1 && length(partner_names(j, list(...))) == 1) {
+    if (!identical(null, "residual") || !is.null(simulate) || !missing(nsim)) {
+      fail("The test of a covariate takes no {.arg null}, {.arg simulate} or {.arg nsim}.")
+    }
+    options <- read_curve_options(fun, list(...))
+    return(partner_test(X, i, as.character(j), given, options, fun, blocks, name))
+  }
+  nsim <- check_nsim(nsim, simulate, missing(nsim))
+  test <- global_test(X, i, j, given, list(...), fun, null, nsim, blocks, simulate)
+  settings <- pair_settings(test$settings, test$pair)
+  peak <- which.max(abs(test$observed))
+  new_htest(
+    test$observed[peak], test$r[peak], test$p, c(nsim = nsim, blocks = settings$blocks), settings,
+    test$r, name,
+    paste0("Global test of ", null_descriptions[[settings$null]], ", by the partial ", fun)
+  )
+}
+
+new_htest <- function(deviation, peak, p, parameter, settings, r, name, method, levels = NULL) {
+  structure(
+    list(
+      statistic = c(`largest deviation` = abs(deviation)), parameter = parameter, p.value = p,
+      estimate = c(r = peak, deviation = deviation, levels), method = method,
+      data.name = paste0(
+        describe_pair(settings), " in ", name, ", for r up to ", format_number(max(r)), ", given ",
+        if (length(settings$given) > 0) list_names(settings$given) else "nothing"
+      ),
+      settings = settings
+    ),
+    class = "htest"
+  )
+}
+
+#' @rdname partialEnvelope
+#' @export
+partialBand <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", nsim = 999, alpha = 0.05,
+                        blocks = NULL) {
+  check_present(missing(X), "X")
+  rank <- critical_rank(alpha, check_nsim(nsim))
+  test <- global_test(X, i, j, given, list(...), fun, "residual", nsim, blocks, centred = TRUE)
+  columns <- list(
+    theo = theoretical(test$r, test$settings),
+    partial = on_scale(test, test$covariance), ordinary = on_scale(test, test$ordinary),
+    lo = on_scale(test, test$covariance + band_offset(test, rank, -1)),
+    hi = on_scale(test, test$covariance + band_offset(test, rank, 1))
+  )
+  banded(new_fv(test$r, columns, test$pair, c(test$settings, list(alpha = alpha))))
+}
+
+banded <- function(curve) {
+  structure(curve, dotnames = c("partial", "ordinary", "theo", "hi", "lo"), shade = shading(curve))
+}
+
+# spatstat cannot shade at a single distance.
+shading <- function(curve) if (nrow(curve) > 1) c("lo", "hi")

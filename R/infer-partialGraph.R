@@ -1,0 +1,161 @@
+#' A graph of which types interact directly
+#'
+#' Tests every pair of different types for partial association, and allows for the number of tests.
+#' The same is done with nothing adjusted for, so the two graphs show which associations are
+#' indirect.
+#'
+#' Against space the test is *whitened*. Each type's own patchiness is filtered out first, so that
+#' two patchy species do not seem linked because their few patches happen to meet. That makes it a
+#' different statistic from [partialTest()]'s, of the same hypothesis. It weighs fine scales more,
+#' and is usually the more powerful for patchy types. So the p-values differ, and an edge's `sign`
+#' can differ from that of its `effect`, which comes from the curve. For labels the two tests are
+#' one.
+#'
+#' A covariate that is named in `types` becomes a node, and is tested against each type, given the
+#' other types and covariates. A factor has one test, by its clearest level.
+#'
+#' Simulation cannot give the very small p-values that hundreds of pairs call for. So each p-value
+#' is Hunter's upper bound for the chance that a null curve deviates as far. The bound is close
+#' where it matters, for small p-values, and needs no random numbers.
+#'
+#' @inheritParams partialPairs
+#' @inheritParams partialEnvelope
+#' @param ... For `partialGraph`, further arguments of [partialK()]. By default 8 distances are
+#'   tested, in geometric steps up to [partialTest()]'s largest. Of your own `r`, at most 33 are.
+#' @param types The types to report, and any covariates to test as partners. The other types are
+#'   still adjusted for. If it names only covariates, all the types are reported.
+#' @param blocks The number of spatial blocks. The default is 576, or for labels as in
+#'   [partialTest()].
+#' @param alpha The error rate to control.
+#' @param adjust A method of [stats::p.adjust()]. `"holm"` controls the chance of any false edge,
+#'   and `"BH"` the share of edges that are false.
+#' @param x A result of `partialGraph`.
+#' @param style `"network"`, or `"heatmap"`, which is the default for more than 12 types.
+#' @param main A heat map's title.
+#' @param which `"partial"` or `"ordinary"`.
+#' @return An object of class `partialGraph`.
+#' * `print` lists the attractions and then the repulsions, the clearest first.
+#' * `plot` draws both networks. Attraction is red and solid, repulsion is blue and dashed, and a
+#'   wider line is a larger deviation. A heat map shows each pair's `effect`, with like types
+#'   together and a dot on each edge.
+#' * `as.data.frame` has a row for each pair, with these columns:
+#'
+#'   | Column | Meaning |
+#'   |---|---|
+#'   | `i`, `j` | The types |
+#'   | `edge` | Whether `p.adjusted` is at most `alpha` |
+#'   | `sign` | 1 for attraction and -1 for repulsion, at `r.peak` |
+#'   | `p`, `p.adjusted` | The p-value, before and after allowing for the number of tests |
+#'   | `deviation`, `r.peak` | The largest deviation in standard errors, and its distance |
+#'   | `effect` | Pairs observed over predicted at `r.peak`, less 1. It is never below -1 |
+#'   | `r.from`, `r.to` | For an edge, the first and last distance at which it shows |
+#'   | `level` | Only with a factor among `types`: its clearest level |
+#'
+#'   With a covariate, `effect` is the type's density in that level, or where a quantity is above
+#'   its mean, over its density in all, less 1. That is not adjusted.
+#' * `x$levels$partial` and `x$levels$ordinary` have the sign and size for every type and level.
+#' * [summary()][summary.partialGraph] gives the share of pairs that attract and repel.
+#' * [igraph::as.igraph()] gives the edges as a graph, with those columns as attributes.
+#' @references Hunter, D. (1976) An upper bound for the probability of a union. *Journal of Applied
+#'   Probability* 13, 597-603.
+#' @examples
+#' graph <- partialGraph(rPartialModel("cooperative", spatstat.geom::square(200)))
+#' graph
+#' plot(graph)
+#' @order 1
+#' @export
+partialGraph <- function(X, ..., fun = "L", types = NULL, given = NULL, alpha = 0.05,
+                         adjust = "holm", blocks = NULL) {
+  check_present(missing(X), "X")
+  check_number(alpha, "alpha", 0, 1, open = TRUE)
+  check_choice(adjust, "adjust", stats::p.adjust.methods)
+  options <- read_curve_options(fun, list(...))
+  partners <- partner_names(types, options)
+  types <- if (length(partners) == 0) {
+    types
+  } else {
+    if (!all(types %in% partners)) setdiff(types, partners)
+  }
+  analysis <- all_pairs_analysis(read_pattern(X, options), types, given, options)
+  analysis$pairs <- analysis$pairs[, analysis$pairs[1, ] != analysis$pairs[2, ], drop = FALSE]
+  if (ncol(analysis$pairs) + length(partners) == 0) {
+    fail("A graph needs at least two types.", i = "For one type, use {.fn partialTest}.")
+  }
+  graph <- test_pairs(analysis, partners, fun, blocks)
+  nodes <- c(analysis$reported, partners)
+  of_types <- function(test) test$deviations[, seq_len(ncol(analysis$pairs)), drop = FALSE]
+  structure(
+    c(
+      list(types = nodes, r = graph$r), lapply(graph$tests, edge_table, graph$r, alpha, adjust),
+      list(
+        levels = lapply(graph$tests, level_table, graph$r),
+        deviations = lapply(graph$tests, of_types),
+        settings = c(graph$settings, list(types = nodes, alpha = alpha, adjust = adjust))
+      )
+    ),
+    class = "partialGraph"
+  )
+}
+
+#' @rdname partialGraph
+#' @export
+as.data.frame.partialGraph <- function(x, row.names = NULL, optional = FALSE, ...,
+                                       which = "partial") {
+  warn_of_dots(...)
+  check_format(x)[[which_curve(which)]]
+}
+
+graph_edges <- function(x, which) {
+  pairs <- as.data.frame(x, which = which)
+  pairs[pairs$edge, names(pairs) != "edge"]
+}
+
+#' @rdname partialGraph
+#' @export
+print.partialGraph <- function(x, ...) {
+  warn_of_dots(...)
+  edges <- graph_edges(x, "partial")
+  say(paste0(
+    nrow(edges), " of ", nrow(x$partial), " pairs are partially associated, and ",
+    sum(x$ordinary$edge), " are associated with nothing adjusted for (", x$settings$adjust,
+    ", alpha = ", x$settings$alpha, ", r up to ", format_number(max(x$r)), ")."
+  ))
+  # Types that live apart give many repulsions, which would bury the few attractions.
+  print_edges(edges[edges$sign > 0, ], "Attraction", 20)
+  print_edges(edges[edges$sign < 0, ], "Repulsion", 10)
+  cat("\n")
+  say(describe_settings(x$settings), describe_range(x$settings), describe_doubts(x$settings, x$r))
+  invisible(x)
+}
+
+print_edges <- function(edges, kind, most) {
+  if (nrow(edges) == 0) {
+    return()
+  }
+  cat("\n")
+  say(paste0(
+    kind, ": ", nrow(edges), if (nrow(edges) == 1) " pair" else " pairs",
+    if (nrow(edges) > most) paste0(", the clearest ", most, " here and all in as.data.frame()"), "."
+  ))
+  shown <- utils::head(edges[order(edges$p, -abs(edges$deviation)), ], most)
+  if (!is.null(shown$level)) {
+    shown$j <- ifelse(is.na(shown$level), shown$j, paste0(shown$j, ": ", shown$level))
+  }
+  # Long names leave no room for more columns.
+  long <- max(nchar(shown$i)) + max(nchar(shown$j)) > getOption("width") - 48
+  columns <- c("i", "j", if (!long) "sign", "effect", "r.peak", if (!long) c("r.from", "r.to"))
+  print(
+    cbind(shown[columns], p.adjusted = signif(shown$p.adjusted, 1)), digits = 2, row.names = FALSE
+  )
+}
+
+#' @rdname partialGraph
+#' @exportS3Method igraph::as.igraph
+as.igraph.partialGraph <- function(x, ..., which = "partial") { # nolint: object_name_linter.
+  warn_of_dots(...)
+  igraph::graph_from_data_frame(
+    graph_edges(x, which),
+    directed = !is.null(x$settings$sector),
+    vertices = data.frame(name = x$types, points = unname(x$settings$counts[x$types]))
+  )
+}

@@ -1,0 +1,83 @@
+# Finding a table's columns, and cleaning their values.
+
+trim_space <- function(text) {
+  odd <- which(grepl("^[^!-~]|[^!-~]$", text, useBytes = TRUE) & validEnc(text))
+  text[odd] <- trimws(enc2utf8(text[odd]), whitespace = "[\\h\\v\ufeff]")
+  text
+}
+
+# A name without what saving and reading may change: case, spaces, punctuation, a byte-order mark
+# and the spelling of a micrometre.
+plain_name <- function(names) {
+  names <- sub("^X\\.U\\.FEFF\\.", "", iconv(enc2utf8(as.character(names)), "UTF-8", "UTF-8", ""))
+  tolower(gsub("[\\h\\v\ufeff._-]", "", gsub("[\u00b5\u03bc]", "u", names), perl = TRUE))
+}
+
+find_column <- function(name, names, arg) {
+  found <- which(names == name)
+  if (length(found) == 0) {
+    found <- which(plain_name(names) == plain_name(name))
+  }
+  if (length(found) == 0 && length(names) == 1) {
+    fail(
+      "{.arg data} has only the column {.val {names}}.",
+      i = "It may have been read with the wrong separator. Give the file's path as {.arg data}."
+    )
+  }
+  if (length(found) == 0) {
+    check_column(name, arg, names)
+  }
+  if (length(found) > 1) {
+    fail("{.arg data} has {length(found)} columns that could be {.val {name}}.", i = "Rename them.")
+  }
+  found
+}
+
+pick_column <- function(columns, name, arg) {
+  values <- columns[[find_column(name, names(columns), arg)]]
+  if (!is.atomic(values) || NCOL(values) != 1) {
+    fail("Column {.val {name}} must hold one plain value in each row.")
+  }
+  if (is.matrix(values)) values[, 1] else values
+}
+
+missing_words <- c("", "NA", "N/A", "n/a", "#N/A", "NULL", "NaN")
+
+# Text without outer spaces, and NA where it is a word for a missing value. A factor's level "NA"
+# was made on purpose, and stays.
+mark_missing <- function(x, words = missing_words) {
+  if (is.factor(x)) {
+    levels(x) <- mark_missing(levels(x), setdiff(words, "NA"))
+  } else if (is.character(x)) {
+    labels <- unique(x)
+    trimmed <- trim_space(labels)
+    clean <- replace(trimmed, trimmed %in% words, NA)
+    if (!identical(clean, labels)) x <- clean[match(x, labels)]
+  }
+  x
+}
+
+as_coordinate <- function(values, name) {
+  if (is.numeric(values)) {
+    numbers <- as.double(values)
+  } else {
+    text <- mark_missing(as.character(values))
+    numbers <- suppressWarnings(as.double(text))
+    unread <- which(is.na(numbers) & !is.na(text))
+    if (length(unread) > 0) {
+      fail(
+        "Column {.val {name}} must hold numbers, but has text such as {.val {text[unread[1]]}}, in
+         row {unread[1]}.",
+        i = if (any(grepl("^[-+]?[0-9.]*,[0-9]", text[unread], useBytes = TRUE))) {
+          "If those are decimal commas, read the file with {.code dec = \",\"} or {.fn read.csv2}."
+        } else {
+          "Correct or remove the {length(unread)} such row{?s}."
+        }
+      )
+    }
+  }
+  if (any(is.infinite(numbers))) {
+    fail("Column {.val {name}} has infinite values.", i = "Correct or remove those rows.")
+  }
+  numbers
+}

@@ -1,0 +1,103 @@
+#' Make a multitype pattern from a table
+#'
+#' Turns a table of cells or trees into a spatstat pattern, or into one pattern for each image.
+#'
+#' Against space, the window matters. Any part of it where no point could be makes all the types
+#' seem to attract each other. If the points do not fill a rectangle, give the true boundary, or
+#' else use `"outline"`. With `baseline = "labels"` the window plays no part.
+#'
+#' # What `data` can be
+#' * A data frame, tibble, data table or `DataFrame`, with a row for each point.
+#' * The path of a delimited text file of up to 5 GB, perhaps compressed, which the data.table
+#'   package reads. Its separator, decimal mark, encoding and any title lines are worked out.
+#' * `sf` or terra points in projected coordinates. The pattern keeps their coordinate system and
+#'   units, so that a raster in another system is refused.
+#' * A `SingleCellExperiment`, with coordinates in its columns or in the reduced dimension
+#'   `"spatial"`, or a `SpatialExperiment`. The latter is read as its source describes, but has not
+#'   been tested.
+#' * A `Seurat` object, with coordinates in its metadata or its images. The identities are the
+#'   column `"ident"`, and the images are `"image"`.
+#'
+#' Names of columns are matched whatever their case, spaces and dots. Outer spaces are removed from
+#' labels. Labels that are empty, `NA`, `N/A` or `NULL` are missing, but a factor's level `"NA"`
+#' is kept.
+#'
+#' @param data A table of points.
+#' @param type The name of the column that holds the types.
+#' @param coords The names of the x and y columns, and of a third for a `pp3`. If they are not
+#'   given, the usual names of ForestGEO, QuPath, Xenium, MERSCOPE and CosMx are tried too.
+#' @param window An `owin`, a `box3`, an `sf` polygon, `c(xmin, xmax, ymin, ymax)`, or a way to draw
+#'   one around all the points:
+#'   * `"box"`: their bounding box.
+#'   * `"convex"`: their convex hull.
+#'   * `"outline"`: a mask that follows their edge, and leaves out holes too large for chance.
+#'
+#'   With `by`, it may also be a list of windows, named by image.
+#' @param by The names of the columns that say which image each row belongs to, such as
+#'   `c("slide", "field")`.
+#' @param keep The names of further columns to keep as marks, such as `weights` or `strata` for
+#'   [partialK()].
+#' @param gap For `"outline"`, the width of the smallest hole to leave out. The default is a little
+#'   wider than chance would leave in the sparsest part of the pattern. Plot the window to check it.
+#' @param unique The name of a column of identifiers, such as a tree's tag. Only the first row of
+#'   each is kept, in each image.
+#' @return A multitype `ppp` or `pp3`, or with `by` a named list of them. Rows with a missing value
+#'   are dropped with a warning, and so are points outside a window that you supply. A window drawn
+#'   for you holds every point, and you are warned of any that lie far from the rest.
+#'
+#'   The list is in the order of [split()], with numbers in numerical order even if they are text.
+#'   It keeps each column that is constant within every image, for [partialStudy()] and
+#'   [partialCompare()] to name, and so does its `[`.
+#' @examples
+#' cells <- data.frame(X = runif(3000), Y = runif(3000), kind = c("CD4+", "CD8+", "tumour"))
+#' cells <- cells[(cells$X - 0.5)^2 + (cells$Y - 0.5)^2 > 0.05, ]
+#' plot(typedPattern(cells, "kind", window = "outline"), cex = 0.3)
+#' @export
+typedPattern <- function(data, type, coords = c("x", "y"), window = "box", by = NULL, keep = NULL,
+                         gap = NULL, unique = NULL) {
+  check_present(missing(data), "data")
+  check_present(missing(type), "type")
+  gap <- check_optional(gap, check_number, "gap", open = TRUE)
+  table <- read_table(
+    data,
+    list(type = type, coords = if (!missing(coords)) coords, by = by, keep = keep, unique = unique)
+  )
+  both_mapped <- inherits(data, "sf") && inherits(window, c("sf", "sfc"))
+  if (both_mapped && sf::st_crs(data) != sf::st_crs(window)) {
+    fail(
+      "{.arg data} and {.arg window} have different coordinate systems.",
+      i = "Bring one to the other's with {.fn sf::st_transform}."
+    )
+  }
+  images <- split(seq_along(table$row), table$image %||% 1, drop = TRUE)
+  if (is.character(window)) {
+    remark_on_strays(table, images)
+  }
+  make <- function(rows, window) windowed_pattern(table_rows(table, rows), window, gap)
+  if (is.null(by)) make(images[[1]], window) else image_patterns(
+    images, make, window, table$columns
+  )
+}
+
+image_patterns <- function(images, make, window, columns) {
+  per_image <- is.list(window) && !inherits(window, c("owin", "box3", "sf", "sfc", "sfg"))
+  if (per_image && !all(names(images) %in% names(window))) {
+    fail("The list {.arg window} has no entry for {.val {setdiff(names(images), names(window))}}.")
+  }
+  make_image <- function(rows, window, name) {
+    refuse <- function(error) {
+      fail("Image {.val {name}} gives no pattern.", x = "{conditionMessage(error)}")
+    }
+    tryCatch(make(rows, window), partialK_flat = function(error) NULL, partialK_error = refuse)
+  }
+  windows <- if (per_image) window[names(images)] else list(window)
+  patterns <- Map(make_image, images, windows, names(images))
+  flat <- names(Filter(is.null, patterns))
+  if (length(flat) > 0) {
+    (if (length(flat) < length(patterns)) caution else fail)(
+      "Left out {length(flat)} image{?s} with one point, or all on a line: {.val {flat}}.",
+      i = "Labels that you give by position must leave out the same."
+    )
+  }
+  new_images(Filter(Negate(is.null), patterns), columns)
+}

@@ -1,0 +1,171 @@
+# Heat maps of types by types. A `heat` is a list of matrices `values` and `marked`, the `limit` of
+# the colours, a `title`, and a `key` that says what the values are.
+
+# With `ratios`, the values are logs, and the key shows the ratios.
+new_heat <- function(types, i, j, values, marked = NULL, title, key, ratios = TRUE) {
+  shown <- i %in% types & j %in% types
+  square <- function(entries, empty) {
+    entries <- rep_len(entries, length(i))[shown]
+    filled <- matrix(empty, length(types), length(types), dimnames = list(types, types))
+    filled[cbind(j, i)[shown, , drop = FALSE]] <- entries
+    filled[cbind(i, j)[shown, , drop = FALSE]] <- entries
+    filled
+  }
+  values <- square(values, NA_real_)
+  tested <- !is.null(marked)
+  marked <- square(if (tested) marked %in% TRUE else FALSE, FALSE)
+  # A few extreme cells, or the diagonal, would wash out the rest.
+  between <- abs(values[row(values) != col(values) | length(types) == 1])
+  limit <- max(stats::quantile(between, 0.97, na.rm = TRUE), 1e-9, na.rm = TRUE)
+  if (ratios) {
+    limit <- min(max(limit, log(2)), log(4))
+  }
+  together <- like_together(pmin(pmax(values, -limit), limit), limit)
+  list(
+    values = values[together, together, drop = FALSE],
+    marked = marked[together, together, drop = FALSE],
+    tested = tested, limit = limit, title = title, key = key, ratios = ratios
+  )
+}
+
+like_together <- function(values, limit) {
+  if (nrow(values) < 3) {
+    return(seq_len(nrow(values)))
+  }
+  # A type is like itself, which brings types that attract each other side by side.
+  diag(values) <- limit
+  stats::hclust(stats::dist(replace(values, is.na(values), 0)), "average")$order
+}
+
+heat_breaks <- function(heat) {
+  if (!heat$ratios) {
+    at <- pretty(c(-1, 1) * heat$limit)
+    return(
+      stats::setNames(
+        at, ifelse(at == 0, 0, format(at, scientific = -2, trim = TRUE))
+      )[abs(at) <= heat$limit]
+    )
+  }
+  doublings <- floor(heat$limit / log(2) + 1e-9)
+  powers <- 2^seq(0, doublings, by = ceiling(doublings / 3))[-1]
+  stats::setNames(log(c(1 / rev(powers), 1, powers)), c(paste0("1/", rev(powers)), 1, powers))
+}
+
+# Where pairs were tested, those that may be mere noise must not catch the eye.
+cell_sizes <- function(heat) ifelse(heat$tested & !heat$marked & !is.na(heat$values), 0.5, 1)
+
+draw_heat <- function(heat, main = NULL) {
+  count <- nrow(heat$values)
+  names <- rownames(heat$values)
+  page <- graphics::par("fin")
+  line <- graphics::par("csi")
+  longest <- max(graphics::strwidth(names, "inches"))
+  # The largest text for which the names and a row for each fit the page, and leave half for cells.
+  room <- min(page - line * c(5.5, 3.5))
+  size <- min(0.9, room / (longest + 0.85 * count * line), 0.45 * room / longest)
+  margin <- size * longest + 0.8 * line
+  side <- room - size * longest
+  spare <- (page - margin - side - line * c(4.7, 2.7)) / 2
+  before <- graphics::par(
+    mai = pmax(c(margin + spare[2], margin + spare[1], line * c(2.7, 4.7) + spare[2:1]), 0)
+  )
+  on.exit(graphics::par(before))
+
+  x <- as.vector(col(heat$values))
+  y <- count + 1 - as.vector(row(heat$values))
+  graphics::plot.new()
+  graphics::plot.window(c(0.5, count + 0.5), c(0.5, count + 0.5), xaxs = "i", yaxs = "i")
+  half <- cell_sizes(heat) / 2
+  graphics::rect(
+    x - half, y - half, x + half, y + half,
+    col = ifelse(is.na(heat$values), "grey85", heat_colours(heat$values, heat)), border = NA
+  )
+  graphics::abline(h = 0:count + 0.5, v = 0:count + 0.5, col = "grey92", lwd = 0.5)
+  graphics::points(
+    x[heat$marked], y[heat$marked], pch = 16, cex = min(1, 0.8 * side / count / line),
+    col = ifelse(abs(heat$values[heat$marked]) > 0.6 * heat$limit, "white", "black")
+  )
+  size <- size * graphics::par("cex")
+  graphics::mtext(names, 1, line = 0.3, at = seq_len(count), las = 2, adj = 1, cex = size)
+  graphics::mtext(names, 2, line = 0.3, at = count:1, las = 2, adj = 1, cex = size)
+  draw_heat_key(heat)
+  draw_fitted_title(c(main %||% heat$title[1], heat$title[-1]))
+}
+
+heat_colours <- function(values, heat) {
+  colours <- diverging_colours()
+  colours[round((pmin(pmax(values / heat$limit, -1), 1) + 1) / 2 * (length(colours) - 1)) + 1]
+}
+
+# In the right margin, which needs about five lines.
+draw_heat_key <- function(heat) {
+  height <- function(value) graphics::grconvertY(0.5 + 0.3 * value / heat$limit, "npc")
+  across <- function(lines) graphics::par("usr")[2] + graphics::xinch(lines * graphics::par("csi"))
+  levels <- seq(-1, 1, length.out = 102) * heat$limit
+  graphics::rect(
+    across(0.6), height(levels[-102]), across(1.3), height(heat$limit),
+    col = heat_colours((levels[-1] + levels[-102]) / 2, heat), border = NA, xpd = NA
+  )
+  breaks <- heat_breaks(heat)
+  graphics::text(across(1.6), height(breaks), names(breaks), adj = 0, cex = 0.75, xpd = NA)
+  graphics::text(
+    across(if (heat$ratios) 3.9 else 4.5), height(0), heat$key, srt = 90, cex = 0.8, xpd = NA
+  )
+}
+
+# A title, and a smaller line under it, both centred on the figure and no wider than it.
+draw_fitted_title <- function(lines) {
+  width <- graphics::par("fin")[1]
+  centre <- graphics::grconvertX(0.5, "nfc")
+  for (at in seq_along(lines)) {
+    size <- min(c(1.1, 0.8)[at], 0.95 * width / graphics::strwidth(lines[at], "inches", font = 2))
+    graphics::mtext(
+      lines[at], line = c(1.4, 0.3)[at], at = centre, font = 3 - at,
+      cex = size * graphics::par("cex")
+    )
+  }
+}
+
+heat_ggplot <- function(heat) {
+  names <- rownames(heat$values)
+  cells <- data.frame(
+    i = factor(names[row(heat$values)], rev(names)), j = factor(names[col(heat$values)], names),
+    value = pmin(pmax(as.vector(heat$values), -heat$limit), heat$limit), size = c(cell_sizes(heat))
+  )
+  ggplot2::ggplot(cells, ggplot2::aes(.data$j, .data$i)) +
+    ggplot2::geom_tile(ggplot2::aes(fill = .data$value, width = .data$size, height = .data$size)) +
+    ggplot2::geom_point(data = cells[heat$marked, ], shape = 21, colour = "white", fill = "black") +
+    ggplot2::scale_fill_gradientn(
+      name = gsub(" / ", " /\n", heat$key), colours = diverging_colours(),
+      limits = c(-1, 1) * heat$limit, breaks = heat_breaks(heat), na.value = "grey85"
+    ) +
+    ggplot2::coord_equal(expand = FALSE) +
+    ggplot2::labs(x = NULL, y = NULL, title = heat$title[1], subtitle = heat$title[2]) +
+    ggplot2::theme(
+      panel.background = ggplot2::element_blank(),
+      axis.text.x = ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5),
+      plot.title.position = "plot"
+    )
+}
+
+# More types than this leave no room in panels or a network.
+most_panel_types <- 12
+
+wants_heatmap <- function(style, usual, types) {
+  style <- style %||% if (length(types) > most_panel_types) "heatmap" else usual
+  check_choice(style, "style", c(usual, "heatmap")) == "heatmap"
+}
+
+marked_subtitle <- function(what, settings) {
+  paste0(
+    what, " have a dot (", settings$adjust, ", alpha = ", settings$alpha, "). The rest are small"
+  )
+}
+
+which_curve <- function(which) check_choice(which, "which", c("partial", "ordinary"))
+
+ratio_key <- function(which) {
+  if (which == "partial") "pairs observed / predicted" else "pairs observed / chance"
+}
+
+capitalise <- function(text) paste0(toupper(substr(text, 1, 1)), substring(text, 2))

@@ -1,0 +1,161 @@
+# A comparison's formula, read against what is known of each pattern.
+
+# The model `frame` and the `subjects`, for the patterns that have results. For scores as the
+# response, also the `tested` and `other` columns, and whether the term varies `within` subjects.
+read_comparison <- function(study, formula, data, subject) {
+  if (!inherits(formula, "formula")) {
+    fail(
+      "{.arg formula} must be a formula, such as {.code ~ class + age}.",
+      x = "It is {describe_value(formula)}."
+    )
+  }
+  table <- pattern_table(study, data)
+  kept <- match(names(study$results), row.names(table))
+  subjects <- if (is.null(subject)) study_subjects(study) else
+    read_labels(subject, "subject", table, row.names(table))[kept]
+  subjects <- match(subjects, unique(subjects))
+  frame <- comparison_frame(formula, table, kept)
+  if (length(formula) == 3) survival_design(frame, subjects) else linear_design(frame, subjects)
+}
+
+# A row for each pattern, with those that failed unless `data` leaves them out.
+pattern_table <- function(study, data) {
+  table <- study$columns
+  labels <- study$labels[match(row.names(table), study$labels$pattern), , drop = FALSE]
+  new <- setdiff(names(labels), names(table))
+  table[new] <- labels[new]
+  if (is.null(data)) {
+    return(table)
+  }
+  if (!inherits(data, c("data.frame", "hyperframe"))) {
+    fail("{.arg data} must be a data frame.", x = "It is {describe_value(data)}.")
+  }
+  data <- if (is.data.frame(data)) as.data.frame(data) else as.data.frame(data, warn = FALSE)
+  named <- data[["pattern"]] %||% if (is.character(attr(data, "row.names"))) row.names(data)
+  kept <- names(study$results)
+  if (any(kept %in% named)) {
+    data <- data[in_pattern_order(
+      stats::setNames(seq_along(named), named), kept, "data"
+    ), , drop = FALSE]
+  }
+  if (nrow(data) == length(kept)) {
+    table <- table[kept, , drop = FALSE]
+  }
+  if (nrow(data) != nrow(table)) {
+    fail(
+      "{.arg data} has {nrow(data)} row{?s}, for {nrow(table)} patterns.",
+      i = "Give it one for each."
+    )
+  }
+  table[names(data)] <- data
+  table
+}
+
+comparison_frame <- function(formula, table, kept) {
+  if (length(formula) == 3) {
+    need_package("survival", "to compare survival")
+    environment(formula) <- list2env(list(Surv = survival::Surv), parent = environment(formula))
+  }
+  frame <- tryCatch(
+    {
+      terms <- stats::terms(formula, keep.order = TRUE, specials = c("strata", "cluster", "offset"))
+      if (length(unlist(attr(terms, "specials"))) > 0 || attr(terms, "intercept") == 0) {
+        stop("It cannot have strata(), cluster() or offset(), or drop the intercept.")
+      }
+      stats::model.frame(terms, table, na.action = stats::na.pass)
+    },
+    error = function(error) {
+      fail(
+        "{.arg formula} cannot be read.", x = "{conditionMessage(error)}",
+        i = "The study has the columns {.val {names(table)}}. Give others as {.arg data}."
+      )
+    }
+  )
+  if (nrow(frame) != nrow(table)) {
+    fail("{.val {names(frame)[1]}} has {nrow(frame)} values, for {nrow(table)} patterns.")
+  }
+  frame <- structure(frame[kept, , drop = FALSE], row.names = row.names(table)[kept])
+  frame[] <- Map(check_variable, frame, names(frame), list(row.names(frame)))
+  frame
+}
+
+check_variable <- function(values, name, patterns) {
+  unknown <- if (is.numeric(values)) !is.finite(unclass(values)) else is.na(mark_missing(values))
+  unknown <- rowSums(as.matrix(unknown)) > 0
+  if (any(unknown)) {
+    fail(
+      "{.val {name}} is missing for {sum(unknown)} pattern{?s}: {.val {patterns[unknown]}}.",
+      i = "Fill it in, or leave those out with {.code study[i]}."
+    )
+  }
+  if (NROW(unique(unclass(values))) < 2) {
+    fail("{.val {name}} is the same for every pattern, so its effect cannot be estimated.")
+  }
+  is_label <- is.factor(values) || is.character(values) || is.logical(values)
+  if (is_label) factor(as_labels(values), ordered = FALSE) else values
+}
+
+design_matrix <- function(frame) {
+  contrasts <- lapply(Filter(is.factor, frame), function(x) "contr.treatment")
+  stats::model.matrix(attr(frame, "terms"), frame, if (length(contrasts) > 0) contrasts)
+}
+
+# Each column less its weighted mean within each subject.
+within_subjects <- function(columns, subjects, weights = rep(1, length(subjects))) {
+  means <- rowsum(columns * weights, subjects) / c(rowsum(weights, subjects))
+  centred <- columns - means[match(subjects, sort(unique(subjects))), , drop = FALSE]
+  centred * (abs(centred) > 1e-10 * abs(columns))
+}
+
+linear_design <- function(frame, subjects) {
+  terms <- attr(attr(frame, "terms"), "term.labels")
+  if (length(terms) == 0) {
+    fail("{.arg formula} has no term to test.", i = "For example, {.code ~ class}.")
+  }
+  columns <- design_matrix(frame)
+  first <- attr(columns, "assign") == 1
+  within <- any(within_subjects(columns[, first, drop = FALSE], subjects) != 0)
+  design <- list(
+    frame = frame, subjects = subjects, term = terms[1], within = within,
+    tested = columns[, first, drop = FALSE], other = columns[, !first, drop = FALSE]
+  )
+  fault <- fit_weighted(design, 0 * subjects, 1 + 0 * subjects)$reason
+  if (any(!is.na(fault))) {
+    fail(
+      "The effect of {.val {terms[1]}} cannot be estimated: {fault[!is.na(fault)][1]}.",
+      i = if (length(terms) > 1) "It is adjusted for {.val {terms[-1]}}.",
+      i = if (within) "It varies within subjects, so only the subjects in which it varies count.",
+      i = "Each group needs at least two subjects, and there must be more subjects than terms."
+    )
+  }
+  design
+}
+
+survival_design <- function(frame, subjects) {
+  outcome <- frame[[1]]
+  if (!inherits(outcome, "Surv") || attr(outcome, "type") != "right") {
+    fail(
+      "The left side of {.arg formula} can only be {.code Surv(time, status)}.",
+      i = "To compare groups, leave it empty: {.code ~ class}."
+    )
+  }
+  first <- !duplicated(subjects)
+  for (name in names(frame)) {
+    values <- as.matrix(unclass(frame[[name]]))
+    if (any(values != values[which(first)[subjects], ])) {
+      fail("{.val {name}} differs between the patterns of one subject, who has only one survival.")
+    }
+  }
+  other <- design_matrix(frame)[first, , drop = FALSE]
+  fit <- qr(other)
+  if (fit$rank < ncol(other)) {
+    fail("{.val {colnames(other)[fit$pivot[fit$rank + 1]]}} is confounded with the other terms.")
+  }
+  if (sum(outcome[first, "status"]) < ncol(other) + fewest_spare_events) {
+    fail("{.val {names(frame)[1]}} has too few events to estimate anything.")
+  }
+  list(
+    frame = frame, subjects = subjects, term = names(frame)[1], outcome = outcome[first],
+    other = other[, -1, drop = FALSE]
+  )
+}

@@ -1,0 +1,142 @@
+leaves <- function(envelope) any(envelope$obs < envelope$lo | envelope$obs > envelope$hi)
+
+test_that("the envelope and the test always agree", {
+  set.seed(1)
+  for (trial in 1:16) {
+    X <- rPartialModel("independent")
+    arguments <- list(
+      X, "X", sample(c("X", "Y"), 1),
+      fun = c("K", "L", "C", "pcf")[trial %% 4 + 1], nsim = 19,
+      null = if (trial > 12) c("shift", "shiftall", "cox", "csr")[trial - 12] else "residual"
+    )
+    run <- function(f, ...) withr::with_seed(trial, do.call(f, c(arguments, list(...))))
+    p <- run(partialTest)$p.value
+    # The hardest levels are the p-value itself and the one just below.
+    if (p < 1) expect_true(leaves(run(partialEnvelope, alpha = p)))
+    if (p > 0.05) expect_false(leaves(run(partialEnvelope, alpha = p - 0.05)))
+  }
+})
+
+test_that("the residual test finds the paper's alternatives, with their signs", {
+  set.seed(2)
+  deviation <- function(model, j) {
+    test <- partialTest(rPartialModel(model, square(150)), "X", j)
+    expect_lte(test$p.value, 0.01)
+    sign(test$estimate[["deviation"]])
+  }
+  expect_equal(deviation("cooperative", "Y"), 1)
+  expect_equal(deviation("antagonistic", "Y"), -1)
+  expect_equal(deviation("packs", "X"), 1)
+})
+
+test_that("the null curves vary as the estimate does between patterns", {
+  set.seed(3)
+  r <- c(3, 8)
+  cases <- list(
+    list(make = function() rPartialModel("independent", square(150)), j = "Y"),
+    list(make = function() rPartialModel("independent", square(150)), j = "X"),
+    list(
+      make = function() rPartialModel("independent", holed_polygon(200)), j = "Y", sector = c(0, 90)
+    ),
+    list(make = function() offspring_in_box(5000, 1, 0.05), j = "Y"),
+    list(make = function() offspring_in_box(70, 3, 0.0005), j = "X")
+  )
+  for (case in cases) {
+    one <- function() {
+      envelope <- partialEnvelope(
+        case$make(), "X", case$j, sector = case$sector, fun = "K", r = r, nsim = 199, kmax = 0.25
+      )
+      excess(envelope, "obs") / apply(as.data.frame(attr(envelope, "simfuns"))[-1], 1, sd)
+    }
+    # With 40 patterns a deviation is known to about 11%.
+    expect_close(log(apply(replicate(40, one()), 1, sd)), 0, 0.45)
+  }
+})
+
+test_that("the envelope is one that spatstat accepts, and its plot marks the exits", {
+  set.seed(4)
+  envelope <- partialEnvelope(woods, "hickory", "maple", nsim = 99)
+  expect_s3_class(envelope, "envelope")
+  expect_named(envelope, c("r", "obs", "theo", "lo", "hi"))
+  expect_equal(envelope$obs, partialL(woods, "hickory", "maple", r = envelope$r)$partial)
+  expect_named(attr(envelope, "simfuns"), c("r", paste0("sim", 1:99)))
+  expect_silent(expect_lte(mad.test(envelope)$p.value, 0.05))
+  expect_lte(dclf.test(envelope)$p.value, 0.05)
+  expect_output(print(envelope), "leaves it between")
+  withr::local_pdf(NULL)
+  grDevices::dev.control("enable")
+  plot(envelope, . - r ~ r)
+  drawn <- grDevices::recordPlot()[[1]]
+  marked <- drawn[[length(drawn)]][[2]][[2]]
+  outside <- envelope$obs < envelope$lo | envelope$obs > envelope$hi
+  expect_equal(marked$y, (envelope$obs - envelope$r)[outside])
+})
+
+test_that("a seed reproduces results on any number of threads", {
+  for (null in c("residual", "cox")) {
+    run <- function(threads) {
+      withr::local_options(partialK.threads = threads)
+      withr::with_seed(5, partialEnvelope(woods, "maple", null = null, nsim = 19, kmax = 40))
+    }
+    expect_identical(run(1), run(2))
+  }
+})
+
+test_that("the band surrounds the estimate, and usually the truth", {
+  set.seed(6)
+  r <- 1:10
+  truth <- pi * r^2 + known_excess(cluster_spectra[["XZ given Y"]], r)
+  covers <- function() {
+    band <- partialBand(
+      rPartialModel("independent", square(200)), "X", "Z", fun = "K", r = r, nsim = 199
+    )
+    expect_equal((band$lo + band$hi) / 2, band$partial)
+    all(band$lo < truth & truth < band$hi)
+  }
+  expect_gte(mean(replicate(20, covers())), 0.75)
+})
+
+test_that("too few points, blocks or simulations are flagged", {
+  set.seed(7)
+  expect_caution(partialTest(uniform_types(60), "a", "b"), "fewer than 30 points")
+  expect_caution(partialTest(woods, blocks = 16), "16 blocks are too few")
+  expect_refusal(partialEnvelope(woods, nsim = 9), "at least 19")
+})
+
+test_that("weights and covariates work in tests", {
+  set.seed(8)
+  X <- setmarks(rpoispp(function(x, y) 3000 * x), factor("a"))
+  expect_lte(partialTest(X)$p.value, 0.01)
+  adjusted <- partialTest(
+    X, covariates = list(trend = function(x, y) x), weights = rexp(npoints(X))
+  )
+  expect_gt(adjusted$p.value, 0.01)
+})
+
+test_that("a single distance can be tested and plotted", {
+  set.seed(9)
+  envelope <- partialEnvelope(woods, "hickory", "maple", r = 0.05)
+  expect_true(leaves(envelope))
+  # spatstat's plot warns about any table of one row.
+  expect_gt(length(drawn_text(suppressWarnings(plot(envelope)))), 0)
+})
+
+test_that("envelopes of the same data pool, and work in spatstat's idioms", {
+  run <- function(nsim, ...) {
+    partialEnvelope(woods, "hickory", "redoak", nsim = nsim, r = 1:5 / 50, ...)
+  }
+  for (null in c("residual", "shift")) {
+    pooled <- withr::with_seed(1, pool(run(19, null = null), run(20, null = null)))
+    whole <- withr::with_seed(1, run(39, null = null))
+    expect_equal(as.data.frame(pooled), as.data.frame(whole))
+  }
+  expect_refusal(pool(run(19), partialEnvelope(woods)), "same data")
+  expect_gt(length(drawn_text(plot(whole, NULL))), 0)
+  array <- alltypes(rPartialModel("independent"), partialEnvelope, nsim = 19)
+  expect_s3_class(array$fns[[2]], "partialEnvelope")
+  expect_gt(length(drawn_text(plot(array))), 0)
+  volume <- offspring_in_box(50, 3, 0.001)
+  expect_silent(
+    envelope(volume, partialK, nsim = 3, verbose = FALSE, simulate = rep(list(volume), 3))
+  )
+})

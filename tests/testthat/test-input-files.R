@@ -1,0 +1,73 @@
+skip_if_not_installed("data.table")
+trees <- data.frame(
+  tag = 1:60, x = round(100 * (1:60 * 0.618) %% 1, 2), y = round(100 * (1:60 * 0.414) %% 1, 1),
+  species = c("\u00e9rable", "red oak", "ash, white")
+)
+clean <- typedPattern(trees, "species")
+
+as_lines <- function(table = trees, ...) {
+  utils::capture.output(write.table(table, row.names = FALSE, qmethod = "double", ...))
+}
+
+read_lines <- function(lines, encoding = "UTF-8", end = "\n", open = file, ...) {
+  path <- withr::local_tempfile()
+  connection <- open(path, "wb")
+  writeBin(
+    iconv(paste0(lines, end, collapse = ""), "UTF-8", encoding, toRaw = TRUE)[[1]], connection
+  )
+  close(connection)
+  typedPattern(path, ...)
+}
+
+test_that("each way of saving a table gives the same pattern", {
+  skip_if_not(l10n_info()$`UTF-8`)
+  same <- function(...) expect_equal(read_lines(..., type = "species"), clean)
+  commas <- as_lines(sep = ",")
+  marked <- c(paste0("\ufeff", commas[1]), commas[-1])
+  same(commas)
+  same(marked, end = "\r\n")
+  same(marked, "UTF-16LE")
+  same(marked, "UTF-16BE")
+  expect_message(same(commas, "latin1"), "not UTF-8")
+  same(as_lines(sep = ";", dec = ","))
+  same(as_lines(sep = "\t", quote = FALSE))
+  same(as_lines(sep = " "))
+  same(commas, open = gzfile)
+  same(commas, open = xzfile)
+  same(c("Census of the species in 2018", "", commas[1:9], "", "  ", commas[-(1:9)], ""))
+  same(c("\"tag\",\" X\",\"Y\u00a0\",\"Species \"", commas[-1]))
+  expect_caution(same(c(commas, ",,,")), "Dropped 1 row")
+})
+
+test_that("instruments' coordinates are found, with or without their names", {
+  skip_if_not(l10n_info()$`UTF-8`)
+  for (names in usual_coords[2:7]) {
+    lines <- as_lines(setNames(trees, c("id", names, "species")), sep = "\t")
+    expect_equal(read_lines(lines, type = "species"), clean)
+    expect_equal(read_lines(lines, type = "species", coords = names), clean)
+  }
+})
+
+test_that("a file that is no regular table is refused with the cause", {
+  refused <- function(lines, message) expect_refusal(read_lines(lines, type = "species"), message)
+  commas <- as_lines(sep = ",")
+  refused(c(commas[1:30], "1,2", commas[31:61]), "not a regular table")
+  refused(sub("species", "kind", commas), "\"kind\"")
+  refused("PK\003\004", "not a text file")
+  expect_refusal(typedPattern("no such file.csv", "species"), "There is no file")
+  expect_refusal(check_limit(6e9, "bytes in a file", ""), "the limit is")
+})
+
+test_that("random bytes and random tables give a pattern or a classed error", {
+  set.seed(1)
+  pieces <- c(
+    "x", "y", "species", ",", ",", ";", "\t", "\n", "\n", "\"", "1", "2.5", "3,5", "NA", " ",
+    "\u00e9"
+  )
+  for (trial in 1:150) {
+    body <- paste(sample(pieces, sample(0:40, 1), TRUE), collapse = "")
+    lines <- c(if (trial %% 2 == 0) "x,y,species", if (trial %% 4 == 0) c("0,0,a", "1,1,b"), body)
+    outcome <- tryCatch(quietly(read_lines(lines, type = "species")), partialK_error = identity)
+    expect_true(inherits(outcome, c("ppp", "partialK_error")))
+  }
+})

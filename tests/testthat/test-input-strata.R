@@ -1,0 +1,59 @@
+two_pieces <- function() {
+  X <- packed_tissue(50)
+  east <- X$x > 25
+  marks(X)[east] <- sample(c("a", "b", "c"), sum(east), TRUE, c(0.1, 0.2, 0.7))
+  X
+}
+
+test_that("strata remove a difference in mix, in each form that they take", {
+  set.seed(1)
+  X <- two_pieces()
+  graph <- function(X, ...) partialGraph(X, baseline = "labels", alpha = 0.01, ...)
+  expect_true(any(graph(X)$partial$edge))
+  wanted <- graph(X, strata = X$x > 25)$partial
+  expect_false(any(wanted$edge))
+  pieces <- tess(xgrid = c(0, 25, 51), ygrid = c(0, 51))
+  expect_equal(graph(X, strata = pieces)$partial, wanted)
+  expect_equal(graph(X, strata = as.im(pieces, dimyx = 51))$partial, wanted)
+  marked <- setmarks(X, data.frame(side = factor(X$x > 25), type = marks(X)))
+  expect_equal(graph(marked, strata = "side")$partial, wanted)
+
+  adjusted <- graph(X, covariates = list(side = function(x, y) x > 25))
+  expect_equal(adjusted$partial$p, wanted$p)
+  expect_equal(adjusted$ordinary, graph(X)$ordinary)
+})
+
+test_that("a numeric covariate removes a gradient", {
+  set.seed(2)
+  X <- packed_tissue(60)
+  marks(X) <- factor(runif(npoints(X)) < X$x / 61)
+  curve <- partialK(X, 1, 2, baseline = "labels", covariates = list(x = function(x, y) x), r = 3)
+  expect_close(c(curve$ordinary, curve$partial) / curve$theo, c(2 / 3, 1), 0.05)
+})
+
+test_that("a stratum with one type is harmless, and bad strata are refused", {
+  set.seed(3)
+  X <- packed_tissue(30)
+  marks(X)[X$x < 8] <- "a"
+  expect_false(anyNA(partialGraph(X, baseline = "labels", strata = X$x < 8)$partial$p))
+  with_strata <- function(strata) partialL(X, baseline = "labels", strata = strata)
+  expect_refusal(with_strata(marks(X)), "single type")
+  expect_refusal(with_strata(X$x), "continuous")
+  expect_refusal(with_strata(1:3), "a value for each")
+  expect_refusal(with_strata(quadrats(square(10))), "has no value at")
+  expect_refusal(partialL(woods, strata = woods$x > 0.5), "needs `baseline")
+})
+
+test_that("shuffled labels stay within strata, under either baseline", {
+  set.seed(4)
+  X <- two_pieces()
+  for (baseline in c("space", "labels")) {
+    p <- function(...) {
+      partialTest(
+        X, "a", "c", baseline = baseline, null = "labels", nsim = 39, r = 2:3, ...
+      )$p.value
+    }
+    expect_equal(p(), 1 / 40)
+    expect_gt(p(strata = X$x > 25), 1 / 40)
+  }
+})

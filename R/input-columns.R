@@ -63,6 +63,10 @@ as_coordinate <- function(values, name) {
   } else {
     text <- mark_missing(as.character(values))
     numbers <- suppressWarnings(as.double(text))
+    if (all(is.na(text))) {
+      # A column of nothing but words for "missing" is the wrong column.
+      text <- as.character(values)
+    }
     unread <- which(is.na(numbers) & !is.na(text))
     if (length(unread) > 0) {
       fail(

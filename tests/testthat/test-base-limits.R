@@ -27,6 +27,6 @@ test_that("input past a limit is refused before it is allocated", {
 })
 
 test_that("kmax in the wrong units gives the size and a sensible value", {
-  expect_refusal(partialK(woods, kmax = 1e6), "1,570,796,000,000 wavenumbers.*\n.*About 48 suits")
+  expect_refusal(partialK(woods, kmax = 1e6), "1,570,796,000,000 wavenumbers.*\n.*About 95 suits")
   expect_refusal(partialK(woods, kmax = 0.01), "below the spacing")
 })

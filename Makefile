@@ -11,7 +11,7 @@ TO_DEVELOP := $(TO_TEST) roxygen2 pkgbuild pkgload lintr knitr rmarkdown +pandoc
 MANIFEST := --manifest-path src/rust/Cargo.toml
 VERSION := $(shell sed -n 's/^Version: //p' DESCRIPTION)
 
-.PHONY: demo test install developer-tools lint document fresh dist check bench clean
+.PHONY: demo test test-debian13 install developer-tools lint document fresh dist check bench clean
 
 demo: install
 	Rscript tools/demo.R .build/lansing.png
@@ -20,6 +20,9 @@ test:
 	sh tools/setup.sh $(TO_TEST)
 	$(MAKE) install
 	Rscript tools/test.R
+
+test-debian13:
+	sh tools/debian13.sh
 
 install:
 	sh tools/setup.sh $(TO_RUN)

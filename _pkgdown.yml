@@ -21,4 +21,4 @@ articles:
     contents: [forest, tissue, covariates, inference, studies, extensions, settings]
   - title: The paper
     navbar: The paper
-    contents: [paper, lansing]
+    contents: [paper]

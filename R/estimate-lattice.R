@@ -6,6 +6,10 @@ cheap_multiple <- 4
 # if it takes no more than this many wavenumbers. More are worth it where close pairs cannot help:
 # for the lattice alone, for directions, and for covariates.
 cheap_wavenumbers <- c(helped = 12000, alone = 50000)
+# A wavenumber's work grows with the processes and a close pair's does not. So beyond this many,
+# close pairs take over at a lower wavenumber, but not below this multiple.
+many_processes <- 64
+lowest_multiple <- 0.4
 # Close pairs reach at least this many times 1 / kmax, which lets the two parts meet smoothly.
 reach_wavelengths <- 3
 
@@ -68,7 +72,7 @@ wavenumber_count <- function(analysis, kmax) {
   prod(across) * in_ball / 2
 }
 
-default_kmax <- function(analysis) {
+default_kmax <- function(analysis, thrifty = TRUE) {
   kmax <- density_wavenumber(analysis) * 2^(0:log2(cheap_multiple))
   full_count <- vapply(kmax, function(k) wavenumber_count(analysis, k), 0) *
     prod(analysis$dk * analysis$region$sides)
@@ -76,8 +80,13 @@ default_kmax <- function(analysis) {
   helped <- wants_close_pairs(options) && is.null(options$sector) && !isTRUE(options$map) &&
     length(analysis$fields) == 0
   cheap <- cheap_wavenumbers[[if (helped) "helped" else "alone"]]
+  kmax <- kmax[max(1, which(full_count <= cheap))]
+  if (helped && thrifty) {
+    multiple <- max(many_processes / process_count(analysis), lowest_multiple)
+    kmax <- min(kmax, max(multiple * kmax, reach_wavelengths / analysis$tapers$range))
+  }
   step <- min(analysis$dk)
-  step * max(8, ceiling(kmax[max(1, which(full_count <= cheap))] / step - 1e-6))
+  step * max(8, ceiling(kmax / step - 1e-6))
 }
 
 with_kmax <- function(analysis, kmax) {

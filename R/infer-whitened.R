@@ -11,7 +11,7 @@ whitened_kmax <- function(analysis) {
   processes <- process_count(analysis) + length(analysis$partners)
   for_modes <- function(count) ball_radius(2 * count / region$volume, region$dimension)
   usual <- analysis$options$kmax %||%
-    min(analysis$kmax, max(0.7 * density_wavenumber(analysis), for_modes(4000)))
+    min(default_kmax(analysis, FALSE), max(0.7 * density_wavenumber(analysis), for_modes(4000)))
   nodes <- 0.6 * memory_budget() / (15 * processes + 200 + 80 * thread_count())
   affordable <- (nodes / prod(region$sides))^(1 / region$dimension) / 2
   # The regression needs several tiles, each with five modes for each process.

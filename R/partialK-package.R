@@ -8,8 +8,8 @@
 #'   Results are identical for any number.
 #' * `partialK.memory`: the budget for working memory, in bytes. The default is `2e9`. A larger job
 #'   is done in several passes, with identical results, or else refused before it starts.
-#' * `partialK.portable`: `TRUE` turns off the AVX2 instructions that are used where the processor
-#'   has them. Results then differ only by rounding.
+#' * `partialK.portable`: `TRUE` turns off the AVX2 or NEON instructions that are used where the
+#'   processor has them. Results then differ only by rounding.
 #'
 #' # Limits
 #' | What | Most |

@@ -179,6 +179,7 @@ if (4 %in% parts) {
 }
 
 if (5 %in% parts) {
+  quiet_graph <- function(X) suppressWarnings(suppressMessages(partialGraph(X)))
   print_header("Forests: graphs with a false edge, %", "Species", "Graphs", "Partial", "Ordinary")
   forests <- list(
     "20 patchy, on a rectangle" = list(0.25, function() patchy_forest(20)),
@@ -191,8 +192,11 @@ if (5 %in% parts) {
     forests[["The census, each species shifted"]] <- list(0.2, function() lapply(census, rshift))
   }
   for (name in names(forests)) {
+    simulate <- forests[[name]][[2]]
+    # A polygon's tapers take longer than a graph, so they are made once.
+    tapers <- if (grepl("polygon", name)) quiet_graph(simulate())$settings$tapers
     found <- simulate_patterns(patterns * forests[[name]][[1]], function() {
-      graph <- partialGraph(forests[[name]][[2]]())
+      graph <- partialGraph(simulate(), tapers = tapers)
       c(any(graph$partial$edge), any(graph$ordinary$edge))
     })
     print_row(name, ncol(found), rate(found[1, ]), rate(found[2, ]))

@@ -1,4 +1,4 @@
-# What the default dk costs in accuracy with many types, against dk = 1 / side.
+# What the default dk and kmax cost in accuracy with many types.
 # Usage: Rscript bench/spacing.R [patterns]
 
 source("bench/common.R")
@@ -31,3 +31,37 @@ for (types in c(16, 30, 60)) {
   means <- apply(errors, 1:2, mean)
   print_row(types, round(means[, 1] / means[, 2], 2))
 }
+
+# With this many types the default kmax is lower, and close pairs reach further.
+print_header(
+  "Mean squared error of the partial L with 160 types, default kmax over 1 / spacing",
+  "kmax times the spacing", "Unrelated types", "Siblings", "Within clustered types"
+)
+range <- makeTapers(square(1), 2 * 160 + 4)$range
+r <- seq(0, range, length.out = 41)
+truth <- sqrt(r^2 + (1 - exp(-(6 * r / range)^2)) / (100 * pi))
+errors <- simulate_patterns(patterns / 5, function() {
+  family <- function(number) {
+    parents <- runifpoint(250)
+    brood <- function() {
+      at <- as.matrix(coords(parents))[sample(250, 250, replace = TRUE), ]
+      at <- (at + rnorm(500, sd = range / 12)) %% 1
+      ppp(at[, 1], at[, 2])
+    }
+    list(parents, brood(), brood(), rThomas(100, range / 12, 2.5))
+  }
+  X <- stats::setNames(do.call(c, lapply(1:40, family)), 1:160)
+  of_kmax <- function(kmax) {
+    pairs <- partialPairs(X, r = r, kmax = kmax)
+    i <- as.integer(pairs$i)
+    j <- as.integer(pairs$j)
+    error <- function(wanted, truth) mean((pairs$partial[, wanted] - truth)^2)
+    c(
+      pairs$settings$kmax / 200, error((i - 1) %/% 4 != (j - 1) %/% 4, r),
+      error(i %% 4 == 2 & j == i + 1, r), error(i %% 4 == 0 & j == i, truth)
+    )
+  }
+  cbind(of_kmax(NULL), of_kmax(structure(200, reach = 3 / 200)))
+})
+means <- apply(errors, 1:2, mean)
+print_row(round(means[, 1] / means[, 2], 2))

@@ -41,7 +41,7 @@ if (2 %in% parts && has_real_data()) {
     "Two groups" = function() finds(study, ~made, data.frame(made = sample(class))),
     "A trend" = function() finds(study, ~made, data.frame(made = rnorm(count))),
     "Groups that agree with the true class in 3 of 4, adjusted for it" = function() {
-      finds(study, ~ made + class, data.frame(made = xor(class, runif(count) < 0.25)))
+      finds(study, ~ made + class, data.frame(made = xor(class, sample(count) <= count / 4)))
     },
     "Survival, a third censored, adjusted for age" = function() {
       finds(
@@ -55,13 +55,23 @@ if (2 %in% parts && has_real_data()) {
   )
 }
 
-# Packed cells of five types, in which type 2 gathers within two spacings of type 3.
-section <- function(count = 900, link = 0, shares = c(10, 3, 2, 2, 1)) {
-  X <- packed_cells(count, 5)
-  marks(X) <- factor(sample(5, npoints(X), TRUE, shares), 1:5)
-  near <- nncross(X, X[marks(X) == 3], what = "dist") < 2 / sqrt(count)
+# Type 2 gathers within two spacings of type 3.
+with_link <- function(X, link) {
+  near <- nncross(X, X[marks(X) == 3], what = "dist") < 2 / sqrt(npoints(X))
   marks(X)[marks(X) == 1 & near & runif(npoints(X)) < link] <- 2
   X
+}
+
+# Packed cells of five types.
+section <- function(count = 900, link = 0, shares = c(10, 3, 2, 2, 1)) {
+  X <- packed_cells(count, 5)
+  with_link(setmarks(X, factor(sample(5, npoints(X), TRUE, shares), 1:5)), link)
+}
+
+# Five species, each in patches of its own. Against space, packed cells of two sizes really differ.
+stand <- function(count = 900, link = 0, shares = c(10, 3, 2, 2, 1)) {
+  species <- lapply(count * shares / sum(shares) / 60, function(mu) rThomas(60, 0.04, mu))
+  with_link(do.call(superimpose, stats::setNames(species, 1:5)), link)
 }
 
 if (3 %in% parts) {
@@ -71,37 +81,38 @@ if (3 %in% parts) {
       group = gl(2, size)
     )
   }
-  varied <- function() section(link = runif(1, 0, 0.3))
   designs <- list(
-    "Paired: 8 subjects, each with its own link" = function() {
-      patterns <- lapply(rep(runif(8, 0, 0.4), 2), function(link) section(link = link))
+    "Paired: 8 subjects, each with its own link" = function(image) {
+      patterns <- lapply(rep(runif(8, 0, 0.4), 2), function(link) image(link = link))
       list(patterns = patterns, group = gl(2, 8), subject = rep(1:8, 2))
     },
-    "6 subjects against 6, with 1 to 3 images each" = function() {
+    "6 subjects against 6, with 1 to 3 images each" = function(image) {
       subject <- rep(1:12, rep(1:3, 4))
-      patterns <- lapply(runif(12, 0, 0.4)[subject], function(link) section(link = link))
+      patterns <- lapply(runif(12, 0, 0.4)[subject], function(link) image(link = link))
       list(patterns = patterns, group = subject > 6, subject = subject)
     },
-    "4 subjects against 4" = function() two_groups(4, varied),
-    "10 against 10, with four times the density" = function() {
-      two_groups(10, function() section(400), function() section(1600))
+    "4 subjects against 4" = function(image) {
+      two_groups(4, function() image(link = runif(1, 0, 0.3)))
     },
-    "10 against 10, with other shares" = function() {
-      two_groups(10, section, function() section(shares = c(3, 10, 0.3, 4, 0.2)))
+    "10 against 10, with four times the density" = function(image) {
+      two_groups(10, function() image(400), function() image(1600))
+    },
+    "10 against 10, with other shares" = function(image) {
+      two_groups(10, image, function() image(shares = c(3, 10, 0.3, 4, 0.2)))
     }
   )
-  print_header("Simulated cohorts: comparisons with any finding, %", "Design", "Labels", "Space")
+  print_header(
+    "Simulated cohorts: comparisons with any finding, %", "Design", "Packed, by labels",
+    "Patchy, by space"
+  )
   for (name in names(designs)) {
-    found <- simulate_patterns(comparisons * 2 / 3, function() {
-      design <- designs[[name]]()
-      # Cells keep their distance, so against space a change of density is a real difference.
-      scattered <- replace(design, "patterns", list(lapply(design$patterns, rjitter, 0.03)))
-      c(
-        finds(do.call(partialStudy, c(design, baseline = "labels", rmax = 0.07)), ~group),
-        finds(do.call(partialStudy, c(scattered, rmax = 0.07)), ~group)
-      )
-    })
-    print_row(name, rate(found[1, ]), rate(found[2, ]))
+    under <- function(baseline, image) {
+      rate(simulate_patterns(comparisons * 2 / 3, function() {
+        arguments <- c(designs[[name]](image), baseline = baseline, rmax = 0.07)
+        finds(do.call(partialStudy, arguments), ~group)
+      }))
+    }
+    print_row(name, under("labels", section), under("space", stand))
   }
 }
 

@@ -174,3 +174,34 @@ test_that("a pattern of over 46,341 points of a type is right", {
   curve <- partialK(runifpoint(60000), r = c(0.01, 0.03))
   expect_close(curve$partial / curve$theo, 1, 0.01)
 })
+
+test_that("fifty types, which are swept in single precision, match direct sums", {
+  set.seed(1)
+  X <- spatstat.random::runifpoint(2000, square(1))
+  marks(X) <- factor(sample(50, 2000, replace = TRUE))
+  types <- as.character(1:50)
+  design <- sine_design(c(1, 1), c(10, 10))
+  expect_direct(X, types, design, c(0, 0), c(0.03, 0.06), 6, tapers = c(10, 10), dk = c(1, 1))
+})
+
+test_that("a large lattice, which has single-precision FFTs, matches direct sums", {
+  set.seed(1)
+  X <- spatstat.random::runifpoint(60, square(1))
+  r <- c(0.004, 0.02)
+  found <- partialK(X, r = r, kmax = 200, dk = 10, tapers = c(2, 2), correction = "none")
+  process <- list(x = cbind(X$x, X$y))
+  wanted <- direct_excess(list(process, process), sine_design(c(1, 1), c(2, 2)), r, 200, c(10, 10))
+  expect_close(excess(found), wanted, 1e-5 * max(found$theo))
+})
+
+test_that("with very many types close pairs take over sooner, and a link is as large", {
+  set.seed(1)
+  X <- spatstat.random::runifpoint(14000, square(1))
+  marks(X) <- factor(rep(1:100, 140))
+  hosts <- X[marks(X) == 1]
+  X[marks(X) == 2] <- setmarks(spatstat.geom::rjitter(hosts, 0.01), factor(2, 1:100))
+  curve <- suppressMessages(partialK(X, 1, 2, r = c(0, 0.02)))
+  expect_lt(attr(curve, "settings")$kmax, 0.7 * sqrt(14000))
+  # Each host has one partner, so the excess is one over the intensity.
+  expect_close(excess(curve)[2], 1 / 140, 0.15 / 140)
+})

@@ -5,11 +5,11 @@ mod common;
 use std::f64::consts::TAU;
 
 use partialk_core::context::Context;
-use partialk_core::fourier::nufft::{Modes, Nufft, Row};
+use partialk_core::fourier::nufft::{Modes, Nufft, Precision, Row, SINGLE_TOLERANCE};
 use partialk_core::simd::Simd;
 use partialk_core::{Complex, Point};
 
-fn fast(
+fn fast<P: Precision>(
     modes: Modes,
     tolerance: f64,
     points: &[Point],
@@ -21,7 +21,9 @@ fn fast(
     let (sources, targets) =
         ((points, strengths.iter().copied()), (-modes.extent[0], &mut sheets[..]));
     let context = Context::new(2e9, simd);
-    Nufft::new(modes, tolerance).run(sources, targets, &mut Vec::new(), &context, keep).unwrap();
+    Nufft::<P>::new(modes, tolerance)
+        .run(sources, targets, &mut Vec::new(), &context, keep)
+        .unwrap();
     sheets.concat()
 }
 
@@ -57,8 +59,10 @@ fn achieves_each_tolerance_with_either_instruction_set() {
         let wanted = direct(modes, &points, &strengths);
         for tolerance in (2..=12).map(|digits| 0.1_f64.powi(digits)) {
             for simd in [Simd::Portable, Simd::detect()] {
-                let error =
-                    relative_error(&fast(modes, tolerance, &points, &strengths, simd), &wanted);
+                let error = relative_error(
+                    &fast::<f64>(modes, tolerance, &points, &strengths, simd),
+                    &wanted,
+                );
                 assert!(error < tolerance, "{dimension}-D: {error:e} for {tolerance:e}");
             }
         }
@@ -66,17 +70,35 @@ fn achieves_each_tolerance_with_either_instruction_set() {
 }
 
 #[test]
+fn single_precision_achieves_its_tolerance_within_the_ball() {
+    for (dimension, modes) in SHAPES {
+        let (points, strengths) = (common::points(dimension, 150, 1), [1.0; 150]);
+        let share = |axis: usize, q: i64| (q as f64 / modes.extent[axis].max(1) as f64).powi(2);
+        let in_ball = |values: Vec<Complex>| -> Vec<Complex> {
+            let rows = modes.along(0).flat_map(|a| modes.along(1).map(move |b| (a, b)));
+            let radii = rows.flat_map(|(a, b)| {
+                modes.along(2).map(move |c| share(0, a) + share(1, b) + share(2, c))
+            });
+            radii.zip(values).filter(|(radius, _)| *radius <= 1.0).map(|(_, value)| value).collect()
+        };
+        let found = fast::<f32>(modes, SINGLE_TOLERANCE, &points, &strengths, Simd::detect());
+        let error = relative_error(&in_ball(found), &in_ball(direct(modes, &points, &strengths)));
+        assert!(error < SINGLE_TOLERANCE, "{dimension}-D: {error:e}");
+    }
+}
+
+#[test]
 fn points_on_corners_and_repeated_points_are_exact() {
     let modes = SHAPES[1].1;
     let points = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0], [1.0, 0.0, 1.0], [1.0, 0.0, 1.0]];
-    let found = fast(modes, 1e-10, &points, &[1.0; 5], Simd::detect());
+    let found = fast::<f64>(modes, 1e-10, &points, &[1.0; 5], Simd::detect());
     assert!(relative_error(&found, &direct(modes, &points, &[1.0; 5])) < 1e-10);
 }
 
 #[test]
 fn no_points_give_zeros() {
     for (_, modes) in SHAPES {
-        assert!(fast(modes, 1e-7, &[], &[], Simd::detect())
+        assert!(fast::<f64>(modes, 1e-7, &[], &[], Simd::detect())
             .iter()
             .all(|value| value.norm() == 0.0));
     }

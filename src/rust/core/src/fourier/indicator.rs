@@ -104,7 +104,7 @@ impl IndicatorTable {
         let add = |sums: &mut Vec<Complex>, row: Row| {
             sums.iter_mut().zip(row.values).for_each(|(sum, v)| *sum += *v)
         };
-        let plan = Nufft::new(modes, 1e-13);
+        let plan: Nufft = Nufft::new(modes, 1e-13);
         transform(window, &plan, (-modes.extent[0], &mut rows), &mut Vec::new(), context, add)?;
         Ok(Self { modes, rows })
     }

@@ -10,7 +10,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustfft::{Fft, FftPlanner};
+use rustfft::num_complex::Complex as Stored;
+use rustfft::{Fft, FftNum, FftPlanner};
 
 use super::kernel::Kernel;
 use super::spread::{Sorted, Spreader, SLAB};
@@ -48,15 +49,35 @@ pub struct Row<'a> {
     pub values: &'a mut [Complex],
 }
 
-pub struct Nufft {
+/// The precision of the FFTs. Undoing the kernel magnifies their rounding at the highest modes, so
+/// `f32` reaches only [`SINGLE_TOLERANCE`] of a typical mode, and only within the ball of modes.
+pub trait Precision: FftNum + Default + Into<f64> {
+    fn narrow(value: f64) -> Self;
+}
+
+pub const SINGLE_TOLERANCE: f64 = 1e-5;
+
+impl Precision for f64 {
+    fn narrow(value: f64) -> Self {
+        value
+    }
+}
+
+impl Precision for f32 {
+    fn narrow(value: f64) -> Self {
+        value as f32
+    }
+}
+
+pub struct Nufft<P = f64> {
     pub modes: Modes,
     spreader: Spreader,
-    ffts: [Arc<dyn Fft<f64>>; 3],
+    ffts: [Arc<dyn Fft<P>>; 3],
     /// For each mode, the factor that undoes the kernel and the grid's displacement.
     corrections: [Vec<Complex>; 3],
 }
 
-impl Nufft {
+impl<P: Precision> Nufft<P> {
     pub fn new(modes: Modes, tolerance: f64) -> Self {
         let (spreader, lengths) = Self::grid(modes, tolerance);
         let mut planner = FftPlanner::new();
@@ -114,7 +135,7 @@ impl Nufft {
         &self,
         (points, strengths): (&[Point], impl Iterator<Item = f64>),
         (first, targets): (i64, &mut [T]),
-        scratch: &mut Vec<Complex>,
+        scratch: &mut Vec<Stored<P>>,
         context: &Context,
         take: impl Fn(&mut T, Row) + Sync,
     ) -> Result<()> {
@@ -125,7 +146,7 @@ impl Nufft {
         if scratch.len() < needed {
             *scratch = Vec::with_capacity(needed);
             prefer_huge_pages(scratch);
-            scratch.par_extend((0..needed).into_par_iter().map(|_| Complex::default()));
+            scratch.par_extend((0..needed).into_par_iter().map(|_| Stored::default()));
         }
         let scratch = &mut scratch[..needed];
         scratch.par_chunks_mut(per_slab).enumerate().try_for_each_init(
@@ -169,8 +190,8 @@ impl Nufft {
         &self,
         lines: &[f64],
         modes: Range<i64>,
-        fft: &mut Line,
-        output: &mut [Complex],
+        fft: &mut Line<P>,
+        output: &mut [Stored<P>],
     ) {
         let (stored, used, length) =
             (self.spreader.line_length(), self.spreader.cells[0], self.ffts[0].len());
@@ -182,19 +203,18 @@ impl Nufft {
                 lines.chunks_exact(2 * stored).zip(fft.values.chunks_exact_mut(length))
             {
                 let parts = pair[..used].iter().zip(&pair[stored..]);
-                values
-                    .iter_mut()
-                    .zip(parts)
-                    .for_each(|(value, (&re, &im))| *value = Complex::new(re, im));
-                values[used..].fill(Complex::default());
+                values.iter_mut().zip(parts).for_each(|(value, (&re, &im))| {
+                    *value = Stored::new(P::narrow(re), P::narrow(im))
+                });
+                values[used..].fill(Stored::default());
             }
             fft.transform();
             for (&(plus, minus), output) in places.iter().zip(output.chunks_exact_mut(line_count)) {
                 let pairs = output[2 * TOGETHER * group..][..2 * TOGETHER].chunks_exact_mut(2);
                 for (pair, values) in pairs.zip(fft.values.chunks_exact(length)) {
                     let (a, b) = (values[plus], values[minus]);
-                    pair[0] = Complex::new(a.re + b.re, a.im - b.im);
-                    pair[1] = Complex::new(a.im + b.im, b.re - a.re);
+                    pair[0] = Stored::new(a.re + b.re, a.im - b.im);
+                    pair[1] = Stored::new(a.im + b.im, b.re - a.re);
                 }
             }
         }
@@ -205,15 +225,15 @@ impl Nufft {
 const TOGETHER: usize = 4;
 
 /// An FFT with its buffers.
-struct Line<'a> {
-    fft: &'a dyn Fft<f64>,
-    values: Vec<Complex>,
-    scratch: Vec<Complex>,
+struct Line<'a, P> {
+    fft: &'a dyn Fft<P>,
+    values: Vec<Stored<P>>,
+    scratch: Vec<Stored<P>>,
 }
 
-impl<'a> Line<'a> {
-    fn new(fft: &'a Arc<dyn Fft<f64>>, count: usize) -> Self {
-        let zeros = |length: usize| vec![Complex::default(); length];
+impl<'a, P: Precision> Line<'a, P> {
+    fn new(fft: &'a Arc<dyn Fft<P>>, count: usize) -> Self {
+        let zeros = |length: usize| vec![Stored::default(); length];
         Self {
             fft: &**fft,
             values: zeros(count * fft.len()),
@@ -227,22 +247,22 @@ impl<'a> Line<'a> {
 }
 
 /// One thread's buffers for the middle and inner axes.
-struct Finisher<'a> {
-    plan: &'a Nufft,
-    middle: Line<'a>,
-    inner: Line<'a>,
+struct Finisher<'a, P> {
+    plan: &'a Nufft<P>,
+    middle: Line<'a, P>,
+    inner: Line<'a, P>,
     /// Middle modes by inner cells.
-    plane: Vec<Complex>,
+    plane: Vec<Stored<P>>,
     row: Vec<Complex>,
 }
 
-impl<'a> Finisher<'a> {
-    fn new(plan: &'a Nufft) -> Self {
+impl<'a, P: Precision> Finisher<'a, P> {
+    fn new(plan: &'a Nufft<P>) -> Self {
         Self {
             plan,
             middle: Line::new(&plan.ffts[1], 1),
             inner: Line::new(&plan.ffts[2], 1),
-            plane: vec![Complex::default(); plan.modes.count(1) * plan.spreader.slabs() * SLAB],
+            plane: vec![Stored::default(); plan.modes.count(1) * plan.spreader.slabs() * SLAB],
             row: vec![Complex::default(); plan.modes.count(2)],
         }
     }
@@ -250,7 +270,7 @@ impl<'a> Finisher<'a> {
     fn finish<'s>(
         &mut self,
         outer: i64,
-        slabs: impl Iterator<Item = &'s [Complex]>,
+        slabs: impl Iterator<Item = &'s [Stored<P>]>,
         mut take: impl FnMut(Row),
     ) {
         let Nufft { modes, spreader, corrections, .. } = self.plan;
@@ -260,32 +280,33 @@ impl<'a> Finisher<'a> {
         let lines = self.plane.chunks_exact(spreader.slabs() * SLAB);
         for ((middle, line), middle_factor) in modes.along(1).zip(lines).zip(&corrections[1]) {
             let factor = outer_factor * middle_factor;
+            let factor = Stored::new(P::narrow(factor.re), P::narrow(factor.im));
             self.inner
                 .values
                 .iter_mut()
                 .zip(&line[..used])
                 .for_each(|(value, cell)| *value = cell * factor);
-            self.inner.values[used..].fill(Complex::default());
+            self.inner.values[used..].fill(Stored::default());
             self.inner.transform();
             let (rest, negative) = self.inner.values.split_at(self.inner.values.len() - extent);
             for (start, part) in [(0, negative), (extent, rest)] {
                 for ((value, raw), correction) in
                     self.row[start..].iter_mut().zip(part).zip(&corrections[2][start..])
                 {
-                    *value = raw * correction;
+                    *value = Complex::new(raw.re.into(), raw.im.into()) * correction;
                 }
             }
             take(Row { outer, middle, values: &mut self.row });
         }
     }
 
-    fn transform_middle(&mut self, slab: usize, values: &[Complex]) {
+    fn transform_middle(&mut self, slab: usize, values: &[Stored<P>]) {
         let (length, width) = (self.middle.values.len(), self.plan.spreader.slabs() * SLAB);
         if length == 1 {
             return self.plane[slab * SLAB..][..SLAB].copy_from_slice(values);
         }
         for cell in 0..SLAB {
-            self.middle.values.fill(Complex::default());
+            self.middle.values.fill(Stored::default());
             self.middle
                 .values
                 .iter_mut()

@@ -11,10 +11,12 @@ pub(crate) mod real;
 
 pub(crate) use matrix::Hermitian;
 
-use crate::simd::{ComplexLanes, Isa, Lanes};
+use crate::simd::{ComplexLanes, Isa, Lanes, Packed};
 
 /// A process with less than this share of its spectrum unexplained adds no rank.
 const RANK_TOLERANCE: f64 = 1e-10;
+/// Smaller matrices have blocks too short to repay a change of precision.
+const SIZE_FOR_SINGLE: usize = 48;
 
 /// Which pairs of processes are wanted, and what they are adjusted for.
 #[derive(Clone)]
@@ -48,6 +50,7 @@ pub(crate) struct Swept {
     /// Pivots swept together, and room for their update vectors.
     block: usize,
     updates: Vec<ComplexLanes>,
+    narrowed: Vec<Packed>,
 }
 
 impl Swept {
@@ -59,7 +62,7 @@ impl Swept {
             (0..is_adjuster.len()).filter(|&process| is_adjuster[process]).collect();
         pivots.sort_by_key(|&process| reported[process]);
         let block =
-            pivots.len().div_ceil(pivots.len().div_ceil((size / 12).clamp(7, 24)).max(1)).max(1);
+            pivots.len().div_ceil(pivots.len().div_ceil((size / 6).clamp(7, 32)).max(1)).max(1);
         Self {
             matrix: Hermitian::new(size),
             roots: vec![Lanes::default(); size],
@@ -71,11 +74,18 @@ impl Swept {
             rank: Lanes::default(),
             block,
             updates: vec![ComplexLanes::default(); size * block],
+            narrowed: vec![Packed::default(); size * block],
         }
     }
 
     #[inline(always)]
     pub fn sweep(&mut self, isa: impl Isa, spectra: &Hermitian) {
+        self.sweep_in::<false>(isa, spectra);
+    }
+
+    /// For `SINGLE`-precision spectra, large matrices are updated in that precision too.
+    #[inline(always)]
+    pub fn sweep_in<const SINGLE: bool>(&mut self, isa: impl Isa, spectra: &Hermitian) {
         self.load_scaled(spectra);
         self.rank = Lanes::default();
         for first in (0..self.pivots.len()).step_by(self.block) {
@@ -83,7 +93,14 @@ impl Swept {
             for step in 0..count {
                 self.prepare_update(isa, self.pivots[first + step], step, count);
             }
-            self.matrix.update::<true, _>(isa, -1.0, &self.updates, count);
+            if SINGLE && self.matrix.size >= SIZE_FOR_SINGLE {
+                for (narrow, &wide) in self.narrowed.iter_mut().zip(&self.updates) {
+                    *narrow = isa.pack(wide);
+                }
+                self.matrix.update::<true, _>(isa, -1.0, &self.narrowed, count);
+            } else {
+                self.matrix.update::<true, _>(isa, -1.0, &self.updates, count);
+            }
             for &pivot in &self.pivots[first..first + count] {
                 let diagonal = &mut self.matrix[(pivot, pivot)].re;
                 *diagonal = *diagonal - self.taken[pivot] - self.taken[pivot];

@@ -15,11 +15,10 @@ use worker::Worker;
 
 use crate::analysis::{Analysis, Moments};
 use crate::context::{merge_in_order, Context, Result};
-use crate::fourier::nufft::Nufft;
 use crate::partial::{Hermitian, Swept};
 use crate::{dispatch, Complex};
 use layout::Layout;
-use transforms::{Transforms, TOLERANCE};
+use transforms::Transforms;
 
 /// The estimates at up to four neighbouring wavenumbers.
 pub struct Batch<'a> {
@@ -96,12 +95,12 @@ impl Stream<'_> {
                 + wavenumbers as f64 * work_per_wavenumber(analysis, &stencil),
         );
 
-        let plan = Nufft::new(Layout::modes(lattice, stencil.reach()), TOLERANCE);
+        let modes = Layout::modes(lattice, stencil.reach());
         let longest = passes.iter().map(|pass| pass.layout.length()).max().unwrap_or(0);
-        let mut transforms = Transforms::new(analysis.processes.len(), longest);
+        let mut transforms = Transforms::new(analysis, modes, longest);
         for pass in &passes {
             context.timed("transforms", || {
-                transforms.compute(analysis, self.moments, &plan, &pass.layout, context)
+                transforms.compute(analysis, self.moments, &pass.layout, context)
             })?;
             let source = Source {
                 analysis,

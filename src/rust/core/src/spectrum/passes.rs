@@ -11,6 +11,8 @@ use crate::spectrum::transforms::TOLERANCE;
 
 /// Fixed, so that sums are grouped alike whatever the threads and the memory.
 const STRIPS: i64 = 96;
+/// More bytes of transforms than this are done in two passes, which costs about a tenth more time.
+const LEAN_BYTES: f64 = 7e8;
 
 pub struct Pass {
     pub layout: Layout,
@@ -37,7 +39,7 @@ pub fn plan(
     check_size(analysis, context)?;
     let lattice = &analysis.lattice;
     let modes = Layout::modes(lattice, reach);
-    let (nufft, per_outer_mode) = Nufft::memory(modes, TOLERANCE);
+    let (nufft, per_outer_mode) = Nufft::<f64>::memory(modes, TOLERANCE);
     let tables = 32.0 * modes.count(0) as f64 * modes.count(1) as f64;
     let fixed = reserved + nufft + tables + working_memory(analysis);
     context.afford(fixed)?;
@@ -53,16 +55,24 @@ pub fn plan(
             [(outer.start * stride) as usize..=((outer.end - 1) * stride + 2 * reach[0]) as usize];
         let stored =
             4.0 * (analysis.processes.len() + 1) as f64 * sheets.iter().sum::<usize>() as f64;
-        (stored, per_outer_mode * sheets.len() as f64)
+        // Single precision has scratch space of its own, half as large.
+        (stored, 1.5 * per_outer_mode * sheets.len() as f64)
     };
 
+    let up_to: Vec<f64> = strips.iter().map(|strip| bytes(0..strip.end).0).collect();
     let mut least = 0.0;
-    for count in 1..=strips.len() {
-        let groups = strips.chunks(strips.len().div_ceil(count));
+    let whole = bytes(0..rows).0;
+    for count in (1 + usize::from(whole > LEAN_BYTES)).min(strips.len())..=strips.len() {
+        // Equal shares of the memory, until only single strips will fit.
+        let share = |strip: &Range<i64>| match count == strips.len() {
+            true => strip.start,
+            false => (up_to[(strip.start / height) as usize] / whole * count as f64).ceil() as i64,
+        };
+        let groups: Vec<&[Range<i64>]> = strips.chunk_by(|a, b| share(a) == share(b)).collect();
         let span = |group: &[Range<i64>]| group[0].start..group[group.len() - 1].end;
         // Buffers are kept between passes, so each is as large as its largest use.
         let largest = groups
-            .clone()
+            .iter()
             .map(|group| bytes(span(group)))
             .fold((0.0, 0.0), |a, b| (b.0.max(a.0), b.1.max(a.1)));
         least = fixed + largest.0 + largest.1;
@@ -71,7 +81,7 @@ pub fn plan(
                 layout: Layout::new(lattice, reach, span(group)),
                 strips: group.to_vec(),
             };
-            return Ok(groups.map(pass).collect());
+            return Ok(groups.into_iter().map(pass).collect());
         }
     }
     Err(crate::context::Failure::Memory(least))

@@ -1,6 +1,8 @@
 //! Tapered transforms as short sums of shifted values of the untapered one.
 
+use std::array::from_fn;
 use std::f64::consts::FRAC_1_SQRT_2;
+use std::slice::ChunksExact;
 
 use crate::simd::{Isa, Packed};
 use crate::taper::{Sine, Slepian, Tapers};
@@ -61,7 +63,7 @@ impl Stencil {
             |term: usize, m: usize| family.coefficients.get((term, m)).map_or(0.0, |&c| c as f32);
         let group = |first: usize| {
             (0..family.coefficients.nrows())
-                .map(|term| std::array::from_fn(|m| coefficient(term, first + m)))
+                .map(|term| from_fn(|m| coefficient(term, first + m)))
                 .collect()
         };
         let groups = (0..family.count()).step_by(GROUP).map(group).collect();
@@ -82,31 +84,37 @@ impl Stencil {
         (per_shift * self.shifts.len()) as f64
     }
 
-    /// Fills `tapered` from `values`, in which each shift lies at its entry of `positions`.
+    /// Fills a row of `tapered` from each of `transforms`, in which each shift lies `advance`
+    /// numbers beyond its entry of `positions`.
     #[inline(always)]
     pub fn apply(
         &self,
         isa: impl Isa,
-        values: &[f32],
-        positions: &[usize],
+        transforms: ChunksExact<f32>,
+        (positions, advance): (&[usize], usize),
         basis: &mut [Packed],
         tapered: &mut [Packed],
     ) {
+        let places = (positions, advance);
         match &self.recipe {
-            Recipe::Signed { signs: 1 } => signed_sums::<1>(values, positions, tapered),
-            Recipe::Signed { signs: 2 } => signed_sums::<2>(values, positions, tapered),
-            Recipe::Signed { .. } => signed_sums::<4>(values, positions, tapered),
+            Recipe::Signed { signs: 1 } => signed_sums::<1>(transforms, places, tapered),
+            Recipe::Signed { signs: 2 } => signed_sums::<2>(transforms, places, tapered),
+            Recipe::Signed { .. } => signed_sums::<4>(transforms, places, tapered),
             Recipe::Mixed { groups } => {
-                for (waves, pair) in basis.chunks_exact_mut(2).zip(positions.chunks_exact(2)) {
-                    let (below, above) =
-                        (Packed::load(values, pair[0]), Packed::load(values, pair[1]));
-                    (waves[0], waves[1]) = (below + above, (below - above).over_i());
-                }
-                for (group, tapered) in groups.iter().zip(tapered.chunks_mut(GROUP)) {
-                    match tapered.len() {
-                        1 | 2 => mix::<2>(isa, group, basis, tapered),
-                        3 | 4 => mix::<4>(isa, group, basis, tapered),
-                        _ => mix::<GROUP>(isa, group, basis, tapered),
+                let tapers = tapered.len() / transforms.len();
+                for (values, row) in transforms.zip(tapered.chunks_exact_mut(tapers)) {
+                    let values = &values[advance..];
+                    for (waves, pair) in basis.chunks_exact_mut(2).zip(positions.chunks_exact(2)) {
+                        let (below, above) =
+                            (Packed::load(values, pair[0]), Packed::load(values, pair[1]));
+                        (waves[0], waves[1]) = (below + above, (below - above).over_i());
+                    }
+                    for (group, tapered) in groups.iter().zip(row.chunks_mut(GROUP)) {
+                        match tapered.len() {
+                            1 | 2 => mix::<2>(isa, group, basis, tapered),
+                            3 | 4 => mix::<4>(isa, group, basis, tapered),
+                            _ => mix::<GROUP>(isa, group, basis, tapered),
+                        }
                     }
                 }
             }
@@ -114,14 +122,26 @@ impl Stencil {
     }
 }
 
+/// The processes are the inner loop, so that a taper's positions are read and checked once.
 #[inline(always)]
-fn signed_sums<const SIGNS: usize>(values: &[f32], positions: &[usize], tapered: &mut [Packed]) {
-    for (result, at) in tapered.iter_mut().zip(positions.chunks_exact(2 * SIGNS)) {
-        let mut sum = Packed::load(values, at[0]) - Packed::load(values, at[SIGNS]);
-        for term in 1..SIGNS {
-            sum = sum + (Packed::load(values, at[term]) - Packed::load(values, at[SIGNS + term]));
+fn signed_sums<const SIGNS: usize>(
+    transforms: ChunksExact<f32>,
+    (positions, advance): (&[usize], usize),
+    tapered: &mut [Packed],
+) {
+    let tapers = positions.len() / (2 * SIGNS);
+    for (taper, at) in positions.chunks_exact(2 * SIGNS).enumerate() {
+        let at: [[usize; 2]; SIGNS] =
+            from_fn(|term| [at[term] + advance, at[SIGNS + term] + advance]);
+        let mut place = taper;
+        for values in transforms.clone() {
+            let mut sum = Packed::load(values, at[0][0]) - Packed::load(values, at[0][1]);
+            for &[added, subtracted] in &at[1..] {
+                sum = sum + (Packed::load(values, added) - Packed::load(values, subtracted));
+            }
+            tapered[place] = sum;
+            place += tapers;
         }
-        *result = sum;
     }
 }
 

@@ -1,35 +1,59 @@
 //! One centred, untapered Fourier transform for each process.
 
+use std::slice::ChunksExact;
+
+use rustfft::num_complex::Complex32;
+
 use super::layout::Layout;
 use crate::analysis::{Analysis, Moments};
 use crate::context::{Context, Result};
 use crate::fourier::indicator;
-use crate::fourier::nufft::{Nufft, Row};
+use crate::fourier::nufft::{Modes, Nufft, Row, SINGLE_TOLERANCE};
+use crate::lattice::Inversion;
 use crate::memory::prefer_huge_pages;
 use crate::Complex;
 
 /// Relative accuracy of the transforms, in keeping with their single-precision storage.
 pub(crate) const TOLERANCE: f64 = 1e-7;
+/// From this many modes, each shell averages away the rounding of single-precision FFTs.
+const MODES_FOR_SINGLE: usize = 500_000;
 
 /// The stored transforms, whose memory is reused from pass to pass.
 pub(crate) struct Transforms {
     /// The window's indicator, then each process.
     values: Vec<f32>,
     length: usize,
-    scratch: Vec<Complex>,
+    /// Plans, each with its scratch space.
+    double: (Nufft, Vec<Complex>),
+    /// Only for points. A smooth field's high modes are so weak that rounding would drown them.
+    single: Option<(Nufft<f32>, Vec<Complex32>)>,
 }
 
 impl Transforms {
     /// Room for layouts of up to `length` numbers.
-    pub fn new(processes: usize, length: usize) -> Self {
-        let mut values = vec![0.0; (processes + 1) * length];
+    pub fn new(analysis: &Analysis, modes: Modes, length: usize) -> Self {
+        let mut values = vec![0.0; (analysis.processes.len() + 1) * length];
         prefer_huge_pages(&mut values);
-        Self { values, length, scratch: Vec::new() }
+        let single = analysis.lattice.inversion == Inversion::Shells
+            && (0..3).map(|axis| modes.count(axis)).product::<usize>() >= MODES_FOR_SINGLE;
+        Self {
+            values,
+            length,
+            double: (Nufft::new(modes, TOLERANCE), Vec::new()),
+            single: single.then(|| (Nufft::new(modes, SINGLE_TOLERANCE), Vec::new())),
+        }
     }
 
     #[inline(always)]
     pub fn of(&self, process: usize) -> &[f32] {
         &self.values[(process + 1) * self.length..][..self.length]
+    }
+
+    /// The processes' transforms, `count` at a time.
+    #[inline(always)]
+    pub fn groups(&self, count: usize) -> impl Iterator<Item = ChunksExact<'_, f32>> {
+        let groups = self.values[self.length..].chunks(count * self.length);
+        groups.map(|group| group.chunks_exact(self.length))
     }
 
     /// The rough work, in multiply-adds, of one transform.
@@ -41,7 +65,6 @@ impl Transforms {
         &mut self,
         analysis: &Analysis,
         moments: &[Moments],
-        plan: &Nufft,
         layout: &Layout,
         context: &Context,
     ) -> Result<()> {
@@ -49,7 +72,8 @@ impl Transforms {
         window.fill(0.0);
         let add = |sheet: &mut &mut [f32], row: Row| layout.store(row, sheet, 1.0, None);
         let targets = (layout.first_outer, &mut layout.split(window)[..]);
-        indicator::transform(&analysis.window, plan, targets, &mut self.scratch, context, add)?;
+        let (plan, scratch) = &mut self.double;
+        indicator::transform(&analysis.window, plan, targets, scratch, context, add)?;
 
         for ((process, moments), values) in
             analysis.processes.iter().zip(moments).zip(rest.chunks_mut(self.length))
@@ -59,13 +83,13 @@ impl Transforms {
             let centre = |sheet: &mut &mut [f32], row: Row| {
                 layout.store(row, sheet, -moments.intensity, Some(window))
             };
-            plan.run(
-                sources,
-                (layout.first_outer, &mut layout.split(values)),
-                &mut self.scratch,
-                context,
-                centre,
-            )?;
+            let targets = (layout.first_outer, &mut layout.split(values)[..]);
+            match &mut self.single {
+                Some((plan, scratch)) if process.nyquist.is_none() => {
+                    plan.run(sources, targets, scratch, context, centre)?
+                }
+                _ => plan.run(sources, targets, scratch, context, centre)?,
+            }
             context.advance(Self::work(layout));
         }
         Ok(())

@@ -14,6 +14,8 @@ use crate::simd::{ComplexLanes, Isa, Packed, LANES};
 
 /// How many numbers ahead the transforms are fetched. The processor cannot follow so many streams.
 const LOOKAHEAD: usize = 48;
+/// Processes that share one walk along the stencil. Their cache lines fit in the first level.
+const TOGETHER: usize = 10;
 
 /// Matrices are formed in single precision, which is twice as fast. Where a process has less than
 /// this share of its spectrum unexplained, that would lose too much, and they are formed again.
@@ -107,19 +109,17 @@ impl Worker {
     ) {
         let Source { analysis, stencil, transforms, .. } = source;
         let tapers = analysis.tapers.count();
-        for (at, (process, row)) in
-            analysis.processes.iter().zip(self.tapered.chunks_exact_mut(tapers)).enumerate()
-        {
-            for stream in &self.streams {
-                prefetch(transforms.of(at), stream + advance + LOOKAHEAD);
+        let rows = &mut self.tapered[..analysis.processes.len() * tapers];
+        for (group, rows) in transforms.groups(TOGETHER).zip(rows.chunks_mut(TOGETHER * tapers)) {
+            // A cache line lasts for two batches.
+            for values in group.clone().filter(|_| advance % (4 * LANES) == 0) {
+                for stream in &self.streams {
+                    prefetch(values, stream + advance + LOOKAHEAD);
+                }
             }
-            stencil.apply(
-                isa,
-                &transforms.of(at)[advance..],
-                &self.positions,
-                &mut self.basis,
-                row,
-            );
+            stencil.apply(isa, group, (&self.positions, advance), &mut self.basis, rows);
+        }
+        for (process, row) in analysis.processes.iter().zip(rows.chunks_exact_mut(tapers)) {
             if let Some(nyquist) = process.nyquist {
                 // A zero row has no rank, so the field leaves the adjusting set.
                 let resolved = Packed(from_fn(|at| {
@@ -133,7 +133,7 @@ impl Worker {
         }
         let factor = stencil.scale.norm_sqr() / tapers as f64;
         self.ordinary.update::<false, _>(isa, factor, &self.tapered, tapers);
-        self.swept.sweep(isa, &self.ordinary);
+        self.swept.sweep_in::<true>(isa, &self.ordinary);
         if self.swept.nearly_singular(SINGLE_PRECISION_SHARE, count) {
             for (wide, &narrow) in self.widened.iter_mut().zip(&self.tapered) {
                 *wide = isa.unpack(narrow);

@@ -3,13 +3,14 @@
 use std::f64::consts::PI;
 
 use rayon::prelude::*;
+use rustfft::num_complex::Complex as Stored;
 
 use super::sheet::{Mode, Sheet};
 use super::{Complex32, Spectrum};
 use crate::analysis::{Analysis, Process};
 use crate::context::{Context, Result};
 use crate::fft::Grid;
-use crate::fourier::nufft::{Modes, Nufft, Row};
+use crate::fourier::nufft::{Modes, Nufft, Precision, Row};
 use crate::special::sinc;
 use crate::Complex;
 
@@ -24,15 +25,20 @@ pub fn whitened(analysis: &Analysis, sheet: &Sheet, context: &Context) -> Result
     // The transform needs a period of twice the box, so every other one of its modes is used.
     let period = [0, 1, 2].map(|axis| 2 * usize::from(sheet.window.axes().contains(&axis)));
     let extent = Sheet::extent(analysis).map(|extent| 2 * extent);
-    let plan = Nufft::new(Modes { period, extent }, TOLERANCE);
+    let modes = Modes { period, extent };
+    let (double, single) =
+        (Nufft::<f64>::new(modes, TOLERANCE), Nufft::<f32>::new(modes, TOLERANCE));
     let of_weight = weight_transform(sheet);
-    let of_process = |scratch: &mut Vec<Complex>, process: &Process| {
-        let mut values = centred(process, sheet, &of_weight, (&plan, scratch), context)?;
+    let of_process = |scratch: &mut (Vec<Complex>, Vec<Complex32>), process: &Process| {
+        let mut values = match process.nyquist {
+            Some(_) => centred(process, sheet, &of_weight, (&double, &mut scratch.0), context)?,
+            None => centred(process, sheet, &of_weight, (&single, &mut scratch.1), context)?,
+        };
         let least = process.nyquist.map_or(LEAST_POWER_OF_POINTS, |_| LEAST_POWER_OF_FIELD);
         whiten(&mut values, sheet, least);
         Ok(values)
     };
-    analysis.processes.par_iter().map_init(Vec::new, of_process).collect()
+    analysis.processes.par_iter().map_init(Default::default, of_process).collect()
 }
 
 /// The transform of the weight, over its integral.
@@ -51,11 +57,11 @@ fn weight_transform(sheet: &Sheet) -> Vec<Complex> {
     sheet.modes.iter().map(interpolated).collect()
 }
 
-fn centred(
+fn centred<P: Precision>(
     process: &Process,
     sheet: &Sheet,
     of_weight: &[Complex],
-    (plan, scratch): (&Nufft, &mut Vec<Complex>),
+    (plan, scratch): (&Nufft<P>, &mut Vec<Stored<P>>),
     context: &Context,
 ) -> Result<Spectrum> {
     let weights: Vec<f64> = process.points.iter().map(|point| sheet.weight_at(point)).collect();

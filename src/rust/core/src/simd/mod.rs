@@ -1,4 +1,4 @@
-//! Short vectors, with AVX2 and FMA chosen at run time.
+//! Short vectors, with AVX2 or NEON chosen at run time.
 //!
 //! Hot code is generic over [`Isa`], marked `#[inline(always)]` and entered through
 //! `dispatch!`, so that it is compiled once for each instruction set.
@@ -114,6 +114,7 @@ pub trait Isa: Copy {
     /// `a * b + c`, part by part
     fn packed_mul_add(self, a: Packed, b: Packed, c: Packed) -> Packed;
     fn unpack(self, packed: Packed) -> ComplexLanes;
+    fn pack(self, wide: ComplexLanes) -> Packed;
     /// Each number's real part twice, and its imaginary part twice.
     fn doubled_parts(self, packed: Packed) -> [Packed; 2];
 
@@ -153,74 +154,36 @@ impl Isa for Portable {
     }
 
     #[inline(always)]
+    fn pack(self, wide: ComplexLanes) -> Packed {
+        Packed(from_fn(|at| [wide.re, wide.im][at % 2].0[at / 2] as f32))
+    }
+
+    #[inline(always)]
     fn doubled_parts(self, packed: Packed) -> [Packed; 2] {
         [Packed(from_fn(|at| packed.0[at & !1])), Packed(from_fn(|at| packed.0[at | 1]))]
     }
 }
 
 #[cfg(target_arch = "x86_64")]
-mod avx2 {
-    // SAFETY, throughout: an `Avx2` exists only once the processor is known to have AVX2 and
-    // FMA, and each transmute is between plain vectors of 32 bytes.
-    #![allow(clippy::missing_transmute_annotations)]
+mod avx2;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 
-    use super::{ComplexLanes, Isa, Lanes, Packed};
-    use std::arch::x86_64::*;
-    use std::mem::transmute as cast;
+#[cfg(target_arch = "aarch64")]
+type Native = pulp::aarch64::Neon;
+#[cfg(target_arch = "x86_64")]
+type Native = pulp::x86::V3;
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+type Native = Portable;
 
-    #[derive(Clone, Copy)]
-    pub struct Avx2(());
-
-    impl Avx2 {
-        pub fn detect() -> Option<Self> {
-            (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"))
-                .then_some(Self(()))
-        }
-
-        /// Runs an inlined closure with the instructions enabled.
-        pub fn enable<T>(self, run: impl FnOnce() -> T) -> T {
-            #[target_feature(enable = "avx2,fma")]
-            unsafe fn enabled<T>(run: impl FnOnce() -> T) -> T {
-                run()
-            }
-            unsafe { enabled(run) }
-        }
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+impl Portable {
+    pub fn try_new() -> Option<Self> {
+        None
     }
 
-    impl Isa for Avx2 {
-        #[inline(always)]
-        fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes {
-            unsafe { cast(_mm256_fmadd_pd(cast(a), cast(b), cast(c))) }
-        }
-
-        #[inline(always)]
-        fn neg_mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes {
-            unsafe { cast(_mm256_fnmadd_pd(cast(a), cast(b), cast(c))) }
-        }
-
-        #[inline(always)]
-        fn packed_mul_add(self, a: Packed, b: Packed, c: Packed) -> Packed {
-            unsafe { cast(_mm256_fmadd_ps(cast(a), cast(b), cast(c))) }
-        }
-
-        #[inline(always)]
-        fn doubled_parts(self, packed: Packed) -> [Packed; 2] {
-            unsafe {
-                [cast(_mm256_moveldup_ps(cast(packed))), cast(_mm256_movehdup_ps(cast(packed)))]
-            }
-        }
-
-        #[inline(always)]
-        fn unpack(self, packed: Packed) -> ComplexLanes {
-            unsafe {
-                let order = _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7);
-                let parts = _mm256_permutevar8x32_ps(cast(packed), order);
-                ComplexLanes {
-                    re: cast(_mm256_cvtps_pd(_mm256_castps256_ps128(parts))),
-                    im: cast(_mm256_cvtps_pd(_mm256_extractf128_ps::<1>(parts))),
-                }
-            }
-        }
+    pub fn vectorize<T>(self, run: impl FnOnce() -> T) -> T {
+        run()
     }
 }
 
@@ -228,18 +191,20 @@ mod avx2 {
 #[derive(Clone, Copy)]
 pub enum Simd {
     Portable,
-    #[cfg(target_arch = "x86_64")]
-    Avx2(avx2::Avx2),
+    Native(Native),
 }
 
 impl Simd {
     pub fn detect() -> Self {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(isa) = avx2::Avx2::detect() {
-            return Self::Avx2(isa);
-        }
-        Self::Portable
+        Native::try_new().map_or(Self::Portable, Self::Native)
     }
+}
+
+/// Runs a closure with the instructions enabled. Only an `FnOnce` is sure to be inlined there, and
+/// one that is not runs ten times slower.
+#[inline(always)]
+pub fn enable<T>(isa: Native, run: impl FnOnce() -> T) -> T {
+    isa.vectorize(run)
 }
 
 /// Evaluates `body` with `isa` bound to the chosen instruction set.
@@ -251,8 +216,8 @@ macro_rules! dispatch {
                 let $isa = $crate::simd::Portable;
                 $body
             }
-            #[cfg(target_arch = "x86_64")]
-            $crate::simd::Simd::Avx2($isa) => $isa.enable(
+            $crate::simd::Simd::Native($isa) => $crate::simd::enable(
+                $isa,
                 #[inline(always)]
                 || $body,
             ),

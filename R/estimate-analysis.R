@@ -5,6 +5,13 @@
 # For `shuffling` labels, the analysis keeps the `whole` pattern, with the types that take no part.
 pair_analysis <- function(X, i, j, given, options, spacing = NULL, shuffling = FALSE) {
   pattern <- read_pattern(X, options)
+  named <- unlist(Filter(is.character, list(i, j)))
+  if (any(named %in% setdiff(names(options$covariates), levels(pattern$type)))) {
+    fail(
+      "{.arg i} and {.arg j} must be types here, as a covariate has no curve.",
+      i = "To test one, make it {.arg j} of {.fn partialTest}, or name it in a graph's {.arg types}."
+    )
+  }
   pair <- match_pair(i, j, type_counts(pattern$type))
   pattern$shuffling <- shuffling
   analysis <- new_analysis(pattern, unique(pair), given, options, spacing, adjusting = FALSE)
@@ -36,8 +43,7 @@ all_pairs_analysis <- function(pattern, types, given, options) {
   analysis
 }
 
-# A column for each pair. With a sector they are `ordered`: (j, i) looks the opposite way from (i,
-# j).
+# A column for each pair. With a sector they are `ordered`, as (j, i) is (i, j) turned round.
 every_pair <- function(types, ordered) {
   wanted <- which(ordered | lower.tri(diag(length(types)), diag = TRUE), arr.ind = TRUE)
   rbind(types[wanted[, 2]], types[wanted[, 1]])

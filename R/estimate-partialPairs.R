@@ -46,7 +46,8 @@ new_pairs <- function(analysis, fun) {
     c(
       list(types = analysis$reported, i = pairs[1, ], j = pairs[2, ]),
       curves[c("r", "theo", "partial", "ordinary", "settings")],
-      if (on_labels(analysis)) curves["chance"]
+      if (on_labels(analysis)) curves["chance"],
+      if (fun == "C") curves["product"]
     ),
     class = "partialPairs"
   )

@@ -35,7 +35,12 @@ tally_at <- function(x, r, which) {
     curves <- curves[rows, , drop = FALSE]
     level <- independent_level(grid[rows], settings)
     covariance <- switch(settings$fun,
-      C = standardise(curves * level * settings$volume, chance),
+      # Format 1 did not keep the intensities' product.
+      C = if (is.null(x$product)) {
+        standardise(curves * level * settings$volume, chance)
+      } else {
+        curves / rep(x$product, each = length(rows))
+      },
       L = sector_share(settings$sector) * sign(curves) *
         ball_volume(abs(curves), settings$dimension) - level,
       curves - level

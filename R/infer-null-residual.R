@@ -11,7 +11,15 @@ tested_share <- 0.15
 test_distances <- function(analysis) {
   if (on_labels(analysis)) {
     usual <- seq(1, label_defaults[["tested"]], by = 0.5) * analysis$spacing
-    return(check_some_distance(choose_distances(analysis, usual)))
+    r <- check_some_distance(choose_distances(analysis, usual))
+    if (max(r) < analysis$spacing / 2) {
+      caution(
+        "The test stops at r = {format_number(max(r))}, and the points are about
+         {format_number(analysis$spacing)} apart, so it has hardly any pairs.",
+        i = "Give {.arg r} in the pattern's units, or leave it out."
+      )
+    }
+    return(r)
   }
   region <- analysis$region
   rmax <- min(

@@ -11,6 +11,11 @@
 #' can differ from that of its `effect`, which comes from the curve. For labels the two tests are
 #' one.
 #'
+#' Types that each fill a region of their own, as in an embryo, can have far more partial repulsions
+#' than ordinary ones. That two whole regions do not meet is a single event, and weak evidence. But
+#' the partial test removes most of the regions, and what is left is measured precisely. Read the
+#' `effect` of such pairs, and give regions as `strata` to look within them.
+#'
 #' A covariate that is named in `types` becomes a node, and is tested against each type, given the
 #' other types and covariates. A factor has one test, by its clearest level.
 #'
@@ -37,7 +42,7 @@
 #' * `print` lists the attractions and then the repulsions, the clearest first.
 #' * `plot` draws both networks. Attraction is red and solid, repulsion is blue and dashed, and a
 #'   wider line is a larger deviation. A heat map shows each pair's `effect`, with like types
-#'   together and a dot on each edge.
+#'   together and a dot on each edge. Grey is a pair with too few points to test.
 #' * `as.data.frame` has a row for each pair, with these columns:
 #'
 #'   | Column | Meaning |
@@ -53,6 +58,8 @@
 #'
 #'   With a covariate, `effect` is the type's density in that level, or where a quantity is above
 #'   its mean, over its density in all, less 1. That is not adjusted.
+#' * `x$deviations$partial` and `x$deviations$ordinary` have a row for each distance in `x$r`, and a
+#'   column for each pair of types. They show an edge that is too fine for an envelope to see.
 #' * `x$levels$partial` and `x$levels$ordinary` have the sign and size for every type and level.
 #' * [summary()][summary.partialGraph] gives the share of pairs that attract and repel.
 #' * [igraph::as.igraph()] gives the edges as a graph, with those columns as attributes.

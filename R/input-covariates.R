@@ -33,8 +33,22 @@ read_fields <- function(covariates, region, points) {
 }
 
 covariate_fields <- function(covariate, name, region, points) {
-  fields <- grid_fields(covariate_grid(covariate, name, region, points), name)
-  lapply(lapply(fields, cover_window, region), standardise_field)
+  grid <- covariate_grid(covariate, name, region, points)
+  remark_on_no_data(grid$values, name)
+  lapply(lapply(grid_fields(grid, name), cover_window, region), standardise_field)
+}
+
+# What survey sheets and GIS programs write for a missing value.
+no_data_codes <- c(-999, -9999, -99999, -32768)
+
+remark_on_no_data <- function(values, name) {
+  lowest <- min(values, Inf, na.rm = TRUE)
+  if (lowest %in% no_data_codes && !any(values > lowest & values < lowest / 2, na.rm = TRUE)) {
+    caution(
+      "Covariate {.val {name}} has the value {lowest}, far below all its others.",
+      i = "If that stands for no data, replace it with NA."
+    )
+  }
 }
 
 covariate_grid <- function(covariate, name, region, points) {

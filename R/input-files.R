@@ -16,6 +16,12 @@ read_delimited <- function(path, labels, choose) {
   plain <- as_plain_text(path)
   on.exit(if (plain != path) unlink(plain))
   header <- find_header(plain, labels[1])
+  if (header$row_names) {
+    fail(
+      "The header has one field fewer than the rows, as when row names are saved.",
+      i = "Read it with {.fn read.table}, or save it with {.code row.names = FALSE}."
+    )
+  }
   wanted <- choose(header$names) %||% seq_along(header$names)
   text <- intersect(which(plain_name(header$names) %in% plain_name(labels)), wanted)
   read <- function(...) {
@@ -30,7 +36,13 @@ read_delimited <- function(path, labels, choose) {
     blank <- grepl("^[ \t]+$", lines, useBytes = TRUE)
     if (any(blank)) read(text = c(lines[!blank], "")) else stop(error)
   })
-  names(table) <- header$names[unique(wanted)]
+  # The reader starts at a later line, without a word, if the first rows are irregular.
+  expected <- header$names[unique(wanted)]
+  found <- as_utf8(names(table), quiet = TRUE)
+  if (!any(plain_name(found) %in% plain_name(expected))) {
+    refuse_irregular("Its first rows do not match its header.")
+  }
+  names(table) <- expected
   convert <- function(x) if (is.character(x)) from_text(as_utf8(x), header$separator) else x
   table[] <- lapply(table, convert)
   table
@@ -53,12 +65,16 @@ strict_read <- function(...) {
     error = function(error) problems <<- conditionMessage(error)
   )
   if (length(problems) > 0) {
-    fail(
-      "The file is not a regular table.", x = "{iconv(problems[1], 'UTF-8', 'UTF-8', '?')}",
-      i = "Every row must have the header's number of fields. Remove any notes below the table."
-    )
+    refuse_irregular(iconv(problems[1], "UTF-8", "UTF-8", "?"))
   }
   table
+}
+
+refuse_irregular <- function(problem) {
+  fail(
+    "The file is not a regular table.", x = "{problem}",
+    i = "Every row must have the header's number of fields. Remove any notes below the table."
+  )
 }
 
 # The path of the file's text, uncompressed and in one-byte units: its own, or a temporary one.
@@ -116,7 +132,10 @@ find_header <- function(path, name) {
   if (!named[best] && any(named)) {
     best <- which(named)[1]
   }
-  c(trials[best, ], list(names = names[[best]]))
+  below <- trials$separator == trials$separator[best] & trials$line > trials$line[best]
+  widths <- setdiff(lengths(names[below]), 0)
+  row_names <- named[best] && identical(widths, length(names[[best]]) + 1L)
+  c(trials[best, ], list(names = names[[best]], row_names = row_names))
 }
 
 # Text that is not UTF-8 is nearly always from Windows.

@@ -32,6 +32,8 @@ with_tile_marks <- function(grid, tiles) {
   grid
 }
 
+most_numbered_classes <- 30
+
 table_grid <- function(table, name, region) {
   columns <- as.list(as.data.frame(table))
   plain <- tolower(trimws(names(columns)))
@@ -44,7 +46,10 @@ table_grid <- function(table, name, region) {
   }
   coords <- Map(as_coordinate, columns[match(axes, plain)], axes)
   values <- value_column(columns[!plain %in% axes], name)
-  values <- if (is.numeric(values)) values else as_labels(mark_missing(values))
+  # Many different numbers are a quantity, in which any text is a slip.
+  numbers <- unique(suppressWarnings(as.double(as.character(values))))
+  is_quantity <- is.numeric(values) || !is.factor(values) && length(numbers) > most_numbered_classes
+  values <- if (is_quantity) as_coordinate(values, name) else as_labels(mark_missing(values))
   known <- !is.na(coords[[1]]) & !is.na(coords[[2]])
   lines <- unname(Map(grid_lines, lapply(coords, `[`, known), name, region$origin, region$sides))
   shape <- vapply(lines, function(line) max(line$index), 0)

@@ -58,6 +58,9 @@ typedPattern <- function(data, type, coords = c("x", "y"), window = "box", by = 
   check_present(missing(data), "data")
   check_present(missing(type), "type")
   gap <- check_optional(gap, check_number, "gap", open = TRUE)
+  if (!is.null(gap) && !identical(window, "outline")) {
+    caution("Ignored {.arg gap}.", i = "It applies only to {.code window = \"outline\"}.")
+  }
   table <- read_table(
     data,
     list(type = type, coords = if (!missing(coords)) coords, by = by, keep = keep, unique = unique)
@@ -74,9 +77,10 @@ typedPattern <- function(data, type, coords = c("x", "y"), window = "box", by = 
     remark_on_strays(table, images)
   }
   make <- function(rows, window) windowed_pattern(table_rows(table, rows), window, gap)
-  if (is.null(by)) make(images[[1]], window) else image_patterns(
-    images, make, window, table$columns
-  )
+  if (is.null(by)) {
+    return(make(images[[1]], window))
+  }
+  image_patterns(images, make, window, table$columns)
 }
 
 image_patterns <- function(images, make, window, columns) {

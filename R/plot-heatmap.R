@@ -40,11 +40,7 @@ like_together <- function(values, limit) {
 heat_breaks <- function(heat) {
   if (!heat$ratios) {
     at <- pretty(c(-1, 1) * heat$limit)
-    return(
-      stats::setNames(
-        at, ifelse(at == 0, 0, format(at, scientific = -2, trim = TRUE))
-      )[abs(at) <= heat$limit]
-    )
+    return(stats::setNames(at, vapply(at, format, ""))[abs(at) <= heat$limit])
   }
   doublings <- floor(heat$limit / log(2) + 1e-9)
   powers <- 2^seq(0, doublings, by = ceiling(doublings / 3))[-1]
@@ -52,7 +48,10 @@ heat_breaks <- function(heat) {
 }
 
 # Where pairs were tested, those that may be mere noise must not catch the eye.
-cell_sizes <- function(heat) ifelse(heat$tested & !heat$marked & !is.na(heat$values), 0.5, 1)
+cell_sizes <- function(heat) {
+  small <- if (nrow(heat$values) > 30) 0.3 else 0.5
+  ifelse(heat$tested & !heat$marked & !is.na(heat$values), small, 1)
+}
 
 draw_heat <- function(heat, main = NULL) {
   count <- nrow(heat$values)
@@ -76,11 +75,11 @@ draw_heat <- function(heat, main = NULL) {
   graphics::plot.new()
   graphics::plot.window(c(0.5, count + 0.5), c(0.5, count + 0.5), xaxs = "i", yaxs = "i")
   half <- cell_sizes(heat) / 2
-  graphics::rect(
-    x - half, y - half, x + half, y + half,
-    col = ifelse(is.na(heat$values), "grey85", heat_colours(heat$values, heat)), border = NA
-  )
   graphics::abline(h = 0:count + 0.5, v = 0:count + 0.5, col = "grey92", lwd = 0.5)
+  graphics::rect(
+    x - half, y - half, x + half, y + half, border = ifelse(heat$marked, "black", NA),
+    col = ifelse(is.na(heat$values), "grey85", heat_colours(heat$values, heat))
+  )
   graphics::points(
     x[heat$marked], y[heat$marked], pch = 16, cex = min(1, 0.8 * side / count / line),
     col = ifelse(abs(heat$values[heat$marked]) > 0.6 * heat$limit, "white", "black")

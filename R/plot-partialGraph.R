@@ -38,8 +38,12 @@ graph_heat <- function(x, which) {
   new_heat(
     x$types, pairs$i, pairs$j, log1p(pmax(pairs$effect, -0.999)), pairs$edge,
     title = c(
-      paste(capitalise(which), "association within r =", format_number(max(x$r))),
-      marked_subtitle("Edges", x$settings)
+      paste(capitalise(which), "association at each pair's clearest r, up to",
+            format_number(max(x$r))),
+      paste0(
+        marked_subtitle("Edges", x$settings),
+        if (!all(x$types %in% names(x$settings$counts))) ". A covariate's colours are unadjusted"
+      )
     ),
     key = ratio_key(which)
   )

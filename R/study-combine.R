@@ -39,6 +39,13 @@ c.partialStudy <- function(...) {
   parts <- function(name) lapply(studies, `[[`, name)
   shared <- Reduce(intersect, lapply(parts("columns"), names))
   first$results <- do.call(c, parts("results"))
+  repeated <- duplicated(lapply(first$results, function(x) c(x$settings$counts, x$ordinary[, 1])))
+  if (any(repeated)) {
+    caution(
+      "{.val {names(first$results)[repeated]}} repeat{?s/} an earlier pattern, which counts twice.",
+      i = "If the batches overlap, leave the repeats out with {.code study[i]}."
+    )
+  }
   first$types <- unique(unlist(parts("types")))
   columns <- lapply(parts("columns"), function(table) cbind(.row = 1, table[shared]))
   first$columns <- do.call(rbind, columns)[shared]

@@ -9,17 +9,43 @@ read_comparison <- function(study, formula, data, subject) {
       x = "It is {describe_value(formula)}."
     )
   }
-  table <- pattern_table(study, data)
+  table <- pattern_table(study, data, subject)
   kept <- match(names(study$results), row.names(table))
   subjects <- if (is.null(subject)) study_subjects(study) else
     read_labels(subject, "subject", table, row.names(table))[kept]
   subjects <- match(subjects, unique(subjects))
   frame <- comparison_frame(formula, table, kept)
+  if (is.null(subject) && is.null(study$labels$subject)) {
+    remark_on_subjects(table[kept, setdiff(naming_columns(table), all.vars(formula)), drop = FALSE],
+                       frame[[1]])
+  }
   if (length(formula) == 3) survival_design(frame, subjects) else linear_design(frame, subjects)
 }
 
+# The columns whose values make up the patterns' names, as those of `by` do.
+naming_columns <- function(table) {
+  between_dots <- function(x) paste0(".", x, ".")
+  in_names <- function(x) {
+    all(mapply(grepl, between_dots(x), between_dots(row.names(table)), fixed = TRUE))
+  }
+  names(Filter(in_names, table))
+}
+
+# Images that share part of their name, and always the `tested` value, are probably one subject's.
+remark_on_subjects <- function(columns, tested) {
+  values <- as.matrix(unclass(tested))
+  nested <- function(x) anyDuplicated(x) > 0 && all(values == values[match(x, x), ])
+  suspect <- utils::head(names(Filter(nested, columns)), 1)
+  if (length(suspect) > 0) {
+    caution(
+      "Patterns that share a {.val {suspect}} are counted as independent subjects.",
+      i = "If they are not, p-values are too small. Give {.code subject = {deparse(suspect)}}."
+    )
+  }
+}
+
 # A row for each pattern, with those that failed unless `data` leaves them out.
-pattern_table <- function(study, data) {
+pattern_table <- function(study, data, subject) {
   table <- study$columns
   labels <- study$labels[match(row.names(table), study$labels$pattern), , drop = FALSE]
   new <- setdiff(names(labels), names(table))
@@ -31,13 +57,8 @@ pattern_table <- function(study, data) {
     fail("{.arg data} must be a data frame.", x = "It is {describe_value(data)}.")
   }
   data <- if (is.data.frame(data)) as.data.frame(data) else as.data.frame(data, warn = FALSE)
-  named <- data[["pattern"]] %||% if (is.character(attr(data, "row.names"))) row.names(data)
   kept <- names(study$results)
-  if (any(kept %in% named)) {
-    data <- data[in_pattern_order(
-      stats::setNames(seq_along(named), named), kept, "data"
-    ), , drop = FALSE]
-  }
+  data <- data[rows_by_pattern(data, table[kept, , drop = FALSE], subject), , drop = FALSE]
   if (nrow(data) == length(kept)) {
     table <- table[kept, , drop = FALSE]
   }
@@ -51,6 +72,32 @@ pattern_table <- function(study, data) {
   table
 }
 
+# The rows of `data` for those of `table`: by the columns that name patterns or subjects, or by row
+# names, or as they stand.
+rows_by_pattern <- function(data, table, subject) {
+  is_subject <- function(x) identical(as.character(x), as.character(table$subject))
+  keys <- c(naming_columns(table), names(Filter(is_subject, table)), subject[length(subject) == 1])
+  keys <- Reduce(intersect, list(keys, names(table), names(data)))
+  if (length(keys) == 0) {
+    rows <- seq_len(nrow(data))
+    names(rows) <- if (is.character(attr(data, "row.names"))) row.names(data)
+    return(in_pattern_order(rows, row.names(table), "data"))
+  }
+  wanted <- do.call(paste, unname(table[keys]))
+  offered <- do.call(paste, unname(data[keys]))
+  if (identical(wanted, offered)) {
+    return(seq_along(wanted))
+  }
+  unmatched <- union(setdiff(wanted, offered), intersect(wanted, offered[duplicated(offered)]))
+  if (length(unmatched) > 0) {
+    fail(
+      "{.arg data} is matched by {.val {keys}}, and has no row or several for {.val {unmatched}}.",
+      i = "Give it one row for each."
+    )
+  }
+  match(wanted, offered)
+}
+
 comparison_frame <- function(formula, table, kept) {
   if (length(formula) == 3) {
     need_package("survival", "to compare survival")
@@ -61,6 +108,9 @@ comparison_frame <- function(formula, table, kept) {
       terms <- stats::terms(formula, keep.order = TRUE, specials = c("strata", "cluster", "offset"))
       if (length(unlist(attr(terms, "specials"))) > 0 || attr(terms, "intercept") == 0) {
         stop("It cannot have strata(), cluster() or offset(), or drop the intercept.")
+      }
+      if (any(grepl("|", attr(terms, "term.labels"), fixed = TRUE))) {
+        stop("It cannot have random effects: give the subjects as `subject`.")
       }
       stats::model.frame(terms, table, na.action = stats::na.pass)
     },
@@ -95,9 +145,12 @@ check_variable <- function(values, name, patterns) {
   if (is_label) factor(as_labels(values), ordered = FALSE) else values
 }
 
+# Interactions are coded as if they came last. The attribute `terms` names each column's term.
 design_matrix <- function(frame) {
   contrasts <- lapply(Filter(is.factor, frame), function(x) "contr.treatment")
-  stats::model.matrix(attr(frame, "terms"), frame, if (length(contrasts) > 0) contrasts)
+  terms <- stats::terms(stats::formula(attr(frame, "terms")))
+  columns <- stats::model.matrix(terms, frame, if (length(contrasts) > 0) contrasts)
+  structure(columns, terms = c("", attr(terms, "term.labels"))[attr(columns, "assign") + 1])
 }
 
 # Each column less its weighted mean within each subject.
@@ -113,12 +166,19 @@ linear_design <- function(frame, subjects) {
     fail("{.arg formula} has no term to test.", i = "For example, {.code ~ class}.")
   }
   columns <- design_matrix(frame)
-  first <- attr(columns, "assign") == 1
+  first <- attr(columns, "terms") == terms[1]
   within <- any(within_subjects(columns[, first, drop = FALSE], subjects) != 0)
   design <- list(
     frame = frame, subjects = subjects, term = terms[1], within = within,
     tested = columns[, first, drop = FALSE], other = columns[, !first, drop = FALSE]
   )
+  crossed <- terms[startsWith(terms, paste0(terms[1], ":"))]
+  if (length(crossed) > 0) {
+    mention(
+      "This tests {.val {terms[1]}} at the first level, or at 0, of what it interacts with.",
+      i = "To test the interaction, put {.code {crossed[1]}} first."
+    )
+  }
   fault <- fit_weighted(design, 0 * subjects, 1 + 0 * subjects)$reason
   if (any(!is.na(fault))) {
     fail(

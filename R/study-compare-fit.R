@@ -147,9 +147,7 @@ fit_survival <- function(design, scores, variances) {
   fits <- tryCatch(
     list(
       survival::coxph(outcome ~ columns),
-      if (ncol(columns) > 1) survival::coxph(
-        outcome ~ columns[, -1]
-      ) else survival::coxph(outcome ~ 1)
+      survival::coxph(if (ncol(columns) > 1) outcome ~ columns[, -1] else outcome ~ 1)
     ),
     warning = function(condition) NULL, error = function(condition) NULL
   )

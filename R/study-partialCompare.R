@@ -4,7 +4,7 @@
 #' for the number of pairs.
 #'
 #' The formula's first term is tested, and the others are adjusted for. A factor's levels are each
-#' compared with its first.
+#' compared with its first. To test an interaction, write it first: `~ time:arm + time + arm`.
 #'
 #' The subject is the unit of evidence, however many patterns it has. A term that varies within
 #' subjects, such as before and after, is compared within them. Each score is weighted by its
@@ -19,8 +19,10 @@
 #' @inheritParams partialGraph
 #' @param formula Such as `~ class`, `~ dose + age` or `Surv(days, status) ~ age`. It may name the
 #'   columns that [typedPattern()] kept or that a hyperframe had, the study's `group`, and `data`.
-#' @param data A data frame with a row for each pattern: in order, or named by its row names or a
-#'   column `pattern`.
+#' @param data A data frame with a row for each pattern or subject. It is matched by the columns that
+#'   name those, such as `by`'s or `pattern`, or else by its row names, or else in order.
+#' @param adjust A method of [stats::p.adjust()]. `"holm"` controls the chance of any false finding,
+#'   and `"BH"` the share of findings that are false.
 #' @param subject Each pattern's subject, or the name of a column, if the study was not given them.
 #' @param x,object A result of `partialCompare`.
 #' @param i,j A pair, whose scores are then plotted.

@@ -7,12 +7,12 @@
 #' score is \eqn{\log((O + 1) / (Q + 1))}. It is above 0 for attraction, and stays finite for rare
 #' and for segregated types. Between the study's own distances the counts are interpolated.
 #'
-#' @param study A result of [partialStudy()].
+#' @param study A result of [partialStudy()], for any `fun` but `"pcf"`.
 #' @param r One distance. The default is twice the median spacing of the points, whatever the
 #'   groups, and is printed.
 #' @param which `"partial"`, or `"ordinary"` for nothing adjusted for.
 #' @return A matrix with a row for each pattern, and a column named `i:j` for each pair. It is `NA`
-#'   where a type has fewer than two points. Its attribute `r` is the distance.
+#'   where a type has fewer than two points, or than `mincount`. Its attribute `r` is the distance.
 #' @seealso [partialCompare()]
 #' @examples
 #' study <- partialStudy(replicate(4, rPartialModel("cooperative"), simplify = FALSE))
@@ -30,6 +30,12 @@ partialScores <- function(study, r = NULL, which = "partial") {
 # By pattern and pair, the `values` and their `variances` from counting alone.
 study_scores <- function(study, r, which) {
   which <- which_curve(which)
+  if (study$settings$fun == "pcf") {
+    fail(
+      "Scores count the pairs within a distance, which the pair correlation does not give.",
+      i = "Run {.fn partialStudy} with its default {.arg fun}."
+    )
+  }
   results <- lapply(study$results, check_format)
   spacing <- stats::median(vapply(results, function(result) result$settings$spacing, 0))
   r <- choose_score_distance(r, study$r, spacing)

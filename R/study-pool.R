@@ -47,6 +47,7 @@ pool.partialStudy <- function(x, i = NULL, j = i, ..., group = NULL, alpha = 0.0
   if (ncol(partial) == 0) {
     fail("No pattern here has a curve for {.val {unique(pair)}}.")
   }
+  remark_on_scarce(x, pair)
   band <- mean_band(partial, check_number(alpha, "alpha", 0, 1, open = TRUE))
   first <- x$results[[1]]
   columns <- list(
@@ -58,6 +59,18 @@ pool.partialStudy <- function(x, i = NULL, j = i, ..., group = NULL, alpha = 0.0
     units = first$settings$units, range = study_range(x), subjects = ncol(partial), alpha = alpha
   ))
   banded(new_fv(x$r, columns, pair, settings))
+}
+
+# Every subject counts once, so the wild curve of a few points can decide the mean.
+remark_on_scarce <- function(x, pair) {
+  fewest <- vapply(x$results, function(result) min(result$settings$counts[pair]), 0)
+  scarce <- names(which(fewest < few_points & !is.na(colSums(pattern_curves(x, pair, "partial")))))
+  if (length(scarce) > 0) {
+    caution(
+      "The mean includes curves from fewer than {few_points} points of a type, in {.val {scarce}}.",
+      i = "Run the study with {.code mincount = {few_points}} to leave those out."
+    )
+  }
 }
 
 study_range <- function(x) stats::median(vapply(x$results, function(one) one$settings$range, 0))
@@ -89,6 +102,7 @@ mean_band <- function(curves, alpha) {
 
 # What the plots draw, less the value under no association: `patterns` and `groups`, in long form.
 study_layers <- function(x, pair, alpha) {
+  remark_on_scarce(x, pair)
   shown <- usable_rows(x$r, study_range(x))
   theo <- x$results[[1]]$theo
   groups <- droplevels(x$labels$group %||% factor(rep("all", length(x$results))))

@@ -90,6 +90,12 @@ if (3 %in% parts) {
     "tissue, on one thread against two", measure_workload("tissue", threads = 1),
     measure_workload("tissue")
   )
+  species <- measure_workload("species")
+  compare("species against plot: 300 types against 10", species, measure_workload("plot"))
+  compare(
+    "species, a graph against all pairs", measure(workload_pattern("species"), "partialGraph"),
+    species
+  )
   graphs <- list(`200,000 patchy points of 20 types` = patchy_species(2e5, 20))
   graphs$`The census` <- if (has_real_data()) real_forest()
   for (name in names(graphs)) {

@@ -35,13 +35,13 @@ autoplot.partialCompare(
 \method{print}{partialCompare}(x, ...)
 }
 \arguments{
-\item{study}{A result of \code{\link[=partialStudy]{partialStudy()}}.}
+\item{study}{A result of \code{\link[=partialStudy]{partialStudy()}}, for any \code{fun} but \code{"pcf"}.}
 
 \item{formula}{Such as \code{~ class}, \code{~ dose + age} or \code{Surv(days, status) ~ age}. It may name the
 columns that \code{\link[=typedPattern]{typedPattern()}} kept or that a hyperframe had, the study's \code{group}, and \code{data}.}
 
-\item{data}{A data frame with a row for each pattern: in order, or named by its row names or a
-column \code{pattern}.}
+\item{data}{A data frame with a row for each pattern or subject. It is matched by the columns that
+name those, such as \code{by}'s or \code{pattern}, or else by its row names, or else in order.}
 
 \item{r}{One distance. The default is twice the median spacing of the points, whatever the
 groups, and is printed.}
@@ -50,8 +50,8 @@ groups, and is printed.}
 
 \item{alpha}{The error rate to control.}
 
-\item{adjust}{A method of \code{\link[stats:p.adjust]{stats::p.adjust()}}. \code{"holm"} controls the chance of any false edge,
-and \code{"BH"} the share of edges that are false.}
+\item{adjust}{A method of \code{\link[stats:p.adjust]{stats::p.adjust()}}. \code{"holm"} controls the chance of any false finding,
+and \code{"BH"} the share of findings that are false.}
 
 \item{subject}{Each pattern's subject, or the name of a column, if the study was not given them.}
 
@@ -88,7 +88,7 @@ for the number of pairs.
 }
 \details{
 The formula's first term is tested, and the others are adjusted for. A factor's levels are each
-compared with its first.
+compared with its first. To test an interaction, write it first: \code{~ time:arm + time + arm}.
 
 The subject is the unit of evidence, however many patterns it has. A term that varies within
 subjects, such as before and after, is compared within them. Each score is weighted by its

@@ -67,7 +67,7 @@ An object of class \code{partialGraph}.
 \item \code{print} lists the attractions and then the repulsions, the clearest first.
 \item \code{plot} draws both networks. Attraction is red and solid, repulsion is blue and dashed, and a
 wider line is a larger deviation. A heat map shows each pair's \code{effect}, with like types
-together and a dot on each edge.
+together and a dot on each edge. Grey is a pair with too few points to test.
 \item \code{as.data.frame} has a row for each pair, with these columns:\tabular{ll}{
    Column \tab Meaning \cr
    \code{i}, \code{j} \tab The types \cr
@@ -83,6 +83,8 @@ together and a dot on each edge.
 
 With a covariate, \code{effect} is the type's density in that level, or where a quantity is above
 its mean, over its density in all, less 1. That is not adjusted.
+\item \code{x$deviations$partial} and \code{x$deviations$ordinary} have a row for each distance in \code{x$r}, and a
+column for each pair of types. They show an edge that is too fine for an envelope to see.
 \item \code{x$levels$partial} and \code{x$levels$ordinary} have the sign and size for every type and level.
 \item \link[=summary.partialGraph]{summary()} gives the share of pairs that attract and repel.
 \item \code{\link[igraph:as.igraph]{igraph::as.igraph()}} gives the edges as a graph, with those columns as attributes.
@@ -100,6 +102,11 @@ different statistic from \code{\link[=partialTest]{partialTest()}}'s, of the sam
 and is usually the more powerful for patchy types. So the p-values differ, and an edge's \code{sign}
 can differ from that of its \code{effect}, which comes from the curve. For labels the two tests are
 one.
+
+Types that each fill a region of their own, as in an embryo, can have far more partial repulsions
+than ordinary ones. That two whole regions do not meet is a single event, and weak evidence. But
+the partial test removes most of the regions, and what is left is measured precisely. Read the
+\code{effect} of such pairs, and give regions as \code{strata} to look within them.
 
 A covariate that is named in \code{types} becomes a node, and is tested against each type, given the
 other types and covariates. A factor has one test, by its clearest level.

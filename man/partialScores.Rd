@@ -7,7 +7,7 @@
 partialScores(study, r = NULL, which = "partial")
 }
 \arguments{
-\item{study}{A result of \code{\link[=partialStudy]{partialStudy()}}.}
+\item{study}{A result of \code{\link[=partialStudy]{partialStudy()}}, for any \code{fun} but \code{"pcf"}.}
 
 \item{r}{One distance. The default is twice the median spacing of the points, whatever the
 groups, and is printed.}
@@ -16,7 +16,7 @@ groups, and is printed.}
 }
 \value{
 A matrix with a row for each pattern, and a column named \code{i:j} for each pair. It is \code{NA}
-where a type has fewer than two points. Its attribute \code{r} is the distance.
+where a type has fewer than two points, or than \code{mincount}. Its attribute \code{r} is the distance.
 }
 \description{
 One number for each pair in each pattern of a study, to take to your own models and classifiers.

@@ -181,7 +181,7 @@ test_that("fifty types, which are swept in single precision, match direct sums",
   marks(X) <- factor(sample(50, 2000, replace = TRUE))
   types <- as.character(1:50)
   design <- sine_design(c(1, 1), c(10, 10))
-  expect_direct(X, types, design, c(0, 0), c(0.03, 0.06), 6, tapers = c(10, 10), dk = c(1, 1))
+  suppressMessages(expect_direct(X, types, design, c(0, 0), c(0.03, 0.06), 6, tapers = c(10, 10)))
 })
 
 test_that("a large lattice, which has single-precision FFTs, matches direct sums", {

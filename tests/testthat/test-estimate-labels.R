@@ -132,3 +132,9 @@ test_that("degenerate and very large problems end with a result or a reason", {
   expect_lt(abs(mean(many$partial) / 0.05 - 1), 0.1)
   expect_refusal(by_labels(partialK, uniform_types(8e5), r = 1), "pairs of points")
 })
+
+test_that("a test at distances that no two cells reach is warned of", {
+  set.seed(1)
+  X <- recruited_tissue(30, "X")
+  expect_caution(partialGraph(X, baseline = "labels", r = 0.2), "hardly any pairs")
+})

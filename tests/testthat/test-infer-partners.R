@@ -38,3 +38,9 @@ test_that("what cannot be tested is refused", {
   expect_refusal(test(function(x, y) x, null = "shift"), "takes no")
   expect_refusal(test(function(x, y) x, baseline = "labels"), "as a partner")
 })
+
+test_that("a covariate is refused where a curve is needed, with the way to test it", {
+  slope <- list(slope = function(x, y) x)
+  expect_refusal(partialEnvelope(woods, "maple", "slope", covariates = slope), "make it `j` of")
+  expect_refusal(partialTest(woods, "slope", "maple", covariates = slope), "make it `j` of")
+})

@@ -71,3 +71,12 @@ test_that("random bytes and random tables give a pattern or a classed error", {
     expect_true(inherits(outcome, c("ppp", "partialK_error")))
   }
 })
+
+test_that("rows that are wider than the header are refused, not shifted", {
+  numbered <- utils::capture.output(write.table(trees, sep = "\t"))
+  expect_refusal(read_lines(numbered, type = "species"), "one field fewer.*\n.*row.names = FALSE")
+  lines <- as_lines(sep = ",")
+  expect_refusal(
+    read_lines(c(lines[1], paste0(lines[-1], ",1,2")), type = "species"), "not a regular table"
+  )
+})

@@ -37,3 +37,13 @@ test_that("a shared map of quadrats is removed at every scale", {
   expect_gt(min(rowMeans(simulations[1:3, ])), 0.25)
   expect_mean(simulations[4:6, ], 0, bias = 0.02)
 })
+
+test_that("a slip or a no-data code in a table of numbers is named", {
+  heights <- transform(expand.grid(x = 0:10 / 10, y = 0:10 / 10), height = 100 + x + pi * y^2)
+  with_first <- function(value) {
+    heights$height[1] <- value
+    partialK(woods, covariates = list(height = heights))
+  }
+  expect_refusal(with_first("n.d."), "text such as \"n.d.\"")
+  expect_caution(with_first(-9999), "stands for no data")
+})

@@ -126,3 +126,50 @@ test_that("anova uses its arguments, or refuses them", {
   expect_refusal(run(grop = 1), "no use for `grop`")
   expect_refusal(anova(cohort, group = survival::Surv(1:12)), "partialCompare")
 })
+
+test_that("a table of patients is matched by its identifiers, in any order", {
+  wanted <- partialCompare(cohort, ~source)$table$p
+  patients <- data.frame(image = 1:12, arm = sources)[c(7:9, 1:6, 10:12), ]
+  expect_equal(partialCompare(cohort, ~arm, patients)$table$p, wanted)
+  expect_refusal(partialCompare(cohort, ~arm, patients[-1, ]), "no row or several for \"7\"")
+})
+
+visits <- transform(cells, patient = (image + 1) %/% 2, visit = c("after", "before")[image %% 2 + 1])
+visits <- partialStudy(
+  typedPattern(visits, "marks", by = c("patient", "visit")), baseline = "labels",
+  types = c("X", "Y")
+)
+
+test_that("images of one patient are noticed, and take that patient's row", {
+  expect_caution(partialCompare(visits, ~source), "subject = \"patient\"")
+  patients <- data.frame(patient = 6:1, arm = rep(c("X", "Z"), each = 3))
+  expect_equal(
+    partialCompare(visits, ~arm, patients, subject = "patient")$table$p,
+    partialCompare(visits, ~source, subject = "patient")$table$p
+  )
+  expect_refusal(partialCompare(visits, ~ source + (1 | patient)), "as `subject`")
+})
+
+test_that("an interaction is tested when it comes first", {
+  compare <- function(formula) partialCompare(visits, formula, subject = "patient")$table$estimate
+  expect_equal(
+    compare(~ visit:source + visit + source),
+    compare(~ I((visit == "before") * (source == "Z")) + visit + source)
+  )
+  expect_message(compare(~ visit * source), "put `visit:source` first")
+})
+
+test_that("scores do not depend on the function, and the pair correlation has none", {
+  set.seed(1)
+  patterns <- list(rPartialModel("cooperative"))
+  score <- function(fun) partialScores(partialStudy(patterns, fun), r = 5)
+  expect_equal(score("C"), score("L"))
+  expect_refusal(score("pcf"), "pair correlation does not give")
+})
+
+test_that("overlapping batches, and a mean that rests on a few points, are remarked on", {
+  expect_caution(c(cohort[1:3], cohort[3:5]), "counts twice")
+  sparse <- lapply(images[1:3], function(X) X[marks(X) != "X" | cumsum(marks(X) == "X") <= 4])
+  sparse <- suppressMessages(partialStudy(sparse, baseline = "labels"))
+  expect_caution(pool(sparse, "X", "X"), "mincount = 10")
+})

@@ -9,7 +9,7 @@ pair_analysis <- function(X, i, j, given, options, spacing = NULL, shuffling = F
   if (any(named %in% setdiff(names(options$covariates), levels(pattern$type)))) {
     fail(
       "{.arg i} and {.arg j} must be types here, as a covariate has no curve.",
-      i = "To test one, make it {.arg j} of {.fn partialTest}, or name it in a graph's {.arg types}."
+      i = "To test one, make it {.arg j} of {.fn partialTest}, or one of a graph's {.arg types}."
     )
   }
   pair <- match_pair(i, j, type_counts(pattern$type))

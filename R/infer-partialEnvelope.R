@@ -10,8 +10,8 @@
 #'
 #' [partialGraph()] tests the same hypothesis as the default here. Against space it uses another
 #' statistic, which gives no curve but has more power for patchy types. So a pair can be an edge
-#' and yet stay within its envelope, or the reverse. Use the graph to find pairs, and the envelope
-#' to see one.
+#' and yet stay within its envelope, or the reverse. Trust the graph for whether a patchy pair is
+#' linked, and the curve for how strongly.
 #'
 #' In `partialTest`, `j` may name a covariate. That asks whether type `i` follows it, given the
 #' other types and covariates, by the graph's test. A factor has one test for all its levels.

@@ -151,18 +151,20 @@ check_crs <- function(raster, name, wkt) {
   }
   both <- list(raster, terra::rast(crs = wkt))
   if (length(unique(vapply(both, terra::crs, "", proj = TRUE))) > 1) {
-    describe <- function(x) {
-      about <- terra::crs(x, describe = TRUE)
-      if (is.na(about$code)) terra::crs(x, proj = TRUE) else paste0(
-        about$name, " (", about$code, ")"
-      )
-    }
     fail(
-      "Covariate {.val {name}} is in {describe(both[[1]])}, and the points are in
-       {describe(both[[2]])}.",
+      "Covariate {.val {name}} is in {describe_crs(both[[1]])}, and the points are in
+       {describe_crs(both[[2]])}.",
       i = "Bring it to the points' system with {.fn terra::project}."
     )
   }
+}
+
+describe_crs <- function(raster) {
+  about <- terra::crs(raster, describe = TRUE)
+  if (is.na(about$code)) {
+    return(terra::crs(raster, proj = TRUE))
+  }
+  paste0(about$name, " (", about$code, ")")
 }
 
 # terra assumes degrees for any raster of small extent, so one that fits the window is believed.

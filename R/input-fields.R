@@ -41,7 +41,7 @@ refuse_gap <- function(name, share, centres, steps, region) {
   fail(
     "Covariate {.val {name}} does not cover the window: it has no value on
      {format_percent(share)} of it.",
-    x = "It spans {describe_extent(own)}. The window spans {describe_extent(window)}.",
+    x = sprintf("It spans %s. The window spans %s.", describe_extent(own), describe_extent(window)),
     i = "Bring both to the same coordinates and units, fill the gaps, or restrict the pattern to
          where the covariate is known."
   )

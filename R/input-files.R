@@ -86,8 +86,7 @@ as_plain_text <- function(path) {
     fail("The file {.file {path}} is empty.")
   }
   start <- as.integer(chunk[1:4])
-  wide <- if (all(start[1:2] == c(255, 254)) || all(start[c(2, 4)] == 0)) "UTF-16LE" else
-    if (all(start[1:2] == c(254, 255)) || all(start[c(1, 3)] == 0)) "UTF-16BE"
+  wide <- wide_encoding(start)
   if (is.null(wide) && any(utils::head(chunk, 4096) == 0) || all(start == c(80, 75, 3, 4))) {
     fail(
       "{.file {path}} is not a text file.",
@@ -109,6 +108,15 @@ as_plain_text <- function(path) {
     chunk <- readBin(source, "raw", 2^24)
   }
   copy
+}
+
+# From a file's first four bytes: a byte order mark, or the zeros beside plain letters.
+wide_encoding <- function(start) {
+  if (all(start[1:2] == c(255, 254)) || all(start[c(2, 4)] == 0)) {
+    "UTF-16LE"
+  } else if (all(start[1:2] == c(254, 255)) || all(start[c(1, 3)] == 0)) {
+    "UTF-16BE"
+  }
 }
 
 # The first line that, under some separator, has the column `name`. Failing that, the widest.

@@ -120,7 +120,7 @@ check_column <- function(name, arg, columns) {
     fail(
       "{.arg {arg}} must name a column, and {describe_value(name)} does not.",
       i = if (length(columns) > 0) "The columns are {.val {columns}}." else "There are none.",
-      i = if (arg %in% c("strata", "weights")) "{.fn typedPattern} keeps those named in {.arg keep}."
+      i = if (arg %in% c("strata", "weights")) "Keep it with {.code typedPattern(keep =)}."
     )
   }
   name

@@ -14,7 +14,8 @@ read_strata <- function(strata, parts, region) {
   } else if (is.function(strata) || inherits(strata, c("im", "tess", "SpatRaster"))) {
     strata <- values_at(strata, "strata", parts$coords, region)
   }
-  if (!is.atomic(strata) || length(strata) != count || is.complex(strata) || is.raw(strata)) {
+  if (!typeof(strata) %in% c("logical", "integer", "double", "character") ||
+        length(strata) != count) {
     fail(
       "{.arg strata} must name a column of marks, give a value for each of the {count} points, or be
        a factor image or a {.cls tess}.",

@@ -53,7 +53,7 @@ check_column_names <- function(named) {
       !anyDuplicated(value)
     if (!valid && (!is.null(value) || arg == "type")) {
       what <- switch(arg, type = , unique = "a column", coords = "two columns, or three", "columns")
-      fail("{.arg {arg}} must name {what}.", x = "It is {describe_value(value)}.")
+      fail(paste0("{.arg {arg}} must name ", what, "."), x = "It is {describe_value(value)}.")
     }
   }
 }

@@ -60,7 +60,7 @@ as_window <- function(window, dimension) {
   if (inherits(window, if (dimension == 3) "box3" else "owin")) {
     return(window)
   }
-  if (is.numeric(window) && length(window) == 2 * dimension && !is.object(window)) {
+  if (rlang::is_bare_numeric(window, 2 * dimension)) {
     ends <- matrix(check_number(window, "window", -Inf, lengths = 2 * dimension), 2)
     if (all(ends[1, ] < ends[2, ])) {
       return(box_window(c(ends)))

@@ -25,8 +25,8 @@ draw_kernel <- function(kernel, main, units, arguments) {
   lags <- sort(unique(kernel$x))
   defaults <- list(
     x = lags, y = lags, z = matrix(kernel$value[order(kernel$y, kernel$x)], length(lags)),
-    zlim = c(-1, 1) * heat$limit, col = diverging_colours(), asp = 1, main = main,
-    xlab = with_units("lag in x", units), ylab = with_units("lag in y", units)
+    zlim = c(-1, 1) * heat$limit, col = diverging_colours(), asp = 1, useRaster = TRUE,
+    main = main, xlab = with_units("lag in x", units), ylab = with_units("lag in y", units)
   )
   graphics::par(pty = "s")
   on.exit(graphics::par(pty = "m"))

@@ -19,8 +19,8 @@
 #' @inheritParams partialGraph
 #' @param formula Such as `~ class`, `~ dose + age` or `Surv(days, status) ~ age`. It may name the
 #'   columns that [typedPattern()] kept or that a hyperframe had, the study's `group`, and `data`.
-#' @param data A data frame with a row for each pattern or subject. It is matched by the columns that
-#'   name those, such as `by`'s or `pattern`, or else by its row names, or else in order.
+#' @param data A data frame with a row for each pattern or subject. It is matched by the columns
+#'   that name those, such as `by`'s or `pattern`, or else by its row names, or else in order.
 #' @param adjust A method of [stats::p.adjust()]. `"holm"` controls the chance of any false finding,
 #'   and `"BH"` the share of findings that are false.
 #' @param subject Each pattern's subject, or the name of a column, if the study was not given them.

@@ -108,11 +108,13 @@ remark_on_study <- function(study) {
   }
   warnings <- study$warnings
   if (nrow(warnings) > 0) {
-    commonest <- which.max(tabulate(match(warnings$message, warnings$message)))
+    # The commonest comes first, to be the example.
+    kind <- match(warnings$message, warnings$message)
+    warnings <- warnings[order(-tabulate(kind)[kind]), ]
     caution(
       "{length(unique(warnings$pattern))} pattern{?s} gave warnings: see the result's
        {.field warnings}.",
-      `!` = "{.val {warnings$pattern[commonest]}}: {warnings$message[commonest]}"
+      `!` = "{.val {warnings$pattern[1]}}: {warnings$message[1]}"
     )
   }
   rare <- describe_rare(study)

@@ -61,7 +61,7 @@ planted <- function(X, second_source, spacings, chance, rest = 0.15) {
   marks(X) <- factor(sample(types[1:3], npoints(X), TRUE, c(0.98 - rest, 0.02, rest)), types)
   reach <- spacings * median(nndist(X, k = 18)) * sqrt(pi / 18)
   X <- recruit(recruit(X, "Z", "X", reach, chance), second_source, "Y", reach, chance)
-  vapply(both_graphs(X), function(g) with(g[g$i == "X" & g$j == "Y", ], sign * (p <= 0.05)), 0)
+  vapply(both_graphs(X), function(g) (g$sign * (g$p <= 0.05))[g$i == "X" & g$j == "Y"], 0)
 }
 
 if (2 %in% parts) {

@@ -11,6 +11,7 @@ measure <- function(X, f = "partialPairs", arguments = list(), threads = 2) {
   work <- function(path, f, arguments, threads) {
     options(partialK.threads = threads)
     X <- readRDS(path)
+    call <- function(...) get(f)(X, ...)
     stages <- NULL
     record <- function() stages <<- attr(returnValue(), "seconds")
     suppressMessages(
@@ -20,7 +21,7 @@ measure <- function(X, f = "partialPairs", arguments = list(), threads = 2) {
     )
     runs <- list()
     while (length(runs) < 30 && sum(vapply(runs, `[[`, 0, "total")) < 4) {
-      total <- seconds(do.call(f, c(list(quote(X)), arguments)))
+      total <- seconds(do.call(call, arguments))
       runs <- c(runs, list(c(total = total, stages)))
     }
     as.list(c(runs[[which.min(vapply(runs, `[[`, 0, "total"))]], memory = peak_memory()))

@@ -50,9 +50,9 @@ if (2 %in% parts && has_real_data()) {
     }
   )
   print_header("Made-up labels on the patients: comparisons with any finding, %", "Design", "Rate")
-  for (name in names(designs)) print_row(
-    name, rate(simulate_patterns(comparisons, designs[[name]]))
-  )
+  for (name in names(designs)) {
+    print_row(name, rate(simulate_patterns(comparisons, designs[[name]])))
+  }
 }
 
 # Type 2 gathers within two spacings of type 3.
@@ -122,8 +122,9 @@ area_test <- function(patterns, group, i, j, rmax) {
   r <- seq(0, rmax, length.out = 11)
   area <- vapply(patterns, function(X) sum(Lcross(X, i, j, r = r, correction = "iso")$iso - r), 0)
   pairs <- vapply(patterns, function(X) sum(marks(X) == i) * sum(marks(X) == j), 0)
-  variance <- fitted(lm(log((area - mean(area))^2) ~ log(pairs)))
-  summary(lm(area ~ group, weights = exp(-variance)))$coefficients[2, 4]
+  images <- data.frame(area, pairs, group)
+  variance <- fitted(lm(log((area - mean(area))^2) ~ log(pairs), images))
+  summary(lm(area ~ group, images, weights = exp(-variance)))$coefficients[2, 4]
 }
 
 if (4 %in% parts) {

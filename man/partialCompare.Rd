@@ -40,8 +40,8 @@ autoplot.partialCompare(
 \item{formula}{Such as \code{~ class}, \code{~ dose + age} or \code{Surv(days, status) ~ age}. It may name the
 columns that \code{\link[=typedPattern]{typedPattern()}} kept or that a hyperframe had, the study's \code{group}, and \code{data}.}
 
-\item{data}{A data frame with a row for each pattern or subject. It is matched by the columns that
-name those, such as \code{by}'s or \code{pattern}, or else by its row names, or else in order.}
+\item{data}{A data frame with a row for each pattern or subject. It is matched by the columns
+that name those, such as \code{by}'s or \code{pattern}, or else by its row names, or else in order.}
 
 \item{r}{One distance. The default is twice the median spacing of the points, whatever the
 groups, and is printed.}

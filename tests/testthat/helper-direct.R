@@ -64,9 +64,8 @@ mask_indicator <- function(window) {
   centres <- cbind(window$xcol[col(window$m)[window$m]], window$yrow[row(window$m)[window$m]])
   centres <- t(t(centres) - apply(centres, 2, min) + steps / 2)
   function(k) {
-    prod(steps) * sinc(
-      pi * k[, 1] * steps[1]
-    ) * sinc(pi * k[, 2] * steps[2]) * rowSums(waves(k, centres))
+    pixel <- prod(steps) * sinc(pi * k[, 1] * steps[1]) * sinc(pi * k[, 2] * steps[2])
+    pixel * rowSums(waves(k, centres))
   }
 }
 

@@ -134,7 +134,7 @@ test_that("a table of patients is matched by its identifiers, in any order", {
   expect_refusal(partialCompare(cohort, ~arm, patients[-1, ]), "no row or several for \"7\"")
 })
 
-visits <- transform(cells, patient = (image + 1) %/% 2, visit = c("after", "before")[image %% 2 + 1])
+visits <- transform(cells, patient = (image + 1) %/% 2, visit = c("post", "pre")[image %% 2 + 1])
 visits <- partialStudy(
   typedPattern(visits, "marks", by = c("patient", "visit")), baseline = "labels",
   types = c("X", "Y")
@@ -154,7 +154,7 @@ test_that("an interaction is tested when it comes first", {
   compare <- function(formula) partialCompare(visits, formula, subject = "patient")$table$estimate
   expect_equal(
     compare(~ visit:source + visit + source),
-    compare(~ I((visit == "before") * (source == "Z")) + visit + source)
+    compare(~ I((visit == "pre") * (source == "Z")) + visit + source)
   )
   expect_message(compare(~ visit * source), "put `visit:source` first")
 })

@@ -9,9 +9,13 @@ diverging_colours <- function() grDevices::hcl.colors(101, "Blue-Red 3")
 # Divides the device until the calling function ends.
 local_panels <- function(count, ..., shape = rev(grDevices::n2mfrow(count)),
                          frame = parent.frame()) {
-  before <- graphics::par(no.readonly = TRUE)[c("mfrow", "mar", "oma", "mgp", "cex", "tcl", "xpd")]
+  # One panel with no outer margin takes its place in the user's own layout.
+  whole_page <- prod(shape) > 1 || "oma" %in% ...names()
+  before <- graphics::par(c(if (whole_page) c("mfrow", "oma", "cex"), "mar", "mgp", "tcl", "xpd"))
   do.call(on.exit, list(bquote(graphics::par(.(before))), add = TRUE), envir = frame)
-  graphics::par(mfrow = shape)
+  if (whole_page) {
+    graphics::par(mfrow = shape)
+  }
   graphics::par(mgp = c(2, 0.6, 0), tcl = -0.3, ...)
 }
 

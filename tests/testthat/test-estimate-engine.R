@@ -12,9 +12,14 @@ test_that("threads and passes give identical numbers, and the portable path agre
 
 test_that("a forked child works after a threaded call", {
   skip_on_os("windows")
-  wanted <- partialK(woods)$partial
-  job <- parallel::mcparallel(partialK(woods)$partial)
-  expect_identical(parallel::mccollect(job, wait = FALSE, timeout = 60)[[1]], wanted)
+  # In this process, the next system2() with a timeout could swallow the child's exit signal.
+  output <- in_new_session(c(
+    "X <- spatstat.random::rmpoispp(rep(500, 4))",
+    "wanted <- partialK(X)$partial",
+    "job <- parallel::mcparallel(partialK(X)$partial)",
+    "cat(identical(parallel::mccollect(job, wait = FALSE, timeout = 60)[[1]], wanted))"
+  ))
+  expect_equal(output, "TRUE")
 })
 
 test_that("an interrupt stops a long call, and R goes on", {

@@ -61,3 +61,12 @@ test_that("kernels are drawn on axes with units", {
   kernels <- partialKernel(unique(spatstat.data::bei), covariates = spatstat.data::bei.extra)
   expect_true(all(c("points from grad", "lag in x (metres)") %in% drawn_text(plot(kernels))))
 })
+
+test_that("one kernel takes its place in the user's layout", {
+  withr::local_pdf(NULL)
+  graphics::par(mfrow = c(1, 3))
+  kernel <- partialKernel(woods, "maple", given = "hickory")
+  plot(kernel)
+  plot(kernel)
+  expect_equal(graphics::par("mfg"), c(1, 2, 1, 3))
+})

@@ -12,6 +12,8 @@ if (1 %in% parts) {
   cells <- do.call(rbind, lapply(1:400, image))
   workers <- parallel::makeCluster(2)
   future::plan(future::cluster, workers = workers)
+  # Otherwise the first job would pay for loading the packages on the workers.
+  partialStudy(replicate(4, uniform_types(500, 3), simplify = FALSE))
   print_header(
     "400 images of 5,000 cells and 15 types", "Job", "Time, s", "Peak of the main process, GB"
   )

@@ -31,6 +31,18 @@ as_covariance <- function(deviation, spread) {
   rescale_by_mean(deviation * spread$error, spread, "root", "excess")
 }
 
+# Null covariances from standard normal ones. Rare types have only a few pairs, so where there is
+# a `mean` these are whole Poisson counts: smooth ones would hardly ever let the test reject.
+as_null_covariance <- function(normal, spread) {
+  if (is.null(spread$mean)) {
+    return(normal * spread$error)
+  }
+  expected <- standardise(spread$mean, spread$error)^2
+  normal[] <- stats::qpois(stats::pnorm(normal), expected)
+  # Slightly stretched, so that rounding never breaks a tie with the data in their favour.
+  (1 + 1e-9) * spread$mean * standardise(normal - expected, expected)
+}
+
 # Rows scaled to length 1, or left at 0.
 unit_rows <- function(terms) standardise(terms, sqrt(rowSums(terms^2)))
 

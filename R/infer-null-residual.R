@@ -165,7 +165,7 @@ taper_misfit <- function(estimate) {
 # Null curves: random multiples of the terms, around 0.
 residual_reference <- function(spread, nsim) {
   multipliers <- matrix(stats::rnorm(ncol(spread$directions) * nsim), ncol = nsim)
-  curves <- as_covariance(unit_rows(spread$directions) %*% multipliers, spread)
+  curves <- as_null_covariance(unit_rows(spread$directions) %*% multipliers, spread)
   list(centre = 0, error = spread$error, mean = spread$mean, curves = curves)
 }
 

@@ -29,7 +29,7 @@
 #'   tested, in geometric steps up to [partialTest()]'s largest. Of your own `r`, at most 33 are.
 #' @param types The types to report, and any covariates to test as partners. The other types are
 #'   still adjusted for. If it names only covariates, all the types are reported.
-#' @param blocks The number of spatial blocks. The default is 576, or for labels as in
+#' @param blocks The number of spatial blocks. The default is 1024, or for labels as in
 #'   [partialTest()].
 #' @param alpha The error rate to control.
 #' @param adjust A method of [stats::p.adjust()]. `"holm"` controls the chance of any false edge,

@@ -1,7 +1,7 @@
 # The whitened test, which gives a graph against space its edges, and tests covariates as partners.
 
 # Whitened fields are nearly uncorrelated, so blocks can be small, and there the power comes from.
-whitened_blocks <- 576
+whitened_blocks <- 1024
 whitened_distances <- 8
 most_whitened_distances <- 33
 
@@ -72,11 +72,18 @@ whitened_tests <- function(analysis, r, blocks) {
       deviations = deviations / sqrt(pmax(roughness, 1)^trust), angles = plain$angles
     )
   }
-  # One chance meeting of two rare types is one block's term, and so counts for little. Regression
-  # smears it over many blocks, so the partial test borrows the ordinary one's variance for it.
-  borrowed <- plain$roughness * (plain$deviations > 0 & adjusted("deviations") > 0)
+  borrowed <- plain$roughness * borrowed_share(adjusted("deviations"), plain$deviations)
   list(
     partial = test(adjusted("deviations"), pmax(adjusted("roughness"), borrowed)),
     ordinary = test(plain$deviations, plain$roughness)
   )
+}
+
+# Noise that gathers in a few blocks, as where a rare type meets another or siblings share a parent,
+# is smeared over many by the regression. So the partial test borrows the ordinary one's variance,
+# as far as the ordinary deviation is explained. The rest may be a real link, and borrowing it all
+# would cost power. A quarter keeps one chance meeting to about two standard errors.
+borrowed_share <- function(partial, ordinary) {
+  left <- standardise(partial * sign(ordinary), abs(ordinary))
+  (left > 0) * pmax(1 - left, 1 / 4)
 }

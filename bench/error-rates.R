@@ -201,7 +201,7 @@ if (5 %in% parts) {
     })
     print_row(name, ncol(found), rate(found[1, ]), rate(found[2, ]))
   }
-  found <- simulate_patterns(patterns / 10, function() {
+  found <- simulate_patterns(patterns / 2, function() {
     pairs <- as.data.frame(partialGraph(with_links(patchy_forest(20), 5)))
     linked <- paste(pairs$i, pairs$j) %in% paste(2 * 1:5 - 1, 2 * 1:5)
     c(mean(pairs$edge[linked]), any(pairs$edge[!linked]))

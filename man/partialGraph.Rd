@@ -48,7 +48,7 @@ itself. \code{NULL} is all of them.}
 \item{adjust}{A method of \code{\link[stats:p.adjust]{stats::p.adjust()}}. \code{"holm"} controls the chance of any false edge,
 and \code{"BH"} the share of edges that are false.}
 
-\item{blocks}{The number of spatial blocks. The default is 576, or for labels as in
+\item{blocks}{The number of spatial blocks. The default is 1024, or for labels as in
 \code{\link[=partialTest]{partialTest()}}.}
 
 \item{x}{A result of \code{partialGraph}.}

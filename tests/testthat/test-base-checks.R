@@ -41,7 +41,7 @@ test_that("degenerate arguments give a result or a classed error", {
       partialStudy = list(patterns = list(X, X), kmax = 8),
       rPartialModel = list(model = "solitary", win = square(30)),
       partialScores = list(study = study),
-      partialCompare = list(study = c(study, study), formula = ~group),
+      partialCompare = list(study = suppressWarnings(c(study, study)), formula = ~group),
       as.fasp = list(x = study$results[[1]])
     )
   )

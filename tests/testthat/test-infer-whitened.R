@@ -48,6 +48,16 @@ test_that("one close pair of two very rare species is no edge", {
   expect_gt(pairs$p[pairs$i == "rare"], 0.05)
 })
 
+test_that("a lone tree in a gap of a dense species is no repulsion", {
+  set.seed(5)
+  X <- split(uniform_types(3000, letters[1:6], square(300)))
+  X$dense <- rpoispp(0.3, win = square(300))
+  X$dense <- X$dense[(X$dense$x - 150)^2 + (X$dense$y - 150)^2 > 100]
+  X$rare <- ppp(c(150, 1), c(150, 1), window = square(300))
+  expect_caution(pairs <- as.data.frame(partialGraph(X)), "fewer than 10")
+  expect_false(pairs$edge[pairs$i == "dense"])
+})
+
 test_that("threads and units change no p-value", {
   wanted <- partialGraph(woods)$partial$p
   withr::with_options(

@@ -72,9 +72,10 @@ whitened_tests <- function(analysis, r, blocks) {
       deviations = deviations / sqrt(pmax(roughness, 1)^trust), angles = plain$angles
     )
   }
-  borrowed <- plain$roughness * borrowed_share(adjusted("deviations"), plain$deviations)
+  partial_deviations <- adjusted("deviations")
+  borrowed <- plain$roughness * borrowed_share(partial_deviations, plain$deviations)
   list(
-    partial = test(adjusted("deviations"), pmax(adjusted("roughness"), borrowed)),
+    partial = test(partial_deviations, pmax(adjusted("roughness"), borrowed)),
     ordinary = test(plain$deviations, plain$roughness)
   )
 }

@@ -20,7 +20,8 @@
 #' * `"residual"`: **no partial association** between `i` and `j`, whatever either does with the
 #'   other types. Within one type, it is that the type's residuals are uncorrelated. The estimate
 #'   is split into terms from spatial blocks, and null curves are random multiples of those, so
-#'   nothing is refitted. Its error rate is known from simulation, not from proof: see
+#'   nothing is refitted. For labels they are whole Poisson counts of pairs, as rare types have
+#'   few. Its error rate is known from simulation, not from proof: see
 #'   `vignette("inference", "partialK")`.
 #' * `"shift"`: type `i` is **independent of all other types and covariates**. It is shifted at
 #'   random on a torus.

@@ -8,8 +8,8 @@
 #' two patchy species do not seem linked because their few patches happen to meet. That makes it a
 #' different statistic from [partialTest()]'s, of the same hypothesis. It weighs fine scales more,
 #' and is usually the more powerful for patchy types. So the p-values differ, and an edge's `sign`
-#' can differ from that of its `effect`, which comes from the curve. For labels the two tests are
-#' one.
+#' can differ from that of its `effect`, which comes from the curve. For labels the two share one
+#' statistic, and differ only in how they find its p-value.
 #'
 #' Types that each fill a region of their own, as in an embryo, can have far more partial repulsions
 #' than ordinary ones. That two whole regions do not meet is a single event, and weak evidence. But

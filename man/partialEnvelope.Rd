@@ -123,7 +123,8 @@ other types and covariates, by the graph's test. A factor has one test for all i
 \item \code{"residual"}: \strong{no partial association} between \code{i} and \code{j}, whatever either does with the
 other types. Within one type, it is that the type's residuals are uncorrelated. The estimate
 is split into terms from spatial blocks, and null curves are random multiples of those, so
-nothing is refitted. Its error rate is known from simulation, not from proof: see
+nothing is refitted. For labels they are whole Poisson counts of pairs, as rare types have
+few. Its error rate is known from simulation, not from proof: see
 \code{vignette("inference", "partialK")}.
 \item \code{"shift"}: type \code{i} is \strong{independent of all other types and covariates}. It is shifted at
 random on a torus.

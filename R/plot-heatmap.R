@@ -157,7 +157,8 @@ wants_heatmap <- function(style, usual, types) {
 
 marked_subtitle <- function(what, settings) {
   paste0(
-    what, " have a dot (", settings$adjust, ", alpha = ", settings$alpha, "). The rest are small"
+    what, " have a dot (", settings$adjust, ", alpha = ", settings$alpha, ").",
+    " The rest are drawn small"
   )
 }
 

@@ -59,4 +59,4 @@ format_bytes <- function(bytes) {
 }
 
 # Prints each string as its own wrapped paragraph.
-say <- function(...) writeLines(strwrap(c(...), exdent = 2))
+say <- function(...) writeLines(strwrap(c(character(0), ...), exdent = 2))

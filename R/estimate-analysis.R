@@ -163,7 +163,9 @@ analysis_settings <- function(analysis) {
   )
   if (on_labels(analysis)) {
     strata <- length(unique(analysis$strata))
-    return(c(shared, list(range = Inf, spacing = analysis$spacing, strata = strata)))
+    return(c(shared, list(
+      range = Inf, spacing = analysis$spacing, strata = strata, competition = analysis$competing
+    )))
   }
   c(
     shared,

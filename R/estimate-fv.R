@@ -66,7 +66,7 @@ print.partialfv <- function(x, ...) {
   if (!is.null(settings$counts)) {
     say(
       paste0("Types: ", describe_pair(settings), "."), describe_adjustment(settings),
-      describe_settings(settings), describe_doubts(settings, x[[1]])
+      describe_settings(settings), describe_doubts(settings, x[[1]]), competition_caveat(settings)
     )
   }
   invisible(x)
@@ -104,7 +104,8 @@ describe_labels <- function(settings) {
   c(
     paste("labels among", format_count(sum(settings$counts)), "points"),
     if (settings$strata > 1) paste("within", settings$strata, "strata"),
-    paste("spacing =", format_number(settings$spacing))
+    paste("spacing =", format_number(settings$spacing)),
+    if (isTRUE(settings$competition)) "competition for places removed"
   )
 }
 

@@ -7,6 +7,11 @@ spacing_sample <- 50000
 # In spacings: the default largest distance of a curve and of a test, and the pcf's bandwidth.
 label_defaults <- c(rmax = 6, tested = 4, bw = 0.3)
 
+# Competition for places is fitted only beyond this many types. With fewer, too few pairs are left
+# to tell it from a link. A type counts if it has `points`, and those beyond the commonest five
+# must together hold this `share` of all points. bench/labels.R measures the limit.
+competition_needs <- c(types = 5, points = 20, share = 0.01)
+
 # What describes tapers, wavenumbers or directions has no meaning for labels.
 space_only <- c(
   "tapers", "kmax", "dk", "correction", "debias", "inversion", "interpolate", "sector"
@@ -19,9 +24,24 @@ refuse_with_labels <- function(what,
   fail(paste(what, "cannot be used with {.code baseline = \"labels\"}."), i = remedy)
 }
 
-# Every point counts, so the types that are neither reported nor adjusted for stay, as one.
+can_fit_competition <- function(counts) {
+  countable <- sort(counts[counts >= competition_needs[["points"]]], decreasing = TRUE)
+  further <- countable[-seq_len(competition_needs[["types"]])]
+  sum(further) >= competition_needs[["share"]] * sum(counts)
+}
+
+# Types that are neither reported nor adjusted for still compete for places, so each stays as it
+# is. Only those that would pass the limit on types are merged, the rarest first.
+merge_surplus_types <- function(type, named) {
+  counts <- type_counts(type)
+  unnamed <- sort(counts[counts > 0 & !names(counts) %in% named], decreasing = TRUE)
+  room <- max(limits[["types and covariates"]] - length(named), 0)
+  kept <- utils::head(names(unnamed), room)
+  pool_rare(type, Inf, c(named, kept), "(others)")
+}
+
 label_analysis <- function(pattern, reported, chosen, covariates, options) {
-  others <- pool_rare(chosen$type, Inf, c(reported, chosen$given), "(others)")
+  others <- merge_surplus_types(chosen$type, union(reported, chosen$given))
   pattern$type <- others$type
   pattern <- keep_types(pattern, names(which(type_counts(pattern$type) > 0)))
   counts <- type_counts(pattern$type)
@@ -47,7 +67,7 @@ label_analysis <- function(pattern, reported, chosen, covariates, options) {
     counts = counts, strata = pattern$strata, spacing = spacing, index = pattern$index,
     weights = relative_weights(check_label_weights(pattern$weights), pattern$type),
     adjusters = which(names(counts) %in% chosen$given), covariates = covariates,
-    others = others$name,
+    others = others$name, competing = length(chosen$given) > 0 && can_fit_competition(counts),
     reported = reported, given = chosen$given, pooled = chosen$pooled, options = options
   ))
   check_mixed(adjusting_strata(analysis), analysis$type)
@@ -75,13 +95,13 @@ point_spacing <- function(coords, sample = spacing_sample) {
 
 label_job <- function(analysis) {
   c(
-    analysis[c("coords", "type", "counts", "weights", "spacing", "pairs")],
+    analysis[c("coords", "type", "counts", "weights", "spacing", "pairs", "competing")],
     list(strata = adjusting_strata(analysis), adjusters = as.integer(analysis$adjusters))
   )
 }
 
 # As `estimate_covariances()` gives them. Each is the relative excess of pairs, times the value
-# with no association. With `blocks`, the result has the `spread` of each under that hypothesis.
+# with no association. With `blocks`, the result has the partial and ordinary `tests`.
 label_covariances <- function(analysis, fun, r, blocks) {
   settings <- curve_settings(analysis, fun)
   count <- function(job) {
@@ -89,33 +109,29 @@ label_covariances <- function(analysis, fun, r, blocks) {
   }
   adjusted <- plain <- count(label_job(analysis))
   if (length(analysis$covariates) > 0) {
-    plain <- count(label_job(replace(analysis, c("adjusters", "covariates"), list(NULL))))
+    unadjusted <- analysis
+    unadjusted[c("adjusters", "covariates", "competing")] <- list(NULL, NULL, FALSE)
+    plain <- count(label_job(unadjusted))
   }
-  per_pair <- independent_level(r, settings) / ifelse(plain$chance > 0, plain$chance, Inf)
-  spread <- function(tally, which, expected) {
-    list(
-      error = tally$spread[[which]] * per_pair, mean = pmax(tally$chance, expected) * per_pair,
-      directions = tally$spread$directions
-    )
-  }
+  per_pair <- standardise(independent_level(r, settings), plain$chance)
   enough <- ifelse(analysis$counts < 2, NA, 1)
   list(
     partial = (adjusted$observed - adjusted$predicted) * per_pair,
     ordinary = (plain$observed - plain$chance) * per_pair, chance = plain$chance,
     product = unname(enough[analysis$pairs[1, ]] * enough[analysis$pairs[2, ]]),
-    spread = if (blocks > 0) {
-      list(
-        partial = spread(adjusted, "partial", adjusted$predicted),
-        ordinary = spread(plain, "ordinary", plain$chance),
-        terms = adjusted$spread$terms * adjusted$chance[, 1] * per_pair[, 1]
-      )
-    },
-    settings = settings, analysis = analysis
+    tests = list(partial = adjusted$tests$partial, ordinary = plain$tests$ordinary),
+    terms = adjusted$tests$terms, per_pair = per_pair, settings = settings, analysis = analysis
   )
 }
 
-# About 100 points to a block, and fewer blocks where each costs a sweep of very many types.
+# About 100 points to a block.
 label_blocks <- function(analysis) {
-  affordable <- 5e7 / length(analysis$counts)^3
-  floor(max(fewest_blocks, min(sum(analysis$counts) / 100, 256, affordable)))
+  floor(max(fewest_blocks, min(sum(analysis$counts) / 100, 256)))
+}
+
+# What must be said beside a partial repulsion, if anything.
+competition_caveat <- function(settings) {
+  if (on_labels(settings) && !isTRUE(settings$competition)) {
+    "A repulsion here may be only the types' competition for places, which was not removed."
+  }
 }

@@ -86,7 +86,8 @@ print.partialPairs <- function(x, ...) {
       length(x$r), " distances from ", paste(format_number(range(x$r)), collapse = " to "), "."
     ),
     sub("^Adjusted for", "Each pair is adjusted for the rest of", describe_adjustment(x$settings)),
-    describe_settings(x$settings), describe_range(x$settings), describe_doubts(x$settings, x$r)
+    describe_settings(x$settings), describe_range(x$settings), describe_doubts(x$settings, x$r),
+    competition_caveat(x$settings)
   )
   invisible(x)
 }

@@ -33,10 +33,10 @@ test_pairs <- function(analysis, partners, fun, blocks) {
 
 label_tests <- function(estimate, which) {
   names <- pair_names(estimate$analysis)
-  spread <- estimate$spread[[which]]
+  test <- estimate$tests[[which]]
   list(
     i = names[1, ], j = names[2, ], level = rep(NA_character_, ncol(names)),
-    deviations = as_deviation(estimate[[which]], spread), angles = turning_angles(spread$directions)
+    deviations = test$deviations, angles = test$angles[, 1]
   )
 }
 

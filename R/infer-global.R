@@ -46,6 +46,8 @@ global_test <- function(X, i, j, given, arguments, fun, null, nsim, blocks, simu
   }
   reference <- if (centred) {
     bootstrap_reference(band_terms(estimate, r, blocks), blocks, nsim)
+  } else if (null == "residual" && !is.null(estimate$tests)) {
+    counted_reference(estimate$tests$partial, estimate$partial[, 1], estimate$per_pair[, 1], nsim)
   } else if (null == "residual") {
     residual_reference(null_spread(estimate, r, blocks), nsim)
   } else {
@@ -59,14 +61,19 @@ global_test <- function(X, i, j, given, arguments, fun, null, nsim, blocks, simu
   ))
 }
 
+# A test with its reference curves, its `observed` deviations and its p-value.
 with_reference <- function(reference, test) {
   nsim <- ncol(reference$curves)
-  observed <- as_deviation(test$covariance - reference$centre, reference)
-  simulated <- abs(as_deviation(reference$curves - reference$centre, reference))
-  maxima <- simulated[cbind(max.col(t(simulated), "first"), seq_len(nsim))]
   test$settings$nsim <- as.double(nsim)
-  test[c("reference", "observed", "maxima", "p")] <-
-    list(reference, observed, maxima, (1 + sum(maxima >= max(abs(observed)))) / (nsim + 1))
+  test$reference <- reference
+  if (!is.null(reference$counts)) {
+    test[c("observed", "p")] <- reference$counts[c("deviations", "p")]
+    return(test)
+  }
+  test$observed <- standardise(test$covariance - reference$centre, reference$error)
+  simulated <- abs(standardise(reference$curves - reference$centre, reference$error))
+  test$maxima <- simulated[cbind(max.col(t(simulated), "first"), seq_len(nsim))]
+  test$p <- (1 + sum(test$maxima >= max(abs(test$observed)))) / (nsim + 1)
   test
 }
 
@@ -102,7 +109,22 @@ critical_rank <- function(alpha, nsim) {
 
 # How far the band's lower (`side` -1) or upper (1) limit lies from its centre.
 band_offset <- function(test, rank, side) {
-  as_covariance(side * sort(test$maxima, decreasing = TRUE)[rank], test$reference)
+  side * sort(test$maxima, decreasing = TRUE)[rank] * test$reference$error
+}
+
+# The covariance at that limit of an envelope.
+envelope_limit <- function(test, alpha, side) {
+  if (!is.null(test$reference$counts)) {
+    return(counted_limit(test, alpha, side))
+  }
+  test$reference$centre + band_offset(test, critical_rank(alpha, test$settings$nsim), side)
+}
+
+# The rank that an envelope records. The default test needs no null curves, but other packages'
+# tests of the envelope do, so there must be enough for 5%.
+envelope_rank <- function(alpha, nsim, null) {
+  alpha <- check_number(alpha, "alpha", 0, 1, open = TRUE)
+  critical_rank(if (identical(null, "residual")) max(alpha, 0.05) else alpha, nsim)
 }
 
 # Covariances on the scale of the summary function.

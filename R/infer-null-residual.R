@@ -130,12 +130,8 @@ with_error_floor <- function(terms, errors, independent, stationary) {
   terms * ifelse(is.finite(shortfall), pmax(1, shortfall), 1)
 }
 
-# The spread of one pair's partial curve with no association, as `as_deviation()` takes it.
+# The spread of one pair's partial curve with no association.
 null_spread <- function(estimate, r, blocks) {
-  if (on_labels(estimate$settings)) {
-    spread <- estimate$spread$partial
-    return(list(error = spread$error[, 1], mean = spread$mean[, 1], directions = spread$directions))
-  }
   terms <- block_terms(estimate$analysis, estimate, r, blocks)[[1]]
   terms <- cbind(terms, taper_misfit(estimate))
   list(error = sqrt(rowSums(terms^2)), directions = terms)
@@ -165,8 +161,7 @@ taper_misfit <- function(estimate) {
 # Null curves: random multiples of the terms, around 0.
 residual_reference <- function(spread, nsim) {
   multipliers <- matrix(stats::rnorm(ncol(spread$directions) * nsim), ncol = nsim)
-  curves <- as_null_covariance(unit_rows(spread$directions) %*% multipliers, spread)
-  list(centre = 0, error = spread$error, mean = spread$mean, curves = curves)
+  list(centre = 0, error = spread$error, curves = spread$directions %*% multipliers)
 }
 
 # The terms for a confidence band.
@@ -174,12 +169,13 @@ band_terms <- function(estimate, r, blocks) {
   if (!on_labels(estimate$settings)) {
     return(block_terms(estimate$analysis, estimate, r, blocks, centred = TRUE)[[1]])
   }
-  terms <- estimate$spread$terms
-  # Where no pair was seen the blocks all agree, and the errors of shuffled labels stand in.
-  spread <- null_spread(estimate, r, blocks)
-  empty <- rowSums(terms^2) < 1e-6 * spread$error^2
+  terms <- estimate$terms
+  # Where no pair was seen the blocks all agree, and the test's own variance stands in.
+  least <- estimate$tests$partial$variance[, 1]
+  variance <- pmax(rowSums(terms^2), least)
+  empty <- rowSums(terms^2) < 1e-6 * least
   terms[empty, ] <- rep(rep_len(c(-1, 1), blocks), each = sum(empty))
-  unit_rows(terms) * pmax(sqrt(rowSums(estimate$spread$terms^2)), spread$error)
+  unit_rows(terms) * sqrt(variance) * estimate$per_pair[, 1]
 }
 
 # Curves for a confidence band, by the bootstrap-t over blocks. Real association makes the terms

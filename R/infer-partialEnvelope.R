@@ -81,21 +81,21 @@ partialEnvelope <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", nu
                             nsim = 999, alpha = 0.05, blocks = NULL, simulate = NULL) {
   check_present(missing(X), "X")
   nsim <- check_nsim(nsim, simulate, missing(nsim))
-  critical_rank(alpha, nsim)
+  envelope_rank(alpha, nsim, if (is.null(simulate)) null)
   test <- global_test(X, i, j, given, list(...), fun, null, nsim, blocks, simulate)
   new_envelope(test, alpha, data_name(substitute(X)))
 }
 
 new_envelope <- function(test, alpha, name) {
-  rank <- critical_rank(alpha, test$settings$nsim)
   null <- test$settings$null
+  rank <- envelope_rank(alpha, test$settings$nsim, null)
   settings <- c(test$settings, list(alpha = alpha, p.value = test$p))
   centre <- test$reference$centre
   columns <- list(
     obs = on_scale(test, test$covariance),
     theo = if (null == "residual") theoretical(test$r, settings) else on_scale(test, centre),
-    lo = on_scale(test, centre + band_offset(test, rank, -1)),
-    hi = on_scale(test, centre + band_offset(test, rank, 1))
+    lo = on_scale(test, envelope_limit(test, alpha, -1)),
+    hi = on_scale(test, envelope_limit(test, alpha, 1))
   )
   names(columns)[2] <- if (null == "residual") "theo" else "mmean"
   result <- new_fv(test$r, columns, test$pair, settings)
@@ -178,6 +178,7 @@ print.partialEnvelope <- function(x, ...) {
       if (length(exits) > 0) paste(format_number(range(exits)), collapse = " and "),
       " (p = ", format_number(settings$p.value), ")."
     ),
+    if (any(x$obs < x$lo, na.rm = TRUE)) competition_caveat(settings),
     describe_adjustment(settings), describe_settings(settings), describe_doubts(settings, x$r)
   )
   invisible(x)
@@ -231,7 +232,8 @@ new_htest <- function(deviation, peak, p, parameter, settings, r, name, method, 
       estimate = c(r = peak, deviation = deviation, levels), method = method,
       data.name = paste0(
         describe_pair(settings), " in ", name, ", for r up to ", format_number(max(r)), ", given ",
-        if (length(settings$given) > 0) list_names(settings$given) else "nothing"
+        if (length(settings$given) > 0) list_names(settings$given) else "nothing",
+        if (deviation < 0) paste0(c("", competition_caveat(settings)), collapse = "\n")
       ),
       settings = settings
     ),

@@ -1,7 +1,7 @@
 # Strata: the groups of points within which labels are compared or shuffled.
 
-# A numeric covariate is cut into at most this many classes of equal count.
-most_classes <- 8
+# A numeric covariate with no more values than this is used as it is, like a factor.
+most_levels <- 8
 
 # A factor with a value for each point, or `NULL`.
 read_strata <- function(strata, parts, region) {
@@ -69,17 +69,30 @@ grid_values_at <- function(grid, coords) {
 adjusting_strata <- function(analysis) {
   read <- function(map, name) values_at(map, name, analysis$coords, analysis$region)
   values <- Map(read, analysis$covariates, names(analysis$covariates))
-  graded <- vapply(values, function(x) is.numeric(x) && length(unique(x)) > most_classes, NA)
-  # Several covariates share about 32 classes, and a class should hold a couple of hundred points.
-  classes <- floor(min(32, length(analysis$type) / 200)^(1 / max(sum(graded), 1)))
-  classes <- max(2, min(most_classes, classes))
-  grade <- function(x) findInterval(x, stats::quantile(x, seq_len(classes - 1) / classes))
-  values[graded] <- lapply(values[graded], grade)
+  graded <- vapply(values, function(x) is.numeric(x) && length(unique(x)) > most_levels, NA)
+  strata <- cross_codes(c(values[!graded], Filter(length, list(analysis$strata))))
+  check_limit(max(strata, 1), "strata", "Merge some, or adjust for fewer covariates.")
+  if (!any(graded)) {
+    return(strata)
+  }
+  axes <- class_axes(values[graded], analysis$type)
+  count <- class_count(length(analysis$type), sum(graded))
+  repeat {
+    crossed <- cross_codes(c(Filter(length, list(strata)), list(equal_classes(axes, count))))
+    if (max(crossed) <= limits[["strata"]] || count == 2) {
+      break
+    }
+    count <- max(count %/% 2, 2)
+  }
+  check_limit(max(crossed), "strata", "Merge some, or adjust for fewer covariates.")
+  crossed
+}
+
+# A code for each combination that occurs of some vectors, or `NULL` if there are none.
+cross_codes <- function(vectors) {
   codes <- function(x) match(x, unique(x))
   cross <- function(a, b) codes(a + as.double(max(a)) * (b - 1))
-  strata <- Reduce(cross, lapply(c(values, Filter(length, list(analysis$strata))), codes))
-  check_limit(max(strata, 1), "strata", "Merge some, or adjust for fewer covariates.")
-  strata
+  Reduce(cross, lapply(vectors, codes))
 }
 
 check_mixed <- function(strata, type) {

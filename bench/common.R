@@ -14,14 +14,18 @@ argument <- function(position, default) {
   if (is.na(value)) default else value
 }
 
-# `one()` for patterns seeded 1 to `count`, on two cores, with the results side by side.
+# The reported figures use the seeds from this one on. Constants were chosen on other seeds, which
+# PARTIALK_SEED selects.
+first_seed <- as.numeric(Sys.getenv("PARTIALK_SEED", 30001))
+
+# `one()` for `count` seeded patterns, on two cores, with the results side by side.
 simulate_patterns <- function(count, one) {
   run <- function(seed) {
     options(partialK.threads = 1)
     set.seed(seed)
     suppressWarnings(suppressMessages(one()))
   }
-  results <- parallel::mclapply(seq_len(count), run, mc.cores = 2)
+  results <- parallel::mclapply(first_seed - 1 + seq_len(count), run, mc.cores = getOption("mc.cores", 2))
   failed <- Filter(function(result) inherits(result, "try-error"), results)
   if (length(failed) > 0) stop(failed[[1]])
   simplify2array(results, higher = TRUE)

@@ -1,9 +1,10 @@
 # Error rates and power under baseline = "labels", on the positions of real cells.
-# Usage: PARTIALK_DATA=folder Rscript bench/labels.R [patterns] [part: 1 to 3]
+# Usage: PARTIALK_DATA=folder Rscript bench/labels.R [patterns] [part: 1 to 7]
 
 source("bench/common.R")
+source("bench/tissues.R")
 patterns <- argument(1, 660)
-parts <- if (is.na(argument(2, NA))) 1:3 else argument(2, NA)
+parts <- if (is.na(argument(2, NA))) 1:7 else argument(2, NA)
 patients <- real_patients()
 tissues <- list(Breast = function() patients[[sample(length(patients), 1)]], Embryo = local({
   embryo <- real_embryo()
@@ -106,5 +107,110 @@ if (3 %in% parts) {
   for (across in list(c(2, 1), c(4, 4))) {
     found <- simulate_patterns(patterns / 2, function() mixed_pieces(across))
     print_row(prod(across), rate(found[1, ]), rate(found[2, ]))
+  }
+}
+
+if (any(4:7 %in% parts)) {
+  prepared <- lapply(patients, as_tissue)
+  embryo <- as_tissue(tissues$Embryo())
+  # Each has the share of `patterns` that it is given, and a function that gives a tissue.
+  positions <- list(
+    Breast = list(share = 1, draw = function() prepared[[sample(length(prepared), 1)]]),
+    "Patient 4" = list(share = 1, draw = function() prepared[["4"]]),
+    Embryo = list(share = 1 / 2, draw = function() embryo)
+  )
+}
+
+# `one(tissue)` on each draw of some positions.
+on_positions <- function(position, one) {
+  simulate_patterns(patterns * position$share, function() one(position$draw()))
+}
+
+any_edge <- function(X, ...) any(partialGraph(X, baseline = "labels", ...)$partial$edge)
+
+if (4 %in% parts) {
+  counts <- c(8, 15, 30)
+  print_header(
+    "Independent patchy types: graphs with a false edge", "Model", "Positions", paste(counts, "types")
+  )
+  for (model in names(independent_models)) {
+    for (name in c("Breast", "Embryo")) {
+      of_count <- function(types) {
+        one <- function(tissue) any_edge(label_tissue(tissue, independent_models[[model]], types))
+        rate(on_positions(positions[[name]], one))
+      }
+      print_row(model, name, vapply(counts, of_count, ""))
+    }
+  }
+}
+
+# The share of a model's links that are edges, whether its indirect pair is one, and any false one.
+link_findings <- function(tissue, model, types, links = model$links) {
+  X <- label_tissue(tissue, smooth_labels(1, links), types)
+  pairs <- partialGraph(X, baseline = "labels")$partial
+  among <- function(set) paste(pairs$i, pairs$j) %in% vapply(set, paste, "", collapse = " ")
+  c(
+    sum(pairs$edge & pairs$sign > 0 & among(links)) / length(links),
+    any(pairs$edge & among(list(model$indirect))), any(pairs$edge & !among(links))
+  )
+}
+
+if (5 %in% parts) {
+  print_header(
+    "Links among patchy types", "Model", "Positions", "Types", "Links found", "Indirect edge",
+    "Any false edge"
+  )
+  for (model in names(linked_models)) {
+    for (name in names(positions)) {
+      for (types in c(8, 15, 30)) {
+        one <- function(tissue) link_findings(tissue, linked_models[[model]], types)
+        print_row(model, name, types, apply(on_positions(positions[[name]], one), 1, rate))
+      }
+    }
+  }
+}
+
+if (6 %in% parts) {
+  print_header("Further cases with 15 independent patchy types", "Case", "Any false edge")
+  patchy <- function(tissue, strength = 2) label_tissue(tissue, smooth_labels(strength), 15)
+  # Each half of the tissue has a mix of its own.
+  two_mixes <- function(tissue) {
+    X <- patchy(tissue)
+    east <- X$x > median(X$x)
+    marks(X)[east] <- sample(levels(marks(X)))[marks(X)[east]]
+    any_edge(X, strata = east)
+  }
+  cases <- list(
+    "Two strata with different mixes" = two_mixes,
+    "Tiles of 5 by 5 as strata" = function(tissue) {
+      any_edge(patchy(tissue), strata = quadrats(Frame(tissue$X), 5, 5))
+    },
+    "Gamma weights" = function(tissue) any_edge(patchy(tissue), weights = rgamma(tissue$n, 2)),
+    "Given three of the types" = function(tissue) any_edge(patchy(tissue), given = c(1, 3, 5))
+  )
+  for (case in names(cases)) {
+    print_row(case, rate(on_positions(positions$Breast, cases[[case]])))
+  }
+  set.seed(1)
+  large <- list(share = 1 / 5, draw = local({
+    tissue <- as_tissue(packed_cells(2e5, 2))
+    function() tissue
+  }))
+  print_row("200,000 packed cells", rate(on_positions(large, function(t) any_edge(patchy(t)))))
+}
+
+if (7 %in% parts) {
+  print_header(
+    "Few patchy types with one link, on patient 4", "Types", "With the fit: link found",
+    "any false edge", "Without: link found", "any false edge"
+  )
+  needs <- partialK:::competition_needs
+  for (types in 4:8) {
+    beyond <- function(fewest) {
+      utils::assignInNamespace("competition_needs", replace(needs, "types", fewest), "partialK")
+      one <- function(tissue) link_findings(tissue, list(), types, list(c(2, 3)))[-2]
+      apply(on_positions(positions[["Patient 4"]], one), 1, rate)
+    }
+    print_row(types, beyond(2), beyond(100))
   }
 }

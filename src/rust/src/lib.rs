@@ -8,6 +8,7 @@ mod run;
 use extendr_api::prelude::*;
 use ndarray::Array2;
 use partialk_core::analysis::Analysis;
+use partialk_core::inference::{self, Tally, Test};
 use partialk_core::maps::{self, Maps};
 use partialk_core::radial::LagProfile;
 use partialk_core::taper::Slepian;
@@ -74,26 +75,54 @@ fn rust_whitened(job: List, questions: List, request: List, blocks: i32, control
 #[extendr]
 fn rust_labels(job: List, request: List, blocks: i32, control: List) -> List {
     let (labelled, request) = (read::labelled(job.into()), read::request(request.into()));
-    let write_spread = |spread: labels::Spread| {
+    let write_evidence = |evidence: labels::Evidence| {
         list!(
-            partial = matrix(&spread.errors[0]),
-            ordinary = matrix(&spread.errors[1]),
-            directions = matrix(&spread.directions),
-            terms = matrix(&spread.terms)
+            partial = write_test(&evidence.partial),
+            ordinary = write_test(&evidence.ordinary),
+            terms = matrix(&evidence.terms)
         )
     };
     run(
         control.into(),
         |context| labels::estimate(&labelled, &request, blocks as usize, context),
-        |(tally, spread)| {
+        |(prediction, evidence)| {
             list!(
-                observed = matrix(&tally.observed),
-                chance = matrix(&tally.chance),
-                predicted = matrix(&tally.predicted),
-                spread = spread.map_or(list!(), write_spread)
+                observed = matrix(&prediction.observed),
+                chance = matrix(&prediction.chance),
+                predicted = matrix(&prediction.predicted),
+                tests = evidence.map_or(list!(), write_evidence)
             )
         },
     )
+}
+
+fn write_test(test: &Test) -> List {
+    let of_tallies = |value: fn(&Tally) -> f64| matrix(&test.tallies.map(value));
+    list!(
+        observed = of_tallies(|tally| tally.observed),
+        predicted = of_tallies(|tally| tally.predicted),
+        chance = of_tallies(|tally| tally.chance),
+        counting_dispersion = of_tallies(|tally| tally.counting_dispersion),
+        dispersion = of_tallies(|tally| tally.dispersion),
+        doubt = of_tallies(|tally| tally.doubt),
+        variance = of_tallies(Tally::null_variance),
+        deviations = of_tallies(Tally::deviation),
+        angles = matrix(&test.angles),
+        p = test.p_values().to_vec()
+    )
+}
+
+/// At each distance, the count that would give a test's first pair the deviation listed for it.
+#[extendr]
+fn rust_counts_at(test: List, deviations: &[f64]) -> Vec<f64> {
+    let tallies = read::tallies(&test.into(), deviations.len());
+    tallies.iter().zip(deviations).map(|(tally, &z)| tally.count_at(z)).collect()
+}
+
+/// The deviation at which a pair with these angles has the p-value `alpha`.
+#[extendr]
+fn rust_critical_level(angles: &[f64], alpha: f64) -> f64 {
+    inference::critical_level(angles.into(), alpha)
 }
 
 #[extendr]
@@ -233,6 +262,8 @@ extendr_module! {
     fn rust_curves;
     fn rust_terms;
     fn rust_labels;
+    fn rust_counts_at;
+    fn rust_critical_level;
     fn rust_predicted_neighbours;
     fn rust_neighbours;
     fn rust_nearest;

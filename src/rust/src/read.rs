@@ -2,6 +2,7 @@
 
 use extendr_api::prelude::*;
 use partialk_core::analysis::{Analysis, Correction, Process};
+use partialk_core::inference::Tally;
 use partialk_core::labels::Labelled;
 use partialk_core::lattice::{Inversion, Lattice};
 use partialk_core::partial::Question;
@@ -147,7 +148,21 @@ pub fn labelled(job: Record) -> Labelled {
         points,
         question: question(&job, job.integers("counts").len()),
         spacing: job.reals("spacing")[0],
+        competing: job.flag("competing"),
     }
+}
+
+/// The tallies of a test's first pair.
+pub fn tallies(test: &Record, distances: usize) -> Vec<Tally> {
+    let at_distance = |row: usize| Tally {
+        observed: test.reals("observed")[row],
+        predicted: test.reals("predicted")[row],
+        chance: test.reals("chance")[row],
+        counting_dispersion: test.reals("counting_dispersion")[row],
+        dispersion: test.reals("dispersion")[row],
+        doubt: test.reals("doubt")[row],
+    };
+    (0..distances).map(at_distance).collect()
 }
 
 fn split_by_type(points: &Record, locations: Vec<Point>) -> Vec<Process> {

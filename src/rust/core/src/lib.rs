@@ -28,6 +28,7 @@ pub mod context;
 pub mod curves;
 pub mod fft;
 pub mod fourier;
+pub mod inference;
 pub mod labels;
 pub mod lattice;
 pub mod maps;

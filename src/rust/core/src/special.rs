@@ -6,6 +6,15 @@ use std::sync::LazyLock;
 
 use crate::Complex;
 
+/// A quotient that is 0 where there is nothing to divide by.
+pub fn ratio(top: f64, bottom: f64) -> f64 {
+    if bottom > 0.0 {
+        top / bottom
+    } else {
+        0.0
+    }
+}
+
 /// `sin(x) / x`
 pub fn sinc(x: f64) -> f64 {
     if x == 0.0 {

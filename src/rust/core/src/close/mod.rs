@@ -9,6 +9,7 @@ mod counts;
 mod hankel;
 mod sector;
 
+use nalgebra::DMatrix;
 use ndarray::{s, Array1, Array2, Array3, Axis};
 use rayon::prelude::*;
 
@@ -144,7 +145,9 @@ fn explained(
                 matrix[[i, i]] = 1.0 + spectra[[k, pair_index(i, i)]] / roots[i].powi(2);
             }
             context.proceed()?;
-            matrix += &real::lift(matrix.view(), EIGENVALUE_FLOOR);
+            let raw = DMatrix::from_fn(roots.len(), roots.len(), |i, j| matrix[[i, j]]);
+            let floored = real::floored(raw, EIGENVALUE_FLOOR);
+            matrix.indexed_iter_mut().for_each(|(at, value)| *value = floored[at]);
         }
         real::explained(matrices.view(), question, context)
     };

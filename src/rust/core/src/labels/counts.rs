@@ -1,20 +1,23 @@
-//! Ordered pairs of points by distance and type, and what random labels would give.
+//! Ordered pairs of points, counted by distance and type.
 
 use std::collections::BTreeMap;
 
-use ndarray::{s, Array1, Array2, Array3, ArrayView1, Axis};
+use ndarray::{s, Array1, Array2, Array3, Axis, Zip};
 
 use super::Labelled;
 use crate::context::{merge_in_order, Context, Result};
 use crate::pairs::{Batch, Bins, Scan, Share};
+
+/// Two strata whose points come within reach of each other, in order.
+pub type Meeting = (usize, usize);
 
 /// Each row is a bin of distances, or a weighted sum of such bins.
 #[derive(Clone)]
 pub struct Counts {
     /// By row and the two types.
     pub pairs: Array3<f64>,
-    /// For two strata that meet: the pairs from the first to the second, by row and first type.
-    margins: BTreeMap<(usize, usize), Array2<f64>>,
+    /// The pairs from a meeting's first stratum to its second, by row and first type.
+    pub margins: BTreeMap<Meeting, Array2<f64>>,
 }
 
 /// The points, ready to be counted.
@@ -42,17 +45,12 @@ impl Counter {
             sums[label as usize] += weight;
             squares[label as usize] += weight * weight;
         }
+        let atom = |&square: &f64, &sum: &f64| if sum > 0.0 { square / sum } else { 1.0 };
         Ok(Self {
             types: scan.grid.arrange(&labelled.types),
             strata: scan.grid.arrange(&labelled.strata),
             weights: scan.grid.arrange(&labelled.weights),
-            atoms: ndarray::Zip::from(&squares).and(&sums).map_collect(|&a, &b| {
-                if b > 0.0 {
-                    a / b
-                } else {
-                    1.0
-                }
-            }),
+            atoms: Zip::from(&squares).and(&sums).map_collect(atom),
             scan,
             sizes,
         })
@@ -63,13 +61,21 @@ impl Counter {
         let mut total =
             Counts { pairs: Array3::zeros((bins, types, types)), margins: BTreeMap::new() };
         let shares = self.scan.shares(total.pairs.len());
-        merge_in_order(
-            &shares,
-            || (),
-            |_, share| self.count(share, context),
-            |part| total.add(1.0, &part),
-        )?;
-        Ok(total)
+        let mut affordable = Ok(());
+        let merge = |part: Counts| {
+            if affordable.is_ok() {
+                total.add(part);
+                affordable = context.afford(self.margin_bytes(total.margins.len()));
+            }
+        };
+        merge_in_order(&shares, || (), |_, share| self.count(share, context), merge)?;
+        affordable.map(|()| total)
+    }
+
+    /// Strata may meet only their neighbours, as tiles do, or all the others. That is known only
+    /// as they are counted, so the margins' memory is checked as it grows.
+    fn margin_bytes(&self, meetings: usize) -> f64 {
+        8.0 * (meetings * self.scan.bins.count() * self.sizes.ncols()) as f64
     }
 
     pub fn count(&self, share: &Share, context: &Context) -> Result<Counts> {
@@ -78,123 +84,79 @@ impl Counter {
         let mut found = Array3::zeros((types, bins + 1, types));
         let table = found.as_slice_mut().unwrap();
         let (labels, weights) = (&self.types[..], &self.weights[..]);
-        let mut margins: Vec<Option<Array2<f64>>> = vec![None; strata * strata];
-        let mut add_margins = |batch: &Batch| {
-            for (a, b, bin) in batch.pairs().filter(|pair| pair.2 < bins) {
-                for (from, to) in [(a, b), (b, a)] {
-                    let margin = margins
-                        [self.strata[from] as usize * strata + self.strata[to] as usize]
-                        .get_or_insert_with(|| Array2::zeros((bins, types)));
-                    margin[[bin, labels[from] as usize]] += weights[a] * weights[b];
-                }
-            }
-        };
+        let mut margins = Margins { places: vec![0; strata * strata], tables: Vec::new() };
+        let copies = (rayon::current_num_threads() + 2) as f64;
+        let mut affordable = Ok(());
         self.scan.visit(
             share,
             context,
             #[inline(always)]
             |batch| {
                 batch.tally(table, |a, b, bin| {
-                    (
-                        (labels[a] as usize * (bins + 1) + bin) * types + labels[b] as usize,
-                        weights[a] * weights[b],
-                    )
+                    let place = (labels[a] as usize * (bins + 1) + bin) * types;
+                    (place + labels[b] as usize, weights[a] * weights[b])
                 });
-                if strata > 1 {
-                    add_margins(batch);
+                if strata > 1 && affordable.is_ok() {
+                    margins.add(self, batch);
+                    affordable = context.afford(copies * self.margin_bytes(margins.tables.len()));
                 }
             },
         )?;
+        affordable?;
         let found = found.slice(s![.., ..bins, ..]);
         let mut pairs = Array3::zeros((bins, types, types));
         pairs += &found.view().permuted_axes([1, 0, 2]);
         pairs += &found.view().permuted_axes([1, 2, 0]);
         if strata == 1 {
-            margins[0] = Some(pairs.sum_axis(Axis(2)));
+            margins.tables.push(((0, 0), pairs.sum_axis(Axis(2))));
         }
-        let keyed = |(at, margin): (usize, Option<_>)| Some(((at / strata, at % strata), margin?));
-        Ok(Counts { pairs, margins: margins.into_iter().enumerate().filter_map(keyed).collect() })
+        Ok(Counts { pairs, margins: margins.tables.into_iter().collect() })
+    }
+}
+
+/// The margins of the meetings that one share has seen.
+struct Margins {
+    /// By two strata: 0, or one more than their place among the tables.
+    places: Vec<u32>,
+    tables: Vec<(Meeting, Array2<f64>)>,
+}
+
+impl Margins {
+    fn add(&mut self, counter: &Counter, batch: &Batch) {
+        let (bins, (strata, types)) = (counter.scan.bins.count(), counter.sizes.dim());
+        for (a, b, bin) in batch.pairs().filter(|pair| pair.2 < bins) {
+            for (from, to) in [(a, b), (b, a)] {
+                let meeting = (counter.strata[from] as usize, counter.strata[to] as usize);
+                let place = &mut self.places[meeting.0 * strata + meeting.1];
+                if *place == 0 {
+                    self.tables.push((meeting, Array2::zeros((bins, types))));
+                    *place = self.tables.len() as u32;
+                }
+                let table = &mut self.tables[*place as usize - 1].1;
+                table[[bin, counter.types[from] as usize]] +=
+                    counter.weights[a] * counter.weights[b];
+            }
+        }
     }
 }
 
 impl Counts {
-    pub fn add(&mut self, multiple: f64, other: &Self) {
-        self.pairs.scaled_add(multiple, &other.pairs);
-        for (&strata, margin) in &other.margins {
-            self.margins
-                .entry(strata)
-                .or_insert_with(|| Array2::zeros(margin.dim()))
-                .scaled_add(multiple, margin);
+    fn add(&mut self, other: Self) {
+        self.pairs += &other.pairs;
+        for (meeting, margin) in other.margins {
+            self.margins.entry(meeting).and_modify(|sum| *sum += &margin).or_insert(margin);
         }
     }
 
     /// New rows, each a weighted sum of these.
     pub fn through(&self, weights: &Array2<f64>) -> Self {
-        Self {
-            pairs: combine(weights, &self.pairs),
-            margins: self
-                .margins
-                .iter()
-                .map(|(&strata, margin)| (strata, weights.dot(margin)))
-                .collect(),
-        }
+        let margins = self.margins.iter().map(|(&meeting, margin)| (meeting, weights.dot(margin)));
+        Self { pairs: combine(weights, &self.pairs), margins: margins.collect() }
     }
 
     /// The pairs of any types in each row.
     pub fn totals(&self) -> Array1<f64> {
         self.pairs.outer_iter().map(|row| row.sum()).collect()
-    }
-
-    /// The pairs expected from each type's total, as if there were no strata.
-    pub fn pooled_chance(&self) -> Array3<f64> {
-        let (margins, totals) = (self.pairs.sum_axis(Axis(2)), self.totals());
-        Array3::from_shape_fn(self.pairs.dim(), |(row, i, j)| {
-            ratio(margins[[row, i]] * margins[[row, j]], totals[row])
-        })
-    }
-
-    /// The pairs expected if labels were shuffled within strata, given each type's total.
-    pub fn chance(&self, sizes: &Array2<f64>) -> Array3<f64> {
-        let stratum_sizes = sizes.sum_axis(Axis(1));
-        self.sum_over_strata(|[s, t], [i, j], from, to| {
-            // A point is not its own neighbour.
-            let others = |size: f64| (size - 1.0).max(0.0) / size.max(1.0);
-            let alike = if i == j { others(sizes[[s, i]]) } else { 1.0 };
-            from[i] * to[j] * if s == t { ratio(alike, others(stratum_sizes[s])) } else { 1.0 }
-        })
-    }
-
-    /// The variance of the pairs about `chance`, for shuffled labels and equal weights.
-    pub fn variance(&self) -> Array3<f64> {
-        let covariance = |shares: ArrayView1<f64>, i: usize, j: usize| {
-            shares[i] * (f64::from(i == j) - shares[j])
-        };
-        self.sum_over_strata(|_, [i, j], from, to| {
-            covariance(from, i, i) * covariance(to, j, j)
-                + covariance(from, i, j) * covariance(to, i, j)
-        })
-    }
-
-    /// Adds up `per_pair(strata, types, shares at one end, shares at the other)` over all pairs.
-    fn sum_over_strata(
-        &self,
-        per_pair: impl Fn([usize; 2], [usize; 2], ArrayView1<f64>, ArrayView1<f64>) -> f64,
-    ) -> Array3<f64> {
-        let mut sums = Array3::zeros(self.pairs.dim());
-        for (&(s, t), margin) in &self.margins {
-            for (row, (from, to)) in
-                margin.outer_iter().zip(self.margins[&(t, s)].outer_iter()).enumerate()
-            {
-                let total = from.sum();
-                if total > 0.0 {
-                    let (from, to) = (&from / total, &to / total);
-                    for ((i, j), sum) in sums.slice_mut(s![row, .., ..]).indexed_iter_mut() {
-                        *sum += total * per_pair([s, t], [i, j], from.view(), to.view());
-                    }
-                }
-            }
-        }
-        sums
     }
 }
 
@@ -203,13 +165,4 @@ pub fn combine(weights: &Array2<f64>, values: &Array3<f64>) -> Array3<f64> {
     let (rows, a, b) = values.dim();
     let sums = weights.dot(&values.to_shape((rows, a * b)).unwrap());
     sums.into_shape_clone((weights.nrows(), a, b)).unwrap()
-}
-
-/// A quotient that is 0 where there is nothing to divide by.
-pub fn ratio(top: f64, bottom: f64) -> f64 {
-    if bottom > 0.0 {
-        top / bottom
-    } else {
-        0.0
-    }
 }

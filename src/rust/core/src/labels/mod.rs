@@ -1,25 +1,37 @@
 //! The partial K function of labels: types are compared with all the points, wherever those lie.
 //!
-//! Pairs are counted by distance and type. Each type's total gives the pairs expected by chance,
-//! and the excess over that gives a spectrum, whose sweep says what the adjusters explain.
+//! 1. Pairs are counted by distance and type (`counts`), and each type's total gives the pairs
+//!    expected by `chance`.
+//! 2. The excess over chance is transformed (`scale`) to a `spectrum`.
+//! 3. The types' `competition` for places, which comes from the labels' `closure`, is taken out.
+//! 4. A sweep of that spectrum says what is explained (`adjustment`), which gives the prediction.
+//! 5. For a test, the spectra and spatial `blocks` give the variance (`evidence`).
 
+mod adjustment;
+mod blocks;
+mod chance;
+mod closure;
+mod competition;
 mod counts;
+mod evidence;
 mod neighbours;
 mod scale;
-mod spread;
+mod spectrum;
 
-use ndarray::{Array2, Array3, Zip};
+use ndarray::{Array1, Array2, Array3, Zip};
 
+pub use evidence::Evidence;
 pub use neighbours::predicted_neighbours;
-pub use spread::Spread;
 
 use crate::context::{Context, Result};
 use crate::pairs::Bins;
 use crate::partial::Question;
 use crate::radial::{Request, Summary};
 use crate::Point;
+use adjustment::Adjustment;
 use counts::{Counter, Counts};
-use scale::Scale;
+use scale::{Scale, Views};
+use spectrum::Excess;
 
 /// A linear prediction can fall below nothing, so it is held at this share of chance.
 const LEAST_PREDICTED: f64 = 0.1;
@@ -37,115 +49,147 @@ pub struct Labelled {
     pub question: Question,
     /// The side of the cube that a typical point has to itself.
     pub spacing: f64,
+    /// Whether to fit the types' competition for places, which needs at least three types.
+    pub competing: bool,
 }
 
 impl Labelled {
     fn type_count(&self) -> usize {
         self.question.adjusters.len()
     }
+
+    /// A pair that has nothing to be adjusted for keeps its plain count.
+    fn adjusts(&self, pair: (usize, usize)) -> bool {
+        self.competing || self.question.adjusts(pair)
+    }
+
+    fn adjusts_any(&self) -> bool {
+        self.question.pairs.iter().any(|&pair| self.adjusts(pair))
+    }
+
+    /// From an array by row and two types to one by row and reported pair.
+    fn of_pairs(&self, values: &Array3<f64>) -> Array2<f64> {
+        let pairs = &self.question.pairs;
+        Array2::from_shape_fn((values.dim().0, pairs.len()), |(row, at)| {
+            values[[row, pairs[at].0, pairs[at].1]]
+        })
+    }
 }
 
 /// Numbers of ordered pairs of points, by distance and pair of types.
-pub struct Tally {
+pub struct Prediction {
     pub observed: Array2<f64>,
     pub chance: Array2<f64>,
-    /// Chance, and what the adjusters explain.
+    /// Chance, and what the adjusters and competition explain.
     pub predicted: Array2<f64>,
+    /// In pairs of points, if any pair of types has anything to be adjusted for.
+    adjustment: Option<Adjustment>,
 }
 
-/// The tally, and with any `blocks` its spread.
+/// The prediction, and with any `blocks` the evidence for its test.
 pub fn estimate(
     labelled: &Labelled,
     request: &Request,
     blocks: usize,
     context: &Context,
-) -> Result<(Tally, Option<Spread>)> {
-    let fit = Fit::new(labelled, request, 1 + usize::from(blocks > 0), context)?;
-    let tally = fit.tally(&fit.total, context)?;
-    let spread = (blocks > 0)
-        .then(|| context.timed("blocks", || Spread::new(&fit, &tally, blocks, context)));
-    Ok((tally, spread.transpose()?))
+) -> Result<(Prediction, Option<Evidence>)> {
+    let fit = Fit::new(labelled, request, blocks > 0, context)?;
+    let prediction = context.timed("matrices", || fit.predict(context))?;
+    let evidence = (blocks > 0).then(|| Evidence::new(fit, &prediction, blocks, context));
+    Ok((prediction, evidence.transpose()?))
 }
 
 /// The counts, and the linear maps that take them to the distances asked for.
 struct Fit<'a> {
     labelled: &'a Labelled,
     counter: Counter,
+    /// By bin.
     total: Counts,
-    /// Distances by bins.
+    /// Distances by bins, and the counts at those distances.
     views: Array2<f64>,
-    scales: Vec<Scale>,
+    seen: Counts,
+    scales: Vec<(Scale, Excess)>,
 }
 
 impl<'a> Fit<'a> {
-    /// The pairs will be counted `visits` times in all.
     fn new(
         labelled: &'a Labelled,
         request: &Request,
-        visits: usize,
+        testing: bool,
         context: &Context,
     ) -> Result<Self> {
-        let question = &labelled.question;
-        // With nothing to adjust for, only the errors need a spectrum.
-        let wanted = visits > 1 || question.pairs.iter().any(|&pair| question.adjusts(pair));
-        let units =
-            if wanted { scale::units(labelled.spacing, &request.radii) } else { Vec::new() };
+        // With nothing to adjust for, only a test needs a spectrum.
+        let units = match testing || labelled.adjusts_any() {
+            true => scale::units(labelled.spacing, &request.radii),
+            false => Vec::new(),
+        };
         let edges = view_edges(request, labelled.spacing, context)?;
         let bins = Bins::new(units.iter().flat_map(|&unit| scale::ring_edges(unit)).chain(edges));
         let counter = context.timed("sorting", || Counter::new(labelled, bins, context))?;
         counter.scan.check_size()?;
-        context.afford(Self::memory(&counter, request.radii.len(), units.len()))?;
-        counter.scan.plan(visits, context);
+        let memory = |meetings: usize| memory(&counter, request.radii.len(), units.len(), meetings);
+        context.afford(memory(1))?;
+        counter.scan.plan(1, context);
 
         let total = context.timed("pairs", || counter.total(context))?;
-        let views = views(request, labelled.spacing, &counter.scan.bins);
-        let scale = |&unit: &f64| {
-            Scale::new(labelled, (&counter, &total), unit, (&request.radii, &views), context)
+        context.afford(memory(total.margins.len()))?;
+        let weights = view_weights(request, labelled.spacing, &counter.scan.bins);
+        let views = Views { radii: &request.radii, weights: &weights, totals: total.totals() };
+        let at_unit = |&unit: &f64| {
+            let scale = Scale::new(labelled, &counter, unit, &views);
+            let excess = Excess::new(&scale, &counter, &total);
+            context.proceed().map(|()| (scale, excess))
         };
-        let scales =
-            context.timed("matrices", || units.iter().map(scale).collect::<Result<_>>())?;
-        Ok(Self { labelled, counter, total, views, scales })
+        let scales = units.iter().map(at_unit).collect::<Result<_>>()?;
+        Ok(Self { labelled, counter, seen: total.through(&weights), total, views: weights, scales })
     }
 
-    fn memory(counter: &Counter, radii: usize, scales: usize) -> f64 {
-        let (strata, types) = (counter.sizes.nrows() as f64, counter.sizes.ncols() as f64);
-        let (bins, radii) = (counter.scan.bins.count() as f64, radii as f64);
-        let (threads, spectra) =
-            (rayon::current_num_threads() as f64, scale::WAVENUMBERS as f64 * types * types);
-        let row = types * (types + strata * strata);
-        let per_thread = row * (3.0 * bins + radii) + 4.0 * spectra;
-        let points = 16.0 * counter.scan.grid.order.len() as f64;
-        8.0 * (points
-            + threads * per_thread
-            + row * (bins + 4.0 * radii)
-            + 2.0 * spectra * scales as f64
-            + 3.0 * radii * bins)
-    }
-
-    fn of_pairs(&self, values: &Array3<f64>) -> Array2<f64> {
-        let pairs = &self.labelled.question.pairs;
-        Array2::from_shape_fn((values.dim().0, pairs.len()), |(row, at)| {
-            values[[row, pairs[at].0, pairs[at].1]]
-        })
-    }
-
-    fn tally(&self, counts: &Counts, context: &Context) -> Result<Tally> {
-        let seen = counts.through(&self.views);
-        let (chance, pooled) = (
-            self.of_pairs(&seen.chance(&self.counter.sizes)),
-            self.of_pairs(&seen.pooled_chance()),
-        );
+    fn predict(&self, context: &Context) -> Result<Prediction> {
+        let observed = self.labelled.of_pairs(&self.seen.pairs);
+        let chance = self.labelled.of_pairs(&self.seen.chance(&self.counter.sizes));
+        let adjustment = self.adjustment(context)?;
         let mut predicted = chance.clone();
-        for scale in &self.scales {
-            predicted +=
-                &(scale.explained(&self.counter, counts, &self.labelled.question, context)?
-                    * &pooled);
+        if let Some(adjustment) = &adjustment {
+            predicted += &adjustment.explained;
         }
-        Zip::from(&mut predicted)
-            .and(&chance)
-            .for_each(|value, chance| *value = value.max(LEAST_PREDICTED * chance));
-        Ok(Tally { observed: self.of_pairs(&seen.pairs), chance, predicted })
+        // The floor may hide an attraction, but must not make a repulsion.
+        Zip::from(&mut predicted).and(&chance).and(&observed).for_each(|value, chance, observed| {
+            *value = value.max(observed.min(LEAST_PREDICTED * chance));
+        });
+        Ok(Prediction { observed, chance, predicted, adjustment })
     }
+
+    fn adjustment(&self, context: &Context) -> Result<Option<Adjustment>> {
+        let question = &self.labelled.question;
+        if !self.labelled.adjusts_any() {
+            return Ok(None);
+        }
+        let of_scale = |(scale, excess): &(Scale, Excess)| {
+            let energy = self.labelled.competing.then_some(&scale.typical_energy);
+            Adjustment::new(scale, excess, &excess.spectra(energy, context)?, question, context)
+        };
+        let mut sum = of_scale(&self.scales[0])?;
+        for scale in &self.scales[1..] {
+            sum = sum.plus(of_scale(scale)?);
+        }
+        let adjusted: Array1<f64> =
+            question.pairs.iter().map(|&pair| f64::from(self.labelled.adjusts(pair))).collect();
+        let pooled = self.labelled.of_pairs(&self.seen.pooled_chance()) * adjusted;
+        sum.explained *= &pooled;
+        sum.competition *= &pooled;
+        Ok(Some(sum))
+    }
+}
+
+/// The most bytes that are held at once, if this many pairs of strata meet.
+fn memory(counter: &Counter, radii: usize, scales: usize, meetings: usize) -> f64 {
+    let (types, bins) = (counter.sizes.ncols() as f64, counter.scan.bins.count() as f64);
+    let (radii, threads) = (radii as f64, rayon::current_num_threads() as f64);
+    let points = 16.0 * counter.scan.grid.order.len() as f64;
+    let tables = types * types * (threads * (3.0 * bins + radii) + bins + 4.0 * radii);
+    let margins = types * meetings as f64 * (bins + 2.0 * radii);
+    let spectra = types * types * (scale::WAVENUMBERS * (scales + 8 * scales.min(1))) as f64;
+    8.0 * (points + tables + margins + spectra + 3.0 * radii * bins)
 }
 
 /// The edges that the distances need. The pair correlation's do not depend on them.
@@ -163,7 +207,7 @@ fn density_steps(bandwidth: f64, spacing: f64) -> (f64, f64) {
 }
 
 /// The weight of each bin at each distance.
-fn views(request: &Request, spacing: f64, bins: &Bins) -> Array2<f64> {
+fn view_weights(request: &Request, spacing: f64, bins: &Bins) -> Array2<f64> {
     Array2::from_shape_fn((request.radii.len(), bins.count()), |(row, bin)| {
         let (radius, edge) = (request.radii[row], bins.edges[bin]);
         let Summary::Density { bandwidth } = request.summary else {

@@ -2,13 +2,13 @@
 
 use ndarray::{Array2, Axis};
 
-use super::counts::ratio;
 use super::scale::WAVENUMBERS;
 use super::{Fit, Labelled, LEAST_PREDICTED};
 use crate::context::{Context, Result};
 use crate::pairs::neighbour_sums;
 use crate::partial::real;
 use crate::radial::{Request, Summary};
+use crate::special::ratio;
 
 /// For each point of the first pair's first type, the predicted weight of the second within
 /// `radius`. Neither type may be an adjuster.
@@ -18,7 +18,7 @@ pub fn predicted_neighbours(
     context: &Context,
 ) -> Result<Vec<f64>> {
     let request = Request { radii: vec![radius], summary: Summary::Cumulative, sector: None };
-    let fit = Fit::new(labelled, &request, 1, context)?;
+    let fit = Fit::new(labelled, &request, false, context)?;
     let (i, j) = labelled.question.pairs[0];
     let (bins, sizes) = (&fit.counter.scan.bins, &fit.counter.sizes);
     let shares = sizes / &sizes.sum_axis(Axis(1)).mapv(|size| size.max(1.0)).insert_axis(Axis(1));
@@ -38,27 +38,28 @@ pub fn predicted_neighbours(
     let sums = neighbour_sums(&labelled.points, &focal, &bins.edges, of_neighbour, context)?;
 
     // Each point's chance, and then its prediction, is scaled to add up to the pair's own.
-    let tally = fit.tally(&fit.total, context)?;
+    let whole = fit.predict(context)?;
     let scaled_to = |wanted: f64, values: Vec<f64>| -> Vec<f64> {
         let total: f64 =
             values.iter().zip(&focal).map(|(value, &at)| value * labelled.weights[at]).sum();
         values.iter().map(|value| value * ratio(wanted, total)).collect()
     };
-    let chances = scaled_to(tally.chance[[0, 0]], sums.iter().map(|sum| sum[0]).collect());
+    let chances = scaled_to(whole.chance[[0, 0]], sums.iter().map(|sum| sum[0]).collect());
     let of_point = |(&chance, sum): (&f64, &[f64; 2])| {
         f64::from(chance > 0.0) * (chance + sum[1]).max(LEAST_PREDICTED * chance)
     };
-    Ok(scaled_to(tally.predicted[[0, 0]], chances.iter().zip(&sums).map(of_point).collect()))
+    Ok(scaled_to(whole.predicted[[0, 0]], chances.iter().zip(&sums).map(of_point).collect()))
 }
 
 /// By type and bin, what one adjusting point adds to the prediction for a point that far away.
 fn kernel(fit: &Fit, context: &Context) -> Result<Array2<f64>> {
     let (question, types) = (&fit.labelled.question, fit.labelled.type_count());
     let (i, j) = question.pairs[0];
-    let within = fit.total.through(&fit.views).pooled_chance()[[0, i, j]];
+    let within = fit.seen.pooled_chance()[[0, i, j]];
     let mut kernel = Array2::zeros((types, fit.counter.scan.bins.count()));
-    for scale in &fit.scales {
-        let (spectra, roots) = scale.spectra(&fit.counter, &fit.total);
+    for (scale, excess) in &fit.scales {
+        // The labels' own spectrum, because a crowd of other types does leave less room here.
+        let (spectra, roots) = (excess.spectra(None, context)?.labels, &excess.roots);
         let mut slopes = Array2::zeros((types, WAVENUMBERS));
         real::sweep_all(spectra.view(), question, context, |first, lanes, swept| {
             for (lane, label) in
@@ -70,8 +71,7 @@ fn kernel(fit: &Fit, context: &Context) -> Result<Array2<f64>> {
         let mut by_ring = (slopes * scale.backward.row(0)).dot(&scale.forward);
         let chance = fit.total.through(&scale.rings).pooled_chance();
         for ((label, ring), value) in by_ring.indexed_iter_mut() {
-            let believed = scale.shrinkage[[ring, j, label]].max(scale.shrinkage[[ring, i, label]]);
-            *value *= ratio(within * believed * roots[label], chance[[ring, i, label]] * roots[j]);
+            *value *= ratio(within * roots[label], chance[[ring, i, label]] * roots[j]);
         }
         kernel += &by_ring.dot(&scale.rings);
     }

@@ -10,6 +10,7 @@ mod pair;
 pub(crate) mod real;
 
 pub(crate) use matrix::Hermitian;
+pub(crate) use pair::PairSpectra;
 
 use crate::simd::{ComplexLanes, Isa, Lanes, Packed};
 

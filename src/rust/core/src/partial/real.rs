@@ -1,7 +1,7 @@
 //! The sweep for real spectra that come from counted pairs: arrays of wavenumber by type by type.
 
 use nalgebra::DMatrix;
-use ndarray::{s, Array2, Array3, ArrayView1, ArrayView2, ArrayView3};
+use ndarray::{s, Array2, ArrayView3};
 
 use super::{Hermitian, Question, Swept};
 use crate::context::{Context, Result};
@@ -58,25 +58,6 @@ pub fn explained(
     Ok(explained)
 }
 
-/// The spectra of the two residuals of each pair, by wavenumber, pair and side.
-pub fn residual_spectra(
-    spectra: ArrayView3<f64>,
-    question: &Question,
-    context: &Context,
-) -> Result<Array3<f64>> {
-    let mut residuals = Array3::zeros((spectra.dim().0, question.pairs.len(), 2));
-    sweep_all(spectra, question, context, |first, lanes, swept| {
-        for lane in 0..lanes {
-            let mut reader = swept.reader(lane);
-            for (at, &(i, j)) in question.pairs.iter().enumerate() {
-                let within = reader.pair(i, j).within;
-                (0..2).for_each(|side| residuals[[first + lane, at, side]] = within[side]);
-            }
-        }
-    })?;
-    Ok(residuals)
-}
-
 /// A factor for a cross-spectrum whose power is this multiple of its noise: 0 for noise, and near
 /// 1 for a clear signal.
 ///
@@ -87,30 +68,18 @@ pub fn credence(power: f64) -> f64 {
     1.0 - (NOISE / power.max(NOISE)).powi(2)
 }
 
-/// What must be added to a matrix to raise its eigenvalues to `floor`.
+/// A symmetric matrix with its eigenvalues raised to `floor`.
 ///
 /// A spectrum from counted pairs need not be positive, and its inverse would then be wild.
-pub fn lift(spectrum: ArrayView2<f64>, floor: f64) -> Array2<f64> {
-    let size = spectrum.nrows();
-    if exceeds(spectrum, floor) {
-        return Array2::zeros((size, size));
-    }
-    let mut eigen = lowered(spectrum, floor).symmetric_eigen();
-    eigen.eigenvalues.apply(|value| *value = (-*value).max(0.0));
-    let lift = eigen.recompose();
-    Array2::from_shape_fn((size, size), |at| lift[at])
-}
-
-/// Whether every eigenvalue is above `floor`.
-pub fn exceeds(spectrum: ArrayView2<f64>, floor: f64) -> bool {
+pub fn floored(spectrum: DMatrix<f64>, floor: f64) -> DMatrix<f64> {
     // Gershgorin's bound is quick, and settles it where types are barely related.
-    let dominant = |(at, row): (usize, ArrayView1<f64>)| {
-        2.0 * row[at] - row.fold(0.0, |sum, x| sum + x.abs()) > floor
-    };
-    spectrum.outer_iter().enumerate().all(dominant) || lowered(spectrum, floor).cholesky().is_some()
-}
-
-fn lowered(spectrum: ArrayView2<f64>, floor: f64) -> DMatrix<f64> {
+    let dominant = |at: usize| 2.0 * spectrum[(at, at)] - spectrum.column(at).lp_norm(1) > floor;
     let size = spectrum.nrows();
-    DMatrix::from_fn(size, size, |i, j| spectrum[[i, j]] - f64::from(i == j) * floor)
+    let lowered = || &spectrum - DMatrix::identity(size, size) * floor;
+    if (0..size).all(dominant) || lowered().cholesky().is_some() {
+        return spectrum;
+    }
+    let mut eigen = spectrum.symmetric_eigen();
+    eigen.eigenvalues.apply(|value| *value = value.max(floor));
+    eigen.recompose()
 }

@@ -1,0 +1,95 @@
+# Simulated labels on given positions, for bench/labels.R. Each model is a function of a tissue
+# and the number of types, and gives a type for every cell. The types' shares fall with their rank.
+
+# A pattern's positions in spacings, and which cells lie within 1.5 and 2.2 spacings of each other.
+as_tissue <- function(X) {
+  X <- rescale(unmark(X), median(nndist(X, k = 18)) * sqrt(pi / 18))
+  within <- function(reach) {
+    pairs <- closepairs(X, reach, what = "indices")
+    Matrix::sparseMatrix(pairs$i, pairs$j, x = 1, dims = rep(npoints(X), 2))
+  }
+  list(X = X, n = npoints(X), touching = within(1.5), near = within(2.2))
+}
+
+rank_shares <- function(types) prop.table(seq_len(types)^-0.7)
+
+# Each cell goes to the highest bid, so that with no other term the labels are random.
+random_bids <- function(count, types) {
+  gumbel <- -log(rexp(count * types))
+  matrix(gumbel + rep(log(rank_shares(types)), each = count), count)
+}
+
+winners <- function(bids) max.col(bids, "first")
+
+# A sum of 100 waves with a variance of 1, and a scale of 1.5 to 10 spacings.
+wave_field <- function(X) {
+  waves <- matrix(rnorm(200), 2) / exp(runif(1, log(1.5), log(10)))
+  phases <- cbind(X$x, X$y, 1) %*% rbind(waves, runif(100, 0, 2 * pi))
+  rowSums(cos(phases)) / sqrt(50)
+}
+
+# Each type has a smooth field of its own. A link, from a source to a target, multiplies the
+# target's bid by 1 plus twice the sources within 2.2 spacings.
+smooth_labels <- function(strength, links = list()) {
+  function(tissue, types) {
+    bids <- random_bids(tissue$n, types)
+    for (type in seq_len(types * (strength > 0))) {
+      bids[, type] <- bids[, type] + strength * runif(1, 0.5, 1.5) * wave_field(tissue$X)
+    }
+    for (link in links) {
+      sources <- winners(bids) == link[1]
+      bids[, link[1]] <- ifelse(sources, 1e9, -1e9)
+      bids[, link[2]] <- bids[, link[2]] + log1p(2 * as.vector(tissue$near %*% sources)) - 0.5
+    }
+    winners(bids)
+  }
+}
+
+# Each type bids 33 times as high in discs of its own, which cover 15% of the tissue.
+disc_labels <- function(tissue, types) {
+  bids <- random_bids(tissue$n, types)
+  for (type in seq_len(types)) {
+    radius <- runif(1, 3, 9)
+    centres <- tissue$X[sample(tissue$n, max(rpois(1, 0.15 * tissue$n / (pi * radius^2)), 1))]
+    bids[, type] <- bids[, type] + 3.5 * (nncross(tissue$X, centres, what = "dist") < radius)
+  }
+  winners(bids)
+}
+
+# Dirichlet tiles of 25 to 150 cells. In each, one random type takes from half the cells to all.
+mosaic_labels <- function(tissue, types) {
+  tiles <- max(tissue$n %/% sample(c(25, 60, 150), 1), 8)
+  tile <- nncross(tissue$X, tissue$X[sample(tissue$n, tiles)], what = "which")
+  owners <- winners(random_bids(tiles, types))
+  owned <- runif(tissue$n) < sample(c(0.5, 0.8, 1), 1)
+  ifelse(owned, owners[tile], winners(random_bids(tissue$n, types)))
+}
+
+# Twenty rounds of a Potts model in which cells draw only their own type. Half the cells are
+# updated in each, and a field keeps the types' shares from running away.
+potts_labels <- function(tissue, types) {
+  attraction <- runif(1, 0.4, 0.9)
+  labels <- winners(random_bids(tissue$n, types))
+  field <- numeric(types)
+  for (round in 1:20) {
+    alike <- as.matrix(tissue$touching %*% diag(types)[labels, ])
+    bids <- attraction * alike + random_bids(tissue$n, types) + rep(field, each = tissue$n)
+    labels <- ifelse(runif(tissue$n) < 0.5, winners(bids), labels)
+    field <- field + log(rank_shares(types) * tissue$n / (tabulate(labels, types) + 1)) / 2
+  }
+  labels
+}
+
+independent_models <- list(
+  "Smooth, strength 0" = smooth_labels(0), "Smooth, strength 1" = smooth_labels(1),
+  "Smooth, strength 2" = smooth_labels(2), "Smooth, strength 4" = smooth_labels(4),
+  "Hard-edged discs" = disc_labels, "Mosaic" = mosaic_labels, "Potts" = potts_labels
+)
+
+# The links of each model, and the pair that is linked only through them.
+linked_models <- list(
+  Siblings = list(links = list(c(4, 5), c(4, 6)), indirect = c(5, 6)),
+  Chain = list(links = list(c(4, 5), c(5, 6)), indirect = c(4, 6))
+)
+
+label_tissue <- function(tissue, model, types) setmarks(tissue$X, factor(model(tissue, types)))

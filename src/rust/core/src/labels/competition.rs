@@ -1,0 +1,122 @@
+//! Freeing the labels' spectrum from the types' competition for places.
+//!
+//! Every point has one label. So given all the other types, any two must share the points that are
+//! left, and they seem to repel. Suppose that the types, if each could have any place, would have
+//! the inverse spectrum `G`. The labels then have the pseudo-inverse
+//!
+//! ```text
+//! A_ij = G_ij - v_i v_j c_ij
+//! ```
+//!
+//! for some vector `v` at each wavenumber. Here `c_ij = K_ij / sqrt(K_ii K_jj)` is how far two
+//! types share their strata, which is 1 if there are none. Most pairs have no direct link, so most
+//! `G_ij` are 0, and `v` is fitted to the entries of `-A` off the diagonal.
+
+use nalgebra::{DMatrix, DVector};
+use ndarray::Array1;
+use rayon::prelude::*;
+
+use super::closure::Closure;
+use crate::context::{Context, Result};
+use crate::special::ratio;
+
+/// A pair whose misfit is this many times the median has half the weight in the fit. A lower value
+/// keeps links out of the fit more firmly, and makes the fit noisier.
+const OUTLYING: f64 = 1.5;
+/// The steps of each round of the fit. The pairs are weighed again between rounds.
+const ROUNDS: [usize; 7] = [25, 8, 8, 8, 8, 8, 8];
+/// On the scale of a unit diagonal, `v` is at least this, which keeps `G` invertible.
+const LEAST_LOADING: f64 = 1e-4;
+/// And it is at most this, or this many times its value for shuffled labels.
+const MOST_LOADING: f64 = 3.0;
+
+/// The matrices `v_i v_j c_ij`, one for each pseudo-inverse. `energy` weighs the wavenumbers.
+pub fn fit(
+    pseudo_inverses: &[DMatrix<f64>],
+    closure: &Closure,
+    energy: &Array1<f64>,
+    context: &Context,
+) -> Result<Vec<DMatrix<f64>>> {
+    let own = closure.shares.diagonal();
+    let overlap =
+        closure.shares.map_with_location(|i, j, share| ratio(share, (own[i] * own[j]).sqrt()));
+    let shuffled = own.map(|share| (share / (1.0 - share).max(1e-6)).sqrt());
+    let start = |inverse: &DMatrix<f64>| Wavenumber::new(inverse, &shuffled);
+    let mut wavenumbers: Vec<Wavenumber> = pseudo_inverses.iter().map(start).collect();
+
+    let mut weights = overlap.map_with_location(|i, j, _| f64::from(i != j));
+    for (round, steps) in ROUNDS.into_iter().enumerate() {
+        if round > 0 {
+            weights = robust_weights(&wavenumbers, &overlap, energy);
+        }
+        let weighted = weights.component_mul(&overlap);
+        let squared = weighted.component_mul(&overlap);
+        wavenumbers.par_iter_mut().try_for_each(|wavenumber| {
+            wavenumber.improve(&weighted, &squared, steps, &shuffled);
+            context.proceed()
+        })?;
+    }
+    let competition = |wavenumber: &Wavenumber| {
+        let v = wavenumber.loadings.component_mul(&wavenumber.scales);
+        (&v * v.transpose()).component_mul(&overlap)
+    };
+    Ok(wavenumbers.iter().map(competition).collect())
+}
+
+/// The fit at one wavenumber, on the scale where `A` has a unit diagonal.
+struct Wavenumber {
+    scales: DVector<f64>,
+    /// `-A`
+    target: DMatrix<f64>,
+    /// `v`
+    loadings: DVector<f64>,
+}
+
+impl Wavenumber {
+    fn new(inverse: &DMatrix<f64>, loadings: &DVector<f64>) -> Self {
+        let scales = inverse.diagonal().map(|value| value.max(1e-6).sqrt());
+        let target = inverse.map_with_location(|i, j, value| -value / (scales[i] * scales[j]));
+        Self { scales, target, loadings: loadings.clone() }
+    }
+
+    /// Each step moves every `v_i` half way to its least-squares value given the others:
+    /// `sum_j w_ij c_ij target_ij v_j / sum_j w_ij c_ij^2 v_j^2`.
+    fn improve(
+        &mut self,
+        weighted_overlap: &DMatrix<f64>,
+        weighted_square: &DMatrix<f64>,
+        steps: usize,
+        shuffled: &DVector<f64>,
+    ) {
+        let weighted_target = weighted_overlap.component_mul(&self.target);
+        for _ in 0..steps {
+            let above = &weighted_target * &self.loadings;
+            let below = weighted_square * self.loadings.map(|v| v * v);
+            for (i, v) in self.loadings.iter_mut().enumerate() {
+                let best = if below[i] > 0.0 { above[i] / below[i] } else { *v };
+                *v = ((*v + best) / 2.0).clamp(LEAST_LOADING, MOST_LOADING * shuffled[i].max(1.0));
+            }
+        }
+    }
+}
+
+/// `1 / (1 + (misfit / (1.5 median))^2)`, so that linked pairs drop out of the fit. A pair's misfit
+/// is its root mean square over the wavenumbers.
+fn robust_weights(
+    wavenumbers: &[Wavenumber],
+    overlap: &DMatrix<f64>,
+    energy: &Array1<f64>,
+) -> DMatrix<f64> {
+    let types = overlap.nrows();
+    let mut squares = DMatrix::<f64>::zeros(types, types);
+    for (Wavenumber { target, loadings: v, .. }, share) in wavenumbers.iter().zip(energy) {
+        let fitted = (v * v.transpose()).component_mul(overlap);
+        squares.zip_zip_apply(target, &fitted, |sum, a, b| *sum += share * (a - b).powi(2));
+    }
+    let pairs = (0..types).flat_map(|i| (0..i).map(move |j| (i, j)));
+    let mut all: Vec<f64> = pairs.map(|pair| squares[pair]).collect();
+    let middle = all.len() / 2;
+    let median = *all.select_nth_unstable_by(middle, f64::total_cmp).1;
+    let outlying = (OUTLYING.powi(2) * median).max(1e-30);
+    squares.map_with_location(|i, j, square| f64::from(i != j) / (1.0 + square / outlying))
+}

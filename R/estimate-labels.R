@@ -129,9 +129,9 @@ label_blocks <- function(analysis) {
   floor(max(fewest_blocks, min(sum(analysis$counts) / 100, 256)))
 }
 
-# What must be said beside a partial repulsion, if anything.
-competition_caveat <- function(settings) {
-  if (on_labels(settings) && !isTRUE(settings$competition)) {
+# What must be said beside partial results with these `signs`, if anything.
+competition_caveat <- function(settings, signs = -1) {
+  if (on_labels(settings) && !isTRUE(settings$competition) && any(signs < 0, na.rm = TRUE)) {
     "A repulsion here may be only the types' competition for places, which was not removed."
   }
 }

@@ -178,7 +178,7 @@ print.partialEnvelope <- function(x, ...) {
       if (length(exits) > 0) paste(format_number(range(exits)), collapse = " and "),
       " (p = ", format_number(settings$p.value), ")."
     ),
-    if (any(x$obs < x$lo, na.rm = TRUE)) competition_caveat(settings),
+    competition_caveat(settings, x$obs - x$lo),
     describe_adjustment(settings), describe_settings(settings), describe_doubts(settings, x$r)
   )
   invisible(x)
@@ -233,7 +233,7 @@ new_htest <- function(deviation, peak, p, parameter, settings, r, name, method, 
       data.name = paste0(
         describe_pair(settings), " in ", name, ", for r up to ", format_number(max(r)), ", given ",
         if (length(settings$given) > 0) list_names(settings$given) else "nothing",
-        if (deviation < 0) paste0(c("", competition_caveat(settings)), collapse = "\n")
+        paste(c("", competition_caveat(settings, deviation)), collapse = "\n")
       ),
       settings = settings
     ),

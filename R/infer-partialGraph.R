@@ -130,7 +130,7 @@ print.partialGraph <- function(x, ...) {
   # Types that live apart give many repulsions, which would bury the few attractions.
   print_edges(edges[edges$sign > 0, ], "Attraction", 20)
   print_edges(edges[edges$sign < 0, ], "Repulsion", 10)
-  say(if (any(edges$sign < 0)) competition_caveat(x$settings))
+  say(competition_caveat(x$settings, edges$sign))
   cat("\n")
   say(describe_settings(x$settings), describe_range(x$settings), describe_doubts(x$settings, x$r))
   invisible(x)

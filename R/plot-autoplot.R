@@ -55,6 +55,7 @@ network_ggplot <- function(layout) {
     ggplot2::geom_label(ggplot2::aes(label = .data$type), size = 3) +
     ggplot2::facet_wrap(ggplot2::vars(.data$graph)) +
     ggplot2::coord_equal(xlim = c(-1.3, 1.3), ylim = c(-1.1, 1.1), clip = "off") +
+    ggplot2::labs(caption = layout$caveat) +
     ggplot2::theme_void()
 }
 

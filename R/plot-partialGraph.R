@@ -18,8 +18,10 @@ network_layout <- function(types, graphs) {
 
 graph_layout <- function(x) {
   graphs <- list(Ordinary = graph_edges(x, "ordinary"), Partial = graph_edges(x, "partial"))
-  network_layout(x$types, graphs)
+  c(network_layout(x$types, graphs), list(caveat = repulsion_caveat(x)))
 }
+
+repulsion_caveat <- function(x) competition_caveat(x$settings, graph_edges(x, "partial")$sign)
 
 #' @rdname partialGraph
 #' @export
@@ -42,7 +44,8 @@ graph_heat <- function(x, which) {
             format_number(max(x$r))),
       paste0(
         marked_subtitle("Edges", x$settings),
-        if (!all(x$types %in% names(x$settings$counts))) ". A covariate's colours are unadjusted"
+        if (!all(x$types %in% names(x$settings$counts))) ". A covariate's colours are unadjusted",
+        if (which == "partial" && !is.null(repulsion_caveat(x))) ". Blue may be only competition"
       )
     ),
     key = ratio_key(which)
@@ -77,7 +80,11 @@ draw_networks <- function(layout) {
       draw_node_label(nodes[at, ], crowded, size)
     }
   }
-  draw_outer_legend(names(edge_colours), col = edge_colours, lty = 1:2, lwd = 2)
+  draw_outer_legend(edge_labels(layout), col = edge_colours, lty = 1:2, lwd = 2)
+}
+
+edge_labels <- function(layout) {
+  paste0(names(edge_colours), c("", if (is.null(layout$caveat)) "" else " (may be only competition)"))
 }
 
 # Crowded labels point outward, and never read upside down.

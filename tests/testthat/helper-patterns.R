@@ -69,3 +69,23 @@ habitat_plot <- function(intensities = c(0.004, 0.02, 0.05)) {
   map <- cut(codes, 0:3, c("dry", "moist", "wet"))
   list(X = list(A = one(), B = one()), table = table, map = map)
 }
+
+# Independent patchy types: each has a smooth field of its own, and each point goes to the highest
+# bid. With `linked`, the third type bids higher near the second.
+patchy_labels <- function(X, types, strength = 1.5, linked = FALSE) {
+  at <- as.matrix(spatstat.geom::coords(X))
+  bid <- function(rank) {
+    waves <- matrix(stats::rnorm(40 * ncol(at)), ncol(at)) / stats::runif(1, 1.5, 4)
+    field <- rowSums(cos(cbind(at, 1) %*% rbind(waves, stats::runif(40, 0, 2 * pi)))) / sqrt(20)
+    strength * field - 0.5 * log(rank) - log(stats::rexp(nrow(at)))
+  }
+  bids <- vapply(seq_len(types), bid, numeric(nrow(at)))
+  if (linked) {
+    sources <- max.col(bids) == 2
+    near <- spatstat.geom::crosspairs(X, X[sources], 2.2, what = "indices")$i
+    bids[, 3] <- ifelse(sources, -Inf, bids[, 3] + log1p(2 * tabulate(near, nrow(at))) - 0.5)
+  }
+  spatstat.geom::setmarks(X, factor(letters[max.col(bids)]))
+}
+
+by_labels <- function(f, ...) f(..., baseline = "labels")

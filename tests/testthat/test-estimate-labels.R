@@ -1,5 +1,3 @@
-by_labels <- function(f, ...) f(..., baseline = "labels")
-
 # The ordinary K of labels, from the matrix of all distances.
 counted_k <- function(X, i, j, r, strata = rep(1, npoints(X)), weights = rep(1, npoints(X))) {
   type <- marks(X)
@@ -88,7 +86,9 @@ test_that("a rare type's null curves have no pair as often as shuffled labels ha
   set.seed(6)
   X <- packed_tissue(40, c(a = 0.5, b = 0.5))
   X <- setmarks(X, factor(replace(as.character(marks(X)), sample(npoints(X), 15), "rare")))
-  envelope <- by_labels(partialEnvelope, X, "rare", "rare", fun = "K", r = c(0, 2), nsim = 2000)
+  envelope <- by_labels(
+    partialEnvelope, X, "rare", "rare", character(0), fun = "K", r = c(0, 2), nsim = 2000
+  )
   at_two <- unlist(as.data.frame(attr(envelope, "simfuns"))[2, -1])
   apart <- replicate(2000, min(dist(cbind(X$x, X$y)[sample(npoints(X), 15), ])) > 2)
   expect_close(mean(abs(at_two) < 0.01), mean(apart), 0.06)
@@ -102,8 +102,9 @@ test_that("the envelope and the test agree, and the band holds the curve", {
       withr::with_seed(1, by_labels(f, X, "b", "c", null = null, nsim = 39, ...))
     }
     p <- run(partialTest)$p.value
-    expect_true(any(outside_band(run(partialEnvelope, alpha = p))))
-    expect_false(any(outside_band(run(partialEnvelope, alpha = p - 0.025))))
+    for (alpha in setdiff(c(0.05, 0.5, p - 0.025, p), 1)) {
+      expect_equal(any(outside_band(run(partialEnvelope, alpha = alpha))), p <= alpha)
+    }
   }
   band <- by_labels(partialBand, X, "b", "c")
   expect_true(with(band, all(lo < partial & partial < hi & lo < theo & theo < hi)))

@@ -57,3 +57,27 @@ test_that("shuffled labels stay within strata, under either baseline", {
     expect_gt(p(strata = X$x > 25), 1 / 40)
   }
 })
+
+test_that("gradients are removed among many points, along one covariate or several", {
+  set.seed(5)
+  X <- runifpoint(1e5, warn = FALSE)
+  deviation <- function(chance, ...) {
+    X <- setmarks(X, factor(runif(X$n) < chance))
+    by_labels(partialTest, X, 1, 2, covariates = list(...))$estimate[["deviation"]]
+  }
+  east <- function(x, y) x
+  north <- function(x, y) y
+  waves <- function(x, y) sin(9 * x) * cos(7 * y)
+  expect_lt(abs(deviation(X$x, east = east)), 3)
+  chance <- (X$x + X$y + (1 + waves(X$x, X$y)) / 2) / 3
+  expect_lt(abs(deviation(chance, east = east, north = north, waves = waves)), 3)
+})
+
+test_that("tiles need memory only for their neighbours, and strata that all meet are refused", {
+  set.seed(6)
+  X <- uniform_types(1e4, 1:20)
+  withr::local_options(partialK.memory = 2e8)
+  curve <- function(strata) by_labels(partialL, X, 1, 2, strata = strata)
+  expect_close(curve(quadrats(X, 10, 10))$partial[129], curve(NULL)$partial[129], 0.002)
+  expect_refusal(curve(sample(100, 1e4, TRUE)), "of memory")
+})

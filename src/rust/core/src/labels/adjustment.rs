@@ -14,8 +14,10 @@ pub struct Adjustment {
     pub explained: Array2<f64>,
     /// On that scale, the part of the fitted competition that comes from the types' patchiness.
     pub competition: Array2<f64>,
-    /// The variance of the unexplained pairs, over that for shuffled labels.
+    /// The variance of the unexplained pairs over that for shuffled labels, if the competition were
+    /// known, and given that it is fitted.
     pub dispersion: Array2<f64>,
+    pub fitted_dispersion: Array2<f64>,
 }
 
 /// The same for one pair at one wavenumber.
@@ -24,6 +26,7 @@ struct Terms {
     explained: f64,
     competition: f64,
     dispersion: f64,
+    fitted_dispersion: f64,
 }
 
 impl Adjustment {
@@ -51,6 +54,7 @@ impl Adjustment {
             explained: scale.backward.dot(&terms.map(|terms| terms.explained)) * &unscale,
             competition: scale.backward.dot(&terms.map(|terms| terms.competition)) * &unscale,
             dispersion: scale.energy.dot(&terms.map(|terms| terms.dispersion)),
+            fitted_dispersion: scale.energy.dot(&terms.map(|terms| terms.fitted_dispersion)),
         })
     }
 
@@ -59,23 +63,39 @@ impl Adjustment {
             explained: self.explained + other.explained,
             competition: self.competition + other.competition,
             dispersion: self.dispersion + other.dispersion,
+            fitted_dispersion: self.fitted_dispersion + other.fitted_dispersion,
         }
     }
 }
 
 impl Terms {
-    fn new(excess: &Excess, spectra: &Spectra, at: (usize, usize, usize), pair: PairSpectra) -> Self {
+    fn new(
+        excess: &Excess,
+        spectra: &Spectra,
+        at: (usize, usize, usize),
+        pair: PairSpectra,
+    ) -> Self {
         let (k, i, j) = at;
         let (atom, shrinkage) = (f64::from(i == j), spectra.shrinkage[k]);
-        // The paper's M / (M - q), where 1 / M is the variance of a cross-spectrum.
-        let debiasing = 1.0 / (1.0 - pair.rank * spectra.noise[k]);
+        let debiasing = 1.0 / share_left(pair.rank * spectra.noise[k], shrinkage);
         let removal = Removal::new(excess, spectra, at);
-        let partial = (debiasing * pair.cross.re - atom) * removal.dilution;
+        // `f` holds the closure `K`, which has no noise and so needs no debiasing.
+        let debiased = |value: f64, a: usize, b: usize| {
+            let fixed = if spectra.free.is_some() { 0.0 } else { excess.closure.shares[(a, b)] };
+            debiasing * (value - fixed) + fixed
+        };
+        let fit_bias = atom * removal.within_bias * spectra.noise[k] * shrinkage.powi(2);
+        let partial = (debiased(pair.cross.re, i, j) - atom) * removal.dilution - fit_bias;
 
-        let residual = |side: usize| (debiasing * pair.within[side] - 1.0) / shrinkage;
+        let residual = |side: usize| {
+            let label = [i, j][side];
+            (debiased(pair.within[side], label, label) - 1.0) / shrinkage
+        };
         let coherence = ratio(pair.cross.norm_sqr(), pair.within[0] * pair.within[1]);
-        // Within one type, the hypothesis is that no patchiness is left.
+        // Within one type, the hypothesis is that no patchiness is left. Under the closure, the
+        // regression takes none of a type's own noise, so the debiasing scales all of it.
         let patchiness = match i == j {
+            true if spectra.free.is_none() => debiasing,
             true => 1.0,
             false => {
                 let own = patchiness(excess, i, residual(0)) * patchiness(excess, j, residual(1));
@@ -85,9 +105,18 @@ impl Terms {
         Self {
             explained: (spectra.labels[at] - atom - partial) / shrinkage,
             competition: removal.size * removal.dilution / shrinkage,
-            dispersion: debiasing * removal.leverage * patchiness,
+            dispersion: debiasing * patchiness,
+            fitted_dispersion: debiasing * patchiness * removal.fitting,
         }
     }
+}
+
+/// The share of a spectrum that is left by regressing on `q` unrelated types, for `c = q / M`, where
+/// `1 / M` is the variance of a cross-spectrum. With no shrinkage `s` it is the paper's `1 - q / M`.
+/// Marchenko and Pastur's law gives it as the root of `u^2 - (1 - c s) u - c s (1 - s)`.
+fn share_left(c: f64, s: f64) -> f64 {
+    let half = (1.0 - c * s) / 2.0;
+    half + (half * half + c * s * (1.0 - s)).sqrt()
 }
 
 /// How taking competition away bears on one pair at one wavenumber.
@@ -95,29 +124,34 @@ struct Removal {
     /// `(1 - K_ii) (1 - K_jj)`. A type that gains places takes some from itself, so only this share
     /// of a link between the free types shows in the labels' pairs.
     dilution: f64,
-    /// The factor by which the fit's own noise raises the variance. A linked pair is left out of
-    /// the fit, so it is predicted from the other types alone.
-    leverage: f64,
+    /// The factor by which the fit changes the variance. Predicting a pair from the other pairs adds
+    /// a share `L`, its leverage. With a weight `w` the pair draws the fit toward itself, so the
+    /// factor is `dilution (1 + L) / (1 + w L)^2`.
+    fitting: f64,
     /// `v_i v_j c_ij (1 / (G_ii G_jj) - 1)`, which is 0 for types that are not patchy.
     size: f64,
+    /// `1 / G_ii` is convex in the noise, which raises it by this many variances of a cross-spectrum.
+    within_bias: f64,
 }
 
 impl Removal {
     fn new(excess: &Excess, spectra: &Spectra, (k, i, j): (usize, usize, usize)) -> Self {
         let Some(free) = &spectra.free else {
-            return Self { dilution: 1.0, leverage: 1.0, size: 0.0 };
+            return Self { dilution: 1.0, fitting: 1.0, size: 0.0, within_bias: 0.0 };
         };
         let shares = &excess.closure.shares;
         let dilution = (1.0 - shares[(i, i)]) * (1.0 - shares[(j, j)]);
         let precisions = free.precisions[[k, i]] * free.precisions[[k, j]];
         let competition = free.competition[[k, i, j]];
-        // (A_ii A_jj - (v_i v_j c_ij)^2) / (G_ii G_jj) is 1 - p_i - p_j for shuffled labels.
+        // 1 + L = G_ii G_jj / (A_ii A_jj - (v_i v_j c_ij)^2), or 1 / (1 - p_i - p_j) if shuffled.
         let own = |label: usize| free.precisions[[k, label]] - free.competition[[k, label, label]];
         let between = if i == j { 0.0 } else { competition.powi(2) };
         let others = ratio(own(i) * own(j) - between, precisions);
+        let leverage = 1.0 / others.max(dilution / 100.0).max(1e-12) - 1.0;
         Self {
             dilution,
-            leverage: dilution / others.max(dilution / 100.0).max(f64::MIN_POSITIVE),
+            fitting: dilution * (1.0 + leverage) / (1.0 + free.weights[(i, j)] * leverage).powi(2),
+            within_bias: 2.0 - dilution,
             size: competition * (ratio(1.0, precisions) - 1.0),
         }
     }
@@ -131,7 +165,11 @@ fn patchiness(excess: &Excess, label: usize, surplus: f64) -> f64 {
 
 /// By distance and pair, the variance of the pairs over that for shuffled labels, with nothing
 /// adjusted for: the mean over wavenumbers of the product of the two types' spectra.
-pub fn ordinary_dispersion(scale: &Scale, excess: &Excess, pairs: &[(usize, usize)]) -> Array2<f64> {
+pub fn ordinary_dispersion(
+    scale: &Scale,
+    excess: &Excess,
+    pairs: &[(usize, usize)],
+) -> Array2<f64> {
     let products = Array2::from_shape_fn((WAVENUMBERS, pairs.len()), |(k, at)| {
         let own = |label: usize| patchiness(excess, label, excess.values[[k, label, label]]);
         match pairs[at] {

@@ -30,13 +30,20 @@ const LEAST_LOADING: f64 = 1e-4;
 /// And it is at most this, or this many times its value for shuffled labels.
 const MOST_LOADING: f64 = 3.0;
 
-/// The matrices `v_i v_j c_ij`, one for each pseudo-inverse. `energy` weighs the wavenumbers.
+pub struct Competition {
+    /// `v_i v_j c_ij`, at each wavenumber.
+    pub products: Vec<DMatrix<f64>>,
+    /// Each pair's weight in the fit, over that of the median pair.
+    pub weights: DMatrix<f64>,
+}
+
+/// `energy` weighs the wavenumbers of the pseudo-inverses.
 pub fn fit(
     pseudo_inverses: &[DMatrix<f64>],
     closure: &Closure,
     energy: &Array1<f64>,
     context: &Context,
-) -> Result<Vec<DMatrix<f64>>> {
+) -> Result<Competition> {
     let own = closure.shares.diagonal();
     let overlap =
         closure.shares.map_with_location(|i, j, share| ratio(share, (own[i] * own[j]).sqrt()));
@@ -56,11 +63,14 @@ pub fn fit(
             context.proceed()
         })?;
     }
-    let competition = |wavenumber: &Wavenumber| {
+    let product = |wavenumber: &Wavenumber| {
         let v = wavenumber.loadings.component_mul(&wavenumber.scales);
         (&v * v.transpose()).component_mul(&overlap)
     };
-    Ok(wavenumbers.iter().map(competition).collect())
+    Ok(Competition {
+        products: wavenumbers.iter().map(product).collect(),
+        weights: weights * (1.0 + OUTLYING.powi(-2)),
+    })
 }
 
 /// The fit at one wavenumber, on the scale where `A` has a unit diagonal.

@@ -46,7 +46,14 @@ impl Evidence {
             let counting_dispersion = ratio(shuffled[at], chance);
             let stationary = counting_dispersion * patchiness[at].max(1.0);
             let dispersion = stationary.max(ratio(blocks.variances[at], observed.max(chance)));
-            Tally { observed, predicted: chance, chance, counting_dispersion, dispersion, doubt: 0.0 }
+            Tally {
+                observed,
+                predicted: chance,
+                chance,
+                counting_dispersion,
+                dispersion,
+                doubt: 0.0,
+            }
         });
         let adjusted: Vec<bool> = pairs.iter().map(|&pair| labelled.adjusts(pair)).collect();
         let doubted = if labelled.competing { DOUBT_OF_EXPLAINED } else { DOUBT_WITHOUT_FIT };
@@ -57,10 +64,15 @@ impl Evidence {
             };
             // Adjusting changes the dispersion, blocks' and all, as it changes the spectra.
             let change = adjustment.dispersion[at].max(1.0) / patchiness[at].max(1.0);
+            let fitting = match adjustment.dispersion[at] {
+                0.0 => 1.0,
+                known => adjustment.fitted_dispersion[at] / known,
+            };
             let explained = doubted * adjustment.explained[at];
             Tally {
                 predicted: prediction.predicted[at],
-                dispersion: plain.dispersion * change,
+                counting_dispersion: plain.counting_dispersion * fitting,
+                dispersion: plain.dispersion * change * fitting,
                 doubt: explained.hypot(DOUBT_OF_COMPETITION * adjustment.competition[at]),
                 ..plain
             }

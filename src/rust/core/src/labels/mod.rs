@@ -153,9 +153,11 @@ impl<'a> Fit<'a> {
             predicted += &adjustment.explained;
         }
         // The floor may hide an attraction, but must not make a repulsion.
-        Zip::from(&mut predicted).and(&chance).and(&observed).for_each(|value, chance, observed| {
-            *value = value.max(observed.min(LEAST_PREDICTED * chance));
-        });
+        Zip::from(&mut predicted).and(&chance).and(&observed).for_each(
+            |value, chance, observed| {
+                *value = value.max(observed.min(LEAST_PREDICTED * chance));
+            },
+        );
         Ok(Prediction { observed, chance, predicted, adjustment })
     }
 

@@ -87,7 +87,8 @@ impl Scale {
             weight * dimension as f64 * ball_volume(dimension, k / unit) / k
         };
         let node_volumes: Array1<f64> = nodes.iter().map(node_volume).collect();
-        let mean_waves = (&waves / &spans.iter().map(volume).collect::<Array1<f64>>()).reversed_axes();
+        let mean_waves =
+            (&waves / &spans.iter().map(volume).collect::<Array1<f64>>()).reversed_axes();
 
         // A distance sees each ring in proportion to the pairs that it takes from it.
         let mut seen = (views.weights * &views.totals).dot(&rings.t());
@@ -105,7 +106,8 @@ impl Scale {
         }
 
         let typical = |node: &(f64, f64)| ball_transform(dimension, TYPICAL_DISTANCE, node.0);
-        let typical_energy = nodes.iter().map(typical).collect::<Array1<f64>>().pow2() * node_volumes;
+        let typical_energy =
+            nodes.iter().map(typical).collect::<Array1<f64>>().pow2() * node_volumes;
         Self {
             rings,
             forward: waves * window * density,

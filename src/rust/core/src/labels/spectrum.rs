@@ -9,7 +9,7 @@ use ndarray::{Array1, Array2, Array3, Axis, Zip};
 use rayon::prelude::*;
 
 use super::closure::Closure;
-use super::competition;
+use super::competition::{self, Competition};
 use super::counts::{combine, Counter, Counts};
 use super::scale::{Scale, WAVENUMBERS};
 use crate::context::{Context, Result};
@@ -36,7 +36,7 @@ pub struct Excess {
 
 /// The spectra that are swept.
 pub struct Spectra {
-    /// At each wavenumber, the factor by which `X` was shrunk, and its variance after that.
+    /// At each wavenumber, the factor by which `X` was shrunk, and its variance before that.
     pub shrinkage: Array1<f64>,
     pub noise: Array1<f64>,
     /// `f`, shrunk and made positive, by wavenumber and the two types.
@@ -52,6 +52,8 @@ pub struct Free {
     pub competition: Array3<f64>,
     /// `G_ii`, by wavenumber and type.
     pub precisions: Array2<f64>,
+    /// Each pair's relative weight in the fit, at all wavenumbers.
+    pub weights: DMatrix<f64>,
 }
 
 impl Excess {
@@ -86,7 +88,7 @@ impl Excess {
             &identity + self.closure.constrain(&(&contrasts[k] - &identity))
         })?;
         Ok(Spectra {
-            noise: &self.noise * shrinkage.pow2(),
+            noise: self.noise.clone(),
             shrinkage,
             labels: stack(&labels),
             free: energy.map(|energy| self.free(&contrasts, energy, context)).transpose()?,
@@ -101,14 +103,16 @@ impl Excess {
     ) -> Result<Free> {
         let pseudo_inverses =
             at_each_wavenumber(context, |k| self.closure.constrain(&inverse(&contrasts[k])))?;
-        let competition = competition::fit(&pseudo_inverses, &self.closure, energy, context)?;
+        let Competition { products, weights } =
+            competition::fit(&pseudo_inverses, &self.closure, energy, context)?;
         let spectra =
-            at_each_wavenumber(context, |k| inverse(&(&pseudo_inverses[k] + &competition[k])))?;
-        let precision = |(k, i): (usize, usize)| pseudo_inverses[k][(i, i)] + competition[k][(i, i)];
+            at_each_wavenumber(context, |k| inverse(&(&pseudo_inverses[k] + &products[k])))?;
+        let precision = |(k, i): (usize, usize)| pseudo_inverses[k][(i, i)] + products[k][(i, i)];
         Ok(Free {
             spectra: stack(&spectra),
             precisions: Array2::from_shape_fn((WAVENUMBERS, self.roots.len()), precision),
-            competition: stack(&competition),
+            competition: stack(&products),
+            weights,
         })
     }
 }

@@ -1,0 +1,53 @@
+//! The test's deviations and p-values against Poisson's deviance and simulation.
+
+mod common;
+
+use std::f64::consts::TAU;
+
+use ndarray::Array1;
+use partialk_core::inference::{critical_level, exceedance, Tally};
+
+fn poisson(observed: f64, predicted: f64) -> Tally {
+    let (counting_dispersion, dispersion) = (1.0, 1.0);
+    Tally { observed, predicted, chance: predicted, counting_dispersion, dispersion, doubt: 0.0 }
+}
+
+#[test]
+fn a_deviation_is_near_the_root_of_the_deviance() {
+    for (observed, predicted) in [(9.0, 3.0), (4.0, 12.0), (130.0, 100.0), (70.0, 100.0)] {
+        let deviance = 2.0 * (observed * f64::ln(observed / predicted) - observed + predicted);
+        let root = deviance.sqrt().copysign(observed - predicted);
+        assert!((poisson(observed, predicted).deviation() / root - 1.0).abs() < 0.04);
+    }
+}
+
+#[test]
+fn the_count_at_a_deviation_has_that_deviation() {
+    let tally = Tally { chance: 900.0, dispersion: 4.0, doubt: 6.0, ..poisson(0.0, 200.0) };
+    for deviation in [-3.0, -0.2, 0.0, 1.0, 8.0] {
+        let observed = tally.count_at(deviation);
+        assert!((Tally { observed, ..tally }.deviation() - deviation).abs() < 1e-12);
+    }
+    assert_eq!(poisson(0.0, 1.0).count_at(-3.0), 0.0);
+}
+
+#[test]
+fn hunters_bound_lies_a_little_above_the_simulated_chance() {
+    let angles: Array1<f64> = (2..8).map(|r| (r as f64 / (r + 1) as f64).acos()).collect();
+    let mut uniform = common::uniforms(1);
+    let mut normal = || (-2.0 * (1.0 - uniform()).ln()).sqrt() * (TAU * uniform()).cos();
+    let largest_of_chain = |_| {
+        let mut z = normal();
+        angles.iter().fold(z.abs(), |largest, angle| {
+            z = angle.cos() * z + angle.sin() * normal();
+            z.abs().max(largest)
+        })
+    };
+    let largest: Vec<f64> = (0..400_000).map(largest_of_chain).collect();
+    for alpha in [0.05, 0.005] {
+        let level = critical_level(angles.view(), alpha);
+        assert!((exceedance(angles.view(), level) / alpha - 1.0).abs() < 1e-9);
+        let simulated = largest.iter().filter(|&&z| z > level).count() as f64 / 4e5;
+        assert!((0.8..1.05).contains(&(simulated / alpha)), "{simulated}");
+    }
+}

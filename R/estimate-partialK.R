@@ -41,16 +41,25 @@ summary_function <- function(fun) {
 #' \eqn{E = H_i H_j / H}, where \eqn{H_i} is the pairs of a type `i` point with any other, and
 #' \eqn{H} is all pairs. As no point pairs with itself, that is multiplied by \eqn{n / (n - 1)}, and
 #' within a type by \eqn{(n_i - 1) / n_i}. With `strata`, it is summed over pairs of strata. The
-#' prediction \eqn{Q} is \eqn{E} plus what the adjusting types explain, and at least \eqn{E / 10}.
-#' Then
+#' prediction \eqn{Q} is \eqn{E} plus what the adjusting types and competition explain. Then
 #' \deqn{K(r) = \pi r^2 (1 + (O - Q) / E),}
 #' with \eqn{Q = E} for the ordinary curve. Where no pair is expected, the curve is `theo`. The
 #' default `r` reaches 6 *spacings*, the side of the square that a typical point has to itself. The
 #' time grows as the square of a larger `rmax`.
 #'
 #' Labels have no C function, and refuse `tapers`, `kmax`, `dk`, `correction`, `debias`,
-#' `inversion`, `interpolate` and `sector`. Covariates act as further strata, a numeric one cut into
-#' up to 8 classes. See `vignette("tissue", "partialK")`.
+#' `inversion`, `interpolate` and `sector`. Covariates act as further strata. Numeric ones are cut
+#' into classes, which are finer the more points there are. See `vignette("tissue", "partialK")`.
+#'
+#' # Competition for places
+#' Every cell has one label, so where one type is common the others must be rare. Patchy types
+#' therefore seem to repel, even if they take no notice of each other. The ordinary curve is the
+#' plain count, and shows that. Every partial result has it removed. The package finds how strongly
+#' each type crowds out all the others, on the assumption that most pairs have no direct link. Types
+#' that are not in `given` take part in this, so keep them in the pattern.
+#'
+#' That needs at least six types of 20 points or more, and is rough with fewer than eight. With
+#' five or fewer, competition cannot be told from repulsion. It is then left in, and results say so.
 #'
 #' # Warnings
 #' * **Partial is not conditional.** Only linear effects are removed. Two types that are independent

@@ -11,10 +11,9 @@
 #' can differ from that of its `effect`, which comes from the curve. For labels the two share one
 #' statistic, and differ only in how they find its p-value.
 #'
-#' Types that each fill a region of their own, as in an embryo, can have far more partial repulsions
-#' than ordinary ones. That two whole regions do not meet is a single event, and weak evidence. But
-#' the partial test removes most of the regions, and what is left is measured precisely. Read the
-#' `effect` of such pairs, and give regions as `strata` to look within them.
+#' With `baseline = "labels"`, types that live in different regions repel in the ordinary graph,
+#' because a place that one takes is lost to the other. The partial graph has that competition
+#' removed: see [partialK()].
 #'
 #' A covariate that is named in `types` becomes a node, and is tested against each type, given the
 #' other types and covariates. A factor has one test, by its clearest level.

@@ -25,7 +25,8 @@ simulate_patterns <- function(count, one) {
     set.seed(seed)
     suppressWarnings(suppressMessages(one()))
   }
-  results <- parallel::mclapply(first_seed - 1 + seq_len(count), run, mc.cores = getOption("mc.cores", 2))
+  seeds <- first_seed - 1 + seq_len(count)
+  results <- parallel::mclapply(seeds, run, mc.cores = getOption("mc.cores", 2))
   failed <- Filter(function(result) inherits(result, "try-error"), results)
   if (length(failed) > 0) stop(failed[[1]])
   simplify2array(results, higher = TRUE)

@@ -24,6 +24,18 @@ simulated_section <- function(side = 80, draw = 0.1) {
   cells
 }
 
+# Packed cells in regions of about 50. In each, one random type of ten takes most of the cells.
+simulated_mosaic <- function(side = 100) {
+  cells <- expand.grid(x = seq_len(side), y = seq_len(side)) + runif(2 * side^2, -0.3, 0.3)
+  X <- spatstat.geom::ppp(cells$x, cells$y, range(cells$x), range(cells$y))
+  region <- spatstat.geom::nncross(X, X[sample(X$n, X$n / 50)], what = "which")
+  draw <- function(count) sample(LETTERS[1:10], count, replace = TRUE)
+  type <- ifelse(runif(X$n) < 0.7, draw(max(region))[region], draw(X$n))
+  near_a <- spatstat.geom::nncross(X, X[type == "A"], what = "dist") < 1.5
+  cells$type <- replace(type, type != "A" & near_a & runif(X$n) < 0.25, "B")
+  cells
+}
+
 # A table of 20 m quadrats by their lower left corners, and the trees of a plot of 400 by 400 m.
 simulated_census <- function() {
   habitats <- expand.grid(x = 0:19 * 20, y = 0:19 * 20)

@@ -85,13 +85,13 @@ test_that("for random labels, deviations have mean 0 and variance near 1, in any
 test_that("a rare type's null curves have no pair as often as shuffled labels have none", {
   set.seed(6)
   X <- packed_tissue(40, c(a = 0.5, b = 0.5))
-  X <- setmarks(X, factor(replace(as.character(marks(X)), sample(npoints(X), 15), "rare")))
-  envelope <- by_labels(
-    partialEnvelope, X, "rare", "rare", character(0), fun = "K", r = c(0, 2), nsim = 2000
-  )
-  at_two <- unlist(as.data.frame(attr(envelope, "simfuns"))[2, -1])
+  empty_share <- function() {
+    X <- setmarks(X, factor(replace(as.character(marks(X)), sample(npoints(X), 15), "rare")))
+    envelope <- by_labels(partialEnvelope, X, "rare", given = character(0), fun = "K", r = c(0, 2))
+    mean(abs(as.data.frame(attr(envelope, "simfuns"))[2, -1]) < 0.01)
+  }
   apart <- replicate(2000, min(dist(cbind(X$x, X$y)[sample(npoints(X), 15), ])) > 2)
-  expect_close(mean(abs(at_two) < 0.01), mean(apart), 0.06)
+  expect_close(mean(replicate(6, empty_share())), mean(apart), 0.06)
 })
 
 test_that("the envelope and the test agree, and the band holds the curve", {

@@ -99,9 +99,12 @@ fn count_blocks(fit: &mut Fit, count: usize, context: &Context) -> Result<Blocks
 
 fn shuffled_variance(fit: &Fit) -> Array2<f64> {
     let variance = fit.total.through(&fit.views.pow2()).variance();
-    let atoms = |&(i, j): &(usize, usize)| fit.counter.atoms[i] * fit.counter.atoms[j];
-    let atoms: Array1<f64> = fit.labelled.question.pairs.iter().map(atoms).collect();
-    fit.labelled.of_pairs(&variance) * atoms
+    let (atoms, sizes) = (&fit.counter.atoms, fit.counter.sizes.sum_axis(Axis(0)));
+    // As in chance, a point is not its own neighbour.
+    let others = |i: usize, j: usize| if i == j { 1.0 - ratio(1.0, sizes[i]) } else { 1.0 };
+    let factor = |&(i, j): &(usize, usize)| atoms[i] * atoms[j] * others(i, j);
+    let factors: Array1<f64> = fit.labelled.question.pairs.iter().map(factor).collect();
+    fit.labelled.of_pairs(&variance) * factors
 }
 
 /// The counts in different bins are taken as independent, each with a variance like its mean.

@@ -63,6 +63,11 @@ raise_failure <- function(failure, size) {
       i = "Use shorter distances {.arg r}. If many points lie at almost one place, thin them.",
       class = "partialK_size_error"
     ),
+    thin = fail(
+      "The window is too thin for the test's grid, which has no node well inside it.",
+      i = "Raise {.arg kmax}, or analyse straight parts of the window with {.fn partialStudy}.",
+      class = "partialK_size_error"
+    ),
     basis = fail(
       "The tapers cannot resolve this window: they would need {format_number(size)} terms, and the
        limit is 4,000.",

@@ -2,7 +2,7 @@
 
 # Each column's label and description. spatstat fills each `%s` with the function's name.
 column_labels <- rbind(
-  theo = c("{%s[%s]^{pois}}", "theoretical %s with no association"),
+  theo = c("{%s[%s]^{theo}}", "theoretical %s with no association"),
   partial = c("{hat(%s)[%s]^{partial}}", "estimate of the partial %s"),
   ordinary = c("{hat(%s)[%s]^{ordinary}}", "estimate of %s with no adjustment"),
   obs = c("{hat(%s)[%s]^{partial}}", "estimate of the partial %s for the data"),

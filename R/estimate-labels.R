@@ -120,7 +120,7 @@ label_covariances <- function(analysis, fun, r, blocks) {
     ordinary = (plain$observed - plain$chance) * per_pair, chance = plain$chance,
     product = unname(enough[analysis$pairs[1, ]] * enough[analysis$pairs[2, ]]),
     tests = list(partial = adjusted$tests$partial, ordinary = plain$tests$ordinary),
-    terms = adjusted$tests$terms, per_pair = per_pair, settings = settings, analysis = analysis
+    terms = adjusted$terms, per_pair = per_pair, settings = settings, analysis = analysis
   )
 }
 

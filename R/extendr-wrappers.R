@@ -4,6 +4,7 @@ rust_curves <- function(job, request, reach, control) .Call(wrap__rust_curves, j
 rust_terms <- function(job, request, blocks, control) .Call(wrap__rust_terms, job, request, blocks, control)
 rust_labels <- function(job, request, blocks, control) .Call(wrap__rust_labels, job, request, blocks, control)
 rust_counts_at <- function(test, deviations) .Call(wrap__rust_counts_at, test, deviations)
+rust_exceedances <- function(angles, deviations) .Call(wrap__rust_exceedances, angles, deviations)
 rust_critical_level <- function(angles, alpha) .Call(wrap__rust_critical_level, angles, alpha)
 rust_predicted_neighbours <- function(job, radius, control) .Call(wrap__rust_predicted_neighbours, job, radius, control)
 rust_neighbours <- function(coords, weights, focal, radius, control) .Call(wrap__rust_neighbours, coords, weights, focal, radius, control)

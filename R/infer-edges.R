@@ -1,60 +1,58 @@
-# From tests of many pairs to tables of edges. A set of tests has the names `i`, `j` and `level` of
-# its columns, their `deviations` and `effects` by distance, and the `angles` of Hunter's bound.
+# From tests of many pairs to tables of edges.
+#
+# A test has a column for each pair, named by `i`, `j` and, for a factor, `level`. It holds the
+# matrices `observed`, `predicted` and `deviations` by distance, the `angles` between distances,
+# and each column's `p`.
 
-# The partial and ordinary `tests` of an analysis's pairs and of its types with some covariates.
+# The `r`, the `settings`, and the partial and ordinary `tests` of an analysis's pairs and of its
+# types with the covariates named in `partners`.
 test_pairs <- function(analysis, partners, fun, blocks) {
-  settings <- curve_settings(analysis, fun)
   if (on_labels(analysis)) {
-    r <- test_distances(analysis)
-    blocks <- choose_blocks(blocks, analysis)
-  } else {
-    analysis[c("partners", "bw")] <- list(read_partners(partners, analysis), settings$bw)
-    r <- whitened_radii(analysis)
-    blocks <- choose_blocks(blocks %||% whitened_blocks, analysis)
-    tests <- whitened_tests(analysis, r, blocks)
+    return(label_tests(analysis, fun, blocks))
   }
-  estimate <- if (ncol(analysis$pairs) > 0) estimate_covariances(analysis, fun, r, blocks)
-  complete <- function(which) {
-    test <- if (on_labels(analysis)) label_tests(estimate, which) else tests[[which]]
-    effects <- partner_effects(analysis, test$i, test$j, test$level)
-    test$effects <- matrix(effects, length(r), length(effects), byrow = TRUE)
-    if (!is.null(estimate)) {
-      test$effects[, seq_along(estimate$product)] <- pair_effects(estimate, which, r)
-    }
-    unusable <- is.na(test$effects) | rep(analysis$counts[test$i] < 2, each = length(r))
-    test$deviations[unusable] <- NA
-    test
-  }
+  whitened_tests(analysis, partners, fun, blocks)
+}
+
+label_tests <- function(analysis, fun, blocks) {
+  r <- test_distances(analysis)
+  blocks <- choose_blocks(blocks, analysis)
+  estimate <- estimate_covariances(analysis, fun, r, blocks)
   list(
-    r = r, tests = list(partial = complete("partial"), ordinary = complete("ordinary")),
-    settings = c(settings, list(blocks = blocks))
+    r = r, tests = lapply(estimate$tests, name_pairs, analysis), estimate = estimate,
+    settings = c(estimate$settings, list(blocks = blocks))
   )
 }
 
-label_tests <- function(estimate, which) {
-  names <- pair_names(estimate$analysis)
-  test <- estimate$tests[[which]]
-  list(
-    i = names[1, ], j = names[2, ], level = rep(NA_character_, ncol(names)),
-    deviations = test$deviations, angles = test$angles[, 1]
-  )
+# The core's test of an analysis's pairs, with their names.
+name_pairs <- function(test, analysis) {
+  names <- pair_names(analysis)
+  test[c("i", "j", "level")] <- list(names[1, ], names[2, ], rep(NA_character_, ncol(names)))
+  lone <- analysis$counts < 2
+  leave_untested(test, lone[analysis$pairs[1, ]] | lone[analysis$pairs[2, ]])
 }
 
-pair_effects <- function(estimate, which, r) {
-  names <- pair_names(estimate$analysis)
-  chance <- estimate$chance %||% chance_pairs(r, names[1, ], names[2, ], estimate$settings)
-  independent <- outer(independent_level(r, estimate$settings), estimate$product)
-  excess <- function(column) standardise(estimate[[column]], independent)
-  expm1(tally_score(pair_tally(excess(which), excess("ordinary"), chance)))
+leave_untested <- function(test, columns) {
+  test$deviations[, columns] <- NA
+  test$p[columns] <- NA
+  test
 }
 
-# Each column's largest deviation.
+bind_tests <- function(tests) {
+  if (length(tests) == 1) {
+    return(tests[[1]])
+  }
+  bind <- function(...) if (is.matrix(..1)) cbind(...) else c(...)
+  do.call(Map, c(bind, tests))
+}
+
+# A row for each column, at the distance of its largest deviation.
 peaks <- function(test, r) {
   at <- cbind(max.col(t(abs(test$deviations)), "first"), seq_along(test$i))
+  counts <- list(observed = test$observed[at], predicted = test$predicted[at])
   data.frame(
-    i = test$i, j = test$j, level = test$level, sign = sign(test$deviations[at]),
-    p = exceedance_bound(test$angles, abs(test$deviations[at])), deviation = test$deviations[at],
-    effect = test$effects[at], r.peak = r[at[, 1]]
+    i = test$i, j = test$j, level = test$level, sign = sign(test$deviations[at]), p = test$p,
+    deviation = test$deviations[at], effect = expm1(tally_score(counts)), r.peak = r[at[, 1]],
+    counts
   )
 }
 
@@ -67,25 +65,34 @@ level_table <- function(test, r) {
 # A row for each pair. A factor is judged by its clearest level, allowing for their number.
 edge_table <- function(test, r, alpha, adjust) {
   table <- peaks(test, r)
-  pair <- paste(match(test$i, test$i), match(test$j, test$j))
+  pair <- match(test$i, test$i) + length(test$i) * as.double(match(test$j, test$j))
   pair <- match(pair, pair)
-  levels <- tabulate(pair, length(pair))[pair]
+  by_clarity <- order(pair, table$p, -abs(table$deviation))
+  clearest <- by_clarity[!duplicated(pair[by_clarity])]
+  levels <- tabulate(pair, length(pair))[pair[clearest]]
   # Two levels are each other's mirror image, and so one test.
   tries <- ifelse(levels > 2, levels, 1)
-  by_size <- order(pair, -abs(table$deviation))
-  clearest <- by_size[!duplicated(pair[by_size])]
+
   table <- table[clearest, ]
-  p <- pmin(tries[clearest] * table$p, 1)
-  adjusted <- stats::p.adjust(p, adjust)
-  edge <- !is.na(p) & adjusted <= alpha
-  # An edge shows wherever its deviation alone would have made it one.
-  bounds <- exceedance_bound(test$angles, abs(test$deviations[, clearest, drop = FALSE]))
-  shows <- tries[clearest] * t(bounds) <= max(p[edge], alpha / length(p))
-  shown_at <- function(end) ifelse(edge, r[max.col(shows, end)], NA_real_)
-  edges <- data.frame(
-    table[c("i", "j")], edge = edge, sign = table$sign, p = p, p.adjusted = adjusted,
-    table[c("deviation", "effect", "r.peak")], r.from = shown_at("first"), r.to = shown_at("last"),
-    row.names = NULL
+  table$p <- pmin(tries * table$p, 1)
+  table$p.adjusted <- stats::p.adjust(table$p, adjust)
+  table$edge <- !is.na(table$p) & table$p.adjusted <= alpha
+  table[c("r.from", "r.to")] <- NA_real_
+  if (any(table$edge)) {
+    threshold <- max(table$p[table$edge], alpha / nrow(table)) / tries[table$edge]
+    table[table$edge, c("r.from", "r.to")] <- edge_spans(test, clearest[table$edge], r, threshold)
+  }
+  columns <- c(
+    "i", "j", "edge", "sign", "p", "p.adjusted", "deviation", "effect", "r.peak", "r.from", "r.to",
+    if (!all(is.na(table$level))) "level", "observed", "predicted"
   )
-  if (all(is.na(table$level))) edges else cbind(edges, level = table$level)
+  data.frame(table[columns], row.names = NULL)
+}
+
+# The first and last distance at which a column's deviation alone has a p-value within `threshold`.
+edge_spans <- function(test, columns, r, threshold) {
+  deviations <- test$deviations[, columns, drop = FALSE]
+  alone <- rust_exceedances(as.double(test$angles[, columns]), deviations)
+  shows <- t(alone) <= threshold * (1 + 1e-9)
+  cbind(r[max.col(shows, "first")], r[max.col(shows, "last")])
 }

@@ -27,37 +27,60 @@ choose_null <- function(null, simulate, options) {
   null
 }
 
-global_test <- function(X, i, j, given, arguments, fun, null, nsim, blocks, simulate = NULL,
-                        centred = FALSE) {
+# The analysis of a test's pair, whose options record the `null`.
+test_analysis <- function(X, i, j, given, arguments, fun, null, simulate = NULL) {
   null <- check_choice(null, "null", setdiff(names(null_descriptions), "simulate"))
   options <- read_curve_options(fun, arguments, shuffling = null == "labels")
   null <- choose_null(null, simulate, options)
   options$upright <- null == "cox"
-  analysis <- pair_analysis(X, i, j, given, options, if (null == "residual") 1, null == "labels")
+  options$null <- null
+  pair_analysis(X, i, j, given, options, if (null == "residual") 1, null == "labels")
+}
+
+# One pair's curve beside `nsim` curves of its null hypothesis.
+global_test <- function(analysis, X, fun, nsim, blocks, simulate) {
+  null <- analysis$options$null
+  distances <- max(length(analysis$options[["r"]]), 800)
+  check_memory(48 * nsim * distances, "Lower {.arg nsim}, or use fewer distances.")
+  if (is_counted(analysis, null)) {
+    return(counted_test(analysis, fun, nsim, blocks))
+  }
   r <- test_distances(analysis)
-  check_memory(48 * nsim * max(length(r), 800), "Lower {.arg nsim}, or use fewer distances.")
-  # Real association correlates neighbouring blocks, so a band wants them as wide as can be.
-  blocks <- if (null == "residual") {
-    choose_blocks(blocks, analysis, usual = if (centred) fewest_blocks else 64)
-  }
-  estimate <- estimate_covariances(analysis, fun, r, blocks %||% 0)
-  if (is.na(estimate$product)) {
-    fail("There are too few points to test.", i = "Each type needs two, and should have dozens.")
-  }
-  reference <- if (centred) {
-    bootstrap_reference(band_terms(estimate, r, blocks), blocks, nsim)
-  } else if (null == "residual" && !is.null(estimate$tests)) {
-    counted_reference(estimate$tests$partial, estimate$partial[, 1], estimate$per_pair[, 1], nsim)
-  } else if (null == "residual") {
-    residual_reference(null_spread(estimate, r, blocks), nsim)
+  blocks <- if (null == "residual") choose_blocks(blocks, analysis)
+  estimate <- estimate_for_test(analysis, fun, r)
+  reference <- if (null == "residual") {
+    residual_reference(estimate, r, blocks, nsim)
   } else {
     simulated_reference(estimate, r, simulator(null, estimate$analysis, X, simulate), nsim)
   }
+  new_global_test(estimate, r, reference, c(estimate$settings, list(null = null, blocks = blocks)))
+}
 
-  settings <- c(estimate$settings, list(null = null, nsim = nsim, blocks = blocks))
+# One pair's curve beside `nsim` bootstrap curves.
+bootstrap_test <- function(analysis, fun, nsim, blocks) {
+  r <- test_distances(analysis)
+  check_memory(48 * nsim * max(length(r), 800), "Lower {.arg nsim}, or use fewer distances.")
+  # Real association correlates neighbouring blocks, so a band wants them as wide as can be.
+  blocks <- choose_blocks(blocks, analysis, usual = fewest_blocks)
+  estimate <- estimate_for_test(analysis, fun, r, blocks)
+  reference <- bootstrap_reference(band_terms(estimate, r, blocks), blocks, nsim)
+  settings <- c(estimate$settings, list(null = "residual", blocks = blocks))
+  new_global_test(estimate, r, reference, settings)
+}
+
+estimate_for_test <- function(analysis, fun, r, blocks = 0) {
+  estimate <- estimate_covariances(analysis, fun, r, blocks)
+  if (is.na(estimate$product)) {
+    refuse_too_few()
+  }
+  estimate
+}
+
+new_global_test <- function(estimate, r, reference, settings) {
   with_reference(reference, list(
-    r = r, pair = pair_names(analysis)[, 1], settings = settings, product = estimate$product,
-    covariance = estimate$partial[, 1], ordinary = estimate$ordinary[, 1]
+    r = r, pair = pair_names(estimate$analysis)[, 1], settings = settings,
+    product = estimate$product, covariance = estimate$partial[, 1],
+    ordinary = estimate$ordinary[, 1]
   ))
 }
 

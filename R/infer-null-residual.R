@@ -1,4 +1,4 @@
-# The residual test: a curve's variance and its null curves, from its terms in spatial blocks.
+# A curve's terms in spatial blocks, which give the test within one type and confidence bands.
 
 # Fewer blocks or points than these, and the test's error rate is not to be trusted.
 fewest_blocks <- 36
@@ -55,41 +55,40 @@ choose_blocks <- function(blocks, analysis, usual = 64) {
       i = "Use at least {fewest_blocks} {.arg blocks}."
     )
   }
-  counts <- analysis$counts[analysis$reported]
+  as.integer(blocks)
+}
+
+remark_on_few_for_blocks <- function(counts) {
   few <- names(counts)[counts < fewest_test_points & counts >= few_points]
-  # Counts of labels are skewed in a known way, which their test allows for.
-  if (length(few) > 0 && !on_labels(analysis)) {
+  if (length(few) > 0) {
     caution(
       "{.val {few}} {?has/have} fewer than {fewest_test_points} points,
        too few to trust the result.",
       i = "Merge types, or combine several patterns with {.fn partialStudy}."
     )
   }
-  as.integer(blocks)
 }
 
-# For each pair, a matrix of distances by terms. The squares of a row sum to the variance.
+# A matrix of distances by terms. The squares of a row sum to the variance.
 # A confidence band needs them `centred`; a test does not, as their mean is 0 under its null.
-block_terms <- function(analysis, estimate, r, blocks, pairs = 1, centred = FALSE) {
-  analysis$pairs <- analysis$pairs[, pairs, drop = FALSE]
+block_terms <- function(estimate, r, blocks, centred = FALSE) {
+  analysis <- estimate$analysis
   settings <- estimate$settings
+  remark_on_few_for_blocks(analysis$counts[analysis$reported])
   request <- engine_request(analysis, r, settings$bw)
-  finish <- function(raw, pair) {
-    product <- estimate$product[pair]
-    terms <- matrix(raw$values, length(r), byrow = TRUE)
-    if (centred) {
-      terms <- (terms - rowMeans(terms)) * sqrt(blocks / (blocks - 1))
-    }
-    terms <- with_error_floor(terms, raw, product * independent_level(r, settings), !centred)
-    if (is.null(analysis$reach)) {
-      return(terms)
-    }
-    sharp <- waves * sqrt(pair_noise(estimate, r, pair))
-    # A band resamples blocks, so there the variance is shared among them.
-    if (centred) unit_rows(terms) * sqrt(rowSums(cbind(terms, sharp)^2)) else cbind(terms, sharp)
+  raw <- run_engine(rust_terms, engine_job(analysis), request, blocks)[[1]]
+  terms <- matrix(raw$values, length(r), byrow = TRUE)
+  if (centred) {
+    terms <- (terms - rowMeans(terms)) * sqrt(blocks / (blocks - 1))
   }
-  waves <- if (!is.null(analysis$reach)) high_band_waves(r, settings)
-  Map(finish, run_engine(rust_terms, engine_job(analysis), request, blocks), pairs)
+  independent <- estimate$product * independent_level(r, settings)
+  terms <- with_error_floor(terms, raw$poisson_error, independent)
+  if (is.null(analysis$reach)) {
+    return(terms)
+  }
+  all_terms <- cbind(terms, high_band_waves(r, settings) * sqrt(pair_noise(estimate, r)))
+  # A band resamples blocks, so there the variance is shared among them.
+  if (centred) unit_rows(terms) * sqrt(rowSums(all_terms^2)) else all_terms
 }
 
 # The blocks see only the lattice. Beyond it, noise is that of counting, the same at every
@@ -104,41 +103,28 @@ high_band_waves <- function(r, settings) {
 }
 
 # That noise at each distance, which grows with the pairs that are there and are predicted.
-pair_noise <- function(estimate, r, pair) {
+pair_noise <- function(estimate, r) {
   analysis <- estimate$analysis
-  types <- analysis$pairs[, pair]
-  chance <- estimate$product[pair] * independent_level(r, estimate$settings)
-  ordinary <- estimate$ordinary[, pair]
-  explained <- ordinary - estimate$partial[, pair]
+  types <- analysis$pairs[, 1]
+  chance <- estimate$product * independent_level(r, estimate$settings)
+  ordinary <- estimate$ordinary[, 1]
+  explained <- ordinary - estimate$partial[, 1]
   crowding <- 1 + standardise(pmax(ordinary, explained, 0) + pmax(explained, 0), chance)
   mean_square <- function(type) mean((analysis$weights[unclass(analysis$type) == type] %||% 1)^2)
   (1 + (types[1] == types[2])) * mean_square(types[1]) * mean_square(types[2]) *
-    crowding * estimate$product[pair] / analysis$region$volume
+    crowding * estimate$product / analysis$region$volume
 }
 
 # Where few pairs of points are expected, their absence would pass for a small variance. So the
 # Poisson variance is a floor there, which fades once more than 100 pairs are expected.
-# Patches that happen not to meet would pass for one too. So a test of two types has the
-# `stationary` variance as another floor.
-with_error_floor <- function(terms, errors, independent, stationary) {
-  poisson_error <- errors$poisson_error
+with_error_floor <- function(terms, poisson_error, independent) {
   least <- poisson_error * pmin(1, 10 * poisson_error / independent)
-  if (stationary) {
-    least <- pmax(least, errors$stationary_error)
-  }
   shortfall <- least / sqrt(rowSums(terms^2))
   terms * ifelse(is.finite(shortfall), pmax(1, shortfall), 1)
 }
 
-# The spread of one pair's partial curve with no association.
-null_spread <- function(estimate, r, blocks) {
-  terms <- block_terms(estimate$analysis, estimate, r, blocks)[[1]]
-  terms <- cbind(terms, taper_misfit(estimate))
-  list(error = sqrt(rowSums(terms^2)), directions = terms)
-}
-
-# Set by simulation. Within a type the blocks' own variance already covers more of the misfit.
-misfit_multiples <- c(within = 0.6, between = 1.4)
+# The share of the tapers' misfit that the blocks' own variance does not cover, set by simulation.
+misfit_multiple <- 0.6
 
 # The tapers shrink a broad shared cause unevenly, and the window's edge hides part of it. So a
 # share of what is explained is left over: about as much as the lag window takes from it.
@@ -154,20 +140,20 @@ taper_misfit <- function(estimate) {
   lost <- 1 - lag_window(analysis$tapers, distances = r[-1] - diff(r) / 2)$at_distances
   # Weighted by the squared covariance, in which the noise at long range hardly counts.
   energy <- growth^2 / diff(ball_volume(r, analysis$region$dimension))
-  multiple <- misfit_multiples[[if (diff(analysis$pairs[, 1]) == 0) "within" else "between"]]
-  multiple * standardise(sum(lost * energy), sum(energy)) * explained
+  misfit_multiple * standardise(sum(lost * energy), sum(energy)) * explained
 }
 
 # Null curves: random multiples of the terms, around 0.
-residual_reference <- function(spread, nsim) {
-  multipliers <- matrix(stats::rnorm(ncol(spread$directions) * nsim), ncol = nsim)
-  list(centre = 0, error = spread$error, curves = spread$directions %*% multipliers)
+residual_reference <- function(estimate, r, blocks, nsim) {
+  terms <- cbind(block_terms(estimate, r, blocks), taper_misfit(estimate))
+  multipliers <- matrix(stats::rnorm(ncol(terms) * nsim), ncol = nsim)
+  list(centre = 0, error = sqrt(rowSums(terms^2)), curves = terms %*% multipliers)
 }
 
 # The terms for a confidence band.
 band_terms <- function(estimate, r, blocks) {
   if (!on_labels(estimate$settings)) {
-    return(block_terms(estimate$analysis, estimate, r, blocks, centred = TRUE)[[1]])
+    return(block_terms(estimate, r, blocks, centred = TRUE))
   }
   terms <- estimate$terms
   # Where no pair was seen the blocks all agree, and the test's own variance stands in.

@@ -82,7 +82,8 @@ partialEnvelope <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", nu
   check_present(missing(X), "X")
   nsim <- check_nsim(nsim, simulate, missing(nsim))
   envelope_rank(alpha, nsim, if (is.null(simulate)) null)
-  test <- global_test(X, i, j, given, list(...), fun, null, nsim, blocks, simulate)
+  analysis <- test_analysis(X, i, j, given, list(...), fun, null, simulate)
+  test <- global_test(analysis, X, fun, nsim, blocks, simulate)
   new_envelope(test, alpha, data_name(substitute(X)))
 }
 
@@ -98,10 +99,11 @@ new_envelope <- function(test, alpha, name) {
     hi = on_scale(test, envelope_limit(test, alpha, 1))
   )
   names(columns)[2] <- if (null == "residual") "theo" else "mmean"
+  columns$mmean <- on_scale(test, centre)
   result <- new_fv(test$r, columns, test$pair, settings)
   structure(
     result,
-    dotnames = c(names(columns)[1:2], "hi", "lo"), shade = shading(result), alim = range(test$r),
+    dotnames = c("obs", "mmean", "hi", "lo"), shade = shading(result), alim = range(test$r),
     simfuns = null_curves_fv(test), einfo = envelope_info(test, rank, name), test = test,
     class = c("partialEnvelope", "envelope", "fv", "data.frame")
   )
@@ -186,23 +188,6 @@ print.partialEnvelope <- function(x, ...) {
 
 #' @rdname partialEnvelope
 #' @export
-plot.partialEnvelope <- function(x, fmla = . ~ r, ..., main = data_name(substitute(x))) {
-  check_format(x)
-  force(main)
-  fmla <- stats::as.formula(fmla %||% (. ~ r))
-  key <- spatstat.explore::plot.fv(x, fmla, ..., main = main)
-  # A formula that does not use the dot may not show the observed curve at all.
-  if ("." %in% all.vars(fmla[[2]]) && !isTRUE(list(...)$limitsonly)) {
-    exits <- as.data.frame(x)[which(outside_band(x)), ]
-    exits[c(".", ".x", ".y")] <- exits[c("obs", "r", "obs")]
-    at <- lapply(as.list(fmla)[3:2], eval, exits, environment(fmla))
-    graphics::points(at[[1]], at[[2]], pch = 16, cex = 0.8, col = curve_colours["partial"])
-  }
-  invisible(key)
-}
-
-#' @rdname partialEnvelope
-#' @export
 partialTest <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", null = "residual",
                         nsim = 999, blocks = NULL, simulate = NULL) {
   check_present(missing(X), "X")
@@ -211,31 +196,49 @@ partialTest <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", null =
     if (!identical(null, "residual") || !is.null(simulate) || !missing(nsim)) {
       fail("The test of a covariate takes no {.arg null}, {.arg simulate} or {.arg nsim}.")
     }
-    options <- read_curve_options(fun, list(...))
-    return(partner_test(X, i, as.character(j), given, options, fun, blocks, name))
+    partner <- as.character(j)
+    analysis <- partner_analysis(X, i, partner, given, read_curve_options(fun, list(...)))
+    method <- "Whitened test of no partial association with a covariate"
+    return(counted_htest(test_one_pair(analysis, partner, fun, blocks), name, method))
   }
   nsim <- check_nsim(nsim, simulate, missing(nsim))
-  test <- global_test(X, i, j, given, list(...), fun, null, nsim, blocks, simulate)
-  settings <- pair_settings(test$settings, test$pair)
+  analysis <- test_analysis(X, i, j, given, list(...), fun, null, simulate)
+  null <- analysis$options$null
+  method <- paste0("Global test of ", null_descriptions[[null]], ", by the partial ", fun)
+  if (is_counted(analysis, null)) {
+    tested <- test_one_pair(analysis, NULL, fun, blocks)
+    tested$settings[c("null", "nsim")] <- list(null, nsim)
+    return(counted_htest(tested, name, method))
+  }
+  test <- global_test(analysis, X, fun, nsim, blocks, simulate)
   peak <- which.max(abs(test$observed))
-  new_htest(
-    test$observed[peak], test$r[peak], test$p, c(nsim = nsim, blocks = settings$blocks), settings,
-    test$r, name,
-    paste0("Global test of ", null_descriptions[[settings$null]], ", by the partial ", fun)
-  )
+  row <- list(deviation = test$observed[peak], r.peak = test$r[peak], p = test$p)
+  new_htest(row, pair_settings(test$settings, test$pair), test$r, name, method)
 }
 
-new_htest <- function(deviation, peak, p, parameter, settings, r, name, method, levels = NULL) {
+counted_htest <- function(tested, name, method) {
+  row <- tested$row
+  result <- new_htest(row, pair_settings(tested$settings, c(row$i, row$j)), tested$r, name, method)
+  levels <- level_table(tested$tests$partial, tested$r)
+  result$estimate <- c(result$estimate, stats::setNames(levels$deviation, levels$level))
+  result[c("observed", "predicted")] <- row[c("observed", "predicted")]
+  result
+}
+
+# `peak` has the largest `deviation`, its distance `r.peak`, and the p-value.
+new_htest <- function(peak, settings, r, name, method) {
+  deviation <- peak$deviation
   structure(
     list(
-      statistic = c(`largest deviation` = abs(deviation)), parameter = parameter, p.value = p,
-      estimate = c(r = peak, deviation = deviation, levels), method = method,
+      statistic = c(`largest deviation` = abs(deviation)),
+      parameter = c(nsim = settings$nsim, blocks = settings$blocks), p.value = peak$p,
+      estimate = c(r = peak$r.peak, deviation = deviation), method = method,
       data.name = paste0(
         describe_pair(settings), " in ", name, ", for r up to ", format_number(max(r)), ", given ",
         if (length(settings$given) > 0) list_names(settings$given) else "nothing",
         paste(c("", competition_caveat(settings, deviation)), collapse = "\n")
       ),
-      settings = settings
+      r = r, settings = settings
     ),
     class = "htest"
   )
@@ -247,7 +250,8 @@ partialBand <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", nsim =
                         blocks = NULL) {
   check_present(missing(X), "X")
   rank <- critical_rank(alpha, check_nsim(nsim))
-  test <- global_test(X, i, j, given, list(...), fun, "residual", nsim, blocks, centred = TRUE)
+  analysis <- test_analysis(X, i, j, given, list(...), fun, "residual")
+  test <- bootstrap_test(analysis, fun, nsim, blocks)
   columns <- list(
     theo = theoretical(test$r, test$settings),
     partial = on_scale(test, test$covariance), ordinary = on_scale(test, test$ordinary),

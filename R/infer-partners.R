@@ -25,36 +25,40 @@ read_partners <- function(names, analysis) {
   sapply(names, read, simplify = FALSE)
 }
 
-# For each test of a type against a field: its density where the field is above its mean, which for
-# a factor is in that level, over its density in all, less 1. This is not adjusted.
-partner_effects <- function(analysis, i, j, level) {
-  coords <- unturn_coords(analysis$coords, analysis$turn)
-  effects <- rep(NA_real_, length(i))
-  for (field in unlist(unname(analysis$partners), recursive = FALSE)) {
-    above <- grid_values_at(field, coords) > 0
-    shares <- c(tapply(above, analysis$type, mean, na.rm = TRUE))
-    own <- j == field$source & level %in% (field$level %||% NA)
-    effects[own] <- shares[i[own]] / mean(field$values[field$inside] > 0) - 1
+# A question for each field, which follows the analysis's own processes. It is tested without the
+# rest of its covariate, so that a level is compared with all the others.
+partner_questions <- function(analysis, fields) {
+  types <- names(analysis$counts)
+  sources <- c(types, vapply(analysis$fields, `[[`, "", "source"))
+  question <- function(field, place) {
+    list(
+      pairs = rbind(match(analysis$reported, types), place),
+      adjusters = setdiff(analysis$adjusters, which(sources == field$source))
+    )
   }
-  effects
+  Map(question, fields, length(sources) + seq_along(fields))
 }
 
-partner_test <- function(X, i, j, given, options, fun, blocks, name) {
+# The core gives each type's excess of points where the field is above its mean, which for a
+# factor is in that level. The points that are `observed` there are counted here.
+partner_counts <- function(test, field, analysis) {
+  types <- analysis$reported
+  above <- grid_values_at(field, unturn_coords(analysis$coords, analysis$turn)) > 0
+  counted <- tapply(above * (analysis$weights %||% 1), analysis$type, sum, na.rm = TRUE)
+  excess <- test$observed
+  test$observed[] <- rep(counted[types], each = nrow(excess))
+  test$predicted <- pmax(test$observed - excess, 0)
+  test$i <- types
+  test$j <- rep(field$source, length(types))
+  test$level <- rep(field$level %||% NA_character_, length(types))
+  leave_untested(test, analysis$counts[types] < 2)
+}
+
+partner_analysis <- function(X, i, j, given, options) {
   if (j %in% given) {
     fail("{.val {j}} cannot be adjusted for, being {.arg j}.", i = "Leave it out of {.arg given}.")
   }
   analysis <- pair_analysis(X, i, i, given, options)
   analysis$pairs <- analysis$pairs[, 0]
-  graph <- test_pairs(analysis, j, fun, blocks)
-  row <- edge_table(graph$tests$partial, graph$r, 0.05, "none")
-  if (is.na(row$p)) {
-    fail("There are too few points to test.", i = "The type needs two, and should have dozens.")
-  }
-  levels <- level_table(graph$tests$partial, graph$r)
-  settings <- pair_settings(graph$settings, c(row$i, j))
-  new_htest(
-    row$deviation, row$r.peak, row$p, c(blocks = settings$blocks), settings, graph$r, name,
-    "Whitened test of no partial association with a covariate",
-    if (nrow(levels) > 0) stats::setNames(levels$deviation, levels$level)
-  )
+  analysis
 }

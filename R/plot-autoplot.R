@@ -83,8 +83,8 @@ autoplot.partialEnvelope <- function(object, ...) {
   warn_of_dots(...)
   settings <- attr(check_format(object), "settings")
   table <- as.data.frame(object)[c("r", "lo", "hi")]
-  table[c("theo", "partial")] <- list(theoretical(table$r, settings), object$obs)
-  curve_ggplot(table, deviation_label(settings$fun)) +
+  table[c("theo", "partial")] <- list(object$mmean %||% object$theo, object$obs)
+  curve_ggplot(table, departure_labels(object)$ylab) +
     ggplot2::geom_point(
       ggplot2::aes(y = .data$partial - .data$theo), table[which(outside_band(object)), ],
       colour = curve_colours[["partial"]]

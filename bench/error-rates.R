@@ -1,10 +1,10 @@
 # Size and power of the tests, coverage of the band, and recovery of the graph.
-# Usage: Rscript bench/error-rates.R [patterns] [part: 1 to 7]
+# Usage: Rscript bench/error-rates.R [patterns] [part: 1 to 8]
 
 source("bench/common.R")
 source("bench/forests.R")
 patterns <- argument(1, 400)
-parts <- if (is.na(argument(2, NA))) 1:7 else argument(2, NA)
+parts <- if (is.na(argument(2, NA))) 1:8 else argument(2, NA)
 
 poisson <- function(...) function(W) lapply(c(...), rpoispp, win = W)
 model <- function(name, ...) function(W) rPartialModel(name, W, ...)
@@ -178,62 +178,66 @@ if (4 %in% parts) {
   print_row("21 types, one link among 210 pairs: any false edge", rate(found[2, ]))
 }
 
+# For the partial graph and then the ordinary: the share of unlinked pairs that are rejected, whether
+# any is an edge, and the shares of the links that are rejected and that are edges.
+graph_findings <- function(species, links = 0, ...) {
+  graph <- partialGraph(species, ...)
+  linked <- paste(graph$partial$i, graph$partial$j) %in% paste(2 * 1:links - 1, 2 * 1:links)
+  linked <- linked & links > 0
+  of_graph <- function(pairs) {
+    c(
+      mean(pairs$p[!linked] <= 0.05, na.rm = TRUE), any(pairs$edge[!linked]),
+      mean(pairs$p[linked] <= 0.05), mean(pairs$edge[linked])
+    )
+  }
+  c(of_graph(graph$partial), of_graph(graph$ordinary))
+}
+
 if (5 %in% parts) {
-  quiet_graph <- function(X) suppressWarnings(suppressMessages(partialGraph(X)))
-  print_header("Forests: graphs with a false edge, %", "Species", "Graphs", "Partial", "Ordinary")
+  print_header(
+    "Forests with no link, %", "Species", "Graphs", "Partial: pairs rejected", "any false edge",
+    "Ordinary: pairs rejected", "any false edge"
+  )
   forests <- list(
-    "20 patchy, on a rectangle" = list(0.25, function() patchy_forest(20)),
-    "20 patchy, on a polygon" = list(0.15, function() patchy_forest(20, plot_polygon)),
+    "20 Poisson, on a rectangle" = list(0.5, function() uniform_types(2e4, 20, plot_rectangle)),
+    "20 patchy, on a rectangle" = list(0.5, function() patchy_forest(20)),
+    "20 patchy, on a polygon" = list(0.25, function() patchy_forest(20, plot_polygon)),
     "100 patchy, on a rectangle" = list(0.1, function() patchy_forest(100)),
     "100 patchy, on a polygon" = list(0.075, function() patchy_forest(100, plot_polygon))
   )
   if (has_real_data()) {
     census <- split(real_forest())
-    forests[["The census, each species shifted"]] <- list(0.2, function() lapply(census, rshift))
+    forests[["The census's 25 commonest, shifted"]] <-
+      list(0.5, function() shifted_apart(commonest(census)))
+    forests[["The census's 63, shifted"]] <- list(0.25, function() shifted_apart(census))
   }
   for (name in names(forests)) {
     simulate <- forests[[name]][[2]]
     # A polygon's tapers take longer than a graph, so they are made once.
-    tapers <- if (grepl("polygon", name)) quiet_graph(simulate())$settings$tapers
-    found <- simulate_patterns(patterns * forests[[name]][[1]], function() {
-      graph <- partialGraph(simulate(), tapers = tapers)
-      c(any(graph$partial$edge), any(graph$ordinary$edge))
-    })
-    print_row(name, ncol(found), rate(found[1, ]), rate(found[2, ]))
+    tapers <- if (grepl("polygon", name)) {
+      suppressWarnings(suppressMessages(partialGraph(simulate())))$settings$tapers
+    }
+    count <- patterns * forests[[name]][[1]]
+    found <- simulate_patterns(count, function() graph_findings(simulate(), tapers = tapers))
+    print_row(name, count, apply(found[c(1, 2, 5, 6), ], 1, rate))
   }
-  found <- simulate_patterns(patterns / 2, function() {
-    pairs <- as.data.frame(partialGraph(with_links(patchy_forest(20), 5)))
-    linked <- paste(pairs$i, pairs$j) %in% paste(2 * 1:5 - 1, 2 * 1:5)
-    c(mean(pairs$edge[linked]), any(pairs$edge[!linked]))
-  })
-  print_header("20 patchy species with 5 planted links, %", "Links found", "Any false edge")
-  print_row(rate(found[1, ]), rate(found[2, ]))
 }
 
 if (6 %in% parts) {
-  print_header("Forests: one pair rejected, %", "Case", "partialTest", "The graph's test")
+  print_header("Forests: one pair rejected, %", "Case", "Rate")
   cases <- list(
     "Two patchy species, given three others" = function() list(X = patchy_forest(5)),
     "Two patchy species, ordinary" = function() list(X = patchy_forest(2)),
     "Two species that share a map of 20 m quadrats" = function() sharing_habitats(habitat_map(0)),
     "The same, with habitats about 100 m wide" = function() sharing_habitats(habitat_map(40)),
-    "Two that share a smooth field, given as a 20 m raster" = sharing_coarse_field,
-    "Wide siblings on a side of 100" = function() {
-      list(X = rPartialModel("independent", lambda = 0.004, mu = 10, sigma = 5))
-    },
-    "Siblings in a cube of side 100" = function() list(X = in_cube(square(100)))
+    "Two that share a smooth field, given as a 20 m raster" = sharing_coarse_field
   )
   for (name in names(cases)) {
     found <- simulate_patterns(patterns * 0.5, function() {
-      with(cases[[name]](), {
-        covariates <- get0("covariates", inherits = FALSE)
-        c(
-          partialTest(X, 1, 2, covariates = covariates)$p.value,
-          partialGraph(X, covariates = covariates)$partial$p[1]
-        ) <= 0.05
-      })
+      case <- cases[[name]]()
+      partialTest(case$X, 1, 2, covariates = case$covariates)$p.value <= 0.05
     })
-    print_row(name, rate(found[1, ]), rate(found[2, ]))
+    print_row(name, rate(found))
   }
 }
 
@@ -251,5 +255,28 @@ if (7 %in% parts) {
       c(partialTest(X, 1, "map", covariates = list(map = map))$p.value, 4 * torus, torus) <= 0.05
     })
     print_row(survival, apply(found, 1, rate))
+  }
+}
+
+if (8 %in% parts) {
+  print_header(
+    "Forests with planted links, %", "Links", "Graphs", "Partial: any false edge", "links rejected",
+    "links as edges", "Ordinary: any false edge", "links rejected", "links as edges"
+  )
+  census <- commonest(split(real_forest()))
+  designs <- list(
+    "5 strong, among 20 patchy species" = list(5, function() with_links(patchy_forest(20), 5)),
+    "8 weak, in the shifted census" = list(8, function() with_weak_links(shifted_apart(census), 8))
+  )
+  for (share in c(0.3, 0.6)) {
+    designs[[paste0("8 repulsions that remove ", 100 * share, "%, in the same")]] <- local({
+      removed <- share
+      list(8, function() with_weak_repulsions(shifted_apart(census), 8, removed))
+    })
+  }
+  for (name in names(designs)) {
+    design <- designs[[name]]
+    found <- simulate_patterns(patterns / 2, function() graph_findings(design[[2]](), design[[1]]))
+    print_row(name, patterns / 2, apply(found[-c(1, 5), ], 1, rate))
   }
 }

@@ -34,6 +34,44 @@ with_links <- function(species, links) {
   species
 }
 
+commonest <- function(species) Filter(function(X) npoints(X) >= 100, species)
+
+# A census's species in a random order, each shifted on a torus.
+shifted_apart <- function(species) {
+  stats::setNames(lapply(sample(species), rshift), seq_along(species))
+}
+
+# The pairs that two species have within 5 m by chance.
+chance_within_five <- function(pair) {
+  prod(vapply(pair, npoints, 0L)) * pi * 5^2 / area(plot_rectangle)
+}
+
+# Each link moves a few stems of one species to about 2.5 m from stems of another: 8, and four more
+# for each standard deviation of their chance pairs.
+with_weak_links <- function(species, links) {
+  for (second in 2 * seq_len(links)) {
+    hosts <- species[[second - 1]]
+    guests <- species[[second]]
+    count <- min(round(8 + 4 * sqrt(chance_within_five(list(hosts, guests)))), npoints(guests))
+    moved <- sample(npoints(guests), count)
+    near <- sample(npoints(hosts), count, replace = TRUE)
+    guests$x[moved] <- rnorm(count, hosts$x[near], 2.5) %% 400
+    guests$y[moved] <- rnorm(count, hosts$y[near], 2.5) %% 640
+    species[[second]] <- guests
+  }
+  species
+}
+
+# Each link removes this share of one species' stems that lie within 5 m of another's.
+with_weak_repulsions <- function(species, links, share) {
+  for (second in 2 * seq_len(links)) {
+    guests <- species[[second]]
+    near <- nncross(guests, species[[second - 1]], what = "dist") < 5
+    species[[second]] <- guests[!near | runif(npoints(guests)) > share]
+  }
+  species
+}
+
 # Noise on square pixels, smoothed by a Gaussian, with a variance of 1.
 smooth_field <- function(pixel, deviation) {
   noise <- as.im(function(x, y) rnorm(length(x)), plot_rectangle, eps = pixel)

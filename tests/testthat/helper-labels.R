@@ -128,8 +128,8 @@ plain_labels <- function(X, i, j, given) {
     blocks <- plain_blocks(X, i, j, edges[last] * plain_spacing(X)) / max(O, E)
     phi <- max(counting * patchiness[2], blocks) * patchiness[1] / patchiness[2]
     counted <- phi * (O + 2 * max(Q, E / 2)) / 3 + max(phi - counting, 0) * max(O - Q, 0) / 3
-    variance <- counted * sum(energy * terms[, "fitted"]) / sum(energy * terms[, "partial"]) +
-      (0.07 * in_pairs[1])^2 + (0.5 * in_pairs[2])^2
+    fitting <- sum(energy * terms[, "fitted"]) / sum(energy * terms[, "partial"])
+    variance <- counted * (0.9 * fitting + 0.1) + (0.07 * in_pairs[1])^2 + (0.5 * in_pairs[2])^2
     unname(c(O, E, Q, (O - Q) / sqrt(variance)))
   }
   found <- t(vapply(1:7, within, numeric(4)))

@@ -77,3 +77,13 @@ test_that("many types in a small image leave each one unbiased against itself", 
   })
   expect_mean(relative, 0, bias = 0.02)
 })
+
+test_that("a type that holds nearly all the cells has no edge with tiny ones", {
+  set.seed(6)
+  shares <- c(most = 0.87, setNames(c(rep(0.02, 6), rep(0.001, 8)), letters[1:14]))
+  largest <- replicate(10, {
+    graph <- quietly(by_labels(partialGraph, packed_tissue(60, shares)))
+    max(abs(graph$partial$deviation[graph$partial$i == "most"]), na.rm = TRUE)
+  })
+  expect_lt(max(largest), 4)
+})

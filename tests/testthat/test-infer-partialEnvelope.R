@@ -29,27 +29,42 @@ test_that("the residual test finds the paper's alternatives, with their signs", 
   expect_equal(deviation("packs", "X"), 1)
 })
 
-test_that("the null curves vary as the estimate does between patterns", {
+test_that("with default settings, null deviations have mean 0 and variance 1", {
   set.seed(3)
-  r <- c(3, 8)
+  tapers <- makeTapers(holed_polygon(130), 16)
+  # Mirrored, the offspring Y are as clustered as before, and independent of the other types.
+  mirrored <- function(X) {
+    at <- as.matrix(coords(X))
+    at[marks(X) == "Y", 1] <- max(at[, 1]) - at[marks(X) == "Y", 1]
+    box_pattern(at, rep(list(c(0, ceiling(max(at)))), ncol(at)), marks(X))
+  }
+  unrelated <- function(window) {
+    offspring <- function() split(rPartialModel("independent", window))
+    c(offspring()[c("X", "Z")], offspring()["Y"])
+  }
   cases <- list(
-    list(make = function() rPartialModel("independent", square(150)), j = "Y"),
-    list(make = function() rPartialModel("independent", square(150)), j = "X"),
-    list(
-      make = function() rPartialModel("independent", holed_polygon(200)), j = "Y", sector = c(0, 90)
-    ),
-    list(make = function() offspring_in_box(5000, 1, 0.05), j = "Y"),
-    list(make = function() offspring_in_box(70, 3, 0.0005), j = "X")
-  )
-  for (case in cases) {
-    one <- function() {
-      envelope <- partialEnvelope(
-        case$make(), "X", case$j, sector = case$sector, fun = "K", r = r, nsim = 199, kmax = 0.25
-      )
-      excess(envelope, "obs") / apply(as.data.frame(attr(envelope, "simfuns"))[-1], 1, sd)
+    function() partialTest(unrelated(square(100)), "X", "Y", r = 3),
+    function() partialTest(rPartialModel("independent"), "X", "X", r = 5, nsim = 1),
+    function() partialTest(mirrored(offspring_in_box(3000, 1, 0.05)), "X", "Y", r = 3),
+    function() partialTest(mirrored(offspring_in_box(60, 3, 1e-3)), "X", "Y", r = 6),
+    function() {
+      X <- unrelated(holed_polygon(130))
+      partialTest(X, "X", "Y", r = 4, sector = c(0, 90), tapers = tapers)
     }
-    # With 40 patterns a deviation is known to about 11%.
-    expect_close(log(apply(replicate(40, one()), 1, sd)), 0, 0.45)
+  )
+  deviations <- sapply(cases, function(case) replicate(80, case()$estimate[["deviation"]]))
+  # From 80 patterns a standard deviation is known to 8%, and from all 400 to 3.5%.
+  expect_mean(t(deviations), 0, bias = 0.1)
+  expect_close(apply(deviations, 2, sd), 1, 0.24)
+  expect_close(sd(deviations), 1, 0.1)
+})
+
+test_that("the null curves leave the band about as often as its level says", {
+  set.seed(10)
+  for (j in c("hickory", "redoak")) {
+    envelope <- partialEnvelope(woods, "hickory", j, alpha = 0.1, nsim = 4000)
+    curves <- as.matrix(as.data.frame(attr(envelope, "simfuns"))[-1])
+    expect_close(mean(colSums(curves < envelope$lo | curves > envelope$hi) > 0), 0.1, 0.03)
   }
 })
 
@@ -57,7 +72,7 @@ test_that("the envelope is one that spatstat accepts, and its plot marks the exi
   set.seed(4)
   envelope <- partialEnvelope(woods, "hickory", "maple", nsim = 99)
   expect_s3_class(envelope, "envelope")
-  expect_named(envelope, c("r", "obs", "theo", "lo", "hi"))
+  expect_named(envelope, c("r", "obs", "theo", "lo", "hi", "mmean"))
   expect_equal(envelope$obs, partialL(woods, "hickory", "maple", r = envelope$r)$partial)
   expect_named(attr(envelope, "simfuns"), c("r", paste0("sim", 1:99)))
   expect_silent(expect_lte(mad.test(envelope)$p.value, 0.05))
@@ -70,6 +85,7 @@ test_that("the envelope is one that spatstat accepts, and its plot marks the exi
   marked <- drawn[[length(drawn)]][[2]][[2]]
   outside <- envelope$obs < envelope$lo | envelope$obs > envelope$hi
   expect_equal(marked$y, (envelope$obs - envelope$r)[outside])
+  expect_true(all(c("predicted", "partial L less its prediction") %in% drawn_text(plot(envelope))))
 })
 
 test_that("a seed reproduces results on any number of threads", {
@@ -93,12 +109,13 @@ test_that("the band surrounds the estimate, and usually the truth", {
     expect_equal((band$lo + band$hi) / 2, band$partial)
     all(band$lo < truth & truth < band$hi)
   }
-  expect_gte(mean(replicate(20, covers())), 0.75)
+  # With a true coverage of 95%, 60 patterns fall below this once in 100. With 75% they seldom pass.
+  expect_gte(mean(replicate(60, covers())), 0.87)
 })
 
 test_that("too few points, blocks or simulations are flagged", {
   set.seed(7)
-  expect_caution(partialTest(uniform_types(60), "a", "b"), "fewer than 30 points")
+  expect_caution(partialTest(uniform_types(60), "a"), "fewer than 30 points")
   expect_caution(partialTest(woods, blocks = 16), "16 blocks are too few")
   expect_refusal(partialEnvelope(woods, nsim = 9), "at least 19")
 })

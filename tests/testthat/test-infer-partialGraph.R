@@ -13,24 +13,35 @@ test_that("the graph has the true edges of the paper's models", {
   expect_equal(edge_names(cooperative, "ordinary"), c("XY+", "XZ+", "YZ+"))
 })
 
-test_that("the table is consistent, and each effect is its curve's", {
-  table <- as.data.frame(partialGraph(woods, adjust = "BH"))
-  expect_equal(table$p.adjusted, p.adjust(table$p, "BH"))
-  expect_true(with(table[table$edge, ], all(r.from <= r.peak & r.peak <= r.to)))
-  for (row in seq_len(nrow(table))) {
-    curve <- partialK(woods, table$i[row], table$j[row], r = table$r.peak[row])
-    chance <- prod(table(marks(woods))[c(table$i[row], table$j[row])])
-    counts <- chance * pmax(curve$ordinary - c(0, excess(curve)), c(0, curve$theo / 10))
-    expect_close((counts[1] + 1) / (counts[2] + 1) - 1, table$effect[row], 1e-5)
+test_that("the table is consistent, and its signs and effects come from its counts", {
+  for (baseline in c("space", "labels")) {
+    table <- as.data.frame(partialGraph(woods, adjust = "BH", baseline = baseline))
+    expect_equal(table$p.adjusted, p.adjust(table$p, "BH"))
+    expect_true(with(table[table$edge, ], all(r.from <= r.peak & r.peak <= r.to)))
+    expect_equal(table$sign, sign(table$observed - table$predicted))
+    expect_equal(table$effect, (table$observed + 1) / (table$predicted + 1) - 1)
   }
 })
 
-test_that("Hunter's bound lies a little above the simulated chance", {
+test_that("the graph, the test and the envelope have one p-value", {
   set.seed(2)
-  terms <- 1 * outer((2:8)^2, 1:64, ">=")
-  largest <- apply(abs(unit_rows(terms) %*% matrix(rnorm(64e5), 64)), 2, max)
-  for (level in c(2.5, 3.2)) {
-    expect_close(exceedance_bound(turning_angles(terms), level) / mean(largest > level), 1.1, 0.15)
+  plane <- rPartialModel("antagonistic", square(120))
+  east <- list(east = function(x, y) sin(x / 9))
+  cases <- list(
+    list(plane), list(plane, baseline = "labels"), list(plane, fun = "pcf"),
+    list(plane, given = "Z"), list(plane, covariates = east, weights = rexp(npoints(plane))),
+    list(plane, sector = c(30, 120)), list(plane, r = c(0, 2, 5)), list(plane, rmax = 6),
+    list(rPartialModel("independent", holed_polygon(150))),
+    list(offspring_in_box(4000, 1, 0.05)), list(offspring_in_box(60, 3, 5e-4))
+  )
+  for (case in cases) {
+    graph <- do.call(partialGraph, case)
+    test <- do.call(partialTest, c(case, i = "X", j = "Y"))
+    envelope <- do.call(partialEnvelope, c(case, i = "X", j = "Y", nsim = 19))
+    expect_equal(log(test$p.value), log(graph$partial$p[1]), tolerance = 1e-4)
+    expect_equal(attr(envelope, "settings")$p.value, test$p.value)
+    expect_equal(envelope$r, graph$r)
+    expect_equal(any(outside_band(envelope)), test$p.value <= 0.05)
   }
 })
 

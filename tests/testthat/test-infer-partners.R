@@ -9,8 +9,8 @@ test_that("a factor has one test, and a sign for each level", {
     expect_true(graph$ordinary$edge[1])
     own <- graph$levels$partial[graph$levels$partial$i == "A", ]
     expect_equal(own$sign[own$level != "moist"], c(-1, 1))
-    counted <- table(map[X$A]) / npoints(X$A) / (table(map$v) / 150) - 1
-    expect_equal(own$effect, as.vector(counted))
+    expect_equal(own$observed, as.vector(table(map[X$A])))
+    expect_equal(sign(own$effect), own$sign)
     expect_output(print(graph), "habitat: ")
     expect_true("habitat" %in% drawn_text(plot(graph)))
 
@@ -18,6 +18,16 @@ test_that("a factor has one test, and a sign for each level", {
     expect_equal(test$p.value, edges$p[1], tolerance = 1e-3)
     expect_equal(unname(test$estimate[own$level]), own$deviation, tolerance = 1e-3)
     expect_gt(partialTest(X, "C", "habitat", covariates = covariates)$p.value, 0.01)
+  })
+})
+
+test_that("with nothing else to allow for, a level's predicted points are its share of the area", {
+  set.seed(3)
+  with(habitat_plot(c(0.02, 0.02, 0.04)), {
+    wet <- eval.im(map == "wet")
+    test <- partialTest(X$A, 1, "wet", covariates = list(wet = wet), r = 1)
+    share <- if (test$estimate[["deviation"]] > 0) mean(wet$v) else 1 - mean(wet$v)
+    expect_close(test$predicted / npoints(X$A), share, 0.03)
   })
 })
 

@@ -1,14 +1,54 @@
 patchy <- function(window) rThomas(60 / area(window), 0.03 * sqrt(area(window)), 15, win = window)
 
-test_that("independent patchy species give standard normal deviations at most, on any window", {
+test_that("the counts and the deviations are those of a plain implementation", {
+  set.seed(6)
+  X <- rescale(rPartialModel("independent", square(100)), 100)
+  X <- superimpose(X, W = Window(X), setmarks(patchy(Window(X)), "P"))
+  r <- c(0.02, 0.05, 0.12)
+  for (case in list(list(1:2, 3:4), list(c(1, 4), 2), list(c(2, 4), NULL))) {
+    wanted <- plain_whitened(X, case[[1]], case[[2]], r, 30)
+    test <- function(r) {
+      types <- levels(marks(X))
+      pair <- types[case[[1]]]
+      partialTest(X, pair[1], pair[2], types[case[[2]]], r = r, kmax = 30)
+    }
+    tests <- lapply(r, test)
+    expect_close(sapply(tests, `[[`, "observed") / wanted$observed, 1, 0.02)
+    expect_close(sapply(tests, `[[`, "predicted") / wanted$predicted, 1, 0.02)
+    expect_close(sapply(tests, function(test) test$estimate[["deviation"]]), wanted$deviation, 0.1)
+  }
+})
+
+test_that("the observed pairs are near those that are counted", {
+  test <- partialTest(woods, "hickory", "maple", r = 0.03)
+  types <- split(woods)
+  expect_close(test$observed / length(crosspairs(types$hickory, types$maple, 0.03)$i), 1, 0.08)
+})
+
+test_that("one meeting of two tight patches is no edge, and many small meetings are", {
+  set.seed(7)
+  others <- split(uniform_types(3000, letters[1:5], square(300)))
+  beside <- function(centres, each) rjitter(centres[rep(seq_len(centres$n), each)], 2)
+  deviation <- function(count, each) {
+    centres <- runifpoint(count, owin(c(30, 270), c(30, 270)))
+    Window(centres) <- square(300)
+    X <- others
+    for (type in 1:2) X[[type]] <- superimpose(X[[type]], beside(centres, each))
+    partialGraph(X)$partial$deviation[1]
+  }
+  expect_lt(deviation(1, 60), 3.5)
+  expect_gt(deviation(60, 2), 5)
+})
+
+test_that("independent patchy species give standard normal deviations, on any window", {
   set.seed(1)
   for (window in list(square(300), holed_polygon(400))) {
-    graphs <- replicate(4, simplify = FALSE, {
+    graphs <- replicate(8, simplify = FALSE, {
       partialGraph(sapply(letters[1:8], function(name) patchy(window), simplify = FALSE))
     })
     for (which in c("partial", "ordinary")) {
       deviations <- unlist(lapply(graphs, function(graph) graph$deviations[[which]]))
-      expect_close(c(mean(deviations), sd(deviations)), c(0, 0.9), 0.15)
+      expect_close(c(mean(deviations), sd(deviations)), c(0, 1), c(0.15, 0.1))
     }
   }
 })
@@ -58,11 +98,32 @@ test_that("a lone tree in a gap of a dense species is no repulsion", {
   expect_false(pairs$edge[pairs$i == "dense"])
 })
 
-test_that("threads and units change no p-value", {
+test_that("no p-value depends on the threads or the memory budget", {
+  set.seed(8)
+  X <- uniform_types(5e4)
+  X <- superimpose(X, rjitter(X[1:3000], 0.002) %mark% factor("b"))
+  p <- function(threads, memory) {
+    withr::local_options(partialK.threads = threads, partialK.memory = memory)
+    partialGraph(X)[c("partial", "ordinary", "settings")]
+  }
+  wanted <- p(1, 2e9)
+  for (threads in c(1, 2, 16)) {
+    expect_identical(p(threads, 5e7), wanted)
+  }
+  expect_identical(p(16, 2e9), wanted)
+})
+
+test_that("a window as thin as a hedge gives a graph, or a reason", {
+  set.seed(9)
+  hedge <- setminus.owin(square(200), owin(c(1, 199), c(1, 199)))
+  X <- uniform_types(90, window = hedge)
+  expect_caution(graph <- partialGraph(X, tapers = 4), "barely resolve")
+  expect_false(anyNA(graph$partial$p))
+  expect_refusal(suppressWarnings(partialGraph(X, tapers = 4, kmax = 0.1)), "window is too thin")
+})
+
+test_that("units change no p-value", {
   wanted <- partialGraph(woods)$partial$p
-  withr::with_options(
-    list(partialK.threads = 1), expect_identical(partialGraph(woods)$partial$p, wanted)
-  )
   moved <- shift(affine(woods, 1e6 * diag(2)), c(5e5, 6e6))
   expect_equal(partialGraph(moved)$partial$p, wanted, tolerance = 1e-3)
 })

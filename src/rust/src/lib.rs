@@ -8,7 +8,7 @@ mod run;
 use extendr_api::prelude::*;
 use ndarray::Array2;
 use partialk_core::analysis::Analysis;
-use partialk_core::inference::{self, Tally, Test};
+use partialk_core::inference::{self, Tally, Test, Tests};
 use partialk_core::maps::{self, Maps};
 use partialk_core::radial::LagProfile;
 use partialk_core::taper::Slepian;
@@ -36,13 +36,8 @@ fn rust_curves(job: List, request: List, reach: &[f64], control: List) -> List {
 #[extendr]
 fn rust_terms(job: List, request: List, blocks: i32, control: List) -> List {
     let (analysis, request) = (read::analysis(job.into()), read::request(request.into()));
-    let of_pair = |terms: residual::Terms| {
-        list!(
-            values = terms.values,
-            poisson_error = terms.poisson_error,
-            stationary_error = terms.stationary_error
-        )
-    };
+    let of_pair =
+        |terms: residual::Terms| list!(values = terms.values, poisson_error = terms.poisson_error);
     run(
         control.into(),
         |context| residual::terms(&analysis, &request, blocks as usize, context),
@@ -57,17 +52,10 @@ fn rust_whitened(job: List, questions: List, request: List, blocks: i32, control
     let read_question =
         |one: Robj| read::question(&one.as_list().unwrap().into(), analysis.processes.len());
     let questions: Vec<_> = questions.values().map(read_question).collect();
-    let write = |test: whitened::Test| {
-        list!(
-            deviations = matrix(&test.deviations),
-            roughness = matrix(&test.roughness),
-            angles = test.angles
-        )
-    };
     run(
         control.into(),
         |context| whitened::test(&analysis, &questions, &request, blocks as usize, context),
-        |tests| List::from_values(tests.into_iter().map(write)),
+        |tests| List::from_values(tests.iter().map(write_tests)),
     )
 }
 
@@ -75,13 +63,6 @@ fn rust_whitened(job: List, questions: List, request: List, blocks: i32, control
 #[extendr]
 fn rust_labels(job: List, request: List, blocks: i32, control: List) -> List {
     let (labelled, request) = (read::labelled(job.into()), read::request(request.into()));
-    let write_evidence = |evidence: labels::Evidence| {
-        list!(
-            partial = write_test(&evidence.partial),
-            ordinary = write_test(&evidence.ordinary),
-            terms = matrix(&evidence.terms)
-        )
-    };
     run(
         control.into(),
         |context| labels::estimate(&labelled, &request, blocks as usize, context),
@@ -90,10 +71,15 @@ fn rust_labels(job: List, request: List, blocks: i32, control: List) -> List {
                 observed = matrix(&prediction.observed),
                 chance = matrix(&prediction.chance),
                 predicted = matrix(&prediction.predicted),
-                tests = evidence.map_or(list!(), write_evidence)
+                tests = evidence.as_ref().map_or(list!(), |evidence| write_tests(&evidence.tests)),
+                terms = evidence.map(|evidence| matrix(&evidence.terms))
             )
         },
     )
+}
+
+fn write_tests(tests: &Tests) -> List {
+    list!(partial = write_test(&tests.partial), ordinary = write_test(&tests.ordinary))
 }
 
 fn write_test(test: &Test) -> List {
@@ -117,6 +103,15 @@ fn write_test(test: &Test) -> List {
 fn rust_counts_at(test: List, deviations: &[f64]) -> Vec<f64> {
     let tallies = read::tallies(&test.into(), deviations.len());
     tallies.iter().zip(deviations).map(|(tally, &z)| tally.count_at(z)).collect()
+}
+
+/// For each deviation, by distance and pair, the p-value that it would have as its pair's largest.
+#[extendr]
+fn rust_exceedances(angles: &[f64], deviations: RMatrix<f64>) -> RMatrix<f64> {
+    let steps = deviations.nrows() - 1;
+    RMatrix::new_matrix(deviations.nrows(), deviations.ncols(), |row, pair| {
+        inference::exceedance(angles[pair * steps..][..steps].into(), deviations[[row, pair]].abs())
+    })
 }
 
 /// The deviation at which a pair with these angles has the p-value `alpha`.
@@ -263,6 +258,7 @@ extendr_module! {
     fn rust_terms;
     fn rust_labels;
     fn rust_counts_at;
+    fn rust_exceedances;
     fn rust_critical_level;
     fn rust_predicted_neighbours;
     fn rust_neighbours;

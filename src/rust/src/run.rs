@@ -61,6 +61,7 @@ pub fn run<T: Send>(
         Err(Failure::Memory(bytes)) => list!(failure = "memory", size = bytes),
         Err(Failure::BasisTooLarge(terms)) => list!(failure = "basis", size = terms),
         Err(Failure::TooManyPairs(pairs)) => list!(failure = "pairs", size = pairs),
+        Err(Failure::ThinWindow) => list!(failure = "thin"),
     }
 }
 

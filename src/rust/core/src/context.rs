@@ -19,6 +19,8 @@ pub enum Failure {
     BasisTooLarge(f64),
     /// About this many pairs of points would have to be counted.
     TooManyPairs(f64),
+    /// No node of the test's grid lies well inside the window.
+    ThinWindow,
 }
 
 pub type Result<T> = std::result::Result<T, Failure>;

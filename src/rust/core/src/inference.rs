@@ -21,6 +21,14 @@ use ndarray::{Array1, Array2, ArrayView1, Zip};
 /// not vanish as the prediction does. A higher share costs power for types that live apart.
 const LEAST_SHARE_IN_VARIANCE: f64 = 0.5;
 
+/// A linear prediction can fall below nothing, so it is held at this share of chance.
+pub(crate) const LEAST_PREDICTED: f64 = 0.1;
+
+/// A prediction with that floor, which may hide an attraction but must not make a repulsion.
+pub(crate) fn held_prediction(predicted: f64, observed: f64, chance: f64) -> f64 {
+    predicted.max(observed.min(LEAST_PREDICTED * chance))
+}
+
 /// The evidence about one pair of types at one distance, in pairs of points.
 #[derive(Clone, Copy, Default)]
 pub struct Tally {
@@ -62,6 +70,13 @@ impl Tally {
         }
     }
 
+    /// Multiplies the standard error by this factor.
+    pub(crate) fn widen(&mut self, factor: f64) {
+        self.counting_dispersion *= factor * factor;
+        self.dispersion *= factor * factor;
+        self.doubt *= factor;
+    }
+
     /// The `O` that would give this deviation, or 0 if no count is low enough.
     pub fn count_at(&self, deviation: f64) -> f64 {
         // The root of d^2 = z^2 (V_0 + slope d) that has the sign of z.
@@ -71,7 +86,14 @@ impl Tally {
     }
 }
 
+/// The same pairs, with and without adjustment.
+pub struct Tests {
+    pub partial: Test,
+    pub ordinary: Test,
+}
+
 /// The evidence about some pairs of types.
+#[derive(Clone)]
 pub struct Test {
     /// By distance and pair.
     pub tallies: Array2<Tally>,

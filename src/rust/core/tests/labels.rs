@@ -78,8 +78,8 @@ fn shuffled_labels_give_standard_normal_deviations() {
     for seed in 0..30 {
         let (_, evidence) =
             at_two_spacings(&labelled(2, 3000, 7, seed, |_, u| (7.0 * u * u) as usize));
-        ordinary.extend(evidence.ordinary.deviations());
-        partial.extend(evidence.partial.deviations());
+        ordinary.extend(evidence.tests.ordinary.deviations());
+        partial.extend(evidence.tests.partial.deviations());
     }
     let squares = |values: &[f64]| values.iter().map(|z| z * z).collect::<Vec<_>>();
     // These are 840 deviations, so a mean is known to 0.035, and a variance to 0.05.

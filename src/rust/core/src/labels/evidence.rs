@@ -6,7 +6,7 @@ use super::adjustment::ordinary_dispersion;
 use super::blocks::Blocks;
 use super::{Fit, Prediction};
 use crate::context::{Context, Result};
-use crate::inference::{angle_between, Tally, Test};
+use crate::inference::{angle_between, Tally, Test, Tests};
 use crate::pairs::Bins;
 use crate::special::ratio;
 
@@ -18,9 +18,12 @@ const DOUBT_OF_COMPETITION: f64 = 0.5;
 /// With too few types to fit their competition, it is part of the error in what is explained.
 const DOUBT_WITHOUT_FIT: f64 = 0.15;
 
+/// About this share of a count's variance lies beyond the highest wavenumber, where no fit takes
+/// any of it away.
+const BEYOND_SPECTRUM: f64 = 0.1;
+
 pub struct Evidence {
-    pub partial: Test,
-    pub ordinary: Test,
+    pub tests: Tests,
     /// By distance and block, each block's part in the first pair's ordinary excess.
     pub terms: Array2<f64>,
 }
@@ -68,6 +71,7 @@ impl Evidence {
                 0.0 => 1.0,
                 known => adjustment.fitted_dispersion[at] / known,
             };
+            let fitting = fitting + BEYOND_SPECTRUM * (1.0 - fitting);
             let explained = doubted * adjustment.explained[at];
             Tally {
                 predicted: prediction.predicted[at],
@@ -80,8 +84,10 @@ impl Evidence {
         let angles = angles(&fit).insert_axis(Axis(1));
         let angles = angles.broadcast((angles.nrows(), pairs.len())).unwrap().to_owned();
         Ok(Self {
-            partial: Test { tallies: partial, angles: angles.clone() },
-            ordinary: Test { tallies: ordinary, angles },
+            tests: Tests {
+                partial: Test { tallies: partial, angles: angles.clone() },
+                ordinary: Test { tallies: ordinary, angles },
+            },
             terms: blocks.terms,
         })
     }

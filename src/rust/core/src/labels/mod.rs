@@ -24,6 +24,7 @@ pub use evidence::Evidence;
 pub use neighbours::predicted_neighbours;
 
 use crate::context::{Context, Result};
+use crate::inference::held_prediction;
 use crate::pairs::Bins;
 use crate::partial::Question;
 use crate::radial::{Request, Summary};
@@ -33,8 +34,6 @@ use counts::{Counter, Counts};
 use scale::{Scale, Views};
 use spectrum::Excess;
 
-/// A linear prediction can fall below nothing, so it is held at this share of chance.
-const LEAST_PREDICTED: f64 = 0.1;
 /// The pair correlation smooths over bins this many spacings wide, and this many bandwidths away.
 const DENSITY_BIN: f64 = 0.05;
 const DENSITY_REACH: f64 = 4.0;
@@ -152,10 +151,9 @@ impl<'a> Fit<'a> {
         if let Some(adjustment) = &adjustment {
             predicted += &adjustment.explained;
         }
-        // The floor may hide an attraction, but must not make a repulsion.
         Zip::from(&mut predicted).and(&chance).and(&observed).for_each(
             |value, chance, observed| {
-                *value = value.max(observed.min(LEAST_PREDICTED * chance));
+                *value = held_prediction(*value, *observed, *chance);
             },
         );
         Ok(Prediction { observed, chance, predicted, adjustment })

@@ -3,8 +3,9 @@
 use ndarray::{Array2, Axis};
 
 use super::scale::WAVENUMBERS;
-use super::{Fit, Labelled, LEAST_PREDICTED};
+use super::{Fit, Labelled};
 use crate::context::{Context, Result};
+use crate::inference::LEAST_PREDICTED;
 use crate::pairs::neighbour_sums;
 use crate::partial::real;
 use crate::radial::{Request, Summary};

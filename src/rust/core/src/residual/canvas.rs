@@ -20,8 +20,6 @@ pub struct Canvas {
     pub reweighting: Vec<f64>,
     /// At each lag, the tapers' lag window over that of the reweighted residuals.
     pub lag_ratio: Vec<f64>,
-    /// The factor by which the uneven weight raises the variance of a product of fields.
-    pub unevenness: f64,
     pub blocks: Vec<u32>,
     pub block_count: usize,
 }
@@ -84,8 +82,7 @@ impl Canvas {
         let lag_ratio = (0..grid.size()).into_par_iter().map(ratio).collect();
 
         let blocks = blocks::divide(&grid, &coverage, window.sides, block_count);
-        let unevenness = coverage.iter().map(|v| v * v).sum::<f64>() / grid.size() as f64;
-        Ok(Self { grid, probe, reweighting, lag_ratio, unevenness, blocks, block_count })
+        Ok(Self { grid, probe, reweighting, lag_ratio, blocks, block_count })
     }
 
     /// For each block, the part of a process's atom that its points bring.

@@ -29,9 +29,6 @@ pub struct Terms {
     pub values: Vec<f64>,
     /// The standard error at each distance if the types were independent and Poisson.
     pub poisson_error: Vec<f64>,
-    /// And if the residuals were independent and stationary, with the spectra that they show.
-    /// Within one type it is 0, as that spectrum is what is tested.
-    pub stationary_error: Vec<f64>,
 }
 
 /// The terms of each reported pair. The lattice's spacing must be one over the box's sides.
@@ -87,10 +84,7 @@ pub fn terms(
             let of_pair = |pair: &Residuals| {
                 context.proceed()?;
                 context.advance(work);
-                Ok((
-                    pair.terms(&canvas, &kernel, &mut scratch),
-                    [pair.poisson_error(&kernel), pair.stationary_error(&canvas, &kernel)],
-                ))
+                Ok((pair.terms(&canvas, &kernel, &mut scratch), pair.poisson_error(&kernel)))
             };
             residuals.iter().map(of_pair).collect::<Result<Vec<_>>>()
         };
@@ -100,10 +94,9 @@ pub fn terms(
             .map(at_distance)
             .collect::<Result<Vec<_>>>()?
         {
-            for (terms, (values, errors)) in terms.iter_mut().zip(of_pairs) {
+            for (terms, (values, error)) in terms.iter_mut().zip(of_pairs) {
                 terms.values.extend(values);
-                terms.poisson_error.push(errors[0]);
-                terms.stationary_error.push(errors[1]);
+                terms.poisson_error.push(error);
             }
         }
     }
@@ -222,17 +215,6 @@ impl Residuals {
                 (0..2).flat_map(|side| sums.iter().map(move |sum| scale * sum[side])).collect()
             }
         }
-    }
-
-    fn stationary_error(&self, canvas: &Canvas, kernel: &Kernel) -> f64 {
-        let [x, y] = &self.transforms;
-        if self.atoms.is_some() {
-            return 0.0;
-        }
-        let weight = |at: usize| kernel.whole[at].norm_sqr();
-        let variance: f64 =
-            (0..x.len()).map(|at| weight(at) * x[at].norm_sqr() * y[at].norm_sqr()).sum();
-        self.scale * (canvas.unevenness * variance).sqrt() / (canvas.grid.size() as f64).powi(2)
     }
 
     fn poisson_error(&self, kernel: &Kernel) -> f64 {

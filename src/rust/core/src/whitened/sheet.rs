@@ -1,9 +1,10 @@
-//! The periodic grid on which whitened fields are drawn: its weights, modes and blocks.
+//! The periodic grid that the test against space works on: its weights, modes and bands.
 
-use std::f64::consts::FRAC_PI_2;
+use std::collections::BTreeMap;
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use crate::analysis::Analysis;
-use crate::blocks;
+use crate::context::{Failure, Result};
 use crate::fft::{fast_length, Grid};
 use crate::lattice::norm;
 use crate::window::Window;
@@ -11,18 +12,27 @@ use crate::Point;
 
 /// The weight falls to 0 over this share of the window's width. Unseen points outside the window
 /// are a cause that all types share. A volume is nearly all edge, so there the fall must be gentler.
-const EDGE_SHARES: [f64; 3] = [0.1, 0.1, 0.25];
+const EDGE_SHARES: [f64; 3] = [0.1, 0.05, 0.25];
 /// Each ring of wavenumbers is wider than the last by about this share.
 const RING_GROWTH: f64 = 0.2;
+/// The kernels are constant on bands, of which a ring has this many. With a sector, each is split
+/// into the second number of directions.
+const BANDS_PER_RING: f32 = 2.5;
+const DIRECTIONS: f64 = 24.0;
 
 /// One of each pair of opposite wavenumbers.
 pub struct Mode {
     pub index: [i64; 3],
-    /// Its node, and its opposite's.
-    pub nodes: [u32; 2],
     pub wavenumber: f64,
     /// Its place among the rings, with a fraction.
     pub ring: f32,
+    pub band: u32,
+}
+
+impl Mode {
+    pub fn opposite(&self) -> [i64; 3] {
+        self.index.map(|steps| -steps)
+    }
 }
 
 pub struct Sheet<'a> {
@@ -30,14 +40,14 @@ pub struct Sheet<'a> {
     pub grid: Grid<f32>,
     /// At each node. Between nodes it is interpolated linearly, so its transform is known exactly.
     pub weights: Vec<f64>,
+    pub mean_square: f64,
     /// The factor by which the uneven weight raises the variance of a product of fields.
     pub unevenness: f64,
     /// In increasing order of index.
     pub modes: Vec<Mode>,
     pub ring_count: usize,
-    /// The nodes block by block, and where each block ends among them.
-    pub nodes: Vec<u32>,
-    pub block_ends: Vec<usize>,
+    /// The modes of each band, from low wavenumbers to high.
+    pub bands: Vec<Vec<u32>>,
 }
 
 impl<'a> Sheet<'a> {
@@ -57,7 +67,7 @@ impl<'a> Sheet<'a> {
         })
     }
 
-    pub fn new(analysis: &'a Analysis, block_count: usize) -> Self {
+    pub fn new(analysis: &'a Analysis, directed: bool) -> Result<Self> {
         let (window, grid) = (&analysis.window, Grid::new(Self::shape(analysis)));
         let width = (window.box_volume() * window.fill()).powf(1.0 / window.dimension as f64);
         let weights = if window.is_box() {
@@ -68,6 +78,9 @@ impl<'a> Sheet<'a> {
         let power = |exponent: i32| {
             weights.iter().map(|weight| weight.powi(exponent)).sum::<f64>() / grid.size() as f64
         };
+        if power(2) == 0.0 {
+            return Err(Failure::ThinWindow);
+        }
 
         let [a, b, c] = Self::extent(analysis);
         let indices =
@@ -77,31 +90,22 @@ impl<'a> Sheet<'a> {
             let wavenumber = norm(window.to_unit([x as f64, z as f64, y as f64]));
             (index > [0; 3] && wavenumber <= analysis.lattice.limit * (1.0 + 1e-9)).then(|| Mode {
                 index,
-                nodes: [grid.position(index) as u32, grid.position([-x, -z, -y]) as u32],
                 wavenumber,
                 ring: (((2.0 + (wavenumber * width).max(1.0)) / 3.0).ln() / RING_GROWTH) as f32,
+                band: 0,
             })
         };
-        let modes: Vec<Mode> = indices.filter_map(mode).collect();
-
-        let block_of = blocks::divide(&grid, &weights, window.sides, block_count);
-        let mut members = vec![Vec::new(); block_count];
-        block_of.iter().zip(0..).for_each(|(&block, node)| members[block as usize].push(node));
-        let mut end = 0;
-        let next_end = |nodes: &Vec<u32>| {
-            end += nodes.len();
-            end
-        };
-        Self {
-            unevenness: power(4) / power(2).powi(2).max(f64::MIN_POSITIVE),
+        let mut modes: Vec<Mode> = indices.filter_map(mode).collect();
+        Ok(Self {
+            mean_square: power(2),
+            unevenness: power(4) / power(2).powi(2),
             ring_count: modes.iter().map(|mode| mode.ring as usize).max().unwrap_or(0) + 2,
-            block_ends: members.iter().map(next_end).collect(),
-            nodes: members.concat(),
+            bands: assign_bands(&mut modes, window, directed),
             window,
             grid,
             weights,
             modes,
-        }
+        })
     }
 
     pub fn weight_at(&self, point: &Point) -> f64 {
@@ -119,6 +123,19 @@ impl<'a> Sheet<'a> {
         };
         (0..1 << axes.len()).map(of_corner).sum()
     }
+}
+
+fn assign_bands(modes: &mut [Mode], window: &Window, directed: bool) -> Vec<Vec<u32>> {
+    let mut bands = BTreeMap::<_, Vec<u32>>::new();
+    for (mode, at) in modes.iter().zip(0..) {
+        let [x, _, y] = window.to_unit(mode.index.map(|steps| steps as f64));
+        let direction = if directed { (y.atan2(x) / PI * DIRECTIONS).round() as i64 } else { 0 };
+        bands.entry(((mode.ring * BANDS_PER_RING) as u32, direction)).or_default().push(at);
+    }
+    for (members, band) in bands.values().zip(0..) {
+        members.iter().for_each(|&mode| modes[mode as usize].band = band);
+    }
+    bands.into_values().collect()
 }
 
 fn ramp(share: f64) -> f64 {

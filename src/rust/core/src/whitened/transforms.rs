@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rustfft::num_complex::Complex as Stored;
 
 use super::sheet::{Mode, Sheet};
-use super::{Complex32, Spectrum};
+use super::{jobs_each, Complex32, Setting, Spectrum};
 use crate::analysis::{Analysis, Process};
 use crate::context::{Context, Result};
 use crate::fft::Grid;
@@ -21,7 +21,39 @@ const TOLERANCE: f64 = 1e-5;
 const LEAST_POWER_OF_POINTS: f64 = 1e-8;
 const LEAST_POWER_OF_FIELD: f64 = 3e-3;
 
-pub fn whitened(analysis: &Analysis, sheet: &Sheet, context: &Context) -> Result<Vec<Spectrum>> {
+/// One whitened process.
+pub struct White {
+    pub values: Spectrum,
+    /// `a`: on each band, the root of the spectrum that it was divided by.
+    pub amplitudes: Vec<f64>,
+    /// A type's total strength, or the total of a field's strengths above their mean.
+    pub mass: f64,
+    /// A type's intensity in the unit box, under the squared weight. For a field it is 0.
+    pub intensity: f64,
+    pub is_field: bool,
+}
+
+impl Setting<'_> {
+    /// `w`: a pair's further weight on a band. A field is fixed, not random, so the best test
+    /// of a type against it divides by the type's spectrum alone. That is `w = a_j / a_i`.
+    #[inline(always)]
+    pub fn emphasis(&self, (i, j): (usize, usize), band: usize) -> f64 {
+        let (first, second) = (&self.white[i], &self.white[j]);
+        if second.is_field {
+            second.amplitudes[band] / first.amplitudes[band]
+        } else {
+            1.0
+        }
+    }
+}
+
+/// At most this many `workers` transform at once.
+pub fn whitened(
+    analysis: &Analysis,
+    sheet: &Sheet,
+    workers: usize,
+    context: &Context,
+) -> Result<Vec<White>> {
     // The transform needs a period of twice the box, so every other one of its modes is used.
     let period = [0, 1, 2].map(|axis| 2 * usize::from(sheet.window.axes().contains(&axis)));
     let extent = Sheet::extent(analysis).map(|extent| 2 * extent);
@@ -30,15 +62,29 @@ pub fn whitened(analysis: &Analysis, sheet: &Sheet, context: &Context) -> Result
         (Nufft::<f64>::new(modes, TOLERANCE), Nufft::<f32>::new(modes, TOLERANCE));
     let of_weight = weight_transform(sheet);
     let of_process = |scratch: &mut (Vec<Complex>, Vec<Complex32>), process: &Process| {
-        let mut values = match process.nyquist {
-            Some(_) => centred(process, sheet, &of_weight, (&double, &mut scratch.0), context)?,
-            None => centred(process, sheet, &of_weight, (&single, &mut scratch.1), context)?,
+        let weights: Vec<f64> = process.points.iter().map(|point| sheet.weight_at(point)).collect();
+        let (weighted, is_field) = ((process, &weights[..]), process.nyquist.is_some());
+        let mut values = match is_field {
+            true => centred(weighted, sheet, &of_weight, (&double, &mut scratch.0), context)?,
+            false => centred(weighted, sheet, &of_weight, (&single, &mut scratch.1), context)?,
         };
-        let least = process.nyquist.map_or(LEAST_POWER_OF_POINTS, |_| LEAST_POWER_OF_FIELD);
-        whiten(&mut values, sheet, least);
-        Ok(values)
+        let least = if is_field { LEAST_POWER_OF_FIELD } else { LEAST_POWER_OF_POINTS };
+        let amplitudes = whiten(&mut values, sheet, least);
+        let strengths = process.strengths.iter();
+        let (mass, intensity) = match is_field {
+            true => (strengths.map(|strength| strength.max(0.0)).sum(), 0.0),
+            false => {
+                let seen = strengths.clone().zip(&weights).map(|(strength, h)| strength * h * h);
+                (strengths.sum(), seen.sum::<f64>() / sheet.mean_square)
+            }
+        };
+        Ok(White { values, amplitudes, mass, intensity, is_field })
     };
-    analysis.processes.par_iter().map_init(Default::default, of_process).collect()
+    let processes = analysis.processes.par_iter();
+    processes
+        .with_min_len(jobs_each(analysis.processes.len(), workers))
+        .map_init(Default::default, of_process)
+        .collect()
 }
 
 /// The transform of the weight, over its integral.
@@ -52,19 +98,18 @@ fn weight_transform(sheet: &Sheet) -> Vec<Complex> {
     let interpolated = |mode: &Mode| {
         let tent: f64 =
             (0..3).map(|axis| tents[axis][mode.index[axis].unsigned_abs() as usize]).product();
-        values[mode.nodes[0] as usize] * tent / values[0].re.max(f64::MIN_POSITIVE)
+        values[grid.position(mode.index)] * tent / values[0].re.max(f64::MIN_POSITIVE)
     };
     sheet.modes.iter().map(interpolated).collect()
 }
 
 fn centred<P: Precision>(
-    process: &Process,
+    (process, weights): (&Process, &[f64]),
     sheet: &Sheet,
     of_weight: &[Complex],
     (plan, scratch): (&Nufft<P>, &mut Vec<Stored<P>>),
     context: &Context,
 ) -> Result<Spectrum> {
-    let weights: Vec<f64> = process.points.iter().map(|point| sheet.weight_at(point)).collect();
     let total: f64 =
         weights.iter().zip(&process.strengths).map(|(weight, strength)| weight * strength).sum();
     // A field is centred pixel by pixel, and points by the weight's own transform.
@@ -95,7 +140,8 @@ fn centred<P: Precision>(
 }
 
 /// The spectrum is smoothed over neighbouring rings, and interpolated between them.
-fn whiten(values: &mut [Complex32], sheet: &Sheet, least_share: f64) {
+/// Gives the mean divisor on each band.
+fn whiten(values: &mut [Complex32], sheet: &Sheet, least_share: f64) -> Vec<f64> {
     let split =
         |mode: &Mode| (mode.ring as usize, f64::from(mode.ring - (mode.ring as usize) as f32));
     let mut sums = vec![[0.0; 2]; sheet.ring_count + 2];
@@ -112,7 +158,12 @@ fn whiten(values: &mut [Complex32], sheet: &Sheet, least_share: f64) {
     let powers: Vec<f64> = sums.windows(3).map(smoothed).collect();
     let least = powers.iter().fold(1e-30, |least, power| f64::max(least, least_share * power));
     let logs: Vec<f64> = powers.iter().map(|power| -power.max(least).ln() / 2.0).collect();
-    for (value, (ring, part)) in values.iter_mut().zip(sheet.modes.iter().map(split)) {
-        *value *= (((1.0 - part) * logs[ring] + part * logs[ring + 1]) as f32).exp();
+    let mut amplitudes = vec![0.0; sheet.bands.len()];
+    for (value, mode) in values.iter_mut().zip(&sheet.modes) {
+        let (ring, part) = split(mode);
+        let factor = (((1.0 - part) * logs[ring] + part * logs[ring + 1]) as f32).exp();
+        *value *= factor;
+        amplitudes[mode.band as usize] += f64::from(factor);
     }
+    amplitudes.iter().zip(&sheet.bands).map(|(sum, band)| band.len() as f64 / sum).collect()
 }

@@ -1,0 +1,107 @@
+//! The weight of each band of wavenumbers at each distance.
+
+use std::f64::consts::{PI, TAU};
+
+use ndarray::Array2;
+use rayon::prelude::*;
+
+use super::sheet::Sheet;
+use super::{Complex32, Spectrum};
+use crate::context::{Context, Result};
+use crate::radial::{ball_volume, Request, Sector, Summary};
+
+/// A ball's edge is blurred by a Gaussian with this share of its radius. Real links fade with
+/// distance, so a soft edge has more power, and it makes neighbouring distances agree.
+const SOFTNESS: f64 = 0.25;
+/// A band's weight is the mean of at most about this many of its modes.
+const SAMPLED_MODES: usize = 32;
+
+pub struct Kernels {
+    /// `K`, by distance and band. It is 1 at wavenumber 0.
+    pub weights: Array2<Complex32>,
+    /// By distance, the share of the window in which a point's partners are counted.
+    pub shares: Vec<f64>,
+}
+
+impl Kernels {
+    pub fn new(sheet: &Sheet, request: &Request, context: &Context) -> Result<Self> {
+        let of_radius = |&radius: &f64| {
+            context.proceed()?;
+            let even = isotropic(sheet, request.summary, radius);
+            let weights = match request.sector {
+                Some(sector) => cut_to_sector(sheet, &even, sector),
+                None => even,
+            };
+            Ok((share(sheet, request, radius, &weights), weights))
+        };
+        let rows: Vec<_> = request.radii.par_iter().map(of_radius).collect::<Result<_>>()?;
+        let shape = (rows.len(), sheet.bands.len());
+        Ok(Self {
+            weights: Array2::from_shape_fn(shape, |(row, band)| rows[row].1[band]),
+            shares: rows.iter().map(|row| row.0).collect(),
+        })
+    }
+}
+
+fn isotropic(sheet: &Sheet, summary: Summary, radius: f64) -> Spectrum {
+    let dimension = sheet.window.dimension;
+    let softening = match summary {
+        Summary::Cumulative => Summary::Density { bandwidth: SOFTNESS * radius },
+        Summary::Density { .. } => Summary::Cumulative,
+    };
+    let at_zero = summary.of_wave(dimension, radius, 0.0).max(f64::MIN_POSITIVE);
+    let of_mode = |&mode: &u32| {
+        let wavenumber = sheet.modes[mode as usize].wavenumber;
+        summary.of_wave(dimension, radius, wavenumber) / at_zero * softening.damping(wavenumber)
+    };
+    let of_band = |members: &Vec<u32>| {
+        let sample = members.iter().step_by(members.len().div_ceil(SAMPLED_MODES));
+        let count = sample.len() as f64;
+        Complex32::from((sample.map(of_mode).sum::<f64>() / count) as f32)
+    };
+    sheet.bands.iter().map(of_band).collect()
+}
+
+/// The pair correlation's kernel has no edge. Its effective volume is `1 / sum |K|^2`.
+fn share(sheet: &Sheet, request: &Request, radius: f64, weights: &[Complex32]) -> f64 {
+    let window = sheet.window;
+    let of_box = match request.summary {
+        Summary::Cumulative => {
+            request.share() * ball_volume(window.dimension, radius) / window.box_volume()
+        }
+        Summary::Density { .. } => {
+            let energy = |(weight, members): (&Complex32, &Vec<u32>)| {
+                f64::from(weight.norm_sqr()) * members.len() as f64
+            };
+            1.0 / (1.0 + 2.0 * weights.iter().zip(&sheet.bands).map(energy).sum::<f64>())
+        }
+    };
+    of_box / window.fill()
+}
+
+/// An isotropic kernel, kept only at the lags that lie in a sector.
+fn cut_to_sector(sheet: &Sheet, even: &[Complex32], sector: Sector) -> Spectrum {
+    let (grid, sides) = (&sheet.grid, sheet.window.sides);
+    let mut values = grid.zeros();
+    values[0] = 1.0.into();
+    for mode in &sheet.modes {
+        values[grid.position(mode.index)] = even[mode.band as usize];
+        values[grid.position(mode.opposite())] = even[mode.band as usize];
+    }
+    grid.inverse(&mut values);
+    let (middle, share) = ((sector.begin + sector.end) / 2.0, sector.angle() / TAU);
+    for (value, [x, _, y]) in values.iter_mut().zip(grid.signed_indices()) {
+        let east = x as f64 * sides[0] / grid.shape[0] as f64;
+        let north = y as f64 * sides[2] / grid.shape[2] as f64;
+        let from_middle = ((north.atan2(east) - middle + PI).rem_euclid(TAU) - PI).abs();
+        // A node that the sector's edge crosses counts in part.
+        let depth = (sector.angle() / 2.0 - from_middle) * (x as f64).hypot(y as f64);
+        let inside = if (x, y) == (0, 0) { share } else { (0.5 + depth).clamp(0.0, 1.0) };
+        *value *= (inside / share / grid.size() as f64) as f32;
+    }
+    grid.inverse(&mut values);
+    let of_mode = |&mode: &u32| values[grid.position(sheet.modes[mode as usize].index)];
+    let of_band =
+        |members: &Vec<u32>| members.iter().map(of_mode).sum::<Complex32>() / members.len() as f32;
+    sheet.bands.iter().map(of_band).collect()
+}

@@ -1,0 +1,226 @@
+//! The products of each pair's residuals, summed over the wavenumbers under each kernel.
+//!
+//! A *cell* is the modes of one tile in one band. There the kernels and the regression are both
+//! constant, so one matrix of products serves every pair and every distance.
+
+use ndarray::linalg::general_mat_mul;
+use ndarray::{s, Array1, Array2, Axis};
+
+use super::regress::Residuals;
+use super::{Complex32, Setting};
+use crate::context::{merge_in_order, Result};
+use crate::Complex;
+
+/// One job takes tiles until it has this many modes.
+const MODES_PER_JOB: usize = 2000;
+/// The modes that are multiplied at once, which then fit in the cache.
+const MODES_PER_PRODUCT: usize = 256;
+
+/// Each is by distance and pair. `K` is the kernel, `e_i` and `e_j` are the pair's residuals, `a`
+/// is what a process was divided by to whiten it, and `w` is the pair's [`Setting::emphasis`].
+pub struct Sums<T = f64> {
+    /// `sum Re(K w conj(e_i) e_j)`
+    pub statistic: Array2<T>,
+    /// The same, with each band weighted by its share of misfit.
+    pub broad: Array2<T>,
+    /// The statistic's variance if the two had independent phases: `sum |K w|^2 |e_i|^2 |e_j|^2 / 2`.
+    pub variance: Array2<T>,
+    /// In the same way, its covariance with the statistic of the distance before.
+    pub covariance: Array2<T>,
+    /// `sum Re(K conj(e_i) e_j) a_i a_j`, which undoes the whitening.
+    pub unwhitened: Array2<T>,
+    /// How the statistic grows with a link. For two types it is `sum |K|^2 / (a_i a_j)`, and for a
+    /// type and a field `sum Re(K) w^2 |e_j|^2`.
+    pub response: Array2<T>,
+}
+
+/// The modes of one tile in one band.
+struct Cell<'a> {
+    tile: usize,
+    band: usize,
+    modes: &'a [u32],
+}
+
+/// Some processes, each once, and each pair's place among them.
+struct Side {
+    processes: Vec<usize>,
+    places: Vec<usize>,
+}
+
+impl Sums {
+    pub fn new(
+        setting: &Setting,
+        residuals: &Residuals,
+        pairs: &[(usize, usize)],
+        misfits: &[f32],
+    ) -> Result<Self> {
+        let sides = [Side::new(pairs, |pair| pair.0), Side::new(pairs, |pair| pair.1)];
+        let of_cells = |_: &mut (), cells: &Vec<Cell>| {
+            let terms = Terms::new(setting, residuals, pairs, &sides, cells)?;
+            Ok(terms.under_kernels(setting, cells, misfits, setting.white[pairs[0].1].is_field))
+        };
+        let mut total = Self::zeros((setting.kernels.weights.nrows(), pairs.len()));
+        let merge = |mut part: Sums<f32>| {
+            for (sum, part) in total.parts().into_iter().zip(part.parts()) {
+                sum.zip_mut_with(part, |sum, &part| *sum += f64::from(part));
+            }
+        };
+        merge_in_order(&jobs(setting, &residuals.tiles), || (), of_cells, merge)?;
+        Ok(total)
+    }
+}
+
+impl<T: Clone + Default> Sums<T> {
+    fn zeros(shape: (usize, usize)) -> Self {
+        let [statistic, broad, variance, covariance, unwhitened, response] =
+            [0; 6].map(|_| Array2::default(shape));
+        Self { statistic, broad, variance, covariance, unwhitened, response }
+    }
+
+    fn parts(&mut self) -> [&mut Array2<T>; 6] {
+        let Self { statistic, broad, variance, covariance, unwhitened, response } = self;
+        [statistic, broad, variance, covariance, unwhitened, response]
+    }
+}
+
+impl Side {
+    fn new(pairs: &[(usize, usize)], member: impl Fn(&(usize, usize)) -> usize) -> Self {
+        let mut processes: Vec<usize> = pairs.iter().map(&member).collect();
+        processes.sort_unstable();
+        processes.dedup();
+        let place = |pair| processes.partition_point(|&process| process < member(pair));
+        Self { places: pairs.iter().map(place).collect(), processes }
+    }
+
+    /// The residuals, by process and mode.
+    fn gather(&self, residuals: &Residuals, modes: &[u32]) -> Array2<Complex32> {
+        let mut values = Vec::with_capacity(self.processes.len() * modes.len());
+        for &process in &self.processes {
+            let spectrum = residuals.of(process);
+            values.extend(modes.iter().map(|&mode| spectrum[mode as usize]));
+        }
+        Array2::from_shape_vec((self.processes.len(), modes.len()), values).unwrap()
+    }
+}
+
+/// The cells of some tiles, whose modes are in the order of their bands.
+fn jobs<'a>(setting: &Setting, tiles: &'a [Vec<u32>]) -> Vec<Vec<Cell<'a>>> {
+    let band_of = |mode: &u32| setting.sheet.modes[*mode as usize].band as usize;
+    let (mut jobs, mut taken) = (Vec::<Vec<Cell>>::new(), MODES_PER_JOB);
+    for (tile, members) in tiles.iter().enumerate() {
+        if taken >= MODES_PER_JOB {
+            jobs.push(Vec::new());
+            taken = 0;
+        }
+        let cells = members.chunk_by(|a, b| band_of(a) == band_of(b));
+        let cells = cells.map(|modes| Cell { tile, band: band_of(&modes[0]), modes });
+        jobs.last_mut().unwrap().extend(cells);
+        taken += members.len();
+    }
+    jobs
+}
+
+/// What the kernels multiply, by cell and pair.
+struct Terms {
+    /// Real parts, and then imaginary parts.
+    cross: [Array2<f32>; 2],
+    unwhitened: [Array2<f32>; 2],
+    variance: Array2<f32>,
+    response: Array2<f32>,
+}
+
+impl Terms {
+    fn new(
+        setting: &Setting,
+        residuals: &Residuals,
+        pairs: &[(usize, usize)],
+        sides: &[Side; 2],
+        cells: &[Cell],
+    ) -> Result<Self> {
+        let zeros = || Array2::zeros((cells.len(), pairs.len()));
+        let (mut cross, mut unwhitened) = ([zeros(), zeros()], [zeros(), zeros()]);
+        let (mut variance, mut response) = (zeros(), zeros());
+        for (row, cell) in cells.iter().enumerate() {
+            setting.context.proceed()?;
+            let (products, powers) = products(residuals, sides, cell.modes);
+            let count = cell.modes.len() as f64;
+            for (at, &(i, j)) in pairs.iter().enumerate() {
+                let (a, b) = (sides[0].places[at], sides[1].places[at]);
+                let product = Complex::new(products[[a, b]].re.into(), products[[a, b]].im.into());
+                let slopes = residuals.slopes(cell.tile, i, j);
+                let (product, power) = slopes.of_pair(product, [powers[0][a], powers[1][b]]);
+
+                let [first, second] = [&setting.white[i], &setting.white[j]];
+                let amplitude = first.amplitudes[cell.band] * second.amplitudes[cell.band];
+                let emphasis = setting.emphasis((i, j), cell.band);
+                for (part, value) in [product.re, product.im].into_iter().enumerate() {
+                    cross[part][[row, at]] = (value * emphasis) as f32;
+                    unwhitened[part][[row, at]] = (value * amplitude) as f32;
+                }
+                let squared = emphasis * emphasis;
+                variance[[row, at]] = (squared * power[0] * power[1] / (2.0 * count)) as f32;
+                response[[row, at]] =
+                    if second.is_field { squared * power[1] } else { count / amplitude } as f32;
+            }
+            setting.context.advance(count);
+        }
+        Ok(Self { cross, unwhitened, variance, response })
+    }
+
+    fn under_kernels(
+        &self,
+        setting: &Setting,
+        cells: &[Cell],
+        misfits: &[f32],
+        of_field: bool,
+    ) -> Sums<f32> {
+        let bands: Vec<usize> = cells.iter().map(|cell| cell.band).collect();
+        let kernel = setting.kernels.weights.select(Axis(1), &bands);
+        let real = kernel.map(|weight| weight.re);
+        let energy = kernel.map(|weight| weight.norm_sqr());
+        let mut overlap = Array2::zeros(kernel.dim());
+        let steps =
+            kernel.slice(s![1.., ..]).to_owned() * kernel.slice(s![..-1, ..]).map(Complex32::conj);
+        overlap.slice_mut(s![1.., ..]).assign(&steps.map(|step| step.re));
+
+        let misfits: Array1<f32> = bands.iter().map(|&band| misfits[band]).collect();
+        Sums {
+            statistic: real_product(&kernel, &self.cross),
+            broad: real_product(&(&kernel * &misfits), &self.cross),
+            unwhitened: real_product(&kernel, &self.unwhitened),
+            variance: energy.dot(&self.variance),
+            covariance: overlap.dot(&self.variance),
+            response: if of_field { &real } else { &energy }.dot(&self.response),
+        }
+    }
+}
+
+/// The real part of the matrix product. Only a sector's kernel has an imaginary part.
+fn real_product(kernel: &Array2<Complex32>, values: &[Array2<f32>; 2]) -> Array2<f32> {
+    let mut sums = kernel.map(|weight| weight.re).dot(&values[0]);
+    if kernel.iter().any(|weight| weight.im != 0.0) {
+        general_mat_mul(-1.0, &kernel.map(|weight| weight.im), &values[1], 1.0, &mut sums);
+    }
+    sums
+}
+
+/// Over some modes: the sums of `conj(u_i) u_j` by the two sides' processes, and each one's power.
+fn products(
+    residuals: &Residuals,
+    sides: &[Side; 2],
+    modes: &[u32],
+) -> (Array2<Complex32>, [Vec<f64>; 2]) {
+    let mut sums = Array2::zeros((sides[0].processes.len(), sides[1].processes.len()));
+    let mut powers = [0, 1].map(|side| vec![0.0; sides[side].processes.len()]);
+    for modes in modes.chunks(MODES_PER_PRODUCT) {
+        let mut values = [0, 1].map(|side| sides[side].gather(residuals, modes));
+        for (powers, values) in powers.iter_mut().zip(&values) {
+            for (power, row) in powers.iter_mut().zip(values.outer_iter()) {
+                *power += f64::from(row.iter().map(Complex32::norm_sqr).sum::<f32>());
+            }
+        }
+        values[0].mapv_inplace(|value| value.conj());
+        general_mat_mul(1.0.into(), &values[0], &values[1].t(), 1.0.into(), &mut sums);
+    }
+    (sums, powers)
+}

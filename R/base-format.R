@@ -1,6 +1,6 @@
 # The version of the layout of results and tapers, which users keep with saveRDS().
 # A release that changes a layout raises it, and migrates older objects in `check_format()`.
-format_version <- 2L
+format_version <- 3L
 
 check_format <- function(x) {
   version <- (if (is.data.frame(x)) attr(x, "settings") else x[["settings"]] %||% x)[["format"]]
@@ -10,8 +10,11 @@ check_format <- function(x) {
       i = "Update partialK."
     )
   }
-  migrate <- if (isTRUE(version == 1)) from_format_1[[class(x)[1]]]
-  invisible(if (is.null(migrate)) x else migrate(x))
+  for (from in seq_len(format_version - 1)) {
+    migrate <- if (isTRUE(version <= from)) migrations[[from]][[class(x)[1]]]
+    x <- if (is.null(migrate)) x else migrate(x)
+  }
+  invisible(x)
 }
 
 study_from_format_1 <- function(x) {
@@ -37,4 +40,25 @@ pairs_from_format_1 <- function(x) {
   x
 }
 
-from_format_1 <- list(partialPairs = pairs_from_format_1, partialStudy = study_from_format_1)
+# A study's results have no counts, which `counts_at()` then takes from their curves.
+study_from_format_2 <- function(x) {
+  x$settings$format <- 3L
+  x
+}
+
+# Format 2 kept log((O + 1) / (Q + 1)), and one over chance. Chance must stand in for Q.
+comparison_from_format_2 <- function(x) {
+  x$scores$chance <- x$scores$predicted <- 1 / x$scores$variances
+  x$scores$observed <- pmax((x$scores$chance + 1) * exp(x$scores$values) - 1, 0)
+  levels <- levels(x$variable) %||% NA_character_
+  level <- levels[match(x$table$term, paste0(x$settings$term, levels))]
+  x$table[c("level", "reference")] <- list(level, ifelse(is.na(level), NA_character_, levels[1]))
+  x$settings$format <- 3L
+  x
+}
+
+# For each earlier format, by class, the step to the next.
+migrations <- list(
+  list(partialPairs = pairs_from_format_1, partialStudy = study_from_format_1),
+  list(partialStudy = study_from_format_2, partialCompare = comparison_from_format_2)
+)

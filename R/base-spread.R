@@ -33,6 +33,7 @@ spread <- function(items, work, shared, label, local = FALSE) {
     launch(list(items[share], work, shared, signal, settings), workspace_of(items[share]))
   }
   futures <- lapply(shares, start)
+  on.exit(lapply(futures, cancel_unfinished))
   outcomes <- vector("list", length(items))
   outcomes[unlist(shares)] <- do.call(c, unname(Map(gather, futures, lengths(shares))))
   outcomes
@@ -74,6 +75,13 @@ launch <- function(arguments, workspace) {
     ),
     FutureError = identity
   )
+}
+
+# After Ctrl-C this frees the workers, where the future package is recent enough to do so.
+cancel_unfinished <- function(future) {
+  if (inherits(future, "Future") && "cancel" %in% getNamespaceExports("future")) {
+    try(getExportedValue("future", "cancel")(future), silent = TRUE)
+  }
 }
 
 gather <- function(future, count) {

@@ -105,9 +105,16 @@ theoretical <- function(r, settings) {
   if (settings$fun == "L") r else summarise(0 * r, 1, r, settings)
 }
 
-# The partial and ordinary summaries of every pair of an analysis.
-estimate_curves <- function(analysis, fun, r = choose_distances(analysis)) {
+# The partial and ordinary summaries of every pair of an analysis, and their `pair.counts` if these
+# are `counted`.
+estimate_curves <- function(analysis, fun, r = choose_distances(analysis), counted = FALSE) {
   result <- estimate_covariances(analysis, fun, r)
+  if (counted) {
+    names <- pair_names(analysis)
+    chance <- result$chance %||% chance_pairs(r, names[1, ], names[2, ], result$settings)
+    relative <- lapply(result[c("partial", "ordinary")], `/`, rep(result$product, each = length(r)))
+    result$pair.counts <- pair_counts(relative, chance, r, result$settings)
+  }
   for (column in c("partial", "ordinary")) {
     result[[column]] <- summarise(result[[column]], result$product, r, result$settings)
   }

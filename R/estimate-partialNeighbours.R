@@ -88,7 +88,7 @@ plot.partialNeighbours <- function(x, ...) {
   if (is.null(settings) || !all(c("x", "observed", "predicted") %in% names(x))) {
     return(NextMethod())
   }
-  score <- tally_score(x)
+  score <- log_ratio(x)
   heat <- list(
     limit = max(stats::quantile(abs(score), 0.98), log(2), na.rm = TRUE), ratios = TRUE,
     key = "neighbours observed / predicted"

@@ -38,8 +38,8 @@ partialPairs <- function(X, fun = "L", ..., types = NULL, given = NULL) {
   new_pairs(all_pairs_analysis(read_pattern(X, options), types, given, options), fun)
 }
 
-new_pairs <- function(analysis, fun) {
-  curves <- estimate_curves(analysis, fun)
+new_pairs <- function(analysis, fun, counted = FALSE) {
+  curves <- estimate_curves(analysis, fun, counted = counted)
   curves$settings$types <- analysis$reported
   pairs <- pair_names(analysis)
   structure(
@@ -47,7 +47,8 @@ new_pairs <- function(analysis, fun) {
       list(types = analysis$reported, i = pairs[1, ], j = pairs[2, ]),
       curves[c("r", "theo", "partial", "ordinary", "settings")],
       if (on_labels(analysis)) curves["chance"],
-      if (fun == "C") curves["product"]
+      if (fun == "C") curves["product"],
+      if (counted) curves["pair.counts"]
     ),
     class = "partialPairs"
   )

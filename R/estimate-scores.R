@@ -1,21 +1,21 @@
-# The size of an association: the log of the pairs observed over the pairs predicted.
+# The size of an association: the pairs of points that are observed, and those that are predicted.
 
-# A linear prediction can fall below nothing, so it is held at this share of chance.
+# A linear prediction can fall below nothing, so as a divisor it is held at this share of chance.
 least_predicted <- 0.1
 
 # Scores are read at this many spacings by default: about the nearest dozen neighbours.
 score_spacings <- 2
 
-# From the relative excesses, and the pairs expected by `chance`.
-pair_tally <- function(excess, ordinary, chance) {
-  list(
-    observed = chance * pmax(1 + ordinary, 0),
-    predicted = chance * pmax(1 + ordinary - excess, least_predicted)
-  )
-}
+# One more pair on each side keeps the ratio finite, and gives it the sign of the difference.
+log_ratio <- function(counts) log((counts$observed + 1) / (counts$predicted + 1))
 
-# One more pair on each side keeps it finite for rare and for segregated types.
-tally_score <- function(tally) log((tally$observed + 1) / (tally$predicted + 1))
+# The pairs `observed`, `predicted` and expected by `chance`, each by distance and pair. `curves`
+# are the partial and ordinary covariances over the product of the intensities.
+pair_counts <- function(curves, chance, r, settings) {
+  in_pairs <- function(covariance) chance * standardise(covariance, independent_level(r, settings))
+  observed <- chance + in_pairs(curves$ordinary)
+  list(observed = observed, predicted = observed - in_pairs(curves$partial), chance = chance)
+}
 
 # Against space, the pairs expected within each distance. `i` and `j` are names of types.
 chance_pairs <- function(r, i, j, settings) {
@@ -23,18 +23,15 @@ chance_pairs <- function(r, i, j, settings) {
   outer(within, unname(as.double(settings$counts[i]) * settings$counts[j]) / settings$volume)
 }
 
-# The tally of each pair of a `partialPairs` at one distance, between those that it has.
-tally_at <- function(x, r, which) {
+# The counts of a `partialPairs` that kept only its curves, at some `rows` of its distances.
+counts_from_curves <- function(x, rows = seq_along(x$r)) {
   settings <- x$settings
-  grid <- x$r
-  step <- findInterval(r, grid, all.inside = length(grid) > 1)
-  rows <- unique(pmin(step + 0:1, length(grid)))
-  shares <- if (length(rows) == 1) 1 else rev(abs(grid[rows] - r)) / diff(grid[rows])
-  chance <- x$chance[rows, , drop = FALSE] %||% chance_pairs(grid[rows], x$i, x$j, settings)
-  excess <- function(curves) {
+  r <- x$r[rows]
+  chance <- x$chance[rows, , drop = FALSE] %||% chance_pairs(r, x$i, x$j, settings)
+  level <- independent_level(r, settings)
+  covariance <- function(curves) {
     curves <- curves[rows, , drop = FALSE]
-    level <- independent_level(grid[rows], settings)
-    covariance <- switch(settings$fun,
+    switch(settings$fun,
       # Format 1 did not keep the intensities' product.
       C = if (is.null(x$product)) {
         standardise(curves * level * settings$volume, chance)
@@ -45,10 +42,26 @@ tally_at <- function(x, r, which) {
         ball_volume(abs(curves), settings$dimension) - level,
       curves - level
     )
-    standardise(covariance, level)
   }
-  tally <- c(pair_tally(excess(x[[which]]), excess(x$ordinary), chance), list(chance = chance))
-  lapply(tally, function(counts) colSums(counts * shares))
+  pair_counts(lapply(unclass(x)[c("partial", "ordinary")], covariance), chance, r, settings)
+}
+
+# The counts of each pair of a `partialPairs` at one distance, between those that it has.
+counts_at <- function(x, r, which) {
+  step <- findInterval(r, x$r, all.inside = length(x$r) > 1)
+  rows <- unique(pmin(step + 0:1, length(x$r)))
+  shares <- if (length(rows) == 1) 1 else rev(abs(x$r[rows] - r)) / diff(x$r[rows])
+  counts <- if (is.null(x$pair.counts)) {
+    counts_from_curves(x, rows)
+  } else {
+    lapply(x$pair.counts, function(all) all[rows, , drop = FALSE])
+  }
+  counts <- lapply(counts, function(near) colSums(near * shares))
+  predicted <- if (which == "partial") counts$predicted else counts$chance
+  list(
+    observed = pmax(counts$observed, 0),
+    predicted = pmax(predicted, least_predicted * counts$chance), chance = counts$chance
+  )
 }
 
 # A distance that is asked for must be among those estimated, and the default is brought there.

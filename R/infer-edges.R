@@ -51,7 +51,7 @@ peaks <- function(test, r) {
   counts <- list(observed = test$observed[at], predicted = test$predicted[at])
   data.frame(
     i = test$i, j = test$j, level = test$level, sign = sign(test$deviations[at]), p = test$p,
-    deviation = test$deviations[at], effect = expm1(tally_score(counts)), r.peak = r[at[, 1]],
+    deviation = test$deviations[at], effect = expm1(log_ratio(counts)), r.peak = r[at[, 1]],
     counts
   )
 }

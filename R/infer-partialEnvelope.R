@@ -4,24 +4,26 @@
 #' `1 - alpha`, if the null hypothesis holds. `partialTest` gives the p-value of that same test.
 #' `partialBand` gives a confidence band around the estimate, by a bootstrap of spatial blocks.
 #'
-#' The statistic is the curve's largest deviation in standard errors, over the distances tested.
-#' After the same [set.seed()], the curve leaves the envelope exactly when the test's p-value is at
-#' most `alpha`. K, L and C give the same residual test.
+#' Between two types, the default test compares the pairs of points observed within each distance
+#' with the pairs that the other types and covariates predict. The statistic is the largest
+#' deviation in standard errors, over the distances tested. [partialGraph()] uses the same test, so
+#' all three functions give a pair the same p-value, and none needs random numbers for it. K, L and
+#' C give the same test too.
 #'
-#' [partialGraph()] tests the same hypothesis as the default here. Against space it uses another
-#' statistic, which gives no curve but has more power for patchy types. So a pair can be an edge
-#' and yet stay within its envelope, or the reverse. Trust the graph for whether a patchy pair is
-#' linked, and the curve for how strongly.
+#' The curve leaves the envelope exactly when the p-value is at most `alpha`. The band is centred
+#' on the *prediction*, which is the curve less the excess of pairs that was tested. Against space
+#' that prediction allows for each type's own patchiness, so it need not be the `theo` curve.
+#'
+#' Within one type against space, and with any other `null`, the curve is compared with null curves.
+#' There the envelope and the test agree after the same [set.seed()].
 #'
 #' In `partialTest`, `j` may name a covariate. That asks whether type `i` follows it, given the
-#' other types and covariates, by the graph's test. A factor has one test for all its levels.
+#' other types and covariates. A factor has one test for all its levels.
 #'
 #' # Null hypotheses
 #' * `"residual"`: **no partial association** between `i` and `j`, whatever either does with the
-#'   other types. Within one type, it is that the type's residuals are uncorrelated. The estimate
-#'   is split into terms from spatial blocks, and null curves are random multiples of those, so
-#'   nothing is refitted. For labels they are whole Poisson counts of pairs, as rare types have
-#'   few. Its error rate is known from simulation, not from proof: see
+#'   other types. Within one type, it is that the type's residuals are uncorrelated. No pattern is
+#'   simulated. Its error rate is known from simulation, not from proof: see
 #'   `vignette("inference", "partialK")`.
 #' * `"shift"`: type `i` is **independent of all other types and covariates**. It is shifted at
 #'   random on a torus.
@@ -42,37 +44,41 @@
 #' @inheritParams partialPairs
 #' @param given Names of the types and covariates to adjust for. `NULL` is all the others.
 #' @param i,j Types, by name or position, as for [partialK()].
-#' @param ... Further arguments of [partialK()]. By default 33 distances are tested, up to the
-#'   usable range and at most 0.15 of the window's width. For labels they are 7, from 1 to 4
-#'   spacings of the points. For `plot`, arguments of [spatstat.explore::plot.fv()].
+#' @param ... Further arguments of [partialK()]. By default distances are tested up to the usable
+#'   range, and at most 0.15 of the window's width. They are 16 in geometric steps, or 33 in even
+#'   steps where null curves decide. For labels they are 7, from 1 to 4 spacings of the points. For
+#'   `plot`, arguments of [spatstat.explore::plot.fv()].
 #' @param null The null hypothesis.
 #' @param nsim The number of null curves.
 #' @param simulate Your own null, in place of `null`: a function that makes a pattern from `X`, an
 #'   expression that makes one, or a list of patterns. A list sets the default `nsim`. Each pattern
 #'   is analysed with the data's settings.
 #' @param alpha The significance level, or one less the band's confidence.
-#' @param blocks The number of spatial blocks for the residual test. They follow the window's shape
-#'   and hold about equal taper weight. The default is 64, or 36 for a band, and up to 400 for large
-#'   patterns. Blocks should be wider than the residuals' own correlation, and number at least 36.
-#'   For labels they hold equal numbers of points, by default about 100, and number 36 to 256.
+#' @param blocks The number of spatial blocks in which the evidence is compared between places.
+#'   Between two types against space it is the most that are used, by default 1024. Within one type
+#'   the default is 64, for a band it is 36, and both rise to 400 for large patterns. For labels
+#'   blocks hold about 100 points each, and number 36 to 256.
 #' @param x A result of `partialEnvelope`.
-#' @param fmla A plot formula, such as `. - r ~ r`.
+#' @param fmla A plot formula. The default shows the curve less its prediction, and `. ~ r` shows
+#'   the curve itself.
 #' @param main The plot's title.
-#' @return `partialEnvelope` gives a spatstat `envelope`, with columns `r`, `obs`, `theo` (or
-#'   `mmean` for a simulated null), `lo` and `hi`. Its `settings` attribute holds `p.value`.
+#' @return `partialEnvelope` gives a spatstat `envelope`, with columns `r`, `obs`, `lo`, `hi`, the
+#'   band's centre `mmean`, and for the default null `theo`. Its `settings` attribute holds
+#'   `p.value`, and every setting of the test.
 #'   It keeps its null curves, as [spatstat.explore::mad.test()],
 #'   [spatstat.explore::dclf.test()] and the GET package expect. `plot` marks where the curve
 #'   leaves the band. `pool` joins the null curves of several envelopes of the same data.
 #'
 #'   `partialTest` gives an `htest`. Its `estimate` is the distance of the largest deviation, and
 #'   that deviation in standard errors: positive for attraction. For a factor, each level's
-#'   deviation follows, positive where the type is more common than predicted.
+#'   deviation follows, positive where the type is more common than predicted. Where pairs were
+#'   counted, `observed` and `predicted` are the counts at that distance.
 #'
 #'   `partialBand` gives the table of [partialK()], with further columns `lo` and `hi`.
 #' @examples
 #' set.seed(1)
 #' X <- rPartialModel("antagonistic", spatstat.geom::square(150))
-#' plot(partialEnvelope(X, "X", "Y"), . - r ~ r)
+#' plot(partialEnvelope(X, "X", "Y"))
 #' partialTest(X, "X", "Y")
 #' plot(partialBand(X, "X", "Y"), . - r ~ r)
 #' partialTest(X, "X", "Y", null = "shift", nsim = 39)

@@ -4,12 +4,9 @@
 #' The same is done with nothing adjusted for, so the two graphs show which associations are
 #' indirect.
 #'
-#' Against space the test is *whitened*. Each type's own patchiness is filtered out first, so that
-#' two patchy species do not seem linked because their few patches happen to meet. That makes it a
-#' different statistic from [partialTest()]'s, of the same hypothesis. It weighs fine scales more,
-#' and is usually the more powerful for patchy types. So the p-values differ, and an edge's `sign`
-#' can differ from that of its `effect`, which comes from the curve. For labels the two share one
-#' statistic, and differ only in how they find its p-value.
+#' Each pair has the test of [partialTest()], which compares the pairs of points observed within
+#' each distance with those predicted. Against space, each type's own patchiness is filtered out
+#' first, so that two patchy species do not seem linked because their few patches happen to meet.
 #'
 #' With `baseline = "labels"`, types that live in different regions repel in the ordinary graph,
 #' because a place that one takes is lost to the other. The partial graph has that competition
@@ -24,12 +21,10 @@
 #'
 #' @inheritParams partialPairs
 #' @inheritParams partialEnvelope
-#' @param ... For `partialGraph`, further arguments of [partialK()]. By default 8 distances are
-#'   tested, in geometric steps up to [partialTest()]'s largest. Of your own `r`, at most 33 are.
+#' @param ... For `partialGraph`, further arguments of [partialK()]. The distances tested are
+#'   those of [partialTest()].
 #' @param types The types to report, and any covariates to test as partners. The other types are
 #'   still adjusted for. If it names only covariates, all the types are reported.
-#' @param blocks The number of spatial blocks. The default is 1024, or for labels as in
-#'   [partialTest()].
 #' @param alpha The error rate to control.
 #' @param adjust A method of [stats::p.adjust()]. `"holm"` controls the chance of any false edge,
 #'   and `"BH"` the share of edges that are false.
@@ -51,14 +46,16 @@
 #'   | `sign` | 1 for attraction and -1 for repulsion, at `r.peak` |
 #'   | `p`, `p.adjusted` | The p-value, before and after allowing for the number of tests |
 #'   | `deviation`, `r.peak` | The largest deviation in standard errors, and its distance |
-#'   | `effect` | Pairs observed over predicted at `r.peak`, less 1. It is never below -1 |
+#'   | `effect` | `(observed + 1) / (predicted + 1) - 1`, so 0.5 is about half as many pairs again |
 #'   | `r.from`, `r.to` | For an edge, the first and last distance at which it shows |
 #'   | `level` | Only with a factor among `types`: its clearest level |
+#'   | `observed`, `predicted` | The pairs of points within `r.peak`, which give `sign` and `effect` |
 #'
-#'   With a covariate, `effect` is the type's density in that level, or where a quantity is above
-#'   its mean, over its density in all, less 1. That is not adjusted.
+#'   Against space the counts are corrected for the window's edge, and pairs near the distance
+#'   count in part, so they are not whole numbers. With a covariate they are the type's points in
+#'   that level, or where a quantity is above its mean.
 #' * `x$deviations$partial` and `x$deviations$ordinary` have a row for each distance in `x$r`, and a
-#'   column for each pair of types. They show an edge that is too fine for an envelope to see.
+#'   column for each pair of types.
 #' * `x$levels$partial` and `x$levels$ordinary` have the sign and size for every type and level.
 #' * [summary()][summary.partialGraph] gives the share of pairs that attract and repel.
 #' * [igraph::as.igraph()] gives the edges as a graph, with those columns as attributes.

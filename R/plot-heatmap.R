@@ -125,15 +125,26 @@ draw_fitted_title <- function(lines) {
   }
 }
 
-heat_ggplot <- function(heat) {
+# Several heat maps are panels, in the first one's order and colours.
+heat_ggplot <- function(heat, ...) {
   names <- rownames(heat$values)
-  cells <- data.frame(
-    i = factor(names[row(heat$values)], rev(names)), j = factor(names[col(heat$values)], names),
-    value = pmin(pmax(as.vector(heat$values), -heat$limit), heat$limit), size = c(cell_sizes(heat))
-  )
+  of_panel <- function(panel) {
+    own <- rownames(panel$values)
+    data.frame(
+      i = factor(own[row(panel$values)], rev(names)), j = factor(own[col(panel$values)], names),
+      value = pmin(pmax(c(panel$values), -heat$limit), heat$limit), size = c(cell_sizes(panel)),
+      marked = c(panel$marked), panel = panel$key
+    )
+  }
+  cells <- do.call(rbind, lapply(list(heat, ...), of_panel))
+  if (...length() > 0) {
+    heat$key <- "log ratio"
+    heat$title[1] <- sub(": .*", "", heat$title[1])
+  }
   ggplot2::ggplot(cells, ggplot2::aes(.data$j, .data$i)) +
     ggplot2::geom_tile(ggplot2::aes(fill = .data$value, width = .data$size, height = .data$size)) +
-    ggplot2::geom_point(data = cells[heat$marked, ], shape = 21, colour = "white", fill = "black") +
+    ggplot2::geom_point(data = cells[cells$marked, ], shape = 21, colour = "white", fill = "black") +
+    (if (...length() > 0) ggplot2::facet_wrap(~panel)) +
     ggplot2::scale_fill_gradientn(
       name = gsub(" / ", " /\n", heat$key), colours = diverging_colours(),
       limits = c(-1, 1) * heat$limit, breaks = heat_breaks(heat), na.value = "grey85"

@@ -2,11 +2,11 @@
 #' @export
 plot.partialCompare <- function(x, i = NULL, j = i, ..., style = NULL, term = NULL, main = NULL) {
   refuse_dots(...)
-  check_format(x)
+  migrated <- check_format(x)
   switch(comparison_style(i, style, term),
-    heatmap = draw_heat(comparison_heat(x, term), main),
-    scores = draw_scores(subject_scores(x, i, j), main),
-    network = draw_networks(network_layout(x$types, consensus_edges(x)))
+    heatmap = draw_heats(comparison_heats(migrated, term), main),
+    scores = draw_scores(subject_scores(migrated, i, j), main),
+    network = draw_networks(network_layout(x$types, consensus_edges(migrated)))
   )
   invisible(x)
 }
@@ -20,52 +20,60 @@ comparison_style <- function(i, style, term) {
   style
 }
 
-comparison_heat <- function(x, term) {
+# A heat map for the chosen `term`, or for each contrast.
+comparison_heats <- function(x, term) {
+  terms <- unique(x$table$term)
+  lapply(if (is.null(term)) terms else check_choice(term, "term", terms), comparison_heat, x)
+}
+
+comparison_heat <- function(term, x) {
   settings <- x$settings
-  term <- check_choice(term %||% x$table$term[1], "term", unique(x$table$term))
   rows <- x$table[x$table$term == term, ]
+  contrast <- if (is.na(rows$reference[1])) term else paste(settings$term, contrast_names(rows)[1])
   new_heat(
     x$types, rows$i, rows$j, rows$estimate, rows$p.adjusted <= settings$alpha,
     title = c(
       paste0(
-        capitalise(settings$which), " scores within r = ", format_number(settings$r), ": ",
-        settings$formula
+        capitalise(settings$which), " association within r = ", format_number(settings$r), ": ",
+        contrast
       ),
       marked_subtitle("Significant pairs", settings)
     ),
-    key = if (inherits(x$variable, "Surv")) term else paste("change in score:", term),
-    ratios = FALSE
+    key = if (inherits(x$variable, "Surv")) term else paste("log ratio:", contrast), ratios = FALSE
   )
 }
 
-# The tested variable as groups, if it has few values.
-comparison_groups <- function(x) {
-  values <- x$variable
-  if (is.factor(values) || is.null(dim(values)) && length(unique(values)) <= 4) factor(values)
+draw_heats <- function(heats, main) {
+  if (length(heats) > 1) {
+    local_panels(length(heats))
+  }
+  lapply(heats, draw_heat, main)
 }
 
 # A row for each subject and value of the tested variable, with its weighted mean score.
 subject_scores <- function(x, i, j) {
   pair <- match_reported_pair(i, j, x$types)
   at <- pair_column(x$scores, pair)
-  known <- is.finite(x$scores$values[, at] + x$scores$variances[, at])
+  counts <- counts_of_pair(x$scores, at)
+  known <- counts$known
   if (!any(known)) {
     fail("No pattern has a score for {.val {unique(pair)}}.")
   }
   survival <- inherits(x$variable, "Surv")
-  values <- as.matrix(unclass(x$variable))
+  values <- as.matrix(unclass(x$variable %||% x$subjects))
   table <- data.frame(
     subject = x$subjects, value = comparison_groups(x) %||% values[, 1],
     open = survival & values[, ncol(values)] == 0, score = x$scores$values[, at]
   )[known, ]
-  weights <- score_weights(mean_design(table$subject), table$score, x$scores$variances[known, at])
+  weights <- pattern_precisions(mean_design(table$subject), counts)
   unit <- paste(table$subject, table$value)
   total <- function(values) stats::ave(values, unit, FUN = sum)
   table$score <- total(weights * table$score) / total(weights)
   table$size <- 0.4 + sqrt(total(weights) / max(total(weights)))
   list(
     table = table[!duplicated(unit), ], title = pair_title(pair), joined = x$settings$within,
-    xlab = if (survival) "time (open: censored)" else x$settings$term,
+    xlab = if (survival) "time (open: censored)" else if (is.null(x$variable)) "subject" else
+      x$settings$term,
     ylab = paste(x$settings$which, "score within r =", format_number(x$settings$r))
   )
 }
@@ -102,24 +110,19 @@ draw_scores <- function(scores, main) {
   }
 }
 
-# For each group, the pairs of different types whose mean score is not 0.
+# For each group, the pairs of different types that its summary finds associated.
 consensus_edges <- function(x) {
-  groups <- comparison_groups(x)
-  if (is.null(groups) || length(x$types) < 2) {
-    fail("A consensus graph needs two types, and groups, which {.val {x$settings$term}} must give.")
+  if (length(x$types) < 2) {
+    fail("A consensus graph needs two types, and this study has one.", i = "Use {.fn summary}.")
   }
-  between <- x$scores$i != x$scores$j
-  of_group <- function(rows) {
-    scores <- c(
-      lapply(x$scores[c("values", "variances")], function(all) all[rows, between, drop = FALSE]),
-      lapply(x$scores[c("i", "j")], `[`, between)
-    )
-    fits <- fit_pairs(mean_design(x$subjects[rows]), scores, x$settings$adjust)
-    edges <- fits[which(fits$p.adjusted <= x$settings$alpha), ]
-    cbind(edges[c("i", "j")], sign = sign(edges$estimate), deviation = edges$estimate)
-  }
-  edges <- lapply(split(seq_along(groups), groups), of_group)
-  stats::setNames(edges, paste(x$settings$term, names(edges), sep = ": "))
+  table <- summary(x)
+  table$sign <- sign(table$estimate)
+  table$deviation <- table$estimate
+  found <- table$i != table$j & (table$p.adjusted <= x$settings$alpha) %in% TRUE
+  groups <- factor(table$group, unique(table$group))
+  edges <- split(table[found, c("i", "j", "sign", "deviation")], groups[found])
+  grouped <- !is.null(comparison_groups(x))
+  stats::setNames(edges, if (grouped) paste0(x$settings$term, ": ", names(edges)) else "All subjects")
 }
 
 #' @rdname partialCompare
@@ -127,10 +130,10 @@ consensus_edges <- function(x) {
 autoplot.partialCompare <- function(object, i = NULL, j = i, # nolint: object_name_linter.
                                     ..., style = NULL, term = NULL) {
   refuse_dots(...)
-  check_format(object)
+  object <- check_format(object)
   style <- comparison_style(i, style, term)
   if (style == "heatmap") {
-    return(heat_ggplot(comparison_heat(object, term)))
+    return(do.call(heat_ggplot, comparison_heats(object, term)))
   }
   if (style == "network") {
     return(network_ggplot(network_layout(object$types, consensus_edges(object))))

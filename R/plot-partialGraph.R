@@ -44,7 +44,6 @@ graph_heat <- function(x, which) {
             format_number(max(x$r))),
       paste0(
         marked_subtitle("Edges", x$settings),
-        if (!all(x$types %in% names(x$settings$counts))) ". A covariate's colours are unadjusted",
         if (which == "partial" && !is.null(repulsion_caveat(x))) ". Blue may be only competition"
       )
     ),

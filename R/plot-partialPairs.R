@@ -15,7 +15,7 @@ pairs_heat <- function(x, types, r, which) {
   r <- choose_score_distance(r, x$r, x$settings$spacing)
   place <- if (x$settings$fun == "pcf") "at" else "within"
   new_heat(
-    types, x$i, x$j, tally_score(tally_at(x, r, which_curve(which))),
+    types, x$i, x$j, log_ratio(counts_at(x, r, which_curve(which))),
     title = c(
       paste(capitalise(which), "association", place, "r =", format_number(r)),
       "Estimates only: partialGraph() tests them"

@@ -1,7 +1,8 @@
 # A comparison's formula, read against what is known of each pattern.
 
-# The model `frame` and the `subjects`, for the patterns that have results. For scores as the
-# response, also the `tested` and `other` columns, and whether the term varies `within` subjects.
+# The model `frame` and the `subjects`, for the patterns that have results. For counts as the
+# response, also the design's `columns`, the `contrasts` of those that are tested, their `labels`,
+# and whether the term varies `within` subjects.
 read_comparison <- function(study, formula, data, subject) {
   if (!inherits(formula, "formula")) {
     fail(
@@ -15,7 +16,7 @@ read_comparison <- function(study, formula, data, subject) {
     read_labels(subject, "subject", table, row.names(table))[kept]
   subjects <- match(subjects, unique(subjects))
   frame <- comparison_frame(formula, table, kept)
-  if (is.null(subject) && is.null(study$labels$subject)) {
+  if (is.null(subject) && is.null(study$labels$subject) && ncol(frame) > 0) {
     remark_on_subjects(table[kept, setdiff(naming_columns(table), all.vars(formula)), drop = FALSE],
                        frame[[1]])
   }
@@ -98,6 +99,19 @@ rows_by_pattern <- function(data, table, subject) {
   match(wanted, offered)
 }
 
+# Other packages give these a meaning that would be lost here, where they would be plain terms.
+special_terms <- c(
+  "strata", "cluster", "offset", "tt", "pspline", "ridge", "frailty", "frailty.gamma",
+  "frailty.gaussian", "frailty.t"
+)
+
+# The functions that some code calls, with or without their package's name.
+called_functions <- function(code) {
+  if (is.call(code)) {
+    c(utils::tail(all.names(code[[1]]), 1), unlist(lapply(as.list(code)[-1], called_functions)))
+  }
+}
+
 comparison_frame <- function(formula, table, kept) {
   if (length(formula) == 3) {
     need_package("survival", "to compare survival")
@@ -105,9 +119,13 @@ comparison_frame <- function(formula, table, kept) {
   }
   frame <- tryCatch(
     {
-      terms <- stats::terms(formula, keep.order = TRUE, specials = c("strata", "cluster", "offset"))
-      if (length(unlist(attr(terms, "specials"))) > 0 || attr(terms, "intercept") == 0) {
-        stop("It cannot have strata(), cluster() or offset(), or drop the intercept.")
+      terms <- stats::terms(formula, keep.order = TRUE)
+      special <- intersect(called_functions(formula), special_terms)
+      if (length(special) > 0) {
+        stop("It cannot have ", special[1], "(). Give subjects as `subject`, and others as terms.")
+      }
+      if (attr(terms, "intercept") == 0) {
+        stop("It cannot drop the intercept.")
       }
       if (any(grepl("|", attr(terms, "term.labels"), fixed = TRUE))) {
         stop("It cannot have random effects: give the subjects as `subject`.")
@@ -163,14 +181,16 @@ within_subjects <- function(columns, subjects, weights = rep(1, length(subjects)
 linear_design <- function(frame, subjects) {
   terms <- attr(attr(frame, "terms"), "term.labels")
   if (length(terms) == 0) {
-    fail("{.arg formula} has no term to test.", i = "For example, {.code ~ class}.")
+    return(c(mean_design(subjects), list(term = "mean")))
   }
   columns <- design_matrix(frame)
   first <- attr(columns, "terms") == terms[1]
-  within <- any(within_subjects(columns[, first, drop = FALSE], subjects) != 0)
-  design <- list(
-    frame = frame, subjects = subjects, term = terms[1], within = within,
-    tested = columns[, first, drop = FALSE], other = columns[, !first, drop = FALSE]
+  tested <- columns[, first, drop = FALSE]
+  within <- any(within_subjects(tested, subjects) != 0)
+  design <- c(
+    list(frame = frame, subjects = subjects, term = terms[1], within = within, columns = columns),
+    list(groups = if (within) 0 * subjects else variance_groups(tested)),
+    term_contrasts(columns, first, levels(frame[[terms[1]]]))
   )
   crossed <- terms[startsWith(terms, paste0(terms[1], ":"))]
   if (length(crossed) > 0) {
@@ -179,10 +199,10 @@ linear_design <- function(frame, subjects) {
       i = "To test the interaction, put {.code {crossed[1]}} first."
     )
   }
-  fault <- fit_weighted(design, 0 * subjects, 1 + 0 * subjects)$reason
-  if (any(!is.na(fault))) {
+  fault <- design_faults(design)
+  if (!anyNA(fault)) {
     fail(
-      "The effect of {.val {terms[1]}} cannot be estimated: {fault[!is.na(fault)][1]}.",
+      "The effect of {.val {terms[1]}} cannot be estimated: {fault[1]}.",
       i = if (length(terms) > 1) "It is adjusted for {.val {terms[-1]}}.",
       i = if (within) "It varies within subjects, so only the subjects in which it varies count.",
       i = "Each group needs at least two subjects, and there must be more subjects than terms."
@@ -191,31 +211,30 @@ linear_design <- function(frame, subjects) {
   design
 }
 
-survival_design <- function(frame, subjects) {
-  outcome <- frame[[1]]
-  if (!inherits(outcome, "Surv") || attr(outcome, "type") != "right") {
-    fail(
-      "The left side of {.arg formula} can only be {.code Surv(time, status)}.",
-      i = "To compare groups, leave it empty: {.code ~ class}."
-    )
+# The tested term's values, if they are few enough for each to have a variance of its own.
+variance_groups <- function(tested) {
+  values <- do.call(paste, as.data.frame(tested))
+  groups <- match(values, unique(values))
+  if (max(groups) <= ncol(tested) + 1) groups else 0 * groups
+}
+
+# A column for each contrast of the design's `columns`, and their `labels`. A factor with `levels`
+# has one for each two of those, and any other term has one for each of its own columns.
+term_contrasts <- function(columns, first, levels) {
+  names <- colnames(columns)[first]
+  own <- diag(ncol(columns))[, first, drop = FALSE]
+  if (is.null(levels)) {
+    labels <- data.frame(term = names, level = NA_character_, reference = NA_character_)
+    return(list(contrasts = own, labels = labels))
   }
-  first <- !duplicated(subjects)
-  for (name in names(frame)) {
-    values <- as.matrix(unclass(frame[[name]]))
-    if (any(values != values[which(first)[subjects], ])) {
-      fail("{.val {name}} differs between the patterns of one subject, who has only one survival.")
-    }
-  }
-  other <- design_matrix(frame)[first, , drop = FALSE]
-  fit <- qr(other)
-  if (fit$rank < ncol(other)) {
-    fail("{.val {colnames(other)[fit$pivot[fit$rank + 1]]}} is confounded with the other terms.")
-  }
-  if (sum(outcome[first, "status"]) < ncol(other) + fewest_spare_events) {
-    fail("{.val {names(frame)[1]}} has too few events to estimate anything.")
-  }
+  pairs <- utils::combn(length(levels), 2)
+  reference <- pairs[1, ]
+  level <- pairs[2, ]
+  own <- cbind(0, own)
+  names <- c("", names)
+  term <- ifelse(reference == 1, names[level], paste(names[level], "-", names[reference]))
   list(
-    frame = frame, subjects = subjects, term = names(frame)[1], outcome = outcome[first],
-    other = other[, -1, drop = FALSE]
+    contrasts = own[, level, drop = FALSE] - own[, reference, drop = FALSE],
+    labels = data.frame(term = term, level = levels[level], reference = levels[reference])
   )
 }

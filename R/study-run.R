@@ -57,7 +57,7 @@ estimate_item <- function(item, shared) {
   }
   outcome <- noting_warnings(new_pairs(
     all_pairs_analysis(item$pattern, present(shared$types), present(shared$given), options),
-    shared$fun
+    shared$fun, counted = shared$fun != "pcf"
   ))
   result <- outcome$value
   # Tapers for an outline take megabytes, which hundreds of images cannot each keep.

@@ -1,9 +1,9 @@
 # Cohorts: a large one's time and memory, and the error rates and power of comparisons.
-# Usage: Rscript bench/studies.R [comparisons] [part: 1 to 4]. Part 2 needs PARTIALK_DATA.
+# Usage: Rscript bench/studies.R [comparisons] [part: 1 to 7]. Parts 2 and 6 need PARTIALK_DATA.
 
 source("bench/common.R")
 comparisons <- argument(1, 300)
-parts <- if (is.na(argument(2, NA))) 1:4 else argument(2, NA)
+parts <- if (is.na(argument(2, NA))) 1:7 else argument(2, NA)
 finds <- function(...) any(as.data.frame(partialCompare(...))$p.adjusted <= 0.05, na.rm = TRUE)
 
 if (1 %in% parts) {
@@ -96,6 +96,10 @@ if (3 %in% parts) {
     "4 subjects against 4" = function(image) {
       two_groups(4, function() image(link = runif(1, 0, 0.3)))
     },
+    "4 against 4, one group three times as variable" = function(image) {
+      varying <- function(spread) function() image(3600, link = 0.3 + spread * runif(1, -1, 1))
+      two_groups(4, varying(0.1), varying(0.3))
+    },
     "10 against 10, with four times the density" = function(image) {
       two_groups(10, function() image(400), function() image(1600))
     },
@@ -147,5 +151,106 @@ if (4 %in% parts) {
       15 * c(p("partial"), p("ordinary"), area_test(patterns, group, "2", "3", 3)) <= 0.05
     })
     print_row(link, apply(found, 1, rate))
+  }
+}
+
+# Packed cells, one unit apart, of eight types. Type 3 is `relative` times as likely within two units
+# of a type 2, and is then thinned to the share `kept`. The cells that it loses become type 1.
+linked_cells <- function(count, relative, kept = 1) {
+  X <- packed_cells(count, 2)
+  X <- affine(X, diag(2) * sqrt(npoints(X)))
+  labels <- sample(c(1, 2, 4:8), npoints(X), TRUE, c(45, 3, 14, 12, 10, 8, 8))
+  near <- nncross(X, X[labels == 2], what = "dist") < 2
+  labels[labels != 2 & runif(npoints(X)) < 0.08 * kept * ifelse(near, relative, 1)] <- 3
+  setmarks(X, factor(labels, 1:8))
+}
+
+# The same for five species in space, of which the last two are patchy.
+linked_stems <- function(count, relative, kept = 1) {
+  window <- square(sqrt(count))
+  around <- rpoispp(0.03, win = grow.rectangle(window, 2))
+  third <- rpoispp(0.08 * kept * max(relative, 1), win = window)
+  near <- nncross(third, around, what = "dist") < 2
+  third <- third[runif(npoints(third)) < ifelse(near, relative, 1) / max(relative, 1)]
+  patchy <- function() rThomas(0.04, 1.5, 5, win = window)
+  species <- list(rpoispp(0.45, win = window), around[window], third, patchy(), patchy())
+  do.call(superimpose, c(stats::setNames(species, 1:5), list(W = window)))
+}
+
+if (5 %in% parts) {
+  print_header(
+    "One association in both groups of 30: the pair rejected, %", "Baseline", "Association",
+    "Groups differ in", "Partial", "Ordinary", "Survival, partial", "Survival, ordinary"
+  )
+  kinds <- list(
+    "Images of 500 and 8,000" = list(c(500, 1), c(8000, 1)),
+    "Abundance, 10-fold" = list(c(2000, 0.1), c(2000, 1))
+  )
+  # Each comparison draws its images from these, so that every image need be analysed only once.
+  pool_size <- 2 * comparisons
+  for (baseline in c("labels", "space")) {
+    image <- if (baseline == "labels") linked_cells else linked_stems
+    for (relative in c(3, 0.3)) {
+      for (kind in names(kinds)) {
+        of_kind <- function(size) {
+          simulate_patterns(pool_size, function() {
+            X <- image(size[1], relative, size[2])
+            list(partialStudy(list(X), baseline = baseline, r = 2, types = c("2", "3")))
+          })
+        }
+        pools <- lapply(kinds[[kind]], function(size) suppressWarnings(do.call(c, of_kind(size))))
+        study <- suppressWarnings(do.call(c, pools))
+        found <- simulate_patterns(comparisons, function() {
+          group <- rep(0:1, each = 30)
+          chosen <- study[sample(pool_size, 60) + pool_size * group]
+          table <- data.frame(group, days = rexp(60, 1 + 3 * group), died = runif(60) < 0.8)
+          p <- function(formula, which) {
+            subset(partialCompare(chosen, formula, table, 2, which)$table, i != j)$p
+          }
+          formulae <- rep(c(~group, Surv(days, died) ~ 1), each = 2)
+          mapply(p, formulae, c("partial", "ordinary")) <= 0.05
+        })
+        print_row(baseline, if (relative > 1) "Attraction" else "Repulsion", kind, apply(found, 1, rate))
+      }
+    }
+  }
+}
+
+if (6 %in% parts && has_real_data()) {
+  patients <- real_patients()
+  found <- simulate_patterns(comparisons / 3, function() {
+    thinned <- sample(length(patients)) <= length(patients) / 2
+    relabel <- function(X) {
+      labels <- as.character(marks(X))
+      labels[labels == "CD8T" & runif(npoints(X)) < 0.9] <- "Other"
+      setmarks(X, factor(labels))
+    }
+    images <- c(lapply(patients[thinned], relabel), patients[!thinned])
+    study <- partialStudy(images, baseline = "labels", given = character(0), rmax = 60)
+    table <- partialCompare(study, ~ sort(thinned, TRUE), which = "ordinary")$table
+    # The type that gains the cells really changes.
+    table <- subset(table, (i == "CD8T" | j == "CD8T") & i != "Other" & j != "Other")
+    c(any(table$p.adjusted <= 0.05, na.rm = TRUE), mean(table$p <= 0.05, na.rm = TRUE))
+  })
+  print_header("Nine in ten CD8 T cells relabelled, %", "Any finding with them", "Pairs rejected")
+  print_row(apply(found, 1, rate))
+}
+
+if (7 %in% parts) {
+  print_header("Random labels in 800 images: any consensus edge, %", "Types", "Partial", "Ordinary")
+  for (shares in list(c(60, 25, 10, 3, 2), c(45, 20, 12, 8, 6, 4, 3, 2))) {
+    found <- simulate_patterns(comparisons / 10, function() {
+      image <- function() {
+        X <- packed_cells(400, 2)
+        setmarks(X, factor(sample(length(shares), npoints(X), TRUE, shares), seq_along(shares)))
+      }
+      study <- partialStudy(replicate(800, image(), FALSE), baseline = "labels", r = 0.1)
+      has_edge <- function(which) {
+        table <- summary(partialCompare(study, ~1, which = which))
+        any(table$p.adjusted[table$i != table$j] <= 0.05, na.rm = TRUE)
+      }
+      c(has_edge("partial"), has_edge("ordinary"))
+    })
+    print_row(length(shares), apply(found, 1, rate))
   }
 }

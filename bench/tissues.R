@@ -65,6 +65,13 @@ mosaic_labels <- function(tissue, types) {
   ifelse(owned, owners[tile], winners(random_bids(tissue$n, types)))
 }
 
+# The same, but a third of the types are scattered evenly over 8% of the cells, as blood cells are.
+scattered_labels <- function(tissue, types) {
+  regional <- types - types %/% 3
+  scattered <- regional + sample(types - regional, tissue$n, replace = TRUE)
+  ifelse(runif(tissue$n) < 0.08, scattered, mosaic_labels(tissue, regional))
+}
+
 # Twenty rounds of a Potts model in which cells draw only their own type. Half the cells are
 # updated in each, and a field keeps the types' shares from running away.
 potts_labels <- function(tissue, types) {
@@ -83,7 +90,8 @@ potts_labels <- function(tissue, types) {
 independent_models <- list(
   "Smooth, strength 0" = smooth_labels(0), "Smooth, strength 1" = smooth_labels(1),
   "Smooth, strength 2" = smooth_labels(2), "Smooth, strength 4" = smooth_labels(4),
-  "Hard-edged discs" = disc_labels, "Mosaic" = mosaic_labels, "Potts" = potts_labels
+  "Hard-edged discs" = disc_labels, "Mosaic" = mosaic_labels,
+  "Mosaic with scattered types" = scattered_labels, "Potts" = potts_labels
 )
 
 # The links of each model, and the pair that is linked only through them.

@@ -15,6 +15,8 @@ plain_chance <- function(pairs, sizes) {
   pooled * (1 - diag(1 / sizes)) * sum(sizes) / (sum(sizes) - 1)
 }
 
+plain_median <- function(x) sort(x)[(length(x) + 1) %/% 2]
+
 # The outer products v v', fitted to the pseudo-inverses off their diagonals, and the pairs' weights.
 plain_competition <- function(inverses, shares, energy) {
   targets <- lapply(inverses, function(A) -stats::cov2cor(A))
@@ -32,10 +34,16 @@ plain_competition <- function(inverses, shares, energy) {
     used <- weights
     misfits <- Map(function(target, v, share) share * (target - v %o% v)^2, targets, loadings, energy)
     misfit <- Reduce(`+`, misfits)
-    weights <- apart / (1 + misfit / (1.5^2 * stats::median(misfit[lower.tri(misfit)])))
+    weights <- apart / (1 + misfit / (1.5^2 * plain_median(misfit[lower.tri(misfit)])))
   }
   product <- function(v, A) (v %o% v) * sqrt(diag(A) %o% diag(A))
-  list(products = Map(product, loadings, inverses), weights = used * (1 + 1 / 1.5^2))
+  raise <- function(v, target) {
+    pmax(v, pmin(vapply(seq_along(v), function(i) plain_median(target[-i, i] / v[-i]), 0), 3))
+  }
+  list(
+    products = Map(product, loadings, inverses), weights = used * (1 + 1 / 1.5^2),
+    raised = Map(product, Map(raise, loadings, targets), inverses)
+  )
 }
 
 # At each of 200 wavenumbers, the labels' spectrum and the transforms to and from the rings.
@@ -51,7 +59,8 @@ plain_spectra <- function(counts, edges, sizes) {
   at <- function(wave) sqrt(shares %o% shares) * c(relative %*% (wave * hann))
   list(
     k = k, excesses = apply(rings, 1, at, simplify = FALSE), shares = shares, hann = hann,
-    noise = c(rings^2 %*% (hann^2 / apply(counts, 3, sum))), volumes = 2 * pi * k / 200,
+    noise = c(rings^2 %*% (hann^2 / apply(counts, 3, sum)) - (rings %*% hann / sum(sizes))^2),
+    volumes = 2 * pi * k / 200,
     mean_waves = t(rings) / (pi * diff(c(0, edges^2)))
   )
 }
@@ -69,7 +78,7 @@ plain_terms <- function(spectra, i, j, given) {
   inverses <- lapply(floored, function(f) solve(f) - sqrt(p %o% p))
   energy <- besselJ(4 * pi * spectra$k, 1)^2 / spectra$k
   competition <- plain_competition(inverses, p, energy / sum(energy))
-  at <- function(X, f, A, V, noise) {
+  at <- function(X, f, A, V, raised, noise) {
     G <- A + V
     free <- solve(G)
     pair <- c(i, j)
@@ -84,10 +93,12 @@ plain_terms <- function(spectra, i, j, given) {
     c(
       explained = f[i, j] - dilution * left[1, 2] + (i == j) * (dilution - 1 + (2 - dilution) * noise),
       competition = dilution * V[i, j] * (1 / (G[i, i] * G[j, j]) - 1),
+      raised = dilution * raised[i, j] * (1 / (G[i, i] * G[j, j]) - 1),
       partial = partial, ordinary = patchiness(1 + diag(X)[pair]), fitted = partial * fitting
     )
   }
-  t(mapply(at, spectra$excesses, floored, inverses, competition$products, spectra$noise))
+  fits <- competition[c("products", "raised")]
+  t(mapply(at, spectra$excesses, floored, inverses, fits[[1]], fits[[2]], spectra$noise))
 }
 
 # The blocks' sum of squares within `r`, for four blocks: halves in x, each halved in y.
@@ -117,10 +128,10 @@ plain_labels <- function(X, i, j, given) {
     seen <- prop.table(apply(counts, 3, sum) * (seq_along(edges) <= last))
     a <- rowSums(pairs) / sum(pairs)
     backward <- c((seen / pmax(spectra$hann, 0.25)) %*% spectra$mean_waves) * spectra$volumes
-    in_pairs <- c(backward %*% terms[, 1:2]) * sum(pairs) * a[i] * a[j] /
+    in_pairs <- c(backward %*% terms[, 1:3]) * sum(pairs) * a[i] * a[j] /
       sqrt(spectra$shares[i] * spectra$shares[j])
     energy <- prop.table(c(seen %*% spectra$mean_waves)^2 * spectra$volumes)
-    patchiness <- pmax(c(energy %*% terms[, 3:4]), 1)
+    patchiness <- pmax(c(energy %*% terms[, 4:5]), 1)
     O <- pairs[i, j]
     E <- plain_chance(pairs, sizes)[i, j]
     Q <- max(E + in_pairs[1], min(O, E / 10))
@@ -129,7 +140,8 @@ plain_labels <- function(X, i, j, given) {
     phi <- max(counting * patchiness[2], blocks) * patchiness[1] / patchiness[2]
     counted <- phi * (O + 2 * max(Q, E / 2)) / 3 + max(phi - counting, 0) * max(O - Q, 0) / 3
     fitting <- sum(energy * terms[, "fitted"]) / sum(energy * terms[, "partial"])
-    variance <- counted * (0.9 * fitting + 0.1) + (0.07 * in_pairs[1])^2 + (0.5 * in_pairs[2])^2
+    competition <- max(abs(in_pairs[2]), min(in_pairs[3], -in_pairs[1]))
+    variance <- counted * (0.9 * fitting + 0.1) + (0.07 * in_pairs[1])^2 + (0.5 * competition)^2
     unname(c(O, E, Q, (O - Q) / sqrt(variance)))
   }
   found <- t(vapply(1:7, within, numeric(4)))

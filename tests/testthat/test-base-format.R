@@ -19,7 +19,15 @@ test_that("what each format version saved still opens, prints and plots", {
       expect_true("Z" %in% drawn_text(plot(graph, style = "heatmap")))
       expect_equal(dim(partialScores(study, 5)), c(4, 6))
       expect_equal(nrow(as.data.frame(partialCompare(study, ~group))), 6)
+      expect_equal(length(c(study[1:2], study[3:4])$results), 4)
     })
+    comparison <- saved$results$comparison
+    if (!is.null(comparison)) {
+      expect_equal(as.data.frame(comparison)[names(comparison$table)], comparison$table)
+      expect_equal(nrow(summary(comparison)), 12)
+      expect_true("X and Y" %in% drawn_text(plot(comparison, "X", "Y")))
+      expect_true("group: 1" %in% drawn_text(plot(comparison, style = "network")))
+    }
   }
 })
 

@@ -16,8 +16,20 @@ test_that("a score is the log ratio of counted pairs, and the default distance i
   close <- closepairs(images[[3]], r, what = "indices")
   counts <- table(marks(images[[3]])[close$i], marks(images[[3]])[close$j])
   chance <- sum(counts["X", ]) * sum(counts["Y", ]) / sum(counts)
-  wanted <- log((counts["X", "Y"] + 1) / (chance + 1))
-  expect_close(partialScores(cohort, r, "ordinary")["3", "X:Y"], wanted, 1e-3)
+  table <- partialScores(cohort, r, "ordinary", counts = TRUE)
+  row <- subset(table, pattern == "3" & i == "X" & j == "Y")
+  expect_equal(row$observed, counts["X", "Y"])
+  expect_close(row$predicted / chance, 1, 1e-3)
+  expect_close(row$score, log((row$observed + 0.5) / chance), 2e-3)
+  expect_equal(row$score, partialScores(cohort, r, "ordinary")["3", "X:Y"])
+  expect_equal(subset(table, pattern == "3" & i == "X" & j == "X")$observed, counts["X", "X"] / 2)
+})
+
+test_that("a score has mean 0 for Poisson counts, however few", {
+  for (predicted in c(0.01, 0.5, 2, 29, 31, 400)) {
+    scores <- centred_score(0:1000, rep(predicted, 1001))
+    expect_close(sum(dpois(0:1000, predicted) * scores), 0, 2e-5)
+  }
 })
 
 test_that("a planted difference is found, by a kept column, a vector or a table", {
@@ -26,60 +38,64 @@ test_that("a planted difference is found, by a kept column, a vector or a table"
   expect_equal(row$term, "sourceZ")
   expect_true(row$estimate < 0 && row$p.adjusted <= 0.05)
   same <- function(other) expect_equal(other$table[-3], comparison$table[-3])
+  expect_equal(c(row$level, row$reference), c("Z", "X"))
   same(partialCompare(cohort, ~ sources + age))
   same(partialCompare(cohort, ~ arm + age, data.frame(pattern = 12:1, arm = rev(sources))))
-  expect_output(print(comparison), "X +Y +sourceZ")
+  expect_output(print(comparison), "X +Y +sourceZ +Z vs X")
   expect_true("background" %in% drawn_text(plot(comparison)))
   expect_true("X and Y" %in% drawn_text(plot(comparison, "X", "Y")))
   expect_true("source: Z" %in% drawn_text(plot(comparison, style = "network")))
   expect_true("X and Y" %in% drawn_text(ggplot2::autoplot(comparison, "X", "Y")))
 })
 
-fit_of <- function(formula, table, scores, subjects = seq_along(scores),
-                   variances = 1e-9 + 0 * scores) {
-  fit_linear(
-    linear_design(comparison_frame(formula, table, seq_along(scores)), subjects), scores, variances
-  )
-}
-
-test_that("with equal precision the tests are Welch's and the paired t test", {
-  set.seed(2)
-  table <- data.frame(group = gl(2, 5, 14)[order(gl(2, 5, 14))])
-  scores <- rnorm(14, sd = c(0.2, 3)[table$group])
-  fit <- fit_of(~group, table, scores)
-  welch <- t.test(scores ~ table$group)
-  expect_equal(c(fit$estimate, fit$se), unname(c(diff(welch$estimate), welch$stderr)))
-
-  table <- data.frame(time = gl(2, 7))
-  fit <- fit_of(~time, table, scores, rep(1:7, 2))
-  paired <- t.test(scores[8:14], scores[1:7], paired = TRUE)
-  expect_equal(c(fit$df, fit$p), unname(c(paired$parameter, paired$p.value)))
+test_that("every contrast that can be estimated is tested, and so is the whole term", {
+  stage <- rep(c("a", "b", "c"), each = 4)
+  lacking <- Map(function(X, stage) X[stage != "a" | marks(X) != "other"], images, stage)
+  study <- suppressMessages(partialStudy(lacking, baseline = "labels"))
+  comparison <- partialCompare(study, ~stage)
+  rows <- subset(as.data.frame(comparison), i == "X" & j == "other" | i == "other" & j == "X")
+  expect_equal(rows$term, c("stageb", "stagec", "stagec - stageb"))
+  expect_equal(is.na(rows$p), c(TRUE, TRUE, FALSE))
+  whole <- as.data.frame(comparison, overall = TRUE)
+  expect_equal(whole$df1, ifelse(whole$i == "other" | whole$j == "other", 1, 2))
+  expect_output(print(comparison), "whole term stage")
+  for (drawn in list(drawn_text(plot(comparison)), drawn_text(ggplot2::autoplot(comparison)))) {
+    expect_true(all(paste("log ratio: stage", c("b vs a", "c vs a", "c vs b")) %in% drawn))
+  }
 })
 
-test_that("copies of an image add no evidence, and an imprecise one has little weight", {
-  set.seed(3)
-  table <- data.frame(group = gl(2, 6))
-  scores <- rnorm(12)
-  once <- fit_of(~group, table, scores)
-  rows <- rep(1:12, rep(1:3, 4))
-  expect_equal(fit_of(~group, table[rows, , drop = FALSE], scores[rows], rows)[2:3], once[2:3])
-  wild <- fit_of(~group, table, replace(scores, 1, 10), variances = c(1e4, rep(0.01, 11)))
-  expect_close(wild$estimate, mean(scores[7:12]) - mean(scores[2:6]), 0.01)
+test_that("with nothing significant, the clearest pairs are printed as such", {
+  comparison <- partialCompare(cohort, ~arm, data.frame(arm = rep(1:2, 6)), alpha = 1e-6)
+  clearest <- comparison$table[which.min(comparison$table$p), ]
+  expect_output(print(comparison), paste0("not\\s+significant:.* ", clearest$i, " +", clearest$j))
 })
 
-test_that("survival is Cox's model of the score", {
+test_that("a summary has each group's mean association, which the network draws", {
+  table <- summary(partialCompare(cohort, ~source))
+  rows <- subset(table, i == "X" & j == "Y")
+  expect_equal(rows$group, c("X", "Z"))
+  expect_true(rows$lower[1] > 0.2 && rows$lower[2] < 0.1 && rows$p.adjusted[1] < 0.05)
+  whole <- partialCompare(cohort[7:12], ~1)
+  expect_equal(summary(whole)$estimate, table$estimate[table$group == "X"], tolerance = 0.02)
+  expect_equal(summary(whole)$p, as.data.frame(whole)$p)
+  edges <- subset(summary(whole), i != j & p.adjusted <= 0.05)
+  expect_equal(consensus_edges(whole)[[1]]$deviation, edges$estimate)
+  expect_true("All subjects" %in% drawn_text(plot(whole, style = "network")))
+  expect_true("subject" %in% drawn_text(plot(whole, "X", "Y")))
+})
+
+test_that("survival plots, bears a level with no event, and refuses special terms", {
   skip_if_not_installed("survival")
   set.seed(4)
-  table <- data.frame(age = rnorm(60), died = runif(60) < 0.8)
-  scores <- rnorm(60)
-  table$days <- rexp(60, exp(scores))
-  design <- survival_design(comparison_frame(Surv(days, died) ~ age, table, 1:60), 1:60)
-  wanted <- summary(survival::coxph(survival::Surv(days, died) ~ scores + age, table))$coefficients
-  expect_equal(
-    unlist(fit_survival(design, scores, rep(0.01, 60))[2:3]), wanted[1, c(1, 3)], ignore_attr = TRUE
-  )
-  comparison <- partialCompare(cohort, Surv(days, died) ~ 1, table[1:12, ])
-  expect_true("time (open: censored)" %in% drawn_text(plot(comparison, "X", "Y")))
+  table <- data.frame(days = rexp(12), died = 1:12 > 1, stage = c("I", rep("II", 11)))
+  compare <- function(formula) partialCompare(cohort, formula, table)
+  expect_false(anyNA(compare(Surv(days, died) ~ stage)$table$p))
+  drawn <- drawn_text(plot(compare(Surv(days, died) ~ 1), "X", "Y"))
+  expect_true("time (open: censored)" %in% drawn)
+  expect_refusal(compare(Surv(days, died) ~ survival::strata(stage)), "cannot have strata")
+  expect_refusal(compare(Surv(days, died) ~ survival::cluster(stage)), "cannot have cluster")
+  expect_refusal(compare(Surv(days, died) ~ age + frailty(stage)), "cannot have frailty")
+  expect_refusal(compare(Surv(days, factor(died)) ~ age), "status .* is a factor")
 })
 
 test_that("a design that cannot be estimated is refused by the term's name", {

@@ -1,6 +1,6 @@
 //! What the adjusting types and competition explain of each pair, and how sure that is.
 
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, Zip};
 
 use super::scale::{Scale, WAVENUMBERS};
 use super::spectrum::{Excess, Spectra};
@@ -12,7 +12,7 @@ use crate::special::ratio;
 pub struct Adjustment {
     /// The excess of pairs that is explained, over the pairs expected without strata.
     pub explained: Array2<f64>,
-    /// On that scale, the part of the fitted competition that comes from the types' patchiness.
+    /// On that scale, the part of the competition that comes from the types' patchiness.
     pub competition: Array2<f64>,
     /// The variance of the unexplained pairs over that for shuffled labels, if the competition were
     /// known, and given that it is fitted.
@@ -25,6 +25,7 @@ pub struct Adjustment {
 struct Terms {
     explained: f64,
     competition: f64,
+    raised_competition: f64,
     dispersion: f64,
     fitted_dispersion: f64,
 }
@@ -50,9 +51,16 @@ impl Adjustment {
         })?;
         let unscale = |&(i, j): &(usize, usize)| ratio(1.0, excess.roots[i] * excess.roots[j]);
         let unscale: Array1<f64> = question.pairs.iter().map(unscale).collect();
+        let back = |term: fn(&Terms) -> f64| scale.backward.dot(&terms.map(term)) * &unscale;
+        let explained = back(|terms| terms.explained);
+        // A fit that fails a type lowers its predictions. As far as it has, the raised one counts.
+        let competition = Zip::from(&back(|terms| terms.competition))
+            .and(&back(|terms| terms.raised_competition))
+            .and(&explained)
+            .map_collect(|fitted, raised, explained| fitted.abs().max(raised.min(-explained)));
         Ok(Self {
-            explained: scale.backward.dot(&terms.map(|terms| terms.explained)) * &unscale,
-            competition: scale.backward.dot(&terms.map(|terms| terms.competition)) * &unscale,
+            explained,
+            competition,
             dispersion: scale.energy.dot(&terms.map(|terms| terms.dispersion)),
             fitted_dispersion: scale.energy.dot(&terms.map(|terms| terms.fitted_dispersion)),
         })
@@ -104,7 +112,8 @@ impl Terms {
         };
         Self {
             explained: (spectra.labels[at] - atom - partial) / shrinkage,
-            competition: removal.size * removal.dilution / shrinkage,
+            competition: removal.sizes[0] * removal.dilution / shrinkage,
+            raised_competition: removal.sizes[1] * removal.dilution / shrinkage,
             dispersion: debiasing * patchiness,
             fitted_dispersion: debiasing * patchiness * removal.fitting,
         }
@@ -128,8 +137,9 @@ struct Removal {
     /// a share `L`, its leverage. With a weight `w` the pair draws the fit toward itself, so the
     /// factor is `dilution (1 + L) / (1 + w L)^2`.
     fitting: f64,
-    /// `v_i v_j c_ij (1 / (G_ii G_jj) - 1)`, which is 0 for types that are not patchy.
-    size: f64,
+    /// `v_i v_j c_ij (1 / (G_ii G_jj) - 1)`, for the fitted and the raised `v`. It is 0 for types that
+    /// are not patchy.
+    sizes: [f64; 2],
     /// `1 / G_ii` is convex in the noise, which raises it by this many variances of a cross-spectrum.
     within_bias: f64,
 }
@@ -137,22 +147,24 @@ struct Removal {
 impl Removal {
     fn new(excess: &Excess, spectra: &Spectra, (k, i, j): (usize, usize, usize)) -> Self {
         let Some(free) = &spectra.free else {
-            return Self { dilution: 1.0, fitting: 1.0, size: 0.0, within_bias: 0.0 };
+            return Self { dilution: 1.0, fitting: 1.0, sizes: [0.0; 2], within_bias: 0.0 };
         };
         let shares = &excess.closure.shares;
         let dilution = (1.0 - shares[(i, i)]) * (1.0 - shares[(j, j)]);
         let precisions = free.precisions[[k, i]] * free.precisions[[k, j]];
-        let competition = free.competition[[k, i, j]];
+        let fit = &free.competition;
+        let (v, raised) = (&fit.loadings[k], &fit.raised_loadings[k]);
+        let competition = v[i] * v[j] * fit.overlap[(i, j)];
         // 1 + L = G_ii G_jj / (A_ii A_jj - (v_i v_j c_ij)^2), or 1 / (1 - p_i - p_j) if shuffled.
-        let own = |label: usize| free.precisions[[k, label]] - free.competition[[k, label, label]];
+        let own = |label: usize| free.precisions[[k, label]] - v[label].powi(2);
         let between = if i == j { 0.0 } else { competition.powi(2) };
         let others = ratio(own(i) * own(j) - between, precisions);
         let leverage = 1.0 / others.max(dilution / 100.0).max(1e-12) - 1.0;
         Self {
             dilution,
-            fitting: dilution * (1.0 + leverage) / (1.0 + free.weights[(i, j)] * leverage).powi(2),
+            fitting: dilution * (1.0 + leverage) / (1.0 + fit.weights[(i, j)] * leverage).powi(2),
             within_bias: 2.0 - dilution,
-            size: competition * (ratio(1.0, precisions) - 1.0),
+            sizes: [v, raised].map(|v| v[i] * v[j] * fit.overlap[(i, j)] * (ratio(1.0, precisions) - 1.0)),
         }
     }
 }

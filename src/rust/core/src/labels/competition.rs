@@ -30,11 +30,26 @@ const LEAST_LOADING: f64 = 1e-4;
 /// And it is at most this, or this many times its value for shuffled labels.
 const MOST_LOADING: f64 = 3.0;
 
+/// Two types that share less of their strata than this say nothing of each other's competition.
+const LEAST_OVERLAP: f64 = 0.1;
+
 pub struct Competition {
-    /// `v_i v_j c_ij`, at each wavenumber.
-    pub products: Vec<DMatrix<f64>>,
+    /// `v`, at each wavenumber.
+    pub loadings: Vec<DVector<f64>>,
+    /// The same, raised to what most of a type's pairs would give. The two differ where the fit
+    /// has set most of those pairs aside, which is a sign that the model does not hold for it.
+    pub raised_loadings: Vec<DVector<f64>>,
+    /// `c`
+    pub overlap: DMatrix<f64>,
     /// Each pair's weight in the fit, over that of the median pair.
     pub weights: DMatrix<f64>,
+}
+
+impl Competition {
+    /// `v_i v_j c_ij`, for every pair.
+    pub fn products(&self, k: usize) -> DMatrix<f64> {
+        (&self.loadings[k] * self.loadings[k].transpose()).component_mul(&self.overlap)
+    }
 }
 
 /// `energy` weighs the wavenumbers of the pseudo-inverses.
@@ -63,12 +78,12 @@ pub fn fit(
             context.proceed()
         })?;
     }
-    let product = |wavenumber: &Wavenumber| {
-        let v = wavenumber.loadings.component_mul(&wavenumber.scales);
-        (&v * v.transpose()).component_mul(&overlap)
-    };
+    let fitted = |at: &Wavenumber| at.loadings.component_mul(&at.scales);
+    let raised = |at: &Wavenumber| at.raised(&overlap).component_mul(&at.scales);
     Ok(Competition {
-        products: wavenumbers.iter().map(product).collect(),
+        loadings: wavenumbers.iter().map(fitted).collect(),
+        raised_loadings: wavenumbers.par_iter().map(raised).collect(),
+        overlap,
         weights: weights * (1.0 + OUTLYING.powi(-2)),
     })
 }
@@ -87,6 +102,16 @@ impl Wavenumber {
         let scales = inverse.diagonal().map(|value| value.max(1e-6).sqrt());
         let target = inverse.map_with_location(|i, j, value| -value / (scales[i] * scales[j]));
         Self { scales, target, loadings: loadings.clone() }
+    }
+
+    /// Each `v_i`, or the median of `target_ij / (c_ij v_j)` if that is more.
+    fn raised(&self, overlap: &DMatrix<f64>) -> DVector<f64> {
+        let types = self.loadings.len();
+        self.loadings.map_with_location(|i, _, fitted| {
+            let partners = (0..types).filter(|&j| j != i && overlap[(j, i)] > LEAST_OVERLAP);
+            let implied = |j: usize| self.target[(j, i)] / (overlap[(j, i)] * self.loadings[j]);
+            median(partners.map(implied).collect()).min(MOST_LOADING).max(fitted)
+        })
     }
 
     /// Each step moves every `v_i` half way to its least-squares value given the others:
@@ -124,9 +149,15 @@ fn robust_weights(
         squares.zip_zip_apply(target, &fitted, |sum, a, b| *sum += share * (a - b).powi(2));
     }
     let pairs = (0..types).flat_map(|i| (0..i).map(move |j| (i, j)));
-    let mut all: Vec<f64> = pairs.map(|pair| squares[pair]).collect();
-    let middle = all.len() / 2;
-    let median = *all.select_nth_unstable_by(middle, f64::total_cmp).1;
-    let outlying = (OUTLYING.powi(2) * median).max(1e-30);
+    let typical = median(pairs.map(|pair| squares[pair]).collect());
+    let outlying = (OUTLYING.powi(2) * typical).max(1e-30);
     squares.map_with_location(|i, j, square| f64::from(i != j) / (1.0 + square / outlying))
+}
+
+/// The lower middle value, or 0 if there is none.
+fn median(mut values: Vec<f64>) -> f64 {
+    match values.len() {
+        0 => 0.0,
+        count => *values.select_nth_unstable_by((count - 1) / 2, f64::total_cmp).1,
+    }
 }

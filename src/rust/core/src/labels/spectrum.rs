@@ -44,16 +44,13 @@ pub struct Spectra {
     pub free: Option<Free>,
 }
 
-/// By wavenumber and the two types.
+/// The types without their competition.
 pub struct Free {
-    /// The inverse of `G`.
+    /// The inverse of `G`, by wavenumber and the two types.
     pub spectra: Array3<f64>,
-    /// `v_i v_j c_ij`
-    pub competition: Array3<f64>,
     /// `G_ii`, by wavenumber and type.
     pub precisions: Array2<f64>,
-    /// Each pair's relative weight in the fit, at all wavenumbers.
-    pub weights: DMatrix<f64>,
+    pub competition: Competition,
 }
 
 impl Excess {
@@ -68,7 +65,7 @@ impl Excess {
         Self {
             values: combine(&scale.forward, &relative),
             closure: Closure::new(counter, &rings),
-            noise: scale.forward.pow2().dot(&rings.totals().mapv(|pairs| ratio(1.0, pairs))),
+            noise: noise(&scale.forward, &rings.totals(), counter.sizes.sum()),
             roots,
         }
     }
@@ -103,18 +100,26 @@ impl Excess {
     ) -> Result<Free> {
         let pseudo_inverses =
             at_each_wavenumber(context, |k| self.closure.constrain(&inverse(&contrasts[k])))?;
-        let Competition { products, weights } =
-            competition::fit(&pseudo_inverses, &self.closure, energy, context)?;
+        let competition = competition::fit(&pseudo_inverses, &self.closure, energy, context)?;
         let spectra =
-            at_each_wavenumber(context, |k| inverse(&(&pseudo_inverses[k] + &products[k])))?;
-        let precision = |(k, i): (usize, usize)| pseudo_inverses[k][(i, i)] + products[k][(i, i)];
+            at_each_wavenumber(context, |k| inverse(&(&pseudo_inverses[k] + competition.products(k))))?;
+        let precision = |(k, i): (usize, usize)| {
+            pseudo_inverses[k][(i, i)] + competition.loadings[k][i].powi(2) * competition.overlap[(i, i)]
+        };
         Ok(Free {
             spectra: stack(&spectra),
             precisions: Array2::from_shape_fn((WAVENUMBERS, self.roots.len()), precision),
-            competition: stack(&products),
-            weights,
+            competition,
         })
     }
+}
+
+/// `sum_r F_r^2 / T_r - (sum_r F_r / n)^2`, for the transform `F`, the `T_r` pairs in each ring and
+/// `n` points. The second term is what chance takes away, being fitted to the types' totals.
+fn noise(forward: &Array2<f64>, totals: &Array1<f64>, points: f64) -> Array1<f64> {
+    let counted = totals.mapv(|pairs| f64::from(pairs > 0.0));
+    let free = forward.pow2().dot(&totals.mapv(|pairs| ratio(1.0, pairs)));
+    (free - (forward.dot(&counted) / points).pow2()).mapv(|noise| noise.max(0.0))
 }
 
 fn at_each_wavenumber(

@@ -1,0 +1,83 @@
+# Survival against each pair's association, by Cox's model.
+
+# Events that must be left after one for each coefficient.
+fewest_spare_events <- 4
+
+survival_design <- function(frame, subjects) {
+  outcome <- frame[[1]]
+  if (inherits(outcome, "Surv") && attr(outcome, "type") == "mright") {
+    fail(
+      "The status in {.code {names(frame)[1]}} is a factor, which means competing risks.",
+      i = "Say which value is the event, as in {.code Surv(time, status == \"dead\")}."
+    )
+  }
+  if (!inherits(outcome, "Surv") || attr(outcome, "type") != "right") {
+    fail(
+      "The left side of {.arg formula} can only be {.code Surv(time, status)}.",
+      i = "To compare groups, leave it empty: {.code ~ class}."
+    )
+  }
+  first <- !duplicated(subjects)
+  for (name in names(frame)) {
+    values <- as.matrix(unclass(frame[[name]]))
+    if (any(values != values[which(first)[subjects], ])) {
+      fail("{.val {name}} differs between the patterns of one subject, who has only one survival.")
+    }
+  }
+  other <- design_matrix(frame)[first, , drop = FALSE]
+  fit <- qr(other)
+  if (fit$rank < ncol(other)) {
+    fail("{.val {colnames(other)[fit$pivot[fit$rank + 1]]}} is confounded with the other terms.")
+  }
+  if (sum(outcome[first, "status"]) < ncol(other) + fewest_spare_events) {
+    fail("{.val {names(frame)[1]}} has too few events to estimate anything.")
+  }
+  list(
+    frame = frame, subjects = subjects, term = names(frame)[1], outcome = outcome[first],
+    other = other[, -1, drop = FALSE],
+    labels = data.frame(term = "log hazard ratio", level = NA_character_, reference = NA_character_)
+  )
+}
+
+# Each subject's relative excess over the cohort's own ratio, drawn toward 0 as far as it is
+# imprecise. That is linear in the pairs observed, so its mean does not depend on their number.
+subject_excesses <- function(counts, subjects) {
+  design <- mean_design(subjects)
+  precisions <- pattern_precisions(design, counts)
+  fit <- fit_counts(design, counts, precisions)
+  totals <- c(rowsum(precisions, subjects))
+  excesses <- c(rowsum(fit$counting * (counts$observed - fit$expected), subjects))
+  # The most precise subjects keep theirs, so the estimate is for a unit of true score.
+  excesses / pmax(totals, stats::quantile(totals, 0.75))
+}
+
+# As `compare_counts()`.
+compare_survival <- function(design, counts) {
+  subjects <- design$subjects[counts$known]
+  present <- sort(unique(subjects))
+  outcome <- design$outcome[present]
+  test <- if (sum(outcome[, "status"]) < ncol(design$other) + 1 + fewest_spare_events) {
+    untested("too few subjects with the pair had an event")
+  } else {
+    cox_test(outcome, subject_excesses(counts, subjects), design$other[present, , drop = FALSE])
+  }
+  list(contrasts = list(c(test, n = length(present))))
+}
+
+cox_test <- function(outcome, score, other) {
+  # An adjusting term's coefficient may be infinite, as for a level with no event. That is harmless.
+  fit <- function(formula) tryCatch(suppressWarnings(survival::coxph(formula)), error = identity)
+  with_score <- fit(if (ncol(other) > 0) outcome ~ score + other else outcome ~ score)
+  without <- fit(if (ncol(other) > 0) outcome ~ other else outcome ~ 1)
+  se <- sqrt(with_score$var[1] %||% NA)
+  if (inherits(without, "error") || !isTRUE(se > 0 && se * stats::sd(score) < 10)) {
+    return(untested("Cox's model did not converge"))
+  }
+  estimate <- stats::coef(with_score)[[1]]
+  # With few events either test can be too bold, so both must agree.
+  statistic <- min(2 * (max(with_score$loglik) - max(without$loglik)), (estimate / se)^2)
+  list(
+    estimate = estimate, se = se, statistic = statistic, df = NA_real_,
+    p = stats::pchisq(statistic, 1, lower.tail = FALSE), reason = NA_character_
+  )
+}

@@ -5,13 +5,14 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 
 TO_RUN := cli rlang spatstat.geom spatstat.explore spatstat.random spatstat.data
 TO_TEST := $(TO_RUN) testthat withr future progressr sf terra ggplot2 igraph tibble survival \
-  data.table SeuratObject SingleCellExperiment
+  data.table hdf5r SeuratObject SingleCellExperiment
 TO_DEVELOP := $(TO_TEST) roxygen2 pkgbuild pkgload lintr knitr rmarkdown +pandoc +qpdf \
   +checkbashisms +xz
 MANIFEST := --manifest-path src/rust/Cargo.toml
 VERSION := $(shell sed -n 's/^Version: //p' DESCRIPTION)
 
-.PHONY: demo test test-debian13 install developer-tools lint document fresh dist check bench clean
+.PHONY: demo test test-current test-debian13 install developer-tools lint document fresh dist \
+  check bench clean
 
 demo: install
 	Rscript tools/demo.R .build/lansing.png
@@ -20,6 +21,9 @@ test:
 	sh tools/setup.sh $(TO_TEST)
 	$(MAKE) install
 	Rscript tools/test.R
+
+test-current:
+	sh tools/current.sh
 
 test-debian13:
 	sh tools/debian13.sh

@@ -71,7 +71,7 @@ launch <- function(arguments, workspace) {
       quote(base::do.call(.run, .arguments)),
       substitute = FALSE, packages = workspace$packages,
       globals = c(list(.run = run_share, .arguments = arguments), as.list(workspace$globals)),
-      envir = baseenv(), seed = NULL
+      envir = baseenv(), seed = NULL, maxSizeOfObjects = Inf
     ),
     FutureError = identity
   )
@@ -90,5 +90,6 @@ gather <- function(future, count) {
   if (!inherits(outcomes, "error")) {
     return(outcomes)
   }
-  rep(list(new_failure(paste("Its worker was lost:", conditionMessage(outcomes)))), count)
+  fault <- if (launched) "Its worker was lost:" else "It could not be sent to a worker:"
+  rep(list(new_failure(paste(fault, conditionMessage(outcomes)))), count)
 }

@@ -9,6 +9,7 @@
 #'   should have levelled off at 1 by then. With the default, close pairs supply what lies beyond.
 #' * **Classical K.** Does each type's ordinary L agree with spatstat's edge-corrected estimate?
 #'   The two weight the window differently, so a wide gap points to a trend or to empty regions.
+#' * **Window.** Do the points fill it?
 #'
 #' @inheritParams partialPairs
 #' @param ... For `partialCheck`, further arguments of [partialK()]. The methods take none.
@@ -46,7 +47,8 @@ partialCheck <- function(X, ..., types = NULL, given = NULL) {
   )
   check$advice <- rbind(
     advise_on_tapers(analysis), advise_on_range(analysis, max(wanted), options),
-    advise_on_kmax(check, finer$ordinary, analysis), advise_on_agreement(check, analysis)
+    advise_on_kmax(check, finer$ordinary, analysis), advise_on_agreement(check, analysis),
+    advise_on_window(analysis)
   )
   structure(check, class = "partialCheck")
 }
@@ -90,6 +92,12 @@ classical_k_on_line <- function(x, side, r) {
 }
 
 advice <- function(check, ok, ...) data.frame(check = check, ok = ok, text = paste0(...))
+
+advise_on_window <- function(analysis) {
+  problem <- describe_emptiness(analysis)
+  text <- problem %||% "No large part of the window is empty."
+  advice("window", is.null(problem), paste(text, collapse = " "))
+}
 
 advise_on_tapers <- function(analysis) {
   processes <- process_count(analysis)

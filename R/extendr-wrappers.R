@@ -17,4 +17,5 @@ rust_design_tapers <- function(region, count, control) .Call(wrap__rust_design_t
 rust_taper_values <- function(tapers, weights, pixels) .Call(wrap__rust_taper_values, tapers, weights, pixels)
 rust_lag_window <- function(region, tapers, x, y, distances) .Call(wrap__rust_lag_window, region, tapers, x, y, distances)
 rust_inside <- function(region, pixels) .Call(wrap__rust_inside, region, pixels)
+rust_full_lines <- function(path, separator, fields) .Call(wrap__rust_full_lines, path, separator, fields)
 rust_cores <- function() .Call(wrap__rust_cores)

@@ -18,19 +18,38 @@ find_column <- function(name, names, arg) {
   if (length(found) == 0) {
     found <- which(plain_name(names) == plain_name(name))
   }
-  if (length(found) == 0 && length(names) == 1) {
-    fail(
-      "{.arg data} has only the column {.val {names}}.",
-      i = "It may have been read with the wrong separator. Give the file's path as {.arg data}."
-    )
-  }
   if (length(found) == 0) {
+    refuse_one_column(names)
     check_column(name, arg, names)
   }
   if (length(found) > 1) {
     fail("{.arg data} has {length(found)} columns that could be {.val {name}}.", i = "Rename them.")
   }
   found
+}
+
+refuse_one_column <- function(names) {
+  if (length(names) == 1) {
+    fail(
+      "{.arg data} has only the column {.val {names}}.",
+      i = "It may have been read with the wrong separator. Give the file's path as {.arg data}."
+    )
+  }
+}
+
+# A long column's distinct `values`, and each row's `codes` among them. Matching against the few
+# values of a sample is several times faster than hashing every row.
+distinct_values <- function(x) {
+  values <- unique(x[spread_sample(length(x), 5e4)])
+  fast <- is.character(x) && length(x) > 1e5 && isNamespaceLoaded("data.table")
+  codes <- if (fast) data.table::chmatch(x, values) else match(x, values)
+  if (anyNA(codes)) {
+    unseen <- which(is.na(codes))
+    more <- unique(x[unseen])
+    codes[unseen] <- length(values) + match(x[unseen], more)
+    values <- c(values, more)
+  }
+  list(values = values, codes = codes)
 }
 
 pick_column <- function(columns, name, arg) {
@@ -47,7 +66,8 @@ missing_words <- c("", "NA", "N/A", "n/a", "#N/A", "NULL", "NaN")
 # was made on purpose, and stays.
 mark_missing <- function(x, words = missing_words) {
   if (is.factor(x)) {
-    levels(x) <- mark_missing(levels(x), setdiff(words, "NA"))
+    clean <- mark_missing(levels(x), setdiff(words, "NA"))
+    if (!identical(clean, levels(x))) levels(x) <- clean
   } else if (is.character(x)) {
     labels <- unique(x)
     trimmed <- trim_space(labels)
@@ -73,14 +93,15 @@ as_coordinate <- function(values, name) {
         "Column {.val {name}} must hold numbers, but has text such as {.val {text[unread[1]]}}, in
          row {unread[1]}.",
         i = if (any(grepl("^[-+]?[0-9.]*,[0-9]", text[unread], useBytes = TRUE))) {
-          "If those are decimal commas, read the file with {.code dec = \",\"} or {.fn read.csv2}."
+          "If those are decimal commas, read the file with {.code dec = \",\"} or {.fn read.csv2}.
+           If they mark thousands, export the numbers without them."
         } else {
           "Correct or remove the {length(unread)} such row{?s}."
         }
       )
     }
   }
-  if (any(is.infinite(numbers))) {
+  if (!is.finite(sum(numbers, na.rm = TRUE))) {
     fail("Column {.val {name}} has infinite values.", i = "Correct or remove those rows.")
   }
   numbers

@@ -7,7 +7,7 @@ image_factor <- function(columns) {
     labels <- levels(factor(x))
     numbers <- suppressWarnings(as.numeric(labels))
     # A factor's own order stands, unless it is merely the alphabet's.
-    by_number <- !anyNA(numbers) && identical(labels, sort(labels))
+    by_number <- !anyNA(numbers) && !any(grepl("[A-Z]", labels)) && identical(labels, sort(labels))
     factor(x, if (by_number) labels[order(numbers)] else labels)
   }
   factors <- lapply(unname(columns), as_factor)
@@ -16,6 +16,12 @@ image_factor <- function(columns) {
   first <- match(present, code)
   names <- do.call(paste, c(lapply(factors, `[`, first), sep = "."))
   structure(match(code, present), levels = make.unique(names), class = "factor")
+}
+
+# The rows of each image, or of the whole table.
+image_rows <- function(table) {
+  rows <- seq_along(table$row)
+  if (is.null(table$image)) list(rows) else split(rows, table$image, drop = TRUE)
 }
 
 # A row for each image, with the columns that are constant within every image.

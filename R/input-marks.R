@@ -99,10 +99,8 @@ as_types <- function(x) {
   }
   x <- as_labels(x)
   named <- !is.na(levels(x)) & nzchar(levels(x))
-  structure(
-    replace(cumsum(named), !named, NA)[unclass(x)],
-    levels = enc2utf8(levels(x)[named]), class = "factor"
-  )
+  codes <- if (all(named)) as.integer(x) else replace(cumsum(named), !named, NA)[unclass(x)]
+  structure(codes, levels = enc2utf8(levels(x)[named]), class = "factor")
 }
 
 # A factor whose levels are in the same order in every locale.

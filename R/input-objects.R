@@ -1,21 +1,45 @@
-# Other packages' containers of points, as a data frame. Any coordinates that are not ordinary
-# columns are in its attribute `located`, and any coordinate system in `crs`.
+# Tables and other packages' containers of points, in one form: a source.
 
-as_table <- function(data) {
+# `columns` and `stored` are lists of vectors. Stored coordinates can also be named as the columns
+# x, y and z. They are `mapped` if they are a geometry. `image_column` may name the column that says
+# which image a row is in, and `repeated` marks the rows of cells that an earlier image holds too.
+new_source <- function(columns, stored = NULL, mapped = FALSE, crs = NULL, image_column = NULL,
+                       own_frames = FALSE, repeated = NULL) {
+  columns <- as.list(columns)
+  stored <- if (length(stored) >= 2) lapply(unname(utils::head(as.list(stored), 3)), as.double)
+  axes <- c("x", "y", "z")[seq_along(stored)]
+  new <- mapped | !axes %in% plain_name(names(columns))
+  columns[axes[new]] <- stored[new]
+  list(
+    columns = columns, count = max(vapply(columns, NROW, 0L), 0L), stored = stored, mapped = mapped,
+    crs = crs, image_column = image_column, own_frames = own_frames, repeated = repeated
+  )
+}
+
+source_rows <- function(source, rows) {
+  if (length(rows) < source$count) {
+    take <- function(x) if (is.null(dim(x))) x[rows] else x[rows, , drop = FALSE]
+    source$columns <- lapply(source$columns, take)
+    source$stored <- if (!is.null(source$stored)) lapply(source$stored, take)
+  }
+  source
+}
+
+as_source <- function(data) {
   if (inherits(data, "sf")) {
-    return(sf_table(data))
+    return(sf_source(data))
   }
   if (is.data.frame(data)) {
-    return(as.data.frame(data))
+    return(new_source(as.data.frame(data)))
   }
   readers <- list(
-    SpatVector = vector_table, SingleCellExperiment = experiment_table, Seurat = seurat_table,
-    DataFrame = function(data) list2DF(Filter(is.atomic, as.list(data)), nrow(data))
+    SpatVector = vector_source, SingleCellExperiment = experiment_source, Seurat = seurat_source,
+    DataFrame = function(data) new_source(plain_columns(data))
   )
   known <- Filter(function(class) isS4(data) && methods::is(data, class), names(readers))
   if (length(known) == 0) {
     fail(
-      "{.arg data} must be a data frame, the path of a text file, {.pkg sf} or {.pkg terra} points,
+      "{.arg data} must be a data frame, the path of a file, {.pkg sf} or {.pkg terra} points,
        or a {.cls SingleCellExperiment} or {.cls Seurat} object.",
       x = "It is {describe_value(data)}."
     )
@@ -23,15 +47,14 @@ as_table <- function(data) {
   readers[[known[1]]](data)
 }
 
-# `rows` gives the table's row for each point.
-with_locations <- function(table, coords, rows = seq_len(nrow(table)), crs = NULL) {
-  located <- list(as.double(coords[, 1]), as.double(coords[, 2]))
-  structure(table[rows, , drop = FALSE], located = located, crs = crs)
+# `rows` gives the table's row for each point of a geometry.
+mapped_source <- function(table, coords, rows, crs) {
+  new_source(table[rows, , drop = FALSE], list(coords[, 1], coords[, 2]), TRUE, crs)
 }
 
-sf_table <- function(data) {
+sf_source <- function(data) {
   need_package("sf", "to read these points")
-  points <- check_projected(sf::st_geometry(data), "data")
+  points <- as_planar(sf::st_geometry(data), "data")
   if (length(points) == 0 || !all(sf::st_is(points, c("POINT", "MULTIPOINT")))) {
     fail("{.arg data} must hold points.", i = "For cell outlines, use {.fn sf::st_centroid}.")
   }
@@ -46,24 +69,30 @@ sf_table <- function(data) {
   system <- sf::st_crs(points)
   crs <- if (!is.na(system)) list(wkt = system$wkt, metres = identical(system$units_gdal, "metre"))
   table <- as.data.frame(sf::st_drop_geometry(data))
-  structure(with_locations(table, coords, rows, crs), mapped = TRUE)
+  mapped_source(table, coords, rows, crs)
 }
 
-check_projected <- function(geometry, arg) {
-  if (isTRUE(sf::st_is_longlat(geometry))) {
+# GeoJSON is in degrees by definition, but QuPath writes pixels in it.
+as_planar <- function(geometry, arg) {
+  if (!isTRUE(suppressWarnings(sf::st_is_longlat(geometry)))) {
+    return(geometry)
+  }
+  if (!any(abs(sf::st_bbox(geometry)) > c(360, 90), na.rm = TRUE)) {
     refuse_degrees(arg)
   }
-  geometry
+  mention("{.arg {arg}} is marked as degrees, but its values cannot be. It is taken as planar.")
+  sf::st_set_crs(geometry, NA)
 }
 
 refuse_degrees <- function(arg) {
   fail(
     "{.arg {arg}} is in longitude and latitude, which do not measure distance.",
-    i = "Project it first, with {.fn sf::st_transform} or {.fn terra::project}."
+    i = "Project it first, with {.fn sf::st_transform} or {.fn terra::project}.",
+    i = "If it is really in pixels or microns, clear its system with {.code sf::st_set_crs(x, NA)}."
   )
 }
 
-vector_table <- function(data) {
+vector_source <- function(data) {
   if (terra::geomtype(data) != "points") {
     fail("{.arg data} must hold points.", i = "For outlines, use {.fn terra::centroids}.")
   }
@@ -73,49 +102,24 @@ vector_table <- function(data) {
   }
   points <- terra::geom(data)
   crs <- if (nzchar(wkt)) list(wkt = wkt, metres = isTRUE(terra::linearUnits(data) == 1))
-  coords <- points[, c("x", "y"), drop = FALSE]
-  structure(with_locations(terra::values(data), coords, points[, "geom"], crs), mapped = TRUE)
+  mapped_source(terra::values(data), points[, c("x", "y"), drop = FALSE], points[, "geom"], crs)
+}
+
+# A Bioconductor table's columns that have one plain value in each row.
+plain_columns <- function(table) {
+  decode <- function(x) if (isS4(x) && methods::is(x, "Rle")) as.vector(x) else x
+  Filter(function(x) is.atomic(x) && NCOL(x) == 1, lapply(as.list(table), decode))
 }
 
 # A SpatialExperiment keeps its coordinates among the internal columns, and AnnData's converters
 # keep them as a reduced dimension.
-experiment_table <- function(data) {
-  table <- as_table(SingleCellExperiment::colData(data))
+experiment_source <- function(data) {
+  columns <- plain_columns(SingleCellExperiment::colData(data))
   reductions <- SingleCellExperiment::reducedDims(data)
   coords <- SingleCellExperiment::int_colData(data)$spatialCoords %||%
     as.list(reductions)[tolower(names(reductions)) == "spatial"][1][[1]]
-  if (NCOL(coords) < 2) {
-    return(table)
-  }
-  named <- setdiff(colnames(coords), names(table))
-  table[named] <- as.data.frame(coords)[named]
-  with_locations(table, coords)
-}
-
-# Each image has its own coordinates, so the table gains a column `image`.
-seurat_table <- function(data) {
-  table <- data[[]]
-  table$ident <- table[["ident"]] %||% SeuratObject::Idents(data)
-  images <- SeuratObject::Images(data)
-  if (length(images) == 0) {
-    return(table)
-  }
-  of_image <- function(name) {
-    at <- SeuratObject::GetTissueCoordinates(data[[name]])
-    axes <- if (all(c("x", "y") %in% names(at))) c("x", "y") else c("imagecol", "imagerow")
-    at <- data.frame(at[axes], cell = at[["cell"]] %||% row.names(at), image = name)
-    # An outline has a row for each vertex.
-    centres <- rowsum(cbind(at[[1]], at[[2]], 1), at$cell, reorder = FALSE)
-    data.frame(
-      x = centres[, 1] / centres[, 3], y = centres[, 2] / centres[, 3],
-      at[!duplicated(at$cell), 3:4]
-    )
-  }
-  places <- do.call(rbind, lapply(images, of_image))
-  at <- match(row.names(table), places$cell)
-  table$image <- table[["image"]] %||% factor(places$image[at], images)
-  structure(
-    with_locations(table, places[at, 1:2]),
-    images = length(unique(stats::na.omit(places$image[at])))
-  )
+  stored <- if (NCOL(coords) >= 2) as.list(as.data.frame(coords))
+  named <- setdiff(colnames(coords), names(columns))
+  columns[named] <- stored[named]
+  new_source(columns, stored, image_column = "sample_id")
 }

@@ -1,7 +1,7 @@
 # Windows drawn around points. Each holds every point.
 
 draw_window <- function(coords, style, gap) {
-  ends <- vapply(coords, range, c(0, 0))
+  ends <- vapply(coords, function(x) c(min(x), max(x)), c(0, 0))
   x <- coords[[1]]
   y <- coords[[2]]
   if (length(coords) == 3 && style != "box") {

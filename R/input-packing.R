@@ -36,6 +36,7 @@ central_points <- function(coords, count) {
   lapply(coords, `[`, unique(unlist(lapply(round(total * 1:2 / 3), patch))))
 }
 
+# Packed points are sent to the baseline of labels, where the window does not matter.
 remark_on_packing <- function(pattern, labels_matter) {
   found <- arrangement(pattern$coords)
   steps <- if (found[["lattice"]]) {
@@ -49,7 +50,12 @@ remark_on_packing <- function(pattern, labels_matter) {
       i = "To ask how the types are arranged among the points, use {.code baseline = \"labels\"}.",
       i = steps, class = "partialK_packed"
     )
-  } else if (!is.null(steps)) {
+    return()
+  }
+  if (!is.null(steps)) {
     caution(steps, i = "For steps down to a width w, set {.arg kmax} to about 1 / w.")
+  }
+  if (labels_matter) {
+    remark_on_emptiness(pattern)
   }
 }

@@ -10,22 +10,36 @@
 #' * A data frame, tibble, data table or `DataFrame`, with a row for each point.
 #' * The path of a delimited text file of up to 5 GB, perhaps compressed, which the data.table
 #'   package reads. Its separator, decimal mark, encoding and any title lines are worked out.
+#' * The path of a Parquet file, which the nanoparquet package reads.
+#' * The path of an AnnData `.h5ad` file, which the hdf5r package reads. The table is its `obs`, and
+#'   the coordinates are `obsm["spatial"]` unless `coords` names columns. The expression matrix is
+#'   never read.
 #' * `sf` or terra points in projected coordinates. The pattern keeps their coordinate system and
 #'   units, so that a raster in another system is refused.
 #' * A `SingleCellExperiment`, with coordinates in its columns or in the reduced dimension
-#'   `"spatial"`, or a `SpatialExperiment`. The latter is read as its source describes, but has not
-#'   been tested.
-#' * A `Seurat` object, with coordinates in its metadata or its images. The identities are the
-#'   column `"ident"`, and the images are `"image"`.
+#'   `"spatial"`, or a `SpatialExperiment`, whose images are `"sample_id"`. The latter is read as
+#'   its source describes, but has not been tested.
+#' * A `Seurat` object, with coordinates in its metadata or its images. The current identities are
+#'   the column `"ident"`. The images are `"image"`, or `"seurat_image"` if the metadata has that
+#'   name already. Visium coordinates are pixels at full resolution, with columns as x.
 #'
 #' Names of columns are matched whatever their case, spaces and dots. Outer spaces are removed from
 #' labels. Labels that are empty, `NA`, `N/A` or `NULL` are missing, but a factor's level `"NA"`
-#' is kept.
+#' is kept. In a text file, identifiers such as `3.10` and `007` stay as they were typed.
+#'
+#' # Several images in one table
+#' Images that each start from their own origin must be kept apart with `by`. If a column such as
+#' `sample`, `image` or `fov` has groups that lie on top of each other, you get a warning that names
+#' it, or for an object's own images an error. A message says if the table has several censuses, or
+#' dead stems. Choose among those with `subset`.
 #'
 #' @param data A table of points.
-#' @param type The name of the column that holds the types.
+#' @param type The name of the column that holds the types. With several, such as
+#'   `c("sp", "size")`, the types are their combinations, such as `"oak.sapling"`.
 #' @param coords The names of the x and y columns, and of a third for a `pp3`. If they are not
-#'   given, the usual names of ForestGEO, QuPath, Xenium, MERSCOPE and CosMx are tried too.
+#'   given, the usual names of ForestGEO, QuPath, inForm, HALO, Xenium, MERSCOPE, CosMx and Giotto
+#'   are tried too. Global coordinates are preferred to those within a field or quadrat. An object's
+#'   stored coordinates can be named as `"x"`, `"y"` and `"z"`.
 #' @param window An `owin`, a `box3`, an `sf` polygon, `c(xmin, xmax, ymin, ymax)`, or a way to draw
 #'   one around all the points:
 #'   * `"box"`: their bounding box.
@@ -40,7 +54,10 @@
 #' @param gap For `"outline"`, the width of the smallest hole to leave out. The default is a little
 #'   wider than chance would leave in the sparsest part of the pattern. Plot the window to check it.
 #' @param unique The name of a column of identifiers, such as a tree's tag. Only the first row of
-#'   each is kept, in each image.
+#'   each is kept, in each image. You are told how many were dropped, and warned if they lie far
+#'   from the rows kept.
+#' @param subset An expression in the table's columns that says which rows to keep, as in [lm()]:
+#'   `subset = status == "alive" & census == 3`. Rows where it is `NA` are left out.
 #' @return A multitype `ppp` or `pp3`, or with `by` a named list of them. Rows with a missing value
 #'   are dropped with a warning, and so are points outside a window that you supply. A window drawn
 #'   for you holds every point, and you are warned of any that lie far from the rest.
@@ -54,17 +71,16 @@
 #' plot(typedPattern(cells, "kind", window = "outline"), cex = 0.3)
 #' @export
 typedPattern <- function(data, type, coords = c("x", "y"), window = "box", by = NULL, keep = NULL,
-                         gap = NULL, unique = NULL) {
+                         gap = NULL, unique = NULL, subset = NULL) {
   check_present(missing(data), "data")
   check_present(missing(type), "type")
   gap <- check_optional(gap, check_number, "gap", open = TRUE)
   if (!is.null(gap) && !identical(window, "outline")) {
     caution("Ignored {.arg gap}.", i = "It applies only to {.code window = \"outline\"}.")
   }
-  table <- read_table(
-    data,
-    list(type = type, coords = if (!missing(coords)) coords, by = by, keep = keep, unique = unique)
-  )
+  coords <- if (!missing(coords)) coords
+  named <- list(type = type, coords = coords, by = by, keep = keep, unique = unique)
+  table <- read_table(data, named, rlang::enquo(subset))
   both_mapped <- inherits(data, "sf") && inherits(window, c("sf", "sfc"))
   if (both_mapped && sf::st_crs(data) != sf::st_crs(window)) {
     fail(
@@ -72,7 +88,7 @@ typedPattern <- function(data, type, coords = c("x", "y"), window = "box", by = 
       i = "Bring one to the other's with {.fn sf::st_transform}."
     )
   }
-  images <- split(seq_along(table$row), table$image %||% 1, drop = TRUE)
+  images <- image_rows(table)
   if (is.character(window)) {
     remark_on_strays(table, images)
   }

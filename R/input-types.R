@@ -82,6 +82,16 @@ remark_on_types <- function(counts) {
       i = "They are kept apart. If they are the same, merge them with {.fn mergeLevels}."
     )
   }
+  # An accent can be part of its letter, or a character of its own that follows it.
+  combined <- grepl("\\p{M}", used, perl = TRUE)
+  shapes <- gsub("\\P{M}\\p{M}+|[^ -~]", "?", used, perl = TRUE)
+  twins <- shapes %in% intersect(shapes[combined], shapes[!combined])
+  if (any(twins)) {
+    caution(
+      "The types {.val {used[twins]}} seem to differ only in how an accent is encoded.",
+      i = "They are kept apart. If they are the same, merge them with {.fn mergeLevels}."
+    )
+  }
 }
 
 remark_on_counts <- function(reported) {

@@ -68,7 +68,7 @@ as_window <- function(window, dimension) {
   }
   if (inherits(window, c("sf", "sfc", "sfg")) && dimension == 2) {
     need_package("sf", "to read this window")
-    shapes <- check_projected(sf::st_geometry(window), "window")
+    shapes <- as_planar(sf::st_geometry(window), "window")
     if (length(shapes) > 0 && all(sf::st_is(shapes, c("POLYGON", "MULTIPOLYGON")))) {
       return(spatstat.geom::as.owin(sf::st_union(sf::st_make_valid(sf::st_zm(shapes)))))
     }
@@ -81,23 +81,30 @@ as_window <- function(window, dimension) {
   )
 }
 
-# A few points that lie beyond all the rest by half their width would stretch a drawn window.
+# A few points that lie beyond all the rest by half their width would stretch a drawn window. So
+# would any number at a place such as -999.
 remark_on_strays <- function(table, images) {
   strays_in <- function(rows) {
     spared <- min(5, length(rows) %/% 50)
     far <- function(x) {
-      places <- c(1 + spared, length(rows) - spared)
-      bulk <- sort(x[rows], partial = places)[places]
-      abs(x[rows] - mean(bulk)) > diff(bulk) & spared > 0
+      x <- if (length(rows) < length(x)) x[rows] else x
+      # Most tables have no point beyond the reach of a sample, and need no sorting.
+      sampled <- stats::quantile(x[spread_sample(length(x), 2000)], c(0.05, 0.95), names = FALSE)
+      if (spared == 0 || max(abs(c(min(x), max(x)) - mean(sampled))) < 0.7 * diff(sampled)) {
+        return(coded_points(list(x)))
+      }
+      places <- c(1 + spared, length(x) - spared)
+      bulk <- sort(x, partial = places)[places]
+      union(which(abs(x - mean(bulk)) > diff(bulk)), coded_points(list(x)))
     }
-    rows[Reduce(`|`, lapply(table$coords, far))]
+    rows[sort(unique(unlist(lapply(table$coords, far))))]
   }
   strays <- unlist(lapply(images, strays_in), use.names = FALSE)
   if (length(strays) > 0) {
     caution(
       "{cli::qty(length(strays))}Row{?s} {as.character(table$row[strays])} {?lies/lie} far from the
        rest, and so the window is mostly empty.",
-      i = "The first is at ({toString(vapply(table$coords, `[`, 0, strays[1]))}). Correct it, or
+      i = "The first is at ({toString(signif(vapply(table$coords, `[`, 0, strays[1]), 7))}). Correct it, or
            give the true {.arg window}."
     )
   }

@@ -20,13 +20,12 @@ plot.partialEnvelope <- function(x, fmla = NULL, ..., main = data_name(substitut
 }
 
 departure_labels <- function(x) {
-  fun <- attr(x, "settings")$fun
   words <- c(
     obs = "observed", mmean = "predicted", theo = "predicted", hi = "upper limit", lo = "lower limit"
   )
   shown <- spatstat.explore::fvnames(x, ".")
   list(
-    ylab = paste("partial", function_symbol(fun), "less its prediction"),
+    ylab = as.expression(bquote(.(attr(x, "ylab")) - prediction)),
     legendargs = list(legend = unname(words[shown]))
   )
 }

@@ -1,9 +1,10 @@
 # Runs the Rust and R tests against the installed package, and ends with their joint count.
 
-rust <- suppressWarnings(system2(
-  "cargo", c("test --manifest-path src/rust/Cargo.toml -p partialk-core --locked --no-fail-fast"),
-  stdout = TRUE
-))
+rust <- character(0)
+if (!"--without-rust" %in% commandArgs(trailingOnly = TRUE)) {
+  arguments <- "test --manifest-path src/rust/Cargo.toml -p partialk-core --locked --no-fail-fast"
+  rust <- suppressWarnings(system2("cargo", arguments, stdout = TRUE))
+}
 writeLines(rust)
 passed <- sum(grepl("^test .* \\.\\.\\. ok$", rust))
 failed <- sum(grepl("^test .* \\.\\.\\. FAILED$", rust))

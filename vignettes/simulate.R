@@ -60,5 +60,10 @@ simulated_census <- function() {
   trees$holly <- rbind(patchy(5), around(trees$oak, 0.7, 2))
   species <- rep(names(trees), vapply(trees, nrow, 0L))
   census <- data.frame(sp = species, do.call(rbind, unname(trees)), row.names = NULL)
+  census$dbh <- round(1 + rexp(nrow(census), 1 / 10), 1)
+  gaps <- data.frame(gx = runif(25, 0, 400), gy = runif(25, 0, 400))
+  from_gap <- sqrt(outer(census$gx, gaps$gx, "-")^2 + outer(census$gy, gaps$gy, "-")^2)
+  risk <- ifelse(rowSums(from_gap < 10) > 0, 0.6, ifelse(species == "ash", 0.4, 0.08))
+  census$fate <- ifelse(runif(nrow(census)) < risk, "dead", "alive")
   list(census = census, habitats = habitats)
 }

@@ -69,3 +69,22 @@ test_that("progress is signalled through progressr", {
   )
   expect_equal(steps, 3)
 })
+
+test_that("a limit on the size of globals that was set before the plan does not stop a study", {
+  skip_if_not_installed("future")
+  skip_on_cran()
+  withr::local_options(future.globals.maxSize = 1e4)
+  withr::defer(future::plan(future::sequential))
+  future::plan(future::multisession, workers = 2)
+  expect_length(partialStudy(list(woods, woods[-1]), r = 0.05)$results, 2)
+})
+
+test_that("a future that is cancelled frees its worker", {
+  skip_if_not_installed("future", "1.49")
+  skip_on_cran()
+  withr::defer(future::plan(future::sequential))
+  future::plan(future::multisession, workers = 2)
+  slow <- future::future(Sys.sleep(100))
+  cancel_unfinished(slow)
+  expect_error(future::value(slow), class = "FutureError")
+})

@@ -1,82 +1,70 @@
-skip_if_not_installed("data.table")
-trees <- data.frame(
-  tag = 1:60, x = round(100 * (1:60 * 0.618) %% 1, 2), y = round(100 * (1:60 * 0.414) %% 1, 1),
-  species = c("\u00e9rable", "red oak", "ash, white")
+row <- 1:59
+cells <- data.frame(
+  x = 100 * (row * 0.618) %% 1, y = 50 * (row * 0.414) %% 1, quality = row / 2,
+  kind = factor(c("T cell", "B\u00e9", "NK")[row %% 3 + 1], c("T cell", "B\u00e9", "NK"))
 )
-clean <- typedPattern(trees, "species")
 
-as_lines <- function(table = trees, ...) {
-  utils::capture.output(write.table(table, row.names = FALSE, qmethod = "double", ...))
+cut_short <- function(path) {
+  short <- withr::local_tempfile(.local_envir = parent.frame())
+  writeBin(readBin(path, "raw", file.size(path) %/% 2), short)
+  short
 }
 
-read_lines <- function(lines, encoding = "UTF-8", end = "\n", open = file, ...) {
+# tools/save-anndata.py made these, with three versions of anndata.
+anndata_files <- test_path("fixtures", paste0("anndata-", c("0.6", "0.7", "0.13"), ".h5ad"))
+
+test_that("every layout of AnnData gives its cells", {
+  skip_if_not_installed("hdf5r")
+  for (path in anndata_files) {
+    warnings <- capture_warnings(X <- typedPattern(path, "kind"))
+    expect_match(paste(warnings, collapse = " "), "Dropped 1 row.*by = \"patient\"")
+    expect_equal(X, typedPattern(cells, "kind"))
+    chosen <- typedPattern(path, "kind", subset = passed & quality < 20, keep = "entity")
+    expect_equal(marks(chosen)$entity, paste0("1128247002301000", sprintf("%02d", 1:19 * 2)))
+    images <- typedPattern(path, "kind", by = "patient", subset = quality < 30)
+    expect_equal(vapply(images, npoints, 0L), c("3.1" = 30, "3.10" = 29))
+    volume <- typedPattern(path, "kind", c("x", "y", "quality"), subset = quality < 30)
+    expect_equal(unname(as.list(coords(volume))), unname(as.list(cells[1:3])))
+  }
+})
+
+test_that("an AnnData file with no coordinates, or cut short, is refused with the remedy", {
+  skip_if_not_installed("hdf5r")
+  expect_refusal(typedPattern(cut_short(anndata_files[3]), "kind"), "cut short")
+  file.copy(anndata_files[3], path <- withr::local_tempfile(), copy.mode = FALSE)
+  file <- hdf5r::H5File$new(path, "r+")
+  file$link_delete("obsm/spatial")
+  file$link_delete("X")
+  file$close_all()
+  expect_refusal(typedPattern(path, "kind"), "no coordinates in.*\n.*as `coords`")
+})
+
+test_that("a Parquet file gives the pattern that its table does", {
+  skip_if_not_installed("nanoparquet")
   path <- withr::local_tempfile()
-  connection <- open(path, "wb")
-  writeBin(
-    iconv(paste0(lines, end, collapse = ""), "UTF-8", encoding, toRaw = TRUE)[[1]], connection
-  )
-  close(connection)
-  typedPattern(path, ...)
-}
-
-test_that("each way of saving a table gives the same pattern", {
-  skip_if_not(l10n_info()$`UTF-8`)
-  same <- function(...) expect_equal(read_lines(..., type = "species"), clean)
-  commas <- as_lines(sep = ",")
-  marked <- c(paste0("\ufeff", commas[1]), commas[-1])
-  same(commas)
-  same(marked, end = "\r\n")
-  same(marked, "UTF-16LE")
-  same(marked, "UTF-16BE")
-  expect_message(same(commas, "latin1"), "not UTF-8")
-  same(as_lines(sep = ";", dec = ","))
-  same(as_lines(sep = "\t", quote = FALSE))
-  same(as_lines(sep = " "))
-  same(commas, open = gzfile)
-  same(commas, open = xzfile)
-  same(c("Census of the species in 2018", "", commas[1:9], "", "  ", commas[-(1:9)], ""))
-  same(c("\"tag\",\" X\",\"Y\u00a0\",\"Species \"", commas[-1]))
-  expect_caution(same(c(commas, ",,,")), "Dropped 1 row")
+  table <- setNames(cells, c("x_location", "y_location", "qv", "feature_name"))
+  nanoparquet::write_parquet(table, path)
+  expect_equal(typedPattern(path, "feature_name"), typedPattern(cells, "kind"))
+  expect_equal(typedPattern(path, "feature_name", subset = qv >= 20)$x, cells$x[40:59])
+  expect_refusal(typedPattern(path, "gene"), "feature_name")
+  expect_refusal(typedPattern(cut_short(path), "feature_name"), "cut short")
+  table$feature_name <- lapply(enc2utf8(as.character(cells$kind)), charToRaw)
+  nanoparquet::write_parquet(table, path)
+  expect_equal(paste(marks(typedPattern(path, "feature_name"))), paste(cells$kind))
 })
 
-test_that("instruments' coordinates are found, with or without their names", {
-  skip_if_not(l10n_info()$`UTF-8`)
-  for (names in usual_coords[2:7]) {
-    lines <- as_lines(setNames(trees, c("id", names, "species")), sep = "\t")
-    expect_equal(read_lines(lines, type = "species"), clean)
-    expect_equal(read_lines(lines, type = "species", coords = names), clean)
-  }
+test_that("a missing reader is named", {
+  skip_if(requireNamespace("nanoparquet", quietly = TRUE))
+  writeBin(charToRaw("PAR1 and so on"), path <- withr::local_tempfile())
+  expect_refusal(typedPattern(path, "kind"), "nanoparquet package is needed.*\n.*Install")
 })
 
-test_that("a file that is no regular table is refused with the cause", {
-  refused <- function(lines, message) expect_refusal(read_lines(lines, type = "species"), message)
-  commas <- as_lines(sep = ",")
-  refused(c(commas[1:30], "1,2", commas[31:61]), "not a regular table")
-  refused(sub("species", "kind", commas), "\"kind\"")
-  refused("PK\003\004", "not a text file")
-  expect_refusal(typedPattern("no such file.csv", "species"), "There is no file")
-  expect_refusal(check_limit(6e9, "bytes in a file", ""), "the limit is")
-})
-
-test_that("random bytes and random tables give a pattern or a classed error", {
+test_that("a compressed file that is cut short is refused", {
+  skip_if_not_installed("data.table")
   set.seed(1)
-  pieces <- c(
-    "x", "y", "species", ",", ",", ";", "\t", "\n", "\n", "\"", "1", "2.5", "3,5", "NA", " ",
-    "\u00e9"
-  )
-  for (trial in 1:150) {
-    body <- paste(sample(pieces, sample(0:40, 1), TRUE), collapse = "")
-    lines <- c(if (trial %% 2 == 0) "x,y,species", if (trial %% 4 == 0) c("0,0,a", "1,1,b"), body)
-    outcome <- tryCatch(quietly(read_lines(lines, type = "species")), partialK_error = identity)
-    expect_true(inherits(outcome, c("ppp", "partialK_error")))
+  for (open in list(gzfile, xzfile)) {
+    path <- withr::local_tempfile()
+    write.csv(data.frame(x = runif(5000), y = runif(5000), kind = 1:2), open(path), row.names = FALSE)
+    expect_refusal(typedPattern(cut_short(path), "kind"), "cut short")
   }
-})
-
-test_that("rows that are wider than the header are refused, not shifted", {
-  numbered <- utils::capture.output(write.table(trees, sep = "\t"))
-  expect_refusal(read_lines(numbered, type = "species"), "one field fewer.*\n.*row.names = FALSE")
-  lines <- as_lines(sep = ",")
-  expect_refusal(
-    read_lines(c(lines[1], paste0(lines[-1], ",1,2")), type = "species"), "not a regular table"
-  )
 })

@@ -2,6 +2,7 @@
 //!
 //! Arguments are plain lists, which `R/estimate-engine.R` builds from checked input.
 
+mod lines;
 mod read;
 mod run;
 
@@ -246,6 +247,16 @@ fn rust_inside(region: List, pixels: &[i32]) -> Vec<bool> {
     read::window(Record::from(region)).raster(on_axes(&read::counts(pixels), 1), 0.5)
 }
 
+/// The lines of a text file that have at least this many fields. It is 0 unless a quoted field
+/// runs over a line's end, as only then can rows be lost.
+#[extendr]
+fn rust_full_lines(path: &str, separator: &str, fields: i32) -> f64 {
+    if !lines::has_open_quote(path).unwrap_or(false) {
+        return 0.0;
+    }
+    lines::count_full(path, separator.as_bytes()[0], fields as usize).unwrap_or(0) as f64
+}
+
 /// The cores that this process may use, which a scheduler or container may have limited.
 #[extendr]
 fn rust_cores() -> i32 {
@@ -271,5 +282,6 @@ extendr_module! {
     fn rust_taper_values;
     fn rust_lag_window;
     fn rust_inside;
+    fn rust_full_lines;
     fn rust_cores;
 }

@@ -1,0 +1,29 @@
+# Reading ten million transcripts into a pattern, against the readers' own time.
+# Usage: Rscript bench/speed-files.R [millions of rows]. Parquet needs the nanoparquet package.
+
+source("bench/common.R")
+best <- function(run) min(replicate(3, {
+  gc()
+  seconds(run())
+}))
+
+print_header("Reading a table of 500 genes", "File", "Rows", "Reader, s", "typedPattern, s", "Ratio")
+for (count in argument(1, 10) * c(1e5, 1e6)) {
+  set.seed(1)
+  table <- data.frame(
+    x_location = round(runif(count, 0, 8000), 3), y_location = round(runif(count, 0, 8000), 3),
+    feature_name = paste0("gene", 1:500)[sample(500, count, TRUE)], qv = round(runif(count, 0, 40), 2)
+  )
+  table$fov_name <- paste0("F", 0:399)[1 + table$x_location %/% 401 + 20 * table$y_location %/% 401]
+  formats <- list(Text = list(data.table::fwrite, function(path) data.table::fread(path, nThread = 2)))
+  if (requireNamespace("nanoparquet", quietly = TRUE)) {
+    formats$Parquet <- list(nanoparquet::write_parquet, nanoparquet::read_parquet)
+  }
+  for (name in names(formats)) {
+    formats[[name]][[1]](table, path <- tempfile())
+    theirs <- best(function() formats[[name]][[2]](path))
+    ours <- best(function() typedPattern(path, "feature_name"))
+    print_row(name, format(count, big.mark = ","), show(theirs), show(ours), show(ours / theirs))
+    unlink(path)
+  }
+}

@@ -1,0 +1,26 @@
+#!/bin/sh
+# Runs the R tests on conda-forge's current R and packages, in an environment under .build/.
+set -eu
+root="$(pwd)/.build/current"
+packages="r-base r-cli r-rlang r-spatstat r-testthat r-withr r-future r-progressr r-sf r-terra
+  r-ggplot2 r-igraph r-tibble r-survival r-data.table r-seurat r-nanoparquet r-hdf5r"
+
+if ! command -v micromamba > /dev/null; then
+  echo "Missing: micromamba. See https://mamba.readthedocs.io" >&2
+  exit 1
+fi
+# shellcheck disable=SC2086
+[ -d "$root/env" ] ||
+  micromamba create --yes --quiet --override-channels -c conda-forge -p "$root/env" $packages
+
+# The build has its own copy of the sources, as its objects would not suit the system's R.
+rm -rf "$root/partialK"
+mkdir -p "$root/library" "$root/partialK"
+tar -cf - --exclude='*.o' --exclude='*.so' --exclude=target DESCRIPTION NAMESPACE LICENSE configure \
+  R man inst src tools | tar -xf - -C "$root/partialK"
+export R_LIBS="$root/library" CARGO_TARGET_DIR="$root/cargo"
+in_environment() { micromamba run -p "$root/env" "$@"; }
+in_environment R CMD INSTALL --library="$root/library" "$root/partialK"
+in_environment Rscript -e 'R.version.string' -e 'installed.packages()[c("spatstat.geom", "Seurat",
+  "future", "ggplot2", "nanoparquet", "hdf5r"), "Version"]'
+in_environment Rscript tools/test.R --without-rust

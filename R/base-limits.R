@@ -1,7 +1,8 @@
 # The most of each thing that is accepted. `?partialK-package` states these.
 limits <- c(
   "types and covariates" = 1000,
-  "strata" = 500,
+  "strata" = 1e6,
+  "combinations of strata and covariates" = 500,
   "tapers" = 4096,
   "wavenumbers" = 5e8,
   "boundary edges" = 1e6,

@@ -103,7 +103,8 @@ describe_settings <- function(settings) {
 describe_labels <- function(settings) {
   c(
     paste("labels among", format_count(sum(settings$counts)), "points"),
-    if (settings$strata > 1) paste("within", settings$strata, "strata"),
+    if (settings$strata > 1) paste("within", format_count(settings$strata), "strata"),
+    if (settings$strata > most_meeting_strata) "pairs only within a stratum",
     paste("spacing =", format_number(settings$spacing)),
     if (isTRUE(settings$competition)) "competition for places removed"
   )

@@ -41,7 +41,9 @@ merge_surplus_types <- function(type, named) {
 }
 
 label_analysis <- function(pattern, reported, chosen, covariates, options) {
-  others <- merge_surplus_types(chosen$type, union(reported, chosen$given))
+  pattern$type <- chosen$type
+  pattern <- without_unassigned(pattern)
+  others <- merge_surplus_types(pattern$type, union(reported, chosen$given))
   pattern$type <- others$type
   pattern <- keep_types(pattern, names(which(type_counts(pattern$type) > 0)))
   counts <- type_counts(pattern$type)
@@ -70,6 +72,7 @@ label_analysis <- function(pattern, reported, chosen, covariates, options) {
     others = others$name, competing = length(chosen$given) > 0 && can_fit_competition(counts),
     reported = reported, given = chosen$given, pooled = chosen$pooled, options = options
   ))
+  analysis$reported <- intersect(reported, names(counts))
   check_mixed(adjusting_strata(analysis), analysis$type)
   analysis
 }
@@ -94,9 +97,10 @@ point_spacing <- function(coords, sample = spacing_sample) {
 }
 
 label_job <- function(analysis) {
+  strata <- adjusting_strata(analysis)
   c(
     analysis[c("coords", "type", "counts", "weights", "spacing", "pairs", "competing")],
-    list(strata = adjusting_strata(analysis), adjusters = as.integer(analysis$adjusters))
+    list(strata = strata, confined = confines_pairs(analysis$strata), adjusters = as.integer(analysis$adjusters))
   )
 }
 
@@ -124,9 +128,11 @@ label_covariances <- function(analysis, fun, r, blocks) {
   )
 }
 
-# About 100 points to a block.
+# About 100 points to a block. Each block has a table of all the pairs of types, so with hundreds
+# of types there are fewer.
 label_blocks <- function(analysis) {
-  floor(max(fewest_blocks, min(sum(analysis$counts) / 100, 256)))
+  most <- min(256, 1e7 / length(analysis$counts)^2)
+  floor(max(fewest_blocks, min(sum(analysis$counts) / 100, most)))
 }
 
 # What must be said beside partial results with these `signs`, if anything.

@@ -157,7 +157,7 @@ band_terms <- function(estimate, r, blocks) {
   }
   terms <- estimate$terms
   # Where no pair was seen the blocks all agree, and the test's own variance stands in.
-  least <- estimate$tests$partial$variance[, 1]
+  least <- estimate$tests$partial$variance
   variance <- pmax(rowSums(terms^2), least)
   empty <- rowSums(terms^2) < 1e-6 * least
   terms[empty, ] <- rep(rep_len(c(-1, 1), blocks), each = sum(empty))

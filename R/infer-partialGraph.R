@@ -24,7 +24,8 @@
 #' @param ... For `partialGraph`, further arguments of [partialK()]. The distances tested are
 #'   those of [partialTest()].
 #' @param types The types to report, and any covariates to test as partners. The other types are
-#'   still adjusted for. If it names only covariates, all the types are reported.
+#'   still adjusted for. If it names only covariates, all the types are reported. For `plot`, the
+#'   types to draw. With more than 30, the default is those that have edges, up to the clearest 80.
 #' @param alpha The error rate to control.
 #' @param adjust A method of [stats::p.adjust()]. `"holm"` controls the chance of any false edge,
 #'   and `"BH"` the share of edges that are false.
@@ -34,7 +35,8 @@
 #' @param which `"partial"` or `"ordinary"`.
 #' @return An object of class `partialGraph`.
 #' * `print` lists the attractions and then the repulsions, the clearest first.
-#' * `plot` draws both networks. Attraction is red and solid, repulsion is blue and dashed, and a
+#' * `plot` draws both networks, with linked types near each other.
+#'   Attraction is red and solid, repulsion is blue and dashed, and a
 #'   wider line is a larger deviation. A heat map shows each pair's `effect`, with like types
 #'   together and a dot on each edge. Grey is a pair with too few points to test.
 #' * `as.data.frame` has a row for each pair, with these columns:

@@ -20,7 +20,7 @@ read_file <- function(path, named, subset) {
   } else if (identical(start[-1], charToRaw("HDF"))) {
     read_anndata(path, choose, named$coords)
   } else {
-    new_source(read_delimited(path, named, choose))
+    new_source(read_delimited(path, named, choose, all.vars(subset)))
   }
   source$all_names <- all_names
   source

@@ -64,7 +64,8 @@ groups_overlap <- function(groups, coords, rows) {
   } else {
     spatstat.geom::nnwhich(spatstat.geom::pp3(at[[1]], at[[2]], at[[3]], unlist(lapply(at, range)) + c(-1, 1)))
   }
-  mean(codes != codes[nearest]) > overlapping_share * (1 - sum(prop.table(tabulate(codes))^2))
+  mixed <- 1 - sum(prop.table(tabulate(codes))^2)
+  mixed > 0.05 && mean(codes != codes[nearest]) > overlapping_share * mixed
 }
 
 # An object says which column names its images, so there an overlap is an error.

@@ -3,6 +3,29 @@
 # A numeric covariate with no more values than this is used as it is, like a factor.
 most_levels <- 8
 
+# Beyond this many strata, each is taken for a small unit such as a cell, and only pairs within one
+# stratum are counted. Fewer can each be compared with every other that they touch.
+most_meeting_strata <- 500
+
+# What instruments write for a molecule that is in no cell.
+unassigned_words <- c("unassigned", "none", "background", "0", "-1", "")
+
+confines_pairs <- function(strata) !is.null(strata) && sum(tabulate(strata) > 0) > most_meeting_strata
+
+# Among cells as strata, the molecules in no cell would be one vast stratum, so they are left out.
+without_unassigned <- function(pattern) {
+  outside <- if (confines_pairs(pattern$strata)) tolower(levels(pattern$strata)) %in% unassigned_words
+  if (!any(outside) || !any(outside[pattern$strata])) {
+    return(pattern)
+  }
+  mention(
+    "Left out {sum(outside[pattern$strata])} point{?s} whose stratum is
+     {.val {levels(pattern$strata)[outside]}}, which is taken to mean that they are in no cell.",
+    i = "To keep them, give that stratum another name."
+  )
+  keep_points(pattern, !outside[pattern$strata])
+}
+
 # A factor with a value for each point, or `NULL`.
 read_strata <- function(strata, parts, region) {
   count <- length(parts$coords[[1]])
@@ -71,26 +94,29 @@ adjusting_strata <- function(analysis) {
   values <- Map(read, analysis$covariates, names(analysis$covariates))
   graded <- vapply(values, function(x) is.numeric(x) && length(unique(x)) > most_levels, NA)
   strata <- cross_codes(c(values[!graded], Filter(length, list(analysis$strata))))
-  check_limit(max(strata, 1), "strata", "Merge some, or adjust for fewer covariates.")
-  if (!any(graded)) {
-    return(strata)
+  if (any(graded)) {
+    strata <- with_classes(strata, class_axes(values[graded], analysis$type), sum(graded))
   }
-  axes <- class_axes(values[graded], analysis$type)
-  count <- class_count(length(analysis$type), sum(graded))
+  limit <- if (confines_pairs(analysis$strata)) "strata" else "combinations of strata and covariates"
+  check_limit(max(strata, 1), limit, "Merge some, or adjust for fewer covariates.")
+  strata
+}
+
+# The strata crossed with as many classes of some numeric covariates as can meet each other.
+with_classes <- function(strata, axes, covariates) {
+  count <- class_count(nrow(axes), covariates)
   repeat {
     crossed <- cross_codes(c(Filter(length, list(strata)), list(equal_classes(axes, count))))
-    if (max(crossed) <= limits[["strata"]] || count == 2) {
-      break
+    if (max(crossed) <= most_meeting_strata || count == 2) {
+      return(crossed)
     }
     count <- max(count %/% 2, 2)
   }
-  check_limit(max(crossed), "strata", "Merge some, or adjust for fewer covariates.")
-  crossed
 }
 
 # A code for each combination that occurs of some vectors, or `NULL` if there are none.
 cross_codes <- function(vectors) {
-  codes <- function(x) match(x, unique(x))
+  codes <- function(x) match(unclass(x), unique(unclass(x)))
   cross <- function(a, b) codes(a + as.double(max(a)) * (b - 1))
   Reduce(cross, lapply(vectors, codes))
 }

@@ -6,8 +6,9 @@ header_lines <- 100
 # Each column is read as text or as numbers by what this many rows show.
 probe_rows <- 1000
 
-# A list of the columns that `choose(names)` gives. `named` is as for `read_table()`.
-read_delimited <- function(path, named, choose) {
+# A list of the columns that `choose(names)` gives. `named` is as for `read_table()`, and
+# `variables` are those of its subset.
+read_delimited <- function(path, named, choose, variables) {
   need_package("data.table", "to read a file")
   check_limit(file.size(path), "bytes in a file", "Split it, or export fewer columns.")
   plain <- as_plain_text(path)
@@ -25,7 +26,11 @@ read_delimited <- function(path, named, choose) {
   numeric <- unlist(Map(is_plainly_numeric, probe, header$separator, roles))
   table <- read_rows(plain, header, wanted, wanted[!numeric])
   check_rows_read(plain, header, length(table[[1]]))
-  Map(from_file_column, table, header$separator, roles)
+  # A column that is only watched is used as it stands.
+  asked <- plain_name(names(table)) %in% plain_name(c(unlist(named), variables))
+  used <- !is.null(named$by) | asked | !is_watched(names(table))
+  table[used] <- Map(from_file_column, table[used], header$separator, roles[used])
+  table
 }
 
 column_roles <- function(names, named) {

@@ -21,9 +21,15 @@ windowed_pattern <- function(table, window, gap) {
   X <- if (length(at) == 3) {
     spatstat.geom::pp3(at[[1]], at[[2]], at[[3]], window, marks = marks)
   } else {
-    spatstat.geom::ppp(at[[1]], at[[2]], window = window, marks = marks, check = FALSE)
+    spatstat.geom::setmarks(checked_ppp(at[[1]], at[[2]], window), marks)
   }
   structure(X, type = names(marks)[1])
+}
+
+# ppp() would look for missing values again, which takes as long as a quarter of reading them.
+checked_ppp <- function(x, y, window) {
+  X <- spatstat.geom::ppp(window = window)
+  structure(replace(unclass(X), c("n", "x", "y"), list(length(x), x, y)), class = class(X))
 }
 
 rows_inside <- function(coords, window) {

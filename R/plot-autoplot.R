@@ -121,12 +121,12 @@ autoplot.partialSpectrum <- function(object, ...) autoplot.partialfv(as.fv(objec
 
 #' @rdname autoplot.partialK
 #' @exportS3Method ggplot2::autoplot
-autoplot.partialGraph <- function(object, ..., style = NULL, which = "partial") {
+autoplot.partialGraph <- function(object, ..., style = NULL, which = "partial", types = NULL) {
   warn_of_dots(...)
-  if (wants_heatmap(style, "network", check_format(object)$types)) {
-    return(heat_ggplot(graph_heat(object, which)))
+  if (wants_heatmap(style, "network", types %||% check_format(object)$types)) {
+    return(heat_ggplot(graph_heat(object, which, types)))
   }
-  network_ggplot(graph_layout(object))
+  network_ggplot(graph_layout(object, types))
 }
 
 #' @rdname autoplot.partialK

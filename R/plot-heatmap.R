@@ -20,7 +20,9 @@ new_heat <- function(types, i, j, values, marked = NULL, title, key, ratios = TR
   if (ratios) {
     limit <- min(max(limit, log(2)), log(4))
   }
-  together <- like_together(pmin(pmax(values, -limit), limit), limit)
+  # Among many types, the noise of all the other pairs would outweigh a type's few links.
+  weights <- ifelse(marked | !tested, 1, min(1, 3 / length(types)))
+  together <- like_together(weights * pmin(pmax(values, -limit), limit), limit)
   list(
     values = values[together, together, drop = FALSE],
     marked = marked[together, together, drop = FALSE],
@@ -34,7 +36,9 @@ like_together <- function(values, limit) {
   }
   # A type is like itself, which brings types that attract each other side by side.
   diag(values) <- limit
-  stats::hclust(stats::dist(replace(values, is.na(values), 0)), "average")$order
+  values[is.na(values)] <- 0
+  directions <- unit_rows(values)
+  stats::hclust(stats::as.dist(1 - tcrossprod(directions)), "average")$order
 }
 
 heat_breaks <- function(heat) {

@@ -25,7 +25,7 @@ departure_labels <- function(x) {
   )
   shown <- spatstat.explore::fvnames(x, ".")
   list(
-    ylab = as.expression(bquote(.(attr(x, "ylab")) - prediction)),
+    ylab = as.expression(bquote(.(attr(x, "ylab")) - plain("prediction"))),
     legendargs = list(legend = unname(words[shown]))
   )
 }

@@ -59,7 +59,8 @@ centred_score <- function(observed, predicted) {
   log(observed + 0.5) - centre
 }
 
-# By pattern and pair: the pairs `observed`, `predicted` and by `chance`, and the scores' `values`.
+# By pattern and pair: the pairs `observed`, `predicted` and by `chance`, their `dispersion`, and
+# the scores' `values`.
 study_scores <- function(study, r, which) {
   which <- which_curve(which)
   if (study$settings$fun == "pcf") {
@@ -84,20 +85,29 @@ study_scores <- function(study, r, which) {
     at <- (at - 1) %% length(result$i) + 1
     # A pair of points of one type is counted from both ends.
     ends <- 1 + (result$i == result$j)
-    lapply(counts_at(result, r, which), function(counts) (counts / ends)[at])
+    counts <- lapply(counts_at(result, r, which), `/`, ends)
+    lapply(c(counts, list(dispersion = counting_dispersion(result))), `[`, at)
   }
   each <- lapply(results, of_pattern)
   stack <- function(name) {
     counts <- do.call(rbind, lapply(each, `[[`, name))
     structure(counts, dimnames = list(names(results), paste(pairs[1, ], pairs[2, ], sep = ":")))
   }
-  scores <- c(sapply(count_names, stack, simplify = FALSE), list(i = pairs[1, ], j = pairs[2, ]))
-  c(scores, list(values = centred_score(scores$observed, scores$predicted), r = r))
+  scores <- sapply(c(count_names, "dispersion"), stack, simplify = FALSE)
+  scores$values <- centred_score(scores$observed, scores$predicted)
+  c(scores, list(i = pairs[1, ], j = pairs[2, ], r = r))
 }
 
-# One pair's counts, in the patterns that can have any.
+# The variance of each pair's count over its mean, for types that are not patchy. Labels are dealt
+# without replacement, which makes it (1 - p_i) (1 - p_j) for the types' shares p.
+counting_dispersion <- function(result) {
+  left <- 1 - on_labels(result$settings) * prop.table(result$settings$counts)
+  unname(left[result$i] * left[result$j])
+}
+
+# One pair's counts, in the patterns that can have any, scaled to the variance of Poisson counts.
 counts_of_pair <- function(scores, at, rows = seq_len(nrow(scores$values))) {
-  counts <- lapply(scores[count_names], function(all) unname(all[rows, at]))
+  counts <- lapply(scores[count_names], function(all) unname(all[rows, at] / scores$dispersion[rows, at]))
   known <- is.finite(counts$observed + counts$predicted) & counts$predicted > 0
   c(lapply(counts, `[`, known), list(known = known, within = scores$i[at] == scores$j[at]))
 }

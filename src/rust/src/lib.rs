@@ -83,19 +83,21 @@ fn write_tests(tests: &Tests) -> List {
     list!(partial = write_test(&tests.partial), ordinary = write_test(&tests.ordinary))
 }
 
+/// The errors are written only for the first pair, as only one pair's envelope needs them.
 fn write_test(test: &Test) -> List {
-    let of_tallies = |value: fn(&Tally) -> f64| matrix(&test.tallies.map(value));
+    let of_all = |value: fn(&Tally) -> f64| matrix(&test.tallies.map(value));
+    let of_first = |value: fn(&Tally) -> f64| test.tallies.column(0).map(value).to_vec();
     list!(
-        observed = of_tallies(|tally| tally.observed),
-        predicted = of_tallies(|tally| tally.predicted),
-        chance = of_tallies(|tally| tally.chance),
-        counting_dispersion = of_tallies(|tally| tally.counting_dispersion),
-        dispersion = of_tallies(|tally| tally.dispersion),
-        doubt = of_tallies(|tally| tally.doubt),
-        variance = of_tallies(Tally::null_variance),
-        deviations = of_tallies(Tally::deviation),
+        observed = of_all(|tally| tally.observed),
+        predicted = of_all(|tally| tally.predicted),
+        deviations = of_all(Tally::deviation),
         angles = matrix(&test.angles),
-        p = test.p_values().to_vec()
+        p = test.p_values().to_vec(),
+        chance = of_first(|tally| tally.chance),
+        counting_dispersion = of_first(|tally| tally.counting_dispersion),
+        dispersion = of_first(|tally| tally.dispersion),
+        doubt = of_first(|tally| tally.doubt),
+        variance = of_first(Tally::null_variance)
     )
 }
 

@@ -149,6 +149,7 @@ pub fn labelled(job: Record) -> Labelled {
         question: question(&job, job.integers("counts").len()),
         spacing: job.reals("spacing")[0],
         competing: job.flag("competing"),
+        confined: job.flag("confined"),
     }
 }
 

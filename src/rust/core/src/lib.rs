@@ -31,6 +31,7 @@ pub mod fourier;
 pub mod inference;
 pub mod labels;
 pub mod lattice;
+mod linear;
 pub mod maps;
 mod memory;
 pub mod pairs;

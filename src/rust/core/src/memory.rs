@@ -1,5 +1,7 @@
 //! Hints to the memory system. None of them changes a result.
 
+use ndarray::{Array, Dimension, IntoDimension};
+
 /// Asks for a large buffer to be backed by huge pages, which must be done before it is written.
 ///
 /// The transforms are read in hundreds of streams at once, too many for the cache of small pages.
@@ -20,6 +22,14 @@ pub fn prefer_huge_pages<T>(buffer: &mut Vec<T>) {
         }
     }
     let _ = buffer;
+}
+
+/// A table of zeros that may be large and is written all over.
+pub fn large_zeros<D: Dimension>(shape: impl IntoDimension<Dim = D>) -> Array<f64, D> {
+    let shape = shape.into_dimension();
+    let mut zeros = vec![0.0; shape.size()];
+    prefer_huge_pages(&mut zeros);
+    Array::from_shape_vec(shape, zeros).unwrap()
 }
 
 /// Starts to bring `values[at]` into cache. It need not exist.

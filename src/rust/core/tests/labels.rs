@@ -27,6 +27,7 @@ fn labelled(
         question: Question { pairs, adjusters: vec![true; types] },
         spacing: (count as f64).powf(-1.0 / dimension as f64),
         competing: types > 5,
+        confined: false,
     }
 }
 

@@ -146,7 +146,7 @@ fn explained(
             }
             context.proceed()?;
             let raw = DMatrix::from_fn(roots.len(), roots.len(), |i, j| matrix[[i, j]]);
-            let floored = real::floored(raw, EIGENVALUE_FLOOR);
+            let floored = crate::linear::floored(raw, EIGENVALUE_FLOOR);
             matrix.indexed_iter_mut().for_each(|(at, value)| *value = floored[at]);
         }
         real::explained(matrices.view(), question, context)

@@ -3,9 +3,11 @@
 //! Each formula is a sum over meetings. A meeting has `T` pairs, and the types have the shares `a`
 //! of their first ends and `b` of their second.
 
+use ndarray::linalg::general_mat_mul;
 use ndarray::{s, Array1, Array2, Array3, ArrayView1, Axis};
 
 use super::counts::{Counts, Meeting};
+use crate::memory::large_zeros;
 use crate::special::ratio;
 
 /// One row of one meeting.
@@ -33,7 +35,7 @@ impl Counts {
     pub fn chance(&self, sizes: &Array2<f64>) -> Array3<f64> {
         let others = |size: f64| (size - 1.0).max(0.0) / size.max(1.0);
         let own_stratum = sizes.sum_axis(Axis(1)).mapv(|size| ratio(1.0, others(size)));
-        let mut chance = self.sum_of_products(self, |(s, t), _, ends| {
+        let mut chance = self.sum_of_products(self, false, |(s, t), _, ends| {
             let correction = if s == t { own_stratum[s] } else { 1.0 };
             [ends.first * (ends.total * correction), ends.second]
         });
@@ -53,10 +55,10 @@ impl Counts {
     /// `T (A_ii B_jj + A_ij B_ij)`, where `A = diag(a) - a a'` and `B` is the same for `b`.
     pub fn variance(&self) -> Array3<f64> {
         let binomial = |shares: Array1<f64>| shares.mapv(|share| share * (1.0 - share));
-        let apart = self.sum_of_products(self, |_, _, ends| {
+        let apart = self.sum_of_products(self, false, |_, _, ends| {
             [binomial(ends.first) * ends.total, binomial(ends.second)]
         });
-        let crossed = self.sum_of_products(self, |_, _, ends| {
+        let crossed = self.sum_of_products(self, false, |_, _, ends| {
             let both = ends.first * ends.second;
             [&both * ends.total, both]
         });
@@ -68,20 +70,21 @@ impl Counts {
     /// The part of `T a_i b_j` that is owed to some of the pairs, to first order. If they have the
     /// margins `m` and `n` and the total `t`, it is `m_i b_j + a_i n_j - t a_i b_j`.
     pub fn chance_owed_to(&self, part: &Self) -> Array3<f64> {
-        let half = self.sum_of_products(part, |meeting, row, ends| {
+        self.sum_of_products(part, true, |meeting, row, ends| {
             let margin = part.margins[&meeting].row(row);
             [&margin - ends.first * (margin.sum() / 2.0), ends.second]
-        });
-        &half + &half.view().permuted_axes([0, 2, 1])
+        })
     }
 
     /// In each row, the sum of the outer products of two vectors, over the meetings of `among`.
+    /// If they are `mirrored`, each is added both ways round.
     fn sum_of_products(
         &self,
         among: &Self,
+        mirrored: bool,
         vectors: impl Fn(Meeting, usize, Ends) -> [Array1<f64>; 2],
     ) -> Array3<f64> {
-        let mut sums = Array3::zeros(self.pairs.dim());
+        let mut sums = large_zeros(self.pairs.dim());
         let shape = (among.margins.len(), self.pairs.dim().1);
         let [mut lefts, mut rights] = [0; 2].map(|_| Array2::zeros(shape));
         for row in 0..self.pairs.dim().0 {
@@ -92,7 +95,11 @@ impl Counts {
                 lefts.row_mut(at).assign(&left);
                 rights.row_mut(at).assign(&right);
             }
-            sums.slice_mut(s![row, .., ..]).assign(&lefts.t().dot(&rights));
+            let mut sum = sums.slice_mut(s![row, .., ..]);
+            general_mat_mul(1.0, &lefts.t(), &rights, 0.0, &mut sum);
+            if mirrored {
+                general_mat_mul(1.0, &rights.t(), &lefts, 1.0, &mut sum);
+            }
         }
         sums
     }

@@ -6,7 +6,7 @@
 //! stratum `s` and type `i`.
 
 use nalgebra::{DMatrix, DVector};
-use ndarray::Axis;
+use ndarray::Array1;
 
 use super::counts::{Counter, Counts};
 use crate::special::ratio;
@@ -18,17 +18,20 @@ const LEAST_FREEDOM: f64 = 0.02;
 pub struct Closure {
     /// `K`
     pub shares: DMatrix<f64>,
+    /// `1 - K_ii`
+    pub freedom: DVector<f64>,
     /// The eigenvectors of `K` whose eigenvalues need not be 0, and 1 less each of those.
     directions: DMatrix<f64>,
-    freedoms: DVector<f64>,
+    direction_freedoms: DVector<f64>,
 }
 
 impl Closure {
-    pub fn new(counter: &Counter, rings: &Counts) -> Self {
+    /// `bins` is 1 for each bin of the counts that takes part.
+    pub fn new(counter: &Counter, counts: &Counts, bins: &Array1<f64>) -> Self {
         let (strata, types) = counter.sizes.dim();
         let mut pairs = DMatrix::<f64>::zeros(types, strata);
-        for (&(stratum, _), margin) in &rings.margins {
-            for (label, sum) in margin.sum_axis(Axis(0)).iter().enumerate() {
+        for (&(stratum, _), margin) in &counts.margins {
+            for (label, sum) in bins.dot(margin).iter().enumerate() {
                 pairs[(label, stratum)] += sum * counter.atoms[label];
             }
         }
@@ -37,29 +40,40 @@ impl Closure {
             ratio(pairs, (by_type[label] * by_stratum[stratum]).sqrt())
         });
         let shares = &factor * factor.transpose();
-        let decomposition = factor.svd(true, false);
+        let (directions, values) = if strata > types {
+            let eigen = shares.clone().symmetric_eigen();
+            (eigen.eigenvectors, eigen.eigenvalues)
+        } else {
+            let singular = factor.svd(true, false);
+            (singular.u.unwrap(), singular.singular_values.map(|value| value * value))
+        };
         Self {
+            freedom: shares.diagonal().map(|share| 1.0 - share),
             shares,
-            freedoms: decomposition.singular_values.map(|value| (1.0 - value * value).max(0.0)),
-            directions: decomposition.u.unwrap(),
+            direction_freedoms: values.map(|value| (1.0 - value).max(0.0)),
+            directions,
         }
     }
 
     /// `R M R`, where `R` is the root of `I - K`.
-    pub fn constrain(&self, matrix: &DMatrix<f64>) -> DMatrix<f64> {
+    pub fn constrain(&self, matrix: DMatrix<f64>) -> DMatrix<f64> {
         self.on_both_sides(matrix, f64::sqrt)
     }
 
     /// The inverse of [`Self::constrain`], as far as it has one.
-    pub fn release(&self, matrix: &DMatrix<f64>) -> DMatrix<f64> {
+    pub fn release(&self, matrix: DMatrix<f64>) -> DMatrix<f64> {
         self.on_both_sides(matrix, |freedom| freedom.sqrt() / freedom.max(LEAST_FREEDOM))
     }
 
     /// `g(I - K) M g(I - K)`, for a symmetric `M` and a function with `g(1) = 1`.
-    fn on_both_sides(&self, matrix: &DMatrix<f64>, g: impl Fn(f64) -> f64) -> DMatrix<f64> {
-        let changes = DMatrix::from_diagonal(&self.freedoms.map(|freedom| g(freedom) - 1.0));
+    fn on_both_sides(&self, mut matrix: DMatrix<f64>, g: impl Fn(f64) -> f64) -> DMatrix<f64> {
+        let changes =
+            DMatrix::from_diagonal(&self.direction_freedoms.map(|freedom| g(freedom) - 1.0));
         let changed = changes * self.directions.transpose();
-        let on_left = |matrix: &DMatrix<f64>| matrix + &self.directions * (&changed * matrix);
-        on_left(&on_left(matrix).transpose())
+        let on_right = &matrix * &self.directions;
+        matrix.gemm(1.0, &on_right, &changed, 1.0);
+        let on_left = &changed * &matrix;
+        matrix.gemm(1.0, &self.directions, &on_left, 1.0);
+        matrix
     }
 }

@@ -63,7 +63,7 @@ pub fn fit(
     let overlap =
         closure.shares.map_with_location(|i, j, share| ratio(share, (own[i] * own[j]).sqrt()));
     let shuffled = own.map(|share| (share / (1.0 - share).max(1e-6)).sqrt());
-    let start = |inverse: &DMatrix<f64>| Wavenumber::new(inverse, &shuffled);
+    let start = |inverse| Wavenumber::new(inverse, &shuffled);
     let mut wavenumbers: Vec<Wavenumber> = pseudo_inverses.iter().map(start).collect();
 
     let mut weights = overlap.map_with_location(|i, j, _| f64::from(i != j));
@@ -89,19 +89,23 @@ pub fn fit(
 }
 
 /// The fit at one wavenumber, on the scale where `A` has a unit diagonal.
-struct Wavenumber {
+struct Wavenumber<'a> {
+    /// `A`, and the roots of its diagonal.
+    inverse: &'a DMatrix<f64>,
     scales: DVector<f64>,
-    /// `-A`
-    target: DMatrix<f64>,
     /// `v`
     loadings: DVector<f64>,
 }
 
-impl Wavenumber {
-    fn new(inverse: &DMatrix<f64>, loadings: &DVector<f64>) -> Self {
+impl<'a> Wavenumber<'a> {
+    fn new(inverse: &'a DMatrix<f64>, loadings: &DVector<f64>) -> Self {
         let scales = inverse.diagonal().map(|value| value.max(1e-6).sqrt());
-        let target = inverse.map_with_location(|i, j, value| -value / (scales[i] * scales[j]));
-        Self { scales, target, loadings: loadings.clone() }
+        Self { inverse, scales, loadings: loadings.clone() }
+    }
+
+    /// A column of `target`, which is `-A` on that scale.
+    fn target(&self, j: usize) -> DVector<f64> {
+        self.inverse.column(j).component_div(&self.scales) / -self.scales[j]
     }
 
     /// Each `v_i`, or the median of `target_ij / (c_ij v_j)` if that is more.
@@ -109,7 +113,8 @@ impl Wavenumber {
         let types = self.loadings.len();
         self.loadings.map_with_location(|i, _, fitted| {
             let partners = (0..types).filter(|&j| j != i && overlap[(j, i)] > LEAST_OVERLAP);
-            let implied = |j: usize| self.target[(j, i)] / (overlap[(j, i)] * self.loadings[j]);
+            let target = self.target(i);
+            let implied = |j: usize| target[j] / (overlap[(j, i)] * self.loadings[j]);
             median(partners.map(implied).collect()).min(MOST_LOADING).max(fitted)
         })
     }
@@ -123,9 +128,10 @@ impl Wavenumber {
         steps: usize,
         shuffled: &DVector<f64>,
     ) {
-        let weighted_target = weighted_overlap.component_mul(&self.target);
+        let weighted_inverse = weighted_overlap.component_mul(self.inverse);
         for _ in 0..steps {
-            let above = &weighted_target * &self.loadings;
+            let above = &weighted_inverse * self.loadings.component_div(&self.scales);
+            let above = -above.component_div(&self.scales);
             let below = weighted_square * self.loadings.map(|v| v * v);
             for (i, v) in self.loadings.iter_mut().enumerate() {
                 let best = if below[i] > 0.0 { above[i] / below[i] } else { *v };
@@ -143,11 +149,19 @@ fn robust_weights(
     energy: &Array1<f64>,
 ) -> DMatrix<f64> {
     let types = overlap.nrows();
-    let mut squares = DMatrix::<f64>::zeros(types, types);
-    for (Wavenumber { target, loadings: v, .. }, share) in wavenumbers.iter().zip(energy) {
-        let fitted = (v * v.transpose()).component_mul(overlap);
-        squares.zip_zip_apply(target, &fitted, |sum, a, b| *sum += share * (a - b).powi(2));
-    }
+    let of_column = |j: usize| {
+        let mut squares = DVector::<f64>::zeros(types);
+        for (wavenumber, share) in wavenumbers.iter().zip(energy) {
+            let fitted =
+                overlap.column(j).component_mul(&wavenumber.loadings) * wavenumber.loadings[j];
+            squares.zip_zip_apply(&wavenumber.target(j), &fitted, |sum, a, b| {
+                *sum += share * (a - b).powi(2)
+            });
+        }
+        squares
+    };
+    let squares =
+        DMatrix::from_columns(&(0..types).into_par_iter().map(of_column).collect::<Vec<_>>());
     let pairs = (0..types).flat_map(|i| (0..i).map(move |j| (i, j)));
     let typical = median(pairs.map(|pair| squares[pair]).collect());
     let outlying = (OUTLYING.powi(2) * typical).max(1e-30);

@@ -6,6 +6,7 @@ use ndarray::{s, Array1, Array2, Array3, Axis, Zip};
 
 use super::Labelled;
 use crate::context::{merge_in_order, Context, Result};
+use crate::memory::large_zeros;
 use crate::pairs::{Batch, Bins, Scan, Share};
 
 /// Two strata whose points come within reach of each other, in order.
@@ -26,6 +27,7 @@ pub struct Counter {
     types: Vec<u32>,
     strata: Vec<u32>,
     weights: Vec<f64>,
+    confined: bool,
     /// The points by stratum and type.
     pub sizes: Array2<f64>,
     /// Each type's mean squared weight over its mean weight.
@@ -51,6 +53,7 @@ impl Counter {
             strata: scan.grid.arrange(&labelled.strata),
             weights: scan.grid.arrange(&labelled.weights),
             atoms: Zip::from(&squares).and(&sums).map_collect(atom),
+            confined: labelled.confined,
             scan,
             sizes,
         })
@@ -59,7 +62,7 @@ impl Counter {
     pub fn total(&self, context: &Context) -> Result<Counts> {
         let (bins, types) = (self.scan.bins.count(), self.sizes.ncols());
         let mut total =
-            Counts { pairs: Array3::zeros((bins, types, types)), margins: BTreeMap::new() };
+            Counts { pairs: large_zeros((bins, types, types)), margins: BTreeMap::new() };
         let shares = self.scan.shares(total.pairs.len());
         let mut affordable = Ok(());
         let merge = |part: Counts| {
@@ -81,10 +84,11 @@ impl Counter {
     pub fn count(&self, share: &Share, context: &Context) -> Result<Counts> {
         let (bins, (strata, types)) = (self.scan.bins.count(), self.sizes.dim());
         // The first point's type leads, as it stays the same over long runs of pairs.
-        let mut found = Array3::zeros((types, bins + 1, types));
+        let mut found = large_zeros((types, bins + 1, types));
         let table = found.as_slice_mut().unwrap();
         let (labels, weights) = (&self.types[..], &self.weights[..]);
-        let mut margins = Margins { places: vec![0; strata * strata], tables: Vec::new() };
+        let meetings = if self.confined { strata } else { strata * strata };
+        let mut margins = Margins { places: vec![0; meetings], tables: Vec::new() };
         let copies = (rayon::current_num_threads() + 2) as f64;
         let mut affordable = Ok(());
         self.scan.visit(
@@ -92,6 +96,9 @@ impl Counter {
             context,
             #[inline(always)]
             |batch| {
+                if self.confined {
+                    batch.retain(|a, b| self.strata[a] == self.strata[b]);
+                }
                 batch.tally(table, |a, b, bin| {
                     let place = (labels[a] as usize * (bins + 1) + bin) * types;
                     (place + labels[b] as usize, weights[a] * weights[b])
@@ -103,10 +110,7 @@ impl Counter {
             },
         )?;
         affordable?;
-        let found = found.slice(s![.., ..bins, ..]);
-        let mut pairs = Array3::zeros((bins, types, types));
-        pairs += &found.view().permuted_axes([1, 0, 2]);
-        pairs += &found.view().permuted_axes([1, 2, 0]);
+        let pairs = both_ways(&found);
         if strata == 1 {
             margins.tables.push(((0, 0), pairs.sum_axis(Axis(2))));
         }
@@ -114,9 +118,29 @@ impl Counter {
     }
 }
 
+/// From pairs by first type, bin and second type, each counted once, to the ordered pairs of
+/// [`Counts`]. The last bin is out of reach. Small squares keep the transpose in the cache.
+fn both_ways(found: &Array3<f64>) -> Array3<f64> {
+    const SQUARE: usize = 32;
+    let (types, bins) = (found.dim().0, found.dim().1 - 1);
+    let mut pairs = large_zeros((bins, types, types));
+    for (bin, mut sums) in pairs.outer_iter_mut().enumerate() {
+        let once = found.index_axis(Axis(1), bin);
+        for (down, across) in ndarray::indices((types.div_ceil(SQUARE), types.div_ceil(SQUARE))) {
+            let span = |at: usize| at * SQUARE..types.min((at + 1) * SQUARE);
+            let square = s![span(down), span(across)];
+            Zip::from(sums.slice_mut(square))
+                .and(once.slice(square))
+                .and(once.t().slice(square))
+                .for_each(|sum, a, b| *sum = a + b);
+        }
+    }
+    pairs
+}
+
 /// The margins of the meetings that one share has seen.
 struct Margins {
-    /// By two strata: 0, or one more than their place among the tables.
+    /// By two strata, or one if pairs are confined: 0, or one more than their place among the tables.
     places: Vec<u32>,
     tables: Vec<(Meeting, Array2<f64>)>,
 }
@@ -124,10 +148,11 @@ struct Margins {
 impl Margins {
     fn add(&mut self, counter: &Counter, batch: &Batch) {
         let (bins, (strata, types)) = (counter.scan.bins.count(), counter.sizes.dim());
+        let stride = if counter.confined { 0 } else { strata };
         for (a, b, bin) in batch.pairs().filter(|pair| pair.2 < bins) {
             for (from, to) in [(a, b), (b, a)] {
                 let meeting = (counter.strata[from] as usize, counter.strata[to] as usize);
-                let place = &mut self.places[meeting.0 * strata + meeting.1];
+                let place = &mut self.places[meeting.0 * stride + meeting.1];
                 if *place == 0 {
                     self.tables.push((meeting, Array2::zeros((bins, types))));
                     *place = self.tables.len() as u32;
@@ -161,8 +186,16 @@ impl Counts {
 }
 
 /// Weighted sums along the first axis, one for each row of `weights`.
-pub fn combine(weights: &Array2<f64>, values: &Array3<f64>) -> Array3<f64> {
+fn combine(weights: &Array2<f64>, values: &Array3<f64>) -> Array3<f64> {
     let (rows, a, b) = values.dim();
-    let sums = weights.dot(&values.to_shape((rows, a * b)).unwrap());
+    let values = values.to_shape((rows, a * b)).unwrap();
+    let mut sums = large_zeros((weights.nrows(), a * b));
+    // Most weights are 0, and a run of columns stays in the cache while all the rows are made.
+    let runs = sums.axis_chunks_iter_mut(Axis(1), 2048).zip(values.axis_chunks_iter(Axis(1), 2048));
+    for (mut sums, values) in runs {
+        for ((to, from), &weight) in weights.indexed_iter().filter(|entry| *entry.1 != 0.0) {
+            sums.row_mut(to).scaled_add(weight, &values.row(from));
+        }
+    }
     sums.into_shape_clone((weights.nrows(), a, b)).unwrap()
 }

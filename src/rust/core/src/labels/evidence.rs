@@ -37,12 +37,12 @@ impl Evidence {
     ) -> Result<Self> {
         let labelled = fit.labelled;
         let pairs = &labelled.question.pairs;
-        let blocks = context.timed("blocks", || count_blocks(&mut fit, blocks, context))?;
         let shuffled = shuffled_variance(&fit);
         let mut patchiness = Array2::<f64>::zeros(shuffled.dim());
-        for (scale, excess) in &fit.scales {
-            patchiness += &ordinary_dispersion(scale, excess, pairs);
+        for (scale, excess) in std::mem::take(&mut fit.scales) {
+            patchiness += &ordinary_dispersion(&scale, &excess, pairs);
         }
+        let blocks = context.timed("blocks", || count_blocks(&mut fit, blocks, context))?;
 
         let ordinary = Array2::from_shape_fn(shuffled.dim(), |at| {
             let (observed, chance) = (prediction.observed[at], prediction.chance[at]);

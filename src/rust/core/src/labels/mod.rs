@@ -50,11 +50,18 @@ pub struct Labelled {
     pub spacing: f64,
     /// Whether to fit the types' competition for places, which needs at least three types.
     pub competing: bool,
+    /// Whether only pairs within one stratum are counted, as for molecules within cells.
+    pub confined: bool,
 }
 
 impl Labelled {
     fn type_count(&self) -> usize {
         self.question.adjusters.len()
+    }
+
+    /// In rough multiply-adds, for the report of progress.
+    fn work_per_wavenumber(&self) -> f64 {
+        (self.type_count() as f64).powi(3)
     }
 
     /// A pair that has nothing to be adjusted for keeps its plain count.
@@ -69,9 +76,11 @@ impl Labelled {
     /// From an array by row and two types to one by row and reported pair.
     fn of_pairs(&self, values: &Array3<f64>) -> Array2<f64> {
         let pairs = &self.question.pairs;
-        Array2::from_shape_fn((values.dim().0, pairs.len()), |(row, at)| {
-            values[[row, pairs[at].0, pairs[at].1]]
-        })
+        let mut chosen = Vec::with_capacity(values.dim().0 * pairs.len());
+        for row in values.outer_iter() {
+            chosen.extend(pairs.iter().map(|&pair| row[pair]));
+        }
+        Array2::from_shape_vec((values.dim().0, pairs.len()), chosen).unwrap()
     }
 }
 
@@ -101,6 +110,7 @@ pub fn estimate(
 /// The counts, and the linear maps that take them to the distances asked for.
 struct Fit<'a> {
     labelled: &'a Labelled,
+    testing: bool,
     counter: Counter,
     /// By bin.
     total: Counts,
@@ -129,6 +139,7 @@ impl<'a> Fit<'a> {
         let memory = |meetings: usize| memory(&counter, request.radii.len(), units.len(), meetings);
         context.afford(memory(1))?;
         counter.scan.plan(1, context);
+        context.plan((units.len() * scale::WAVENUMBERS) as f64 * labelled.work_per_wavenumber());
 
         let total = context.timed("pairs", || counter.total(context))?;
         context.afford(memory(total.margins.len()))?;
@@ -139,8 +150,16 @@ impl<'a> Fit<'a> {
             let excess = Excess::new(&scale, &counter, &total);
             context.proceed().map(|()| (scale, excess))
         };
-        let scales = units.iter().map(at_unit).collect::<Result<_>>()?;
-        Ok(Self { labelled, counter, seen: total.through(&weights), total, views: weights, scales })
+        let scales = context.timed("rings", || units.iter().map(at_unit).collect::<Result<_>>())?;
+        Ok(Self {
+            labelled,
+            testing,
+            counter,
+            seen: total.through(&weights),
+            total,
+            views: weights,
+            scales,
+        })
     }
 
     fn predict(&self, context: &Context) -> Result<Prediction> {
@@ -164,10 +183,7 @@ impl<'a> Fit<'a> {
         if !self.labelled.adjusts_any() {
             return Ok(None);
         }
-        let of_scale = |(scale, excess): &(Scale, Excess)| {
-            let energy = self.labelled.competing.then_some(&scale.typical_energy);
-            Adjustment::new(scale, excess, &excess.spectra(energy, context)?, question, context)
-        };
+        let of_scale = |scale| Adjustment::new(self.labelled, scale, self.testing, context);
         let mut sum = of_scale(&self.scales[0])?;
         for scale in &self.scales[1..] {
             sum = sum.plus(of_scale(scale)?);
@@ -176,20 +192,24 @@ impl<'a> Fit<'a> {
             question.pairs.iter().map(|&pair| f64::from(self.labelled.adjusts(pair))).collect();
         let pooled = self.labelled.of_pairs(&self.seen.pooled_chance()) * adjusted;
         sum.explained *= &pooled;
-        sum.competition *= &pooled;
+        if self.testing {
+            sum.competition *= &pooled;
+        }
         Ok(Some(sum))
     }
 }
 
-/// The most bytes that are held at once, if this many pairs of strata meet.
+/// The most bytes that are held at once, if this many pairs of strata meet. Counting, the spectra
+/// and the test come one after another, and each frees its own tables.
 fn memory(counter: &Counter, radii: usize, scales: usize, meetings: usize) -> f64 {
     let (types, bins) = (counter.sizes.ncols() as f64, counter.scan.bins.count() as f64);
     let (radii, threads) = (radii as f64, rayon::current_num_threads() as f64);
     let points = 16.0 * counter.scan.grid.order.len() as f64;
-    let tables = types * types * (threads * (3.0 * bins + radii) + bins + 4.0 * radii);
+    let counting = (threads + 1.0) * bins;
+    let spectra = scales.min(1) as f64 * (scale::WAVENUMBERS as f64 + 20.0 * threads);
+    let kept = bins + 23.0 * scales as f64 + 5.0 * radii;
     let margins = types * meetings as f64 * (bins + 2.0 * radii);
-    let spectra = types * types * (scale::WAVENUMBERS * (scales + 8 * scales.min(1))) as f64;
-    8.0 * (points + tables + margins + spectra + 3.0 * radii * bins)
+    8.0 * (points + types * types * (kept + counting.max(spectra)) + margins + 3.0 * radii * bins)
 }
 
 /// The edges that the distances need. The pair correlation's do not depend on them.

@@ -3,12 +3,14 @@
 use ndarray::{Array2, Axis};
 
 use super::scale::WAVENUMBERS;
+use super::spectrum::stack;
 use super::{Fit, Labelled};
 use crate::context::{Context, Result};
 use crate::inference::LEAST_PREDICTED;
 use crate::pairs::neighbour_sums;
 use crate::partial::real;
 use crate::radial::{Request, Summary};
+use crate::simd::LANES;
 use crate::special::ratio;
 
 /// For each point of the first pair's first type, the predicted weight of the second within
@@ -60,15 +62,17 @@ fn kernel(fit: &Fit, context: &Context) -> Result<Array2<f64>> {
     let mut kernel = Array2::zeros((types, fit.counter.scan.bins.count()));
     for (scale, excess) in &fit.scales {
         // The labels' own spectrum, because a crowd of other types does leave less room here.
-        let (spectra, roots) = (excess.spectra(None, context)?.labels, &excess.roots);
+        let roots = &excess.roots;
         let mut slopes = Array2::zeros((types, WAVENUMBERS));
-        real::sweep_all(spectra.view(), question, context, |first, lanes, swept| {
-            for (lane, label) in
-                (0..lanes).flat_map(|lane| (0..types).map(move |label| (lane, label)))
-            {
-                slopes[[label, first + lane]] = swept.coefficient(lane, j, label).re;
-            }
-        })?;
+        for first in (0..WAVENUMBERS).step_by(LANES) {
+            let batch: Vec<_> =
+                (first..first + LANES).map(|k| excess.labels(excess.contrasts(k))).collect();
+            real::sweep_all(stack(&batch).view(), question, context, |_, lanes, swept| {
+                for (label, lane) in ndarray::indices((types, lanes)) {
+                    slopes[[label, first + lane]] = swept.coefficient(lane, j, label).re;
+                }
+            })?;
+        }
         let mut by_ring = (slopes * scale.backward.row(0)).dot(&scale.forward);
         let chance = fit.total.through(&scale.rings).pooled_chance();
         for ((label, ring), value) in by_ring.indexed_iter_mut() {

@@ -67,17 +67,20 @@ impl Scale {
         let dimension = labelled.dimension;
         let density = labelled.spacing.powi(-(dimension as i32));
         let volume = |span: &Range<f64>| shell(span, |r| ball_volume(dimension, r));
-        let spans = occupied_rings(unit, |span| {
+        let occupancy = |span: &Range<f64>| {
             let found = views.totals.slice(s![bin_range(counter, span)]).sum();
             found / (counter.sizes.sum() * density * volume(span))
-        });
+        };
+        let spans = occupied_rings(unit, occupancy);
         let rings = Array2::from_shape_fn((spans.len(), views.totals.len()), |(ring, bin)| {
             f64::from(bin_range(counter, &spans[ring]).contains(&bin))
         });
         let hann = |span: &Range<f64>| {
             (FRAC_PI_2 * (span.start + span.end) / (2.0 * REACH * unit)).cos().powi(2)
         };
-        let window: Array1<f64> = spans.iter().map(hann).collect();
+        // Strata that confine the pairs are a lag window of their own.
+        let kept = |span| if labelled.confined { occupancy(span).min(1.0) } else { 1.0 };
+        let window: Array1<f64> = spans.iter().map(|span| hann(span) * kept(span)).collect();
 
         let nodes = gauss_legendre(WAVENUMBERS);
         let waves = Array2::from_shape_fn((WAVENUMBERS, spans.len()), |(k, ring)| {

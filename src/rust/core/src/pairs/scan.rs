@@ -185,6 +185,18 @@ impl Batch {
             .map(|at| (self.firsts[at] as usize, self.seconds[at] as usize, self.bins[at] as usize))
     }
 
+    /// Keeps only the pairs of points that are `wanted`.
+    #[inline(always)]
+    pub fn retain(&mut self, wanted: impl Fn(usize, usize) -> bool) {
+        let mut kept = 0;
+        for at in 0..self.count.min(ROOM) {
+            let (a, b) = (self.firsts[at], self.seconds[at]);
+            (self.firsts[kept], self.seconds[kept], self.bins[kept]) = (a, b, self.bins[at]);
+            kept += usize::from(wanted(a as usize, b as usize));
+        }
+        self.count = kept;
+    }
+
     /// Adds each pair's `entry(a, b, bin)`, which is a place in the table and a weight.
     #[inline(always)]
     pub fn tally(

@@ -1,6 +1,5 @@
 //! The sweep for real spectra that come from counted pairs: arrays of wavenumber by type by type.
 
-use nalgebra::DMatrix;
 use ndarray::{s, Array2, ArrayView3};
 
 use super::{Hermitian, Question, Swept};
@@ -66,20 +65,4 @@ pub fn explained(
 pub fn credence(power: f64) -> f64 {
     const NOISE: f64 = 1.75;
     1.0 - (NOISE / power.max(NOISE)).powi(2)
-}
-
-/// A symmetric matrix with its eigenvalues raised to `floor`.
-///
-/// A spectrum from counted pairs need not be positive, and its inverse would then be wild.
-pub fn floored(spectrum: DMatrix<f64>, floor: f64) -> DMatrix<f64> {
-    // Gershgorin's bound is quick, and settles it where types are barely related.
-    let dominant = |at: usize| 2.0 * spectrum[(at, at)] - spectrum.column(at).lp_norm(1) > floor;
-    let size = spectrum.nrows();
-    let lowered = || &spectrum - DMatrix::identity(size, size) * floor;
-    if (0..size).all(dominant) || lowered().cholesky().is_some() {
-        return spectrum;
-    }
-    let mut eigen = spectrum.symmetric_eigen();
-    eigen.eigenvalues.apply(|value| *value = value.max(floor));
-    eigen.recompose()
 }

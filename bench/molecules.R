@@ -1,0 +1,73 @@
+# Graphs of molecules: their speed, and their error rates on real and simulated transcripts.
+# Usage: Rscript bench/molecules.R [patterns] [part: 1 to 3]. Part 2 needs PARTIALK_DATA.
+
+source("bench/common.R")
+patterns <- argument(1, 60)
+parts <- if (is.na(argument(2, NA))) 1:3 else argument(2, NA)
+
+# About 100 molecules in each of many packed round cells. A cell is of one of 12 types, each with
+# its own mix of genes, and no two genes have any other link.
+molecules <- function(count, genes) {
+  cells <- packed_cells(count / 100, 12)
+  cell <- rep(seq_len(npoints(cells)), rpois(npoints(cells), 100))
+  reach <- 0.45 * sqrt(runif(length(cell)) / npoints(cells))
+  angle <- runif(length(cell), 0, 2 * pi)
+  usual <- exp(rnorm(genes))
+  gene <- integer(length(cell))
+  for (members in split(seq_along(cell), marks(cells)[cell])) {
+    gene[members] <- sample(genes, length(members), TRUE, usual * exp(rnorm(genes)))
+  }
+  ppp(
+    cells$x[cell] + reach * cos(angle), cells$y[cell] + reach * sin(angle), c(-1, 2), c(-1, 2),
+    marks = data.frame(gene = factor(gene), cell = cell), check = FALSE
+  )
+}
+
+graph_of <- function(X, ...) partialGraph(X, baseline = "labels", mark = "gene", ...)
+
+if (1 %in% parts) {
+  set.seed(first_seed)
+  print_header("Graphs of molecules", "Molecules", "Genes", "Strata", "Time, s", "Over the first")
+  jobs <- list(
+    list(1e6, 20), list(1e6, 100), list(1e6, 100, "cell"), list(1e6, 500), list(1e6, 1000),
+    list(1e7, 500)
+  )
+  times <- NULL
+  for (job in jobs) {
+    X <- molecules(job[[1]], job[[2]])
+    strata <- if (length(job) > 2) job[[3]]
+    times <- c(times, seconds(graph_of(X, strata = strata)))
+    taken <- times[length(times)]
+    print_row(format(job[[1]], big.mark = ",", scientific = FALSE), job[[2]], c(strata, "None")[1], show(taken), show(taken / times[1]))
+  }
+}
+
+if (2 %in% parts && has_real_data()) {
+  X <- typedPattern(real_table("molecules.csv.xz"), "gene")
+  found <- simulate_patterns(patterns, function() {
+    graph <- partialGraph(setmarks(X, sample(marks(X))), baseline = "labels")
+    c(any(graph$partial$edge), any(graph$ordinary$edge))
+  })
+  print_header("The real molecules with shuffled genes: graphs with an edge, %", "Partial", "Ordinary")
+  print_row(apply(found, 1, rate))
+}
+
+if (3 %in% parts) {
+  print_header(
+    "100,000 molecules of 40 genes that share only cell types: edges among 780 pairs", "Analysis",
+    "Mean edges", "Graphs with any, %"
+  )
+  analyses <- list(
+    "Ordinary, by labels" = function(X) graph_of(X)$ordinary,
+    "Partial, by labels" = function(X) graph_of(X)$partial,
+    "Partial, by labels, with cells as strata" = function(X) graph_of(X, strata = "cell")$partial,
+    "Partial, against space" = function(X) partialGraph(X[owin()], mark = "gene")$partial
+  )
+  found <- simulate_patterns(patterns, function() {
+    X <- molecules(1e5, 40)
+    vapply(analyses, function(analysis) sum(analysis(X)$edge), 0)
+  })
+  for (name in names(analyses)) {
+    print_row(name, show(mean(found[name, ])), rate(found[name, ] > 0))
+  }
+}

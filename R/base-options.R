@@ -52,28 +52,6 @@ read_curve_options <- function(fun, arguments, shuffling = FALSE) {
   read_options(arguments, if (fun != "pcf") "bw", labels = fun != "C", shuffling)
 }
 
-check_baseline <- function(options, labels, shuffling) {
-  if (!on_labels(options)) {
-    if (!is.null(options$strata) && !shuffling) {
-      fail(
-        "{.arg strata} needs {.code baseline = \"labels\"}, or {.code null = \"labels\"} in a
-         test.",
-        i = "To adjust for regions against space, give their map among {.arg covariates}."
-      )
-    }
-    return()
-  }
-  if (!labels) {
-    refuse_with_labels(
-      "This function", "Labels have K, L, a pair correlation and their tests, but no C or maps."
-    )
-  }
-  changed <- !mapply(identical, options[space_only], default_options[space_only])
-  if (any(changed)) {
-    refuse_with_labels(paste0("{.arg ", space_only[changed][1], "}"))
-  }
-}
-
 # A sector may pass through 0, as c(315, 45) does.
 check_sector <- function(sector) {
   sector <- check_number(sector, "sector", min = -720, max = 720, lengths = 2)

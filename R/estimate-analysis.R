@@ -1,6 +1,29 @@
 # An analysis is checked input with its defaults settled: all that the engine needs.
 # Its processes are the types that take part, in the order of `counts`, and then the `fields`.
 
+# Every field that an analysis can have. `roles` are from `choose_roles()`.
+new_analysis <- function(pattern, roles, options, fields = NULL, covariates = NULL, spacing = NULL,
+                         others = NULL, competing = FALSE) {
+  counts <- type_counts(pattern$type)
+  list(
+    # The points that take part, and each one's place in the user's pattern.
+    region = pattern$region, coords = pattern$coords, type = pattern$type, counts = counts,
+    weights = relative_weights(pattern$weights, pattern$type), index = pattern$index,
+    # The question. The caller sets `pairs`, which has a column of two processes for each.
+    reported = intersect(roles$reported, names(counts)), given = roles$given, pooled = roles$pooled,
+    adjusters = c(which(names(counts) %in% roles$given), length(counts) + seq_along(fields)),
+    pairs = NULL, options = options,
+    # For shuffled labels: the `whole` pattern, with the types that take no part.
+    whole = NULL,
+    # Against space: covariates as fields, any turn of the frame, the tapers and the lattice.
+    fields = fields, partners = NULL, turn = NULL, unturned = NULL, tapers = NULL,
+    stride = NULL, refinement = NULL, dk = NULL, kmax = NULL, reach = NULL,
+    # For labels: what makes the strata, and how competition is fitted.
+    strata = pattern$strata, covariates = covariates, spacing = spacing, others = others,
+    competing = competing
+  )
+}
+
 # `spacing` is a `dk`, in multiples of 1 / side, for work that is not free to choose it.
 # For `shuffling` labels, the analysis keeps the `whole` pattern, with the types that take no part.
 pair_analysis <- function(X, i, j, given, options, spacing = NULL, shuffling = FALSE) {
@@ -13,8 +36,8 @@ pair_analysis <- function(X, i, j, given, options, spacing = NULL, shuffling = F
     )
   }
   pair <- match_pair(i, j, type_counts(pattern$type))
-  pattern$shuffling <- shuffling
-  analysis <- new_analysis(pattern, unique(pair), given, options, spacing, adjusting = FALSE)
+  roles <- choose_roles(pattern, unique(pair), given, options, adjusting = FALSE)
+  analysis <- settle_analysis(options, pattern, c(roles, dk = spacing, shuffling = shuffling))
   analysis$whole <- if (shuffling) pattern
   analysis$pairs <- matrix(match(pair, names(analysis$counts)), 2)
   analysis
@@ -37,7 +60,8 @@ all_pairs_analysis <- function(pattern, types, given, options) {
   if (length(reported) == 0) {
     fail("No type is left to report.", i = "Name some in {.arg types}, or lower {.arg mincount}.")
   }
-  analysis <- new_analysis(pattern, reported, given, options, NULL, adjusting = TRUE)
+  roles <- choose_roles(pattern, reported, given, options, adjusting = TRUE)
+  analysis <- settle_analysis(options, pattern, roles)
   at <- match(analysis$reported, names(analysis$counts))
   analysis$pairs <- every_pair(at, !is.null(options$sector))
   analysis
@@ -49,8 +73,10 @@ every_pair <- function(types, ordered) {
   rbind(types[wanted[, 2]], types[wanted[, 1]])
 }
 
-# `adjusting` says whether the reported types may be adjusted for, in pairs they are not part of.
-new_analysis <- function(pattern, reported, given, options, spacing, adjusting) {
+# Which types are `reported`, which types and `covariates` are `given`, and each point's `type` once
+# the rare ones are `pooled`. `adjusting` says whether the reported types may be adjusted for, in
+# pairs that they are not part of.
+choose_roles <- function(pattern, reported, given, options, adjusting) {
   region <- pattern$region
   if (!is.null(options$sector) && region$dimension != 2) {
     fail("{.arg sector} needs a planar pattern.", i = "Leave it out in one and three dimensions.")
@@ -62,31 +88,7 @@ new_analysis <- function(pattern, reported, given, options, spacing, adjusting) 
     length(union(reported, chosen$given)), "types and covariates",
     "Pool the rarer types with {.arg mincount}, or name fewer in {.arg given}."
   )
-  if (on_labels(options)) {
-    return(label_analysis(pattern, reported, chosen, covariates, options))
-  }
-  # Shuffled labels keep the packing, so that test is valid.
-  remark_on_packing(pattern, labels_matter = !isTRUE(pattern$shuffling))
-  pattern$type <- chosen$type
-  pattern <- participating_points(pattern, union(reported, chosen$given), if (!adjusting) reported)
-  counts <- type_counts(pattern$type)
-  reported <- intersect(reported, names(counts))
-  remark_on_counts(counts[reported])
-  fields <- read_fields(covariates, region, sum(counts))
-  analysis <- list(
-    region = region, coords = pattern$coords, type = pattern$type, counts = counts,
-    weights = relative_weights(pattern$weights, pattern$type), fields = fields,
-    index = pattern$index,
-    adjusters = c(which(names(counts) %in% chosen$given), length(counts) + seq_along(fields)),
-    reported = reported, given = chosen$given, pooled = chosen$pooled, options = options
-  )
-  analysis <- in_best_frame(analysis)
-  analysis$tapers <- choose_tapers(
-    analysis$options$tapers, analysis$region, process_count(analysis)
-  )
-  analysis$tapers$turn <- analysis$turn
-  suggest_pooling(analysis)
-  with_lattice(analysis, spacing)
+  c(chosen, list(reported = reported, covariates = covariates, adjusting = adjusting))
 }
 
 process_count <- function(analysis) length(analysis$counts) + length(analysis$fields)
@@ -112,45 +114,6 @@ choose_adjusters <- function(pattern, covariates, reported, given, options, adju
   )
 }
 
-# A copy of a type would explain away the original, so it is left out unless it is `spared`.
-participating_points <- function(pattern, types, spared) {
-  pattern <- keep_types(pattern, types)
-  duplicates <- count_duplicates(pattern$coords)
-  if (duplicates == 0) {
-    return(pattern)
-  }
-  copies <- setdiff(copied_types(pattern, intersect(types, levels(pattern$type))), spared)
-  remark_on_duplicates(duplicates, copies)
-  keep_types(pattern, setdiff(levels(pattern$type), copies))
-}
-
-# From this many types on, the usable range is short enough to be worth a word.
-many_types <- 20
-
-# A `mincount` that pools at least half the types, and 50 if that is enough.
-suggested_mincount <- function(counts) {
-  max(5 * few_points, pretty(c(0, stats::median(counts) + 1), 10))
-}
-
-# Each type costs tapers, and tapers cost range.
-suggest_pooling <- function(analysis) {
-  counts <- analysis$counts
-  threshold <- suggested_mincount(counts)
-  worthwhile <- length(counts) >= (if (threshold == 5 * few_points) 1 else 3) * many_types
-  if (worthwhile && analysis$options$mincount == 0) {
-    mention(
-      "{length(counts)} types need {analysis$tapers$count} tapers, which limits the usable range to
-       r = {format_number(analysis$tapers$range)}.",
-      i = if (mean(counts < threshold) < 0.99) {
-        "{.code mincount = {threshold}} would pool the {sum(counts < threshold)} rarest into one,
-         which is faster and reaches further."
-      } else {
-        "To reach further, pool rare types with {.arg mincount}, or name fewer in {.arg given}."
-      }
-    )
-  }
-}
-
 pair_names <- function(analysis) matrix(names(analysis$counts)[analysis$pairs], 2)
 
 # What a result records of how it was made.
@@ -161,19 +124,5 @@ analysis_settings <- function(analysis) {
     pooled = analysis$pooled, counts = analysis$counts, dimension = region$dimension,
     units = spatstat.geom::unitname(region$window), weighted = !is.null(analysis$weights)
   )
-  if (on_labels(analysis)) {
-    strata <- length(unique(analysis$strata))
-    return(c(shared, list(
-      range = Inf, spacing = analysis$spacing, strata = strata, competition = analysis$competing
-    )))
-  }
-  c(
-    shared,
-    list(
-      volume = region$volume, spacing = 1 / density_wavenumber(analysis), tapers = analysis$tapers,
-      range = analysis$tapers$range, kmax = analysis$kmax, dk = analysis$dk,
-      reach = analysis$reach
-    ),
-    analysis$options[c("correction", "debias", "inversion", "interpolate", "sector")]
-  )
+  c(shared, own_settings(analysis))
 }

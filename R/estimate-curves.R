@@ -1,20 +1,9 @@
 # From the engine's covariances to K, L, C and the pair correlation.
 
-# The default bandwidth of the pair correlation, in multiples of 1 / kmax. The spectrum is then
-# damped to a few per cent where it is cut off, so the curve does not ring.
-damping <- 0.4
-
 # spatstat's rule for K, in any dimension, at the mean intensity of the types.
 default_rmax <- function(region, counts) {
   crowded <- ball_radius(1000 * region$volume / mean(counts[counts > 0]), region$dimension)
   min(min(region$sides) / 4, crowded)
-}
-
-usual_distances <- function(analysis) {
-  if (on_labels(analysis)) {
-    return(seq(0, label_defaults[["rmax"]] * analysis$spacing, length.out = 129))
-  }
-  seq(0, default_rmax(analysis$region, analysis$counts), length.out = 513)
 }
 
 # The user's distances, or the `usual` ones, stretched to any `rmax`.
@@ -36,16 +25,6 @@ choose_distances <- function(analysis, usual = usual_distances(analysis)) {
   r
 }
 
-default_bandwidth <- function(analysis) {
-  if (on_labels(analysis)) {
-    return(label_defaults[["bw"]] * analysis$spacing)
-  }
-  # Close pairs allow a narrower one, of a tenth of the spacing of an average type.
-  region <- analysis$region
-  narrow <- 0.1 * (region$volume / mean(analysis$counts))^(1 / region$dimension)
-  min(damping / analysis$kmax, if (!is.null(analysis$reach)) narrow)
-}
-
 curve_settings <- function(analysis, fun) {
   bw <- if (fun == "pcf") analysis$options$bw %||% default_bandwidth(analysis)
   c(list(fun = fun, bw = bw), analysis_settings(analysis))
@@ -57,30 +36,7 @@ estimate_covariances <- function(analysis, fun, r, blocks = 0) {
     32 * length(r) * as.double(ncol(analysis$pairs)),
     "Report fewer {.arg types}, or use fewer distances {.arg r}."
   )
-  if (on_labels(analysis)) {
-    return(label_covariances(analysis, fun, r, blocks))
-  }
-  settings <- curve_settings(analysis, fun)
-  request <- engine_request(analysis, r, settings$bw)
-  result <- run_engine(rust_curves, engine_job(analysis), request, as.double(analysis$reach))
-  dim(result$partial) <- dim(result$ordinary) <- c(length(r), ncol(analysis$pairs))
-  usable <- usable_intensities(analysis, result$intensities)
-  result$product <- usable[analysis$pairs[1, ]] * usable[analysis$pairs[2, ]]
-  c(result, list(settings = settings, analysis = analysis))
-}
-
-usable_intensities <- function(analysis, intensities) {
-  counts <- analysis$counts
-  intensities <- intensities[seq_along(counts)]
-  unseen <- intensities < 1e-6 * counts / analysis$region$volume
-  flagged <- intersect(names(counts)[unseen & counts >= 2], analysis$reported)
-  if (length(flagged) > 0) {
-    caution(
-      "The curves of {.val {flagged}} are NA: the tapers give {?its/their} points no weight.",
-      i = "This happens when a type lies only on the window's edge. Enlarge the window."
-    )
-  }
-  replace(intensities, unseen | counts < 2, NA)
+  covariances(analysis, fun, r, blocks)
 }
 
 # With no association: K, or for the pair correlation 1.

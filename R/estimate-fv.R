@@ -93,34 +93,11 @@ describe_adjustment <- function(settings) {
 
 describe_settings <- function(settings) {
   parts <- c(
-    if (on_labels(settings)) describe_labels(settings) else describe_space(settings),
+    describe_baseline(settings),
     if (!is.null(settings$bw)) paste("bw =", format_number(settings$bw)),
     if (settings$weighted) "weighted points"
   )
   paste0("Settings: ", toString(parts), ".")
-}
-
-describe_labels <- function(settings) {
-  c(
-    paste("labels among", format_count(sum(settings$counts)), "points"),
-    if (settings$strata > 1) paste("within", format_count(settings$strata), "strata"),
-    if (settings$strata > most_meeting_strata) "pairs only within a stratum",
-    paste("spacing =", format_number(settings$spacing)),
-    if (isTRUE(settings$competition)) "competition for places removed"
-  )
-}
-
-describe_space <- function(settings) {
-  c(
-    describe_tapers(settings$tapers),
-    paste("kmax =", format_number(settings$kmax)),
-    if (!is.null(settings$reach)) paste("close pairs to", format_number(settings$reach)),
-    paste("dk =", paste(format_number(settings$dk), collapse = " x ")),
-    if (settings$correction == "none") "no correction",
-    if (!settings$debias) "no debiasing",
-    if (settings$inversion == "direct") "direct inversion",
-    if (!is.null(settings$sector)) paste("sector", settings$sector[1], "to", settings$sector[2])
-  )
 }
 
 describe_range <- function(settings) {

@@ -42,13 +42,9 @@ partialNeighbours <- function(X, i = NULL, j = i, r = NULL, given = NULL, ...) {
   table <- data.frame(
     index = analysis$index[focal] %||% focal, lapply(coords, `[`, focal),
     observed = run_engine(rust_neighbours, coords, partners, focal, r)$sums,
-    predicted = if (on_labels(analysis)) {
-      run_engine(rust_predicted_neighbours, label_job(analysis), r)$predicted
-    } else {
-      predicted_in_balls(analysis, lapply(analysis$coords, `[`, focal), r)
-    }
+    predicted = predicted_neighbours(analysis, focal, r)
   )
-  backdrop <- unique(round(seq(1, length(partners), length.out = min(length(partners), 50000))))
+  backdrop <- spread_sample(length(partners), 50000)
   structure(
     table,
     settings = c(settings, list(r = r)), backdrop = lapply(coords, `[`, backdrop),

@@ -46,7 +46,7 @@ new_pairs <- function(analysis, fun, counted = FALSE) {
     c(
       list(types = analysis$reported, i = pairs[1, ], j = pairs[2, ]),
       curves[c("r", "theo", "partial", "ordinary", "settings")],
-      if (on_labels(analysis)) curves["chance"],
+      curves[intersect("chance", names(curves))],
       if (fun == "C") curves["product"],
       if (counted) curves["pair.counts"]
     ),

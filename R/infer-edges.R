@@ -4,25 +4,6 @@
 # matrices `observed`, `predicted` and `deviations` by distance, the `angles` between distances,
 # and each column's `p`.
 
-# The `r`, the `settings`, and the partial and ordinary `tests` of an analysis's pairs and of its
-# types with the covariates named in `partners`.
-test_pairs <- function(analysis, partners, fun, blocks) {
-  if (on_labels(analysis)) {
-    return(label_tests(analysis, fun, blocks))
-  }
-  whitened_tests(analysis, partners, fun, blocks)
-}
-
-label_tests <- function(analysis, fun, blocks) {
-  r <- test_distances(analysis)
-  blocks <- choose_blocks(blocks, analysis)
-  estimate <- estimate_covariances(analysis, fun, r, blocks)
-  list(
-    r = r, tests = lapply(estimate$tests, name_pairs, analysis), estimate = estimate,
-    settings = c(estimate$settings, list(blocks = blocks))
-  )
-}
-
 # The core's test of an analysis's pairs, with their names.
 name_pairs <- function(test, analysis) {
   names <- pair_names(analysis)

@@ -4,50 +4,8 @@
 fewest_blocks <- 36
 fewest_test_points <- 30
 
-# Blocks must be about as wide as the distances tested, so those stop at this share of the
-# window's width.
-tested_share <- 0.15
-
-test_distances <- function(analysis) {
-  if (on_labels(analysis)) {
-    usual <- seq(1, label_defaults[["tested"]], by = 0.5) * analysis$spacing
-    r <- check_some_distance(choose_distances(analysis, usual))
-    if (max(r) < analysis$spacing / 2) {
-      caution(
-        "The test stops at r = {format_number(max(r))}, and the points are about
-         {format_number(analysis$spacing)} apart, so it has hardly any pairs.",
-        i = "Give {.arg r} in the pattern's units, or leave it out."
-      )
-    }
-    return(r)
-  }
-  region <- analysis$region
-  rmax <- min(
-    default_rmax(region, analysis$counts), analysis$tapers$range,
-    tested_share * region$volume^(1 / region$dimension)
-  )
-  r <- check_some_distance(choose_distances(analysis, seq(0, rmax, length.out = 33)))
-  if (max(r) > analysis$tapers$range * (1 + 1e-9)) {
-    caution(
-      "The test reaches r = {format_number(max(r))}, beyond the usable range of
-       {format_number(analysis$tapers$range)}, where curves are shrunk toward independence.",
-      i = if (length(analysis$counts) >= many_types) {
-        "Lower {.arg rmax}, or pool rare types:
-         {.code mincount = {suggested_mincount(analysis$counts)}}."
-      } else {
-        "Lower {.arg rmax}."
-      }
-    )
-  }
-  r
-}
-
-# More than `usual` only where they stay twice as wide as any default distance.
 choose_blocks <- function(blocks, analysis, usual = 64) {
-  region <- analysis$region
-  room <- region$volume / (2 * default_rmax(region, analysis$counts))^region$dimension
-  blocks <- blocks %||%
-    if (on_labels(analysis)) label_blocks(analysis) else min(max(floor(room + 1e-6), usual), 400)
+  blocks <- blocks %||% default_blocks(analysis, usual)
   blocks <- check_number(blocks, "blocks", 4, 10000, whole = TRUE)
   if (blocks < fewest_blocks) {
     caution(
@@ -148,20 +106,6 @@ residual_reference <- function(estimate, r, blocks, nsim) {
   terms <- cbind(block_terms(estimate, r, blocks), taper_misfit(estimate))
   multipliers <- matrix(stats::rnorm(ncol(terms) * nsim), ncol = nsim)
   list(centre = 0, error = sqrt(rowSums(terms^2)), curves = terms %*% multipliers)
-}
-
-# The terms for a confidence band.
-band_terms <- function(estimate, r, blocks) {
-  if (!on_labels(estimate$settings)) {
-    return(block_terms(estimate, r, blocks, centred = TRUE))
-  }
-  terms <- estimate$terms
-  # Where no pair was seen the blocks all agree, and the test's own variance stands in.
-  least <- estimate$tests$partial$variance
-  variance <- pmax(rowSums(terms^2), least)
-  empty <- rowSums(terms^2) < 1e-6 * least
-  terms[empty, ] <- rep(rep_len(c(-1, 1), blocks), each = sum(empty))
-  unit_rows(terms) * sqrt(variance) * estimate$per_pair[, 1]
 }
 
 # Curves for a confidence band, by the bootstrap-t over blocks. Real association makes the terms

@@ -98,11 +98,10 @@ study_scores <- function(study, r, which) {
   c(scores, list(i = pairs[1, ], j = pairs[2, ], r = r))
 }
 
-# The variance of each pair's count over its mean, for types that are not patchy. Labels are dealt
-# without replacement, which makes it (1 - p_i) (1 - p_j) for the types' shares p.
+# The variance of each pair's count over its mean, for types that are not patchy.
 counting_dispersion <- function(result) {
-  left <- 1 - on_labels(result$settings) * prop.table(result$settings$counts)
-  unname(left[result$i] * left[result$j])
+  factors <- counting_factors(result$settings)
+  unname(factors[result$i] * factors[result$j])
 }
 
 # One pair's counts, in the patterns that can have any, scaled to the variance of Poisson counts.

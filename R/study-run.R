@@ -25,12 +25,7 @@ read_item <- function(item, options) {
       grid <- covariate_grid(covariates[[name]], name, pattern$region)
       covariates[[name]] <- structure(grid, class = "partialK_grid")
     }
-    rmax <- if (!on_labels(options)) {
-      default_rmax(pattern$region, type_counts(pattern$type))
-    } else if (length(pattern$type) > 1) {
-      label_defaults[["rmax"]] * point_spacing(pattern$coords, 300)
-    }
-    list(pattern = pattern, covariates = covariates, rmax = rmax)
+    list(pattern = pattern, covariates = covariates, rmax = pattern_rmax(options, pattern))
   }
   or_failure({
     outcome <- noting_warnings(read())

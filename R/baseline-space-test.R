@@ -1,4 +1,4 @@
-# The test against space, between two types or between a type and a covariate. The core whitens
+# The baseline of space's test, between two types or between a type and a covariate. The core whitens
 # each process, so that patchy types do not seem linked because their few patches happen to meet.
 
 # The most blocks in which a pair that stands out is checked for resting on one chance meeting.
@@ -37,8 +37,7 @@ whitened_radii <- function(analysis) {
   rmax * (shortest / rmax)^steps
 }
 
-# As `test_pairs()` gives them.
-whitened_tests <- function(analysis, partners, fun, blocks) {
+test_pairs.space <- function(analysis, partners, fun, blocks) {
   settings <- curve_settings(analysis, fun)
   analysis$partners <- read_partners(partners, analysis)
   r <- whitened_radii(analysis)

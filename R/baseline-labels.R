@@ -1,9 +1,5 @@
 # The baseline of labels: types are compared with all the points, and the window plays no part.
 
-# The spacing comes from the distance to this neighbour, at no more than this many points.
-spacing_rank <- 18
-spacing_sample <- 50000
-
 # In spacings: the default largest distance of a curve and of a test, and the pcf's bandwidth.
 label_defaults <- c(rmax = 6, tested = 4, bw = 0.3)
 
@@ -17,11 +13,21 @@ space_only <- c(
   "tapers", "kmax", "dk", "correction", "debias", "inversion", "interpolate", "sector"
 )
 
-on_labels <- function(x) identical((x$options %||% x)$baseline, "labels")
-
 refuse_with_labels <- function(what,
                                remedy = "Leave it out, or use {.code baseline = \"space\"}.") {
   fail(paste(what, "cannot be used with {.code baseline = \"labels\"}."), i = remedy)
+}
+
+check_baseline.labels <- function(options, labels, shuffling) {
+  if (!labels) {
+    refuse_with_labels(
+      "This function", "Labels have K, L, a pair correlation and their tests, but no C or maps."
+    )
+  }
+  changed <- !mapply(identical, options[space_only], default_options[space_only])
+  if (any(changed)) {
+    refuse_with_labels(paste0("{.arg ", space_only[changed][1], "}"))
+  }
 }
 
 can_fit_competition <- function(counts) {
@@ -40,10 +46,10 @@ merge_surplus_types <- function(type, named) {
   pool_rare(type, Inf, c(named, kept), "(others)")
 }
 
-label_analysis <- function(pattern, reported, chosen, covariates, options) {
-  pattern$type <- chosen$type
+settle_analysis.labels <- function(options, pattern, roles) {
+  pattern$type <- roles$type
   pattern <- without_unassigned(pattern)
-  others <- merge_surplus_types(pattern$type, union(reported, chosen$given))
+  others <- merge_surplus_types(pattern$type, union(roles$reported, roles$given))
   pattern$type <- others$type
   pattern <- keep_types(pattern, names(which(type_counts(pattern$type) > 0)))
   counts <- type_counts(pattern$type)
@@ -53,9 +59,22 @@ label_analysis <- function(pattern, reported, chosen, covariates, options) {
       i = "Keep all the cells in the pattern, or use {.code baseline = \"space\"}."
     )
   }
-  duplicates <- count_duplicates(pattern$coords)
-  spacing <- if (duplicates < (1 - 1 / spacing_rank) * sum(counts)) point_spacing(pattern$coords)
-  if (!isTRUE(spacing > 0) || duplicates == sum(counts) - 1) {
+  check_label_weights(pattern$weights)
+  analysis <- new_analysis(
+    pattern, roles, options,
+    covariates = roles$covariates, spacing = checked_spacing(pattern$coords), others = others$name,
+    competing = length(roles$given) > 0 && can_fit_competition(counts)
+  )
+  remark_on_counts(counts[analysis$reported])
+  check_mixed(adjusting_strata(analysis), analysis$type)
+  analysis
+}
+
+checked_spacing <- function(coords) {
+  count <- length(coords[[1]])
+  duplicates <- count_duplicates(coords)
+  spacing <- if (duplicates < (1 - 1 / spacing_rank) * count) point_spacing(coords)
+  if (!isTRUE(spacing > 0) || duplicates == count - 1) {
     fail(
       "Most points lie exactly on many others, so there are no distances to compare.",
       i = "Check the coordinates: they may be rounded, or be those of the image or quadrat."
@@ -64,37 +83,54 @@ label_analysis <- function(pattern, reported, chosen, covariates, options) {
   if (duplicates > 0) {
     remark_on_duplicates(duplicates, NULL)
   }
-  remark_on_counts(counts[reported])
-  analysis <- c(pattern[c("region", "coords", "type")], list(
-    counts = counts, strata = pattern$strata, spacing = spacing, index = pattern$index,
-    weights = relative_weights(check_label_weights(pattern$weights), pattern$type),
-    adjusters = which(names(counts) %in% chosen$given), covariates = covariates,
-    others = others$name, competing = length(chosen$given) > 0 && can_fit_competition(counts),
-    reported = reported, given = chosen$given, pooled = chosen$pooled, options = options
-  ))
-  analysis$reported <- intersect(reported, names(counts))
-  check_mixed(adjusting_strata(analysis), analysis$type)
-  analysis
+  spacing
 }
 
 check_label_weights <- function(weights) {
   if (any(weights < 0)) {
     refuse_with_labels("Negative {.arg weights}", "Use weights on a positive scale.")
   }
-  weights
 }
 
-# Each sampled point's distances to its nearest neighbour and to that of this rank, in two rows.
-neighbour_distances <- function(coords, rank, sample) {
-  matrix(run_engine(rust_nearest, coords, as.integer(rank), as.integer(sample))$distances, 2)
+own_settings.labels <- function(analysis) {
+  list(
+    range = Inf, spacing = analysis$spacing, strata = length(unique(analysis$strata)),
+    competition = analysis$competing
+  )
 }
 
-# The side of the square or cube that a typical point has to itself.
-point_spacing <- function(coords, sample = spacing_sample) {
-  rank <- min(spacing_rank, length(coords[[1]]) - 1)
-  reach <- stats::median(neighbour_distances(coords, rank, sample)[2, ])
-  (ball_volume(reach, length(coords)) / rank)^(1 / length(coords))
+describe_baseline.labels <- function(settings) {
+  c(
+    paste("labels among", format_count(sum(settings$counts)), "points"),
+    if (settings$strata > 1) paste("within", format_count(settings$strata), "strata"),
+    if (settings$strata > most_meeting_strata) "pairs only within a stratum",
+    paste("spacing =", format_number(settings$spacing)),
+    if (isTRUE(settings$competition)) "competition for places removed"
+  )
 }
+
+usual_distances.labels <- function(analysis) {
+  seq(0, label_defaults[["rmax"]] * analysis$spacing, length.out = 129)
+}
+
+pattern_rmax.labels <- function(options, pattern) {
+  if (length(pattern$type) > 1) label_defaults[["rmax"]] * point_spacing(pattern$coords, 300)
+}
+
+test_distances.labels <- function(analysis) {
+  usual <- seq(1, label_defaults[["tested"]], by = 0.5) * analysis$spacing
+  r <- check_some_distance(choose_distances(analysis, usual))
+  if (max(r) < analysis$spacing / 2) {
+    caution(
+      "The test stops at r = {format_number(max(r))}, and the points are about
+       {format_number(analysis$spacing)} apart, so it has hardly any pairs.",
+      i = "Give {.arg r} in the pattern's units, or leave it out."
+    )
+  }
+  r
+}
+
+default_bandwidth.labels <- function(analysis) label_defaults[["bw"]] * analysis$spacing
 
 label_job <- function(analysis) {
   strata <- adjusting_strata(analysis)
@@ -104,9 +140,9 @@ label_job <- function(analysis) {
   )
 }
 
-# As `estimate_covariances()` gives them. Each is the relative excess of pairs, times the value
-# with no association. With `blocks`, the result has the partial and ordinary `tests`.
-label_covariances <- function(analysis, fun, r, blocks) {
+# Each is the relative excess of pairs, times the value with no association.
+# With `blocks`, the result has the partial and ordinary `tests`.
+covariances.labels <- function(analysis, fun, r, blocks) {
   settings <- curve_settings(analysis, fun)
   count <- function(job) {
     run_engine(rust_labels, job, engine_request(analysis, r, settings$bw), as.integer(blocks))
@@ -130,10 +166,37 @@ label_covariances <- function(analysis, fun, r, blocks) {
 
 # About 100 points to a block. Each block has a table of all the pairs of types, so with hundreds
 # of types there are fewer.
-label_blocks <- function(analysis) {
+default_blocks.labels <- function(analysis, usual) {
   most <- min(256, 1e7 / length(analysis$counts)^2)
   floor(max(fewest_blocks, min(sum(analysis$counts) / 100, most)))
 }
+
+test_pairs.labels <- function(analysis, partners, fun, blocks) {
+  r <- test_distances(analysis)
+  blocks <- choose_blocks(blocks, analysis)
+  estimate <- estimate_covariances(analysis, fun, r, blocks)
+  list(
+    r = r, tests = lapply(estimate$tests, name_pairs, analysis), estimate = estimate,
+    settings = c(estimate$settings, list(blocks = blocks))
+  )
+}
+
+band_terms.labels <- function(estimate, r, blocks) {
+  terms <- estimate$terms
+  # Where no pair was seen the blocks all agree, and the test's own variance stands in.
+  least <- estimate$tests$partial$variance
+  variance <- pmax(rowSums(terms^2), least)
+  empty <- rowSums(terms^2) < 1e-6 * least
+  terms[empty, ] <- rep(rep_len(c(-1, 1), blocks), each = sum(empty))
+  unit_rows(terms) * sqrt(variance) * estimate$per_pair[, 1]
+}
+
+predicted_neighbours.labels <- function(analysis, focal, r) {
+  run_engine(rust_predicted_neighbours, label_job(analysis), r)$predicted
+}
+
+# Labels are dealt without replacement.
+counting_factors.labels <- function(settings) 1 - prop.table(settings$counts)
 
 # What must be said beside partial results with these `signs`, if anything.
 competition_caveat <- function(settings, signs = -1) {

@@ -71,7 +71,7 @@ launch <- function(arguments, workspace) {
       quote(base::do.call(.run, .arguments)),
       substitute = FALSE, packages = workspace$packages,
       globals = c(list(.run = run_share, .arguments = arguments), as.list(workspace$globals)),
-      envir = baseenv(), seed = NULL, maxSizeOfObjects = Inf
+      envir = baseenv(), seed = NULL
     ),
     FutureError = identity
   )
@@ -90,6 +90,8 @@ gather <- function(future, count) {
   if (!inherits(outcomes, "error")) {
     return(outcomes)
   }
-  fault <- if (launched) "Its worker was lost:" else "It could not be sent to a worker:"
+  # Recent versions of future fix their limit on size when the plan is made.
+  unsent <- "It was not sent. If it is too large, raise future.globals.maxSize before plan():"
+  fault <- if (launched) "Its worker was lost:" else unsent
   rep(list(new_failure(paste(fault, conditionMessage(outcomes)))), count)
 }

@@ -120,7 +120,8 @@ summary_function <- function(fun) {
 #' @param baseline What the types are compared with: the window (`"space"`), or all the points
 #'   (`"labels"`).
 #' @param strata Groups of points, such as tumour and stroma, within which labels are compared: the
-#'   name of a column of marks, a value for each point, a factor `im`, or a `tess`.
+#'   name of a column of marks, a value for each point, a factor `im`, or a `tess`. With more than
+#'   500, as for molecules in cells, only pairs within one stratum are counted.
 #' @param bw The standard deviation of the Gaussian that smooths the pair correlation. The default
 #'   is `0.4 / kmax`, or with close pairs a tenth of an average type's spacing if that is less. For
 #'   labels it is 0.3 spacings of all the points. 0 is no smoothing.

@@ -12,6 +12,14 @@
 #' because a place that one takes is lost to the other. The partial graph has that competition
 #' removed: see [partialK()].
 #'
+#' # The arguments that matter most
+#' These go in `...`, and [partialK()] describes them in full.
+#' * `baseline`: `"space"`, the default, for trees and nests, or `"labels"` for cells and molecules.
+#' * `strata`: with labels, the regions or cells within which types are compared.
+#' * `covariates`: a named list of maps to adjust for, such as soil or habitat.
+#' * `mincount`: types with fewer points are pooled, and only adjusted for.
+#'
+#' # Covariates and p-values
 #' A covariate that is named in `types` becomes a node, and is tested against each type, given the
 #' other types and covariates. A factor has one test, by its clearest level.
 #'

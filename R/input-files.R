@@ -58,17 +58,30 @@ reading <- function(path, kind, code) {
 read_parquet <- function(path, choose) {
   need_package("nanoparquet", "to read a Parquet file")
   table <- reading(path, "a Parquet", {
-    schema <- nanoparquet::read_parquet_schema(path)
-    names <- schema$name[!is.na(schema$r_col) & !duplicated(schema$r_col)]
-    wanted <- choose(names)
-    # Nested columns hold outlines and the like, which the reader does not take.
-    nested <- unique(schema$r_col[is.na(schema$type)])
-    nanoparquet::read_parquet(path, col_select = setdiff(wanted, nested))
+    names <- flat_columns(nanoparquet::read_parquet_schema(path))
+    nanoparquet::read_parquet(path, col_select = names[choose(names)])
   })
-  # Xenium writes its genes' names as plain bytes.
-  as_text <- function(column) {
-    bytes <- is.list(column) && length(column) > 0 && is.raw(column[[1]])
-    if (bytes && !any(column[[1]] == 0)) as_utf8(vapply(column, function(x) rawToChar(as.raw(x)), "")) else column
+  lapply(table, bytes_as_text)
+}
+
+# A schema lists the root, and then each column followed by its parts. Those with parts hold outlines
+# and the like, which the reader does not take.
+flat_columns <- function(schema) {
+  parts <- replace(schema$num_children, is.na(schema$num_children), 0)[-1]
+  top <- logical(length(parts))
+  pending <- 0
+  for (at in seq_along(parts)) {
+    top[at] <- pending == 0
+    pending <- max(pending - 1, 0) + parts[at]
   }
-  lapply(table, as_text)
+  schema$name[-1][top & parts == 0]
+}
+
+# Xenium writes its genes' names as plain bytes, where outlines are bytes with zeros among them.
+bytes_as_text <- function(column) {
+  first <- if (is.list(column) && length(column) > 0) column[[1]]
+  if (!is.raw(first) || any(first == 0)) {
+    return(column)
+  }
+  as_utf8(vapply(column, function(bytes) rawToChar(as.raw(bytes)), ""))
 }

@@ -15,7 +15,8 @@
 #' | What | Most |
 #' |---|---|
 #' | Types and covariates, counting each level of a factor | 1,000 |
-#' | Strata, or combinations of covariates' classes | 500 |
+#' | Strata. Beyond 500, only pairs within a stratum are counted | 1 million |
+#' | Combinations of up to 500 strata with covariates' classes | 500 |
 #' | Close pairs of points to count | 200 billion |
 #' | Tapers | 4,096 |
 #' | If not on a box: 4 x tapers x bounding box's area / window's area | 4,000 |
@@ -24,6 +25,10 @@
 #' | Pixels in a covariate | 50 million |
 #' | Distances | 100,000 |
 #' | A text file, uncompressed | 5 GB |
+#'
+#' # Error rates and speed
+#' Every measured figure is in the file `system.file("measurements.md", package = "partialK")`.
+#' `vignette("methods", "partialK")` has the formulae.
 #'
 #' # Conditions
 #' Errors, warnings and messages have the classes `partialK_error`, `partialK_warning` and

@@ -42,6 +42,8 @@
 #' study <- partialStudy(lapply(models, rPartialModel), group = models)
 #' study
 #' head(as.data.frame(study))
+#' @order 1
+#' @name partialStudy
 #' @export
 partialStudy <- function(patterns, fun = "L", ..., group = NULL, subject = NULL, types = NULL,
                          given = NULL, covariates = NULL) {

@@ -5,10 +5,10 @@ source("bench/common.R")
 patterns <- argument(1, 60)
 parts <- if (is.na(argument(2, NA))) 1:3 else argument(2, NA)
 
-# About 100 molecules in each of many packed round cells. A cell is of one of 12 types, each with
+# About 100 molecules in each of many packed round cells. A cell is of one of some `kinds`, each with
 # its own mix of genes, and no two genes have any other link.
-molecules <- function(count, genes) {
-  cells <- packed_cells(count / 100, 12)
+molecules <- function(count, genes, kinds = 12) {
+  cells <- packed_cells(count / 100, kinds)
   cell <- rep(seq_len(npoints(cells)), rpois(npoints(cells), 100))
   reach <- 0.45 * sqrt(runif(length(cell)) / npoints(cells))
   angle <- runif(length(cell), 0, 2 * pi)
@@ -54,8 +54,8 @@ if (2 %in% parts && has_real_data()) {
 
 if (3 %in% parts) {
   print_header(
-    "100,000 molecules of 40 genes that share only cell types: edges among 780 pairs", "Analysis",
-    "Mean edges", "Graphs with any, %"
+    "53,000 molecules of 40 genes with no link of their own: mean edges among 780 pairs",
+    "Analysis", "One cell type", "Twelve cell types"
   )
   analyses <- list(
     "Ordinary, by labels" = function(X) graph_of(X)$ordinary,
@@ -63,11 +63,14 @@ if (3 %in% parts) {
     "Partial, by labels, with cells as strata" = function(X) graph_of(X, strata = "cell")$partial,
     "Partial, against space" = function(X) partialGraph(X[owin()], mark = "gene")$partial
   )
-  found <- simulate_patterns(patterns, function() {
-    X <- molecules(1e5, 40)
-    vapply(analyses, function(analysis) sum(analysis(X)$edge), 0)
-  })
+  of_kinds <- function(kinds) {
+    rowMeans(simulate_patterns(patterns, function() {
+      X <- molecules(5.3e4, 40, kinds)
+      vapply(analyses, function(analysis) sum(analysis(X)$edge), 0)
+    }))
+  }
+  edges <- cbind(of_kinds(1), of_kinds(12))
   for (name in names(analyses)) {
-    print_row(name, show(mean(found[name, ])), rate(found[name, ] > 0))
+    print_row(name, sprintf("%.1f", edges[name, ]))
   }
 }

@@ -25,7 +25,13 @@ autoplot.partialPairs(
 
 autoplot.partialSpectrum(object, ...)
 
-autoplot.partialGraph(object, ..., style = NULL, which = "partial")
+autoplot.partialGraph(
+  object,
+  ...,
+  style = NULL,
+  which = "partial",
+  types = NULL
+)
 
 autoplot.partialStudy(object, i = NULL, j = i, ..., alpha = 0.05)
 }

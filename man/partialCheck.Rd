@@ -42,6 +42,7 @@ settings suit the pattern. It takes the same arguments as the analysis that it c
 should have levelled off at 1 by then. With the default, close pairs supply what lies beyond.
 \item \strong{Classical K.} Does each type's ordinary L agree with spatstat's edge-corrected estimate?
 The two weight the window differently, so a wide gap points to a trend or to empty regions.
+\item \strong{Window.} Do the points fill it?
 }
 }
 \examples{

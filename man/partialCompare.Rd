@@ -30,15 +30,16 @@ autoplot.partialCompare(
   term = NULL
 )
 
-\method{as.data.frame}{partialCompare}(x, row.names = NULL, optional = FALSE, ...)
+\method{as.data.frame}{partialCompare}(x, row.names = NULL, optional = FALSE, ..., overall = FALSE)
 
 \method{print}{partialCompare}(x, ...)
 }
 \arguments{
 \item{study}{A result of \code{\link[=partialStudy]{partialStudy()}}, for any \code{fun} but \code{"pcf"}.}
 
-\item{formula}{Such as \code{~ class}, \code{~ dose + age} or \code{Surv(days, status) ~ age}. It may name the
-columns that \code{\link[=typedPattern]{typedPattern()}} kept or that a hyperframe had, the study's \code{group}, and \code{data}.}
+\item{formula}{Such as \code{~ class}, \code{~ dose + age}, \code{~ 1} or \code{Surv(days, status) ~ age}. It may
+name the columns that \code{\link[=typedPattern]{typedPattern()}} kept or that a hyperframe had, the study's
+\code{group}, and \code{data}.}
 
 \item{data}{A data frame with a row for each pattern or subject. It is matched by the columns
 that name those, such as \code{by}'s or \code{pattern}, or else by its row names, or else in order.}
@@ -62,42 +63,56 @@ and \code{"BH"} the share of findings that are false.}
 \item{...}{Refused.}
 
 \item{style}{\code{"heatmap"} for every pair's estimate, \code{"scores"} for one pair with a dot for each
-subject, or \code{"network"} for each group's consensus graph: the pairs whose mean score in that
-group is not 0, allowing for their number.}
+subject, or \code{"network"} for each group's consensus graph: the significant pairs of
+\link[=summary.partialCompare]{summary()}.}
 
-\item{term}{The coefficient that a heat map shows, if a factor has several.}
+\item{term}{The contrast that a heat map shows. By default it shows them all.}
 
 \item{main}{The title of a heat map or of scores.}
 
 \item{row.names, optional}{Ignored.}
+
+\item{overall}{Whether to give the tests of the whole term, with a row for each pair.}
 }
 \value{
 An object of class \code{partialCompare}. \code{as.data.frame} has a row for each pair and
-coefficient:\tabular{ll}{
+contrast:\tabular{ll}{
    Column \tab Meaning \cr
-   \code{i}, \code{j}, \code{term} \tab The types, and the coefficient \cr
-   \code{estimate}, \code{se}, \code{df} \tab The change in score, or the log hazard ratio for a unit of score \cr
+   \code{i}, \code{j}, \code{term} \tab The types, and the contrast's name \cr
+   \code{estimate}, \code{se}, \code{df} \tab The change in the log ratio, or the log hazard ratio for a unit of it \cr
    \code{p}, \code{p.adjusted} \tab The p-value, before and after allowing for the number of tests \cr
    \code{n} \tab The subjects that have the pair \cr
    \code{reason} \tab Why a row is \code{NA} \cr
+   \code{level}, \code{reference} \tab For a factor, the estimate is for \code{level} less \code{reference} \cr
 }
+
+
+With \code{overall = TRUE} it has an F \code{statistic} on \code{df1} and \code{df} degrees of freedom instead.
 }
 \description{
-Tests every pair's score (see \code{\link[=partialScores]{partialScores()}}) against a group, a trend or survival, and allows
-for the number of pairs.
+Tests every pair's association against a group, a trend or survival, and allows for the number
+of tests. With \code{~ 1} it finds the pairs that are associated across the whole cohort.
 }
 \details{
-The formula's first term is tested, and the others are adjusted for. A factor's levels are each
-compared with its first. To test an interaction, write it first: \code{~ time:arm + time + arm}.
+In each pattern, the pairs of points observed within \code{r} are compared with those predicted: see
+\code{\link[=partialScores]{partialScores()}}. The model is for the log of that ratio. It is fitted to the counts themselves,
+so a group that merely has fewer cells of a type, or smaller images, does not seem to differ.
+A \emph{partial} association does change when an adjusting type becomes rarer, as there is then less
+to adjust for. \code{which = "ordinary"} is free of that.
+
+The formula's first term is tested, and the others are adjusted for. Every two levels of a factor
+are compared, wherever both have the pair. With three or more, the whole term is tested too. To
+test an interaction, write it first: \code{~ time:arm + time + arm}.
 
 The subject is the unit of evidence, however many patterns it has. A term that varies within
-subjects, such as before and after, is compared within them. Each score is weighted by its
-precision: the variance of counting its pairs, plus the variance between subjects. Standard
-errors do not assume that those weights are right, or that groups vary alike. With equal weights
-they give Welch's test, or the paired t test, or a little less.
+subjects, such as before and after, is compared within them. A subject with few pairs has less
+weight. Standard errors do not assume that the weights are right, or that groups vary alike. With
+many pairs in every pattern, the tests are Welch's test and the paired t test of each pattern's
+ratio to its group's mean.
 
-With \code{Surv(time, status)} on the left, each pair's score enters Cox's model, beside all the terms
-on the right. An imprecise score is first drawn toward the mean.
+With \code{Surv(time, status)} on the left, each pair enters Cox's model, beside all the terms on the
+right. A subject's score there is its relative excess over the cohort's own ratio, drawn toward 0
+as far as it is imprecise. Its mean does not depend on the number of pairs.
 }
 \examples{
 models <- rep(c("independent", "antagonistic"), each = 6)
@@ -110,4 +125,7 @@ plot(comparison, "X", "Y")
 \references{
 Bell, R. M. and McCaffrey, D. F. (2002) Bias reduction in standard errors for linear
 regression with multi-stage samples. \emph{Survey Methodology} 28, 169-181.
+}
+\seealso{
+\code{\link[=summary.partialCompare]{summary.partialCompare()}} for each group's own associations.
 }

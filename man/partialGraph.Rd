@@ -25,20 +25,21 @@ partialGraph(
 
 as.igraph.partialGraph(x, ..., which = "partial")
 
-\method{plot}{partialGraph}(x, ..., style = NULL, which = "partial", main = NULL)
+\method{plot}{partialGraph}(x, ..., style = NULL, which = "partial", main = NULL, types = NULL)
 }
 \arguments{
 \item{X}{A multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a \code{pp3}, or a
 \code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers. For a
 table, see \code{\link[=typedPattern]{typedPattern()}}.}
 
-\item{...}{For \code{partialGraph}, further arguments of \code{\link[=partialK]{partialK()}}. By default 8 distances are
-tested, in geometric steps up to \code{\link[=partialTest]{partialTest()}}'s largest. Of your own \code{r}, at most 33 are.}
+\item{...}{For \code{partialGraph}, further arguments of \code{\link[=partialK]{partialK()}}. The distances tested are
+those of \code{\link[=partialTest]{partialTest()}}.}
 
 \item{fun}{\code{"K"}, \code{"L"}, \code{"C"} or \code{"pcf"}.}
 
 \item{types}{The types to report, and any covariates to test as partners. The other types are
-still adjusted for. If it names only covariates, all the types are reported.}
+still adjusted for. If it names only covariates, all the types are reported. For \code{plot}, the
+types to draw. With more than 30, the default is those that have edges, up to the clearest 80.}
 
 \item{given}{Names of the types and covariates to adjust for, where they are not in the pair
 itself. \code{NULL} is all of them.}
@@ -48,8 +49,10 @@ itself. \code{NULL} is all of them.}
 \item{adjust}{A method of \code{\link[stats:p.adjust]{stats::p.adjust()}}. \code{"holm"} controls the chance of any false edge,
 and \code{"BH"} the share of edges that are false.}
 
-\item{blocks}{The number of spatial blocks. The default is 1024, or for labels as in
-\code{\link[=partialTest]{partialTest()}}.}
+\item{blocks}{The number of spatial blocks in which the evidence is compared between places.
+Between two types against space it is the most that are used, by default 1024. Within one type
+the default is 64, for a band it is 36, and both rise to 400 for large patterns. For labels
+blocks hold about 100 points each, and number 36 to 256.}
 
 \item{x}{A result of \code{partialGraph}.}
 
@@ -65,7 +68,8 @@ and \code{"BH"} the share of edges that are false.}
 An object of class \code{partialGraph}.
 \itemize{
 \item \code{print} lists the attractions and then the repulsions, the clearest first.
-\item \code{plot} draws both networks. Attraction is red and solid, repulsion is blue and dashed, and a
+\item \code{plot} draws both networks, with linked types near each other.
+Attraction is red and solid, repulsion is blue and dashed, and a
 wider line is a larger deviation. A heat map shows each pair's \code{effect}, with like types
 together and a dot on each edge. Grey is a pair with too few points to test.
 \item \code{as.data.frame} has a row for each pair, with these columns:\tabular{ll}{
@@ -75,16 +79,18 @@ together and a dot on each edge. Grey is a pair with too few points to test.
    \code{sign} \tab 1 for attraction and -1 for repulsion, at \code{r.peak} \cr
    \code{p}, \code{p.adjusted} \tab The p-value, before and after allowing for the number of tests \cr
    \code{deviation}, \code{r.peak} \tab The largest deviation in standard errors, and its distance \cr
-   \code{effect} \tab Pairs observed over predicted at \code{r.peak}, less 1. It is never below -1 \cr
+   \code{effect} \tab \code{(observed + 1) / (predicted + 1) - 1}, so 0.5 is about half as many pairs again \cr
    \code{r.from}, \code{r.to} \tab For an edge, the first and last distance at which it shows \cr
    \code{level} \tab Only with a factor among \code{types}: its clearest level \cr
+   \code{observed}, \code{predicted} \tab The pairs of points within \code{r.peak}, which give \code{sign} and \code{effect} \cr
 }
 
 
-With a covariate, \code{effect} is the type's density in that level, or where a quantity is above
-its mean, over its density in all, less 1. That is not adjusted.
+Against space the counts are corrected for the window's edge, and pairs near the distance
+count in part, so they are not whole numbers. With a covariate they are the type's points in
+that level, or where a quantity is above its mean.
 \item \code{x$deviations$partial} and \code{x$deviations$ordinary} have a row for each distance in \code{x$r}, and a
-column for each pair of types. They show an edge that is too fine for an envelope to see.
+column for each pair of types.
 \item \code{x$levels$partial} and \code{x$levels$ordinary} have the sign and size for every type and level.
 \item \link[=summary.partialGraph]{summary()} gives the share of pairs that attract and repel.
 \item \code{\link[igraph:as.igraph]{igraph::as.igraph()}} gives the edges as a graph, with those columns as attributes.
@@ -96,18 +102,25 @@ The same is done with nothing adjusted for, so the two graphs show which associa
 indirect.
 }
 \details{
-Against space the test is \emph{whitened}. Each type's own patchiness is filtered out first, so that
-two patchy species do not seem linked because their few patches happen to meet. That makes it a
-different statistic from \code{\link[=partialTest]{partialTest()}}'s, of the same hypothesis. It weighs fine scales more,
-and is usually the more powerful for patchy types. So the p-values differ, and an edge's \code{sign}
-can differ from that of its \code{effect}, which comes from the curve. For labels the two share one
-statistic, and differ only in how they find its p-value.
+Each pair has the test of \code{\link[=partialTest]{partialTest()}}, which compares the pairs of points observed within
+each distance with those predicted. Against space, each type's own patchiness is filtered out
+first, so that two patchy species do not seem linked because their few patches happen to meet.
 
-Types that each fill a region of their own, as in an embryo, can have far more partial repulsions
-than ordinary ones. That two whole regions do not meet is a single event, and weak evidence. But
-the partial test removes most of the regions, and what is left is measured precisely. Read the
-\code{effect} of such pairs, and give regions as \code{strata} to look within them.
+With \code{baseline = "labels"}, types that live in different regions repel in the ordinary graph,
+because a place that one takes is lost to the other. The partial graph has that competition
+removed: see \code{\link[=partialK]{partialK()}}.
+}
+\section{The arguments that matter most}{
+These go in \code{...}, and \code{\link[=partialK]{partialK()}} describes them in full.
+\itemize{
+\item \code{baseline}: \code{"space"}, the default, for trees and nests, or \code{"labels"} for cells and molecules.
+\item \code{strata}: with labels, the regions or cells within which types are compared.
+\item \code{covariates}: a named list of maps to adjust for, such as soil or habitat.
+\item \code{mincount}: types with fewer points are pooled, and only adjusted for.
+}
+}
 
+\section{Covariates and p-values}{
 A covariate that is named in \code{types} becomes a node, and is tested against each type, given the
 other types and covariates. A factor has one test, by its clearest level.
 
@@ -115,6 +128,7 @@ Simulation cannot give the very small p-values that hundreds of pairs call for. 
 is Hunter's upper bound for the chance that a null curve deviates as far. The bound is close
 where it matters, for small p-values, and needs no random numbers.
 }
+
 \examples{
 graph <- partialGraph(rPartialModel("cooperative", spatstat.geom::square(200)))
 graph

@@ -172,7 +172,8 @@ asked for. With many rare types this is faster and lengthens the usable range.}
 (\code{"labels"}).}
 
 \item{strata}{Groups of points, such as tumour and stroma, within which labels are compared: the
-name of a column of marks, a value for each point, a factor \code{im}, or a \code{tess}.}
+name of a column of marks, a value for each point, a factor \code{im}, or a \code{tess}. With more than
+500, as for molecules in cells, only pairs within one stratum are counted.}
 
 \item{bw}{The standard deviation of the Gaussian that smooths the pair correlation. The default
 is \code{0.4 / kmax}, or with close pairs a tenth of an average type's spacing if that is less. For
@@ -214,16 +215,26 @@ Let \eqn{O} be the pairs of a type \code{i} and a type \code{j} point within \eq
 \eqn{E = H_i H_j / H}, where \eqn{H_i} is the pairs of a type \code{i} point with any other, and
 \eqn{H} is all pairs. As no point pairs with itself, that is multiplied by \eqn{n / (n - 1)}, and
 within a type by \eqn{(n_i - 1) / n_i}. With \code{strata}, it is summed over pairs of strata. The
-prediction \eqn{Q} is \eqn{E} plus what the adjusting types explain, and at least \eqn{E / 10}.
-Then
+prediction \eqn{Q} is \eqn{E} plus what the adjusting types and competition explain. Then
 \deqn{K(r) = \pi r^2 (1 + (O - Q) / E),}
 with \eqn{Q = E} for the ordinary curve. Where no pair is expected, the curve is \code{theo}. The
 default \code{r} reaches 6 \emph{spacings}, the side of the square that a typical point has to itself. The
 time grows as the square of a larger \code{rmax}.
 
 Labels have no C function, and refuse \code{tapers}, \code{kmax}, \code{dk}, \code{correction}, \code{debias},
-\code{inversion}, \code{interpolate} and \code{sector}. Covariates act as further strata, a numeric one cut into
-up to 8 classes. See \code{vignette("tissue", "partialK")}.
+\code{inversion}, \code{interpolate} and \code{sector}. Covariates act as further strata. Numeric ones are cut
+into classes, which are finer the more points there are. See \code{vignette("tissue", "partialK")}.
+}
+
+\section{Competition for places}{
+Every cell has one label, so where one type is common the others must be rare. Patchy types
+therefore seem to repel, even if they take no notice of each other. The ordinary curve is the
+plain count, and shows that. Every partial result has it removed. The package finds how strongly
+each type crowds out all the others, on the assumption that most pairs have no direct link. Types
+that are not in \code{given} take part in this, so keep them in the pattern.
+
+That needs at least six types of 20 points or more, and is rough with fewer than eight. With
+five or fewer, competition cannot be told from repulsion. It is then left in, and results say so.
 }
 
 \section{Warnings}{

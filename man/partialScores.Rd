@@ -4,7 +4,7 @@
 \alias{partialScores}
 \title{A score for each pattern and pair of types}
 \usage{
-partialScores(study, r = NULL, which = "partial")
+partialScores(study, r = NULL, which = "partial", counts = FALSE)
 }
 \arguments{
 \item{study}{A result of \code{\link[=partialStudy]{partialStudy()}}, for any \code{fun} but \code{"pcf"}.}
@@ -13,10 +13,14 @@ partialScores(study, r = NULL, which = "partial")
 groups, and is printed.}
 
 \item{which}{\code{"partial"}, or \code{"ordinary"} for nothing adjusted for.}
+
+\item{counts}{Whether to give the counts as well, as a table.}
 }
 \value{
 A matrix with a row for each pattern, and a column named \code{i:j} for each pair. It is \code{NA}
-where a type has fewer than two points, or than \code{mincount}. Its attribute \code{r} is the distance.
+where a type has fewer than two points, or than \code{mincount}. With \code{counts = TRUE} it is a data
+frame with the columns \code{pattern}, \code{i}, \code{j}, \code{observed}, \code{predicted}, \code{chance} and \code{score}. In
+that, two points of one type are one pair. Either has the distance as its attribute \code{r}.
 }
 \description{
 One number for each pair in each pattern of a study, to take to your own models and classifiers.
@@ -24,9 +28,19 @@ One number for each pair in each pattern of a study, to take to your own models 
 \details{
 Within the distance \code{r}, let \eqn{O} be the pairs of points observed and \eqn{Q} the pairs
 predicted: chance, plus what the adjusting types explain, and at least a tenth of chance. The
-score is \eqn{\log((O + 1) / (Q + 1))}. It is above 0 for attraction, and stays finite for rare
-and for segregated types. Between the study's own distances the counts are interpolated.
+score is \eqn{\log(O + 1/2)}, less the mean that this has when \eqn{O} is a Poisson count with
+mean \eqn{Q}. It is centred on 0 under no association, above 0 for attraction, and finite even
+for types that never meet.
 }
+\section{A score depends on the number of pairs}{
+With dozens of pairs, the score is close to \eqn{\log(O / Q)}. With few it is noisier, and a real
+association is drawn toward 0: a true ratio of 1/3 gives a mean score of -1.1 where 50 pairs are
+predicted, -0.7 where 2 are, and -0.3 where half a pair is. Very patchy types also score a little
+below 0 in small images. So scores can differ between groups that differ only in abundance.
+\code{\link[=partialCompare]{partialCompare()}} avoids that by modelling the counts. For a model of your own, take
+\code{counts = TRUE}, and use \code{log(predicted)} as an offset.
+}
+
 \examples{
 study <- partialStudy(replicate(4, rPartialModel("cooperative"), simplify = FALSE))
 round(partialScores(study), 2)

@@ -12,16 +12,20 @@ typedPattern(
   by = NULL,
   keep = NULL,
   gap = NULL,
-  unique = NULL
+  unique = NULL,
+  subset = NULL
 )
 }
 \arguments{
 \item{data}{A table of points.}
 
-\item{type}{The name of the column that holds the types.}
+\item{type}{The name of the column that holds the types. With several, such as
+\code{c("sp", "size")}, the types are their combinations, such as \code{"oak.sapling"}.}
 
 \item{coords}{The names of the x and y columns, and of a third for a \code{pp3}. If they are not
-given, the usual names of ForestGEO, QuPath, Xenium, MERSCOPE and CosMx are tried too.}
+given, the usual names of ForestGEO, QuPath, inForm, HALO, Xenium, MERSCOPE, CosMx and Giotto
+are tried too. Global coordinates are preferred to those within a field or quadrat. An object's
+stored coordinates can be named as \code{"x"}, \code{"y"} and \code{"z"}.}
 
 \item{window}{An \code{owin}, a \code{box3}, an \code{sf} polygon, \code{c(xmin, xmax, ymin, ymax)}, or a way to draw
 one around all the points:
@@ -43,7 +47,11 @@ With \code{by}, it may also be a list of windows, named by image.}
 wider than chance would leave in the sparsest part of the pattern. Plot the window to check it.}
 
 \item{unique}{The name of a column of identifiers, such as a tree's tag. Only the first row of
-each is kept, in each image.}
+each is kept, in each image. You are told how many were dropped, and warned if they lie far
+from the rows kept.}
+
+\item{subset}{An expression in the table's columns that says which rows to keep, as in \code{\link[=lm]{lm()}}:
+\code{subset = status == "alive" & census == 3}. Rows where it is \code{NA} are left out.}
 }
 \value{
 A multitype \code{ppp} or \code{pp3}, or with \code{by} a named list of them. Rows with a missing value
@@ -67,18 +75,30 @@ else use \code{"outline"}. With \code{baseline = "labels"} the window plays no p
 \item A data frame, tibble, data table or \code{DataFrame}, with a row for each point.
 \item The path of a delimited text file of up to 5 GB, perhaps compressed, which the data.table
 package reads. Its separator, decimal mark, encoding and any title lines are worked out.
+\item The path of a Parquet file, which the nanoparquet package reads.
+\item The path of an AnnData \code{.h5ad} file, which the hdf5r package reads. The table is its \code{obs}, and
+the coordinates are \code{obsm["spatial"]} unless \code{coords} names columns. The expression matrix is
+never read.
 \item \code{sf} or terra points in projected coordinates. The pattern keeps their coordinate system and
 units, so that a raster in another system is refused.
 \item A \code{SingleCellExperiment}, with coordinates in its columns or in the reduced dimension
-\code{"spatial"}, or a \code{SpatialExperiment}. The latter is read as its source describes, but has not
-been tested.
-\item A \code{Seurat} object, with coordinates in its metadata or its images. The identities are the
-column \code{"ident"}, and the images are \code{"image"}.
+\code{"spatial"}, or a \code{SpatialExperiment}, whose images are \code{"sample_id"}. The latter is read as
+its source describes, but has not been tested.
+\item A \code{Seurat} object, with coordinates in its metadata or its images. The current identities are
+the column \code{"ident"}. The images are \code{"image"}, or \code{"seurat_image"} if the metadata has that
+name already. Visium coordinates are pixels at full resolution, with columns as x.
 }
 
 Names of columns are matched whatever their case, spaces and dots. Outer spaces are removed from
 labels. Labels that are empty, \code{NA}, \code{N/A} or \code{NULL} are missing, but a factor's level \code{"NA"}
-is kept.
+is kept. In a text file, identifiers such as \code{3.10} and \code{007} stay as they were typed.
+}
+
+\section{Several images in one table}{
+Images that each start from their own origin must be kept apart with \code{by}. If a column such as
+\code{sample}, \code{image} or \code{fov} has groups that lie on top of each other, you get a warning that names
+it, or for an object's own images an error. A message says if the table has several censuses, or
+dead stems. Choose among those with \code{subset}.
 }
 
 \examples{

@@ -12,5 +12,7 @@ unset CARGO_TARGET_DIR
 export CARGO_NET_OFFLINE=true
 # These checks ask servers, and so say nothing about the package when those are out of reach.
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
+# Debian has no Parquet reader for R. `make test-current` tests that.
+export _R_CHECK_FORCE_SUGGESTS_=false
 LANG=C.UTF-8 R CMD check --as-cran --no-manual --output=.build "$tarball"
 ! grep -E '^Status:.*(ERROR|WARNING)' .build/partialK.Rcheck/00check.log

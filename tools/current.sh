@@ -16,7 +16,7 @@ fi
 # The build has its own copy of the sources, as its objects would not suit the system's R.
 rm -rf "$root/partialK"
 mkdir -p "$root/library" "$root/partialK"
-tar -cf - --exclude='*.o' --exclude='*.so' --exclude=target DESCRIPTION NAMESPACE LICENSE configure \
+tar -chf - --exclude='*.o' --exclude='*.so' --exclude=target DESCRIPTION NAMESPACE LICENSE configure \
   R man inst src tools | tar -xf - -C "$root/partialK"
 export R_LIBS="$root/library" CARGO_TARGET_DIR="$root/cargo"
 in_environment() { micromamba run -p "$root/env" "$@"; }

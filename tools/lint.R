@@ -12,6 +12,7 @@ invisible(source_test_helpers("tests/testthat", env = globalenv()))
 source("bench/common.R")
 source("bench/workloads.R")
 source("bench/forests.R")
+source("bench/tissues.R")
 
 files <- list.files(
   c("R", "tests", "bench", "tools", "vignettes"), "\\.(R|Rmd)$", recursive = TRUE, full.names = TRUE

@@ -67,3 +67,27 @@ simulated_census <- function() {
   census$fate <- ifelse(runif(nrow(census)) < risk, "dead", "alive")
   list(census = census, habitats = habitats)
 }
+
+# Round cells of four types, each with its own mix of 40 genes. In every cell, two sets of genes each
+# gather in a granule.
+simulated_transcripts <- function(side = 26) {
+  cells <- 10 * expand.grid(x = seq_len(side), y = seq_len(side))
+  genes <- c("A1", "A2", "A3", "B1", "B2", paste0("G", 1:35))
+  mixes <- matrix(exp(rnorm(4 * 40, sd = 0.8)), 4)
+  in_disc <- function(count) 4.5 * sqrt(runif(count)) * exp(2i * pi * runif(count))
+  of_cell <- function(number) {
+    gene <- sample(genes, 120, replace = TRUE, mixes[sample(4, 1), ])
+    places <- in_disc(120)
+    granule <- match(substr(gene, 1, 1), c("A", "B"))
+    held <- which(!is.na(granule) & runif(120) < 0.5)
+    places[held] <- in_disc(2)[granule[held]] + in_disc(length(held)) / 5
+    data.frame(
+      cell_id = paste0("cell", number), feature_name = gene,
+      x_location = cells$x[number] + Re(places), y_location = cells$y[number] + Im(places)
+    )
+  }
+  table <- do.call(rbind, lapply(seq_len(nrow(cells)), of_cell))
+  table$qv <- round(runif(nrow(table), 18, 40))
+  table$cell_id[runif(nrow(table)) < 0.03] <- "UNASSIGNED"
+  table
+}

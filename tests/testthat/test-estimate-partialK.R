@@ -22,7 +22,7 @@ test_that("spatstat's tools accept the results", {
   set.seed(1)
   X <- uniform_types(300)
   curve <- partialK(X, "a", "b")
-  expect_match(paste(drawn_text(plot(curve)), collapse = ""), "partial.*ordinary.*pois")
+  expect_match(paste(drawn_text(plot(curve)), collapse = ""), "partial.*ordinary.*theo")
   expect_equal(eval.fv(2 * curve)$partial, 2 * curve$partial)
   expect_equal(with(curve, partial - theo, fun = FALSE), curve$partial - curve$theo)
   other <- partialK(uniform_types(300), "a", "b")

@@ -85,7 +85,7 @@ test_that("the envelope is one that spatstat accepts, and its plot marks the exi
   marked <- drawn[[length(drawn)]][[2]][[2]]
   outside <- envelope$obs < envelope$lo | envelope$obs > envelope$hi
   expect_equal(marked$y, (envelope$obs - envelope$r)[outside])
-  expect_true(all(c("predicted", "prediction") %in% drawn_text(plot(envelope))))
+  expect_match(paste(drawn_text(plot(envelope)), collapse = ""), "prediction.*predicted")
 })
 
 test_that("a seed reproduces results on any number of threads", {

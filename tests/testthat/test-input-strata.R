@@ -81,3 +81,22 @@ test_that("tiles need memory only for their neighbours, and strata that all meet
   expect_close(curve(quadrats(X, 10, 10))$partial[129], curve(NULL)$partial[129], 0.002)
   expect_refusal(curve(sample(100, 1e4, TRUE)), "of memory")
 })
+
+test_that("with cells as strata, only pairs within a cell count, and stray molecules are left out", {
+  set.seed(8)
+  centres <- expand.grid(x = 1:24, y = 1:24)[rep(1:576, each = 40), ]
+  cell <- rep(1:576, each = 40)
+  deal <- function(members) sample(8, length(members), TRUE, rgamma(8, 2))
+  at <- centres + runif(2 * nrow(centres), -0.5, 0.5)
+  X <- ppp(at$x, at$y, c(0, 25), c(0, 25), marks = factor(ave(cell, cell, FUN = deal)))
+  graph <- by_labels(partialGraph, X, strata = cell, r = 0.3)
+  expect_close(c(mean(graph$partial$deviation), sd(graph$partial$deviation)), 0:1, 0.6)
+  close <- crosspairs(X[marks(X) == 1], X[marks(X) == 2], 0.3, what = "indices")
+  same_cell <- cell[marks(X) == 1][close$i] == cell[marks(X) == 2][close$j]
+  expect_equal(graph$partial$observed[1], sum(same_cell))
+  expect_output(print(graph), "only\\s+within\\s+a\\s+stratum")
+
+  named <- replace(paste(cell), 1:100, "UNASSIGNED")
+  expect_message(found <- by_labels(partialK, X, 1, 2, strata = named), "Left out 100 points")
+  expect_same(found, by_labels(partialK, X[-(1:100)], 1, 2, strata = cell[-(1:100)]))
+})

@@ -50,7 +50,8 @@ study_from_format_2 <- function(x) {
 comparison_from_format_2 <- function(x) {
   x$scores$chance <- x$scores$predicted <- 1 / x$scores$variances
   x$scores$observed <- pmax((x$scores$chance + 1) * exp(x$scores$values) - 1, 0)
-  x$scores$dispersion <- 1 + 0 * x$scores$chance
+  x$scores$share <- 0 * x$scores$chance
+  x$scores$dispersion <- 1 + x$scores$share
   levels <- levels(x$variable) %||% NA_character_
   level <- levels[match(x$table$term, paste0(x$settings$term, levels))]
   x$table[c("level", "reference")] <- list(level, ifelse(is.na(level), NA_character_, levels[1]))

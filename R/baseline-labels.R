@@ -136,7 +136,8 @@ label_job <- function(analysis) {
   strata <- adjusting_strata(analysis)
   c(
     analysis[c("coords", "type", "counts", "weights", "spacing", "pairs", "competing")],
-    list(strata = strata, confined = confines_pairs(analysis$strata), adjusters = as.integer(analysis$adjusters))
+    list(strata = strata, confined = confines_pairs(analysis$strata)),
+    list(adjusters = as.integer(analysis$adjusters))
   )
 }
 

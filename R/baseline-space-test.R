@@ -1,4 +1,4 @@
-# The baseline of space's test, between two types or between a type and a covariate. The core whitens
+# The test against space, between two types or between a type and a covariate. The core whitens
 # each process, so that patchy types do not seem linked because their few patches happen to meet.
 
 # The most blocks in which a pair that stands out is checked for resting on one chance meeting.
@@ -16,7 +16,8 @@ whitened_kmax <- function(analysis, rmax) {
   processes <- process_count(analysis) + length(analysis$partners)
   density <- density_wavenumber(analysis)
   for_modes <- function(count) ball_radius(2 * count / region$volume, region$dimension)
-  usual <- analysis$options$kmax %||% max(0.7 * density, min(for_modes(4000), 4 * density), 2 / rmax)
+  for_small <- min(for_modes(4000), 4 * density)
+  usual <- analysis$options$kmax %||% max(0.7 * density, for_small, 2 / rmax)
   nodes <- whitened_bytes / (9 * processes + 140)
   affordable <- (nodes / prod(region$sides))^(1 / region$dimension) / 2
   # The regression needs several tiles, each with several modes for each process.

@@ -59,7 +59,7 @@
 #'   | `effect` | `(observed + 1) / (predicted + 1) - 1`, so 0.5 is about half as many pairs again |
 #'   | `r.from`, `r.to` | For an edge, the first and last distance at which it shows |
 #'   | `level` | Only with a factor among `types`: its clearest level |
-#'   | `observed`, `predicted` | The pairs of points within `r.peak`, which give `sign` and `effect` |
+#'   | `observed`, `predicted` | The pairs within `r.peak`, which give `sign` and `effect` |
 #'
 #'   Against space the counts are corrected for the window's edge, and pairs near the distance
 #'   count in part, so they are not whole numbers. With a covariate they are the type's points in

@@ -44,7 +44,8 @@ anndata_table <- function(file, node) {
   read <- function(name) {
     categories <- paste0(name, "_categories")
     coded <- file$exists("uns") && file[["uns"]]$exists(categories)
-    if (coded) from_codes(columns[[name]], file[["uns"]][[categories]]) else as_plain(columns[[name]])
+    values <- columns[[name]]
+    if (coded) from_codes(values, file[["uns"]][[categories]]) else as_plain(values)
   }
   list(names = names(columns), read = read)
 }
@@ -55,7 +56,10 @@ anndata_column <- function(table, name) {
     coded <- table$exists("__categories") && table[["__categories"]]$exists(name)
     return(if (coded) from_codes(node$read(), table[["__categories"]][[name]]) else h5_values(node))
   }
-  if (node$exists("codes")) from_codes(node[["codes"]]$read(), node[["categories"]]) else h5_values(node)
+  if (node$exists("codes")) {
+    return(from_codes(node[["codes"]]$read(), node[["categories"]]))
+  }
+  h5_values(node)
 }
 
 # A dataset, or a group of `values` and a `mask` of those that are missing.
@@ -80,7 +84,7 @@ as_plain <- function(values) {
 # Codes count from 0, and -1 is a missing value.
 from_codes <- function(codes, categories) {
   labels <- as.character(h5_values(categories))
-  factor(labels)[replace(codes + 1L, codes < 0, NA)] |> factor(unique(labels))
+  factor(labels, unique(labels))[replace(codes + 1L, codes < 0, NA)]
 }
 
 # A vector for each axis, or `NULL`. R sees an array of HDF5 with its axes reversed.
@@ -108,7 +112,8 @@ compound_places <- function(arrays) {
   name <- intersect(c("spatial", "X_spatial"), arrays$get_type()$get_cpd_labels())
   if (length(name) > 0) {
     type <- arrays$get_type()
-    field <- hdf5r::H5T_COMPOUND$new(name[1], type$get_cpd_types()[match(name[1], type$get_cpd_labels())])
+    place <- match(name[1], type$get_cpd_labels())
+    field <- hdf5r::H5T_COMPOUND$new(name[1], type$get_cpd_types()[place])
     bytes <- arrays$read_low_level(mem_type = field)
     asplit(matrix(unlist(bytes), ncol = arrays$dims), 1)
   }

@@ -1,7 +1,8 @@
 # Which columns of a table are its coordinates.
 
-# Two columns are a pair if their names differ only by x and y. What is left of the name is its stem.
-# Coordinates across a whole slide or plot come first, and those within a field or quadrat last.
+# Two columns are a pair if their names differ only by x and y. What is left of the name is its
+# stem. Coordinates across a whole slide or plot come first, and those within a field or quadrat
+# last.
 coordinate_stems <- c(
   global = "global|slide|plot|^g$|^p$",
   plain = "^$",

@@ -29,7 +29,8 @@ read_file <- function(path, named, subset) {
 # The places of the columns to read. With `by`, any column may turn out to describe the images.
 needed_columns <- function(names, named, variables, stored) {
   if (stored) {
-    named$coords <- named$coords[!tolower(named$coords) %in% setdiff(c("x", "y", "z"), tolower(names))]
+    stored_axes <- setdiff(c("x", "y", "z"), tolower(names))
+    named$coords <- named$coords[!tolower(named$coords) %in% stored_axes]
   } else {
     named$coords <- unlist(choose_coords(named$coords, names, quiet = TRUE))
   }
@@ -64,8 +65,8 @@ read_parquet <- function(path, choose) {
   lapply(table, bytes_as_text)
 }
 
-# A schema lists the root, and then each column followed by its parts. Those with parts hold outlines
-# and the like, which the reader does not take.
+# A schema lists the root, and then each column followed by its parts. Those with parts hold
+# outlines and the like, which the reader does not take.
 flat_columns <- function(schema) {
   parts <- replace(schema$num_children, is.na(schema$num_children), 0)[-1]
   top <- logical(length(parts))

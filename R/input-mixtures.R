@@ -62,7 +62,8 @@ groups_overlap <- function(groups, coords, rows) {
   nearest <- if (length(at) == 2) {
     spatstat.geom::nnwhich(at[[1]], at[[2]])
   } else {
-    spatstat.geom::nnwhich(spatstat.geom::pp3(at[[1]], at[[2]], at[[3]], unlist(lapply(at, range)) + c(-1, 1)))
+    box <- unlist(lapply(at, range)) + c(-1, 1)
+    spatstat.geom::nnwhich(spatstat.geom::pp3(at[[1]], at[[2]], at[[3]], box))
   }
   mixed <- 1 - sum(prop.table(tabulate(codes))^2)
   mixed > 0.05 && mean(codes != codes[nearest]) > overlapping_share * mixed

@@ -14,7 +14,8 @@ seurat_source <- function(data) {
   places <- places[order(-sizes[places$image]), ]
   first <- match(row.names(table), places$cell)
   again <- which(duplicated(places$cell) & places$cell %in% row.names(table))
-  table <- table[c(seq_len(nrow(table)), match(places$cell[again], row.names(table))), , drop = FALSE]
+  rows <- c(seq_len(nrow(table)), match(places$cell[again], row.names(table)))
+  table <- table[rows, , drop = FALSE]
   places <- places[c(first, again), ]
   name <- if ("image" %in% names(table)) "seurat_image" else "image"
   table[[name]] <- places$image

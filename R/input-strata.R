@@ -10,12 +10,14 @@ most_meeting_strata <- 500
 # What instruments write for a molecule that is in no cell.
 unassigned_words <- c("unassigned", "none", "background", "0", "-1", "")
 
-confines_pairs <- function(strata) !is.null(strata) && sum(tabulate(strata) > 0) > most_meeting_strata
+confines_pairs <- function(strata) {
+  !is.null(strata) && sum(tabulate(strata) > 0) > most_meeting_strata
+}
 
 # Among cells as strata, the molecules in no cell would be one vast stratum, so they are left out.
 without_unassigned <- function(pattern) {
-  outside <- if (confines_pairs(pattern$strata)) tolower(levels(pattern$strata)) %in% unassigned_words
-  if (!any(outside) || !any(outside[pattern$strata])) {
+  outside <- tolower(levels(pattern$strata)) %in% unassigned_words
+  if (!confines_pairs(pattern$strata) || !any(outside[pattern$strata])) {
     return(pattern)
   }
   mention(
@@ -97,7 +99,8 @@ adjusting_strata <- function(analysis) {
   if (any(graded)) {
     strata <- with_classes(strata, class_axes(values[graded], analysis$type), sum(graded))
   }
-  limit <- if (confines_pairs(analysis$strata)) "strata" else "combinations of strata and covariates"
+  confined <- confines_pairs(analysis$strata)
+  limit <- if (confined) "strata" else "combinations of strata and covariates"
   check_limit(max(strata, 1), limit, "Merge some, or adjust for fewer covariates.")
   strata
 }

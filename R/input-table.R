@@ -39,7 +39,7 @@ check_column_names <- function(named) {
     valid <- is.character(value) && length(value) %in% sizes && !anyNA(value) &&
       !anyDuplicated(value)
     if (!valid && (!is.null(value) || arg == "type")) {
-      what <- switch(arg, unique = "a column", coords = "two columns, or three", "a column, or several")
+      what <- switch(arg, unique = "a column", coords = "two columns, or three", "columns")
       fail(paste0("{.arg {arg}} must name ", what, "."), x = "It is {describe_value(value)}.")
     }
   }

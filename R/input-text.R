@@ -36,7 +36,8 @@ read_delimited <- function(path, named, choose, variables) {
 column_roles <- function(names, named) {
   plain <- plain_name(names)
   coords <- unlist(choose_coords(named$coords, names, quiet = TRUE))
-  roles <- ifelse(is_watched(names, "image") | grepl("(^|[^a-z])id$|I[dD]$", names), "label", "other")
+  identifies <- is_watched(names, "image") | grepl("(^|[^a-z])id$|I[dD]$", names)
+  roles <- ifelse(identifies, "label", "other")
   roles[plain %in% plain_name(c(named$by, named$unique))] <- "label"
   roles[plain %in% plain_name(named$type)] <- "type"
   replace(roles, plain %in% plain_name(coords), "coords")
@@ -88,10 +89,11 @@ read_rows <- function(path, header, wanted, text, rows = Inf) {
   })
   # The reader starts at a later line, without a word, if the first rows are irregular.
   found <- as_utf8(names(table), quiet = TRUE)
-  if (length(found) != length(wanted) || !any(plain_name(found) %in% plain_name(header$names[wanted]))) {
+  expected <- header$names[wanted]
+  if (length(found) != length(wanted) || !any(plain_name(found) %in% plain_name(expected))) {
     refuse_irregular("Its first rows do not match its header.")
   }
-  stats::setNames(as.list(table), header$names[wanted])
+  stats::setNames(as.list(table), expected)
 }
 
 # A quotation mark that opens a field runs on to the next one, and takes whole rows with it.

@@ -110,8 +110,8 @@ remark_on_strays <- function(table, images) {
     caution(
       "{cli::qty(length(strays))}Row{?s} {as.character(table$row[strays])} {?lies/lie} far from the
        rest, and so the window is mostly empty.",
-      i = "The first is at ({toString(signif(vapply(table$coords, `[`, 0, strays[1]), 7))}). Correct it, or
-           give the true {.arg window}."
+      i = "The first is at ({toString(signif(vapply(table$coords, `[`, 0, strays[1]), 7))}).
+           Correct it, or give the true {.arg window}."
     )
   }
 }

@@ -141,13 +141,14 @@ heat_ggplot <- function(heat, ...) {
     )
   }
   cells <- do.call(rbind, lapply(list(heat, ...), of_panel))
+  marked <- cells[cells$marked, ]
   if (...length() > 0) {
     heat$key <- "log ratio"
     heat$title[1] <- sub(": .*", "", heat$title[1])
   }
   ggplot2::ggplot(cells, ggplot2::aes(.data$j, .data$i)) +
     ggplot2::geom_tile(ggplot2::aes(fill = .data$value, width = .data$size, height = .data$size)) +
-    ggplot2::geom_point(data = cells[cells$marked, ], shape = 21, colour = "white", fill = "black") +
+    ggplot2::geom_point(data = marked, shape = 21, colour = "white", fill = "black") +
     (if (...length() > 0) ggplot2::facet_wrap(~panel)) +
     ggplot2::scale_fill_gradientn(
       name = gsub(" / ", " /\n", heat$key), colours = diverging_colours(),

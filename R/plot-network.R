@@ -2,7 +2,8 @@
 
 edge_colours <- c(attraction = "#B2182B", repulsion = "#2166AC")
 
-# The `nodes`, and the `edges` of some named graphs between them. The `leading` ones place the nodes.
+# The `nodes`, and the `edges` of some named graphs between them. The `leading` ones place the
+# nodes.
 network_layout <- function(types, graphs, leading = graphs) {
   among <- function(edges) edges[edges$i %in% types & edges$j %in% types, ]
   places <- node_places(path_lengths(types, among(do.call(rbind, unname(leading)))))
@@ -33,8 +34,8 @@ path_lengths <- function(types, edges) {
   lengths
 }
 
-# Places within -1 and 1 whose distances are near these `lengths`, by stress majorisation. They start
-# on a spiral, in an order that keeps near types together, so no random numbers are used.
+# Places within -1 and 1 whose distances are near these `lengths`, by stress majorisation. They
+# start on a spiral, in an order that keeps near types together, so no random numbers are used.
 node_places <- function(lengths) {
   count <- nrow(lengths)
   rank <- if (count > 2) order(stats::hclust(stats::as.dist(lengths), "average")$order) else 1:count

@@ -121,8 +121,8 @@ consensus_edges <- function(x) {
   found <- table$i != table$j & (table$p.adjusted <= x$settings$alpha) %in% TRUE
   groups <- factor(table$group, unique(table$group))
   edges <- split(table[found, c("i", "j", "sign", "deviation")], groups[found])
-  grouped <- !is.null(comparison_groups(x))
-  stats::setNames(edges, if (grouped) paste0(x$settings$term, ": ", names(edges)) else "All subjects")
+  titles <- paste0(x$settings$term, ": ", names(edges))
+  stats::setNames(edges, if (is.null(comparison_groups(x))) "All subjects" else titles)
 }
 
 #' @rdname partialCompare

@@ -21,7 +21,8 @@ plot.partialEnvelope <- function(x, fmla = NULL, ..., main = data_name(substitut
 
 departure_labels <- function(x) {
   words <- c(
-    obs = "observed", mmean = "predicted", theo = "predicted", hi = "upper limit", lo = "lower limit"
+    obs = "observed", mmean = "predicted", theo = "predicted",
+    hi = "upper limit", lo = "lower limit"
   )
   shown <- spatstat.explore::fvnames(x, ".")
   list(

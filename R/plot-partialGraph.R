@@ -1,4 +1,5 @@
-# With more types than this, only those that have edges are drawn, and no more than the second number.
+# With more types than this, only those that have edges are drawn, and no more than the second
+# number.
 drawn_types <- c(all = 30, most = 80)
 
 # The types that the user chose, or all of a few, or those of the clearest edges.
@@ -40,7 +41,7 @@ graph_heat <- function(x, which, types = NULL) {
   caveat <- which == "partial" && !is.null(repulsion_caveat(x))
   title <- paste0(
     capitalise(which), " association at each pair's clearest r, up to ", format_number(max(x$r)),
-    if (length(types) < length(x$types)) paste0(": ", length(types), " of ", length(x$types), " types")
+    if (length(types) < length(x$types)) sprintf(": %d of %d types", length(types), length(x$types))
   )
   subtitle <- paste0(
     marked_subtitle("Edges", x$settings), if (caveat) ". Blue may be only competition"

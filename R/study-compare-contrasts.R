@@ -63,7 +63,8 @@ contrast_freedom <- function(enlarged, design, fit) {
   over_pairs <- function(of_pair) outer(each, each, Vectorize(of_pair))
   means <- over_pairs(function(s, t) sum(diag(covariance(enlarged[, s], enlarged[, t]))))
   spectral <- eigen(means, symmetric = TRUE)
-  unit <- enlarged %*% spectral$vectors %*% diag(standardise(1, sqrt(abs(spectral$values))), max(each))
+  scales <- standardise(1, sqrt(abs(spectral$values)))
+  unit <- enlarged %*% spectral$vectors %*% diag(scales, max(each))
   own <- lapply(each, function(s) covariance(unit[, s], unit[, s]))
   spread <- over_pairs(function(s, t) {
     crossed <- if (s == t) own[[s]] else covariance(unit[, s], unit[, t])

@@ -58,13 +58,15 @@ fit_counts <- function(design, counts, precisions) {
 
 # A partial prediction has biases that more patterns do not lessen. One is this share of a pattern's
 # own standard error, and is twice as large within a type. The other is this share of what is
-# explained. Both cancel between groups that are alike. Lower values give a large cohort false edges.
+# explained. Both cancel between groups that are alike. Lower values give a large cohort false
+# edges.
 prediction_biases <- c(fitting = 0.15, explained = 0.07)
 
 # The size of each in every pattern's log ratio, in two columns.
 bias_sizes <- function(counts) {
-  explained <- (counts$predicted - counts$chance) / typical_counts(counts)
-  fitting <- (1 + isTRUE(counts$within)) * (abs(explained) > 1e-9) / sqrt(typical_counts(counts))
+  adjusted <- counts$adjusted %||% FALSE
+  explained <- adjusted * (counts$predicted - counts$chance) / typical_counts(counts)
+  fitting <- adjusted * (1 + isTRUE(counts$within)) / sqrt(typical_counts(counts))
   cbind(prediction_biases[["fitting"]] * fitting, prediction_biases[["explained"]] * explained)
 }
 

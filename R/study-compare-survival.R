@@ -66,16 +66,20 @@ compare_survival <- function(design, counts) {
 
 cox_test <- function(outcome, score, other) {
   # An adjusting term's coefficient may be infinite, as for a level with no event. That is harmless.
-  fit <- function(formula) tryCatch(suppressWarnings(survival::coxph(formula)), error = identity)
-  with_score <- fit(if (ncol(other) > 0) outcome ~ score + other else outcome ~ score)
+  fit <- function(formula, ...) {
+    tryCatch(suppressWarnings(survival::coxph(formula, ...)), error = identity)
+  }
+  with_score <- fit(if (ncol(other) > 0) outcome ~ score + other else outcome ~ score, robust = TRUE)
   without <- fit(if (ncol(other) > 0) outcome ~ other else outcome ~ 1)
-  se <- sqrt(with_score$var[1] %||% NA)
+  se <- sqrt(with_score$naive.var[1] %||% NA)
   if (inherits(without, "error") || !isTRUE(se > 0 && se * stats::sd(score) < 10)) {
     return(untested("Cox's model did not converge"))
   }
   estimate <- stats::coef(with_score)[[1]]
-  # With few events either test can be too bold, so both must agree.
-  statistic <- min(2 * (max(with_score$loglik) - max(without$loglik)), (estimate / se)^2)
+  # With few events any one test can be too bold, so all must agree. The robust one is needed where
+  # the hazard depends on abundance, as the size of a score does.
+  gain <- 2 * (max(with_score$loglik) - max(without$loglik))
+  statistic <- min(gain, estimate^2 / c(se^2, with_score$var[1]))
   list(
     estimate = estimate, se = se, statistic = statistic, df = NA_real_,
     p = stats::pchisq(statistic, 1, lower.tail = FALSE), reason = NA_character_

@@ -49,7 +49,7 @@
 #'   | Column | Meaning |
 #'   |---|---|
 #'   | `i`, `j`, `term` | The types, and the contrast's name |
-#'   | `estimate`, `se`, `df` | The change in the log ratio, or the log hazard ratio for a unit of it |
+#'   | `estimate`, `se`, `df` | The change in the log ratio, or the log hazard ratio per unit |
 #'   | `p`, `p.adjusted` | The p-value, before and after allowing for the number of tests |
 #'   | `n` | The subjects that have the pair |
 #'   | `reason` | Why a row is `NA` |
@@ -139,7 +139,7 @@ as.data.frame.partialCompare <- function(x, row.names = NULL, optional = FALSE, 
   refuse_dots(...)
   x <- check_format(x)
   if (check_flag(overall, "overall") && is.null(x$overall)) {
-    fail("This comparison has one contrast, which is the whole term.", i = "Leave out {.arg overall}.")
+    fail("This comparison has only one contrast.", i = "Leave out {.arg overall}.")
   }
   if (overall) x$overall else x$table
 }

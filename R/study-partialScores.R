@@ -59,8 +59,8 @@ centred_score <- function(observed, predicted) {
   log(observed + 0.5) - centre
 }
 
-# By pattern and pair: the pairs `observed`, `predicted` and by `chance`, their `dispersion`, and
-# the scores' `values`.
+# By pattern and pair: the pairs `observed`, `predicted` and by `chance`, chance's `share` of
+# all pairs, their `dispersion`, and the scores' `values`.
 study_scores <- function(study, r, which) {
   which <- which_curve(which)
   if (study$settings$fun == "pcf") {
@@ -86,14 +86,17 @@ study_scores <- function(study, r, which) {
     # A pair of points of one type is counted from both ends.
     ends <- 1 + (result$i == result$j)
     counts <- lapply(counts_at(result, r, which), `/`, ends)
-    lapply(c(counts, list(dispersion = counting_dispersion(result))), `[`, at)
+    sizes <- as.double(result$settings$counts[result$i]) * result$settings$counts[result$j]
+    counts$share <- unname(ends * counts$chance / sizes)
+    counts$dispersion <- counting_dispersion(result)
+    lapply(counts, `[`, at)
   }
   each <- lapply(results, of_pattern)
   stack <- function(name) {
     counts <- do.call(rbind, lapply(each, `[[`, name))
     structure(counts, dimnames = list(names(results), paste(pairs[1, ], pairs[2, ], sep = ":")))
   }
-  scores <- sapply(c(count_names, "dispersion"), stack, simplify = FALSE)
+  scores <- sapply(c(count_names, "share", "dispersion"), stack, simplify = FALSE)
   scores$values <- centred_score(scores$observed, scores$predicted)
   c(scores, list(i = pairs[1, ], j = pairs[2, ], r = r))
 }
@@ -106,7 +109,14 @@ counting_dispersion <- function(result) {
 
 # One pair's counts, in the patterns that can have any, scaled to the variance of Poisson counts.
 counts_of_pair <- function(scores, at, rows = seq_len(nrow(scores$values))) {
-  counts <- lapply(scores[count_names], function(all) unname(all[rows, at] / scores$dispersion[rows, at]))
+  dispersion <- scores$dispersion[rows, at]
+  counts <- lapply(scores[count_names], function(all) unname(all[rows, at] / dispersion))
+  # Chance comes from the types' totals, which a link's own pairs have raised. In a small image that
+  # hides part of the link, so the prediction is taken from the pairs beyond r alone.
+  share <- pmin(scores$share[rows, at], 0.25)
+  hidden <- unname(share / (1 - share)) * (counts$observed - counts$predicted)
+  counts$adjusted <- abs(counts$predicted - counts$chance) > 1e-9 * counts$chance
+  counts$predicted <- pmax(counts$predicted - hidden, counts$predicted / 2)
   known <- is.finite(counts$observed + counts$predicted) & counts$predicted > 0
   c(lapply(counts, `[`, known), list(known = known, within = scores$i[at] == scores$j[at]))
 }

@@ -178,8 +178,8 @@ if (4 %in% parts) {
   print_row("21 types, one link among 210 pairs: any false edge", rate(found[2, ]))
 }
 
-# For the partial graph and then the ordinary: the share of unlinked pairs that are rejected, whether
-# any is an edge, and the shares of the links that are rejected and that are edges.
+# For the partial graph and then the ordinary: the share of unlinked pairs that are rejected,
+# whether any is an edge, and the shares of the links that are rejected and that are edges.
 graph_findings <- function(species, links = 0, ...) {
   graph <- partialGraph(species, ...)
   linked <- paste(graph$partial$i, graph$partial$j) %in% paste(2 * 1:links - 1, 2 * 1:links)

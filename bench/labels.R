@@ -131,7 +131,8 @@ any_edge <- function(X, ...) any(partialGraph(X, baseline = "labels", ...)$parti
 if (4 %in% parts) {
   counts <- c(8, 15, 30)
   print_header(
-    "Independent patchy types: graphs with a false edge", "Model", "Positions", paste(counts, "types")
+    "Independent patchy types: graphs with a false edge", "Model", "Positions",
+    paste(counts, "types")
   )
   for (model in names(independent_models)) {
     for (name in c("Breast", "Embryo")) {

@@ -5,8 +5,8 @@ source("bench/common.R")
 patterns <- argument(1, 60)
 parts <- if (is.na(argument(2, NA))) 1:3 else argument(2, NA)
 
-# About 100 molecules in each of many packed round cells. A cell is of one of some `kinds`, each with
-# its own mix of genes, and no two genes have any other link.
+# About 100 molecules in each of many packed round cells. A cell is of one of some `kinds`, each
+# with its own mix of genes, and no two genes have any other link.
 molecules <- function(count, genes, kinds = 12) {
   cells <- packed_cells(count / 100, kinds)
   cell <- rep(seq_len(npoints(cells)), rpois(npoints(cells), 100))
@@ -38,7 +38,8 @@ if (1 %in% parts) {
     strata <- if (length(job) > 2) job[[3]]
     times <- c(times, seconds(graph_of(X, strata = strata)))
     taken <- times[length(times)]
-    print_row(format(job[[1]], big.mark = ",", scientific = FALSE), job[[2]], c(strata, "None")[1], show(taken), show(taken / times[1]))
+    count <- format(job[[1]], big.mark = ",", scientific = FALSE)
+    print_row(count, job[[2]], c(strata, "None")[1], show(taken), show(taken / times[1]))
   }
 }
 
@@ -48,7 +49,7 @@ if (2 %in% parts && has_real_data()) {
     graph <- partialGraph(setmarks(X, sample(marks(X))), baseline = "labels")
     c(any(graph$partial$edge), any(graph$ordinary$edge))
   })
-  print_header("The real molecules with shuffled genes: graphs with an edge, %", "Partial", "Ordinary")
+  print_header("Real molecules, shuffled: graphs with an edge, %", "Partial", "Ordinary")
   print_row(apply(found, 1, rate))
 }
 

@@ -7,15 +7,17 @@ best <- function(run) min(replicate(3, {
   seconds(run())
 }))
 
-print_header("Reading a table of 500 genes", "File", "Rows", "Reader, s", "typedPattern, s", "Ratio")
+print_header("A table of 500 genes", "File", "Rows", "Reader, s", "typedPattern, s", "Ratio")
 for (count in argument(1, 10) * c(1e5, 1e6)) {
   set.seed(1)
   table <- data.frame(
     x_location = round(runif(count, 0, 8000), 3), y_location = round(runif(count, 0, 8000), 3),
-    feature_name = paste0("gene", 1:500)[sample(500, count, TRUE)], qv = round(runif(count, 0, 40), 2)
+    feature_name = paste0("gene", 1:500)[sample(500, count, TRUE)],
+    qv = round(runif(count, 0, 40), 2)
   )
   table$fov_name <- paste0("F", 0:399)[1 + table$x_location %/% 401 + 20 * table$y_location %/% 401]
-  formats <- list(Text = list(data.table::fwrite, function(path) data.table::fread(path, nThread = 2)))
+  read_text <- function(path) data.table::fread(path, nThread = 2)
+  formats <- list(Text = list(data.table::fwrite, read_text))
   if (requireNamespace("nanoparquet", quietly = TRUE)) {
     formats$Parquet <- list(nanoparquet::write_parquet, nanoparquet::read_parquet)
   }

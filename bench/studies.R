@@ -154,8 +154,8 @@ if (4 %in% parts) {
   }
 }
 
-# Packed cells, one unit apart, of eight types. Type 3 is `relative` times as likely within two units
-# of a type 2, and is then thinned to the share `kept`. The cells that it loses become type 1.
+# Packed cells, one unit apart, of eight types. Type 3 is `relative` times as likely within two
+# units of a type 2, and is then thinned to the share `kept`. The cells that it loses become type 1.
 linked_cells <- function(count, relative, kept = 1) {
   X <- packed_cells(count, 2)
   X <- affine(X, diag(2) * sqrt(npoints(X)))
@@ -210,7 +210,8 @@ if (5 %in% parts) {
           formulae <- rep(c(~group, Surv(days, died) ~ 1), each = 2)
           mapply(p, formulae, c("partial", "ordinary")) <= 0.05
         })
-        print_row(baseline, if (relative > 1) "Attraction" else "Repulsion", kind, apply(found, 1, rate))
+        association <- if (relative > 1) "Attraction" else "Repulsion"
+        print_row(baseline, association, kind, apply(found, 1, rate))
       }
     }
   }

@@ -68,8 +68,8 @@ simulated_census <- function() {
   list(census = census, habitats = habitats)
 }
 
-# Round cells of four types, each with its own mix of 40 genes. In every cell, two sets of genes each
-# gather in a granule.
+# Round cells of four types, each with its own mix of 40 genes. In every cell, two sets of genes
+# each gather in a granule.
 simulated_transcripts <- function(side = 26) {
   cells <- 10 * expand.grid(x = seq_len(side), y = seq_len(side))
   genes <- c("A1", "A2", "A3", "B1", "B2", paste0("G", 1:35))

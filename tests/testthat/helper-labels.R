@@ -17,7 +17,8 @@ plain_chance <- function(pairs, sizes) {
 
 plain_median <- function(x) sort(x)[(length(x) + 1) %/% 2]
 
-# The outer products v v', fitted to the pseudo-inverses off their diagonals, and the pairs' weights.
+# The outer products v v', fitted to the pseudo-inverses off their diagonals, and the pairs'
+# weights.
 plain_competition <- function(inverses, shares, energy) {
   targets <- lapply(inverses, function(A) -stats::cov2cor(A))
   loadings <- rep(list(sqrt(shares / (1 - shares))), length(inverses))
@@ -32,7 +33,8 @@ plain_competition <- function(inverses, shares, energy) {
     }
     loadings <- Map(improve, targets, loadings)
     used <- weights
-    misfits <- Map(function(target, v, share) share * (target - v %o% v)^2, targets, loadings, energy)
+    square <- function(target, v, share) share * (target - v %o% v)^2
+    misfits <- Map(square, targets, loadings, energy)
     misfit <- Reduce(`+`, misfits)
     weights <- apart / (1 + misfit / (1.5^2 * plain_median(misfit[lower.tri(misfit)])))
   }
@@ -91,7 +93,8 @@ plain_terms <- function(spectra, i, j, given) {
     patchiness <- function(own) prod(pmax((own - p[pair]) / (1 - p[pair]), 0))
     partial <- debiasing * patchiness(diag(left)) * det(left) / prod(diag(left))
     c(
-      explained = f[i, j] - dilution * left[1, 2] + (i == j) * (dilution - 1 + (2 - dilution) * noise),
+      explained = f[i, j] - dilution * left[1, 2] +
+        (i == j) * (dilution - 1 + (2 - dilution) * noise),
       competition = dilution * V[i, j] * (1 / (G[i, i] * G[j, j]) - 1),
       raised = dilution * raised[i, j] * (1 / (G[i, i] * G[j, j]) - 1),
       partial = partial, ordinary = patchiness(1 + diag(X)[pair]), fitted = partial * fitting

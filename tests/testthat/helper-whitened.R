@@ -70,7 +70,7 @@ plain_whitened <- function(X, pair, given, r, kmax) {
     E <- types[[pair[1]]]$n * types[[pair[2]]]$n * pi * r^2
     per_unit <- 2 * E * moment(2) / (seen(types[[pair[1]]]) * seen(types[[pair[2]]]))
     O <- E + per_unit * sum(K * product(raw[, pair]))
-    scale <- per_unit / stats::weighted.mean(1 / (amplitudes[, pair[1]] * amplitudes[, pair[2]]), K^2)
+    scale <- per_unit / stats::weighted.mean(1 / product(amplitudes[, pair]), K^2)
     Q <- O - scale * sum(K * product(left)) / kept
     fitting <- 1 + (1 / kept - 1) * sum(stats::ave(K, tile)^2) / sum(K^2)
     phi <- (scale / kept)^2 * sum(K^2 * power(1) * power(2)) / 2 * unevenness * fitting / E

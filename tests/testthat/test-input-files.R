@@ -64,7 +64,8 @@ test_that("a compressed file that is cut short is refused", {
   set.seed(1)
   for (open in list(gzfile, xzfile)) {
     path <- withr::local_tempfile()
-    write.csv(data.frame(x = runif(5000), y = runif(5000), kind = 1:2), open(path), row.names = FALSE)
+    table <- data.frame(x = runif(5000), y = runif(5000), kind = 1:2)
+    write.csv(table, open(path), row.names = FALSE)
     expect_refusal(typedPattern(cut_short(path), "kind"), "cut short")
   }
 })

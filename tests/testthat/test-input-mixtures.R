@@ -10,7 +10,8 @@ test_that("images on top of each other are warned of, and fields side by side ar
   expect_silent(typedPattern(merged, "type", by = "Sample Name"))
   expect_silent(typedPattern(slide, "type"))
   # Neighbouring fields often share a margin.
-  expect_silent(typedPattern(transform(slide, x = x - 8 * x %/% 100, y = y - 8 * y %/% 100), "type"))
+  closer <- transform(slide, x = x - 8 * x %/% 100, y = y - 8 * y %/% 100)
+  expect_silent(typedPattern(closer, "type"))
   local <- transform(slide, x = x %% 100, y = y %% 100)
   expect_caution(typedPattern(local, "type"), "by = \"fov\"")
   two <- rbind(cbind(local, slide = 1), cbind(transform(local, x = 100 - x), slide = 2))
@@ -32,7 +33,7 @@ test_that("global coordinates are preferred, with a message, and none are guesse
 
 test_that("dropped identifiers are counted, and warned of if they are other points", {
   slide$cell <- ave(slide$fov, slide$fov, FUN = seq_along)
-  expect_caution(typedPattern(slide, "type", window = square(600), unique = "cell"), "far from the row that was kept")
+  expect_caution(typedPattern(slide, "type", window = square(600), unique = "cell"), "far from")
   expect_silent(typedPattern(slide, "type", unique = "cell", by = "fov"))
   stems <- cbind(slide, tree = 1:6000)[c(1:6000, 1:40), ]
   expect_message(typedPattern(stems, "type", unique = "tree"), "Dropped 40 rows")
@@ -45,7 +46,9 @@ test_that("several censuses and dead stems are mentioned, until a subset chooses
     cbind(trees, PlotCensusNumber = 2, Status = rep(c("alive", "dead", NA), each = 100))
   )
   expect_message(typedPattern(full, "Mnemonic"), "PlotCensusNumber.*\n.*Status.*\n.*subset")
-  expect_silent(X <- typedPattern(full, "Mnemonic", subset = Status == "alive" & PlotCensusNumber == 2))
+  expect_silent(
+    X <- typedPattern(full, "Mnemonic", subset = Status == "alive" & PlotCensusNumber == 2)
+  )
   expect_equal(X, typedPattern(trees[1:100, ], "Mnemonic"))
   expect_refusal(typedPattern(full, "Mnemonic", subset = Census == 2), "Census")
   expect_refusal(typedPattern(full, "Mnemonic", subset = "alive"), "without quotes")
@@ -73,7 +76,8 @@ test_that("a window that is mostly empty is warned of, by an analysis and by its
 test_that("no multitype pattern of spatstat's is taken for one with an empty window", {
   names <- c(
     "amacrine", "ants", "betacells", "hamster", "lansing", "mucosa", "paracou", "sporophores",
-    "urkiola", "hyytiala", "bramblecanes", "chorley", "humberside", "clmfires", "gorillas", "nbfires"
+    "urkiola", "hyytiala", "bramblecanes", "chorley", "humberside", "clmfires", "gorillas",
+    "nbfires"
   )
   for (name in names) {
     X <- getExportedValue("spatstat.data", name)

@@ -64,16 +64,18 @@ centroids <- function(rows) {
   SeuratObject::CreateCentroids(data.frame(cells[rows, 1:2], cell = colnames(counts)[rows]))
 }
 field <- function(...) SeuratObject::CreateFOV(list(...), assay = "RNA")
+field_of <- function(rows) field(centroids = centroids(rows))
 
 test_that("a Seurat object's sections are not superimposed, and a crop takes no cells away", {
   skip_if_not_installed("SeuratObject")
   odd <- seq(1, 225, by = 2)
-  sections <- with_images(a = field(centroids = centroids(odd)), b = field(centroids = centroids(-odd)))
+  sections <- with_images(a = field_of(odd), b = field_of(-odd))
   expect_refusal(typedPattern(sections, "marks", by = "patient"), "c\\(\"patient\", \"image\"\\)")
   sections$image <- "scan.tif"
   expect_refusal(typedPattern(sections, "marks", by = "image"), "seurat_image")
-  cropped <- with_images(zoom = field(centroids = centroids(1:50)), all = field(centroids = centroids(1:225)))
-  expect_equal(vapply(typedPattern(cropped, "marks", by = "image"), npoints, 0L), c(zoom = 50, all = 225))
+  cropped <- with_images(zoom = field_of(1:50), all = field_of(1:225))
+  images <- typedPattern(cropped, "marks", by = "image")
+  expect_equal(vapply(images, npoints, 0L), c(zoom = 50, all = 225))
   expect_equal(typedPattern(cropped, "marks"), wanted)
 })
 
@@ -84,7 +86,8 @@ test_that("a Seurat object gives centres, not vertices, and its current identiti
     x = corner(cells$x, c(-1, 1, 1, -1)), y = corner(cells$y, c(-1, -1, 1, 1)),
     cell = rep(colnames(counts), each = 4)
   ))
-  for (image in list(field(outlines = squares), field(outlines = squares, centroids = centroids(1:225)))) {
+  both <- field(outlines = squares, centroids = centroids(1:225))
+  for (image in list(field(outlines = squares), both)) {
     object <- with_images(image = image)
     expect_equal(typedPattern(object, "marks"), wanted)
   }
@@ -102,15 +105,20 @@ test_that("a Visium slide has one frame, in either class and either orientation"
   spots[c("pxl_row_in_fullres", "pxl_col_in_fullres")] <- Map(`+`, 100 * spots[3:4], c(1000, 5000))
   write.csv(spots, file.path(folder, "tissue_positions.csv"), row.names = FALSE)
   withr::with_png(file.path(folder, "tissue_lowres_image.png"), plot.new())
-  scales <- c("spot_diameter_fullres", "fiducial_diameter_fullres", "tissue_hires_scalef", "tissue_lowres_scalef")
-  writeLines(paste0("{", toString(sprintf("\"%s\": 0.05", scales)), "}"), file.path(folder, "scalefactors_json.json"))
+  scales <- c(
+    "spot_diameter_fullres", "fiducial_diameter_fullres", "tissue_hires_scalef",
+    "tissue_lowres_scalef"
+  )
+  json <- paste0("{", toString(sprintf("\"%s\": 0.05", scales)), "}")
+  writeLines(json, file.path(folder, "scalefactors_json.json"))
   read <- function(...) getExportedValue("Seurat", "Read10X_Image")(folder, assay = "RNA", ...)
   older <- with_images(slide = read())
   older@images$slide@boundaries$centroids <- SeuratObject::CreateCentroids(
     data.frame(x = spots$pxl_row_in_fullres, y = spots$pxl_col_in_fullres, cell = spots$barcode)
   )
   attr(older@images$slide, "coords_x_orientation") <- NULL
-  for (object in list(with_images(slide = read()), with_images(slide = read(image.type = "VisiumV1")), older)) {
+  oldest <- with_images(slide = read(image.type = "VisiumV1"))
+  for (object in list(with_images(slide = read()), older, oldest)) {
     expect_equal(unname(coords(typedPattern(object, "marks"))), unname(spots[6:5]))
   }
 })

@@ -82,7 +82,7 @@ test_that("tiles need memory only for their neighbours, and strata that all meet
   expect_refusal(curve(sample(100, 1e4, TRUE)), "of memory")
 })
 
-test_that("with cells as strata, only pairs within a cell count, and stray molecules are left out", {
+test_that("with cells as strata, only pairs within a cell count, and strays are left out", {
   set.seed(8)
   centres <- expand.grid(x = 1:24, y = 1:24)[rep(1:576, each = 40), ]
   cell <- rep(1:576, each = 40)

@@ -68,6 +68,8 @@ bench: install
 	sh bench/setup.sh
 	Rscript bench/speed.R
 	Rscript bench/speed-labels.R
+	Rscript bench/molecules.R 1 1
+	Rscript bench/speed-files.R
 
 clean:
 	rm -rf .build src/*.o src/*.so src/rust/target

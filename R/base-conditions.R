@@ -50,6 +50,13 @@ format_number <- function(x, digits = 3) {
   vapply(signif(x, digits), format, "", big.mark = ",", scientific = 3)
 }
 
+# A distance with the name of its unit, if the pattern has one.
+format_distance <- function(r, units) {
+  unit <- summary(spatstat.geom::as.unitname(units))
+  named <- !unit$vanilla
+  trimws(paste(format_number(r), if (named) unit$plural, if (named) unit$explain))
+}
+
 format_count <- function(x) format_number(x, 15)
 
 format_percent <- function(share) paste0(format_number(100 * share, 2), "%")

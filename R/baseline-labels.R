@@ -18,6 +18,9 @@ refuse_with_labels <- function(what,
   fail(paste(what, "cannot be used with {.code baseline = \"labels\"}."), i = remedy)
 }
 
+# lintr cannot see that these are methods, as their generics are in another file.
+# nolint start: object_name_linter.
+
 check_baseline.labels <- function(options, labels, shuffling) {
   if (!labels) {
     refuse_with_labels(
@@ -205,3 +208,4 @@ competition_caveat <- function(settings, signs = -1) {
     "A repulsion here may be only the types' competition for places, which was not removed."
   }
 }
+# nolint end

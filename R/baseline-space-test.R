@@ -38,7 +38,7 @@ whitened_radii <- function(analysis) {
   rmax * (shortest / rmax)^steps
 }
 
-test_pairs.space <- function(analysis, partners, fun, blocks) {
+test_pairs.space <- function(analysis, partners, fun, blocks) { # nolint: object_name_linter.
   settings <- curve_settings(analysis, fun)
   analysis$partners <- read_partners(partners, analysis)
   r <- whitened_radii(analysis)

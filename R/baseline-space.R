@@ -1,5 +1,8 @@
 # The baseline of space: types are compared with the empty window. Its test is in a file of its own.
 
+# lintr cannot see that these are methods, as their generics are in another file.
+# nolint start: object_name_linter.
+
 check_baseline.space <- function(options, labels, shuffling) {
   if (!is.null(options$strata) && !shuffling) {
     fail(
@@ -173,3 +176,4 @@ predicted_neighbours.space <- function(analysis, focal, r) {
 }
 
 counting_factors.space <- function(settings) 1 + 0 * settings$counts
+# nolint end

@@ -84,7 +84,8 @@ print.partialPairs <- function(x, ...) {
       list_names(x$types), "."
     ),
     paste0(
-      length(x$r), " distances from ", paste(format_number(range(x$r)), collapse = " to "), "."
+      length(x$r), " distances from ", format_number(min(x$r)), " to ",
+      format_distance(max(x$r), x$settings$units), "."
     ),
     sub("^Adjusted for", "Each pair is adjusted for the rest of", describe_adjustment(x$settings)),
     describe_settings(x$settings), describe_range(x$settings), describe_doubts(x$settings, x$r),

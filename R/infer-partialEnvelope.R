@@ -183,7 +183,9 @@ print.partialEnvelope <- function(x, ...) {
     paste0("Null hypothesis: ", null_descriptions[[settings$null]], "."),
     paste0(
       if (length(exits) == 0) "The curve stays within it" else "The curve leaves it between r = ",
-      if (length(exits) > 0) paste(format_number(range(exits)), collapse = " and "),
+      if (length(exits) > 0) {
+        paste(format_number(min(exits)), "and", format_distance(max(exits), settings$units))
+      },
       " (p = ", format_number(settings$p.value), ")."
     ),
     competition_caveat(settings, x$obs - x$lo),
@@ -240,7 +242,8 @@ new_htest <- function(peak, settings, r, name, method) {
       parameter = c(nsim = settings$nsim, blocks = settings$blocks), p.value = peak$p,
       estimate = c(r = peak$r.peak, deviation = deviation), method = method,
       data.name = paste0(
-        describe_pair(settings), " in ", name, ", for r up to ", format_number(max(r)), ", given ",
+        describe_pair(settings), " in ", name, ", for r up to ",
+        format_distance(max(r), settings$units), ", given ",
         if (length(settings$given) > 0) list_names(settings$given) else "nothing",
         paste(c("", competition_caveat(settings, deviation)), collapse = "\n")
       ),

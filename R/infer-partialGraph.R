@@ -131,7 +131,7 @@ print.partialGraph <- function(x, ...) {
   say(paste0(
     nrow(edges), " of ", nrow(x$partial), " pairs are partially associated, and ",
     sum(x$ordinary$edge), " are associated with nothing adjusted for (", x$settings$adjust,
-    ", alpha = ", x$settings$alpha, ", r up to ", format_number(max(x$r)), ")."
+    ", alpha = ", x$settings$alpha, ", r up to ", format_distance(max(x$r), x$settings$units), ")."
   ))
   # Types that live apart give many repulsions, which would bury the few attractions.
   print_edges(edges[edges$sign > 0, ], "Attraction", 20)

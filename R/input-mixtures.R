@@ -87,10 +87,9 @@ check_superimposed <- function(table, source, named) {
   }
   name <- Find(overlaps, suspects)
   if (!is.null(name)) {
-    by <- deparse1(c(named$by, name))
     (if (name %in% own) fail else caution)(
       "{.arg data} has several images, by {.val {name}}, which would lie on top of each other.",
-      i = "Keep them apart with {.code by = {by}}.",
+      i = "Keep them apart with {.code by = {deparse1(c(named$by, name))}}.",
       i = "If the coordinates are within each field, name the global ones as {.arg coords}."
     )
   }

@@ -2,10 +2,13 @@
 # Usage: Rscript bench/speed-files.R [millions of rows]. Parquet needs the nanoparquet package.
 
 source("bench/common.R")
-best <- function(run) min(replicate(3, {
-  gc()
-  seconds(run())
-}))
+best <- function(run) {
+  once <- function() {
+    gc()
+    seconds(run())
+  }
+  min(replicate(3, once()))
+}
 
 print_header("A table of 500 genes", "File", "Rows", "Reader, s", "typedPattern, s", "Ratio")
 for (count in argument(1, 10) * c(1e5, 1e6)) {

@@ -74,8 +74,8 @@ plain_terms <- function(spectra, i, j, given) {
   identity <- diag(length(p))
   projection <- identity - sqrt(p %o% p)
   floored <- lapply(spectra$excesses, function(X) {
-    with(eigen(identity + projection %*% X %*% projection, TRUE),
-         vectors %*% (pmax(values, 0.2) * t(vectors)))
+    parts <- eigen(identity + projection %*% X %*% projection, TRUE)
+    parts$vectors %*% (pmax(parts$values, 0.2) * t(parts$vectors))
   })
   inverses <- lapply(floored, function(f) solve(f) - sqrt(p %o% p))
   energy <- besselJ(4 * pi * spectra$k, 1)^2 / spectra$k

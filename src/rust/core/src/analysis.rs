@@ -12,12 +12,15 @@ use crate::Point;
 /// One type of point, or a field given by its values at pixel centres.
 #[derive(Clone)]
 pub struct Process {
+    /// In unit coordinates.
     pub points: Vec<Point>,
+    /// Each point's weight, or each pixel's value.
     pub strengths: Vec<f64>,
     /// For a field, the wavenumber on each axis beyond which it is not adjusted for.
     pub nyquist: Option<[f64; 3]>,
 }
 
+/// How the tapers' uneven weight is allowed for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Correction {
     /// The paper as printed.
@@ -26,13 +29,21 @@ pub enum Correction {
     Taper,
 }
 
+/// Everything that an estimate against space needs.
 pub struct Analysis {
+    /// Where the points could lie.
     pub window: Window,
+    /// The tapers for that window.
     pub tapers: Tapers,
+    /// The wavenumbers.
     pub lattice: Lattice,
+    /// The types, and then the fields.
     pub processes: Vec<Process>,
+    /// The pairs to report, and their adjusters.
     pub question: Question,
+    /// Whether the tapers' shrinkage is undone.
     pub correction: Correction,
+    /// Whether partial spectra are multiplied by `M / (M - q)`.
     pub debias: bool,
 }
 

@@ -1,6 +1,7 @@
 //! What a computation shares with its caller: limits, progress and the request to stop.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::Mutex;
 use std::time::Instant;
@@ -12,6 +13,7 @@ use crate::simd::Simd;
 /// Why a computation gave no result.
 #[derive(Debug, PartialEq)]
 pub enum Failure {
+    /// The caller asked to stop.
     Cancelled,
     /// Even the most frugal plan needs this many bytes.
     Memory(f64),
@@ -23,11 +25,28 @@ pub enum Failure {
     ThinWindow,
 }
 
+impl fmt::Display for Failure {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Cancelled => write!(formatter, "the computation was cancelled"),
+            Self::Memory(bytes) => write!(formatter, "{bytes:.0} bytes are over the budget"),
+            Self::BasisTooLarge(terms) => write!(formatter, "the tapers need {terms:.0} terms"),
+            Self::TooManyPairs(pairs) => write!(formatter, "{pairs:.0} pairs are too many"),
+            Self::ThinWindow => write!(formatter, "the window is too thin for the test's grid"),
+        }
+    }
+}
+
+impl std::error::Error for Failure {}
+
+/// A value, or why there is none.
 pub type Result<T> = std::result::Result<T, Failure>;
 
+/// One computation's limits and progress.
 pub struct Context {
     /// Budget in bytes. A failed allocation would abort the host, so plans are checked first.
     pub memory: f64,
+    /// The vector instructions to use.
     pub simd: Simd,
     cancelled: AtomicBool,
     done: AtomicU64,
@@ -36,6 +55,7 @@ pub struct Context {
 }
 
 impl Context {
+    /// For a budget of `memory` bytes.
     pub fn new(memory: f64, simd: Simd) -> Self {
         Self {
             memory,
@@ -47,6 +67,7 @@ impl Context {
         }
     }
 
+    /// Asks the computation to stop soon. Any thread may call it.
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }

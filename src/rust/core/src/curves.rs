@@ -9,6 +9,7 @@ use crate::radial::{Cells, LagProfile, Request, Sums, Weights};
 use crate::simd::ComplexLanes;
 use crate::spectrum::{passes, Batch, Stream, Visitor};
 
+/// The estimate of every reported pair.
 pub struct Curves {
     /// The partial curve of each pair, then the ordinary curve of each, in the user's units.
     pub values: Vec<f64>,

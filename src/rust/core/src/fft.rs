@@ -23,30 +23,36 @@ pub fn wrap(index: i64, length: usize) -> usize {
 
 /// A periodic grid and its unnormalised transforms.
 pub struct Grid<T: FftNum = f64> {
+    /// The nodes on each axis.
     pub shape: [usize; 3],
     forward: [Arc<dyn Fft<T>>; 3],
     inverse: [Arc<dyn Fft<T>>; 3],
 }
 
 impl<T: FftNum> Grid<T> {
+    /// Plans the transforms for this shape.
     pub fn new(shape: [usize; 3]) -> Self {
         let mut planner = FftPlanner::new();
         let mut plans = |direction| shape.map(|length| planner.plan_fft(length, direction));
         Self { shape, forward: plans(FftDirection::Forward), inverse: plans(FftDirection::Inverse) }
     }
 
+    /// The number of nodes.
     pub fn size(&self) -> usize {
         self.shape.iter().product()
     }
 
+    /// A value of 0 at each node.
     pub fn zeros(&self) -> Vec<Complex<T>> {
         vec![Complex::zero(); self.size()]
     }
 
+    /// Where a signed index lies among the values.
     pub fn position(&self, index: [i64; 3]) -> usize {
         (0..3).fold(0, |at, axis| at * self.shape[axis] + wrap(index[axis], self.shape[axis]))
     }
 
+    /// The index, from 0 on each axis, of a position among the values.
     pub fn index(&self, position: usize) -> [usize; 3] {
         let [_, middle, inner] = self.shape;
         [position / (middle * inner), position / inner % middle, position % inner]
@@ -70,10 +76,12 @@ impl<T: FftNum> Grid<T> {
         [0, 1, 2].map(|axis| index[axis] as f64 / self.shape[axis] as f64)
     }
 
+    /// In place, with `exp(-2 pi i k.x)`.
     pub fn forward(&self, values: &mut [Complex<T>]) {
         self.transform(&self.forward, values);
     }
 
+    /// In place, with `exp(2 pi i k.x)` and no division by the size.
     pub fn inverse(&self, values: &mut [Complex<T>]) {
         self.transform(&self.inverse, values);
     }

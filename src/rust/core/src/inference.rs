@@ -88,7 +88,9 @@ impl Tally {
 
 /// The same pairs, with and without adjustment.
 pub struct Tests {
+    /// Given the adjusters.
     pub partial: Test,
+    /// With nothing adjusted for.
     pub ordinary: Test,
 }
 

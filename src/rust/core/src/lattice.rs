@@ -22,9 +22,13 @@ pub enum Inversion {
 /// which also holds every frequency of the tapers.
 #[derive(Clone)]
 pub struct Lattice {
+    /// 1, 2 or 3.
     pub dimension: usize,
+    /// Whether the wavenumbers fill a ball or a cube.
     pub inversion: Inversion,
+    /// The steps of the finer lattice between two wavenumbers.
     pub stride: [usize; 3],
+    /// The finer lattice's steps in half a cycle across the box.
     pub refinement: [usize; 3],
     /// Infinite on unused axes, where only index 0 exists.
     spacing: [f64; 3],
@@ -35,6 +39,7 @@ pub struct Lattice {
 }
 
 impl Lattice {
+    /// The wavenumbers up to `kmax`. `stride` and `refinement` have a value for each dimension.
     pub fn new(
         window: &Window,
         kmax: f64,
@@ -98,6 +103,7 @@ impl Lattice {
         })
     }
 
+    /// In cycles per unit length.
     #[inline(always)]
     pub fn wavenumber(&self, index: [i64; 3]) -> [f64; 3] {
         let along = |axis: usize| {
@@ -125,6 +131,7 @@ pub fn multiplicity(index: [i64; 3]) -> f64 {
     }
 }
 
+/// The Euclidean length.
 pub fn norm(vector: [f64; 3]) -> f64 {
     vector.iter().map(|x| x * x).sum::<f64>().sqrt()
 }

@@ -7,6 +7,7 @@ use crate::Complex;
 
 /// Several numbers for each wavenumber of the visited half, in the order of `Lattice::indices`.
 pub struct Maps {
+    /// A run of values for each wavenumber, in the lattice's order.
     pub values: Vec<Complex>,
     /// Of each process, in the user's units.
     pub intensities: Vec<f64>,

@@ -23,12 +23,16 @@ pub fn on_axes<T: Copy>(values: &[T], unused: T) -> [T; 3] {
 /// A piece of boundary in unit coordinates, with the window on its left.
 #[derive(Clone, Copy)]
 pub struct Edge {
+    /// Where it starts.
     pub from: [f64; 2],
+    /// Where it ends.
     pub to: [f64; 2],
 }
 
+/// The region in which points could be seen.
 #[derive(Clone)]
 pub struct Window {
+    /// 1, 2 or 3.
     pub dimension: usize,
     /// Sides of the bounding box; 1 on unused axes.
     pub sides: [f64; 3],
@@ -37,18 +41,22 @@ pub struct Window {
 }
 
 impl Window {
+    /// With a side for each dimension, and no edges if it is a box.
     pub fn new(sides: &[f64], edges: Vec<Edge>) -> Self {
         Self { dimension: sides.len(), sides: on_axes(sides, 1.0), edges }
     }
 
+    /// The array axes in use.
     pub fn axes(&self) -> &'static [usize] {
         axes(self.dimension)
     }
 
+    /// Whether it is its whole bounding box.
     pub fn is_box(&self) -> bool {
         self.edges.is_empty()
     }
 
+    /// The bounding box's length, area or volume.
     pub fn box_volume(&self) -> f64 {
         self.sides.iter().product()
     }

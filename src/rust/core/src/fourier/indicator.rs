@@ -98,6 +98,7 @@ pub struct IndicatorTable {
 }
 
 impl IndicatorTable {
+    /// For the half-integer frequencies `p / 2`, `q / 2` with `p` and `q` up to `reach`.
     pub fn new(window: &Window, reach: [usize; 2], context: &Context) -> Result<Self> {
         let modes = Modes { period: [2, 0, 2], extent: [reach[0] as i64, 0, reach[1] as i64] };
         let mut rows = vec![vec![Complex::default(); modes.count(2)]; modes.count(0)];
@@ -109,6 +110,7 @@ impl IndicatorTable {
         Ok(Self { modes, rows })
     }
 
+    /// The transform at one of those frequencies.
     pub fn at(&self, [p, q]: [i64; 2]) -> Complex {
         self.rows[(p + self.modes.extent[0]) as usize][(q + self.modes.extent[2]) as usize]
     }

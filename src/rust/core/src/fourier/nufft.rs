@@ -23,15 +23,19 @@ use crate::{dispatch, Complex, Point};
 /// The modes `|q| <= extent` of a transform. An unused axis has period 0 and extent 0.
 #[derive(Clone, Copy)]
 pub struct Modes {
+    /// In unit coordinates, so that mode `q` has the frequency `q / period`.
     pub period: [usize; 3],
+    /// The largest mode on each axis.
     pub extent: [i64; 3],
 }
 
 impl Modes {
+    /// The number of modes on an axis.
     pub fn count(&self, axis: usize) -> usize {
         2 * self.extent[axis] as usize + 1
     }
 
+    /// The modes of an axis.
     pub fn along(&self, axis: usize) -> Range<i64> {
         -self.extent[axis]..self.extent[axis] + 1
     }
@@ -44,17 +48,22 @@ impl Modes {
 
 /// A row of a transform: one outer and middle mode, and every inner mode in increasing order.
 pub struct Row<'a> {
+    /// The mode on the first axis.
     pub outer: i64,
+    /// The mode on the second axis.
     pub middle: i64,
+    /// One for each mode of the last axis.
     pub values: &'a mut [Complex],
 }
 
 /// The precision of the FFTs. Undoing the kernel magnifies their rounding at the highest modes, so
 /// `f32` reaches only [`SINGLE_TOLERANCE`] of a typical mode, and only within the ball of modes.
 pub trait Precision: FftNum + Default + Into<f64> {
+    /// Rounds to this precision.
     fn narrow(value: f64) -> Self;
 }
 
+/// The relative error that single precision can reach.
 pub const SINGLE_TOLERANCE: f64 = 1e-5;
 
 impl Precision for f64 {
@@ -69,7 +78,9 @@ impl Precision for f32 {
     }
 }
 
+/// A plan for transforms from scattered points to regular modes.
 pub struct Nufft<P = f64> {
+    /// The modes that it gives.
     pub modes: Modes,
     spreader: Spreader,
     ffts: [Arc<dyn Fft<P>>; 3],
@@ -78,6 +89,7 @@ pub struct Nufft<P = f64> {
 }
 
 impl<P: Precision> Nufft<P> {
+    /// Plans for this relative error.
     pub fn new(modes: Modes, tolerance: f64) -> Self {
         let (spreader, lengths) = Self::grid(modes, tolerance);
         let mut planner = FftPlanner::new();

@@ -22,7 +22,9 @@ const DOUBT_WITHOUT_FIT: f64 = 0.15;
 /// any of it away.
 const BEYOND_SPECTRUM: f64 = 0.1;
 
+/// What tests and bands of labels need.
 pub struct Evidence {
+    /// Of every reported pair.
     pub tests: Tests,
     /// By distance and block, each block's part in the first pair's ordinary excess.
     pub terms: Array2<f64>,

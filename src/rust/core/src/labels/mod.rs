@@ -40,11 +40,17 @@ const DENSITY_REACH: f64 = 4.0;
 
 /// Points in the user's units, each with a type, a stratum and a weight.
 pub struct Labelled {
+    /// 1, 2 or 3.
     pub dimension: usize,
+    /// On the axes of [`crate::window::axes`].
     pub points: Vec<Point>,
+    /// Each point's type, from 0.
     pub types: Vec<u32>,
+    /// Each point's stratum, from 0.
     pub strata: Vec<u32>,
+    /// Each point's weight, relative to the mean of its type.
     pub weights: Vec<f64>,
+    /// The pairs of types to report, and their adjusters.
     pub question: Question,
     /// The side of the cube that a typical point has to itself.
     pub spacing: f64,
@@ -86,7 +92,9 @@ impl Labelled {
 
 /// Numbers of ordered pairs of points, by distance and pair of types.
 pub struct Prediction {
+    /// `O`
     pub observed: Array2<f64>,
+    /// `E`
     pub chance: Array2<f64>,
     /// Chance, and what the adjusters and competition explain.
     pub predicted: Array2<f64>,

@@ -8,6 +8,7 @@ const SLACK: f64 = 1e-9;
 
 /// Bin `b` holds the distances above edge `b - 1` and up to edge `b`. Bin 0 starts at 0.
 pub struct Bins {
+    /// The outer distance of each bin.
     pub edges: Vec<f64>,
     squares: Vec<f64>,
     first_bins: Box<[u32; SLOTS]>,
@@ -35,14 +36,17 @@ impl Bins {
         }
     }
 
+    /// The number of bins.
     pub fn count(&self) -> usize {
         self.edges.len()
     }
 
+    /// The longest distance that is counted.
     pub fn reach(&self) -> f64 {
         self.largest_square().sqrt()
     }
 
+    /// The square of that distance.
     pub fn largest_square(&self) -> f64 {
         self.squares[self.count() - 1]
     }

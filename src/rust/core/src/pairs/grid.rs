@@ -18,6 +18,7 @@ pub(super) struct Cell {
     pub points: Range<usize>,
 }
 
+/// Points sorted into the occupied cells of a grid.
 pub struct Grid {
     /// Where each point stood before sorting.
     pub order: Vec<u32>,
@@ -46,6 +47,7 @@ impl Grid {
     /// The bytes needed for each point, while sorting.
     pub const BYTES_PER_POINT: f64 = 56.0;
 
+    /// With cells of about this width.
     pub fn new(points: &[Point], width: f64) -> Self {
         let (corner, sides) = bounds(points.iter());
         let width = width.max(sides[0].max(sides[1]) / MOST_CELLS).max(1e-290);
@@ -77,6 +79,7 @@ impl Grid {
         self.order.par_iter().map(|&at| values[at as usize]).collect()
     }
 
+    /// The point at this place in the sorted order.
     #[inline(always)]
     pub fn point(&self, at: usize) -> Point {
         [self.coords[0][at], self.coords[1][at], self.coords[2][at]]

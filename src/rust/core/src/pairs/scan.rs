@@ -21,8 +21,11 @@ const WORK_PER_CANDIDATE: f64 = 20.0;
 /// Some of a grid's points: runs of them, each with its cell. A pair goes with its earlier point.
 pub type Share = Vec<(usize, Range<usize>)>;
 
+/// A plan for visiting all the pairs of points within reach of each other.
 pub struct Scan {
+    /// The sorted points.
     pub grid: Grid,
+    /// The bins that pairs are put in.
     pub bins: Bins,
     /// About how many pairs are looked at.
     pub candidates: f64,
@@ -46,6 +49,7 @@ impl Scan {
         Ok(Self { grid, bins, candidates, longest_run: usize::MAX })
     }
 
+    /// Fails if there are too many pairs to count in reasonable time.
     pub fn check_size(&self) -> Result<()> {
         match self.candidates > MOST_PAIRS {
             true => Err(Failure::TooManyPairs(self.candidates)),

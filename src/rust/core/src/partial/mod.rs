@@ -22,6 +22,7 @@ const SIZE_FOR_SINGLE: usize = 48;
 /// Which pairs of processes are wanted, and what they are adjusted for.
 #[derive(Clone)]
 pub struct Question {
+    /// The two processes of each reported pair.
     pub pairs: Vec<(usize, usize)>,
     /// For each process, whether the pairs that do not include it are adjusted for it.
     pub adjusters: Vec<bool>,

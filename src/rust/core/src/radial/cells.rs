@@ -21,11 +21,14 @@ const NODES_BELOW: usize = NODES_USED / 2 - 1;
 /// Directions of the step from a point of type `i` to one of type `j`, in radians.
 #[derive(Clone, Copy)]
 pub struct Sector {
+    /// In radians anticlockwise from the x axis.
     pub begin: f64,
+    /// Greater than `begin`.
     pub end: f64,
 }
 
 impl Sector {
+    /// Its width in radians.
     pub fn angle(self) -> f64 {
         self.end - self.begin
     }
@@ -38,13 +41,17 @@ pub enum Part {
     Imaginary,
 }
 
+/// The groups of wavenumbers into which spectra are added.
 #[derive(Clone, Copy)]
 pub struct Cells<'a> {
+    /// The wavenumbers.
     pub lattice: &'a Lattice,
+    /// With a sector, each ring has a cell for each harmonic of direction.
     pub sector: Option<Sector>,
 }
 
 impl Cells<'_> {
+    /// The number of rings of wavenumbers.
     pub fn rings(&self) -> usize {
         let steps = self.lattice.limit / self.lattice.step;
         match self.lattice.inversion {
@@ -57,10 +64,12 @@ impl Cells<'_> {
         }
     }
 
+    /// The cells in each ring.
     pub fn per_ring(&self) -> usize {
         self.sector.map_or(1, |_| 1 + SECTOR_HARMONICS)
     }
 
+    /// The cells in all.
     pub fn count(&self) -> usize {
         self.rings() * self.per_ring()
     }

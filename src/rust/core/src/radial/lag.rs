@@ -19,6 +19,7 @@ pub struct LagProfile {
 }
 
 impl LagProfile {
+    /// Averages these tapers' lag window over directions.
     pub fn new(window: &Window, tapers: &Tapers) -> Self {
         let directions = directions(window);
         let mean = |distance: f64| -> f64 {
@@ -44,6 +45,7 @@ impl LagProfile {
         Self { step, range: (past as f64 - overshoot.min(1.0)) * step, values }
     }
 
+    /// Its value at a distance in the user's units.
     pub fn at(&self, distance: f64) -> f64 {
         if distance >= self.range {
             return FLOOR;

@@ -23,14 +23,19 @@ pub enum Summary {
     /// Its integral over the ball or sector: the C function.
     Cumulative,
     /// Its mean over directions, after smoothing by a Gaussian with this standard deviation.
-    Density { bandwidth: f64 },
+    Density {
+        /// In the user's units.
+        bandwidth: f64,
+    },
 }
 
 /// The functions of distance that are wanted.
 pub struct Request {
     /// Increasing, and not negative.
     pub radii: Vec<f64>,
+    /// What is reported at each.
     pub summary: Summary,
+    /// The directions that count, if not all do.
     pub sector: Option<Sector>,
 }
 

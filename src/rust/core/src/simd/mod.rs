@@ -8,6 +8,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use crate::Complex;
 
+/// The double-precision numbers in a vector.
 pub const LANES: usize = 4;
 
 /// One real number for each of four wavenumbers.
@@ -18,7 +19,9 @@ pub struct Lanes(pub [f64; LANES]);
 /// One complex number for each of four wavenumbers.
 #[derive(Clone, Copy, Default)]
 pub struct ComplexLanes {
+    /// The real parts.
     pub re: Lanes,
+    /// The imaginary parts.
     pub im: Lanes,
 }
 
@@ -53,16 +56,19 @@ impl Neg for Lanes {
 }
 
 impl Lanes {
+    /// The values from `at` on.
     #[inline(always)]
     pub fn load(values: &[f64], at: usize) -> Self {
         Self(values[at..at + LANES].try_into().unwrap())
     }
 
+    /// One value in every lane.
     #[inline(always)]
     pub fn splat(value: f64) -> Self {
         Self([value; LANES])
     }
 
+    /// Applies a function to each lane.
     #[inline(always)]
     pub fn map(self, f: impl Fn(f64) -> f64) -> Self {
         let [a, b, c, d] = self.0;
@@ -71,16 +77,19 @@ impl Lanes {
 }
 
 impl ComplexLanes {
+    /// Multiplies each lane by a real factor.
     #[inline(always)]
     pub fn scale(self, factor: Lanes) -> Self {
         Self { re: self.re * factor, im: self.im * factor }
     }
 
+    /// The complex conjugate.
     #[inline(always)]
     pub fn conj(self) -> Self {
         Self { re: self.re, im: -self.im }
     }
 
+    /// The value in one lane.
     #[inline(always)]
     pub fn lane(&self, lane: usize) -> Complex {
         Complex::new(self.re.0[lane], self.im.0[lane])
@@ -88,16 +97,19 @@ impl ComplexLanes {
 }
 
 impl Packed {
+    /// The values from `at` on.
     #[inline(always)]
     pub fn load(values: &[f32], at: usize) -> Self {
         Self(values[at..at + 2 * LANES].try_into().unwrap())
     }
 
+    /// One value in every place.
     #[inline(always)]
     pub fn splat(value: f32) -> Self {
         Self([value; 2 * LANES])
     }
 
+    /// Divides each complex number by `i`.
     #[inline(always)]
     pub fn over_i(self) -> Self {
         let v = self.0;
@@ -113,7 +125,9 @@ pub trait Isa: Copy {
     fn neg_mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes;
     /// `a * b + c`, part by part
     fn packed_mul_add(self, a: Packed, b: Packed, c: Packed) -> Packed;
+    /// To double precision.
     fn unpack(self, packed: Packed) -> ComplexLanes;
+    /// To single precision.
     fn pack(self, wide: ComplexLanes) -> Packed;
     /// Each number's real part twice, and its imaginary part twice.
     fn doubled_parts(self, packed: Packed) -> [Packed; 2];
@@ -128,6 +142,7 @@ pub trait Isa: Copy {
     }
 }
 
+/// Plain arithmetic, which every processor has.
 #[derive(Clone, Copy)]
 pub struct Portable;
 
@@ -190,11 +205,14 @@ impl Portable {
 /// The instruction set in use.
 #[derive(Clone, Copy)]
 pub enum Simd {
+    /// None in particular.
     Portable,
+    /// AVX2 or NEON.
     Native(Native),
 }
 
 impl Simd {
+    /// The best that this processor has.
     pub fn detect() -> Self {
         Native::try_new().map_or(Self::Portable, Self::Native)
     }

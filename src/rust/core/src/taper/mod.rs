@@ -17,13 +17,17 @@ pub use slepian::{Slepian, MAX_BASIS};
 use crate::simd::Simd;
 use crate::Point;
 
+/// A family of orthonormal tapers.
 #[derive(Clone)]
 pub enum Tapers {
+    /// On a box.
     Sine(Sine),
+    /// On any other planar window.
     Slepian(Slepian),
 }
 
 impl Tapers {
+    /// `M`, the number of tapers.
     #[inline(always)]
     pub fn count(&self) -> usize {
         match self {

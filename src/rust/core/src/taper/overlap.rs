@@ -9,6 +9,7 @@ use crate::Point;
 pub enum Overlap {
     /// For each axis in use: the steps in a unit, and the values at whole steps from 0.
     Separable(Vec<(usize, f64, Vec<f64>)>),
+    /// In the plane, on a grid of lags.
     Raster(LagRaster),
 }
 

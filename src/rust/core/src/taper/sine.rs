@@ -6,18 +6,22 @@ use crate::special::harmonics;
 use crate::window::{axes, on_axes};
 use crate::Point;
 
+/// Products of sines, one along each side of a box.
 #[derive(Clone)]
 pub struct Sine {
+    /// The array axes in use.
     pub axes: &'static [usize],
     /// The number of sines on each axis; 1 where unused.
     pub(super) per_axis: [usize; 3],
 }
 
 impl Sine {
+    /// With this many sines along each side.
     pub fn new(per_side: &[usize]) -> Self {
         Self { axes: axes(per_side.len()), per_axis: on_axes(per_side, 1) }
     }
 
+    /// The number of tapers.
     #[inline(always)]
     pub fn count(&self) -> usize {
         self.per_axis.iter().product()

@@ -16,13 +16,16 @@ use crate::Complex;
 /// The most basis functions allowed: the eigenproblem takes minutes beyond this.
 pub const MAX_BASIS: usize = 4000;
 
+/// Tapers designed for a planar window, each a short sum of waves.
 #[derive(Clone)]
 pub struct Slepian {
     /// One of each pair `q`, `-q`.
     pub frequencies: Vec<[i64; 2]>,
     /// A column per taper. Rows `2t` and `2t + 1` multiply the cosine and sine of `pi q_t.u`.
     pub coefficients: DMatrix<f64>,
+    /// Each taper's integral over the window.
     pub integrals: Vec<f64>,
+    /// Their lag window.
     pub lag_raster: LagRaster,
     pub(super) coverage: Series,
 }
@@ -83,6 +86,7 @@ impl Slepian {
         Self { frequencies, coefficients, integrals, lag_raster, coverage }
     }
 
+    /// The number of tapers.
     #[inline(always)]
     pub fn count(&self) -> usize {
         self.integrals.len()

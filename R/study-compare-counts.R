@@ -56,18 +56,21 @@ fit_counts <- function(design, counts, precisions) {
   c(fit, list(expected = expected, counting = shares))
 }
 
-# A partial prediction has biases that more patterns do not lessen. One is this share of a pattern's
-# own standard error, and is twice as large within a type. The other is this share of what is
-# explained. Both cancel between groups that are alike. Lower values give a large cohort false
-# edges.
-prediction_biases <- c(fitting = 0.15, explained = 0.07)
+# A partial prediction has biases that more patterns do not lessen. They are these multiples of a
+# pattern's own standard error (twice that within a type), of what is explained, and of the part of
+# a link that a small image hides. All cancel between groups that are alike. Lower values give a
+# large cohort false edges.
+prediction_biases <- c(fitting = 0.15, explained = 0.07, hidden = 2)
 
-# The size of each in every pattern's log ratio, in two columns.
+# The size of each in every pattern's log ratio, in a column of its own.
 bias_sizes <- function(counts) {
-  adjusted <- counts$adjusted %||% FALSE
-  explained <- adjusted * (counts$predicted - counts$chance) / typical_counts(counts)
-  fitting <- adjusted * (1 + isTRUE(counts$within)) / sqrt(typical_counts(counts))
-  cbind(prediction_biases[["fitting"]] * fitting, prediction_biases[["explained"]] * explained)
+  typical <- typical_counts(counts)
+  sizes <- cbind(
+    fitting = (1 + isTRUE(counts$within)) / sqrt(typical),
+    explained = (counts$predicted - counts$chance) / typical,
+    hidden = (counts$hidden %||% 0) / counts$chance
+  )
+  (counts$adjusted %||% FALSE) * sizes %*% diag(prediction_biases)
 }
 
 # tau^2: the variance of the true log ratios between patterns, by DerSimonian and Laird's moments.

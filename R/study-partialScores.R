@@ -114,9 +114,9 @@ counts_of_pair <- function(scores, at, rows = seq_len(nrow(scores$values))) {
   # Chance comes from the types' totals, which a link's own pairs have raised. In a small image that
   # hides part of the link, so the prediction is taken from the pairs beyond r alone.
   share <- pmin(scores$share[rows, at], 0.25)
-  hidden <- unname(share / (1 - share)) * (counts$observed - counts$predicted)
+  counts$hidden <- unname(share / (1 - share)) * (counts$observed - counts$predicted)
   counts$adjusted <- abs(counts$predicted - counts$chance) > 1e-9 * counts$chance
-  counts$predicted <- pmax(counts$predicted - hidden, counts$predicted / 2)
+  counts$predicted <- pmax(counts$predicted - counts$hidden, counts$predicted / 2)
   known <- is.finite(counts$observed + counts$predicted) & counts$predicted > 0
   c(lapply(counts, `[`, known), list(known = known, within = scores$i[at] == scores$j[at]))
 }

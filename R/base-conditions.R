@@ -52,9 +52,13 @@ format_number <- function(x, digits = 3) {
 
 # A distance with the name of its unit, if the pattern has one.
 format_distance <- function(r, units) {
-  unit <- summary(spatstat.geom::as.unitname(units))
-  named <- !unit$vanilla
-  trimws(paste(format_number(r), if (named) unit$plural, if (named) unit$explain))
+  unit <- unclass(spatstat.geom::as.unitname(units))
+  name <- if (unit$multiplier != 1) {
+    paste("units of", unit$multiplier, unit$plural)
+  } else if (unit$plural != "units") {
+    unit$plural
+  }
+  paste(c(format_number(r), name), collapse = " ")
 }
 
 format_count <- function(x) format_number(x, 15)

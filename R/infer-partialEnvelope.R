@@ -186,7 +186,7 @@ print.partialEnvelope <- function(x, ...) {
       if (length(exits) > 0) {
         paste(format_number(min(exits)), "and", format_distance(max(exits), settings$units))
       },
-      " (p = ", format_number(settings$p.value), ")."
+      ", and p = ", format(signif(settings$p.value, 2)), "."
     ),
     competition_caveat(settings, x$obs - x$lo),
     describe_adjustment(settings), describe_settings(settings), describe_doubts(settings, x$r)

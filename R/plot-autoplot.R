@@ -93,7 +93,8 @@ autoplot.partialEnvelope <- function(object, ...) {
     ggplot2::labs(
       title = pair_title(c(settings[["i"]], settings[["j"]])),
       subtitle = paste0(
-        "Null: ", null_descriptions[[settings$null]], "; p = ", format_number(settings$p.value)
+        "Null: ", null_descriptions[[settings$null]], "; p = ",
+        format(signif(settings$p.value, 2))
       )
     )
 }

@@ -79,7 +79,7 @@ An object of class \code{partialCompare}. \code{as.data.frame} has a row for eac
 contrast:\tabular{ll}{
    Column \tab Meaning \cr
    \code{i}, \code{j}, \code{term} \tab The types, and the contrast's name \cr
-   \code{estimate}, \code{se}, \code{df} \tab The change in the log ratio, or the log hazard ratio for a unit of it \cr
+   \code{estimate}, \code{se}, \code{df} \tab The change in the log ratio, or the log hazard ratio per unit \cr
    \code{p}, \code{p.adjusted} \tab The p-value, before and after allowing for the number of tests \cr
    \code{n} \tab The subjects that have the pair \cr
    \code{reason} \tab Why a row is \code{NA} \cr

@@ -82,7 +82,7 @@ together and a dot on each edge. Grey is a pair with too few points to test.
    \code{effect} \tab \code{(observed + 1) / (predicted + 1) - 1}, so 0.5 is about half as many pairs again \cr
    \code{r.from}, \code{r.to} \tab For an edge, the first and last distance at which it shows \cr
    \code{level} \tab Only with a factor among \code{types}: its clearest level \cr
-   \code{observed}, \code{predicted} \tab The pairs of points within \code{r.peak}, which give \code{sign} and \code{effect} \cr
+   \code{observed}, \code{predicted} \tab The pairs within \code{r.peak}, which give \code{sign} and \code{effect} \cr
 }
 
 

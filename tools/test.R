@@ -13,8 +13,9 @@ if (!is.null(attr(rust, "status"))) {
   failed <- max(failed, 1)
 }
 
-Sys.setenv(NOT_CRAN = "true")
+Sys.setenv(NOT_CRAN = "true", TESTTHAT_PARALLEL = "TRUE")
 if (!l10n_info()$`UTF-8`) {
+  Sys.setenv(LC_ALL = "C.UTF-8")
   invisible(Sys.setlocale("LC_CTYPE", "C.UTF-8"))
 }
 results <- as.data.frame(testthat::test_dir(

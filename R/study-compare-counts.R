@@ -57,10 +57,10 @@ fit_counts <- function(design, counts, precisions) {
 }
 
 # A partial prediction has biases that more patterns do not lessen. They are these multiples of a
-# pattern's own standard error (twice that within a type), of what is explained, and of the part of
-# a link that a small image hides. All cancel between groups that are alike. Lower values give a
-# large cohort false edges.
-prediction_biases <- c(fitting = 0.15, explained = 0.07, hidden = 2)
+# pattern's own standard error (twice that within a type), of what is explained, of the part of a
+# link that a small image hides, and of any fall in the prediction where competition is fitted. All
+# cancel between groups that are alike. Lower values give a large cohort false edges.
+prediction_biases <- c(fitting = 0.15, explained = 0.07, hidden = 2, lowered = 0.5)
 
 # The size of each in every pattern's log ratio, in a column of its own.
 bias_sizes <- function(counts) {
@@ -68,7 +68,8 @@ bias_sizes <- function(counts) {
   sizes <- cbind(
     fitting = (1 + isTRUE(counts$within)) / sqrt(typical),
     explained = (counts$predicted - counts$chance) / typical,
-    hidden = (counts$hidden %||% 0) / counts$chance
+    hidden = (counts$hidden %||% 0) / counts$chance,
+    lowered = (counts$competing %||% FALSE) * pmax(log(counts$chance / counts$predicted), 0)
   )
   (counts$adjusted %||% FALSE) * sizes %*% diag(prediction_biases)
 }

@@ -98,6 +98,7 @@ study_scores <- function(study, r, which) {
   }
   scores <- sapply(c(count_names, "share", "dispersion"), stack, simplify = FALSE)
   scores$values <- centred_score(scores$observed, scores$predicted)
+  scores$competing <- vapply(unname(results), function(x) isTRUE(x$settings$competition), NA)
   c(scores, list(i = pairs[1, ], j = pairs[2, ], r = r))
 }
 
@@ -115,6 +116,7 @@ counts_of_pair <- function(scores, at, rows = seq_len(nrow(scores$values))) {
   # hides part of the link, so the prediction is taken from the pairs beyond r alone.
   share <- pmin(scores$share[rows, at], 0.25)
   counts$hidden <- unname(share / (1 - share)) * (counts$observed - counts$predicted)
+  counts$competing <- scores$competing[rows]
   counts$adjusted <- abs(counts$predicted - counts$chance) > 1e-9 * counts$chance
   counts$predicted <- pmax(counts$predicted - counts$hidden, counts$predicted / 2)
   known <- is.finite(counts$observed + counts$predicted) & counts$predicted > 0

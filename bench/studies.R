@@ -1,5 +1,6 @@
 # Cohorts: a large one's time and memory, and the error rates and power of comparisons.
-# Usage: Rscript bench/studies.R [comparisons] [part: 1 to 7]. Parts 2 and 6 need PARTIALK_DATA.
+# Usage: Rscript bench/studies.R [comparisons] [part: 1 to 7] [part 5's baseline: 1 or 2].
+# Parts 2 and 6 need PARTIALK_DATA.
 
 source("bench/common.R")
 comparisons <- argument(1, 300)
@@ -188,7 +189,7 @@ if (5 %in% parts) {
   )
   # Each comparison draws its images from these, so that every image need be analysed only once.
   pool_size <- 2 * comparisons
-  for (baseline in c("labels", "space")) {
+  for (baseline in c("labels", "space")[argument(3, 1:2)]) {
     image <- if (baseline == "labels") linked_cells else linked_stems
     for (relative in c(3, 0.3)) {
       for (kind in names(kinds)) {

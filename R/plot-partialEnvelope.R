@@ -27,6 +27,7 @@ departure_labels <- function(x) {
   shown <- spatstat.explore::fvnames(x, ".")
   list(
     ylab = as.expression(bquote(.(attr(x, "ylab")) - plain("prediction"))),
+    legendpos = if (isTRUE(mean(x$obs - (x$lo + x$hi) / 2) > 0)) "bottomleft" else "topleft",
     legendargs = list(legend = unname(words[shown]))
   )
 }

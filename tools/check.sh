@@ -14,5 +14,11 @@ export CARGO_NET_OFFLINE=true
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
 # Debian has no Parquet reader for R. `make test-current` tests that.
 export _R_CHECK_FORCE_SUGGESTS_=false
+# The check would then ask CRAN whether that package is orphaned, and has no switch for it. So it
+# is given an empty list of packages.
+mkdir -p .build/cran/web/packages
+Rscript -e 'saveRDS(data.frame(Package = "", Maintainer = "")[0, ], commandArgs(TRUE))' \
+  .build/cran/web/packages/packages.rds
+export R_CRAN_WEB="file://$(pwd)/.build/cran"
 LANG=C.UTF-8 R CMD check --as-cran --no-manual --output=.build "$tarball"
 ! grep -E '^Status:.*(ERROR|WARNING)' .build/partialK.Rcheck/00check.log

@@ -100,3 +100,13 @@ test_that("with cells as strata, only pairs within a cell count, and strays are 
   expect_message(found <- by_labels(partialK, X, 1, 2, strata = named), "Left out 100 points")
   expect_same(found, by_labels(partialK, X[-(1:100)], 1, 2, strata = cell[-(1:100)]))
 })
+
+test_that("two types that share no stratum have no edge", {
+  set.seed(9)
+  X <- packed_tissue(50, setNames(rep(1, 6), letters[1:6]))
+  X <- X[abs(X$x - 25) > 8]
+  east <- X$x > 25
+  marks(X) <- factor(ifelse(marks(X) == "a", ifelse(east, "east", "west"), paste(marks(X))))
+  pairs <- by_labels(partialGraph, X, strata = east)$partial
+  expect_equal(pairs$deviation[pairs$i == "east" & pairs$j == "west"], 0)
+})

@@ -64,7 +64,9 @@ impl Evidence {
         let doubted = if labelled.competing { DOUBT_OF_EXPLAINED } else { DOUBT_WITHOUT_FIT };
         let partial = Array2::from_shape_fn(shuffled.dim(), |at| {
             let plain = ordinary[at];
-            let Some(adjustment) = prediction.adjustment.as_ref().filter(|_| adjusted[at.1]) else {
+            // A count that the strata fix, as when two types share none, is no evidence at all.
+            let testable = adjusted[at.1] && plain.counting_dispersion > 1e-6;
+            let Some(adjustment) = prediction.adjustment.as_ref().filter(|_| testable) else {
                 return plain;
             };
             // Adjusting changes the dispersion, blocks' and all, as it changes the spectra.

@@ -69,8 +69,9 @@ cox_test <- function(outcome, score, other) {
   fit <- function(formula, ...) {
     tryCatch(suppressWarnings(survival::coxph(formula, ...)), error = identity)
   }
-  with_score <- fit(if (ncol(other) > 0) outcome ~ score + other else outcome ~ score, robust = TRUE)
-  without <- fit(if (ncol(other) > 0) outcome ~ other else outcome ~ 1)
+  adjusted <- ncol(other) > 0
+  with_score <- fit(if (adjusted) outcome ~ score + other else outcome ~ score, robust = TRUE)
+  without <- fit(if (adjusted) outcome ~ other else outcome ~ 1)
   se <- sqrt(with_score$naive.var[1] %||% NA)
   if (inherits(without, "error") || !isTRUE(se > 0 && se * stats::sd(score) < 10)) {
     return(untested("Cox's model did not converge"))

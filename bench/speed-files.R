@@ -28,7 +28,8 @@ for (count in argument(1, 10) * c(1e5, 1e6)) {
     formats[[name]][[1]](table, path <- tempfile())
     theirs <- best(function() formats[[name]][[2]](path))
     ours <- best(function() typedPattern(path, "feature_name"))
-    print_row(name, format(count, big.mark = ","), show(theirs), show(ours), show(ours / theirs))
+    rows <- format(count, big.mark = ",", scientific = FALSE)
+    print_row(name, rows, show(theirs), show(ours), show(ours / theirs))
     unlink(path)
   }
 }

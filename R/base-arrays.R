@@ -38,3 +38,8 @@ grid_table <- function(centres, prefix = "") {
 grid_results <- function(results) {
   if (spatstat.geom::is.im(results[[1]])) spatstat.geom::as.solist(results) else results
 }
+
+# At most `count` places, evenly spread, among `total`.
+spread_sample <- function(total, count) {
+  if (total <= count) seq_len(total) else round(seq(1, total, length.out = count))
+}

@@ -40,8 +40,7 @@ test_analysis <- function(X, i, j, given, arguments, fun, null, simulate = NULL)
 # One pair's curve beside `nsim` curves of its null hypothesis.
 global_test <- function(analysis, X, fun, nsim, blocks, simulate) {
   null <- analysis$options$null
-  distances <- max(length(analysis$options[["r"]]), 800)
-  check_memory(48 * nsim * distances, "Lower {.arg nsim}, or use fewer distances.")
+  check_curve_memory(nsim, analysis$options[["r"]])
   if (is_counted(analysis, null)) {
     return(counted_test(analysis, fun, nsim, blocks))
   }
@@ -59,13 +58,17 @@ global_test <- function(analysis, X, fun, nsim, blocks, simulate) {
 # One pair's curve beside `nsim` bootstrap curves.
 bootstrap_test <- function(analysis, fun, nsim, blocks) {
   r <- test_distances(analysis)
-  check_memory(48 * nsim * max(length(r), 800), "Lower {.arg nsim}, or use fewer distances.")
+  check_curve_memory(nsim, r)
   # Real association correlates neighbouring blocks, so a band wants them as wide as can be.
   blocks <- choose_blocks(blocks, analysis, usual = fewest_blocks)
   estimate <- estimate_for_test(analysis, fun, r, blocks)
   reference <- bootstrap_reference(band_terms(estimate, r, blocks), blocks, nsim)
   settings <- c(estimate$settings, list(null = "residual", blocks = blocks))
   new_global_test(estimate, r, reference, settings)
+}
+
+check_curve_memory <- function(nsim, r) {
+  check_memory(48 * nsim * max(length(r), 800), "Lower {.arg nsim}, or use fewer distances.")
 }
 
 estimate_for_test <- function(analysis, fun, r, blocks = 0) {

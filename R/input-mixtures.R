@@ -22,11 +22,6 @@ watched_columns <- function(source, named) {
   Filter(function(x) is.atomic(x) && is.null(dim(x)), source$columns[wanted])
 }
 
-# At most `count` places, evenly spread, among `total`.
-spread_sample <- function(total, count) {
-  if (total <= count) seq_len(total) else round(seq(1, total, length.out = count))
-}
-
 remark_on_census <- function(watched) {
   values <- function(kind) {
     columns <- watched[is_watched(names(watched), kind)]

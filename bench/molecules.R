@@ -10,7 +10,7 @@ parts <- if (is.na(argument(2, NA))) 1:3 else argument(2, NA)
 molecules <- function(count, genes, kinds = 12) {
   cells <- packed_cells(count / 100, kinds)
   cell <- rep(seq_len(npoints(cells)), rpois(npoints(cells), 100))
-  reach <- 0.45 * sqrt(runif(length(cell)) / npoints(cells))
+  radius <- 0.45 * sqrt(runif(length(cell)) / npoints(cells))
   angle <- runif(length(cell), 0, 2 * pi)
   usual <- exp(rnorm(genes))
   gene <- integer(length(cell))
@@ -18,7 +18,7 @@ molecules <- function(count, genes, kinds = 12) {
     gene[members] <- sample(genes, length(members), TRUE, usual * exp(rnorm(genes)))
   }
   ppp(
-    cells$x[cell] + reach * cos(angle), cells$y[cell] + reach * sin(angle), c(-1, 2), c(-1, 2),
+    cells$x[cell] + radius * cos(angle), cells$y[cell] + radius * sin(angle), c(-1, 2), c(-1, 2),
     marks = data.frame(gene = factor(gene), cell = cell), check = FALSE
   )
 }

@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 use std::hint::black_box;
 use std::time::Instant;
 
-use partialk_core::simd::{Isa, Lanes, Simd, LANES};
+use partialk_core::simd::{Isa, Lanes, Simd, Vector, LANES};
 use partialk_core::{dispatch, Complex};
 
 const THREADS: usize = 2;

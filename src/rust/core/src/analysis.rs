@@ -60,24 +60,29 @@ pub(crate) struct Moments {
     pub field_mean: f64,
 }
 
+/// How the tapers weigh each process.
+pub(crate) struct FirstOrder {
+    /// The tapers' mean square at each of its points.
+    pub coverages: Vec<Vec<f64>>,
+    pub moments: Vec<Moments>,
+}
+
 impl Analysis {
-    /// The tapers' mean square at each point of each process.
-    pub(crate) fn coverages(&self, context: &Context) -> Result<Vec<Vec<f64>>> {
+    pub(crate) fn first_order(&self, context: &Context) -> Result<FirstOrder> {
         let of_chunk = |points: &[Point]| {
-            context.proceed().map(|()| self.tapers.coverage(points, context.simd))
+            context.proceed()?;
+            Ok(self.tapers.coverage(points, context.simd))
         };
         let of_process = |process: &Process| {
-            Ok(process.points.par_chunks(2048).map(of_chunk).collect::<Result<Vec<_>>>()?.concat())
+            let chunks: Vec<_> =
+                process.points.par_chunks(2048).map(of_chunk).collect::<Result<_>>()?;
+            let coverage = chunks.concat();
+            let moments = self.moments_of(process, &coverage);
+            Ok((coverage, moments))
         };
-        context.timed("intensities", || self.processes.par_iter().map(of_process).collect())
-    }
-
-    pub(crate) fn moments(&self, coverages: &[Vec<f64>]) -> Vec<Moments> {
-        self.processes
-            .iter()
-            .zip(coverages)
-            .map(|(process, coverage)| self.moments_of(process, coverage))
-            .collect()
+        let of_all = || self.processes.par_iter().map(of_process).collect::<Result<_>>();
+        let (coverages, moments) = context.timed("intensities", of_all)?;
+        Ok(FirstOrder { coverages, moments })
     }
 
     fn moments_of(&self, process: &Process, coverage: &[f64]) -> Moments {

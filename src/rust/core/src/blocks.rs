@@ -1,104 +1,81 @@
-//! Dividing a window into compact blocks of about equal weight.
+//! Dividing points into compact blocks of equal weight, by repeated cuts across the longest side.
 
-use rustfft::FftNum;
+use crate::window::bounds;
+use crate::Point;
 
-use crate::fft::Grid;
-
-/// The block of each node of a grid, by repeated cuts across the longest side.
-pub fn divide<T: FftNum>(
-    grid: &Grid<T>,
-    weights: &[f64],
-    sides: [f64; 3],
-    count: usize,
-) -> Vec<u32> {
-    let nodes =
-        (0..grid.size()).filter(|&node| weights[node] > 0.0).map(|node| node as u32).collect();
-    let mut labels = vec![u32::MAX; grid.size()];
-    Divider { grid, weights, sides, labels: &mut labels }.assign(nodes, 0, count);
-    adopt_outsiders(grid, &mut labels);
-    labels
+#[derive(Clone, Copy)]
+struct Member {
+    point: Point,
+    weight: f32,
+    /// Its place among the points as they were given.
+    place: u32,
 }
 
-struct Divider<'a, T: FftNum> {
-    grid: &'a Grid<T>,
-    weights: &'a [f64],
-    sides: [f64; 3],
-    labels: &'a mut [u32],
+/// The block of each point, when all weigh the same.
+pub fn equal_blocks(points: &[Point], count: usize) -> Vec<u32> {
+    weighted_blocks(points.iter().map(|&point| (point, 1.0)), count)
 }
 
-impl<T: FftNum> Divider<'_, T> {
-    fn assign(&mut self, nodes: Vec<u32>, first: usize, count: usize) {
-        if count == 1 || nodes.is_empty() {
-            return nodes.iter().for_each(|&node| self.labels[node as usize] = first as u32);
-        }
-        let mut profiles = self.grid.shape.map(|length| vec![0.0; length]);
-        for &node in &nodes {
-            let index = self.grid.index(node as usize);
-            (0..3).for_each(|axis| profiles[axis][index[axis]] += self.weights[node as usize]);
-        }
-        // A small lean to the first axis settles ties the same way in any units.
-        let length = |axis: usize| {
-            let mut occupied = (0..profiles[axis].len()).filter(|&at| profiles[axis][at] > 0.0);
-            let low = occupied.next().unwrap_or(0);
-            let span = occupied.next_back().map_or(0, |high| high - low);
-            span as f64 * self.sides[axis] / self.grid.shape[axis] as f64
-                * (1.0 - 1e-6 * axis as f64)
-        };
-        let axis = (0..3).max_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap();
-        let lower = count / 2;
-        let mut wanted =
-            profiles[axis].iter().sum::<f64>() * lower as f64 / count as f64 * (1.0 + 1e-6);
-        let below_cut = |&&weight: &&f64| {
-            wanted -= weight;
-            wanted + weight / 2.0 > 0.0
-        };
-        let cut = profiles[axis].iter().take_while(below_cut).count();
-        let (below, above) =
-            nodes.into_iter().partition(|&node| self.grid.index(node as usize)[axis] < cut);
-        self.assign(below, first, lower);
-        self.assign(above, first + lower, count - lower);
-    }
-}
-
-/// Gives each weightless node the block of a nearest other, since points may round to it.
-fn adopt_outsiders<T: FftNum>(grid: &Grid<T>, labels: &mut [u32]) {
-    let strides = [grid.shape[1] * grid.shape[2], grid.shape[2], 1];
-    let mut queue: std::collections::VecDeque<usize> =
-        (0..labels.len()).filter(|&node| labels[node] != u32::MAX).collect();
-    while let Some(node) = queue.pop_front() {
-        let index = grid.index(node);
-        for axis in 0..3 {
-            let before = (index[axis] > 0).then(|| node - strides[axis]);
-            let after = (index[axis] + 1 < grid.shape[axis]).then(|| node + strides[axis]);
-            for neighbour in before.into_iter().chain(after) {
-                if labels[neighbour] == u32::MAX {
-                    labels[neighbour] = labels[node];
-                    queue.push_back(neighbour);
-                }
-            }
+/// The block of each point. One with no weight has no say in the cuts, but still gets a block.
+pub fn weighted_blocks(points: impl Iterator<Item = (Point, f32)>, count: usize) -> Vec<u32> {
+    let member = |((point, weight), place)| Member { point, weight, place };
+    let mut members: Vec<Member> = points.zip(0..).map(member).collect();
+    let sizes = divide(&mut members, count);
+    let mut blocks = vec![0; members.len()];
+    let mut in_order = members.iter();
+    for (size, block) in sizes.into_iter().zip(0..) {
+        for member in in_order.by_ref().take(size) {
+            blocks[member.place as usize] = block;
         }
     }
-    labels.iter_mut().filter(|label| **label == u32::MAX).for_each(|label| *label = 0);
+    blocks
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// Puts each block's members together, and gives the blocks' sizes.
+fn divide(members: &mut [Member], count: usize) -> Vec<usize> {
+    if count == 1 || members.is_empty() {
+        return [vec![members.len()], vec![0; count - 1]].concat();
+    }
+    let weighty = members.iter().filter(|member| member.weight > 0.0);
+    let (_, sides) = bounds(weighty.map(|member| &member.point));
+    // A small lean to the first axis settles ties the same way in any units.
+    let length = |axis: usize| sides[axis] * (1.0 - 1e-6 * axis as f64);
+    let axis = (0..3).max_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap();
 
-    #[test]
-    fn blocks_of_a_ring_have_about_equal_weight() {
-        let grid: Grid = Grid::new([200, 1, 160]);
-        let weight = |node: usize| {
-            let [x, _, y] = grid.location(node);
-            f64::from((0.2..0.5).contains(&(x - 0.5).hypot(y - 0.5))) * (1.0 + x)
-        };
-        let weights: Vec<f64> = (0..grid.size()).map(weight).collect();
-        let mut totals = [0.0; 37];
-        divide(&grid, &weights, [1.0; 3], 37)
-            .iter()
-            .zip(&weights)
-            .for_each(|(&block, w)| totals[block as usize] += w);
-        let mean = totals.iter().sum::<f64>() / 37.0;
-        assert!(totals.iter().all(|total| (total / mean - 1.0).abs() < 0.1), "{totals:?}");
+    let lower = count / 2;
+    let cut = partition(members, axis, lower as f64 / count as f64);
+    let (below, above) = members.split_at_mut(cut);
+    let (below, above) = rayon::join(|| divide(below, lower), || divide(above, count - lower));
+    [below, above].concat()
+}
+
+/// Moves the lowest members along an axis to the front, until they hold this share of the weight
+/// to within one member's. Gives their number.
+fn partition(members: &mut [Member], axis: usize, share: f64) -> usize {
+    let weigh = |members: &[Member]| members.iter().map(|one| f64::from(one.weight)).sum::<f64>();
+    let order = |a: &Member, b: &Member| {
+        a.point[axis].total_cmp(&b.point[axis]).then(a.place.cmp(&b.place))
+    };
+    let total = weigh(members);
+    let mean = total / members.len() as f64;
+    let mut wanted = share * total + 1e-6 * mean;
+    // The first guess is right for equal weights. Others need a bisection.
+    let (mut low, mut high) = (0, members.len());
+    let mut cut = (share * high as f64 + 1e-6) as usize;
+    loop {
+        members[low..high].select_nth_unstable_by(cut - low, order);
+        let below = weigh(&members[low..cut]);
+        if (0.0..mean).contains(&(wanted - below)) {
+            return cut;
+        }
+        if below < wanted {
+            (low, wanted) = (cut, wanted - below);
+        } else {
+            high = cut;
+        }
+        if high - low <= 1 {
+            return low;
+        }
+        cut = (low + high) / 2;
     }
 }

@@ -134,3 +134,20 @@ pub(crate) fn merge_in_order<J: Sync, S, T: Send>(
         Ok(())
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_are_merged_in_order_however_long_they_take() {
+        let jobs: Vec<u64> = (0..40).collect();
+        let run = |_: &mut (), &job: &u64| {
+            std::thread::sleep(std::time::Duration::from_micros(500 * (job % 3)));
+            Ok(job)
+        };
+        let mut merged = Vec::new();
+        merge_in_order(&jobs, || (), run, |job| merged.push(job)).unwrap();
+        assert_eq!(merged, jobs);
+    }
+}

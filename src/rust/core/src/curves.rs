@@ -5,8 +5,9 @@ use ndarray::Array2;
 use crate::analysis::{Analysis, Correction, Moments};
 use crate::close::HighBand;
 use crate::context::{Context, Result};
+use crate::partial::Swept;
 use crate::radial::{Cells, LagProfile, Request, Sums, Weights};
-use crate::simd::ComplexLanes;
+use crate::simd::{ComplexLanes, Singles, Vector};
 use crate::spectrum::{passes, Batch, Stream, Visitor};
 
 /// The estimate of every reported pair.
@@ -33,14 +34,12 @@ pub fn estimate(
         + reach.map_or(0.0, |reach| HighBand::memory(analysis, reach, request));
     context.afford(reserved)?;
 
-    let coverages = analysis.coverages(context)?;
-    let moments = analysis.moments(&coverages);
+    let first_order = analysis.first_order(context)?;
+    let moments = &first_order.moments;
     let high_band = |reach: f64| {
-        context.timed("pairs", || {
-            HighBand::new((analysis, reach), (&moments, &coverages), request, context)
-        })
+        context.timed("pairs", || HighBand::new(analysis, &first_order, reach, request, context))
     };
-    let stream = Stream { analysis, moments: &moments, probe: None, reserved };
+    let stream = Stream { analysis, moments, probe: None, reserved };
     let (curves, high_band) = rayon::join(
         || from_lattice(stream, cells, request, reach.is_some(), context),
         || reach.map(high_band).transpose(),
@@ -94,23 +93,28 @@ fn atoms(pairs: &[(usize, usize)], moments: &[Moments]) -> Vec<f64> {
 struct Gatherer<'a> {
     analysis: &'a Analysis,
     cells: Cells<'a>,
-    spectra: Vec<ComplexLanes>,
+    spectra: Vec<ComplexLanes<Singles>>,
     sums: Sums,
 }
 
 impl Visitor for Gatherer<'_> {
     #[inline(always)]
-    fn visit(&mut self, batch: &Batch) {
+    fn visit<V: Vector>(&mut self, batch: &Batch, swept: &Swept<V>) {
         let pairs = &self.analysis.question.pairs;
-        batch.swept.cross_spectra(
+        let (partial, ordinary) = self.spectra.split_at_mut(pairs.len());
+        let debiasing = |rank: f64| self.analysis.debiasing(rank);
+        swept.cross_spectra(
             pairs,
-            |rank| self.analysis.debiasing(rank),
+            debiasing,
             batch.count,
-            &mut self.spectra,
+            #[inline(always)]
+            |at, spectrum| partial[at] = spectrum.narrow(),
         );
-        for (spectrum, &(i, j)) in self.spectra[pairs.len()..].iter_mut().zip(pairs) {
-            *spectrum = batch.ordinary.get(i, j);
+        for (spectrum, &(i, j)) in ordinary.iter_mut().zip(pairs) {
+            *spectrum = swept.ordinary.get(i, j).narrow();
         }
-        self.sums.add(&self.cells, batch, &self.spectra);
+        for lane in 0..batch.count {
+            self.sums.add(&self.cells, batch.index(lane), &self.spectra, lane);
+        }
     }
 }

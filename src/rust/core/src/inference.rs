@@ -22,7 +22,7 @@ use ndarray::{Array1, Array2, ArrayView1, Zip};
 const LEAST_SHARE_IN_VARIANCE: f64 = 0.5;
 
 /// A linear prediction can fall below nothing, so it is held at this share of chance.
-pub(crate) const LEAST_PREDICTED: f64 = 0.1;
+pub const LEAST_PREDICTED: f64 = 0.1;
 
 /// A prediction with that floor, which may hide an attraction but must not make a repulsion.
 pub(crate) fn held_prediction(predicted: f64, observed: f64, chance: f64) -> f64 {
@@ -47,10 +47,14 @@ pub struct Tally {
 }
 
 impl Tally {
+    /// `max(Q, E / 2)`: the count whose noise the prediction is taken to have.
+    pub fn noisy_count(&self) -> f64 {
+        self.predicted.max(LEAST_SHARE_IN_VARIANCE * self.chance)
+    }
+
     /// `V` when `O = Q`.
     pub fn null_variance(&self) -> f64 {
-        let held = self.predicted.max(LEAST_SHARE_IN_VARIANCE * self.chance);
-        self.dispersion * (self.predicted + 2.0 * held) / 3.0 + self.doubt.powi(2)
+        self.dispersion * (self.predicted + 2.0 * self.noisy_count()) / 3.0 + self.doubt.powi(2)
     }
 
     /// The rate at which `V` grows with `O`, on the side of `Q` that has this sign.

@@ -52,7 +52,7 @@
 #![allow(clippy::needless_range_loop)]
 
 pub mod analysis;
-mod blocks;
+pub mod blocks;
 mod close;
 pub mod context;
 pub mod curves;

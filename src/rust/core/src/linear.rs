@@ -68,8 +68,8 @@ pub fn floored(matrix: DMatrix<f64>, floor: f64) -> DMatrix<f64> {
 /// `X = M inverse(M + c I)` has the same signs, and eigenvalues between -1 and 1 if those of `M` are
 /// above `-c / 2`. Newton and Schulz's steps `X (3 I - X^2) / 2` then take it to its sign.
 fn negative_part(matrix: DMatrix<f64>) -> Option<DMatrix<f64>> {
-    let lifts = |half: &f64| positive_inverse(shifted(matrix.clone(), *half)).is_some();
-    let shift = 2.0 * (0..30).map(|power| 0.5 * 4f64.powi(power)).find(lifts)?;
+    let makes_positive = |half: &f64| positive_inverse(shifted(matrix.clone(), *half)).is_some();
+    let shift = 2.0 * (0..30).map(|power| 0.5 * 4f64.powi(power)).find(makes_positive)?;
     let squeezed = shifted(positive_inverse(shifted(matrix.clone(), shift))? * -shift, 1.0);
     let mut sign = squeezed.map(|value| value as f32);
     // A wider range needs more steps, each of which multiplies a small eigenvalue by 3 / 2.

@@ -2,6 +2,8 @@
 
 use crate::analysis::Analysis;
 use crate::context::{Context, Result};
+use crate::partial::{Reader, Swept};
+use crate::simd::Vector;
 use crate::spectrum::{passes, Batch, Stream, Visitor};
 use crate::Complex;
 
@@ -18,13 +20,11 @@ pub struct Maps {
 /// For the first pair: the partial `f_ii`, `f_jj` and `f_ij`, then the ordinary ones.
 pub fn spectra(analysis: &Analysis, context: &Context) -> Result<Maps> {
     let ((i, j), volume) = (analysis.question.pairs[0], analysis.window.box_volume());
-    gather(analysis, 6, context, |batch, lane, values| {
-        let pair = batch.swept.reader(lane).pair(i, j);
+    gather(analysis, 6, context, |mode, values| {
+        let pair = mode.reader.pair(i, j);
         let partial = [pair.within[0].into(), pair.within[1].into(), pair.cross];
         values.extend(partial.map(|value| value * analysis.debiasing(pair.rank) / volume));
-        values.extend(
-            [(i, i), (j, j), (i, j)].map(|(a, b)| batch.ordinary.in_lane(lane, a, b) / volume),
-        );
+        values.extend([(i, i), (j, j), (i, j)].map(|(a, b)| mode.reader.ordinary(a, b) / volume));
     })
 }
 
@@ -33,12 +33,16 @@ pub fn spectra(analysis: &Analysis, context: &Context) -> Result<Maps> {
 pub fn predictor(analysis: &Analysis, response: usize, context: &Context) -> Result<Maps> {
     let adjusters: Vec<usize> =
         (0..analysis.processes.len()).filter(|&at| analysis.question.adjusters[at]).collect();
-    gather(analysis, 3 * adjusters.len(), context, |batch, lane, values| {
+    gather(analysis, 3 * adjusters.len(), context, |mode, values| {
         for &adjuster in &adjusters {
-            let coefficient = batch.swept.coefficient(lane, response, adjuster);
+            let coefficient = mode.reader.coefficient(response, adjuster);
             let variance =
-                batch.swept.coefficient_variance(lane, response, adjuster, analysis.tapers.count());
-            values.extend([coefficient, variance.into(), batch.untapered(lane, adjuster)]);
+                mode.reader.coefficient_variance(response, adjuster, analysis.tapers.count());
+            values.extend([
+                coefficient,
+                variance.into(),
+                mode.batch.untapered(mode.lane, adjuster),
+            ]);
         }
     })
 }
@@ -47,37 +51,52 @@ fn gather(
     analysis: &Analysis,
     per_wavenumber: usize,
     context: &Context,
-    read: impl Fn(&Batch, usize, &mut Vec<Complex>) + Sync,
+    read: impl Fn(&mut Wavenumber, &mut Vec<Complex>) + Sync,
 ) -> Result<Maps> {
     passes::check_size(analysis, context)?;
     // The caller copies the values, and mirrors them on to the whole lattice.
     let reserved = 4.0 * 16.0 * (per_wavenumber + 1) as f64 * analysis.lattice.size_bound();
     context.afford(reserved)?;
-    let moments = analysis.moments(&analysis.coverages(context)?);
+    let moments = analysis.first_order(context)?.moments;
     let values =
-        collect(Stream { analysis, moments: &moments, probe: None, reserved }, context, read)?;
+        collect(Stream { analysis, moments: &moments, probe: None, reserved }, context, &read)?;
     let volume = analysis.window.box_volume();
     let (intensities, atoms) =
         moments.iter().map(|of| (of.intensity / volume, of.atom / volume)).unzip();
     Ok(Maps { values, intensities, atoms })
 }
 
-/// Everything that `read(batch, lane, values)` appends, in the order of `Lattice::indices`.
-pub(crate) fn collect(
-    stream: Stream,
-    context: &Context,
-    read: impl Fn(&Batch, usize, &mut Vec<Complex>) + Sync,
-) -> Result<Vec<Complex>> {
-    struct Collector<'a, F>(&'a F, Vec<Complex>);
+/// One lane of a batch, with its swept matrix.
+pub(crate) struct Wavenumber<'a> {
+    pub reader: Reader<'a>,
+    batch: &'a Batch<'a>,
+    lane: usize,
+}
 
-    impl<F: Fn(&Batch, usize, &mut Vec<Complex>) + Sync> Visitor for Collector<'_, F> {
-        #[inline(always)]
-        fn visit(&mut self, batch: &Batch) {
-            (0..batch.count).for_each(|lane| self.0(batch, lane, &mut self.1));
+/// Appends what is wanted of one wavenumber.
+type Read<'a> = dyn Fn(&mut Wavenumber, &mut Vec<Complex>) + Sync + 'a;
+
+/// Everything that `read` appends, in the order of `Lattice::indices`.
+pub(crate) fn collect(stream: Stream, context: &Context, read: &Read) -> Result<Vec<Complex>> {
+    let mut values = Vec::new();
+    let new = || Collector { read, values: Vec::new() };
+    stream.run(context, new, |strip| values.extend(strip.values))?;
+    Ok(values)
+}
+
+struct Collector<'a> {
+    read: &'a Read<'a>,
+    values: Vec<Complex>,
+}
+
+impl Visitor for Collector<'_> {
+    #[inline(always)]
+    fn visit<V: Vector>(&mut self, batch: &Batch, swept: &Swept<V>) {
+        for lane in 0..batch.count {
+            (self.read)(
+                &mut Wavenumber { reader: swept.reader(lane), batch, lane },
+                &mut self.values,
+            );
         }
     }
-
-    let mut values = Vec::new();
-    stream.run(context, || Collector(&read, Vec::new()), |strip| values.extend(strip.1))?;
-    Ok(values)
 }

@@ -11,13 +11,25 @@ pub fn axes(dimension: usize) -> &'static [usize] {
     }
 }
 
-/// Spreads one value per dimension over the three array axes.
+/// Places one value per dimension on the three array axes.
 pub fn on_axes<T: Copy>(values: &[T], unused: T) -> [T; 3] {
-    let mut spread = [unused; 3];
+    let mut placed = [unused; 3];
     for (&axis, &value) in axes(values.len()).iter().zip(values) {
-        spread[axis] = value;
+        placed[axis] = value;
     }
-    spread
+    placed
+}
+
+/// The lower corner and the sides of the box around some points.
+pub(crate) fn bounds<'a>(points: impl Iterator<Item = &'a Point>) -> (Point, Point) {
+    let (mut low, mut high) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]);
+    for point in points {
+        for axis in 0..3 {
+            low[axis] = if point[axis] < low[axis] { point[axis] } else { low[axis] };
+            high[axis] = if point[axis] > high[axis] { point[axis] } else { high[axis] };
+        }
+    }
+    (low, [0, 1, 2].map(|axis| high[axis] - low[axis]))
 }
 
 /// A piece of boundary in unit coordinates, with the window on its left.

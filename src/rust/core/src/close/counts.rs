@@ -5,7 +5,7 @@
 
 use ndarray::{Array1, Array2, Axis};
 
-use crate::analysis::{Analysis, Moments};
+use crate::analysis::{Analysis, FirstOrder, Moments};
 use crate::context::{merge_in_order, Context, Result};
 use crate::pairs::{Bins, Scan, Share};
 use crate::radial::{ball_volume, directions, fade, Request, Summary, LAG_FLOOR};
@@ -36,11 +36,13 @@ pub struct Pairs<'a> {
 
 impl<'a> Pairs<'a> {
     pub fn new(
-        (analysis, reach): (&'a Analysis, f64),
-        (moments, coverages): (&[Moments], &[Vec<f64>]),
+        analysis: &'a Analysis,
+        first_order: &FirstOrder,
+        reach: f64,
         request: &Request,
         context: &Context,
     ) -> Result<Self> {
+        let FirstOrder { moments, coverages } = first_order;
         let window = &analysis.window;
         let type_count =
             analysis.processes.iter().take_while(|process| process.nyquist.is_none()).count();

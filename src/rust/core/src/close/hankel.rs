@@ -2,14 +2,16 @@
 //!
 //! In units of the reach these maps are the same for every pattern, so their tables are kept.
 
-use std::f64::consts::{PI, TAU};
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use ndarray::{s, Array1, Array2, Axis};
 
 use super::counts::{ring_fade, Pairs, RINGS};
 use crate::analysis::Analysis;
-use crate::radial::{ball_transform, ball_volume, fade, sphere_mean, Request, Summary};
+use crate::radial::{
+    ball_transform, ball_volume, fade, ring_volume, sphere_mean, Nodes, Request, Summary,
+};
 
 pub const WAVENUMBERS: usize = 256;
 /// In reaches, the distance by which the high band has died away.
@@ -18,8 +20,7 @@ pub const EXTENT: f64 = 3.0;
 const STEPS_PER_CYCLE: f64 = 256.0;
 
 struct Tables {
-    /// Each wavenumber, and the volume of wavenumbers that it stands for.
-    nodes: Vec<(f64, f64)>,
+    nodes: Nodes,
     /// Wavenumbers by rings: a wave's mean over the ring.
     forward: Array2<f64>,
     /// A wave's mean over a ball, and over a sphere, by the cycles in the radius.
@@ -30,14 +31,9 @@ impl Tables {
     fn of(dimension: usize) -> &'static Self {
         static TABLES: [OnceLock<Tables>; 3] = [const { OnceLock::new() }; 3];
         TABLES[dimension - 1].get_or_init(|| {
-            let nodes: Vec<(f64, f64)> = (0..WAVENUMBERS).map(|n| node(dimension, n)).collect();
-            let edge = |ring: usize| ring as f64 / RINGS as f64;
-            let discs = Array2::from_shape_fn((WAVENUMBERS, RINGS + 1), |(k, ring)| {
-                ball_transform(dimension, edge(ring), nodes[k].0)
-            });
-            let forward = Array2::from_shape_fn((WAVENUMBERS, RINGS), |(k, ring)| {
-                (discs[[k, ring + 1]] - discs[[k, ring]]) / ring_volume(dimension, ring)
-            });
+            let nodes = Nodes::exact_within(dimension, WAVENUMBERS, EXTENT);
+            let rings: Vec<_> = (0..RINGS).map(ring_span).collect();
+            let forward = nodes.mean_waves(&rings);
             Self { nodes, forward, means: Default::default() }
         })
     }
@@ -48,26 +44,14 @@ impl Tables {
             (cycles, true) => ball_transform(dimension, 1.0, cycles) / ball_volume(dimension, 1.0),
             (cycles, false) => sphere_mean(dimension, 1.0, cycles),
         };
-        let steps = (self.nodes[WAVENUMBERS - 1].0 * EXTENT * STEPS_PER_CYCLE) as usize + 3;
+        let steps =
+            (self.nodes.wavenumbers[WAVENUMBERS - 1] * EXTENT * STEPS_PER_CYCLE) as usize + 3;
         self.means[usize::from(cumulative)].get_or_init(|| (0..steps).map(mean).collect())
     }
 }
 
-fn ring_volume(dimension: usize, ring: usize) -> f64 {
-    ball_volume(dimension, (ring + 1) as f64 / RINGS as f64)
-        - ball_volume(dimension, ring as f64 / RINGS as f64)
-}
-
-/// A rule that is exact for functions of distance that end within the extent.
-///
-/// In the plane its nodes are the zeros of `J_0`. Equal steps would there leave a constant error.
-fn node(dimension: usize, n: usize) -> (f64, f64) {
-    if dimension != 2 {
-        let (k, step) = ((n as f64 + 0.5) / (2.0 * EXTENT), 0.5 / EXTENT);
-        return (k, step * dimension as f64 * ball_volume(dimension, k) / k);
-    }
-    let zero = (0..4).fold(PI * (n as f64 + 0.75), |x, _| x + libm::j0(x) / libm::j1(x));
-    (zero / (TAU * EXTENT), 1.0 / (PI * (EXTENT * libm::j1(zero)).powi(2)))
+fn ring_span(ring: usize) -> Range<f64> {
+    ring as f64 / RINGS as f64..(ring + 1) as f64 / RINGS as f64
 }
 
 pub struct Hankel<'a> {
@@ -86,13 +70,14 @@ impl<'a> Hankel<'a> {
     pub fn new(analysis: &Analysis, request: &'a Request, pairs: &'a Pairs) -> Self {
         let (dimension, reach) = (analysis.window.dimension, pairs.reach);
         let tables = Tables::of(dimension);
-        let top = tables.nodes[WAVENUMBERS - 1].0;
-        let in_user_units = |&(k, volume): &(f64, f64)| {
+        let top = tables.nodes.wavenumbers[WAVENUMBERS - 1];
+        let in_user_units = |(&k, &volume): (&f64, &f64)| {
             let smoothing =
                 request.summary.damping(k / reach) * fade((2.0 * k / top - 1.0).max(0.0));
             (k / reach, smoothing * volume / reach.powi(dimension as i32))
         };
-        let nodes: Vec<(f64, f64)> = tables.nodes.iter().map(in_user_units).collect();
+        let nodes: Vec<(f64, f64)> =
+            tables.nodes.wavenumbers.iter().zip(&tables.nodes.volumes).map(in_user_units).collect();
         let low = nodes
             .iter()
             .map(|node| fade(node.0 / analysis.lattice.limit))
@@ -129,7 +114,7 @@ impl<'a> Hankel<'a> {
         let unit =
             self.pairs.reach.powi(window.dimension as i32) / (window.box_volume() * window.fill());
         let rings = Array1::from_shape_fn(RINGS, |ring| {
-            unit * ring_fade(ring).powi(2) * ring_volume(window.dimension, ring)
+            unit * ring_fade(ring).powi(2) * ring_volume(window.dimension, &ring_span(ring))
         });
         self.tables.forward.mapv(|wave| wave * wave).dot(&rings)
     }

@@ -13,7 +13,7 @@ use nalgebra::DMatrix;
 use ndarray::{s, Array1, Array2, Array3, Axis};
 use rayon::prelude::*;
 
-use crate::analysis::{Analysis, Moments};
+use crate::analysis::{Analysis, FirstOrder};
 use crate::context::{Context, Result};
 use crate::partial::{real, Question};
 use crate::radial::{fade, Request, Summary};
@@ -22,6 +22,8 @@ use hankel::{Hankel, WAVENUMBERS};
 
 /// Relative to the atoms. Tight clusters make the true spectrum nearly singular, so this is low.
 const EIGENVALUE_FLOOR: f64 = 0.01;
+/// A cross-spectrum with less than this multiple of its expected noise is taken as 0.
+const NOISE_POWER: f64 = 1.75;
 /// Cross-spectra are compared with their noise over this many wavenumbers on each side.
 const NEIGHBOURS: usize = 12;
 
@@ -35,8 +37,9 @@ pub(crate) struct HighBand {
 
 impl HighBand {
     pub fn new(
-        (analysis, reach): (&Analysis, f64),
-        (moments, coverages): (&[Moments], &[Vec<f64>]),
+        analysis: &Analysis,
+        first_order: &FirstOrder,
+        reach: f64,
         request: &Request,
         context: &Context,
     ) -> Result<Self> {
@@ -45,7 +48,7 @@ impl HighBand {
         let request =
             &Request { radii: request.radii.iter().copied().take(near + 1).collect(), ..*request };
         let question = &analysis.question;
-        let pairs = Pairs::new((analysis, reach), (moments, coverages), request, context)?;
+        let pairs = Pairs::new(analysis, first_order, reach, request, context)?;
         let hankel = Hankel::new(analysis, request, &pairs);
         let excess = pairs.excess(context)?;
         let localised = pairs.localised(&excess);
@@ -139,7 +142,7 @@ fn explained(
                 for j in 0..i {
                     let (at, unit) = (pair_index(i, j), roots[i] * roots[j]);
                     matrix[[i, j]] =
-                        spectra[[k, at]] / unit * real::credence(power[at] / (unit * unit * noise));
+                        spectra[[k, at]] / unit * shrinkage(power[at] / (unit * unit * noise));
                     matrix[[j, i]] = matrix[[i, j]];
                 }
                 matrix[[i, i]] = 1.0 + spectra[[k, pair_index(i, i)]] / roots[i].powi(2);
@@ -159,4 +162,12 @@ fn explained(
     let views: Vec<_> = parts.iter().map(Array2::view).collect();
     let units: Array1<f64> = question.pairs.iter().map(|&(i, j)| roots[i] * roots[j]).collect();
     Ok(ndarray::concatenate(Axis(0), &views).unwrap() * units)
+}
+
+/// `1 - (1.75 / power)^2`, or 0, for a cross-spectrum whose power is this multiple of its noise.
+///
+/// Most pairs of types have nothing but noise at most scales. Left in, it would be adjusted for,
+/// which biases a type against itself and swamps everything where types are many.
+fn shrinkage(power: f64) -> f64 {
+    1.0 - (NOISE_POWER / power.max(NOISE_POWER)).powi(2)
 }

@@ -2,32 +2,33 @@
 
 use std::f64::consts::{E, PI, TAU};
 
-use super::nufft::{Modes, Nufft, Row};
+use super::nufft::{Modes, Nufft, Row, Targets};
 use crate::context::{Context, Result};
 use crate::special::{gauss_legendre, sinc};
 use crate::window::{Edge, Window};
 use crate::{Complex, Point};
 
-/// Hands `add` rows that sum to the indicator's transform. Targets are as in [`Nufft::run`].
+/// Hands `add` rows that sum to the indicator's transform.
 pub fn transform<T: Send>(
     window: &Window,
     plan: &Nufft,
-    (first, targets): (i64, &mut [T]),
+    targets: Targets<T>,
     scratch: &mut Vec<Complex>,
     context: &Context,
     add: impl Fn(&mut T, Row) + Sync,
 ) -> Result<()> {
     let modes = plan.modes;
     if window.is_box() {
-        return of_box(modes, (first, targets), context, add);
+        return of_box(modes, targets, context, add);
     }
     // By the divergence theorem it is the boundary integral of i (k.n) exp(-2 pi i k.u) / (2 pi |k|^2).
     // With quadrature nodes as points, that is one NUFFT for each component of the normal n.
     let (nodes, normals) = boundary_quadrature(&window.edges, modes);
     let fill = window.fill();
     for component in 0..2 {
-        let sources = (&nodes[..], normals.iter().map(|normal| normal[component]));
-        plan.run(sources, (first, targets), scratch, context, |target, row| {
+        let strengths = normals.iter().map(|normal| normal[component]);
+        let targets = Targets { first: targets.first, each: &mut *targets.each };
+        plan.run(&nodes, strengths, targets, scratch, context, |target, row| {
             for (inner, value) in modes.along(2).zip(row.values.iter_mut()) {
                 let k = [modes.frequency(0, row.outer), modes.frequency(2, inner)];
                 *value = match k == [0.0; 2] {
@@ -46,7 +47,7 @@ pub fn transform<T: Send>(
 
 fn of_box<T: Send>(
     modes: Modes,
-    (first, targets): (i64, &mut [T]),
+    targets: Targets<T>,
     context: &Context,
     add: impl Fn(&mut T, Row) + Sync,
 ) -> Result<()> {
@@ -56,8 +57,8 @@ fn of_box<T: Send>(
         Complex::cis(-angle) * sinc(angle)
     };
     let inner: Vec<Complex> = modes.along(2).map(|q| of_interval(2, q)).collect();
-    targets.par_iter_mut().enumerate().try_for_each(|(at, target)| {
-        let outer = first + at as i64;
+    targets.each.par_iter_mut().enumerate().try_for_each(|(at, target)| {
+        let outer = targets.first + at as i64;
         for middle in modes.along(1) {
             let factor = of_interval(0, outer) * of_interval(1, middle);
             let mut values: Vec<Complex> = inner.iter().map(|value| value * factor).collect();
@@ -98,15 +99,16 @@ pub struct IndicatorTable {
 }
 
 impl IndicatorTable {
-    /// For the half-integer frequencies `p / 2`, `q / 2` with `p` and `q` up to `reach`.
-    pub fn new(window: &Window, reach: [usize; 2], context: &Context) -> Result<Self> {
-        let modes = Modes { period: [2, 0, 2], extent: [reach[0] as i64, 0, reach[1] as i64] };
+    /// For the half-integer frequencies `p / 2`, `q / 2` with `p` and `q` up to `extent`.
+    pub fn new(window: &Window, extent: [usize; 2], context: &Context) -> Result<Self> {
+        let modes = Modes { period: [2, 0, 2], extent: [extent[0] as i64, 0, extent[1] as i64] };
         let mut rows = vec![vec![Complex::default(); modes.count(2)]; modes.count(0)];
         let add = |sums: &mut Vec<Complex>, row: Row| {
             sums.iter_mut().zip(row.values).for_each(|(sum, v)| *sum += *v)
         };
         let plan: Nufft = Nufft::new(modes, 1e-13);
-        transform(window, &plan, (-modes.extent[0], &mut rows), &mut Vec::new(), context, add)?;
+        let targets = Targets { first: -modes.extent[0], each: &mut rows };
+        transform(window, &plan, targets, &mut Vec::new(), context, add)?;
         Ok(Self { modes, rows })
     }
 

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::DMatrix;
 
-use crate::simd::{Isa, Lanes, LANES};
+use crate::simd::{Isa, Lanes, Vector, LANES};
 use crate::special::gauss_legendre;
 
 pub const MAX_WIDTH: usize = 16;
@@ -13,7 +13,7 @@ pub const MAX_WIDTH: usize = 16;
 pub type Footprint = [Lanes; MAX_WIDTH / LANES];
 
 pub struct Kernel {
-    /// Cells touched along each axis.
+    /// Cells touched along each axis. It is even, so that the grid is displaced by whole cells.
     pub width: usize,
     /// The least ratio of grid length to modes kept.
     pub upsampling: f64,
@@ -28,8 +28,8 @@ impl Kernel {
         // Points are few beside modes, so a small grid and a wide kernel are the fast choice.
         let upsampling: f64 = if tolerance >= 1e-8 { 1.25 } else { 2.0 };
         let decay_per_cell = PI * (1.0 - 1.0 / upsampling).sqrt();
-        let width =
-            (((10.0 / tolerance).ln() / decay_per_cell).ceil() as usize).clamp(2, MAX_WIDTH);
+        let needed = ((10.0 / tolerance).ln() / decay_per_cell).ceil() as usize;
+        let width = needed.next_multiple_of(2).clamp(2, MAX_WIDTH);
         let half = width as f64 / 2.0;
         let sharpness = 0.97 * PI * width as f64 * (1.0 - 0.5 / upsampling);
         let value =

@@ -1,11 +1,10 @@
 //! A type-1 non-uniform FFT for real strengths, in one to three dimensions.
 //!
 //! It computes `F(q) = sum_j strength_j exp(-2 pi i sum_a q_a u_ja / period_a)` at whole `q`,
-//! for points `u` in the unit box and periods of at least 2. Three things make it cheap:
+//! for points `u` in the unit box and whole periods. Three things make it cheap:
 //! lines of the grid beyond the box are zero and skipped, two real lines share each outer FFT,
 //! and only the outer modes asked for are carried on to the other axes.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -56,6 +55,14 @@ pub struct Row<'a> {
     pub values: &'a mut [Complex],
 }
 
+/// Where the rows of a transform go.
+pub struct Targets<'a, T> {
+    /// The lowest outer mode that is wanted.
+    pub first: i64,
+    /// One for each outer mode from that on.
+    pub each: &'a mut [T],
+}
+
 /// The precision of the FFTs. Undoing the kernel magnifies their rounding at the highest modes, so
 /// `f32` reaches only [`SINGLE_TOLERANCE`] of a typical mode, and only within the ball of modes.
 pub trait Precision: FftNum + Default + Into<f64> {
@@ -84,8 +91,8 @@ pub struct Nufft<P = f64> {
     pub modes: Modes,
     spreader: Spreader,
     ffts: [Arc<dyn Fft<P>>; 3],
-    /// For each mode, the factor that undoes the kernel and the grid's displacement.
-    corrections: [Vec<Complex>; 3],
+    /// For each mode, the factor that undoes the kernel.
+    corrections: [Vec<f64>; 3],
 }
 
 impl<P: Precision> Nufft<P> {
@@ -94,13 +101,9 @@ impl<P: Precision> Nufft<P> {
         let (spreader, lengths) = Self::grid(modes, tolerance);
         let mut planner = FftPlanner::new();
         let corrections = [0, 1, 2].map(|axis| {
-            let correction = |q: i64| {
-                let frequency = q as f64 / lengths[axis] as f64;
-                Complex::cis(TAU * frequency * spreader.displacement())
-                    / spreader.kernel.transform(frequency)
-            };
+            let correction = |q| 1.0 / spreader.kernel.transform(q as f64 / lengths[axis] as f64);
             match lengths[axis] {
-                1 => vec![Complex::new(1.0, 0.0)],
+                1 => vec![1.0],
                 _ => modes.along(axis).into_par_iter().map(correction).collect(),
             }
         });
@@ -141,16 +144,17 @@ impl<P: Precision> Nufft<P> {
     }
 
     /// Transforms points, and hands each row to `take` with the target of its outer mode.
-    ///
-    /// The targets belong to the outer modes from `first` up. `scratch` may be reused.
+    /// `scratch` may be reused.
     pub fn run<T: Send>(
         &self,
-        (points, strengths): (&[Point], impl Iterator<Item = f64>),
-        (first, targets): (i64, &mut [T]),
+        points: &[Point],
+        strengths: impl Iterator<Item = f64>,
+        targets: Targets<T>,
         scratch: &mut Vec<Stored<P>>,
         context: &Context,
         take: impl Fn(&mut T, Row) + Sync,
     ) -> Result<()> {
+        let Targets { first, each: targets } = targets;
         let sorted = self.spreader.sort(points, strengths);
         let outer_modes = first..first + targets.len() as i64;
         let per_slab = targets.len() * self.spreader.cells[1] * SLAB;
@@ -215,10 +219,8 @@ impl<P: Precision> Nufft<P> {
                 lines.chunks_exact(2 * stored).zip(fft.values.chunks_exact_mut(length))
             {
                 let parts = pair[..used].iter().zip(&pair[stored..]);
-                values.iter_mut().zip(parts).for_each(|(value, (&re, &im))| {
-                    *value = Stored::new(P::narrow(re), P::narrow(im))
-                });
-                values[used..].fill(Stored::default());
+                let cells = parts.map(|(&re, &im)| Stored::new(P::narrow(re), P::narrow(im)));
+                wrap_cells(values, cells, self.spreader.displacement());
             }
             fft.transform();
             for (&(plus, minus), output) in places.iter().zip(output.chunks_exact_mut(line_count)) {
@@ -229,6 +231,25 @@ impl<P: Precision> Nufft<P> {
                     pair[1] = Stored::new(a.im + b.im, b.re - a.re);
                 }
             }
+        }
+    }
+}
+
+/// Fills an FFT's input with a line of cells, the first of which lies `displacement` before 0.
+/// Cells beyond either end wrap round.
+fn wrap_cells<P: Precision>(
+    values: &mut [Stored<P>],
+    cells: impl ExactSizeIterator<Item = Stored<P>> + Clone,
+    displacement: usize,
+) {
+    values.fill(Stored::default());
+    let length = values.len();
+    // An unused axis has one cell, which cannot be displaced.
+    let displacement = displacement % length;
+    let pieces = [(length - displacement, 0), (0, displacement), (0, displacement + length)];
+    for (start, skipped) in pieces.into_iter().filter(|piece| piece.1 < cells.len()) {
+        for (value, cell) in values[start..].iter_mut().zip(cells.clone().skip(skipped)) {
+            *value = *value + cell;
         }
     }
 }
@@ -292,20 +313,18 @@ impl<'a, P: Precision> Finisher<'a, P> {
         let lines = self.plane.chunks_exact(spreader.slabs() * SLAB);
         for ((middle, line), middle_factor) in modes.along(1).zip(lines).zip(&corrections[1]) {
             let factor = outer_factor * middle_factor;
-            let factor = Stored::new(P::narrow(factor.re), P::narrow(factor.im));
-            self.inner
-                .values
-                .iter_mut()
-                .zip(&line[..used])
-                .for_each(|(value, cell)| *value = cell * factor);
-            self.inner.values[used..].fill(Stored::default());
+            wrap_cells(
+                &mut self.inner.values,
+                line[..used].iter().copied(),
+                spreader.displacement(),
+            );
             self.inner.transform();
             let (rest, negative) = self.inner.values.split_at(self.inner.values.len() - extent);
             for (start, part) in [(0, negative), (extent, rest)] {
                 for ((value, raw), correction) in
                     self.row[start..].iter_mut().zip(part).zip(&corrections[2][start..])
                 {
-                    *value = Complex::new(raw.re.into(), raw.im.into()) * correction;
+                    *value = Complex::new(raw.re.into(), raw.im.into()) * (factor * correction);
                 }
             }
             take(Row { outer, middle, values: &mut self.row });
@@ -318,12 +337,8 @@ impl<'a, P: Precision> Finisher<'a, P> {
             return self.plane[slab * SLAB..][..SLAB].copy_from_slice(values);
         }
         for cell in 0..SLAB {
-            self.middle.values.fill(Stored::default());
-            self.middle
-                .values
-                .iter_mut()
-                .zip(values[cell..].iter().step_by(SLAB))
-                .for_each(|(to, from)| *to = *from);
+            let cells = values[cell..].iter().step_by(SLAB).copied();
+            wrap_cells(&mut self.middle.values, cells, self.plan.spreader.displacement());
             self.middle.transform();
             for (q, line) in self.plan.modes.along(1).zip(self.plane.chunks_exact_mut(width)) {
                 line[slab * SLAB + cell] = self.middle.values[wrap(q, length)];

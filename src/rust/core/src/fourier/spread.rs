@@ -1,7 +1,7 @@
 //! Spreading points on to a grid, one slab at a time, so that the whole grid never exists.
 
 use super::kernel::{Footprint, Kernel, MAX_WIDTH};
-use crate::simd::{Isa, Lanes, LANES};
+use crate::simd::{Isa, Lanes, Vector, LANES};
 use crate::Point;
 
 /// Cells of the inner axis per slab. No point touches more than two slabs.
@@ -48,8 +48,8 @@ impl Spreader {
     }
 
     /// How far, in cells, the grid is displaced so that no point touches a negative cell.
-    pub fn displacement(&self) -> f64 {
-        self.kernel.width as f64 / 2.0 - 1.0
+    pub fn displacement(&self) -> usize {
+        self.kernel.width / 2 - 1
     }
 
     pub fn slabs(&self) -> usize {

@@ -47,7 +47,8 @@ struct Spectra<'a> {
 impl Adjustment {
     pub fn new(
         labelled: &Labelled,
-        (scale, excess): &(Scale, Excess),
+        scale: &Scale,
+        excess: &Excess,
         testing: bool,
         context: &Context,
     ) -> Result<Self> {

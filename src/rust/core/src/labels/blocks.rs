@@ -7,8 +7,9 @@ use ndarray::{Array2, Zip};
 
 use super::counts::{Counter, Counts};
 use super::Labelled;
+use crate::blocks::equal_blocks;
 use crate::context::{merge_in_order, Context, Result};
-use crate::pairs::{equal_blocks, Share};
+use crate::pairs::Share;
 use crate::special::ratio;
 
 pub struct Blocks {
@@ -36,7 +37,11 @@ impl Blocks {
         let terms_of = |_: &mut (), share: &Share| {
             let block = counter.count(share, context)?.through(views);
             let owed = labelled.of_pairs(&seen.chance_owed_to(&block));
-            Ok(labelled.of_pairs(&block.pairs) - owed * &relative)
+            let mut terms = labelled.of_pairs(&block.pairs);
+            Zip::from(&mut terms).and(&owed).and(&relative).for_each(|term, owed, relative| {
+                *term -= owed * relative;
+            });
+            Ok(terms)
         };
         let mut blocks = Self {
             variances: Array2::zeros(chance.dim()),
@@ -44,7 +49,7 @@ impl Blocks {
         };
         let merge = |terms: Array2<f64>| {
             blocks.terms.push_column(terms.column(0)).unwrap();
-            blocks.variances += &terms.pow2();
+            blocks.variances.zip_mut_with(&terms, |sum, term| *sum += term * term);
         };
         merge_in_order(&shares, || (), terms_of, merge)?;
         Ok(blocks)

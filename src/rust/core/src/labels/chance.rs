@@ -85,7 +85,8 @@ impl Counts {
         vectors: impl Fn(Meeting, usize, Ends) -> [Array1<f64>; 2],
     ) -> Array3<f64> {
         let mut sums = large_zeros(self.pairs.dim());
-        let shape = (among.margins.len(), self.pairs.dim().1);
+        let meetings = among.margins.len();
+        let shape = (meetings * (1 + usize::from(mirrored)), self.pairs.dim().1);
         let [mut lefts, mut rights] = [0; 2].map(|_| Array2::zeros(shape));
         for row in 0..self.pairs.dim().0 {
             for (at, &(s, t)) in among.margins.keys().enumerate() {
@@ -94,12 +95,13 @@ impl Counts {
                 let [left, right] = vectors((s, t), row, ends);
                 lefts.row_mut(at).assign(&left);
                 rights.row_mut(at).assign(&right);
+                if mirrored {
+                    lefts.row_mut(meetings + at).assign(&right);
+                    rights.row_mut(meetings + at).assign(&left);
+                }
             }
             let mut sum = sums.slice_mut(s![row, .., ..]);
             general_mat_mul(1.0, &lefts.t(), &rights, 0.0, &mut sum);
-            if mirrored {
-                general_mat_mul(1.0, &rights.t(), &lefts, 1.0, &mut sum);
-            }
         }
         sums
     }

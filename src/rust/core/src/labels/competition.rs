@@ -129,10 +129,11 @@ impl<'a> Wavenumber<'a> {
         shuffled: &DVector<f64>,
     ) {
         let weighted_inverse = weighted_overlap.component_mul(self.inverse);
+        // Both matrices are symmetric, and a product with the transpose is the faster one.
         for _ in 0..steps {
-            let above = &weighted_inverse * self.loadings.component_div(&self.scales);
+            let above = weighted_inverse.tr_mul(&self.loadings.component_div(&self.scales));
             let above = -above.component_div(&self.scales);
-            let below = weighted_square * self.loadings.map(|v| v * v);
+            let below = weighted_square.tr_mul(&self.loadings.map(|v| v * v));
             for (i, v) in self.loadings.iter_mut().enumerate() {
                 let best = if below[i] > 0.0 { above[i] / below[i] } else { *v };
                 *v = ((*v + best) / 2.0).clamp(LEAST_LOADING, MOST_LOADING * shuffled[i].max(1.0));

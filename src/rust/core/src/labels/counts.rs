@@ -1,6 +1,7 @@
 //! Ordered pairs of points, counted by distance and type.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use ndarray::{s, Array1, Array2, Array3, Axis, Zip};
 
@@ -8,6 +9,11 @@ use super::Labelled;
 use crate::context::{merge_in_order, Context, Result};
 use crate::memory::large_zeros;
 use crate::pairs::{Batch, Bins, Scan, Share};
+
+/// A job's part of the table should have at most this many counts, which fit in the cache. But each
+/// group of types passes over all the points, so the groups are limited too.
+const CACHED_COUNTS: usize = 1 << 17;
+const MOST_GROUPS: usize = 16;
 
 /// Two strata whose points come within reach of each other, in order.
 pub type Meeting = (usize, usize);
@@ -59,20 +65,40 @@ impl Counter {
         })
     }
 
+    /// The counts of all the points.
+    ///
+    /// With hundreds of types the table is far larger than the cache. So each job takes the points
+    /// of a few types only, and fills just their part of it.
     pub fn total(&self, context: &Context) -> Result<Counts> {
-        let (bins, types) = (self.scan.bins.count(), self.sizes.ncols());
-        let mut total =
-            Counts { pairs: large_zeros((bins, types, types)), margins: BTreeMap::new() };
-        let shares = self.scan.shares(total.pairs.len());
+        let types = self.sizes.ncols();
+        let per_type = (self.scan.bins.count() + 1) * types;
+        let width = (CACHED_COUNTS / per_type).max(types.div_ceil(MOST_GROUPS)).min(types);
+        let groups = types.div_ceil(width);
+        let places = self.scan.share_count(width * per_type).div_ceil(groups);
+        let per_place = self.types.len().div_ceil(places);
+        let job_of = |at: usize| self.types[at] as usize / width * places + at / per_place;
+        let labels_of = |job: usize| job / places * width..types.min((job / places + 1) * width);
+        let shares = self.scan.shares_by(groups * places, job_of);
+        let jobs: Vec<_> = shares.iter().zip((0..).map(labels_of)).collect();
+
+        let mut total = self.nothing_found(0..types);
         let mut affordable = Ok(());
-        let merge = |part: Counts| {
+        let find = |_: &mut (), (share, labels): &(&Share, Range<usize>)| {
+            self.find(share, labels.clone(), context)
+        };
+        let merge = |part: Found| {
             if affordable.is_ok() {
                 total.add(part);
                 affordable = context.afford(self.margin_bytes(total.margins.len()));
             }
         };
-        merge_in_order(&shares, || (), |_, share| self.count(share, context), merge)?;
-        affordable.map(|()| total)
+        merge_in_order(&jobs, || (), find, merge)?;
+        affordable.map(|()| self.both_ways(total))
+    }
+
+    /// The counts of the pairs that go with one share of the points.
+    pub fn count(&self, share: &Share, context: &Context) -> Result<Counts> {
+        Ok(self.both_ways(self.find(share, 0..self.sizes.ncols(), context)?))
     }
 
     /// Strata may meet only their neighbours, as tiles do, or all the others. That is known only
@@ -81,11 +107,17 @@ impl Counter {
         8.0 * (meetings * self.scan.bins.count() * self.sizes.ncols()) as f64
     }
 
-    pub fn count(&self, share: &Share, context: &Context) -> Result<Counts> {
+    fn nothing_found(&self, labels: Range<usize>) -> Found {
+        let shape = (labels.len(), self.scan.bins.count() + 1, self.sizes.ncols());
+        Found { labels, pairs: large_zeros(shape), margins: BTreeMap::new() }
+    }
+
+    /// The share's points must all have types among the `firsts`.
+    fn find(&self, share: &Share, firsts: Range<usize>, context: &Context) -> Result<Found> {
         let (bins, (strata, types)) = (self.scan.bins.count(), self.sizes.dim());
-        // The first point's type leads, as it stays the same over long runs of pairs.
-        let mut found = large_zeros((types, bins + 1, types));
-        let table = found.as_slice_mut().unwrap();
+        let lowest = firsts.start;
+        let mut found = self.nothing_found(firsts);
+        let table = found.pairs.as_slice_mut().unwrap();
         let (labels, weights) = (&self.types[..], &self.weights[..]);
         let meetings = if self.confined { strata } else { strata * strata };
         let mut margins = Margins { places: vec![0; meetings], tables: Vec::new() };
@@ -100,7 +132,7 @@ impl Counter {
                     batch.retain(|a, b| self.strata[a] == self.strata[b]);
                 }
                 batch.tally(table, |a, b, bin| {
-                    let place = (labels[a] as usize * (bins + 1) + bin) * types;
+                    let place = ((labels[a] as usize - lowest) * (bins + 1) + bin) * types;
                     (place + labels[b] as usize, weights[a] * weights[b])
                 });
                 if strata > 1 && affordable.is_ok() {
@@ -109,33 +141,53 @@ impl Counter {
                 }
             },
         )?;
-        affordable?;
-        let pairs = both_ways(&found);
-        if strata == 1 {
-            margins.tables.push(((0, 0), pairs.sum_axis(Axis(2))));
+        found.margins = margins.tables.into_iter().collect();
+        affordable.map(|()| found)
+    }
+
+    /// From pairs that were each counted once to ordered pairs.
+    fn both_ways(&self, found: Found) -> Counts {
+        // Small squares keep the transpose in the cache.
+        const SQUARE: usize = 32;
+        let (bins, (strata, types)) = (self.scan.bins.count(), self.sizes.dim());
+        let squares = types.div_ceil(SQUARE);
+        let span = |at: usize| at * SQUARE..types.min((at + 1) * SQUARE);
+        let mut pairs = large_zeros((bins, types, types));
+        for (bin, mut sums) in pairs.outer_iter_mut().enumerate() {
+            let once = found.pairs.index_axis(Axis(1), bin);
+            for (down, across) in ndarray::indices((squares, squares)) {
+                let square = s![span(down), span(across)];
+                Zip::from(sums.slice_mut(square))
+                    .and(once.slice(square))
+                    .and(once.t().slice(square))
+                    .for_each(|sum, a, b| *sum = a + b);
+            }
         }
-        Ok(Counts { pairs, margins: margins.tables.into_iter().collect() })
+        let mut margins = found.margins;
+        if strata == 1 {
+            margins.insert((0, 0), pairs.sum_axis(Axis(2)));
+        }
+        Counts { pairs, margins }
     }
 }
 
-/// From pairs by first type, bin and second type, each counted once, to the ordered pairs of
-/// [`Counts`]. The last bin is out of reach. Small squares keep the transpose in the cache.
-fn both_ways(found: &Array3<f64>) -> Array3<f64> {
-    const SQUARE: usize = 32;
-    let (types, bins) = (found.dim().0, found.dim().1 - 1);
-    let mut pairs = large_zeros((bins, types, types));
-    for (bin, mut sums) in pairs.outer_iter_mut().enumerate() {
-        let once = found.index_axis(Axis(1), bin);
-        for (down, across) in ndarray::indices((types.div_ceil(SQUARE), types.div_ceil(SQUARE))) {
-            let span = |at: usize| at * SQUARE..types.min((at + 1) * SQUARE);
-            let square = s![span(down), span(across)];
-            Zip::from(sums.slice_mut(square))
-                .and(once.slice(square))
-                .and(once.t().slice(square))
-                .for_each(|sum, a, b| *sum = a + b);
+/// Pairs that are each counted once, from a first point whose type is among the `labels`.
+struct Found {
+    labels: Range<usize>,
+    /// By first type, bin and second type. The last bin is out of reach.
+    pairs: Array3<f64>,
+    /// As in [`Counts`], but empty if there is one stratum.
+    margins: BTreeMap<Meeting, Array2<f64>>,
+}
+
+impl Found {
+    fn add(&mut self, part: Self) {
+        let mut sums = self.pairs.slice_mut(s![part.labels, .., ..]);
+        sums += &part.pairs;
+        for (meeting, margin) in part.margins {
+            self.margins.entry(meeting).and_modify(|sum| *sum += &margin).or_insert(margin);
         }
     }
-    pairs
 }
 
 /// The margins of the meetings that one share has seen.
@@ -166,13 +218,6 @@ impl Margins {
 }
 
 impl Counts {
-    fn add(&mut self, other: Self) {
-        self.pairs += &other.pairs;
-        for (meeting, margin) in other.margins {
-            self.margins.entry(meeting).and_modify(|sum| *sum += &margin).or_insert(margin);
-        }
-    }
-
     /// New rows, each a weighted sum of these.
     pub fn through(&self, weights: &Array2<f64>) -> Self {
         let margins = self.margins.iter().map(|(&meeting, margin)| (meeting, weights.dot(margin)));

@@ -36,7 +36,7 @@ use spectrum::Excess;
 
 /// The pair correlation smooths over bins this many spacings wide, and this many bandwidths away.
 const DENSITY_BIN: f64 = 0.05;
-const DENSITY_REACH: f64 = 4.0;
+const DENSITY_CUTOFF: f64 = 4.0;
 
 /// Points in the user's units, each with a type, a stratum and a weight.
 pub struct Labelled {
@@ -191,7 +191,9 @@ impl<'a> Fit<'a> {
         if !self.labelled.adjusts_any() {
             return Ok(None);
         }
-        let of_scale = |scale| Adjustment::new(self.labelled, scale, self.testing, context);
+        let of_scale = |(scale, excess): &(Scale, Excess)| {
+            Adjustment::new(self.labelled, scale, excess, self.testing, context)
+        };
         let mut sum = of_scale(&self.scales[0])?;
         for scale in &self.scales[1..] {
             sum = sum.plus(of_scale(scale)?);
@@ -224,7 +226,7 @@ fn memory(counter: &Counter, radii: usize, scales: usize, meetings: usize) -> f6
 fn view_edges(request: &Request, spacing: f64, context: &Context) -> Result<Vec<f64>> {
     let Summary::Density { bandwidth } = request.summary else { return Ok(request.radii.clone()) };
     let (step, deviation) = density_steps(bandwidth, spacing);
-    let count = (request.radii[request.radii.len() - 1] + DENSITY_REACH * deviation) / step + 2.0;
+    let count = (request.radii[request.radii.len() - 1] + DENSITY_CUTOFF * deviation) / step + 2.0;
     context.afford(32.0 * count)?;
     Ok((1..=count as usize).map(|at| at as f64 * step).collect())
 }
@@ -243,6 +245,6 @@ fn view_weights(request: &Request, spacing: f64, bins: &Bins) -> Array2<f64> {
         };
         let (step, deviation) = density_steps(bandwidth, spacing);
         let away = (((edge / step - 1e-6).ceil() - 0.5) * step - radius) / deviation;
-        f64::from(away.abs() < DENSITY_REACH) * (-away * away / 2.0).exp()
+        f64::from(away.abs() < DENSITY_CUTOFF) * (-away * away / 2.0).exp()
     })
 }

@@ -69,7 +69,7 @@ fn kernel(fit: &Fit, context: &Context) -> Result<Array2<f64>> {
                 (first..first + LANES).map(|k| excess.labels(excess.contrasts(k))).collect();
             real::sweep_all(stack(&batch).view(), question, context, |_, lanes, swept| {
                 for (label, lane) in ndarray::indices((types, lanes)) {
-                    slopes[[label, first + lane]] = swept.coefficient(lane, j, label).re;
+                    slopes[[label, first + lane]] = swept.reader(lane).coefficient(j, label).re;
                 }
             })?;
         }

@@ -11,11 +11,11 @@ use ndarray::{s, Array1, Array2};
 
 use super::counts::Counter;
 use super::Labelled;
-use crate::radial::{ball_transform, ball_volume, LAG_FLOOR};
-use crate::special::{gauss_legendre, ratio};
+use crate::radial::{ball_transform, ring_volume, Nodes, LAG_FLOOR};
+use crate::special::ratio;
 
 /// In units: the furthest pair, and the distances over which the next scale takes over.
-const REACH: f64 = 12.0;
+const LONGEST_PAIR: f64 = 12.0;
 const HANDOVER: Range<f64> = 6.0..8.0;
 /// In units: the distance at which linked pairs are told from the rest.
 const TYPICAL_DISTANCE: f64 = 2.0;
@@ -37,7 +37,7 @@ fn blend(unit: f64, radius: f64) -> f64 {
 
 /// The outer edges of a scale's rings.
 pub fn ring_edges(unit: f64) -> impl Iterator<Item = f64> {
-    (2..=2 * REACH as usize).map(move |halves| unit * halves as f64 / 2.0)
+    (2..=2 * LONGEST_PAIR as usize).map(move |halves| unit * halves as f64 / 2.0)
 }
 
 /// The distances that are asked for.
@@ -66,7 +66,7 @@ impl Scale {
     pub fn new(labelled: &Labelled, counter: &Counter, unit: f64, views: &Views) -> Self {
         let dimension = labelled.dimension;
         let density = labelled.spacing.powi(-(dimension as i32));
-        let volume = |span: &Range<f64>| shell(span, |r| ball_volume(dimension, r));
+        let volume = |span: &Range<f64>| ring_volume(dimension, span);
         let occupancy = |span: &Range<f64>| {
             let found = views.totals.slice(s![bin_range(counter, span)]).sum();
             found / (counter.sizes.sum() * density * volume(span))
@@ -76,22 +76,15 @@ impl Scale {
             f64::from(bin_range(counter, &spans[ring]).contains(&bin))
         });
         let hann = |span: &Range<f64>| {
-            (FRAC_PI_2 * (span.start + span.end) / (2.0 * REACH * unit)).cos().powi(2)
+            (FRAC_PI_2 * (span.start + span.end) / (2.0 * LONGEST_PAIR * unit)).cos().powi(2)
         };
         // Strata that confine the pairs are a lag window of their own.
         let kept = |span| if labelled.confined { occupancy(span).min(1.0) } else { 1.0 };
         let window: Array1<f64> = spans.iter().map(|span| hann(span) * kept(span)).collect();
 
-        let nodes = gauss_legendre(WAVENUMBERS);
-        let waves = Array2::from_shape_fn((WAVENUMBERS, spans.len()), |(k, ring)| {
-            shell(&spans[ring], |r| ball_transform(dimension, r, nodes[k].0 / unit))
-        });
-        let node_volume = |&(k, weight): &(f64, f64)| {
-            weight * dimension as f64 * ball_volume(dimension, k / unit) / k
-        };
-        let node_volumes: Array1<f64> = nodes.iter().map(node_volume).collect();
-        let mean_waves =
-            (&waves / &spans.iter().map(volume).collect::<Array1<f64>>()).reversed_axes();
+        let nodes = Nodes::up_to(dimension, WAVENUMBERS, 1.0 / unit);
+        let waves = nodes.mean_waves(&spans);
+        let volumes: Array1<f64> = spans.iter().map(volume).collect();
 
         // A distance sees each ring in proportion to the pairs that it takes from it.
         let mut seen = (views.weights * &views.totals).dot(&rings.t());
@@ -99,8 +92,8 @@ impl Scale {
             row.mapv_inplace(|pairs| ratio(pairs, all));
         }
         let unwindowed = &seen / &window.mapv(|weight| weight.max(LAG_FLOOR));
-        let mut backward = unwindowed.dot(&mean_waves) * &node_volumes;
-        let mut energy = seen.dot(&mean_waves).pow2() * &node_volumes;
+        let mut backward = unwindowed.dot(&waves.t()) * &nodes.volumes;
+        let mut energy = seen.dot(&waves.t()).pow2() * &nodes.volumes;
         for (row, &radius) in views.radii.iter().enumerate() {
             let finer = if unit > labelled.spacing { blend(unit / 2.0, radius) } else { 0.0 };
             let (share, sum) = (blend(unit, radius) - finer, energy.row(row).sum());
@@ -108,21 +101,16 @@ impl Scale {
             energy.row_mut(row).mapv_inplace(|weight| ratio(weight * share, sum));
         }
 
-        let typical = |node: &(f64, f64)| ball_transform(dimension, TYPICAL_DISTANCE, node.0);
-        let typical_energy =
-            nodes.iter().map(typical).collect::<Array1<f64>>().pow2() * node_volumes;
+        let typical = |k: f64| ball_transform(dimension, TYPICAL_DISTANCE, k * unit);
+        let typical_energy = nodes.wavenumbers.mapv(typical).pow2() * nodes.volumes;
         Self {
             rings,
-            forward: waves * window * density,
+            forward: waves * volumes * window * density,
             backward,
             energy,
             typical_energy: &typical_energy / typical_energy.sum(),
         }
     }
-}
-
-fn shell(span: &Range<f64>, within: impl Fn(f64) -> f64) -> f64 {
-    within(span.end) - within(span.start)
 }
 
 fn bin_range(counter: &Counter, span: &Range<f64>) -> Range<usize> {
@@ -135,7 +123,7 @@ fn occupied_rings(unit: f64, occupancy: impl Fn(&Range<f64>) -> f64) -> Vec<Rang
     let mut spans: Vec<Range<f64>> = Vec::new();
     for edge in ring_edges(unit) {
         let span = spans.last().map_or(0.0, |last| last.end)..edge;
-        if occupancy(&span) > 0.05 || edge >= REACH * unit {
+        if occupancy(&span) > 0.05 || edge >= LONGEST_PAIR * unit {
             spans.push(span);
         }
     }

@@ -8,6 +8,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::simd::LANES;
+use crate::window::bounds;
 use crate::Point;
 
 /// The most cells along an axis.
@@ -29,18 +30,6 @@ pub struct Grid {
     pub(super) flat: bool,
     corner: Point,
     width: f64,
-}
-
-/// The lower corner and the sides of the box around some points.
-pub(super) fn bounds<'a>(points: impl Iterator<Item = &'a Point>) -> (Point, Point) {
-    let (mut low, mut high) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]);
-    for point in points {
-        for axis in 0..3 {
-            low[axis] = if point[axis] < low[axis] { point[axis] } else { low[axis] };
-            high[axis] = if point[axis] > high[axis] { point[axis] } else { high[axis] };
-        }
-    }
-    (low, [0, 1, 2].map(|axis| high[axis] - low[axis]))
 }
 
 impl Grid {

@@ -1,13 +1,11 @@
 //! Finding close pairs of points. Coordinates here are in the user's units, and no window is needed.
 
 mod bins;
-mod blocks;
 mod grid;
 mod neighbours;
 mod scan;
 
 pub use bins::Bins;
-pub use blocks::equal_blocks;
 pub use grid::Grid;
 pub use neighbours::{nearest, neighbour_sums};
-pub use scan::{Batch, Scan, Share};
+pub use scan::{Batch, Scan, Share, MOST_PAIRS};

@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::{grid::bounds, Bins, Grid};
+use super::{Bins, Grid};
 use crate::context::{Context, Result};
+use crate::window::bounds;
 use crate::Point;
 
 /// For at most `sample` points, the distances to the nearest neighbour and to that of this rank.

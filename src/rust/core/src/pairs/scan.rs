@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::{Bins, Grid};
 use crate::context::{Context, Failure, Result};
 use crate::dispatch;
-use crate::simd::{Lanes, LANES};
+use crate::simd::{Lanes, Vector, LANES};
 
 /// More pairs than this would take many minutes.
-const MOST_PAIRS: f64 = 2e11;
+pub const MOST_PAIRS: f64 = 2e11;
 /// Up to this many pairs are never thinned, and a thinned run keeps about this many.
 const UNTHINNED_PAIRS: f64 = 6e7;
 const LEAST_SAMPLE: f64 = 128.0;
@@ -18,8 +18,9 @@ const ROOM: usize = 2 * BATCH + LANES;
 /// Rough multiply-adds that take as long as one candidate pair.
 const WORK_PER_CANDIDATE: f64 = 20.0;
 
-/// Some of a grid's points: runs of them, each with its cell. A pair goes with its earlier point.
-pub type Share = Vec<(usize, Range<usize>)>;
+/// Some of a grid's points, in order, under the number of each cell that holds any. A pair goes with
+/// its earlier point.
+pub type Share = Vec<(usize, Vec<u32>)>;
 
 /// A plan for visiting all the pairs of points within reach of each other.
 pub struct Scan {
@@ -79,17 +80,22 @@ impl Scan {
             for at in cell.points.clone() {
                 let share = &mut shares[block(at)];
                 match share.last_mut() {
-                    Some((last, run)) if *last == number && run.end == at => run.end += 1,
-                    _ => share.push((number, at..at + 1)),
+                    Some((last, points)) if *last == number => points.push(at as u32),
+                    _ => share.push((number, vec![at as u32])),
                 }
             }
         }
         shares
     }
 
-    /// As many shares as are worth a table of this many numbers each, whatever the threads.
+    /// How many shares are worth a table of this many numbers each, whatever the threads.
+    pub fn share_count(&self, table: usize) -> usize {
+        (self.candidates / (8 * table + 50_000) as f64).clamp(1.0, 64.0) as usize
+    }
+
+    /// That many shares, of neighbouring points.
     pub fn shares(&self, table: usize) -> Vec<Share> {
-        let count = (self.candidates / (8 * table + 50_000) as f64).clamp(1.0, 64.0) as usize;
+        let count = self.share_count(table);
         let size = self.grid.order.len().div_ceil(count);
         self.shares_by(count, |at| at / size)
     }
@@ -122,10 +128,10 @@ impl Scan {
             for (cell, half) in
                 grid.cells_near(key, self.bins.reach()).filter(|near| near.0.key >= key)
             {
-                let before =
-                    along[cell.points.clone()].partition_point(|y| y - along[own.start] < -half);
+                let before = along[cell.points.clone()]
+                    .partition_point(|y| y - along[own[0] as usize] < -half);
                 let (mut start, mut end) = (cell.points.start + before, cell.points.start + before);
-                for a in own.clone() {
+                for a in own.iter().map(|&a| a as usize) {
                     while end < cell.points.end && along[end] - along[a] <= half {
                         end += 1;
                     }

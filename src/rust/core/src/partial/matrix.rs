@@ -1,58 +1,66 @@
-//! Small Hermitian matrices, one in each lane, and the update where the time goes.
+//! Hermitian matrices, one in each lane, and the sums of products where the time goes.
 
 use std::ops::{Index, IndexMut};
 
-use crate::simd::{ComplexLanes, Isa, Lanes, Packed};
-use crate::Complex;
+use crate::simd::{ComplexLanes, Isa, Vector};
+
+/// Long rows are multiplied in runs of at most this length, so that two stay in the first-level
+/// cache.
+const RUN: usize = 96;
+/// A panel of this many rows' runs stays in the second-level cache while the other rows go past it.
+const PANEL: usize = 32;
 
 /// The lower triangle of a Hermitian matrix, padded to an even size.
-#[derive(Clone)]
-pub struct Hermitian {
+pub struct Hermitian<V> {
     pub size: usize,
-    entries: Vec<ComplexLanes>,
+    entries: Vec<ComplexLanes<V>>,
 }
 
-impl Index<(usize, usize)> for Hermitian {
-    type Output = ComplexLanes;
+/// Each row has one spare place, so that 2 x 2 tiles on the diagonal fit.
+#[inline(always)]
+fn start_of(row: usize) -> usize {
+    row * (row + 3) / 2
+}
+
+impl<V> Index<(usize, usize)> for Hermitian<V> {
+    type Output = ComplexLanes<V>;
     #[inline(always)]
-    fn index(&self, (row, column): (usize, usize)) -> &ComplexLanes {
-        &self.entries[Self::start_of(row) + column]
+    fn index(&self, (row, column): (usize, usize)) -> &Self::Output {
+        &self.entries[start_of(row) + column]
     }
 }
 
-impl IndexMut<(usize, usize)> for Hermitian {
+impl<V> IndexMut<(usize, usize)> for Hermitian<V> {
     #[inline(always)]
-    fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut ComplexLanes {
-        &mut self.entries[Self::start_of(row) + column]
+    fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut Self::Output {
+        &mut self.entries[start_of(row) + column]
     }
 }
 
-impl Hermitian {
+impl<V: Vector> Hermitian<V> {
     pub fn new(size: usize) -> Self {
         let size = size.next_multiple_of(2);
-        Self { size, entries: vec![ComplexLanes::default(); Self::start_of(size)] }
+        Self { size, entries: vec![ComplexLanes::default(); start_of(size)] }
     }
 
-    /// Each row has one spare place, so that 2 x 2 tiles on the diagonal fit.
-    #[inline(always)]
-    fn start_of(row: usize) -> usize {
-        row * (row + 3) / 2
+    pub fn clear(&mut self) {
+        self.entries.fill(ComplexLanes::default());
     }
 
     /// The entries of a row, up to the diagonal.
     #[inline(always)]
-    pub fn row(&self, row: usize) -> &[ComplexLanes] {
-        &self.entries[Self::start_of(row)..][..=row]
+    pub fn row(&self, row: usize) -> &[ComplexLanes<V>] {
+        &self.entries[start_of(row)..][..=row]
     }
 
     #[inline(always)]
-    pub fn row_mut(&mut self, row: usize) -> &mut [ComplexLanes] {
-        &mut self.entries[Self::start_of(row)..][..=row]
+    pub fn row_mut(&mut self, row: usize) -> &mut [ComplexLanes<V>] {
+        &mut self.entries[start_of(row)..][..=row]
     }
 
     /// An entry on either side of the diagonal.
     #[inline(always)]
-    pub fn get(&self, row: usize, column: usize) -> ComplexLanes {
+    pub fn get(&self, row: usize, column: usize) -> ComplexLanes<V> {
         if column <= row {
             self[(row, column)]
         } else {
@@ -60,41 +68,31 @@ impl Hermitian {
         }
     }
 
-    pub fn in_lane(&self, lane: usize, row: usize, column: usize) -> Complex {
-        self.get(row, column).lane(lane)
-    }
-
-    /// Sets the matrix to `factor * V V^H`, plus its old value if `KEEP`.
-    ///
-    /// `vectors` holds the rows of `V`, each `length` long.
+    /// Adds `factor * U U^H`. `rows` holds the rows of `U`, each `length` long.
     #[inline(always)]
-    pub fn update<const KEEP: bool, T: Entry>(
+    pub fn add_products(
         &mut self,
         isa: impl Isa,
         factor: f64,
-        vectors: &[T],
+        rows: &[ComplexLanes<V>],
         length: usize,
     ) {
-        // A panel of rows stays in the second-level cache while the other rows go past it.
-        const PANEL_BYTES: usize = 256 << 10;
-        let panel = (PANEL_BYTES / (length * size_of::<T>())).max(2).next_multiple_of(2);
-        let factor = Lanes::splat(factor);
-        for first in (0..self.size).step_by(panel) {
-            for row in (first..self.size).step_by(2) {
-                let left = &vectors[row * length..][..2 * length];
-                for column in (first..(first + panel).min(row + 1)).step_by(2) {
-                    let right = &vectors[column * length..][..2 * length];
-                    let tile = T::products(isa, left.split_at(length), right.split_at(length));
-                    for (down, sums) in tile.into_iter().enumerate() {
-                        let entries = &mut self.entries[Self::start_of(row + down) + column..][..2];
-                        for (entry, sum) in entries.iter_mut().zip(sums) {
-                            *entry = match KEEP {
-                                true => ComplexLanes {
-                                    re: isa.mul_add(factor, sum.re, entry.re),
-                                    im: isa.mul_add(factor, sum.im, entry.im),
-                                },
-                                false => sum.scale(factor),
-                            };
+        let factor = V::splat(factor);
+        for start in (0..length).step_by(RUN) {
+            let run = RUN.min(length - start);
+            for first in (0..self.size).step_by(PANEL) {
+                for row in (first..self.size).step_by(2) {
+                    let left = two_runs(&rows[row * length + start..], length, run);
+                    let (upper, lower) = self.entries[start_of(row)..].split_at_mut(row + 2);
+                    let tiles = upper[first..].chunks_exact_mut(2);
+                    let tiles = tiles.zip(lower[first..].chunks_exact_mut(2)).take(PANEL / 2);
+                    for (tile, (upper, lower)) in tiles.enumerate() {
+                        let column = first + 2 * tile;
+                        let right = two_runs(&rows[column * length + start..], length, run);
+                        let [above, below] = products(isa, left, right);
+                        for at in 0..2 {
+                            upper[at] = upper[at].plus_multiple(isa, factor, above[at]);
+                            lower[at] = lower[at].plus_multiple(isa, factor, below[at]);
                         }
                     }
                 }
@@ -103,49 +101,24 @@ impl Hermitian {
     }
 }
 
-type TwoVectors<'a, T> = (&'a [T], &'a [T]);
-
-/// Four complex numbers, in double or single precision.
-pub trait Entry: Sized {
-    /// The inner products of two vectors with two others. The eight sums fit in registers.
-    fn products(isa: impl Isa, left: TwoVectors<Self>, right: TwoVectors<Self>) -> Tile;
-}
-
-type Tile = [[ComplexLanes; 2]; 2];
-
-impl Entry for ComplexLanes {
-    #[inline(always)]
-    fn products(isa: impl Isa, (a0, a1): TwoVectors<Self>, (b0, b1): TwoVectors<Self>) -> Tile {
-        let [mut s00, mut s01, mut s10, mut s11] = [Self::default(); 4];
-        for at in 0..a0.len() {
-            s00 = isa.mul_conj_add(a0[at], b0[at], s00);
-            s01 = isa.mul_conj_add(a0[at], b1[at], s01);
-            s10 = isa.mul_conj_add(a1[at], b0[at], s10);
-            s11 = isa.mul_conj_add(a1[at], b1[at], s11);
-        }
-        [[s00, s01], [s10, s11]]
-    }
-}
-
-impl Entry for Packed {
-    #[inline(always)]
-    fn products(isa: impl Isa, (a0, a1): TwoVectors<Self>, (b0, b1): TwoVectors<Self>) -> Tile {
-        // a conj(b) is a Re(b) + a Im(b) / i, and the division can wait until the end.
-        let [mut s00, mut s01, mut s10, mut s11] = [[Self::default(); 2]; 4];
-        for at in 0..a0.len() {
-            let (b0, b1) = (isa.doubled_parts(b0[at]), isa.doubled_parts(b1[at]));
-            for part in 0..2 {
-                s00[part] = isa.packed_mul_add(a0[at], b0[part], s00[part]);
-                s01[part] = isa.packed_mul_add(a0[at], b1[part], s01[part]);
-                s10[part] = isa.packed_mul_add(a1[at], b0[part], s10[part]);
-                s11[part] = isa.packed_mul_add(a1[at], b1[part], s11[part]);
-            }
-        }
-        [[combine(isa, s00), combine(isa, s01)], [combine(isa, s10), combine(isa, s11)]]
-    }
-}
-
 #[inline(always)]
-fn combine(isa: impl Isa, [by_real, by_imaginary]: [Packed; 2]) -> ComplexLanes {
-    isa.unpack(by_real + by_imaginary.over_i())
+fn two_runs<T>(values: &[T], apart: usize, run: usize) -> [&[T]; 2] {
+    [&values[..run], &values[apart..][..run]]
+}
+
+/// `sum a conj(b)` for each run `a` on the left and `b` on the right. The sums fit in registers.
+#[inline(always)]
+fn products<V: Vector>(
+    isa: impl Isa,
+    [a0, a1]: [&[ComplexLanes<V>]; 2],
+    [b0, b1]: [&[ComplexLanes<V>]; 2],
+) -> [[ComplexLanes<V>; 2]; 2] {
+    let [mut s00, mut s01, mut s10, mut s11] = [ComplexLanes::default(); 4];
+    for at in 0..a0.len() {
+        s00 = s00.plus_product(isa, a0[at], b0[at]);
+        s01 = s01.plus_product(isa, a0[at], b1[at]);
+        s10 = s10.plus_product(isa, a1[at], b0[at]);
+        s11 = s11.plus_product(isa, a1[at], b1[at]);
+    }
+    [[s00, s01], [s10, s11]]
 }

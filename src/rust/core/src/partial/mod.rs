@@ -6,18 +6,17 @@
 //! A pivot that depends on earlier ones is skipped, which amounts to a generalised inverse.
 
 mod matrix;
-mod pair;
+mod reader;
 pub(crate) mod real;
+mod sweep;
 
 pub(crate) use matrix::Hermitian;
-pub(crate) use pair::PairSpectra;
+pub(crate) use reader::{PairSpectra, Reader};
 
-use crate::simd::{ComplexLanes, Isa, Lanes, Packed};
+use crate::simd::{ComplexLanes, Vector};
 
 /// A process with less than this share of its spectrum unexplained adds no rank.
 const RANK_TOLERANCE: f64 = 1e-10;
-/// Smaller matrices have blocks too short to repay a change of precision.
-const SIZE_FOR_SINGLE: usize = 48;
 
 /// Which pairs of processes are wanted, and what they are adjusted for.
 #[derive(Clone)]
@@ -35,136 +34,112 @@ impl Question {
     }
 }
 
-pub(crate) struct Swept {
-    /// Scaled to a unit diagonal before sweeping, so that units do not affect the rank.
-    matrix: Hermitian,
+/// A spectral matrix in each lane, before and after its sweep on the adjusters.
+pub(crate) struct Swept<V> {
+    /// The matrix before the sweep.
+    pub ordinary: Hermitian<V>,
+    /// The result. It is scaled to a unit diagonal first, so that units do not affect the rank.
+    matrix: Hermitian<V>,
     /// The root of each process's spectrum, which undoes that scaling.
-    roots: Vec<Lanes>,
-    inverse_roots: Vec<Lanes>,
+    roots: Vec<V>,
     /// The adjusters, those in reported pairs last.
     pivots: Vec<usize>,
     /// Where those in reported pairs begin.
     first_reported: usize,
     is_adjuster: Vec<bool>,
     /// For each process, 1 where it was swept and 0 where not.
-    taken: Vec<Lanes>,
-    rank: Lanes,
-    /// Pivots swept together, and room for their update vectors.
-    block: usize,
-    updates: Vec<ComplexLanes>,
-    narrowed: Vec<Packed>,
+    taken: Vec<V>,
+    rank: V,
+    scratch: sweep::Scratch<V>,
 }
 
-impl Swept {
+impl<V: Vector> Swept<V> {
+    /// For matrices of at least this size.
     pub fn new(question: &Question, size: usize) -> Self {
+        let ordinary = Hermitian::new(size);
+        let size = ordinary.size;
         let is_adjuster = question.adjusters.clone();
         let mut reported = vec![false; size];
-        question.pairs.iter().for_each(|&(i, j)| (reported[i], reported[j]) = (true, true));
-        let mut pivots: Vec<usize> =
-            (0..is_adjuster.len()).filter(|&process| is_adjuster[process]).collect();
+        for &(i, j) in &question.pairs {
+            (reported[i], reported[j]) = (true, true);
+        }
+        let mut pivots: Vec<usize> = (0..is_adjuster.len()).filter(|&at| is_adjuster[at]).collect();
         pivots.sort_by_key(|&process| reported[process]);
-        let block =
-            pivots.len().div_ceil(pivots.len().div_ceil((size / 6).clamp(7, 32)).max(1)).max(1);
         Self {
+            ordinary,
             matrix: Hermitian::new(size),
-            roots: vec![Lanes::default(); size],
-            inverse_roots: vec![Lanes::default(); size],
+            roots: vec![V::default(); size],
             first_reported: pivots.partition_point(|&process| !reported[process]),
+            scratch: sweep::Scratch::new(size, pivots.len()),
             pivots,
             is_adjuster,
-            taken: vec![Lanes::default(); size],
-            rank: Lanes::default(),
-            block,
-            updates: vec![ComplexLanes::default(); size * block],
-            narrowed: vec![Packed::default(); size * block],
+            taken: vec![V::default(); size],
+            rank: V::default(),
         }
     }
 
-    #[inline(always)]
-    pub fn sweep(&mut self, isa: impl Isa, spectra: &Hermitian) {
-        self.sweep_in::<false>(isa, spectra);
-    }
-
-    /// For `SINGLE`-precision spectra, large matrices are updated in that precision too.
-    #[inline(always)]
-    pub fn sweep_in<const SINGLE: bool>(&mut self, isa: impl Isa, spectra: &Hermitian) {
-        self.load_scaled(spectra);
-        self.rank = Lanes::default();
-        for first in (0..self.pivots.len()).step_by(self.block) {
-            let count = self.block.min(self.pivots.len() - first);
-            for step in 0..count {
-                self.prepare_update(isa, self.pivots[first + step], step, count);
-            }
-            if SINGLE && self.matrix.size >= SIZE_FOR_SINGLE {
-                for (narrow, &wide) in self.narrowed.iter_mut().zip(&self.updates) {
-                    *narrow = isa.pack(wide);
-                }
-                self.matrix.update::<true, _>(isa, -1.0, &self.narrowed, count);
-            } else {
-                self.matrix.update::<true, _>(isa, -1.0, &self.updates, count);
-            }
-            for &pivot in &self.pivots[first..first + count] {
-                let diagonal = &mut self.matrix[(pivot, pivot)].re;
-                *diagonal = *diagonal - self.taken[pivot] - self.taken[pivot];
-            }
-        }
-    }
-
-    /// Whether any process has less than this share of its spectrum unexplained by the adjusters.
+    /// Whether, in the first `lanes`, any process has less than this share of its spectrum
+    /// unexplained by the adjusters.
     #[inline(always)]
     pub fn nearly_singular(&self, share: f64, lanes: usize) -> bool {
-        let mut found = false;
+        let mut unsafe_count = V::default();
         for process in 0..self.is_adjuster.len() {
+            // A swept process holds minus the inverse of its share, and any other the share itself.
             let diagonal = self.matrix[(process, process)].re;
-            for lane in 0..lanes {
-                // A swept process holds minus the inverse of its share.
-                let (value, present) = (diagonal.0[lane].abs(), self.roots[process].0[lane] > 0.0);
-                found |= present & ((value < share) | (value * share > 1.0));
-            }
+            let square = diagonal * diagonal;
+            let safe = square.is_above(share.powi(2)) * (-square).is_above(-share.powi(-2));
+            let present = self.roots[process].is_above(0.0);
+            unsafe_count = unsafe_count + present * (V::splat(1.0) - safe);
         }
-        found
+        (0..lanes).any(|lane| unsafe_count.lane(lane) > 0.0)
     }
 
+    /// Calls `put(place, spectrum)` with each pair's debiased partial cross-spectrum, which is right
+    /// in the first `lanes`. `for_rank` is the debiasing factor.
+    ///
+    /// With the swept entries `a` and `b` of the two processes and `c` between them, undoing their
+    /// sweeps divides `c` by `-a`, by `-b`, or by `a b - |c|^2` if both were swept.
     #[inline(always)]
-    fn load_scaled(&mut self, spectra: &Hermitian) {
-        for row in 0..spectra.size {
-            let root = spectra[(row, row)].re.map(f64::sqrt);
-            let inverse = Lanes::splat(1.0) / root.map(|root| if root > 0.0 { root } else { 1.0 });
-            (self.roots[row], self.inverse_roots[row]) = (root, inverse);
-            for ((to, from), &other) in
-                self.matrix.row_mut(row).iter_mut().zip(spectra.row(row)).zip(&self.inverse_roots)
-            {
-                *to = from.scale(inverse * other);
+    pub fn cross_spectra(
+        &self,
+        pairs: &[(usize, usize)],
+        for_rank: impl Fn(f64) -> f64,
+        lanes: usize,
+        mut put: impl FnMut(usize, ComplexLanes<V>),
+    ) {
+        let mut debiasing = [V::default(); 3];
+        for released in 0..3 {
+            for lane in 0..V::WIDTH {
+                debiasing[released]
+                    .set_lane(lane, for_rank(self.rank.lane(lane) - released as f64));
             }
         }
-    }
+        // Those formulae need every reported adjuster to have been swept. Other lanes have a reader.
+        let reported = self.pivots[self.first_reported..].iter();
+        let all_taken = reported.fold(V::splat(1.0), |all, &pivot| all * self.taken[pivot]);
+        let deficient = (0..lanes).filter(|&lane| all_taken.lane(lane) == 0.0);
+        let mut readers: Vec<_> = deficient.map(|lane| (lane, self.reader(lane))).collect();
 
-    /// A sweep on a pivot `d` subtracts `u u^H` from the whole matrix, and then 2 from the pivot,
-    /// where `u` is the pivot's column with `d - 1` in place of `d`, over `sqrt(d)`.
-    /// This finds `u` as if the block's earlier updates had been applied.
-    #[inline(always)]
-    fn prepare_update(&mut self, isa: impl Isa, pivot: usize, step: usize, count: usize) {
-        let (zero, one) = (ComplexLanes::default(), Lanes::splat(1.0));
-        for row in 0..self.matrix.size {
-            let mut pending = zero;
-            for (&a, &b) in
-                self.updates[row * count..][..step].iter().zip(&self.updates[pivot * count..])
-            {
-                pending = isa.mul_conj_add(a, b, pending);
+        for (place, &(i, j)) in pairs.iter().enumerate() {
+            let (a, b, c) = (self.matrix[(i, i)].re, self.matrix[(j, j)].re, self.matrix.get(i, j));
+            let (divisor, released) = match (self.is_adjuster[i], self.is_adjuster[j]) {
+                (false, false) => (V::splat(1.0), 0),
+                (true, false) => (-a, 1),
+                (false, true) => (-b, 1),
+                (true, true) if i == j => (-a * a, 1),
+                (true, true) => (a * b - c.re * c.re - c.im * c.im, 2),
+            };
+            let spectrum = c.scale(self.roots[i] * self.roots[j] * debiasing[released] / divisor);
+            if readers.is_empty() {
+                put(place, spectrum);
+                continue;
             }
-            let entry = self.matrix.get(row, pivot);
-            self.updates[row * count + step] =
-                ComplexLanes { re: entry.re - pending.re, im: entry.im - pending.im };
+            let mut mended = spectrum;
+            for (lane, reader) in &mut readers {
+                let pair = reader.pair(i, j);
+                mended.set_lane(*lane, pair.cross * for_rank(pair.rank));
+            }
+            put(place, mended);
         }
-        let unexplained = self.updates[pivot * count + step].re;
-        let taken = unexplained.map(|d| if d > RANK_TOLERANCE { 1.0 } else { 0.0 });
-        let factor =
-            taken / unexplained.map(|d| if d > RANK_TOLERANCE { d } else { 1.0 }).map(f64::sqrt);
-        self.updates[pivot * count + step] = ComplexLanes { re: unexplained - one, ..zero };
-        for row in 0..self.matrix.size {
-            self.updates[row * count + step] = self.updates[row * count + step].scale(factor);
-        }
-        self.taken[pivot] = taken;
-        self.rank = self.rank + taken;
     }
 }

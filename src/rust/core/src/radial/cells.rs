@@ -7,9 +7,8 @@
 use std::f64::consts::TAU;
 
 use crate::lattice::{multiplicity, norm, Inversion, Lattice, EDGE_SLACK};
-use crate::simd::ComplexLanes;
+use crate::simd::{ComplexLanes, Singles, Vector};
 use crate::special::harmonics;
-use crate::spectrum::Batch;
 
 /// Harmonics beyond 0 for a sector. They blur its edges by about three degrees.
 pub const SECTOR_HARMONICS: usize = 60;
@@ -137,7 +136,7 @@ impl Cells<'_> {
     pub(crate) fn tally(&self) -> Tally {
         let mut sums = Sums::new(self, 0);
         for index in self.lattice.indices() {
-            sums.add_wavenumber(self, index, &[], 0);
+            sums.add(self, index, &[], 0);
         }
         sums.tally
     }
@@ -166,19 +165,13 @@ impl Sums {
         }
     }
 
+    /// Adds one lane of the `spectra`, which is at the wavenumber with this index.
     #[inline(always)]
-    pub fn add(&mut self, cells: &Cells, batch: &Batch, spectra: &[ComplexLanes]) {
-        for lane in 0..batch.count {
-            self.add_wavenumber(cells, batch.index(lane), spectra, lane);
-        }
-    }
-
-    #[inline(always)]
-    fn add_wavenumber(
+    pub fn add(
         &mut self,
         cells: &Cells,
         index: [i64; 3],
-        spectra: &[ComplexLanes],
+        spectra: &[ComplexLanes<Singles>],
         lane: usize,
     ) {
         let k = cells.lattice.wavenumber(index);
@@ -191,10 +184,14 @@ impl Sums {
                     self.values[cell * self.columns..][..self.columns].iter_mut().zip(spectra);
                 match part {
                     Part::Imaginary => {
-                        sums.for_each(|(sum, spectrum)| *sum += weight * spectrum.im.0[lane])
+                        for (sum, spectrum) in sums {
+                            *sum += weight * spectrum.im.lane(lane);
+                        }
                     }
                     Part::Real => {
-                        sums.for_each(|(sum, spectrum)| *sum += weight * spectrum.re.0[lane]);
+                        for (sum, spectrum) in sums {
+                            *sum += weight * spectrum.re.lane(lane);
+                        }
                         self.tally.counts[cell] += weight;
                         self.tally.lengths[cell] += weight * norm(k);
                     }

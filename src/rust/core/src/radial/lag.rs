@@ -7,7 +7,7 @@ use crate::taper::Tapers;
 use crate::window::Window;
 
 /// Dividing by less than this would add more noise than it removes bias.
-pub(crate) const FLOOR: f64 = 0.25;
+pub const FLOOR: f64 = 0.25;
 const STEPS: usize = 256;
 
 /// The running minimum of the lag window's mean over directions, held at [`FLOOR`].

@@ -1,10 +1,12 @@
 //! From a spectrum on the lattice to a function of distance.
 //!
 //! The step is linear, and is split in two. Spectra are added into a few [`Cells`], and a matrix
-//! of weights, shared by all pairs, takes the cells to the distances.
+//! of weights, shared by all pairs, takes the cells to the distances. Spectra that come from counted
+//! pairs have no lattice, and use the transform in `rings`.
 
 mod cells;
 mod lag;
+mod rings;
 mod shapes;
 mod weights;
 
@@ -12,8 +14,9 @@ use std::f64::consts::{PI, TAU};
 
 pub use cells::{Cells, Sector};
 pub(crate) use cells::{Sums, Tally, SECTOR_HARMONICS};
-pub use lag::LagProfile;
-pub(crate) use lag::{directions, FLOOR as LAG_FLOOR};
+pub(crate) use lag::directions;
+pub use lag::{LagProfile, FLOOR as LAG_FLOOR};
+pub(crate) use rings::{ring_volume, Nodes};
 pub(crate) use shapes::{ball_transform, ball_volume, sphere_mean};
 pub(crate) use weights::{harmonic_weights, Weights};
 

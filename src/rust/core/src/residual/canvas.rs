@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::analysis::{Analysis, Process};
-use crate::blocks;
+use crate::blocks::weighted_blocks;
 use crate::context::{Context, Result};
 use crate::fft::{fast_length, Grid};
 use crate::{Complex, Point};
@@ -81,7 +81,12 @@ impl Canvas {
         let ratio = |node: usize| tapers.lag_window(lag(&grid, node)) / overlap[node].re.max(0.1);
         let lag_ratio = (0..grid.size()).into_par_iter().map(ratio).collect();
 
-        let blocks = blocks::divide(&grid, &coverage, window.sides, block_count);
+        // The weights are rounded, so that the last digits of a window cannot move a border.
+        let weighted = |node: usize| {
+            let weight = (1024.0 * coverage[node] * window.fill()).round();
+            (window.to_user(grid.location(node)), weight as f32)
+        };
+        let blocks = weighted_blocks((0..grid.size()).map(weighted), block_count);
         Ok(Self { grid, probe, reweighting, lag_ratio, blocks, block_count })
     }
 

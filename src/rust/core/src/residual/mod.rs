@@ -56,7 +56,7 @@ pub fn terms(
     let together = (((context.memory - fixed) / 2.0 / per_pair) as usize)
         .clamp(1, analysis.question.pairs.len());
 
-    let moments = analysis.moments(&analysis.coverages(context)?);
+    let moments = analysis.first_order(context)?.moments;
     let canvas = Canvas::new(analysis, block_count, context)?;
     let (lag, tally) = (LagProfile::new(&analysis.window, &analysis.tapers), cells.tally());
     let correction = (analysis.correction == Correction::Taper).then_some(&lag);
@@ -125,10 +125,9 @@ impl Residuals {
     ) -> Result<Vec<Self>> {
         let (analysis, moments) = (stream.analysis, stream.moments);
         let (pairs, tapers) = (&analysis.question.pairs[pairs], analysis.tapers.count() as f64);
-        let values = maps::collect(stream, context, |batch, lane, values| {
-            let mut reader = batch.swept.reader(lane);
+        let values = maps::collect(stream, context, &|mode, values| {
             for &(i, j) in pairs {
-                let pair = reader.pair(i, j);
+                let pair = mode.reader.pair(i, j);
                 values.extend(
                     pair.probed
                         .map(|probed| probed * tapers * analysis.debiasing(pair.rank).sqrt()),

@@ -3,7 +3,7 @@
 use pulp::cast;
 use pulp::x86::V3;
 
-use super::{ComplexLanes, Isa, Lanes, Packed};
+use super::{ComplexLanes, Isa, Lanes, Singles};
 
 impl Isa for V3 {
     #[inline(always)]
@@ -17,32 +17,24 @@ impl Isa for V3 {
     }
 
     #[inline(always)]
-    fn packed_mul_add(self, a: Packed, b: Packed, c: Packed) -> Packed {
-        Packed(cast(self.mul_add_f32x8(cast(a.0), cast(b.0), cast(c.0))))
+    fn single_mul_add(self, a: Singles, b: Singles, c: Singles) -> Singles {
+        Singles(cast(self.mul_add_f32x8(cast(a.0), cast(b.0), cast(c.0))))
     }
 
     #[inline(always)]
-    fn unpack(self, packed: Packed) -> ComplexLanes {
-        let order = cast([0_i32, 2, 4, 6, 1, 3, 5, 7]);
-        let [re, im] = cast(self.avx2._mm256_permutevar8x32_ps(cast(packed.0), order));
+    fn single_neg_mul_add(self, a: Singles, b: Singles, c: Singles) -> Singles {
+        Singles(cast(self.negate_mul_add_f32x8(cast(a.0), cast(b.0), cast(c.0))))
+    }
+
+    #[inline(always)]
+    fn deinterleave(self, [low, high]: [Singles; 2]) -> ComplexLanes<Singles> {
+        // Shuffles work within each half of a register, so the middle quarters are then exchanged.
+        const EXCHANGE: i32 = 0b11_01_10_00;
+        let even = self.avx._mm256_shuffle_ps::<0b10_00_10_00>(cast(low.0), cast(high.0));
+        let odd = self.avx._mm256_shuffle_ps::<0b11_01_11_01>(cast(low.0), cast(high.0));
         ComplexLanes {
-            re: Lanes(cast(self.avx._mm256_cvtps_pd(re))),
-            im: Lanes(cast(self.avx._mm256_cvtps_pd(im))),
+            re: Singles(cast(self.avx2._mm256_permute4x64_pd::<EXCHANGE>(cast(even)))),
+            im: Singles(cast(self.avx2._mm256_permute4x64_pd::<EXCHANGE>(cast(odd)))),
         }
-    }
-
-    #[inline(always)]
-    fn pack(self, wide: ComplexLanes) -> Packed {
-        let re = self.avx._mm256_cvtpd_ps(cast(wide.re.0));
-        let im = self.avx._mm256_cvtpd_ps(cast(wide.im.0));
-        Packed(cast([self.sse._mm_unpacklo_ps(re, im), self.sse._mm_unpackhi_ps(re, im)]))
-    }
-
-    #[inline(always)]
-    fn doubled_parts(self, packed: Packed) -> [Packed; 2] {
-        [
-            Packed(cast(self.avx._mm256_moveldup_ps(cast(packed.0)))),
-            Packed(cast(self.avx._mm256_movehdup_ps(cast(packed.0)))),
-        ]
     }
 }

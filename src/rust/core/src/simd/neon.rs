@@ -3,7 +3,7 @@
 use pulp::aarch64::Neon;
 use pulp::cast;
 
-use super::{ComplexLanes, Isa, Lanes, Packed};
+use super::{ComplexLanes, Isa, Lanes, Singles};
 
 /// Applies an instruction to the lower halves of three vectors, and to their upper halves.
 macro_rules! by_halves {
@@ -26,36 +26,21 @@ impl Isa for Neon {
     }
 
     #[inline(always)]
-    fn packed_mul_add(self, a: Packed, b: Packed, c: Packed) -> Packed {
-        Packed(by_halves!(self.vfmaq_f32(c, a, b)))
+    fn single_mul_add(self, a: Singles, b: Singles, c: Singles) -> Singles {
+        Singles(by_halves!(self.vfmaq_f32(c, a, b)))
     }
 
     #[inline(always)]
-    fn unpack(self, packed: Packed) -> ComplexLanes {
-        let ([low, high], neon) = (cast(packed.0), self.neon);
-        let widen = |part| {
-            Lanes(cast([neon.vcvt_f64_f32(neon.vget_low_f32(part)), neon.vcvt_high_f64_f32(part)]))
-        };
+    fn single_neg_mul_add(self, a: Singles, b: Singles, c: Singles) -> Singles {
+        Singles(by_halves!(self.vfmsq_f32(c, a, b)))
+    }
+
+    #[inline(always)]
+    fn deinterleave(self, [low, high]: [Singles; 2]) -> ComplexLanes<Singles> {
+        let ([a, b], [c, d]) = (cast(low.0), cast(high.0));
         ComplexLanes {
-            re: widen(neon.vuzp1q_f32(low, high)),
-            im: widen(neon.vuzp2q_f32(low, high)),
+            re: Singles(cast([self.neon.vuzp1q_f32(a, b), self.neon.vuzp1q_f32(c, d)])),
+            im: Singles(cast([self.neon.vuzp2q_f32(a, b), self.neon.vuzp2q_f32(c, d)])),
         }
-    }
-
-    #[inline(always)]
-    fn pack(self, wide: ComplexLanes) -> Packed {
-        let neon = self.neon;
-        let narrow = |[low, high]: [_; 2]| neon.vcvt_high_f32_f64(neon.vcvt_f32_f64(low), high);
-        let (re, im) = (narrow(cast(wide.re.0)), narrow(cast(wide.im.0)));
-        Packed(cast([neon.vzip1q_f32(re, im), neon.vzip2q_f32(re, im)]))
-    }
-
-    #[inline(always)]
-    fn doubled_parts(self, packed: Packed) -> [Packed; 2] {
-        let ([low, high], neon) = (cast(packed.0), self.neon);
-        [
-            Packed(cast([neon.vtrn1q_f32(low, low), neon.vtrn1q_f32(high, high)])),
-            Packed(cast([neon.vtrn2q_f32(low, low), neon.vtrn2q_f32(high, high)])),
-        ]
     }
 }

@@ -1,14 +1,14 @@
 //! Where the modes of a stored transform lie.
 //!
 //! A row keeps only the modes that the lattice needs. They are grouped by their remainder on
-//! division by the lattice's stride, so that the same shift from four neighbouring wavenumbers
+//! division by the lattice's stride, so that the same shift from eight neighbouring wavenumbers
 //! is one contiguous load. Values are single precision, as `re, im` pairs.
 
 use std::ops::Range;
 
 use crate::fourier::nufft::{Modes, Row};
 use crate::lattice::Lattice;
-use crate::simd::LANES;
+use crate::simd::{Singles, Vector};
 use crate::Complex;
 
 /// A row whose groups each hold the lattice indices `-half..=half`.
@@ -40,8 +40,8 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// The modes within `reach` of a lattice.
-    pub fn modes(lattice: &Lattice, reach: [i64; 3]) -> Modes {
+    /// The modes within `shift_limit` of a lattice.
+    pub fn modes(lattice: &Lattice, shift_limit: [i64; 3]) -> Modes {
         let used = crate::window::axes(lattice.dimension);
         Modes {
             period: [0, 1, 2].map(|axis| {
@@ -51,20 +51,22 @@ impl Layout {
                     0
                 }
             }),
-            extent: [0, 1, 2]
-                .map(|axis| lattice.extent()[axis] * lattice.stride[axis] as i64 + reach[axis]),
+            extent: [0, 1, 2].map(|axis| {
+                lattice.extent()[axis] * lattice.stride[axis] as i64 + shift_limit[axis]
+            }),
         }
     }
 
-    /// The layout for the modes within `reach` of the wavenumbers with these outer indices.
-    pub fn new(lattice: &Lattice, reach: [i64; 3], outer: Range<i64>) -> Self {
+    /// The layout for the modes within `shift_limit` of the wavenumbers with these outer indices.
+    pub fn new(lattice: &Lattice, shift_limit: [i64; 3], outer: Range<i64>) -> Self {
         let (modes, stride) =
-            (Self::modes(lattice, reach), lattice.stride.map(|stride| stride as i64));
-        let first_outer = outer.start * stride[0] - reach[0];
-        let nearest_index = |axis: usize, q: i64| (q.abs() - reach[axis]).max(0) / stride[axis];
-        let margin = reach[2] / stride[2] + LANES as i64;
+            (Self::modes(lattice, shift_limit), lattice.stride.map(|stride| stride as i64));
+        let first_outer = outer.start * stride[0] - shift_limit[0];
+        let nearest_index =
+            |axis: usize, q: i64| (q.abs() - shift_limit[axis]).max(0) / stride[axis];
+        let margin = shift_limit[2] / stride[2] + Singles::WIDTH as i64;
         let (mut sheets, mut start) = (Vec::new(), 0);
-        for q0 in first_outer..=(outer.end - 1) * stride[0] + reach[0] {
+        for q0 in first_outer..=(outer.end - 1) * stride[0] + shift_limit[0] {
             let mut sheet = Sheet { start, length: 0, spans: Vec::new() };
             for q1 in modes.along(1) {
                 let extent = lattice.row_extent(nearest_index(0, q0), nearest_index(1, q1));

@@ -1,4 +1,4 @@
-//! The multitaper spectral matrix, streamed over the wavenumbers four at a time.
+//! The multitaper spectral matrix, streamed over the wavenumbers eight at a time.
 //!
 //! Neither the tapered transforms nor the matrices are kept: a [`Visitor`] takes what it needs.
 
@@ -15,18 +15,17 @@ use worker::Worker;
 
 use crate::analysis::{Analysis, Moments};
 use crate::context::{merge_in_order, Context, Result};
-use crate::partial::{Hermitian, Swept};
+use crate::partial::Swept;
+use crate::simd::Vector;
 use crate::{dispatch, Complex};
 use layout::Layout;
 use transforms::Transforms;
 
-/// The estimates at up to four neighbouring wavenumbers.
+/// Some neighbouring wavenumbers, one for each lane.
 pub struct Batch<'a> {
     first: [i64; 3],
     /// The lanes in use.
     pub count: usize,
-    pub ordinary: &'a Hermitian,
-    pub swept: &'a Swept,
     source: &'a Source<'a>,
 }
 
@@ -47,7 +46,7 @@ impl Batch<'_> {
 /// Gathers results from one strip of wavenumbers.
 pub trait Visitor: Send {
     /// Implementations are `#[inline(always)]`, to be compiled for the instruction set.
-    fn visit(&mut self, batch: &Batch);
+    fn visit<V: Vector>(&mut self, batch: &Batch, swept: &Swept<V>);
 }
 
 /// One sweep over an analysis's lattice.
@@ -84,7 +83,7 @@ impl Stream<'_> {
     ) -> Result<()> {
         let (analysis, lattice) = (self.analysis, &self.analysis.lattice);
         let stencil = Stencil::new(&analysis.tapers, lattice.refinement);
-        let passes = passes::plan(analysis, stencil.reach(), self.reserved, context)?;
+        let passes = passes::plan(analysis, stencil.shift_limit(), self.reserved, context)?;
         let wavenumbers: i64 = (0..=lattice.extent()[0])
             .flat_map(|outer| lattice.rows(outer))
             .map(|row| 2 * row.1 + 1)
@@ -95,7 +94,7 @@ impl Stream<'_> {
                 + wavenumbers as f64 * work_per_wavenumber(analysis, &stencil),
         );
 
-        let modes = Layout::modes(lattice, stencil.reach());
+        let modes = Layout::modes(lattice, stencil.shift_limit());
         let longest = passes.iter().map(|pass| pass.layout.length()).max().unwrap_or(0);
         let mut transforms = Transforms::new(analysis, modes, longest);
         for pass in &passes {

@@ -32,13 +32,13 @@ pub fn check_size(analysis: &Analysis, context: &Context) -> Result<()> {
 /// The fewest passes that fit the budget, given `reserved` bytes that the caller needs.
 pub fn plan(
     analysis: &Analysis,
-    reach: [i64; 3],
+    shift_limit: [i64; 3],
     reserved: f64,
     context: &Context,
 ) -> Result<Vec<Pass>> {
     check_size(analysis, context)?;
     let lattice = &analysis.lattice;
-    let modes = Layout::modes(lattice, reach);
+    let modes = Layout::modes(lattice, shift_limit);
     let (nufft, per_outer_mode) = Nufft::<f64>::memory(modes, TOLERANCE);
     let tables = 32.0 * modes.count(0) as f64 * modes.count(1) as f64;
     let fixed = reserved + nufft + tables + working_memory(analysis);
@@ -48,11 +48,11 @@ pub fn plan(
     let height = (rows + STRIPS - 1) / STRIPS;
     let strips: Vec<Range<i64>> =
         (0..rows).step_by(height as usize).map(|row| row..rows.min(row + height)).collect();
-    let lengths: Vec<usize> = Layout::new(lattice, reach, 0..rows).sheet_lengths().collect();
+    let lengths: Vec<usize> = Layout::new(lattice, shift_limit, 0..rows).sheet_lengths().collect();
     let bytes = |outer: Range<i64>| {
         let stride = lattice.stride[0] as i64;
-        let sheets = &lengths
-            [(outer.start * stride) as usize..=((outer.end - 1) * stride + 2 * reach[0]) as usize];
+        let sheets = &lengths[(outer.start * stride) as usize
+            ..=((outer.end - 1) * stride + 2 * shift_limit[0]) as usize];
         let stored =
             4.0 * (analysis.processes.len() + 1) as f64 * sheets.iter().sum::<usize>() as f64;
         // Single precision has scratch space of its own, half as large.
@@ -78,7 +78,7 @@ pub fn plan(
         least = fixed + largest.0 + largest.1;
         if least <= context.memory {
             let pass = |group: &[Range<i64>]| Pass {
-                layout: Layout::new(lattice, reach, span(group)),
+                layout: Layout::new(lattice, shift_limit, span(group)),
                 strips: group.to_vec(),
             };
             return Ok(groups.into_iter().map(pass).collect());
@@ -92,6 +92,6 @@ fn working_memory(analysis: &Analysis) -> f64 {
     let sizes = analysis.processes.iter().map(|process| process.points.len());
     let points = 32 * (sizes.clone().sum::<usize>() + sizes.max().unwrap_or(0));
     let size = analysis.processes.len() + 2;
-    let matrices = size_of::<ComplexLanes>() * size * (size + 2 * analysis.tapers.count());
+    let matrices = size_of::<ComplexLanes>() * size * (2 * size + 2 * analysis.tapers.count());
     (points + rayon::current_num_threads() * matrices) as f64
 }

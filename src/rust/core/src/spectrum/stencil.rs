@@ -4,12 +4,15 @@ use std::array::from_fn;
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::slice::ChunksExact;
 
-use crate::simd::{Isa, Packed};
+use crate::simd::{ComplexLanes, Isa, Singles, Vector};
 use crate::taper::{Sine, Slepian, Tapers};
 use crate::Complex;
 
 /// Tapers mixed together, so that their sums fill the registers.
-const GROUP: usize = 8;
+const GROUP: usize = 4;
+
+/// A transform at eight neighbouring wavenumbers.
+pub type Values = ComplexLanes<Singles>;
 
 enum Recipe {
     /// Each taper has `2 * signs` shifts of its own: the first half added, the rest subtracted.
@@ -71,7 +74,7 @@ impl Stencil {
     }
 
     /// The largest shift on each axis.
-    pub fn reach(&self) -> [i64; 3] {
+    pub fn shift_limit(&self) -> [i64; 3] {
         [0, 1, 2].map(|axis| self.shifts.iter().map(|shift| shift[axis].abs()).max().unwrap_or(0))
     }
 
@@ -91,71 +94,83 @@ impl Stencil {
         &self,
         isa: impl Isa,
         transforms: ChunksExact<f32>,
-        (positions, advance): (&[usize], usize),
-        basis: &mut [Packed],
-        tapered: &mut [Packed],
+        positions: &[usize],
+        advance: usize,
+        basis: &mut [Values],
+        tapered: &mut [Values],
     ) {
-        let places = (positions, advance);
-        match &self.recipe {
-            Recipe::Signed { signs: 1 } => signed_sums::<1>(transforms, places, tapered),
-            Recipe::Signed { signs: 2 } => signed_sums::<2>(transforms, places, tapered),
-            Recipe::Signed { .. } => signed_sums::<4>(transforms, places, tapered),
-            Recipe::Mixed { groups } => {
-                let tapers = tapered.len() / transforms.len();
-                for (values, row) in transforms.zip(tapered.chunks_exact_mut(tapers)) {
-                    let values = &values[advance..];
-                    for (waves, pair) in basis.chunks_exact_mut(2).zip(positions.chunks_exact(2)) {
-                        let (below, above) =
-                            (Packed::load(values, pair[0]), Packed::load(values, pair[1]));
-                        (waves[0], waves[1]) = (below + above, (below - above).over_i());
-                    }
-                    for (group, tapered) in groups.iter().zip(row.chunks_mut(GROUP)) {
-                        match tapered.len() {
-                            1 | 2 => mix::<2>(isa, group, basis, tapered),
-                            3 | 4 => mix::<4>(isa, group, basis, tapered),
-                            _ => mix::<GROUP>(isa, group, basis, tapered),
-                        }
-                    }
-                }
+        let groups = match &self.recipe {
+            Recipe::Signed { signs: 1 } => {
+                return signed_sums::<1>(isa, transforms, positions, advance, tapered)
+            }
+            Recipe::Signed { signs: 2 } => {
+                return signed_sums::<2>(isa, transforms, positions, advance, tapered)
+            }
+            Recipe::Signed { .. } => {
+                return signed_sums::<4>(isa, transforms, positions, advance, tapered)
+            }
+            Recipe::Mixed { groups } => groups,
+        };
+        let tapers = tapered.len() / transforms.len();
+        for (values, row) in transforms.zip(tapered.chunks_exact_mut(tapers)) {
+            for (waves, pair) in basis.chunks_exact_mut(2).zip(positions.chunks_exact(2)) {
+                let below = isa.deinterleave(load(values, pair[0] + advance));
+                let above = isa.deinterleave(load(values, pair[1] + advance));
+                // The cosine is their sum, and the sine their difference over i.
+                waves[0] = Values { re: below.re + above.re, im: below.im + above.im };
+                waves[1] = Values { re: below.im - above.im, im: above.re - below.re };
+            }
+            for (group, tapered) in groups.iter().zip(row.chunks_mut(GROUP)) {
+                mix(isa, group, basis, tapered);
             }
         }
     }
 }
 
+/// Eight complex numbers as they are stored.
+#[inline(always)]
+fn load(values: &[f32], at: usize) -> [Singles; 2] {
+    let stored = &values[at..][..2 * Singles::WIDTH];
+    [Singles::load(stored, 0), Singles::load(stored, Singles::WIDTH)]
+}
+
 /// The processes are the inner loop, so that a taper's positions are read and checked once.
 #[inline(always)]
 fn signed_sums<const SIGNS: usize>(
+    isa: impl Isa,
     transforms: ChunksExact<f32>,
-    (positions, advance): (&[usize], usize),
-    tapered: &mut [Packed],
+    positions: &[usize],
+    advance: usize,
+    tapered: &mut [Values],
 ) {
     let tapers = positions.len() / (2 * SIGNS);
+    // The compiler would do plain sums a number at a time, because of the shuffle that follows.
+    let one = Singles::splat(1.0);
     for (taper, at) in positions.chunks_exact(2 * SIGNS).enumerate() {
         let at: [[usize; 2]; SIGNS] =
             from_fn(|term| [at[term] + advance, at[SIGNS + term] + advance]);
         let mut place = taper;
         for values in transforms.clone() {
-            let mut sum = Packed::load(values, at[0][0]) - Packed::load(values, at[0][1]);
-            for &[added, subtracted] in &at[1..] {
-                sum = sum + (Packed::load(values, added) - Packed::load(values, subtracted));
+            let mut sums = [Singles::default(); 2];
+            for [added, subtracted] in at {
+                let (added, subtracted) = (load(values, added), load(values, subtracted));
+                for half in 0..2 {
+                    let difference = added[half].minus_product(isa, one, subtracted[half]);
+                    sums[half] = sums[half].plus_product(isa, one, difference);
+                }
             }
-            tapered[place] = sum;
+            tapered[place] = isa.deinterleave(sums);
             place += tapers;
         }
     }
 }
 
 #[inline(always)]
-fn mix<const COUNT: usize>(
-    isa: impl Isa,
-    group: &[[f32; GROUP]],
-    basis: &[Packed],
-    tapered: &mut [Packed],
-) {
-    let mut sums = [Packed::default(); COUNT];
+fn mix(isa: impl Isa, group: &[[f32; GROUP]], basis: &[Values], tapered: &mut [Values]) {
+    let mut sums = [Values::default(); GROUP];
     for (coefficients, &wave) in group.iter().zip(basis) {
-        for m in 0..COUNT {
-            sums[m] = isa.packed_mul_add(Packed::splat(coefficients[m]), wave, sums[m]);
+        for m in 0..GROUP {
+            sums[m] = sums[m].plus_multiple(isa, Singles::splat(coefficients[m].into()), wave);
         }
     }
     tapered.iter_mut().zip(sums).for_each(|(result, sum)| *result = sum);

@@ -8,7 +8,7 @@ use super::layout::Layout;
 use crate::analysis::{Analysis, Moments};
 use crate::context::{Context, Result};
 use crate::fourier::indicator;
-use crate::fourier::nufft::{Modes, Nufft, Row, SINGLE_TOLERANCE};
+use crate::fourier::nufft::{Modes, Nufft, Row, Targets, SINGLE_TOLERANCE};
 use crate::lattice::Inversion;
 use crate::memory::prefer_huge_pages;
 use crate::Complex;
@@ -71,24 +71,23 @@ impl Transforms {
         let (window, rest) = self.values.split_at_mut(self.length);
         window.fill(0.0);
         let add = |sheet: &mut &mut [f32], row: Row| layout.store(row, sheet, 1.0, None);
-        let targets = (layout.first_outer, &mut layout.split(window)[..]);
+        let targets = Targets { first: layout.first_outer, each: &mut layout.split(window) };
         let (plan, scratch) = &mut self.double;
         indicator::transform(&analysis.window, plan, targets, scratch, context, add)?;
 
         for ((process, moments), values) in
             analysis.processes.iter().zip(moments).zip(rest.chunks_mut(self.length))
         {
-            let sources =
-                (&process.points[..], process.strengths.iter().map(|s| s - moments.field_mean));
+            let strengths = process.strengths.iter().map(|s| s - moments.field_mean);
             let centre = |sheet: &mut &mut [f32], row: Row| {
                 layout.store(row, sheet, -moments.intensity, Some(window))
             };
-            let targets = (layout.first_outer, &mut layout.split(values)[..]);
+            let targets = Targets { first: layout.first_outer, each: &mut layout.split(values) };
             match &mut self.single {
                 Some((plan, scratch)) if process.nyquist.is_none() => {
-                    plan.run(sources, targets, scratch, context, centre)?
+                    plan.run(&process.points, strengths, targets, scratch, context, centre)?
                 }
-                _ => plan.run(sources, targets, scratch, context, centre)?,
+                _ => plan.run(&process.points, strengths, targets, scratch, context, centre)?,
             }
             context.advance(Self::work(layout));
         }

@@ -1,58 +1,54 @@
 //! One thread's way from stored transforms to swept matrices.
 
-use std::array::from_fn;
 use std::ops::Range;
 
-use super::stencil::Stencil;
+use super::stencil::{Stencil, Values};
 use super::{work_per_wavenumber, Batch, Source, Visitor};
 use crate::analysis::Analysis;
 use crate::context::{Context, Result};
 use crate::lattice::EDGE_SLACK;
 use crate::memory::prefetch;
-use crate::partial::{Hermitian, Swept};
-use crate::simd::{ComplexLanes, Isa, Packed, LANES};
+use crate::partial::Swept;
+use crate::simd::{ComplexLanes, Isa, Lanes, Singles, Vector, LANES};
 
 /// How many numbers ahead the transforms are fetched. The processor cannot follow so many streams.
 const LOOKAHEAD: usize = 48;
 /// Processes that share one walk along the stencil. Their cache lines fit in the first level.
 const TOGETHER: usize = 10;
 
-/// Matrices are formed in single precision, which is twice as fast. Where a process has less than
-/// this share of its spectrum unexplained, that would lose too much, and they are formed again.
+/// Matrices are formed and swept in single precision, which is twice as fast. Where a process has less than
+/// this share of its spectrum unexplained, that would lose too much, and they are done again.
 const SINGLE_PRECISION_SHARE: f64 = 1e-3;
 
 pub struct Worker {
     /// A row of tapered transforms for each process.
-    tapered: Vec<Packed>,
-    widened: Vec<ComplexLanes>,
-    basis: Vec<Packed>,
+    tapered: Vec<Values>,
+    basis: Vec<Values>,
     /// Where each shift of the stencil lies, at the start of the current row.
     positions: Vec<usize>,
     /// One position from each run of memory that the stencil moves along.
     streams: Vec<usize>,
-    ordinary: Hermitian,
-    swept: Swept,
+    single: Swept<Singles>,
+    double: Swept<Lanes>,
 }
 
 impl Worker {
     pub fn new(analysis: &Analysis, stencil: &Stencil, probe: Option<&[f64]>) -> Self {
         let (processes, tapers) = (analysis.processes.len(), analysis.tapers.count());
-        let ordinary = Hermitian::new(processes + usize::from(probe.is_some()));
-        let mut tapered = vec![Packed::default(); ordinary.size * tapers];
-        for (entry, weight) in
-            tapered[processes * tapers..].iter_mut().zip(probe.unwrap_or_default())
-        {
-            let value = weight / stencil.scale;
-            *entry = Packed(from_fn(|at| [value.re, value.im][at % 2] as f32));
+        let size = processes + usize::from(probe.is_some());
+        let single = Swept::new(&analysis.question, size);
+        let mut tapered = vec![Values::default(); single.ordinary.size * tapers];
+        let last_row = &mut tapered[processes * tapers..];
+        for (entry, weight) in last_row.iter_mut().zip(probe.unwrap_or_default()) {
+            *entry = Values::splat(weight / stencil.scale);
         }
         Self {
-            widened: vec![ComplexLanes::default(); tapered.len()],
             tapered,
-            basis: vec![Packed::default(); stencil.shifts.len()],
+            basis: vec![Values::default(); stencil.shifts.len()],
             positions: Vec::new(),
             streams: Vec::new(),
-            swept: Swept::new(&analysis.question, ordinary.size),
-            ordinary,
+            single,
+            double: Swept::new(&analysis.question, size),
         }
     }
 
@@ -65,31 +61,19 @@ impl Worker {
         visitor: &mut impl Visitor,
         context: &Context,
     ) -> Result<()> {
-        let Source { analysis, stencil, layout, .. } = source;
+        let Source { analysis, stencil, .. } = source;
         for outer in strip {
             for (middle, extent) in analysis.lattice.rows(outer) {
-                self.positions.clear();
-                self.positions.extend(
-                    stencil
-                        .shifts
-                        .iter()
-                        .map(|&shift| layout.position([outer, middle, -extent], shift)),
-                );
-                self.streams.clone_from(&self.positions);
-                self.streams.sort_unstable();
-                self.streams.dedup_by(|next, kept| *next < *kept + LOOKAHEAD / 2);
-                for inner in (-extent..=extent).step_by(LANES) {
+                self.start_row(source, [outer, middle, -extent]);
+                for inner in (-extent..=extent).step_by(Singles::WIDTH) {
                     context.proceed()?;
-                    let first = [outer, middle, inner];
-                    let count = LANES.min((extent - inner) as usize + 1);
-                    self.estimate(isa, source, first, count, 2 * (inner + extent) as usize);
-                    visitor.visit(&Batch {
-                        first,
-                        count,
-                        ordinary: &self.ordinary,
-                        swept: &self.swept,
+                    let batch = Batch {
+                        first: [outer, middle, inner],
+                        count: Singles::WIDTH.min((extent - inner) as usize + 1),
                         source,
-                    });
+                    };
+                    self.taper(isa, &batch, 2 * (inner + extent) as usize);
+                    self.sweep(isa, &batch, visitor);
                 }
                 context.advance((2 * extent + 1) as f64 * work_per_wavenumber(analysis, stencil));
             }
@@ -97,49 +81,63 @@ impl Worker {
         Ok(())
     }
 
-    /// Estimates `count` matrices from `first` on, which lies `advance` numbers along the row.
+    fn start_row(&mut self, source: &Source, first: [i64; 3]) {
+        let position = |&shift: &[i64; 3]| source.layout.position(first, shift);
+        self.positions.clear();
+        self.positions.extend(source.stencil.shifts.iter().map(position));
+        self.streams.clone_from(&self.positions);
+        self.streams.sort_unstable();
+        self.streams.dedup_by(|next, kept| *next < *kept + LOOKAHEAD / 2);
+    }
+
+    /// Finds the tapered transforms of a batch, which lies `advance` numbers along its row.
     #[inline(always)]
-    fn estimate(
-        &mut self,
-        isa: impl Isa,
-        source: &Source,
-        first: [i64; 3],
-        count: usize,
-        advance: usize,
-    ) {
-        let Source { analysis, stencil, transforms, .. } = source;
+    fn taper(&mut self, isa: impl Isa, batch: &Batch, advance: usize) {
+        let Source { analysis, stencil, transforms, .. } = batch.source;
         let tapers = analysis.tapers.count();
         let rows = &mut self.tapered[..analysis.processes.len() * tapers];
         for (group, rows) in transforms.groups(TOGETHER).zip(rows.chunks_mut(TOGETHER * tapers)) {
-            // A cache line lasts for two batches.
-            for values in group.clone().filter(|_| advance % (4 * LANES) == 0) {
+            for values in group.clone() {
                 for stream in &self.streams {
                     prefetch(values, stream + advance + LOOKAHEAD);
                 }
             }
-            stencil.apply(isa, group, (&self.positions, advance), &mut self.basis, rows);
+            stencil.apply(isa, group, &self.positions, advance, &mut self.basis, rows);
         }
         for (process, row) in analysis.processes.iter().zip(rows.chunks_exact_mut(tapers)) {
-            if let Some(nyquist) = process.nyquist {
-                // A zero row has no rank, so the field leaves the adjusting set.
-                let resolved = Packed(from_fn(|at| {
-                    let index = [first[0], first[1], first[2] + at as i64 / 2];
-                    let k = analysis.lattice.wavenumber(index);
-                    let within = |axis: usize| k[axis].abs() <= nyquist[axis] * (1.0 + EDGE_SLACK);
-                    f32::from((0..3).all(within))
-                }));
-                row.iter_mut().for_each(|value| *value = *value * resolved);
+            let Some(nyquist) = process.nyquist else { continue };
+            // A zero row has no rank, so beyond its Nyquist limit a field leaves the adjusters.
+            let mut resolved = Singles::default();
+            for lane in 0..Singles::WIDTH {
+                let k = analysis.lattice.wavenumber(batch.index(lane));
+                let within = |axis: usize| k[axis].abs() <= nyquist[axis] * (1.0 + EDGE_SLACK);
+                resolved.set_lane(lane, (0..3).all(within).into());
+            }
+            for value in row {
+                *value = value.scale(resolved);
             }
         }
-        let factor = stencil.scale.norm_sqr() / tapers as f64;
-        self.ordinary.update::<false, _>(isa, factor, &self.tapered, tapers);
-        self.swept.sweep_in::<true>(isa, &self.ordinary);
-        if self.swept.nearly_singular(SINGLE_PRECISION_SHARE, count) {
-            for (wide, &narrow) in self.widened.iter_mut().zip(&self.tapered) {
-                *wide = isa.unpack(narrow);
-            }
-            self.ordinary.update::<false, _>(isa, factor, &self.widened, tapers);
-            self.swept.sweep(isa, &self.ordinary);
+    }
+
+    /// Forms the spectral matrices from the tapered transforms, sweeps them, and hands them on.
+    #[inline(always)]
+    fn sweep(&mut self, isa: impl Isa, batch: &Batch, visitor: &mut impl Visitor) {
+        let tapers = batch.source.analysis.tapers.count();
+        let factor = batch.source.stencil.scale.norm_sqr() / tapers as f64;
+        self.single.ordinary.clear();
+        self.single.ordinary.add_products(isa, factor, &self.tapered, tapers);
+        self.single.sweep(isa);
+        if !self.single.nearly_singular(SINGLE_PRECISION_SHARE, batch.count) {
+            return visitor.visit(batch, &self.single);
+        }
+
+        for first in (0..batch.count).step_by(LANES) {
+            let wide: Vec<ComplexLanes> = self.tapered.iter().map(|all| all.widen(first)).collect();
+            self.double.ordinary.clear();
+            self.double.ordinary.add_products(isa, factor, &wide, tapers);
+            self.double.sweep(isa);
+            let count = LANES.min(batch.count - first);
+            visitor.visit(&Batch { first: batch.index(first), count, ..*batch }, &self.double);
         }
     }
 }

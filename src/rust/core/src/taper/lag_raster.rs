@@ -15,9 +15,9 @@ pub struct LagRaster {
 }
 
 impl LagRaster {
-    /// The `half` that suits tapers whose waves have this reach.
-    pub(super) fn half_for(window: &Window, reach: [usize; 2]) -> [usize; 2] {
-        [0, 1].map(|axis| pixels_needed(window, axis, reach[axis]) / 2)
+    /// The `half` that suits tapers whose waves have this extent.
+    pub(super) fn half_for(window: &Window, extent: [usize; 2]) -> [usize; 2] {
+        [0, 1].map(|axis| pixels_needed(window, axis, extent[axis]) / 2)
     }
 
     /// For `count` functions, of which `on_grid(number, xs, ys)` gives the values.
@@ -85,8 +85,8 @@ impl LagRaster {
 }
 
 /// Enough pixels for the tapers' fastest wave, and for the window's mean chord along this axis.
-fn pixels_needed(window: &Window, axis: usize, reach: usize) -> usize {
+fn pixels_needed(window: &Window, axis: usize, extent: usize) -> usize {
     let shadow = |edge: &Edge| (edge.to[1 - axis] - edge.from[1 - axis]).abs();
     let mean_chord = 2.0 * window.fill() / window.edges.iter().map(shadow).sum::<f64>();
-    ((16.0 / mean_chord) as usize).max(16 * reach).clamp(128, 512).next_power_of_two()
+    ((16.0 / mean_chord) as usize).max(16 * extent).clamp(128, 512).next_power_of_two()
 }

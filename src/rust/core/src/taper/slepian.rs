@@ -36,7 +36,7 @@ impl Slepian {
         let frequencies = band(window, count)?;
         let size = 2 * frequencies.len();
         context.afford(32.0 * (size * size) as f64)?;
-        let indicator = IndicatorTable::new(window, reach(&frequencies).map(|q| 2 * q), context)?;
+        let indicator = IndicatorTable::new(window, extent(&frequencies).map(|q| 2 * q), context)?;
         let norm = |term: usize| {
             if frequencies[term / 2] == [0, 0] {
                 1.0 - (term % 2) as f64
@@ -60,7 +60,7 @@ impl Slepian {
         let tapers: Vec<Series> =
             coefficients.as_slice().chunks(size).map(|c| series(&frequencies, c)).collect();
         let on_grid = |m: usize, xs: &[f64], ys: &[f64]| tapers[m].on_grid(xs, ys);
-        let half = LagRaster::half_for(window, reach(&frequencies));
+        let half = LagRaster::half_for(window, extent(&frequencies));
         let lag_raster = LagRaster::new(window, half, tapers.len(), on_grid, context)?;
         Ok(Self::from_parts(frequencies, coefficients.as_slice(), integrals, lag_raster))
     }
@@ -75,7 +75,7 @@ impl Slepian {
         let size = 2 * frequencies.len();
         let coefficients = DMatrix::from_column_slice(size, integrals.len(), coefficients);
         let mean_products = &coefficients * coefficients.transpose() / integrals.len() as f64;
-        let mut coverage = Series::zero(reach(&frequencies).map(|q| 2 * q));
+        let mut coverage = Series::zero(extent(&frequencies).map(|q| 2 * q));
         for b in 0..size {
             for a in 0..size {
                 for (q, c) in product(&frequencies, a, b) {
@@ -112,7 +112,7 @@ fn band(window: &Window, count: usize) -> Result<Vec<[i64; 2]>> {
         .collect())
 }
 
-fn reach(frequencies: &[[i64; 2]]) -> [usize; 2] {
+fn extent(frequencies: &[[i64; 2]]) -> [usize; 2] {
     [0, 1]
         .map(|axis| frequencies.iter().map(|q| q[axis].unsigned_abs() as usize).max().unwrap_or(0))
 }
@@ -129,7 +129,7 @@ fn product(frequencies: &[[i64; 2]], a: usize, b: usize) -> [([i64; 2], Complex)
 }
 
 fn series(frequencies: &[[i64; 2]], coefficients: &[f64]) -> Series {
-    let mut series = Series::zero(reach(frequencies));
+    let mut series = Series::zero(extent(frequencies));
     for (term, coefficient) in coefficients.iter().enumerate() {
         let (q, c) = wave(frequencies, term);
         series.add(q, c * coefficient);

@@ -96,15 +96,15 @@ impl<'a> Meetings<'a> {
         let (first, second) = (residuals.of(i), residuals.of(j));
         let mut values = grid.zeros();
         for (tile, members) in residuals.tiles.iter().enumerate() {
-            let slopes = residuals.slopes(tile, i, j);
+            let release = residuals.slopes(tile, i, j).releaser();
             for at in members.iter().map(|&mode| mode as usize) {
                 let mode = &sheet.modes[at];
                 let Some(factors) = factors.get(mode.band as usize) else { break };
-                let [a, b] = slopes.residuals([first[at], second[at]]);
+                let [a, b] = release([first[at], second[at]]);
                 let (a, b) = (a * factors.0, b * factors.1);
-                // One transform draws both real fields.
-                values[grid.position(mode.index)] = a + Complex32::i() * b;
-                values[grid.position(mode.opposite())] = a.conj() + Complex32::i() * b.conj();
+                // One transform of a + i b draws both real fields.
+                values[grid.position(mode.index)] = Complex32::new(a.re - b.im, a.im + b.re);
+                values[grid.position(mode.opposite())] = Complex32::new(a.re + b.im, b.re - a.im);
             }
         }
         grid.inverse(&mut values);

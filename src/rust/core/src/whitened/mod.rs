@@ -10,8 +10,10 @@
 //! 4. Those sums become pairs of points, observed and predicted (`tallies`).
 //! 5. A pair that stands out is checked for resting on one chance meeting of patches (`meetings`).
 
+mod fitter;
 mod kernels;
 mod meetings;
+mod products;
 mod regress;
 mod sheet;
 mod sums;
@@ -78,7 +80,7 @@ fn answer(setting: &Setting, meetings: &Meetings, question: &Question) -> Result
         Ok(test)
     };
 
-    let unadjusted = Residuals::unadjusted(setting);
+    let unadjusted = Residuals::unadjusted(setting, question);
     let sums = sum(&unadjusted)?;
     let counts = Counts::new(setting, pairs, &sums);
     let ordinary = finish(&counts, &sums, &unadjusted)?;
@@ -101,7 +103,7 @@ fn affordable_workers(
     let pairs: usize = questions.iter().map(|question| question.pairs.len()).sum();
     let results = (pairs * request.radii.len()) as f64;
     let shared = nodes * (9.0 * processes + 60.0) + 200.0 * results;
-    let per_worker = 80.0 * nodes + 100.0 * processes * processes + 20.0 * results;
+    let per_worker = 80.0 * nodes + 400.0 * processes * processes + 20.0 * results;
     context.afford(shared + per_worker)?;
     Ok((((context.memory - shared) / per_worker) as usize).min(rayon::current_num_threads()))
 }

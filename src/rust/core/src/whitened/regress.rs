@@ -4,13 +4,15 @@ use std::borrow::Cow;
 
 use ndarray::Array3;
 
+use super::fitter::{Fitted, Fitter};
+use super::products::{narrow, widen};
 use super::sheet::Sheet;
-use super::{Complex32, Setting, Spectrum};
+use super::{Complex32, Setting};
+use crate::blocks::equal_blocks;
 use crate::context::{merge_in_order, Result};
 use crate::dispatch;
-use crate::pairs::equal_blocks;
-use crate::partial::{Hermitian, Question, Swept};
-use crate::simd::{ComplexLanes, Isa, Lanes, LANES};
+use crate::partial::Question;
+use crate::simd::LANES;
 use crate::{Complex, Point};
 
 /// A tile has this many independent modes for each process, and at least the second number. Larger
@@ -20,15 +22,13 @@ const FEWEST_MODES: f64 = 16.0;
 /// `c` in [`misfit_shares`]. A lower value finds links between types that only share a broad cause,
 /// and a higher one misses real links between them.
 const MISFIT_IN_TILES: f64 = 0.21;
-/// Modes whose sums are held in registers together.
-const TOGETHER: usize = 4;
 
 /// `u_i`: each reported process less its regression on all the adjusters but itself.
 pub struct Residuals<'a> {
     /// The modes of each tile, in the order of their bands.
     pub tiles: Cow<'a, [Vec<u32>]>,
     /// For each process, its place among the `spectra`, if it is reported.
-    places: Vec<usize>,
+    pub places: Vec<usize>,
     spectra: Vec<Cow<'a, [Complex32]>>,
     /// By tile and two places: the first one's slope on the second.
     slopes: Option<Array3<Complex32>>,
@@ -50,10 +50,11 @@ impl Slopes {
         (1.0 - (self.0[0] * self.0[1]).re).max(1e-6)
     }
 
-    /// From `u` to `e`, at one mode.
-    pub fn residuals(&self, u: [Complex32; 2]) -> [Complex32; 2] {
-        let slopes = self.0.map(|slope| Complex32::new(slope.re as f32, slope.im as f32));
-        [0, 1].map(|own| (u[own] + slopes[own] * u[1 - own]) / self.determinant() as f32)
+    /// What takes `u` to `e` at one mode.
+    pub fn releaser(&self) -> impl Fn([Complex32; 2]) -> [Complex32; 2] {
+        let [b, c] = self.0.map(narrow);
+        let scale = (1.0 / self.determinant()) as f32;
+        move |[first, second]| [(first + b * second) * scale, (second + c * first) * scale]
     }
 
     /// From the sums of `conj(u_i) u_j` and of each `|u|^2` to the same sums for `e`.
@@ -69,11 +70,12 @@ impl Slopes {
 }
 
 impl<'a> Residuals<'a> {
-    pub fn unadjusted(setting: &Setting<'a>) -> Self {
+    pub fn unadjusted(setting: &Setting<'a>, question: &Question) -> Self {
+        let reported = reported(question);
         Self {
             tiles: Cow::from(&setting.sheet.bands),
-            places: (0..setting.white.len()).collect(),
-            spectra: setting.white.iter().map(|white| Cow::from(&white.values)).collect(),
+            places: places(question, &reported),
+            spectra: reported.iter().map(|&at| Cow::from(&setting.white[at].values)).collect(),
             slopes: None,
             adjusters: vec![false; setting.white.len()],
             adjuster_count: 0,
@@ -87,27 +89,33 @@ impl<'a> Residuals<'a> {
         let independent = sheet.modes.len() as f64 / sheet.unevenness;
         let tiles = tiles(setting, ((independent / tile_size(question)) as usize).max(1));
 
-        let mut reported: Vec<usize> = question.pairs.iter().flat_map(|&(i, j)| [i, j]).collect();
-        reported.sort_unstable();
-        reported.dedup();
-        let length = sheet.modes.len().div_ceil(tiles.len()).next_multiple_of(TOGETHER);
+        let reported = reported(question);
+        let white: Vec<&[Complex32]> =
+            setting.white.iter().map(|white| &white.values[..]).collect();
         let batches: Vec<&[Vec<u32>]> = tiles.chunks(LANES).collect();
         let fit = |fitter: &mut Fitter, tiles: &&[Vec<u32>]| {
             context.proceed()?;
-            context.advance((tiles.len() * length) as f64);
-            Ok(dispatch!(context.simd, |isa| fitter.fit(isa, setting, tiles, &reported)))
+            context.advance(tiles.iter().map(Vec::len).sum::<usize>() as f64);
+            Ok(dispatch!(context.simd, |isa| fitter.fit(isa, &white, tiles, &reported)))
         };
         let mut spectra = vec![vec![Complex32::default(); sheet.modes.len()]; reported.len()];
         let mut slopes = Vec::with_capacity(tiles.len() * reported.len().pow(2));
-        let mut in_order = batches.iter();
-        let store =
-            |fitted: Fitted| fitted.store(in_order.next().unwrap(), &mut spectra, &mut slopes);
-        merge_in_order(&batches, || Fitter::new(question, length), fit, store)?;
+        let mut in_order = tiles.iter();
+        let store = |fits: Vec<Fitted>| {
+            for (fitted, tile) in fits.into_iter().zip(&mut in_order) {
+                for (spectrum, row) in spectra.iter_mut().zip(fitted.residuals.outer_iter()) {
+                    for (&mode, &value) in tile.iter().zip(row) {
+                        spectrum[mode as usize] = value;
+                    }
+                }
+                slopes.extend(fitted.slopes.iter());
+            }
+        };
+        merge_in_order(&batches, || Fitter::new(question), fit, store)?;
 
-        let place = |process| reported.partition_point(|&other| other < process);
         let shape = (tiles.len(), reported.len(), reported.len());
         Ok(Self {
-            places: (0..setting.white.len()).map(place).collect(),
+            places: places(question, &reported),
             spectra: spectra.into_iter().map(Cow::from).collect(),
             slopes: Some(Array3::from_shape_vec(shape, slopes).unwrap()),
             adjusters: question.adjusters.clone(),
@@ -115,6 +123,11 @@ impl<'a> Residuals<'a> {
             freedom: independent / tiles.len() as f64,
             tiles: tiles.into(),
         })
+    }
+
+    /// Of the reported processes.
+    pub fn spectra(&self) -> Vec<&[Complex32]> {
+        self.spectra.iter().map(|spectrum| &spectrum[..]).collect()
     }
 
     pub fn of(&self, process: usize) -> &[Complex32] {
@@ -126,7 +139,7 @@ impl<'a> Residuals<'a> {
         let Some(slopes) = &self.slopes else { return Slopes::default() };
         let (a, b) = (self.places[i], self.places[j]);
         let both = [slopes[[tile, a, b]], slopes[[tile, b, a]]];
-        Slopes(both.map(|slope| Complex::new(slope.re.into(), slope.im.into())))
+        Slopes(both.map(widen))
     }
 
     /// `1 - q / M`: the share of a pair's link that is left by regressing `M` modes on `q` others.
@@ -134,6 +147,19 @@ impl<'a> Residuals<'a> {
         let own = usize::from(self.adjusters[i]) + usize::from(self.adjusters[j]);
         (1.0 - (self.adjuster_count - own) as f64 / self.freedom).max(1e-3)
     }
+}
+
+/// The processes that are in any of the question's pairs, in increasing order.
+fn reported(question: &Question) -> Vec<usize> {
+    let mut processes: Vec<usize> = question.pairs.iter().flat_map(|&(i, j)| [i, j]).collect();
+    processes.sort_unstable();
+    processes.dedup();
+    processes
+}
+
+fn places(question: &Question, reported: &[usize]) -> Vec<usize> {
+    let place = |process| reported.partition_point(|&other| other < process);
+    (0..question.adjusters.len()).map(place).collect()
 }
 
 /// The independent modes that a tile should have. Counting a pair's own two processes makes its
@@ -169,92 +195,4 @@ fn tiles(setting: &Setting, count: usize) -> Vec<Vec<u32>> {
         tiles[tile_of[mode as usize] as usize].push(mode);
     }
     tiles
-}
-
-/// For each reported process: a row of its residuals, and a row of its slopes on each of them.
-struct Fitted {
-    residuals: Vec<ComplexLanes>,
-    slopes: Vec<ComplexLanes>,
-}
-
-impl Fitted {
-    fn store(&self, tiles: &[Vec<u32>], spectra: &mut [Spectrum], slopes: &mut Vec<Complex32>) {
-        let in_lane = |value: &ComplexLanes, lane: usize| {
-            Complex32::new(value.re.0[lane] as f32, value.im.0[lane] as f32)
-        };
-        let rows = self.residuals.chunks_exact(self.residuals.len() / spectra.len());
-        for (spectrum, row) in spectra.iter_mut().zip(rows) {
-            for (lane, tile) in tiles.iter().enumerate() {
-                for (&mode, value) in tile.iter().zip(row) {
-                    spectrum[mode as usize] = in_lane(value, lane);
-                }
-            }
-        }
-        for lane in 0..tiles.len() {
-            slopes.extend(self.slopes.iter().map(|slope| in_lane(slope, lane)));
-        }
-    }
-}
-
-/// Fits a tile in each lane.
-struct Fitter {
-    /// A row of `length` modes for each process.
-    values: Vec<ComplexLanes>,
-    length: usize,
-    matrix: Hermitian,
-    swept: Swept,
-}
-
-impl Fitter {
-    fn new(question: &Question, length: usize) -> Self {
-        let matrix = Hermitian::new(question.adjusters.len());
-        let values = vec![ComplexLanes::default(); matrix.size * length];
-        Self { values, length, swept: Swept::new(question, matrix.size), matrix }
-    }
-
-    #[inline(always)]
-    fn fit(
-        &mut self,
-        isa: impl Isa,
-        setting: &Setting,
-        tiles: &[Vec<u32>],
-        reported: &[usize],
-    ) -> Fitted {
-        let (length, count) = (self.length, setting.white.len());
-        self.values.fill(ComplexLanes::default());
-        for (white, row) in setting.white.iter().zip(self.values.chunks_exact_mut(length)) {
-            for (lane, tile) in tiles.iter().enumerate() {
-                for (&mode, value) in tile.iter().zip(row.iter_mut()) {
-                    let Complex32 { re, im } = white.values[mode as usize];
-                    (value.re.0[lane], value.im.0[lane]) = (re.into(), im.into());
-                }
-            }
-        }
-        self.matrix.update::<false, _>(isa, 1.0, &self.values, length);
-        self.swept.sweep(isa, &self.matrix);
-
-        let swept = &self.swept;
-        let row_of = |&own: &usize| (0..count).map(move |other| swept.residual_weight(own, other));
-        let weights: Vec<ComplexLanes> = reported.iter().flat_map(row_of).collect();
-        let mut residuals = vec![ComplexLanes::default(); reported.len() * length];
-        for first in (0..length).step_by(TOGETHER) {
-            for (weights, residual) in
-                weights.chunks_exact(count).zip(residuals.chunks_exact_mut(length))
-            {
-                let mut sums = [ComplexLanes::default(); TOGETHER];
-                for (weight, row) in weights.iter().zip(self.values.chunks_exact(length)) {
-                    let (values, weight) = (&row[first..first + TOGETHER], weight.conj());
-                    for at in 0..TOGETHER {
-                        sums[at] = isa.mul_conj_add(values[at], weight, sums[at]);
-                    }
-                }
-                residual[first..first + TOGETHER].copy_from_slice(&sums);
-            }
-        }
-        let mut slopes = Vec::with_capacity(reported.len().pow(2));
-        for weights in weights.chunks_exact(count) {
-            slopes.extend(reported.iter().map(|&other| weights[other].scale(Lanes::splat(-1.0))));
-        }
-        Fitted { residuals, slopes }
-    }
 }

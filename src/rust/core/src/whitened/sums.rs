@@ -6,15 +6,15 @@
 use ndarray::linalg::general_mat_mul;
 use ndarray::{s, Array1, Array2, Axis};
 
+use super::products::Products;
 use super::regress::Residuals;
 use super::{Complex32, Setting};
 use crate::context::{merge_in_order, Result};
-use crate::Complex;
+use crate::dispatch;
+use crate::simd::Singles;
 
 /// One job takes tiles until it has this many modes.
 const MODES_PER_JOB: usize = 2000;
-/// The modes that are multiplied at once, which then fit in the cache.
-const MODES_PER_PRODUCT: usize = 256;
 
 /// Each is by distance and pair. `K` is the kernel, `e_i` and `e_j` are the pair's residuals, `a`
 /// is what a process was divided by to whiten it, and `w` is the pair's [`Setting::emphasis`].
@@ -41,12 +41,6 @@ struct Cell<'a> {
     modes: &'a [u32],
 }
 
-/// Some processes, each once, and each pair's place among them.
-struct Side {
-    processes: Vec<usize>,
-    places: Vec<usize>,
-}
-
 impl Sums {
     pub fn new(
         setting: &Setting,
@@ -54,9 +48,8 @@ impl Sums {
         pairs: &[(usize, usize)],
         misfits: &[f32],
     ) -> Result<Self> {
-        let sides = [Side::new(pairs, |pair| pair.0), Side::new(pairs, |pair| pair.1)];
-        let of_cells = |_: &mut (), cells: &Vec<Cell>| {
-            let terms = Terms::new(setting, residuals, pairs, &sides, cells)?;
+        let of_cells = |products: &mut Products<Singles>, cells: &Vec<Cell>| {
+            let terms = Terms::new(setting, residuals, pairs, products, cells)?;
             Ok(terms.under_kernels(setting, cells, misfits, setting.white[pairs[0].1].is_field))
         };
         let mut total = Self::zeros((setting.kernels.weights.nrows(), pairs.len()));
@@ -65,7 +58,8 @@ impl Sums {
                 sum.zip_mut_with(part, |sum, &part| *sum += f64::from(part));
             }
         };
-        merge_in_order(&jobs(setting, &residuals.tiles), || (), of_cells, merge)?;
+        let jobs = jobs(setting, &residuals.tiles);
+        merge_in_order(&jobs, || Products::new(residuals.spectra().len()), of_cells, merge)?;
         Ok(total)
     }
 }
@@ -80,26 +74,6 @@ impl<T: Clone + Default> Sums<T> {
     fn parts(&mut self) -> [&mut Array2<T>; 6] {
         let Self { statistic, broad, variance, covariance, unwhitened, response } = self;
         [statistic, broad, variance, covariance, unwhitened, response]
-    }
-}
-
-impl Side {
-    fn new(pairs: &[(usize, usize)], member: impl Fn(&(usize, usize)) -> usize) -> Self {
-        let mut processes: Vec<usize> = pairs.iter().map(&member).collect();
-        processes.sort_unstable();
-        processes.dedup();
-        let place = |pair| processes.partition_point(|&process| process < member(pair));
-        Self { places: pairs.iter().map(place).collect(), processes }
-    }
-
-    /// The residuals, by process and mode.
-    fn gather(&self, residuals: &Residuals, modes: &[u32]) -> Array2<Complex32> {
-        let mut values = Vec::with_capacity(self.processes.len() * modes.len());
-        for &process in &self.processes {
-            let spectrum = residuals.of(process);
-            values.extend(modes.iter().map(|&mode| spectrum[mode as usize]));
-        }
-        Array2::from_shape_vec((self.processes.len(), modes.len()), values).unwrap()
     }
 }
 
@@ -134,21 +108,22 @@ impl Terms {
         setting: &Setting,
         residuals: &Residuals,
         pairs: &[(usize, usize)],
-        sides: &[Side; 2],
+        products: &mut Products<Singles>,
         cells: &[Cell],
     ) -> Result<Self> {
         let zeros = || Array2::zeros((cells.len(), pairs.len()));
         let (mut cross, mut unwhitened) = ([zeros(), zeros()], [zeros(), zeros()]);
         let (mut variance, mut response) = (zeros(), zeros());
+        let spectra = residuals.spectra();
         for (row, cell) in cells.iter().enumerate() {
             setting.context.proceed()?;
-            let (products, powers) = products(residuals, sides, cell.modes);
+            dispatch!(setting.context.simd, |isa| products.sum(isa, &spectra, cell.modes));
+            let powers: Vec<f64> = (0..spectra.len()).map(|at| products.of(at, at).re).collect();
             let count = cell.modes.len() as f64;
             for (at, &(i, j)) in pairs.iter().enumerate() {
-                let (a, b) = (sides[0].places[at], sides[1].places[at]);
-                let product = Complex::new(products[[a, b]].re.into(), products[[a, b]].im.into());
+                let (a, b) = (residuals.places[i], residuals.places[j]);
                 let slopes = residuals.slopes(cell.tile, i, j);
-                let (product, power) = slopes.of_pair(product, [powers[0][a], powers[1][b]]);
+                let (product, power) = slopes.of_pair(products.of(a, b), [powers[a], powers[b]]);
 
                 let [first, second] = [&setting.white[i], &setting.white[j]];
                 let amplitude = first.amplitudes[cell.band] * second.amplitudes[cell.band];
@@ -202,25 +177,4 @@ fn real_product(kernel: &Array2<Complex32>, values: &[Array2<f32>; 2]) -> Array2
         general_mat_mul(-1.0, &kernel.map(|weight| weight.im), &values[1], 1.0, &mut sums);
     }
     sums
-}
-
-/// Over some modes: the sums of `conj(u_i) u_j` by the two sides' processes, and each one's power.
-fn products(
-    residuals: &Residuals,
-    sides: &[Side; 2],
-    modes: &[u32],
-) -> (Array2<Complex32>, [Vec<f64>; 2]) {
-    let mut sums = Array2::zeros((sides[0].processes.len(), sides[1].processes.len()));
-    let mut powers = [0, 1].map(|side| vec![0.0; sides[side].processes.len()]);
-    for modes in modes.chunks(MODES_PER_PRODUCT) {
-        let mut values = [0, 1].map(|side| sides[side].gather(residuals, modes));
-        for (powers, values) in powers.iter_mut().zip(&values) {
-            for (power, row) in powers.iter_mut().zip(values.outer_iter()) {
-                *power += f64::from(row.iter().map(Complex32::norm_sqr).sum::<f32>());
-            }
-        }
-        values[0].mapv_inplace(|value| value.conj());
-        general_mat_mul(1.0.into(), &values[0], &values[1].t(), 1.0.into(), &mut sums);
-    }
-    (sums, powers)
 }

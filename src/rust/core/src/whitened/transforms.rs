@@ -5,12 +5,13 @@ use std::f64::consts::PI;
 use rayon::prelude::*;
 use rustfft::num_complex::Complex as Stored;
 
+use super::products::narrow;
 use super::sheet::{Mode, Sheet};
 use super::{jobs_each, Complex32, Setting, Spectrum};
 use crate::analysis::{Analysis, Process};
 use crate::context::{Context, Result};
 use crate::fft::Grid;
-use crate::fourier::nufft::{Modes, Nufft, Precision, Row};
+use crate::fourier::nufft::{Modes, Nufft, Precision, Row, Targets};
 use crate::special::sinc;
 use crate::Complex;
 
@@ -54,19 +55,21 @@ pub fn whitened(
     workers: usize,
     context: &Context,
 ) -> Result<Vec<White>> {
-    // The transform needs a period of twice the box, so every other one of its modes is used.
-    let period = [0, 1, 2].map(|axis| 2 * usize::from(sheet.window.axes().contains(&axis)));
-    let extent = Sheet::extent(analysis).map(|extent| 2 * extent);
-    let modes = Modes { period, extent };
+    let period = [0, 1, 2].map(|axis| usize::from(sheet.window.axes().contains(&axis)));
+    let modes = Modes { period, extent: Sheet::extent(analysis) };
     let (double, single) =
         (Nufft::<f64>::new(modes, TOLERANCE), Nufft::<f32>::new(modes, TOLERANCE));
     let of_weight = weight_transform(sheet);
     let of_process = |scratch: &mut (Vec<Complex>, Vec<Complex32>), process: &Process| {
         let weights: Vec<f64> = process.points.iter().map(|point| sheet.weight_at(point)).collect();
-        let (weighted, is_field) = ((process, &weights[..]), process.nyquist.is_some());
+        let is_field = process.nyquist.is_some();
         let mut values = match is_field {
-            true => centred(weighted, sheet, &of_weight, (&double, &mut scratch.0), context)?,
-            false => centred(weighted, sheet, &of_weight, (&single, &mut scratch.1), context)?,
+            true => {
+                centred(process, &weights, sheet, &of_weight, &double, &mut scratch.0, context)?
+            }
+            false => {
+                centred(process, &weights, sheet, &of_weight, &single, &mut scratch.1, context)?
+            }
         };
         let least = if is_field { LEAST_POWER_OF_FIELD } else { LEAST_POWER_OF_POINTS };
         let amplitudes = whiten(&mut values, sheet, least);
@@ -103,11 +106,14 @@ fn weight_transform(sheet: &Sheet) -> Vec<Complex> {
     sheet.modes.iter().map(interpolated).collect()
 }
 
+/// `F`: the transform of the points times their `weights`, less its mean.
 fn centred<P: Precision>(
-    (process, weights): (&Process, &[f64]),
+    process: &Process,
+    weights: &[f64],
     sheet: &Sheet,
     of_weight: &[Complex],
-    (plan, scratch): (&Nufft<P>, &mut Vec<Stored<P>>),
+    plan: &Nufft<P>,
+    scratch: &mut Vec<Stored<P>>,
     context: &Context,
 ) -> Result<Spectrum> {
     let total: f64 =
@@ -121,21 +127,16 @@ fn centred<P: Precision>(
         weights.iter().zip(&process.strengths).map(|(weight, strength)| weight * (strength - mean));
     let mut sheets = vec![Spectrum::new(); plan.modes.extent[0] as usize + 1];
     let keep = |kept: &mut Spectrum, row: Row| {
-        if row.outer % 2 == 0 && row.middle % 2 == 0 {
-            let line = [row.outer / 2, row.middle / 2];
-            let first = sheet.modes.partition_point(|mode| mode.index[..2] < line[..]);
-            let in_line = sheet.modes[first..]
-                .iter()
-                .zip(&of_weight[first..])
-                .take_while(|(mode, _)| mode.index[..2] == line);
-            kept.extend(in_line.map(|(mode, weight)| {
-                let value = row.values[(2 * mode.index[2] + plan.modes.extent[2]) as usize]
-                    - total * weight;
-                Complex32::new(value.re as f32, value.im as f32)
-            }));
+        let line = [row.outer, row.middle];
+        let first = sheet.modes.partition_point(|mode| mode.index[..2] < line[..]);
+        let from_first = sheet.modes[first..].iter().zip(&of_weight[first..]);
+        for (mode, weight) in from_first.take_while(|(mode, _)| mode.index[..2] == line) {
+            let value = row.values[(mode.index[2] + plan.modes.extent[2]) as usize];
+            kept.push(narrow(value - total * weight));
         }
     };
-    plan.run((&process.points, strengths), (0, &mut sheets), scratch, context, keep)?;
+    let targets = Targets { first: 0, each: &mut sheets };
+    plan.run(&process.points, strengths, targets, scratch, context, keep)?;
     Ok(sheets.concat())
 }
 

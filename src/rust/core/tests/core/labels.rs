@@ -1,11 +1,11 @@
 //! Counts of labels against a look at every pair, and their test against shuffles.
 
-mod common;
-
 use partialk_core::labels::{estimate, Evidence, Labelled, Prediction};
 use partialk_core::partial::Question;
 use partialk_core::radial::{Request, Summary};
 use partialk_core::Point;
+
+use crate::common::{self, mean, mean_square};
 
 /// Uniform points whose types `label(point, uniform)` chooses, with every pair asked about.
 fn labelled(
@@ -36,10 +36,6 @@ fn at_two_spacings(labelled: &Labelled) -> (Prediction, Evidence) {
     let request = Request { radii, summary: Summary::Cumulative, sector: None };
     let (prediction, evidence) = estimate(labelled, &request, 36, &common::context()).unwrap();
     (prediction, evidence.unwrap())
-}
-
-fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
 }
 
 #[test]
@@ -82,12 +78,11 @@ fn shuffled_labels_give_standard_normal_deviations() {
         ordinary.extend(evidence.tests.ordinary.deviations());
         partial.extend(evidence.tests.partial.deviations());
     }
-    let squares = |values: &[f64]| values.iter().map(|z| z * z).collect::<Vec<_>>();
     // These are 840 deviations, so a mean is known to 0.035, and a variance to 0.05.
     assert!(mean(&ordinary).abs() < 0.12 && mean(&partial).abs() < 0.12);
-    assert!((0.8..1.1).contains(&mean(&squares(&ordinary))), "{}", mean(&squares(&ordinary)));
+    assert!((0.8..1.1).contains(&mean_square(&ordinary)), "{}", mean_square(&ordinary));
     // The fit takes a degree of freedom for each type from the pairs that are part of it.
-    assert!((0.55..1.1).contains(&mean(&squares(&partial))), "{}", mean(&squares(&partial)));
+    assert!((0.55..1.1).contains(&mean_square(&partial)), "{}", mean_square(&partial));
 }
 
 #[test]

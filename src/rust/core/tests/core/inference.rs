@@ -1,11 +1,11 @@
 //! The test's deviations and p-values against Poisson's deviance and simulation.
 
-mod common;
-
 use std::f64::consts::TAU;
 
 use ndarray::Array1;
 use partialk_core::inference::{critical_level, exceedance, Tally};
+
+use crate::common;
 
 fn poisson(observed: f64, predicted: f64) -> Tally {
     let (counting_dispersion, dispersion) = (1.0, 1.0);

@@ -1,6 +1,4 @@
-//! How the curves are computed must not change them. R's tests hold them to direct sums.
-
-mod common;
+//! Curves against a closed form. How they are computed must not change them.
 
 use partialk_core::analysis::{Analysis, Correction, Process};
 use partialk_core::context::{Context, Failure, Result};
@@ -11,6 +9,8 @@ use partialk_core::radial::{Request, Summary};
 use partialk_core::simd::Simd;
 use partialk_core::taper::{Sine, Tapers};
 use partialk_core::window::Window;
+
+use crate::common;
 
 fn curves(context: &Context, threads: usize) -> Result<Vec<f64>> {
     let window = Window::new(&[1.5, 1.0], Vec::new());
@@ -68,4 +68,26 @@ fn a_cancelled_computation_says_so() {
     let context = common::context();
     context.cancel();
     assert_eq!(curves(&context, 2), Err(Failure::Cancelled));
+}
+
+#[test]
+fn siblings_have_the_known_curve_until_their_parents_are_given() {
+    let radii = [0.0005, 0.01];
+    let mut found = Vec::new();
+    for seed in 0..8 {
+        let parents = common::points(2, 2000, 3 * seed);
+        let [first, second] =
+            [1, 2].map(|step| common::offspring(&parents, 0.004, 3 * seed + step));
+        let analysis = common::analysis(vec![first, second, parents], 80.0);
+        let curves = estimate(&analysis, &common::request(&radii), Some(0.04), &common::context());
+        found.push(curves.unwrap().values);
+    }
+    // Each point has one sibling, so C reaches the intensity. Two uniform steps across a square of
+    // side s differ by less than t s with the chance pi t^2 - 8 t^3 / 3 + t^4 / 2.
+    let t: f64 = 0.0005 / 0.004;
+    let near = std::f64::consts::PI * t * t - 8.0 * t.powi(3) / 3.0 + t.powi(4) / 2.0;
+    let mean = |at: usize| found.iter().map(|values| values[at]).sum::<f64>() / 8.0 / 2000.0;
+    assert!((mean(2) / near - 1.0).abs() < 0.15, "{} for {near}", mean(2));
+    assert!((mean(3) - 1.0).abs() < 0.04, "{}", mean(3));
+    assert!(mean(1).abs() < 0.1, "{}", mean(1));
 }

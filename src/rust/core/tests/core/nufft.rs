@@ -1,13 +1,13 @@
 //! The NUFFT against direct sums.
 
-mod common;
-
 use std::f64::consts::TAU;
 
 use partialk_core::context::Context;
-use partialk_core::fourier::nufft::{Modes, Nufft, Precision, Row, SINGLE_TOLERANCE};
+use partialk_core::fourier::nufft::{Modes, Nufft, Precision, Row, Targets, SINGLE_TOLERANCE};
 use partialk_core::simd::Simd;
 use partialk_core::{Complex, Point};
+
+use crate::common;
 
 fn fast<P: Precision>(
     modes: Modes,
@@ -18,11 +18,10 @@ fn fast<P: Precision>(
 ) -> Vec<Complex> {
     let mut sheets = vec![Vec::new(); modes.count(0)];
     let keep = |sheet: &mut Vec<Complex>, row: Row| sheet.extend_from_slice(row.values);
-    let (sources, targets) =
-        ((points, strengths.iter().copied()), (-modes.extent[0], &mut sheets[..]));
+    let targets = Targets { first: -modes.extent[0], each: &mut sheets };
     let context = Context::new(2e9, simd);
     Nufft::<P>::new(modes, tolerance)
-        .run(sources, targets, &mut Vec::new(), &context, keep)
+        .run(points, strengths.iter().copied(), targets, &mut Vec::new(), &context, keep)
         .unwrap();
     sheets.concat()
 }
@@ -43,11 +42,13 @@ fn relative_error(found: &[Complex], wanted: &[Complex]) -> f64 {
     (error / wanted.iter().map(Complex::norm_sqr).sum::<f64>()).sqrt()
 }
 
-const SHAPES: [(usize, Modes); 4] = [
+const SHAPES: [(usize, Modes); 6] = [
     (1, Modes { period: [0, 0, 2], extent: [0, 0, 301] }),
     (2, Modes { period: [2, 0, 2], extent: [63, 0, 38] }),
     (2, Modes { period: [6, 0, 4], extent: [5, 0, 127] }),
     (3, Modes { period: [2, 2, 4], extent: [25, 6, 13] }),
+    (2, Modes { period: [1, 0, 1], extent: [40, 0, 9] }),
+    (3, Modes { period: [1, 1, 1], extent: [3, 25, 6] }),
 ];
 
 #[test]

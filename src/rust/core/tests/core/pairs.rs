@@ -1,9 +1,10 @@
 //! Close pairs against a look at every pair.
 
-mod common;
-
-use partialk_core::pairs::{equal_blocks, nearest, Bins, Scan};
+use partialk_core::blocks::equal_blocks;
+use partialk_core::pairs::{nearest, Bins, Scan};
 use partialk_core::Point;
+
+use crate::common;
 
 fn distance(a: &Point, b: &Point) -> f64 {
     (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>().sqrt()
@@ -61,11 +62,4 @@ fn nearest_neighbours_are_those_of_a_full_sort() {
             .for_each(|all| all.sort_by(|a, b| a.partial_cmp(b).unwrap()));
         assert!(found == wanted, "{dimension}");
     }
-}
-
-#[test]
-fn blocks_have_equal_counts() {
-    let mut counts = [0; 37];
-    equal_blocks(&awkward_points(2), 37).iter().for_each(|&block| counts[block as usize] += 1);
-    assert!(counts.iter().all(|count| (35..=36).contains(count)), "{counts:?}");
 }

@@ -1,7 +1,5 @@
 //! Windows' transforms and Slepian tapers, against closed forms and sums over pixels.
 
-mod common;
-
 use std::f64::consts::PI;
 
 use partialk_core::context::Failure;
@@ -9,6 +7,8 @@ use partialk_core::fourier::indicator::IndicatorTable;
 use partialk_core::taper::{Sine, Slepian, Tapers};
 use partialk_core::window::Window;
 use partialk_core::Complex;
+
+use crate::common;
 
 #[test]
 fn a_frame_transforms_as_the_difference_of_two_rectangles() {

@@ -40,6 +40,6 @@ grid_results <- function(results) {
 }
 
 # At most `count` places, evenly spread, among `total`.
-spread_sample <- function(total, count) {
+even_sample <- function(total, count) {
   if (total <= count) seq_len(total) else round(seq(1, total, length.out = count))
 }

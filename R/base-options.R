@@ -31,6 +31,7 @@ read_options <- function(arguments, unused = NULL, labels = FALSE, shuffling = F
     rmax = check_optional(options$rmax, check_number, "rmax", open = TRUE),
     kmax = check_optional(options$kmax, check_number, "kmax", open = TRUE),
     # envelope() hands the data's default on to its simulations as a `kmax` with this attribute.
+    # Saved curves hold it in the same way, so it cannot become an argument.
     reach = check_optional(attr(options$kmax, "reach"), check_number, "kmax", open = TRUE),
     bw = check_optional(options$bw, check_number, "bw"),
     sector = check_optional(options$sector, check_sector),

@@ -54,7 +54,8 @@ settle_analysis.labels <- function(options, pattern, roles) {
   pattern <- without_unassigned(pattern)
   others <- merge_surplus_types(pattern$type, union(roles$reported, roles$given))
   pattern$type <- others$type
-  pattern <- keep_types(pattern, names(which(type_counts(pattern$type) > 0)))
+  present <- type_counts(pattern$type) > 0
+  pattern <- keep_types(pattern, names(which(present)))
   counts <- type_counts(pattern$type)
   if (length(counts) < 2) {
     fail(
@@ -148,14 +149,16 @@ label_job <- function(analysis) {
 # With `blocks`, the result has the partial and ordinary `tests`.
 covariances.labels <- function(analysis, fun, r, blocks) {
   settings <- curve_settings(analysis, fun)
-  count <- function(job) {
-    run_engine(rust_labels, job, engine_request(analysis, r, settings$bw), as.integer(blocks))
+  request <- engine_request(analysis, r, settings$bw)
+  count <- function(analysis) {
+    run_engine(rust_labels, label_job(analysis), request, as.integer(blocks))
   }
-  adjusted <- plain <- count(label_job(analysis))
+  adjusted <- plain <- count(analysis)
+  # Covariates act as strata, so the ordinary curves need a count of their own.
   if (length(analysis$covariates) > 0) {
     unadjusted <- analysis
     unadjusted[c("adjusters", "covariates", "competing")] <- list(NULL, NULL, FALSE)
-    plain <- count(label_job(unadjusted))
+    plain <- count(unadjusted)
   }
   per_pair <- standardise(independent_level(r, settings), plain$chance)
   enough <- ifelse(analysis$counts < 2, NA, 1)
@@ -172,7 +175,8 @@ covariances.labels <- function(analysis, fun, r, blocks) {
 # of types there are fewer.
 default_blocks.labels <- function(analysis, usual) {
   most <- min(256, 1e7 / length(analysis$counts)^2)
-  floor(max(fewest_blocks, min(sum(analysis$counts) / 100, most)))
+  wanted <- min(sum(analysis$counts) / 100, most)
+  floor(max(fewest_blocks, wanted))
 }
 
 test_pairs.labels <- function(analysis, partners, fun, blocks) {

@@ -14,7 +14,7 @@ check_baseline.space <- function(options, labels, shuffling) {
 
 settle_analysis.space <- function(options, pattern, roles) {
   # Shuffled labels keep the packing, so that test is valid.
-  remark_on_packing(pattern, labels_matter = !isTRUE(roles$shuffling))
+  remark_on_packing(pattern, labels_matter = !roles$purpose$shuffling)
   pattern$type <- roles$type
   spared <- if (!roles$adjusting) roles$reported
   pattern <- participating_points(pattern, union(roles$reported, roles$given), spared)
@@ -27,7 +27,9 @@ settle_analysis.space <- function(options, pattern, roles) {
   tapers$turn <- analysis$turn
   analysis$tapers <- tapers
   suggest_pooling(analysis)
-  with_lattice(analysis, roles[["dk"]])
+  analysis <- with_lattice(analysis, roles$purpose$dk_multiple)
+  analysis["reach"] <- list(if (!roles$purpose$map) analysis$reach)
+  analysis
 }
 
 # A copy of a type would explain away the original, so it is left out unless it is `spared`.

@@ -5,18 +5,21 @@
 new_analysis <- function(pattern, roles, options, fields = NULL, covariates = NULL, spacing = NULL,
                          others = NULL, competing = FALSE) {
   counts <- type_counts(pattern$type)
+  reported <- intersect(roles$reported, names(counts))
+  given_types <- which(names(counts) %in% roles$given)
   list(
     # The points that take part, and each one's place in the user's pattern.
     region = pattern$region, coords = pattern$coords, type = pattern$type, counts = counts,
     weights = relative_weights(pattern$weights, pattern$type), index = pattern$index,
-    # The question. The caller sets `pairs`, which has a column of two processes for each.
-    reported = intersect(roles$reported, names(counts)), given = roles$given, pooled = roles$pooled,
-    adjusters = c(which(names(counts) %in% roles$given), length(counts) + seq_along(fields)),
-    pairs = NULL, options = options,
+    # The question. `pairs` has a column of two processes for each pair.
+    reported = reported, given = roles$given, pooled = roles$pooled,
+    adjusters = c(given_types, length(counts) + seq_along(fields)),
+    pairs = list_pairs(match(reported, names(counts)), roles$purpose$pairs, options$sector),
+    options = options, purpose = roles$purpose,
     # For shuffled labels: the `whole` pattern, with the types that take no part.
-    whole = NULL,
-    # Against space: covariates as fields, any turn of the frame, the tapers and the lattice.
-    fields = fields, partners = NULL, turn = NULL, unturned = NULL, tapers = NULL,
+    whole = roles$whole,
+    # Against space: covariates as fields. The rest is filled in by `settle_analysis.space()`.
+    fields = fields, turn = NULL, unturned = NULL, tapers = NULL,
     stride = NULL, refinement = NULL, dk = NULL, kmax = NULL, reach = NULL,
     # For labels: what makes the strata, and how competition is fitted.
     strata = pattern$strata, covariates = covariates, spacing = spacing, others = others,
@@ -24,33 +27,42 @@ new_analysis <- function(pattern, roles, options, fields = NULL, covariates = NU
   )
 }
 
-# `spacing` is a `dk`, in multiples of 1 / side, for work that is not free to choose it.
-# For `shuffling` labels, the analysis keeps the `whole` pattern, with the types that take no part.
-pair_analysis <- function(X, i, j, given, options, spacing = NULL, shuffling = FALSE) {
+# What an analysis is for, as far as that changes how it is settled.
+# * `pairs` are those of the reported types that are wanted: "one" pair, "all" of them, those
+#   "between" different types, or "none".
+# * `null` is a test's null hypothesis.
+# * A `map` is a result on the lattice or on a grid, which has no close pairs.
+# * `dk_multiple` fixes `dk`, in multiples of 1 / side.
+new_purpose <- function(pairs, null = NULL, map = FALSE, dk_multiple = NULL) {
+  list(
+    pairs = pairs, null = null, map = map, dk_multiple = dk_multiple,
+    shuffling = identical(null, "labels"),
+    # Grids are drawn on the user's axes, so their window is never turned.
+    upright = map || identical(null, "cox")
+  )
+}
+
+pair_analysis <- function(X, i, j, given, options, purpose = new_purpose("one")) {
   pattern <- read_pattern(X, options)
   named <- unlist(Filter(is.character, list(i, j)))
-  if (any(named %in% setdiff(names(options$covariates), levels(pattern$type)))) {
+  covariates <- setdiff(names(options$covariates), levels(pattern$type))
+  if (any(named %in% covariates)) {
     fail(
       "{.arg i} and {.arg j} must be types here, as a covariate has no curve.",
       i = "To test one, make it {.arg j} of {.fn partialTest}, or one of a graph's {.arg types}."
     )
   }
   pair <- match_pair(i, j, type_counts(pattern$type))
-  roles <- choose_roles(pattern, unique(pair), given, options, adjusting = FALSE)
-  analysis <- settle_analysis(options, pattern, c(roles, dk = spacing, shuffling = shuffling))
-  analysis$whole <- if (shuffling) pattern
-  analysis$pairs <- matrix(match(pair, names(analysis$counts)), 2)
-  analysis
+  roles <- choose_roles(pattern, unique(pair), given, options, purpose)
+  settle_analysis(options, pattern, roles)
 }
 
-# For results on the lattice or on a grid, which use the user's axes and no close pairs.
-map_analysis <- function(X, i, j, given, options, spacing = NULL) {
-  analysis <- pair_analysis(X, i, j, given, c(options, upright = TRUE, map = TRUE), spacing)
-  analysis$reach <- NULL
-  analysis
+map_analysis <- function(X, i, j, given, options, dk_multiple = NULL) {
+  purpose <- new_purpose("one", map = TRUE, dk_multiple = dk_multiple)
+  pair_analysis(X, i, j, given, options, purpose)
 }
 
-all_pairs_analysis <- function(pattern, types, given, options) {
+all_pairs_analysis <- function(pattern, types, given, options, pairs = "all") {
   counts <- type_counts(pattern$type)
   reported <- if (is.null(types)) {
     names(counts)[counts >= max(options$mincount, 1)]
@@ -60,35 +72,42 @@ all_pairs_analysis <- function(pattern, types, given, options) {
   if (length(reported) == 0) {
     fail("No type is left to report.", i = "Name some in {.arg types}, or lower {.arg mincount}.")
   }
-  roles <- choose_roles(pattern, reported, given, options, adjusting = TRUE)
-  analysis <- settle_analysis(options, pattern, roles)
-  at <- match(analysis$reported, names(analysis$counts))
-  analysis$pairs <- every_pair(at, !is.null(options$sector))
-  analysis
+  roles <- choose_roles(pattern, reported, given, options, new_purpose(pairs))
+  settle_analysis(options, pattern, roles)
 }
 
-# A column for each pair. With a sector they are `ordered`, as (j, i) is (i, j) turned round.
-every_pair <- function(types, ordered) {
-  wanted <- which(ordered | lower.tri(diag(length(types)), diag = TRUE), arr.ind = TRUE)
-  rbind(types[wanted[, 2]], types[wanted[, 1]])
+# A column for each of the pairs `wanted` among these types. With a sector both orders are
+# listed, as (j, i) is (i, j) turned round.
+list_pairs <- function(types, wanted, sector) {
+  if (wanted == "one") {
+    return(matrix(types, 2))
+  }
+  same <- diag(length(types)) == 1
+  listed <- if (is.null(sector)) lower.tri(same) else !same
+  listed <- switch(wanted, all = listed | same, between = listed, none = listed & FALSE)
+  places <- which(listed, arr.ind = TRUE)
+  rbind(types[places[, 2]], types[places[, 1]])
 }
 
 # Which types are `reported`, which types and `covariates` are `given`, and each point's `type` once
 # the rare ones are `pooled`. `adjusting` says whether the reported types may be adjusted for, in
 # pairs that they are not part of.
-choose_roles <- function(pattern, reported, given, options, adjusting) {
-  region <- pattern$region
-  if (!is.null(options$sector) && region$dimension != 2) {
+choose_roles <- function(pattern, reported, given, options, purpose) {
+  if (!is.null(options$sector) && pattern$region$dimension != 2) {
     fail("{.arg sector} needs a planar pattern.", i = "Leave it out in one and three dimensions.")
   }
+  adjusting <- purpose$pairs %in% c("all", "between")
   covariates <- check_covariates(options$covariates, levels(pattern$type))
   chosen <- choose_adjusters(pattern, names(covariates), reported, given, options, adjusting)
-  covariates <- covariates[names(covariates) %in% chosen$given]
   check_limit(
     length(union(reported, chosen$given)), "types and covariates",
     "Pool the rarer types with {.arg mincount}, or name fewer in {.arg given}."
   )
-  c(chosen, list(reported = reported, covariates = covariates, adjusting = adjusting))
+  list(
+    type = chosen$type, pooled = chosen$pooled, given = chosen$given, reported = reported,
+    covariates = covariates[names(covariates) %in% chosen$given], adjusting = adjusting,
+    purpose = purpose, whole = if (purpose$shuffling) pattern
+  )
 }
 
 process_count <- function(analysis) length(analysis$counts) + length(analysis$fields)
@@ -106,8 +125,11 @@ choose_adjusters <- function(pattern, covariates, reported, given, options, adju
       )
     }
   }
-  given <- given %||% c(setdiff(names(counts)[counts > 0], if (!adjusting) reported), covariates)
-  pooled <- pool_rare(pattern$type, options$mincount, c(reported, setdiff(names(counts), given)))
+  present <- names(counts)[counts > 0]
+  usual <- if (adjusting) present else setdiff(present, reported)
+  given <- given %||% c(usual, covariates)
+  never_pooled <- c(reported, setdiff(names(counts), given))
+  pooled <- pool_rare(pattern$type, options$mincount, never_pooled)
   list(
     type = pooled$type, pooled = pooled$members,
     given = c(setdiff(given, pooled$members), pooled$name)

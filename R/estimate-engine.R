@@ -2,19 +2,20 @@
 
 # A numeric raster stops at its Nyquist wavenumber, as in the paper, unless fields are `refined`.
 engine_job <- function(analysis,
-                       refined = analysis$options$interpolate || !is.null(analysis$reach)) {
+                       refined = analysis$options$interpolate || !is.null(analysis$reach),
+                       lattice = analysis, fields = analysis$fields) {
   # A turned grid resolves less along the new axes.
-  kmax <- analysis$kmax * if (is.null(analysis$turn)) 1 else sqrt(2)
+  kmax <- lattice$kmax * if (is.null(analysis$turn)) 1 else sqrt(2)
   prepare <- function(field) {
     if (refined || field$stepped) refine_field(field, user_region(analysis), kmax) else field
   }
-  fields <- lapply(analysis$fields, prepare)
+  fields <- lapply(fields, prepare)
   list(
     region = analysis$region, tapers = unclass(analysis$tapers),
     points = analysis[c("coords", "type", "counts", "weights")],
     fields = lapply(fields, field_points, analysis$turn),
     adjusters = as.integer(analysis$adjusters), pairs = analysis$pairs,
-    kmax = analysis$kmax, stride = analysis$stride, refinement = analysis$refinement,
+    kmax = lattice$kmax, stride = lattice$stride, refinement = lattice$refinement,
     direct = analysis$options$inversion == "direct",
     corrected = analysis$options$correction == "taper", debias = analysis$options$debias
   )
@@ -59,7 +60,8 @@ raise_failure <- function(failure, size) {
       "Use fewer distances, fewer types (see {.arg mincount}) or strata, or a lower {.arg kmax}."
     ),
     pairs = fail(
-      "This would count about {format_number(size, 2)} pairs of points, and the limit is 2e+11.",
+      "This would count about {format_number(size, 2)} pairs of points, and the limit is
+       {format_number(rust_constants()$most_pairs)}.",
       i = "Use shorter distances {.arg r}. If many points lie at almost one place, thin them.",
       class = "partialK_size_error"
     ),
@@ -70,7 +72,7 @@ raise_failure <- function(failure, size) {
     ),
     basis = fail(
       "The tapers cannot resolve this window: they would need {format_number(size)} terms, and the
-       limit is 4,000.",
+       limit is {format_count(rust_constants()$most_terms)}.",
       i = "That number grows with the tapers, and as the window fills less of its bounding box.",
       i = "Analyse distant parts with {.fn partialStudy}, or use fewer types (see {.arg mincount}).
            For a map or spectrum, rotate a slanted window.",

@@ -13,17 +13,19 @@ lowest_multiple <- 0.4
 # Close pairs reach at least this many times 1 / kmax, which lets the two parts meet smoothly.
 reach_wavelengths <- 3
 
-with_lattice <- function(analysis, spacing) {
+# `dk_multiple` is a `dk`, in multiples of 1 / side, for work that is not free to choose it.
+with_lattice <- function(analysis, dk_multiple) {
   sides <- analysis$region$sides
   dk <- check_optional(
     analysis$options$dk, check_number, "dk",
     open = TRUE, lengths = c(1, length(sides))
   )
-  if (!is.null(spacing) && !is.null(dk) && any(abs(dk * sides / spacing - 1) > 1e-9)) {
-    mention("Ignored {.arg dk}: this needs a spacing of {format_number(spacing / sides)}.")
+  asked <- if (!is.null(dk)) dk * sides
+  if (any(abs(asked / dk_multiple - 1) > 1e-9)) {
+    mention("Ignored {.arg dk}: this needs a spacing of {format_number(dk_multiple / sides)}.")
   }
-  wanted <- rep_len(spacing %||% (if (!is.null(dk)) dk * sides else default_spacing(analysis)),
-                    length(sides))
+  wanted <- dk_multiple %||% asked %||% default_dk_multiple(analysis)
+  wanted <- rep_len(wanted, length(sides))
   if (any(wanted < 1 / 64 | wanted > 1e4)) {
     fail(
       "{.arg dk} is far from one over the window's sides, which is {format_number(1 / sides)}.",
@@ -38,13 +40,13 @@ with_lattice <- function(analysis, spacing) {
     mention("Rounded {.arg dk} to {format_number(analysis$dk, 4)}, to fit the window's sides.")
   }
   analysis <- with_kmax(analysis, analysis$options$kmax %||% default_kmax(analysis))
-  analysis$reach <- pair_reach(analysis)
+  analysis["reach"] <- list(pair_reach(analysis))
   analysis
 }
 
 # In multiples of 1 / side. Many tapers smooth the spectrum, so that fewer wavenumbers will do.
 # Sums over single wavenumbers, unlike shells, repeat with period 1 / dk, so they are not thinned.
-default_spacing <- function(analysis) {
+default_dk_multiple <- function(analysis) {
   if (analysis$options$inversion == "direct" || !is.null(analysis$options$sector)) {
     return(1)
   }
@@ -74,10 +76,11 @@ wavenumber_count <- function(analysis, kmax) {
 
 default_kmax <- function(analysis, thrifty = TRUE) {
   kmax <- density_wavenumber(analysis) * 2^(0:log2(cheap_multiple))
-  full_count <- vapply(kmax, function(k) wavenumber_count(analysis, k), 0) *
-    prod(analysis$dk * analysis$region$sides)
+  counts <- vapply(kmax, wavenumber_count, 0, analysis = analysis)
+  # As if dk were 1 / side.
+  full_count <- counts * prod(analysis$dk * analysis$region$sides)
   options <- analysis$options
-  helped <- wants_close_pairs(options) && is.null(options$sector) && !isTRUE(options$map) &&
+  helped <- wants_close_pairs(options) && is.null(options$sector) && !analysis$purpose$map &&
     length(analysis$fields) == 0
   cheap <- cheap_wavenumbers[[if (helped) "helped" else "alone"]]
   kmax <- kmax[max(1, which(full_count <= cheap))]

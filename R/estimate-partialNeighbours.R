@@ -44,7 +44,7 @@ partialNeighbours <- function(X, i = NULL, j = i, r = NULL, given = NULL, ...) {
     observed = run_engine(rust_neighbours, coords, partners, focal, r)$sums,
     predicted = predicted_neighbours(analysis, focal, r)
   )
-  backdrop <- spread_sample(length(partners), 50000)
+  backdrop <- even_sample(length(partners), 50000)
   structure(
     table,
     settings = c(settings, list(r = r)), backdrop = lapply(coords, `[`, backdrop),
@@ -74,7 +74,7 @@ predicted_in_balls <- function(analysis, centres, r) {
     predicted <- predicted + ifelse(counted, intensity$values[cells], 0)
   }
   chance <- covered * analysis$counts[[analysis$pairs[2]]] / region$volume
-  pmax(predicted, least_predicted * chance) * ball_volume(r, region$dimension) / nrow(steps)
+  held_prediction(predicted, chance) * ball_volume(r, region$dimension) / nrow(steps)
 }
 
 #' @rdname partialNeighbours

@@ -16,7 +16,7 @@
 partialPcfMap <- function(X, i = NULL, j = i, given = NULL, ...) {
   check_present(missing(X), "X")
   options <- read_options(list(...), unused = c("r", "sector"))
-  analysis <- map_analysis(X, i, j, given, options, spacing = 1)
+  analysis <- map_analysis(X, i, j, given, options, dk_multiple = 1)
   if (analysis$region$dimension != 2) {
     fail("{.arg X} must be planar.", i = "In one and three dimensions, use {.fn partialPcf}.")
   }
@@ -31,7 +31,8 @@ partialPcfMap <- function(X, i = NULL, j = i, given = NULL, ...) {
   covariance <- inverse_transform(Conj(smoothed), spectrum$wavenumbers, analysis$dk, lags)
   if (options$correction == "taper") {
     nodes <- grid_table(lags)
-    covariance <- covariance / pmax(lag_window(analysis$tapers, nodes$x, nodes$y)$at_lags, 0.25)
+    kept <- lag_window(analysis$tapers, nodes$x, nodes$y)$at_lags
+    covariance <- covariance / pmax(kept, rust_constants()$lag_floor)
   }
   image <- grid_result(1 + covariance / prod(spectrum$intensities), lags, spectrum$settings$units)
   structure(image, settings = c(spectrum$settings, list(bw = bw)))

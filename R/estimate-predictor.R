@@ -1,11 +1,11 @@
 # The best linear predictor of one type from the adjusters, in the wavenumber domain.
 
 # Half the usual spacing keeps one edge of the window from predicting the opposite one.
-predictor_spacing <- 0.5
+predictor_dk_multiple <- 0.5
 
 predictor_analysis <- function(X, i, given, arguments, unused) {
   options <- read_options(arguments, c("r", "sector", "debias", unused))
-  analysis <- map_analysis(X, i, i, given, options, predictor_spacing)
+  analysis <- map_analysis(X, i, i, given, options, predictor_dk_multiple)
   if (!is.null(options$kmax)) {
     return(analysis)
   }
@@ -122,7 +122,7 @@ intensity_grid <- function(predictor, analysis) {
 # An analysis that was made for curves, on the lattice that prediction needs.
 for_prediction <- function(analysis) {
   analysis$options[c("dk", "bw")] <- list(NULL)
-  analysis <- with_lattice(analysis, predictor_spacing)
+  analysis <- with_lattice(analysis, predictor_dk_multiple)
   with_kmax(analysis, min(analysis$kmax, affordable_kmax(analysis)))
 }
 

@@ -1,8 +1,5 @@
 # The size of an association: the pairs of points that are observed, and those that are predicted.
 
-# A linear prediction can fall below nothing, so as a divisor it is held at this share of chance.
-least_predicted <- 0.1
-
 # Scores are read at this many spacings by default: about the nearest dozen neighbours.
 score_spacings <- 2
 
@@ -58,10 +55,13 @@ counts_at <- function(x, r, which) {
   }
   counts <- lapply(counts, function(near) colSums(near * shares))
   predicted <- if (which == "partial") counts$predicted else counts$chance
-  list(
-    observed = pmax(counts$observed, 0),
-    predicted = pmax(predicted, least_predicted * counts$chance), chance = counts$chance
-  )
+  predicted <- held_prediction(predicted, counts$chance)
+  list(observed = pmax(counts$observed, 0), predicted = predicted, chance = counts$chance)
+}
+
+# A linear prediction can fall below nothing, so as a divisor it is held at a share of chance.
+held_prediction <- function(predicted, chance) {
+  pmax(predicted, rust_constants()$least_predicted * chance)
 }
 
 # A distance that is asked for must be among those estimated, and the default is brought there.

@@ -77,9 +77,9 @@ sine_tapers <- function(sides, n) {
 
 slepian_tapers <- function(region, n) {
   fill <- region$volume / prod(region$sides)
-  # The time grows as the cube of the terms, of which the engine allows 4,000.
+  # The time grows as the cube of the terms.
   terms <- 4 * n / fill
-  if (terms > 1500 && terms <= 4000) {
+  if (terms > 1500 && terms <= rust_constants()$most_terms) {
     mention(
       "Making {n} tapers for a window that fills {format_percent(fill)} of its bounding box may take
        minutes.",

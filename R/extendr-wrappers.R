@@ -18,4 +18,5 @@ rust_taper_values <- function(tapers, weights, pixels) .Call(wrap__rust_taper_va
 rust_lag_window <- function(region, tapers, x, y, distances) .Call(wrap__rust_lag_window, region, tapers, x, y, distances)
 rust_inside <- function(region, pixels) .Call(wrap__rust_inside, region, pixels)
 rust_full_lines <- function(path, separator, fields) .Call(wrap__rust_full_lines, path, separator, fields)
+rust_constants <- function() .Call(wrap__rust_constants)
 rust_cores <- function() .Call(wrap__rust_cores)

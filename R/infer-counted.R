@@ -43,10 +43,10 @@ null_excesses <- function(counts, nsim) {
     angle <- counts$angles[step]
     normal[step + 1, ] <- cos(angle) * normal[step, ] + sin(angle) * normal[step + 1, ]
   }
-  mean <- pmax(counts$predicted, counts$chance / 2)
-  clump <- standardise(counts$variance, mean)
-  clumps <- standardise(mean, clump)
-  normal[] <- (stats::qpois(stats::pnorm(normal), clumps) - clumps) * clump
+  clump_size <- standardise(counts$variance, counts$noisy_count)
+  mean_clumps <- standardise(counts$noisy_count, clump_size)
+  clumps <- stats::qpois(stats::pnorm(normal), mean_clumps)
+  normal[] <- (clumps - mean_clumps) * clump_size
   normal
 }
 

@@ -7,7 +7,9 @@
 # The core's test of an analysis's pairs, with their names.
 name_pairs <- function(test, analysis) {
   names <- pair_names(analysis)
-  test[c("i", "j", "level")] <- list(names[1, ], names[2, ], rep(NA_character_, ncol(names)))
+  test$i <- names[1, ]
+  test$j <- names[2, ]
+  test$level <- rep(NA_character_, ncol(names))
   lone <- analysis$counts < 2
   leave_untested(test, lone[analysis$pairs[1, ]] | lone[analysis$pairs[2, ]])
 }
@@ -28,12 +30,13 @@ bind_tests <- function(tests) {
 
 # A row for each column, at the distance of its largest deviation.
 peaks <- function(test, r) {
-  at <- cbind(max.col(t(abs(test$deviations)), "first"), seq_along(test$i))
+  rows <- max.col(t(abs(test$deviations)), "first")
+  at <- cbind(rows, seq_along(rows))
+  deviation <- test$deviations[at]
   counts <- list(observed = test$observed[at], predicted = test$predicted[at])
   data.frame(
-    i = test$i, j = test$j, level = test$level, sign = sign(test$deviations[at]), p = test$p,
-    deviation = test$deviations[at], effect = expm1(log_ratio(counts)), r.peak = r[at[, 1]],
-    counts
+    i = test$i, j = test$j, level = test$level, sign = sign(deviation), p = test$p,
+    deviation = deviation, effect = expm1(log_ratio(counts)), r.peak = r[rows], counts
   )
 }
 
@@ -46,28 +49,39 @@ level_table <- function(test, r) {
 # A row for each pair. A factor is judged by its clearest level, allowing for their number.
 edge_table <- function(test, r, alpha, adjust) {
   table <- peaks(test, r)
-  pair <- match(test$i, test$i) + length(test$i) * as.double(match(test$j, test$j))
-  pair <- match(pair, pair)
+  pair <- pair_ids(test)
   by_clarity <- order(pair, table$p, -abs(table$deviation))
   clearest <- by_clarity[!duplicated(pair[by_clarity])]
-  levels <- tabulate(pair, length(pair))[pair[clearest]]
-  # Two levels are each other's mirror image, and so one test.
-  tries <- ifelse(levels > 2, levels, 1)
-
   table <- table[clearest, ]
+
+  # Bonferroni's allowance for the levels. Two are each other's mirror image, and so one test.
+  levels <- tabulate(pair)[pair[clearest]]
+  tries <- ifelse(levels > 2, levels, 1)
   table$p <- pmin(tries * table$p, 1)
   table$p.adjusted <- stats::p.adjust(table$p, adjust)
   table$edge <- !is.na(table$p) & table$p.adjusted <= alpha
+
   table[c("r.from", "r.to")] <- NA_real_
-  if (any(table$edge)) {
-    threshold <- max(table$p[table$edge], alpha / nrow(table)) / tries[table$edge]
-    table[table$edge, c("r.from", "r.to")] <- edge_spans(test, clearest[table$edge], r, threshold)
+  edge <- table$edge
+  if (any(edge)) {
+    # A distance shows an edge if it alone would have made one.
+    threshold <- max(table$p[edge], alpha / nrow(table))
+    spans <- edge_spans(test, clearest[edge], r, threshold / tries[edge])
+    table[edge, c("r.from", "r.to")] <- spans
   }
   columns <- c(
     "i", "j", "edge", "sign", "p", "p.adjusted", "deviation", "effect", "r.peak", "r.from", "r.to",
     if (!all(is.na(table$level))) "level", "observed", "predicted"
   )
   data.frame(table[columns], row.names = NULL)
+}
+
+# For each column, the first column that has the same `i` and `j`.
+pair_ids <- function(test) {
+  first <- match(test$i, test$i)
+  second <- match(test$j, test$j)
+  codes <- first + length(first) * as.double(second)
+  match(codes, codes)
 }
 
 # The first and last distance at which a column's deviation alone has a p-value within `threshold`.

@@ -27,19 +27,18 @@ choose_null <- function(null, simulate, options) {
   null
 }
 
-# The analysis of a test's pair, whose options record the `null`.
+# The analysis of a test's pair, whose purpose records the `null`.
 test_analysis <- function(X, i, j, given, arguments, fun, null, simulate = NULL) {
   null <- check_choice(null, "null", setdiff(names(null_descriptions), "simulate"))
   options <- read_curve_options(fun, arguments, shuffling = null == "labels")
   null <- choose_null(null, simulate, options)
-  options$upright <- null == "cox"
-  options$null <- null
-  pair_analysis(X, i, j, given, options, if (null == "residual") 1, null == "labels")
+  purpose <- new_purpose("one", null, dk_multiple = if (null == "residual") 1)
+  pair_analysis(X, i, j, given, options, purpose)
 }
 
 # One pair's curve beside `nsim` curves of its null hypothesis.
 global_test <- function(analysis, X, fun, nsim, blocks, simulate) {
-  null <- analysis$options$null
+  null <- analysis$purpose$null
   check_curve_memory(nsim, analysis$options[["r"]])
   if (is_counted(analysis, null)) {
     return(counted_test(analysis, fun, nsim, blocks))

@@ -8,7 +8,7 @@ simulated_reference <- function(estimate, r, simulator, nsim) {
   seeds <- sample.int(.Machine$integer.max, nsim)
   items <- lapply(seq_len(nsim), function(n) list(seed = seeds[n], pattern = simulator$listed[[n]]))
   # A user's function may need the user's workspace, which other processes lack.
-  outcomes <- spread(items, simulate_covariance, shared, "Simulating", isTRUE(simulator$local))
+  outcomes <- run_jobs(items, simulate_covariance, shared, "Simulating", isTRUE(simulator$local))
   failed <- Filter(is_failure, outcomes)
   if (length(failed) > 0) {
     fail("{length(failed)} of the {nsim} simulations failed.", x = "{failed[[1]]$reason}")

@@ -211,7 +211,7 @@ partialTest <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", null =
   }
   nsim <- check_nsim(nsim, simulate, missing(nsim))
   analysis <- test_analysis(X, i, j, given, list(...), fun, null, simulate)
-  null <- analysis$options$null
+  null <- analysis$purpose$null
   method <- paste0("Global test of ", null_descriptions[[null]], ", by the partial ", fun)
   if (is_counted(analysis, null)) {
     tested <- test_one_pair(analysis, NULL, fun, blocks)

@@ -84,30 +84,32 @@ partialGraph <- function(X, ..., fun = "L", types = NULL, given = NULL, alpha = 
   check_choice(adjust, "adjust", stats::p.adjust.methods)
   options <- read_curve_options(fun, list(...))
   partners <- partner_names(types, options)
-  types <- if (length(partners) == 0) {
-    types
-  } else {
-    if (!all(types %in% partners)) setdiff(types, partners)
-  }
-  analysis <- all_pairs_analysis(read_pattern(X, options), types, given, options)
-  analysis$pairs <- analysis$pairs[, analysis$pairs[1, ] != analysis$pairs[2, ], drop = FALSE]
+  pattern <- read_pattern(X, options)
+  types <- without_partners(types, partners)
+  analysis <- all_pairs_analysis(pattern, types, given, options, "between")
   if (ncol(analysis$pairs) + length(partners) == 0) {
     fail("A graph needs at least two types.", i = "For one type, use {.fn partialTest}.")
   }
-  graph <- test_pairs(analysis, partners, fun, blocks)
+  tested <- test_pairs(analysis, partners, fun, blocks)
+
   nodes <- c(analysis$reported, partners)
+  edges <- lapply(tested$tests, edge_table, tested$r, alpha, adjust)
   of_types <- function(test) test$deviations[, seq_len(ncol(analysis$pairs)), drop = FALSE]
-  structure(
-    c(
-      list(types = nodes, r = graph$r), lapply(graph$tests, edge_table, graph$r, alpha, adjust),
-      list(
-        levels = lapply(graph$tests, level_table, graph$r),
-        deviations = lapply(graph$tests, of_types),
-        settings = c(graph$settings, list(types = nodes, alpha = alpha, adjust = adjust))
-      )
-    ),
-    class = "partialGraph"
+  graph <- list(
+    types = nodes, r = tested$r, partial = edges$partial, ordinary = edges$ordinary,
+    levels = lapply(tested$tests, level_table, tested$r),
+    deviations = lapply(tested$tests, of_types),
+    settings = c(tested$settings, list(types = nodes, alpha = alpha, adjust = adjust))
   )
+  structure(graph, class = "partialGraph")
+}
+
+# Naming only covariates leaves the default, which is all the types.
+without_partners <- function(types, partners) {
+  if (length(partners) == 0) {
+    return(types)
+  }
+  if (!all(types %in% partners)) setdiff(types, partners)
 }
 
 #' @rdname partialGraph

@@ -9,7 +9,7 @@ partner_names <- function(choice, options) {
   partners
 }
 
-# For each covariate, its fields: one for a quantity, and one for each level of a factor.
+# The fields of these covariates: one for a quantity, and one for each level of a factor.
 read_partners <- function(names, analysis) {
   covariates <- check_covariates(analysis$options$covariates, names(analysis$counts))
   read <- function(name) {
@@ -22,7 +22,7 @@ read_partners <- function(names, analysis) {
     }
     fields
   }
-  sapply(names, read, simplify = FALSE)
+  unlist(lapply(names, read), recursive = FALSE)
 }
 
 # A question for each field, which follows the analysis's own processes. It is tested without the
@@ -58,7 +58,5 @@ partner_analysis <- function(X, i, j, given, options) {
   if (j %in% given) {
     fail("{.val {j}} cannot be adjusted for, being {.arg j}.", i = "Leave it out of {.arg given}.")
   }
-  analysis <- pair_analysis(X, i, i, given, options)
-  analysis$pairs <- analysis$pairs[, 0]
-  analysis
+  pair_analysis(X, i, i, given, options, new_purpose("none"))
 }

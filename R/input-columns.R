@@ -40,7 +40,7 @@ refuse_one_column <- function(names) {
 # A long column's distinct `values`, and each row's `codes` among them. Matching against the few
 # values of a sample is several times faster than hashing every row.
 distinct_values <- function(x) {
-  values <- unique(x[spread_sample(length(x), 5e4)])
+  values <- unique(x[even_sample(length(x), 5e4)])
   fast <- is.character(x) && length(x) > 1e5 && isNamespaceLoaded("data.table")
   codes <- if (fast) data.table::chmatch(x, values) else match(x, values)
   if (anyNA(codes)) {

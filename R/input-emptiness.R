@@ -13,7 +13,7 @@ empty_part <- function(pattern) {
   if (total < fewest_judged_points || region$dimension != 2) {
     return(0)
   }
-  rows <- spread_sample(total, 5e4)
+  rows <- even_sample(total, 5e4)
   cells <- min(total / 25, 64) * prod(region$sides) / region$volume
   counts <- 2 * lengths(region_grid(region, min(cells, 1e4))$centres)
   grid <- box_grid(region, counts)

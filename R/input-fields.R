@@ -79,11 +79,11 @@ fill_gaps <- function(values, inside, depth) {
 standardise_field <- function(field) {
   values <- field$values[field$inside]
   centre <- mean(values)
-  spread <- max(abs(values - centre))
-  # A spread within rounding of the values themselves is a constant.
-  spread <- if (spread > 1e-13 * max(abs(values))) spread else Inf
-  field$values <- (field$values - centre) / spread
-  field$scale <- spread * prod(field$steps)
+  half_range <- max(abs(values - centre))
+  # A range within rounding of the values themselves is a constant.
+  half_range <- if (half_range > 1e-13 * max(abs(values))) half_range else Inf
+  field$values <- (field$values - centre) / half_range
+  field$scale <- half_range * prod(field$steps)
   field
 }
 

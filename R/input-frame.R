@@ -60,7 +60,7 @@ in_best_frame <- function(analysis) {
   if (is.null(turn) || region$is_box) {
     return(analysis)
   }
-  if (isTRUE(analysis$options$upright)) {
+  if (analysis$purpose$upright) {
     # Maps are drawn on the user's axes, so turned tapers give only their number.
     analysis$options["tapers"] <- list(if (is.list(tapers)) tapers$count else tapers)
     return(analysis)

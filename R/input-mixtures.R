@@ -25,7 +25,7 @@ watched_columns <- function(source, named) {
 remark_on_census <- function(watched) {
   values <- function(kind) {
     columns <- watched[is_watched(names(watched), kind)]
-    lapply(columns, function(x) unique(x[spread_sample(length(x), 1e5)]))
+    lapply(columns, function(x) unique(x[even_sample(length(x), 1e5)]))
   }
   some_dead <- function(states) length(states) > 1 && any(grepl("^d$|dead", tolower(states)))
   censuses <- names(Filter(function(numbers) length(numbers) > 1, values("census")))
@@ -45,13 +45,13 @@ remark_on_census <- function(watched) {
 overlapping_share <- 0.4
 
 groups_overlap <- function(groups, coords, rows) {
-  first <- rows[spread_sample(length(rows), 2e4)]
+  first <- rows[even_sample(length(rows), 2e4)]
   count <- length(unique(groups[first]))
   # With a few points in each, even groups that lie side by side would seem mixed.
   if (count < 2 || length(rows) < 25 * count) {
     return(FALSE)
   }
-  rows <- rows[spread_sample(length(rows), min(max(100 * count, 5000), 2e5))]
+  rows <- rows[even_sample(length(rows), min(max(100 * count, 5000), 2e5))]
   codes <- match(groups[rows], groups[rows])
   at <- lapply(coords, `[`, rows)
   nearest <- if (length(at) == 2) {
@@ -72,7 +72,7 @@ check_superimposed <- function(table, source, named) {
     return()
   }
   images <- image_rows(table)
-  images <- images[spread_sample(length(images), 50)]
+  images <- images[even_sample(length(images), 50)]
   overlaps <- function(name) {
     groups <- table$watched[[name]]
     # Each of a Seurat object's images has a frame of its own.

@@ -31,10 +31,10 @@ convex_window <- function(x, y) {
 outline_window <- function(x, y, gap) {
   places <- unique(complex(real = x, imaginary = y))
   neighbours <- min(10, length(places) - 1)
-  reach <- spatstat.geom::nndist(Re(places), Im(places), k = neighbours)
+  distances <- spatstat.geom::nndist(Re(places), Im(places), k = neighbours)
   # The spacing of a Poisson pattern that has this quantile of the distance to that neighbour.
   spacing_at <- function(level) {
-    stats::quantile(reach, level, names = FALSE) * sqrt(pi / stats::qgamma(level, neighbours))
+    stats::quantile(distances, level, names = FALSE) * sqrt(pi / stats::qgamma(level, neighbours))
   }
   # A gap must be unlikely even among the sparsest points, apart from a few strays. Otherwise a
   # sparse region would shrink to islands, whose points would then seem to attract each other.

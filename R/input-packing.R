@@ -25,7 +25,7 @@ central_points <- function(coords, count) {
   if (total <= 4 * count) {
     return(coords)
   }
-  sampled <- spread_sample(total, 4000)
+  sampled <- even_sample(total, 4000)
   patch <- function(centre) {
     away <- function(x) abs(x[sampled] - x[centre])
     half <- stats::quantile(Reduce(pmax, lapply(coords, away)), count / 2 / total, names = FALSE)

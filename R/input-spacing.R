@@ -12,6 +12,6 @@ neighbour_distances <- function(coords, rank, sample) {
 # The side of the square or cube that a typical point has to itself.
 point_spacing <- function(coords, sample = spacing_sample) {
   rank <- min(spacing_rank, length(coords[[1]]) - 1)
-  reach <- stats::median(neighbour_distances(coords, rank, sample)[2, ])
-  (ball_volume(reach, length(coords)) / rank)^(1 / length(coords))
+  radius <- stats::median(neighbour_distances(coords, rank, sample)[2, ])
+  (ball_volume(radius, length(coords)) / rank)^(1 / length(coords))
 }

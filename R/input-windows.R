@@ -95,7 +95,7 @@ remark_on_strays <- function(table, images) {
     far <- function(x) {
       x <- if (length(rows) < length(x)) x[rows] else x
       # Most tables have no point beyond the reach of a sample, and need no sorting.
-      sampled <- stats::quantile(x[spread_sample(length(x), 2000)], c(0.05, 0.95), names = FALSE)
+      sampled <- stats::quantile(x[even_sample(length(x), 2000)], c(0.05, 0.95), names = FALSE)
       if (spared == 0 || max(abs(c(min(x), max(x)) - mean(sampled))) < 0.7 * diff(sampled)) {
         return(coded_points(list(x)))
       }

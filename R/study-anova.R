@@ -40,7 +40,7 @@ anova.partialStudy <- function(object, i = NULL, j = i, ..., nsim = 999, group =
   )
 }
 
-study_pairs <- function(x) every_pair(x$types, !is.null(x$results[[1]]$settings$sector))
+study_pairs <- function(x) list_pairs(x$types, "all", x$results[[1]]$settings$sector)
 
 subject_groups <- function(study, group, subjects) {
   groups <- study$labels$group
@@ -67,9 +67,9 @@ subject_groups <- function(study, group, subjects) {
 # For each column of `assignments`, or NA where it leaves nothing to compare.
 f_ratios <- function(curves, assignments) {
   centred <- curves - rowMeans(curves)
-  spread <- sqrt(rowSums(centred^2))
-  varying <- which(spread > 1e-9 * max(spread, 0))
-  scaled <- centred[varying, , drop = FALSE] / spread[varying]
+  variation <- sqrt(rowSums(centred^2))
+  varying <- which(variation > 1e-9 * max(variation, 0))
+  scaled <- centred[varying, , drop = FALSE] / variation[varying]
   between <- groups <- numeric(ncol(assignments))
   for (group in unique(as.vector(assignments))) {
     members <- assignments == group

@@ -66,11 +66,11 @@ contrast_freedom <- function(enlarged, design, fit) {
   scales <- standardise(1, sqrt(abs(spectral$values)))
   unit <- enlarged %*% spectral$vectors %*% diag(scales, max(each))
   own <- lapply(each, function(s) covariance(unit[, s], unit[, s]))
-  spread <- over_pairs(function(s, t) {
+  second_moments <- over_pairs(function(s, t) {
     crossed <- if (s == t) own[[s]] else covariance(unit[, s], unit[, t])
     sum(crossed * t(crossed)) + sum(own[[s]] * own[[t]])
   })
-  max(each) * (max(each) + 1) / max(sum(spread), 1e-12)
+  max(each) * (max(each) + 1) / max(sum(second_moments), 1e-12)
 }
 
 # Hotelling's test that some contrasts are all 0, which for one is the t test. Subjects can agree by

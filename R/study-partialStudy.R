@@ -70,7 +70,7 @@ partialStudy <- function(patterns, fun = "L", ..., group = NULL, subject = NULL,
 
   shared <- list(fun = fun, types = types, given = given, options = options)
   if (length(items) > 0) {
-    outcomes[readable] <- spread(items, estimate_item, shared, "Patterns")
+    outcomes[readable] <- run_jobs(items, estimate_item, shared, "Patterns")
   }
   # What two studies must agree on to be joined.
   settings <- c(

@@ -11,8 +11,8 @@ use ndarray::Array2;
 use partialk_core::analysis::Analysis;
 use partialk_core::inference::{self, Tally, Test, Tests};
 use partialk_core::maps::{self, Maps};
-use partialk_core::radial::LagProfile;
-use partialk_core::taper::Slepian;
+use partialk_core::radial::{LagProfile, LAG_FLOOR};
+use partialk_core::taper::{Slepian, MAX_BASIS};
 use partialk_core::window::on_axes;
 use partialk_core::{curves, labels, pairs, residual, whitened};
 
@@ -97,6 +97,7 @@ fn write_test(test: &Test) -> List {
         counting_dispersion = of_first(|tally| tally.counting_dispersion),
         dispersion = of_first(|tally| tally.dispersion),
         doubt = of_first(|tally| tally.doubt),
+        noisy_count = of_first(Tally::noisy_count),
         variance = of_first(Tally::null_variance)
     )
 }
@@ -259,6 +260,17 @@ fn rust_full_lines(path: &str, separator: &str, fields: i32) -> f64 {
     lines::count_full(path, separator.as_bytes()[0], fields as usize).unwrap_or(0) as f64
 }
 
+/// The core's constants that R needs too.
+#[extendr]
+fn rust_constants() -> List {
+    list!(
+        least_predicted = inference::LEAST_PREDICTED,
+        lag_floor = LAG_FLOOR,
+        most_pairs = pairs::MOST_PAIRS,
+        most_terms = MAX_BASIS as f64
+    )
+}
+
 /// The cores that this process may use, which a scheduler or container may have limited.
 #[extendr]
 fn rust_cores() -> i32 {
@@ -285,5 +297,6 @@ extendr_module! {
     fn rust_lag_window;
     fn rust_inside;
     fn rust_full_lines;
+    fn rust_constants;
     fn rust_cores;
 }

@@ -12,7 +12,7 @@ or_failure <- function(code) {
 #
 # Each worker gets one future, with only its own items. future.apply would do the same, but it
 # discards every result when one worker dies.
-spread <- function(items, work, shared, label, local = FALSE) {
+run_jobs <- function(items, work, shared, label, local = FALSE) {
   workers <- if (isNamespaceLoaded("future")) min(future::nbrOfWorkers(), length(items)) else 1
   signal <- if (isNamespaceLoaded("progressr")) progressr::progressor(length(items)) else invisible
   if (local || !isNamespaceLoaded("future") || inherits(future::plan(), "sequential")) {

@@ -22,7 +22,7 @@ test_that("studies and simulated nulls are identical under a cluster", {
   local_cluster()
   expect_identical(run(), alone)
   expect_equal(
-    spread(list(1, 2), function(item, shared) getOption("partialK.threads"), NULL, ""), list(1, 1)
+    run_jobs(list(1, 2), function(item, shared) getOption("partialK.threads"), NULL, ""), list(1, 1)
   )
 })
 

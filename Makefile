@@ -11,8 +11,8 @@ TO_DEVELOP := $(TO_TEST) roxygen2 pkgbuild pkgload lintr knitr rmarkdown +pandoc
 MANIFEST := --manifest-path src/rust/Cargo.toml
 VERSION := $(shell sed -n 's/^Version: //p' DESCRIPTION)
 
-.PHONY: demo test test-current test-debian13 install developer-tools lint document fresh dist \
-  check bench clean
+.PHONY: demo test test-current test-debian13 install developer-tools lint document fresh stage \
+  dist check check-staged bench clean
 
 demo: install
 	Rscript tools/demo.R .build/lansing.png
@@ -58,10 +58,18 @@ fresh:
 	  diff -r .build/generated/$$(basename $$path) $$path || exit 1; \
 	done
 
-dist: developer-tools
-	sh tools/dist.sh
+# The release tarball is made from a copy of the sources that has the crates in it.
+stage: developer-tools
+	sh tools/stage.sh
 
-check: dist
+dist: stage
+	cd .build && R CMD build stage/partialK
+
+check: stage
+	$(MAKE) check-staged
+
+check-staged:
+	cd .build && R CMD build stage/partialK
 	sh tools/check.sh .build/partialK_$(VERSION).tar.gz
 
 bench: install

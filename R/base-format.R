@@ -33,7 +33,9 @@ pairs_from_format_1 <- function(x) {
   volume <- if (is.list(settings$tapers)) {
     settings$tapers$region$volume
   } else {
-    prod(pmax(1, floor(rep_len(settings$tapers, length(settings$dk)) / 3 + 1e-6)) / settings$dk)
+    per_side <- rep_len(settings$tapers, length(settings$dk))
+    dk_multiples <- pmax(1, floor(per_side / 3 + 1e-6))
+    prod(dk_multiples / settings$dk)
   }
   x$settings[c("format", "baseline", "volume", "spacing")] <-
     list(2L, "space", volume, (volume / sum(settings$counts))^(1 / settings$dimension))

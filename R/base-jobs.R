@@ -28,14 +28,16 @@ run_jobs <- function(items, work, shared, label, local = FALSE) {
     partialK.threads = if (future::nbrOfWorkers() > 1) 1 else getOption("partialK.threads"),
     partialK.memory = memory_budget(), partialK.portable = getOption("partialK.portable")
   )
-  shares <- split(seq_along(items), rep_len(seq_len(workers), length(items)))
+  worker_of <- rep_len(seq_len(workers), length(items))
+  shares <- split(seq_along(items), worker_of)
   start <- function(share) {
     launch(list(items[share], work, shared, signal, settings), workspace_of(items[share]))
   }
   futures <- lapply(shares, start)
   on.exit(lapply(futures, cancel_unfinished))
   outcomes <- vector("list", length(items))
-  outcomes[unlist(shares)] <- do.call(c, unname(Map(gather, futures, lengths(shares))))
+  gathered <- Map(gather, futures, lengths(shares))
+  outcomes[unlist(shares)] <- do.call(c, unname(gathered))
   outcomes
 }
 
@@ -53,7 +55,8 @@ run_share <- function(items, work, shared, tick, settings) {
 # The variables and packages that the items' covariate functions take from the user's workspace.
 workspace_of <- function(items) {
   covariates <- function(item) if (is.list(item)) item[["covariates"]]
-  functions <- unique(Filter(is.function, do.call(c, lapply(unname(items), covariates))))
+  all_covariates <- do.call(c, lapply(unname(items), covariates))
+  functions <- unique(Filter(is.function, all_covariates))
   if (length(functions) == 0) {
     return(NULL)
   }
@@ -93,5 +96,6 @@ gather <- function(future, count) {
   # Recent versions of future fix their limit on size when the plan is made.
   unsent <- "It was not sent. If it is too large, raise future.globals.maxSize before plan():"
   fault <- if (launched) "Its worker was lost:" else unsent
-  rep(list(new_failure(paste(fault, conditionMessage(outcomes)))), count)
+  failure <- new_failure(paste(fault, conditionMessage(outcomes)))
+  rep(list(failure), count)
 }

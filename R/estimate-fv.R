@@ -31,7 +31,8 @@ new_fv <- function(r, columns, pair, settings, symbol = function_symbol(settings
     desc = c(c(r = "distance argument r", k = "wavenumber k")[[argument]], unname(labels[, 2])),
     unitname = settings$units, fname = c(symbol, subscript)
   )
-  attr(result, "dotnames") <- c(setdiff(names(columns), "theo"), intersect("theo", names(columns)))
+  is_theo <- names(columns) == "theo"
+  attr(result, "dotnames") <- names(columns)[order(is_theo)]
   attr(result, "settings") <- pair_settings(settings, pair)
   class(result) <- c("partialfv", class(result))
   result
@@ -74,11 +75,13 @@ print.partialfv <- function(x, ...) {
 
 list_names <- function(names, most = 8) {
   shown <- encodeString(utils::head(names, most), quote = "\"")
-  paste0(toString(shown), if (length(names) > most) paste(" and", length(names) - most, "more"))
+  others <- length(names) - most
+  paste0(toString(shown), if (others > 0) paste(" and", others, "more"))
 }
 
 describe_pair <- function(settings) {
-  paste(encodeString(unique(c(settings[["i"]], settings[["j"]])), quote = "\""), collapse = " and ")
+  types <- unique(c(settings[["i"]], settings[["j"]]))
+  paste(encodeString(types, quote = "\""), collapse = " and ")
 }
 
 describe_adjustment <- function(settings) {

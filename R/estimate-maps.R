@@ -51,5 +51,6 @@ shell_means <- function(values, wavenumbers, dk, kmax) {
   shell <- ceiling(grid_norms(wavenumbers) / min(dk) - 1e-9)
   used <- !is.na(values) & shell >= 1 & shell <= kmax / min(dk) + 1e-9
   sums <- rowsum(cbind(values[used], rep(1, sum(used))), shell[used])
-  list(k = (as.numeric(rownames(sums)) - 0.5) * min(dk), mean = unname(sums[, 1] / sums[, 2]))
+  middles <- as.numeric(rownames(sums)) - 0.5
+  list(k = middles * min(dk), mean = unname(sums[, 1] / sums[, 2]))
 }

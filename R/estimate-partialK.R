@@ -4,7 +4,8 @@ summary_function <- function(fun) {
   shared <- default_options[names(default_options) != "bw" | fun == "pcf"]
   estimate <- function(X, i = NULL, j = i, given = NULL, ...) {
     check_present(missing(X), "X")
-    options <- read_curve_options(fun, c(mget(names(shared), environment()), list(...)))
+    named <- mget(names(shared), environment())
+    options <- read_curve_options(fun, c(named, list(...)))
     analysis <- pair_analysis(X, i, j, given, options)
     curve_fv(estimate_curves(analysis, fun), 1, pair_names(analysis)[, 1])
   }

@@ -59,14 +59,16 @@ noise_margin <- 1.25
 # Minimises an estimate of the mean squared error, from the coefficients' `power` and `noise`.
 least_risk_bandwidth <- function(power, noise, norms, analysis) {
   known <- !is.na(power)
-  rings <- rowsum(cbind(power[known], noise[known]), round(norms[known] / min(analysis$dk)))
+  ring_of <- round(norms[known] / min(analysis$dk))
+  rings <- rowsum(cbind(power[known], noise[known]), ring_of)
   k <- as.numeric(rownames(rings)) * min(analysis$dk)
   signal <- rings[, 1] - noise_margin * rings[, 2]
   risk <- function(bw) {
     kept <- low_pass(k, bw)
     sum(kept^2 * rings[, 1] - 2 * kept * signal)
   }
-  cutoffs <- exp(seq(log(analysis$kmax), log(2 * min(analysis$dk)), length.out = 60))
+  ends <- log(c(analysis$kmax, 2 * min(analysis$dk)))
+  cutoffs <- exp(seq(ends[1], ends[2], length.out = 60))
   candidates <- c(0, 1 / (2 * pi * cutoffs))
   candidates[which.min(vapply(candidates, risk, 0))]
 }

@@ -67,7 +67,8 @@ held_prediction <- function(predicted, chance) {
 # A distance that is asked for must be among those estimated, and the default is brought there.
 choose_score_distance <- function(r, grid, spacing) {
   if (is.null(r)) {
-    return(min(max(signif(score_spacings * spacing, 2), min(grid)), max(grid)))
+    usual <- signif(score_spacings * spacing, 2)
+    return(min(max(usual, min(grid)), max(grid)))
   }
   r <- check_number(r, "r", open = TRUE)
   if (r < min(grid) || r > max(grid)) {

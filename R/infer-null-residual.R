@@ -111,7 +111,8 @@ residual_reference <- function(estimate, r, blocks, nsim) {
 # Curves for a confidence band, by the bootstrap-t over blocks. Real association makes the terms
 # skewed, so that a low estimate comes with a low standard error. Multiples would miss that.
 bootstrap_reference <- function(terms, blocks, nsim) {
-  by_block <- t(rowsum(t(terms), rep_len(seq_len(blocks), ncol(terms))))
+  block_of <- rep_len(seq_len(blocks), ncol(terms))
+  by_block <- t(rowsum(t(terms), block_of))
   by_block <- by_block - rowMeans(by_block)
   draws <- stats::rmultinom(nsim, blocks, rep(1, blocks))
   totals <- by_block %*% draws

@@ -144,7 +144,8 @@ pool.partialEnvelope <- function(...) {
   question <- function(test) {
     c(test[c("r", "pair", "covariance")], test$settings[c("fun", "null", "blocks")])
   }
-  same <- vapply(tests, function(test) isTRUE(all.equal(question(test), question(tests[[1]]))), NA)
+  questions <- lapply(tests, question)
+  same <- vapply(questions, function(one) isTRUE(all.equal(one, questions[[1]])), NA)
   if (!all(same) || any(lengths(tests) == 0)) {
     fail(
       "Only whole envelopes of the same data, distances and null can be pooled.",

@@ -132,7 +132,7 @@ print.partialGraph <- function(x, ...) {
   edges <- graph_edges(x, "partial")
   say(paste0(
     nrow(edges), " of ", nrow(x$partial), " pairs are partially associated, and ",
-    sum(x$ordinary$edge), " are associated with nothing adjusted for (", x$settings$adjust,
+    sum(x$ordinary$edge), " are associated before any adjustment (", x$settings$adjust,
     ", alpha = ", x$settings$alpha, ", r up to ", format_distance(max(x$r), x$settings$units), ")."
   ))
   # Types that live apart give many repulsions, which would bury the few attractions.
@@ -158,7 +158,8 @@ print_edges <- function(edges, kind, most) {
     shown$j <- ifelse(is.na(shown$level), shown$j, paste0(shown$j, ": ", shown$level))
   }
   # Long names leave no room for more columns.
-  long <- max(nchar(shown$i)) + max(nchar(shown$j)) > getOption("width") - 48
+  names_width <- max(nchar(shown$i)) + max(nchar(shown$j))
+  long <- names_width > getOption("width") - 48
   columns <- c("i", "j", if (!long) "sign", "effect", "r.peak", if (!long) c("r.from", "r.to"))
   print(
     cbind(shown[columns], p.adjusted = signif(shown$p.adjusted, 1)), digits = 2, row.names = FALSE

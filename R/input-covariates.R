@@ -29,7 +29,8 @@ read_fields <- function(covariates, region, points) {
     fields <- covariate_fields(covariate, name, region, points)
     if (length(fields) > 1) fields[-1] else fields
   }
-  independent_fields(unlist(Map(read, unname(covariates), names(covariates)), recursive = FALSE))
+  by_covariate <- Map(read, unname(covariates), names(covariates))
+  independent_fields(unlist(by_covariate, recursive = FALSE))
 }
 
 covariate_fields <- function(covariate, name, region, points) {

@@ -65,7 +65,8 @@ fit_to_box <- function(field, region) {
 # Gives missing cells the mean of their known neighbours, `depth` times over.
 fill_gaps <- function(values, inside, depth) {
   shape <- dim(values)
-  offsets <- as.matrix(expand.grid(rep(list(-1:1), length(shape))))
+  steps <- rep(list(-1:1), length(shape))
+  offsets <- as.matrix(expand.grid(steps))
   for (step in seq_len(depth)) {
     gaps <- which(is.na(values) & inside, arr.ind = TRUE)
     neighbours <- function(offset) values[t(pmin(pmax(t(gaps) + offset, 1), shape))]
@@ -139,7 +140,8 @@ resample_field <- function(field, grid) {
     }
     array(values, lengths(grid$centres))
   }
-  take(replace(field$values, !known, 0)) / if (all(known)) 1 else pmax(take(known), 1e-12)
+  known_share <- if (all(known)) 1 else pmax(take(known), 1e-12)
+  take(replace(field$values, !known, 0)) / known_share
 }
 
 # The engine takes a field as points at the pixel centres. Their strengths are the pixels'

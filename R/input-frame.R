@@ -44,7 +44,10 @@ turn_region <- function(region, turn) {
     return(region)
   }
   edges <- region$edges * region$sides + region$origin
-  ends <- function(rows) do.call(rbind, turn_coords(list(edges[rows[1], ], edges[rows[2], ]), turn))
+  ends <- function(rows) {
+    coords <- list(edges[rows[1], ], edges[rows[2], ])
+    do.call(rbind, turn_coords(coords, turn))
+  }
   edges <- rbind(ends(1:2), ends(3:4))
   ranges <- list(range(edges[1, ]), range(edges[2, ]))
   window <- spatstat.geom::shift(spatstat.geom::as.polygonal(region$window), -turn$pivot)

@@ -7,7 +7,8 @@ image_factor <- function(columns) {
     labels <- levels(factor(x))
     numbers <- suppressWarnings(as.numeric(labels))
     # A factor's own order stands, unless it is merely the alphabet's.
-    by_number <- !anyNA(numbers) && !any(grepl("[A-Z]", labels)) && identical(labels, sort(labels))
+    plainly_sorted <- !any(grepl("[A-Z]", labels)) && identical(labels, sort(labels))
+    by_number <- !anyNA(numbers) && plainly_sorted
     factor(x, if (by_number) labels[order(numbers)] else labels)
   }
   factors <- lapply(unname(columns), as_factor)

@@ -13,7 +13,8 @@ read_types <- function(marks, mark, options, count) {
       check_column(mark, "mark", if (!is.null(marks) && rlang::is_string(mark)) mark)
       return(as_types(marks))
     }
-    return(as_types(marks[[check_column(mark, "mark", names(marks))]]))
+    column <- check_column(mark, "mark", names(marks))
+    return(as_types(marks[[column]]))
   }
   if (is.data.frame(marks)) {
     is_strata <- function(column, name) {
@@ -110,7 +111,8 @@ as_labels <- function(x) {
   }
   values <- unique(x)
   sorted <- order(if (is.character(values)) enc2utf8(values) else values, method = "radix")
-  factor(as.character(values), unique(as.character(values[sorted])))[match(x, values)]
+  labels <- as.character(values)
+  factor(labels, unique(labels[sorted]))[match(x, values)]
 }
 
 check_column <- function(name, arg, columns) {

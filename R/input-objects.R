@@ -108,7 +108,8 @@ vector_source <- function(data) {
 # A Bioconductor table's columns that have one plain value in each row.
 plain_columns <- function(table) {
   decode <- function(x) if (isS4(x) && methods::is(x, "Rle")) as.vector(x) else x
-  Filter(function(x) is.atomic(x) && NCOL(x) == 1, lapply(as.list(table), decode))
+  columns <- lapply(as.list(table), decode)
+  Filter(function(x) is.atomic(x) && NCOL(x) == 1, columns)
 }
 
 # A SpatialExperiment keeps its coordinates among the internal columns, and AnnData's converters

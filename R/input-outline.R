@@ -24,7 +24,8 @@ draw_window <- function(coords, style, gap) {
 convex_window <- function(x, y) {
   corners <- rev(grDevices::chull(x, y))
   enlarge <- function(at) mean(at) + (at - mean(at)) * (1 + 1e-6)
-  spatstat.geom::owin(poly = list(x = enlarge(x[corners]), y = enlarge(y[corners])), check = FALSE)
+  hull <- list(x = enlarge(x[corners]), y = enlarge(y[corners]))
+  spatstat.geom::owin(poly = hull, check = FALSE)
 }
 
 # What is left after removing every empty disc of diameter `gap`, with a margin around the points.
@@ -54,7 +55,10 @@ outline_window <- function(x, y, gap) {
   occupied <- spatstat.geom::nearest.raster.point(x, y, centres)
   inside[cbind(occupied$row, occupied$col)] <- TRUE
 
-  with_border <- function(used) max(1, min(which(used)) - 1):min(length(used), max(which(used)) + 1)
+  with_border <- function(used) {
+    ends <- range(which(used)) + c(-1, 1)
+    max(1, ends[1]):min(length(used), ends[2])
+  }
   rows <- with_border(rowSums(inside) > 0)
   columns <- with_border(colSums(inside) > 0)
   spatstat.geom::owin(

@@ -33,7 +33,8 @@ central_points <- function(coords, count) {
     for (x in coords[-1]) near <- near[abs(x[near] - x[centre]) <= half]
     near
   }
-  lapply(coords, `[`, unique(unlist(lapply(round(total * 1:2 / 3), patch))))
+  patches <- lapply(round(total * 1:2 / 3), patch)
+  lapply(coords, `[`, unique(unlist(patches)))
 }
 
 # Packed points are sent to the baseline of labels, where the window does not matter.

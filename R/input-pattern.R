@@ -86,7 +86,8 @@ combine_types <- function(patterns) {
   })
   # Marks that every pattern has may be wanted as weights.
   shared <- Reduce(intersect, lapply(own, names))
-  marks <- lapply(stats::setNames(nm = shared), function(name) unlist(lapply(own, `[[`, name)))
+  joined <- function(name) unlist(lapply(own, `[[`, name))
+  marks <- lapply(stats::setNames(nm = shared), joined)
   marks$.type <- factor(rep(types, column("n")), levels = types)
   list(
     window = patterns[[1]]$window, coords = list(column("x"), column("y")),

@@ -1,7 +1,10 @@
 # Covariates that come as quadrats: a `tess`, or a table of x, y and a value.
 
 tess_grid <- function(tiles, name, region, points) {
-  even <- function(breaks) diff(range(diff(breaks))) < 1e-6 * min(diff(breaks))
+  even <- function(breaks) {
+    widths <- diff(breaks)
+    max(widths) - min(widths) < 1e-6 * min(widths)
+  }
   if (tiles$type == "image") {
     return(image_grid(tiles$image))
   }
@@ -81,7 +84,8 @@ value_column <- function(columns, name) {
 # short of the other are the quadrats' corners, as in ForestGEO's habitat tables.
 grid_lines <- function(x, name, origin, side) {
   at <- sort(unique(x))
-  step <- if (length(at) > 1) diff(range(at)) / round(diff(range(at)) / min(diff(at)))
+  span <- if (length(at) > 1) diff(range(at))
+  step <- if (length(at) > 1) span / round(span / min(diff(at)))
   index <- (x - at[1]) / step + 1
   if (length(at) < 2 || any(abs(index - round(index)) > 0.01) || max(index) > 10 * length(at)) {
     fail(

@@ -24,7 +24,7 @@
 #'
 #' @param model The model's name.
 #' @param win A planar window.
-#' @param ... Parameters to change from the defaults in brackets below.
+#' @param ... Parameters to change from the defaults that are in brackets under Details.
 #' @param trend Whether the parents' intensity rises from 0 at the left of the window to twice
 #'   `lambda` at the right. This is the paper's inhomogeneous example.
 #' @return A multitype `ppp`, with types `X` and `Y`, and `Z` where there are three.
@@ -130,7 +130,8 @@ offspring <- function(parents, mean, sigma) {
 }
 
 close_pairs <- function(from, to, radius) {
-  frame <- spatstat.geom::owin(range(Re(c(from, to)), 0, 1), range(Im(c(from, to)), 0, 1))
+  both <- c(from, to)
+  frame <- spatstat.geom::owin(range(Re(both), 0, 1), range(Im(both), 0, 1))
   as_pattern <- function(z) spatstat.geom::ppp(Re(z), Im(z), window = frame, check = FALSE)
   share <- min(
     1, pi * radius^2 / (diff(finite_range(Re(to))) * diff(finite_range(Im(to)))), na.rm = TRUE

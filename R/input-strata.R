@@ -80,7 +80,8 @@ grid_values_at <- function(grid, coords) {
   nearest <- function(x, centres, step) floor((x - centres[1]) / step + 1.5)
   cells <- do.call(cbind, Map(nearest, coords, grid$centres, grid$steps))
   values <- rep(NA, nrow(cells))
-  offsets <- as.matrix(expand.grid(rep(list(c(0, -1, 1)), length(coords))))
+  steps <- rep(list(c(0, -1, 1)), length(coords))
+  offsets <- as.matrix(expand.grid(steps))
   for (row in order(rowSums(abs(offsets)))) {
     wanted <- which(is.na(values))
     at <- t(cells[wanted, , drop = FALSE]) + offsets[row, ]
@@ -109,7 +110,8 @@ adjusting_strata <- function(analysis) {
 with_classes <- function(strata, axes, covariates) {
   count <- class_count(nrow(axes), covariates)
   repeat {
-    crossed <- cross_codes(c(Filter(length, list(strata)), list(equal_classes(axes, count))))
+    codes <- list(strata, equal_classes(axes, count))
+    crossed <- cross_codes(Filter(length, codes))
     if (max(crossed) <= most_meeting_strata || count == 2) {
       return(crossed)
     }

@@ -29,7 +29,9 @@ windowed_pattern <- function(table, window, gap) {
 # ppp() would look for missing values again, which takes as long as a quarter of reading them.
 checked_ppp <- function(x, y, window) {
   X <- spatstat.geom::ppp(window = window)
-  structure(replace(unclass(X), c("n", "x", "y"), list(length(x), x, y)), class = class(X))
+  parts <- unclass(X)
+  parts[c("n", "x", "y")] <- list(length(x), x, y)
+  structure(parts, class = class(X))
 }
 
 rows_inside <- function(coords, window) {
@@ -76,7 +78,8 @@ as_window <- function(window, dimension) {
     need_package("sf", "to read this window")
     shapes <- as_planar(sf::st_geometry(window), "window")
     if (length(shapes) > 0 && all(sf::st_is(shapes, c("POLYGON", "MULTIPOLYGON")))) {
-      return(spatstat.geom::as.owin(sf::st_union(sf::st_make_valid(sf::st_zm(shapes)))))
+      valid <- sf::st_make_valid(sf::st_zm(shapes))
+      return(spatstat.geom::as.owin(sf::st_union(valid)))
     }
   }
   fail(

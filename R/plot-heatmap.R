@@ -48,7 +48,9 @@ heat_breaks <- function(heat) {
   }
   doublings <- floor(heat$limit / log(2) + 1e-9)
   powers <- 2^seq(0, doublings, by = ceiling(doublings / 3))[-1]
-  stats::setNames(log(c(1 / rev(powers), 1, powers)), c(paste0("1/", rev(powers)), 1, powers))
+  ratios <- c(1 / rev(powers), 1, powers)
+  labels <- c(paste0("1/", rev(powers)), 1, powers)
+  stats::setNames(log(ratios), labels)
 }
 
 # Where pairs were tested, those that may be mere noise must not catch the eye.

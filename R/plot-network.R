@@ -6,7 +6,8 @@ edge_colours <- c(attraction = "#B2182B", repulsion = "#2166AC")
 # nodes.
 network_layout <- function(types, graphs, leading = graphs) {
   among <- function(edges) edges[edges$i %in% types & edges$j %in% types, ]
-  places <- node_places(path_lengths(types, among(do.call(rbind, unname(leading)))))
+  all_leading <- do.call(rbind, unname(leading))
+  places <- node_places(path_lengths(types, among(all_leading)))
   nodes <- data.frame(type = types, x = places[, 1], y = places[, 2])
   of_graph <- function(edges, name) {
     from <- nodes[match(edges$i, types), ]

@@ -14,7 +14,8 @@ anova.partialStudy <- function(object, i = NULL, j = i, ..., nsim = 999, group =
       i = "Give {.fn partialStudy} a {.arg group} for each pattern."
     )
   }
-  check_memory(24 * check_nsim(nsim) * max(length(groups), length(object$r)), "Lower {.arg nsim}.")
+  per_permutation <- 24 * max(length(groups), length(object$r))
+  check_memory(per_permutation * check_nsim(nsim), "Lower {.arg nsim}.")
   codes <- as.integer(groups)
   # The first column is the data. Every pair shares the permutations, which keeps their dependence.
   assignments <- cbind(codes, replicate(nsim, sample(codes)), deparse.level = 0)

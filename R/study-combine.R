@@ -34,7 +34,8 @@ c.partialStudy <- function(...) {
   }
   # A name that two studies use, as numbers are, gets a suffix in the later one.
   old <- lapply(studies, function(study) row.names(study$columns))
-  new <- split(make.unique(unlist(old)), rep(seq_along(old), lengths(old)))
+  owner <- rep(seq_along(old), lengths(old))
+  new <- split(make.unique(unlist(old)), owner)
   studies <- Map(rename_patterns, studies, old, new)
   parts <- function(name) lapply(studies, `[[`, name)
   shared <- Reduce(intersect, lapply(parts("columns"), names))

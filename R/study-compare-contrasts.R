@@ -24,7 +24,8 @@ contrast_weights <- function(design, fit) {
 # subject alone decides a contrast, and so leaves no residual to judge it by.
 undo_leverage <- function(weights, basis, subjects) {
   undo <- function(parts, left) {
-    negligible <- abs(parts) <= rep(1e-6 * sqrt(colSums(weights^2)), each = nrow(parts))
+    sizes <- sqrt(colSums(weights^2))
+    negligible <- abs(parts) <= rep(1e-6 * sizes, each = nrow(parts))
     parts * ifelse(left > 1e-8, 1 / sqrt(abs(left)), 0) + ifelse(left > 1e-8 | negligible, 0, NA)
   }
   enlarged <- undo(weights, 1 - rowSums(basis^2))

@@ -39,7 +39,8 @@ typical_counts <- function(counts) {
 # Firth's half a leverage keeps the estimate finite for a group with no pairs at all.
 fit_counts <- function(design, counts, precisions) {
   shares <- precisions / typical_counts(counts)
-  effect <- rep(log((sum(counts$observed) + 0.5) / sum(counts$predicted)), length(shares))
+  overall <- (sum(counts$observed) + 0.5) / sum(counts$predicted)
+  effect <- rep(log(overall), length(shares))
   leverages <- 0
   for (step in seq_len(50)) {
     expected <- counts$predicted * exp(effect)

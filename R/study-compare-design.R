@@ -108,7 +108,9 @@ special_terms <- c(
 # The functions that some code calls, with or without their package's name.
 called_functions <- function(code) {
   if (is.call(code)) {
-    c(utils::tail(all.names(code[[1]]), 1), unlist(lapply(as.list(code)[-1], called_functions)))
+    own <- utils::tail(all.names(code[[1]]), 1)
+    in_arguments <- lapply(as.list(code)[-1], called_functions)
+    c(own, unlist(in_arguments))
   }
 }
 

@@ -43,7 +43,8 @@ pattern_column <- function(columns) {
 
 pattern_names <- function(patterns) {
   given <- names(patterns) %||% character(length(patterns))
-  make.unique(ifelse(is.na(given) | given == "", as.character(seq_along(patterns)), given))
+  numbers <- as.character(seq_along(patterns))
+  make.unique(ifelse(is.na(given) | given == "", numbers, given))
 }
 
 # Named values follow their names, if any of those are the patterns'.

@@ -42,7 +42,7 @@
 #' @param main The title of a heat map or of scores.
 #' @param overall Whether to give the tests of the whole term, with a row for each pair.
 #' @param row.names,optional Ignored.
-#' @param ... Refused.
+#' @param ... Not used. Any further argument is an error.
 #' @return An object of class `partialCompare`. `as.data.frame` has a row for each pair and
 #'   contrast:
 #'

@@ -94,7 +94,8 @@ study_scores <- function(study, r, which) {
   each <- lapply(results, of_pattern)
   stack <- function(name) {
     counts <- do.call(rbind, lapply(each, `[[`, name))
-    structure(counts, dimnames = list(names(results), paste(pairs[1, ], pairs[2, ], sep = ":")))
+    columns <- paste(pairs[1, ], pairs[2, ], sep = ":")
+    structure(counts, dimnames = list(names(results), columns))
   }
   scores <- sapply(c(count_names, "share", "dispersion"), stack, simplify = FALSE)
   scores$values <- centred_score(scores$observed, scores$predicted)

@@ -55,8 +55,9 @@ partialStudy <- function(patterns, fun = "L", ..., group = NULL, subject = NULL,
   readable <- !vapply(outcomes, is_failure, NA)
   items <- outcomes[readable]
   remark_on_units(items)
-  design$types <- unique(unlist(lapply(unname(items), function(item) levels(item$pattern$type))))
-  covariates <- unique(unlist(lapply(unname(items), function(item) names(item$covariates))))
+  in_any <- function(of_item) unique(unlist(lapply(items, of_item), use.names = FALSE))
+  design$types <- in_any(function(item) levels(item$pattern$type))
+  covariates <- in_any(function(item) names(item$covariates))
   if (length(items) > 0) {
     types <- check_optional(types, match_names, "types", design$types)
     given <- if (length(given) > 0) {

@@ -16,7 +16,7 @@
 #' @param x,object A result of [partialStudy()].
 #' @param i,j Types, by name or position. `i` defaults to the first, and `j` to `i`. For `anova`,
 #'   the default is every pair.
-#' @param ... For `plot`, graphical arguments such as `ylim`. Otherwise refused.
+#' @param ... For `plot`, graphical arguments such as `ylim`. The others take none.
 #' @param group For `pool`, the name of the one group to pool: the default is all patterns. For
 #'   `anova`, a label for each pattern or the name of a column, in place of the study's groups.
 #' @param which,rmax The curves that `anova` compares, `"partial"` or `"ordinary"`, and up to where.
@@ -64,7 +64,8 @@ pool.partialStudy <- function(x, i = NULL, j = i, ..., group = NULL, alpha = 0.0
 # Every subject counts once, so the wild curve of a few points can decide the mean.
 remark_on_scarce <- function(x, pair) {
   fewest <- vapply(x$results, function(result) min(result$settings$counts[pair]), 0)
-  scarce <- names(which(fewest < few_points & !is.na(colSums(pattern_curves(x, pair, "partial")))))
+  has_curve <- !is.na(colSums(pattern_curves(x, pair, "partial")))
+  scarce <- names(which(fewest < few_points & has_curve))
   if (length(scarce) > 0) {
     caution(
       "The mean includes curves from fewer than {few_points} points of a type, in {.val {scarce}}.",
@@ -89,7 +90,8 @@ subject_curves <- function(x, pair, which) {
   known <- !is.na(colSums(curves))
   subjects <- study_subjects(x)[known]
   totals <- rowsum(t(curves[, known, drop = FALSE]), subjects, reorder = FALSE)
-  t(totals / tabulate(match(subjects, rownames(totals)), nrow(totals)))
+  sizes <- tabulate(match(subjects, rownames(totals)), nrow(totals))
+  t(totals / sizes)
 }
 
 mean_band <- function(curves, alpha) {

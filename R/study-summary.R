@@ -6,7 +6,7 @@
 #' comparison draws the significant rows of this table.
 #'
 #' @param object A result of [partialCompare()].
-#' @param ... Refused.
+#' @param ... Not used. Any further argument is an error.
 #' @return A data frame with a row for each group and pair:
 #'
 #'   | Column | Meaning |

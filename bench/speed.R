@@ -57,26 +57,53 @@ if (1 %in% parts) {
   }
 }
 
+# This version and 0.2.0 take turns, so that a slow spell of the machine falls on both.
+# Gives the best run of each, and the median ratio of their times.
+measure_in_turn <- function(name, turns = 7) {
+  libraries <- c(now = Sys.getenv("R_LIBS"), before = ".build/library-0.2.0")
+  on.exit(Sys.setenv(R_LIBS = libraries[["now"]]))
+  with_library <- function(library) {
+    Sys.setenv(R_LIBS = library)
+    measure_workload(name)
+  }
+  runs <- replicate(turns, lapply(libraries, with_library))
+  totals <- apply(runs, 1:2, function(run) run[[1]]$total)
+  list(
+    now = runs[["now", which.min(totals["now", ])]], before = min(totals["before", ]),
+    ratio = median(totals["now", ] / totals["before", ])
+  )
+}
+
 if (2 %in% parts) {
+  floors <- list()
   print_header(
-    "Against FINUFFT and the floor", "Workload", "partialK, s", "FINUFFT, s", "Times faster",
-    "Transforms, s", "FFT floor, s", "Matrices, s", "FMA floor, s", "Call over floor", "Peak, GB"
+    "Against FINUFFT", "Workload", "partialK, s", "0.2.0, s", "Median ratio", "FINUFFT, s",
+    "Times faster", "With BLAS and LAPACK, s", "Times faster"
   )
   for (name in c("lansing", "forest", "tissue")) {
     work <- workloads[[name]]
     size <- c(work$types, prod(work$arguments$tapers), work$arguments$kmax)
-    ours <- measure_workload(name)
-    floor <- numbers_from(
-      "cargo",
-      "run -q --release --manifest-path src/rust/Cargo.toml -p partialk-core --example floor", size
-    )
+    timed <- measure_in_turn(name, if (name == "lansing") 3 else 7)
+    ours <- timed$now
     theirs <- numbers_from(
       ".build/python/bin/python", "bench/finufft_baseline.py", as.integer(work$count), size
     )
     print_numbers(
-      name, ours$total, theirs, theirs / ours$total, ours$transforms, floor[1], ours$matrices,
-      floor[2], ours$total / sum(floor), ours$memory
+      name, ours$total, timed$before, timed$ratio, theirs[1], theirs[1] / ours$total,
+      sum(theirs), sum(theirs) / ours$total
     )
+    floor <- numbers_from(
+      "cargo",
+      "run -q --release --manifest-path src/rust/Cargo.toml -p partialk-core --example floor", size
+    )
+    floors[[name]] <- c(ours$transforms, floor[1], ours$matrices, floor[2], ours$total / sum(floor))
+  }
+  print_header(
+    "Against the floor", "Workload", "Transforms, s", "FFT floor, s", "Matrices, s",
+    "FMA floor, s", "Call over floor"
+  )
+  for (name in names(floors)) {
+    print_numbers(name, floors[[name]])
   }
 }
 

@@ -60,7 +60,7 @@ and \code{"BH"} the share of findings that are false.}
 
 \item{i, j}{A pair, whose scores are then plotted.}
 
-\item{...}{Refused.}
+\item{...}{Not used. Any further argument is an error.}
 
 \item{style}{\code{"heatmap"} for every pair's estimate, \code{"scores"} for one pair with a dot for each
 subject, or \code{"network"} for each group's consensus graph: the significant pairs of

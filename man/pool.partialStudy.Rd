@@ -27,7 +27,7 @@
 \item{i, j}{Types, by name or position. \code{i} defaults to the first, and \code{j} to \code{i}. For \code{anova},
 the default is every pair.}
 
-\item{...}{For \code{plot}, graphical arguments such as \code{ylim}. Otherwise refused.}
+\item{...}{For \code{plot}, graphical arguments such as \code{ylim}. The others take none.}
 
 \item{group}{For \code{pool}, the name of the one group to pool: the default is all patterns. For
 \code{anova}, a label for each pattern or the name of a column, in place of the study's groups.}

@@ -16,7 +16,7 @@ rPartialModel(
 
 \item{win}{A planar window.}
 
-\item{...}{Parameters to change from the defaults in brackets below.}
+\item{...}{Parameters to change from the defaults that are in brackets under Details.}
 
 \item{trend}{Whether the parents' intensity rises from 0 at the left of the window to twice
 \code{lambda} at the right. This is the paper's inhomogeneous example.}

@@ -9,7 +9,7 @@
 \arguments{
 \item{object}{A result of \code{\link[=partialCompare]{partialCompare()}}.}
 
-\item{...}{Refused.}
+\item{...}{Not used. Any further argument is an error.}
 }
 \value{
 A data frame with a row for each group and pair:\tabular{ll}{

@@ -175,7 +175,7 @@ test_that("a pattern of over 46,341 points of a type is right", {
   expect_close(curve$partial / curve$theo, 1, 0.01)
 })
 
-test_that("fifty types, which are swept in single precision, match direct sums", {
+test_that("fifty types, which are swept in many blocks, match direct sums", {
   set.seed(1)
   X <- spatstat.random::runifpoint(2000, square(1))
   marks(X) <- factor(sample(50, 2000, replace = TRUE))

@@ -1,5 +1,6 @@
 //! Prints the least seconds that a square planar workload could take on two threads: its FFTs
-//! alone, and its matrix arithmetic at the processor's measured rate of multiply-adds.
+//! alone, and its matrix arithmetic at the processor's measured rate of multiply-adds. Both are in
+//! single precision.
 //!
 //! Usage: floor TYPES TAPERS KMAX
 
@@ -7,8 +8,9 @@ use std::f64::consts::PI;
 use std::hint::black_box;
 use std::time::Instant;
 
-use partialk_core::simd::{Isa, Lanes, Simd, Vector, LANES};
-use partialk_core::{dispatch, Complex};
+use partialk_core::dispatch;
+use partialk_core::simd::{Isa, Simd, Singles, Vector};
+use rustfft::num_complex::Complex32;
 
 const THREADS: usize = 2;
 
@@ -24,10 +26,10 @@ fn seconds(work: impl Fn() + Sync) -> f64 {
 
 #[inline(always)]
 fn multiply_add<const CHAINS: usize>(isa: impl Isa, rounds: usize) {
-    let (factor, mut sums) = black_box((Lanes::splat(1e-9), [Lanes::splat(1.0); CHAINS]));
+    let (factor, mut sums) = black_box((Singles::splat(1e-9), [Singles::splat(1.0); CHAINS]));
     for _ in 0..rounds {
         for sum in &mut sums {
-            *sum = isa.mul_add(factor, factor, *sum);
+            *sum = isa.single_mul_add(factor, factor, *sum);
         }
     }
     black_box(sums);
@@ -37,14 +39,14 @@ fn multiply_adds_per_second() -> f64 {
     const CHAINS: usize = 12;
     let rounds = 20_000_000;
     let work = || dispatch!(Simd::detect(), |isa| multiply_add::<CHAINS>(isa, rounds));
-    (THREADS * rounds * CHAINS * LANES) as f64 / seconds(work)
+    (THREADS * rounds * CHAINS * Singles::WIDTH) as f64 / seconds(work)
 }
 
 fn ffts_per_second(length: usize) -> f64 {
     let (fft, count) = (rustfft::FftPlanner::new().plan_fft_forward(length), 2000);
     let work = || {
-        let mut values = vec![Complex::default(); length];
-        let mut scratch = vec![Complex::default(); fft.get_inplace_scratch_len()];
+        let mut values = vec![Complex32::default(); length];
+        let mut scratch = vec![Complex32::default(); fft.get_inplace_scratch_len()];
         (0..count).for_each(|_| fft.process_with_scratch(black_box(&mut values), &mut scratch));
     };
     (THREADS * count) as f64 / seconds(work)

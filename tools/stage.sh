@@ -1,5 +1,5 @@
 #!/bin/sh
-# Builds the release tarball in .build/, with the Rust crates inside it.
+# Copies the sources to .build/stage, with the Rust crates inside them, for the release tarball.
 set -eu
 root=$(pwd)
 stage="$root/.build/stage/partialK"
@@ -15,8 +15,5 @@ if ! cmp -s "$stage/inst/AUTHORS" "$root/inst/AUTHORS"; then
   cp "$stage/inst/AUTHORS" "$root/inst/AUTHORS"
   echo "inst/AUTHORS was stale and is now rewritten: commit it." >&2
 fi
-tar -cJf vendor.tar.xz vendor
+XZ_OPT=-T2 tar -cJf vendor.tar.xz vendor
 rm -rf vendor
-
-cd "$root/.build"
-R CMD build "$stage"

@@ -42,6 +42,11 @@ run_engine <- function(entry, ...) {
     portable = isTRUE(getOption("partialK.portable"))
   )
   outcome <- entry(..., control)
+  # Each thread has tables of its own. Fewer threads take longer, and give the same result.
+  while (identical(outcome$failure, "memory") && control$threads > 1) {
+    control$threads <- control$threads %/% 2L
+    outcome <- entry(..., control)
+  }
   if (!is.null(outcome$failure)) {
     raise_failure(outcome$failure, outcome$size)
   }

@@ -74,7 +74,7 @@ predicted_in_balls <- function(analysis, centres, r) {
     predicted <- predicted + ifelse(counted, intensity$values[cells], 0)
   }
   chance <- covered * analysis$counts[[analysis$pairs[2]]] / region$volume
-  held_prediction(predicted, chance) * ball_volume(r, region$dimension) / nrow(steps)
+  prediction_as_divisor(predicted, chance) * ball_volume(r, region$dimension) / nrow(steps)
 }
 
 #' @rdname partialNeighbours

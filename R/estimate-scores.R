@@ -55,12 +55,12 @@ counts_at <- function(x, r, which) {
   }
   counts <- lapply(counts, function(near) colSums(near * shares))
   predicted <- if (which == "partial") counts$predicted else counts$chance
-  predicted <- held_prediction(predicted, counts$chance)
+  predicted <- prediction_as_divisor(predicted, counts$chance)
   list(observed = pmax(counts$observed, 0), predicted = predicted, chance = counts$chance)
 }
 
 # A linear prediction can fall below nothing, so as a divisor it is held at a share of chance.
-held_prediction <- function(predicted, chance) {
+prediction_as_divisor <- function(predicted, chance) {
   pmax(predicted, rust_constants()$least_predicted * chance)
 }
 

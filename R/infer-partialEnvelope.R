@@ -47,7 +47,8 @@
 #' @param ... Further arguments of [partialK()]. By default distances are tested up to the usable
 #'   range, and at most 0.15 of the window's width. They are 16 in geometric steps, or 33 in even
 #'   steps where null curves decide. For labels they are 7, from 1 to 4 spacings of the points. For
-#'   `plot`, arguments of [spatstat.explore::plot.fv()].
+#'   `plot`, arguments of [spatstat.explore::plot.fv()]. Between two types against space, a `kmax`
+#'   may be raised or lowered to suit the test, and `settings$tested.kmax` records the one used.
 #' @param null The null hypothesis.
 #' @param nsim The number of null curves.
 #' @param simulate Your own null, in place of `null`: a function that makes a pattern from `X`, an

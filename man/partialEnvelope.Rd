@@ -64,7 +64,8 @@ table, see \code{\link[=typedPattern]{typedPattern()}}.}
 \item{...}{Further arguments of \code{\link[=partialK]{partialK()}}. By default distances are tested up to the usable
 range, and at most 0.15 of the window's width. They are 16 in geometric steps, or 33 in even
 steps where null curves decide. For labels they are 7, from 1 to 4 spacings of the points. For
-\code{plot}, arguments of \code{\link[spatstat.explore:plot.fv]{spatstat.explore::plot.fv()}}.}
+\code{plot}, arguments of \code{\link[spatstat.explore:plot.fv]{spatstat.explore::plot.fv()}}. Between two types against space, a \code{kmax}
+may be raised or lowered to suit the test, and \code{settings$tested.kmax} records the one used.}
 
 \item{fun}{\code{"K"}, \code{"L"}, \code{"C"} or \code{"pcf"}.}
 

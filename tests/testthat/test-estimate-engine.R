@@ -10,6 +10,14 @@ test_that("threads and passes give identical numbers, and the portable path agre
   expect_refusal(estimate(partialK.threads = 0), "partialK.threads")
 })
 
+test_that("a job that is too large for many threads is done on fewer", {
+  set.seed(1)
+  X <- setmarks(runifpoint(3000), factor(sample(60, 3000, replace = TRUE)))
+  graph <- function(...) withr::with_options(list(...), partialGraph(X, baseline = "labels"))
+  expect_identical(graph(partialK.threads = 16, partialK.memory = 6e6), graph(partialK.threads = 2))
+  expect_refusal(graph(partialK.threads = 16, partialK.memory = 3e6), "of memory")
+})
+
 test_that("a forked child works after a threaded call", {
   skip_on_os("windows")
   # In this process, the next system2() with a timeout could swallow the child's exit signal.

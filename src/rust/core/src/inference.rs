@@ -4,7 +4,7 @@
 //!
 //! ```text
 //! z = (O - Q) / sqrt(V)
-//! V = phi (O + 2 max(Q, E / 2)) / 3  +  (phi - phi_0) max(O - Q, 0) / 3  +  doubt^2
+//! V = phi (O + 2 max(Q, E / 2)) / 3  +  (phi - phi_0) max(O - Q, 0) / 3  +  d^2
 //! ```
 //!
 //! For Poisson counts `phi = phi_0 = 1`, and `z` is close to the signed root of the deviance. So it
@@ -42,7 +42,7 @@ pub struct Tally {
     pub counting_dispersion: f64,
     /// `phi`: the same, for types as patchy as these.
     pub dispersion: f64,
-    /// The standard deviation of the prediction's bias, which more points do not lessen.
+    /// `d`: the standard deviation of the prediction's bias, which more points do not lessen.
     pub doubt: f64,
 }
 
@@ -83,7 +83,7 @@ impl Tally {
 
     /// The `O` that would give this deviation, or 0 if no count is low enough.
     pub fn count_at(&self, deviation: f64) -> f64 {
-        // The root of d^2 = z^2 (V_0 + slope d) that has the sign of z.
+        // The excess x is the root of x^2 = z^2 (V_0 + slope x) that has the sign of z.
         let half = deviation * self.variance_slope(deviation) / 2.0;
         let excess = deviation * (half + (half * half + self.null_variance()).sqrt());
         (self.predicted + excess).max(0.0)

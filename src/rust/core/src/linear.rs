@@ -1,7 +1,8 @@
 //! Inverses and eigenvalue floors of symmetric matrices.
 //!
-//! Small matrices go to nalgebra. Its factorisations work a column at a time, which is several times
-//! slower than its matrix products once a matrix leaves the cache. So large ones use only products.
+//! Small matrices go to nalgebra. Its factorisations work a column at a time, which is several
+//! times slower than its matrix products once a matrix leaves the cache. So large ones use only
+//! products.
 
 use nalgebra::{DMatrix, RealField};
 
@@ -65,8 +66,8 @@ pub fn floored(matrix: DMatrix<f64>, floor: f64) -> DMatrix<f64> {
 
 /// `M (I - sign(M)) / 2`: the part of `M` that has its negative eigenvalues.
 ///
-/// `X = M inverse(M + c I)` has the same signs, and eigenvalues between -1 and 1 if those of `M` are
-/// above `-c / 2`. Newton and Schulz's steps `X (3 I - X^2) / 2` then take it to its sign.
+/// `X = M inverse(M + c I)` has the same signs, and eigenvalues between -1 and 1 if those of `M`
+/// are above `-c / 2`. Newton and Schulz's steps `X (3 I - X^2) / 2` then take it to its sign.
 fn negative_part(matrix: DMatrix<f64>) -> Option<DMatrix<f64>> {
     let makes_positive = |half: &f64| positive_inverse(shifted(matrix.clone(), *half)).is_some();
     let shift = 2.0 * (0..30).map(|power| 0.5 * 4f64.powi(power)).find(makes_positive)?;

@@ -115,7 +115,8 @@ impl<'a> Pairs<'a> {
         (0..RINGS).map(mean).collect()
     }
 
-    /// From a weighted count to the integral of the covariance, given the count for an overlap of 1.
+    /// From a weighted count to the integral of the covariance, given the count for an overlap of
+    /// 1.
     pub fn covariance(&self, count: f64, chance: f64, overlap: f64) -> f64 {
         (count / self.analysis.window.box_volume() - chance * overlap) / overlap.max(LAG_FLOOR)
     }

@@ -21,8 +21,9 @@ pub fn transform<T: Send>(
     if window.is_box() {
         return of_box(modes, targets, context, add);
     }
-    // By the divergence theorem it is the boundary integral of i (k.n) exp(-2 pi i k.u) / (2 pi |k|^2).
-    // With quadrature nodes as points, that is one NUFFT for each component of the normal n.
+    // By the divergence theorem it is the boundary integral of i (k.n) exp(-2 pi i k.u) / (2 pi
+    // |k|^2). With quadrature nodes as points, that is one NUFFT for each component of the normal
+    // n.
     let (nodes, normals) = boundary_quadrature(&window.edges, modes);
     let fill = window.fill();
     for component in 0..2 {

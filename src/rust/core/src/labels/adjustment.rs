@@ -207,7 +207,7 @@ impl Spectra<'_> {
             Some(fit) => Removal::new(excess, fit, at, diagonal),
             None => Removal { dilution: 1.0, fitting: 1.0, sizes: [0.0; 2], within_bias: 0.0 },
         };
-        // `f` holds the closure `K`, which has no noise and so needs no debiasing.
+        // `f` holds the closure `C`, which has no noise and so needs no debiasing.
         let debiased = |value: f64, a: usize, b: usize| {
             let fixed =
                 if self.competition.is_some() { 0.0 } else { excess.closure.shares[(b, a)] };
@@ -237,9 +237,10 @@ impl Spectra<'_> {
     }
 }
 
-/// The share of a spectrum that is left by regressing on `q` unrelated types, for `c = q / M`, where
-/// `1 / M` is the variance of a cross-spectrum. With no shrinkage `s` it is the paper's `1 - q / M`.
-/// Marchenko and Pastur's law gives it as the root of `u^2 - (1 - c s) u - c s (1 - s)`.
+/// The share of a spectrum that is left by regressing on `q` unrelated types, for `c = q / M`,
+/// where `1 / M` is the variance of a cross-spectrum. With no shrinkage `s` it is the paper's
+/// `1 - q / M`. Marchenko and Pastur's law gives it as the root of
+/// `u^2 - (1 - c s) u - c s (1 - s)`.
 fn share_left(c: f64, s: f64) -> f64 {
     let half = (1.0 - c * s) / 2.0;
     half + (half * half + c * s * (1.0 - s)).sqrt()
@@ -247,17 +248,18 @@ fn share_left(c: f64, s: f64) -> f64 {
 
 /// How taking competition away bears on one pair at one wavenumber.
 struct Removal {
-    /// `(1 - K_ii) (1 - K_jj)`. A type that gains places takes some from itself, so only this share
+    /// `(1 - C_ii) (1 - C_jj)`. A type that gains places takes some from itself, so only this share
     /// of a link between the free types shows in the labels' pairs.
     dilution: f64,
-    /// The factor by which the fit changes the variance. Predicting a pair from the other pairs adds
-    /// a share `L`, its leverage. With a weight `w` the pair draws the fit toward itself, so the
-    /// factor is `dilution (1 + L) / (1 + w L)^2`.
+    /// The factor by which the fit changes the variance. Predicting a pair from the other pairs
+    /// adds a share `L`, its leverage. With a weight `w` the pair draws the fit toward itself, so
+    /// the factor is `dilution (1 + L) / (1 + w L)^2`.
     fitting: f64,
-    /// `v_i v_j c_ij (1 / (G_ii G_jj) - 1)`, for the fitted and the raised `v`. It is 0 for types that
-    /// are not patchy.
+    /// `v_i v_j c_ij (1 / (G_ii G_jj) - 1)`, for the fitted and the raised `v`. It is 0 for types
+    /// that are not patchy.
     sizes: [f64; 2],
-    /// `1 / G_ii` is convex in the noise, which raises it by this many variances of a cross-spectrum.
+    /// `1 / G_ii` is convex in the noise, which raises it by this many variances of a
+    /// cross-spectrum.
     within_bias: f64,
 }
 
@@ -287,7 +289,7 @@ impl Removal {
     }
 }
 
-/// A type's spectrum over that of shuffled labels, `1 - K_ii`, if it exceeds theirs by `surplus`.
+/// A type's spectrum over that of shuffled labels, `1 - C_ii`, if it exceeds theirs by `surplus`.
 fn patchiness(excess: &Excess, label: usize, surplus: f64) -> f64 {
     let shuffled = excess.closure.freedom[label].max(1e-9);
     (1.0 + surplus / shuffled).max(0.0)

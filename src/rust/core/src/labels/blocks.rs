@@ -1,11 +1,13 @@
 //! How the ordinary count of each pair varies between spatial blocks.
 //!
-//! A block's term is `O_b - (O / E) E_b`, for its pairs `O_b` and its part `E_b` in chance. The terms
-//! sum to 0, so a link that holds everywhere adds little. Two large patches that meet add much.
+//! A block's term is `O_b - (O / E) E_b`, for its pairs `O_b` and its part `E_b` in chance. The
+//! terms sum to 0, so a link that holds everywhere adds little. Two large patches that meet add
+//! much.
 
 use ndarray::{Array2, Zip};
 
-use super::counts::{Counter, Counts};
+use super::counter::Counter;
+use super::counts::Counts;
 use super::Labelled;
 use crate::blocks::equal_blocks;
 use crate::context::{merge_in_order, Context, Result};

@@ -1,16 +1,17 @@
 //! What labels would give if they were shuffled within strata.
 //!
-//! Each formula is a sum over meetings. A meeting has `T` pairs, and the types have the shares `a`
-//! of their first ends and `b` of their second.
+//! Each formula is a sum over the pairs of strata. One of those has `H` pairs of points, and the
+//! types have the shares `a` of their first ends and `b` of their second. Without strata, both are
+//! `p`.
 
 use ndarray::linalg::general_mat_mul;
 use ndarray::{s, Array1, Array2, Array3, ArrayView1, Axis};
 
-use super::counts::{Counts, Meeting};
+use super::counts::{Counts, StrataPair};
 use crate::memory::large_zeros;
 use crate::special::ratio;
 
-/// One row of one meeting.
+/// One row of one pair of strata.
 struct Ends {
     total: f64,
     first: Array1<f64>,
@@ -30,7 +31,7 @@ impl Counts {
         })
     }
 
-    /// `T a_i b_j`, corrected within a stratum because a point is not its own neighbour.
+    /// `H a_i b_j`, corrected within a stratum because a point is not its own neighbour.
     /// `sizes` are the points by stratum and type.
     pub fn chance(&self, sizes: &Array2<f64>) -> Array3<f64> {
         let others = |size: f64| (size - 1.0).max(0.0) / size.max(1.0);
@@ -52,7 +53,7 @@ impl Counts {
     }
 
     /// The variance of the pairs about [`Self::chance`], for equal weights:
-    /// `T (A_ii B_jj + A_ij B_ij)`, where `A = diag(a) - a a'` and `B` is the same for `b`.
+    /// `H (A_ii B_jj + A_ij B_ij)`, where `A = diag(a) - a a'` and `B` is the same for `b`.
     pub fn variance(&self) -> Array3<f64> {
         let binomial = |shares: Array1<f64>| shares.mapv(|share| share * (1.0 - share));
         let apart = self.sum_of_products(self, false, |_, _, ends| {
@@ -67,26 +68,26 @@ impl Counts {
         })
     }
 
-    /// The part of `T a_i b_j` that is owed to some of the pairs, to first order. If they have the
+    /// The part of `H a_i b_j` that is owed to some of the pairs, to first order. If they have the
     /// margins `m` and `n` and the total `t`, it is `m_i b_j + a_i n_j - t a_i b_j`.
     pub fn chance_owed_to(&self, part: &Self) -> Array3<f64> {
-        self.sum_of_products(part, true, |meeting, row, ends| {
-            let margin = part.margins[&meeting].row(row);
+        self.sum_of_products(part, true, |strata_pair, row, ends| {
+            let margin = part.margins[&strata_pair].row(row);
             [&margin - ends.first * (margin.sum() / 2.0), ends.second]
         })
     }
 
-    /// In each row, the sum of the outer products of two vectors, over the meetings of `among`.
-    /// If they are `mirrored`, each is added both ways round.
+    /// In each row, the sum of the outer products of two vectors, over the pairs of strata of
+    /// `among`. If they are `mirrored`, each is added both ways round.
     fn sum_of_products(
         &self,
         among: &Self,
         mirrored: bool,
-        vectors: impl Fn(Meeting, usize, Ends) -> [Array1<f64>; 2],
+        vectors: impl Fn(StrataPair, usize, Ends) -> [Array1<f64>; 2],
     ) -> Array3<f64> {
         let mut sums = large_zeros(self.pairs.dim());
-        let meetings = among.margins.len();
-        let shape = (meetings * (1 + usize::from(mirrored)), self.pairs.dim().1);
+        let strata_pairs = among.margins.len();
+        let shape = (strata_pairs * (1 + usize::from(mirrored)), self.pairs.dim().1);
         let [mut lefts, mut rights] = [0; 2].map(|_| Array2::zeros(shape));
         for row in 0..self.pairs.dim().0 {
             for (at, &(s, t)) in among.margins.keys().enumerate() {
@@ -96,8 +97,8 @@ impl Counts {
                 lefts.row_mut(at).assign(&left);
                 rights.row_mut(at).assign(&right);
                 if mirrored {
-                    lefts.row_mut(meetings + at).assign(&right);
-                    rights.row_mut(meetings + at).assign(&left);
+                    lefts.row_mut(strata_pairs + at).assign(&right);
+                    rights.row_mut(strata_pairs + at).assign(&left);
                 }
             }
             let mut sum = sums.slice_mut(s![row, .., ..]);

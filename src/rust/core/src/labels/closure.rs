@@ -1,14 +1,15 @@
 //! The constraint that each point has exactly one label.
 //!
 //! With each type scaled to unit variance if it were Poisson, shuffled labels have the spectrum
-//! `I - K`. Without strata `K = q q'`, where `q` is the roots of the types' shares. With strata,
-//! `K_ij = sum_s m_si m_sj / (m_s. sqrt(m_.i m_.j))`, for the pairs `m_si` that start at a point of
+//! `I - C`. Without strata `C = q q'`, where `q` is the roots of the types' shares. With strata,
+//! `C_ij = sum_s m_si m_sj / (m_s. sqrt(m_.i m_.j))`, for the pairs `m_si` that start at a point of
 //! stratum `s` and type `i`.
 
 use nalgebra::{DMatrix, DVector};
 use ndarray::Array1;
 
-use super::counts::{Counter, Counts};
+use super::counter::Counter;
+use super::counts::Counts;
 use crate::special::ratio;
 
 /// A mix of types that the strata fix to within this share of its variance has no spectrum to
@@ -16,11 +17,11 @@ use crate::special::ratio;
 const LEAST_FREEDOM: f64 = 0.02;
 
 pub struct Closure {
-    /// `K`
+    /// `C`
     pub shares: DMatrix<f64>,
-    /// `1 - K_ii`
+    /// `1 - C_ii`
     pub freedom: DVector<f64>,
-    /// The eigenvectors of `K` whose eigenvalues need not be 0, and 1 less each of those.
+    /// The eigenvectors of `C` whose eigenvalues need not be 0, and 1 less each of those.
     directions: DMatrix<f64>,
     direction_freedoms: DVector<f64>,
 }
@@ -55,7 +56,7 @@ impl Closure {
         }
     }
 
-    /// `R M R`, where `R` is the root of `I - K`.
+    /// `R M R`, where `R` is the root of `I - C`.
     pub fn constrain(&self, matrix: DMatrix<f64>) -> DMatrix<f64> {
         self.on_both_sides(matrix, f64::sqrt)
     }
@@ -65,7 +66,7 @@ impl Closure {
         self.on_both_sides(matrix, |freedom| freedom.sqrt() / freedom.max(LEAST_FREEDOM))
     }
 
-    /// `g(I - K) M g(I - K)`, for a symmetric `M` and a function with `g(1) = 1`.
+    /// `g(I - C) M g(I - C)`, for a symmetric `M` and a function with `g(1) = 1`.
     fn on_both_sides(&self, mut matrix: DMatrix<f64>, g: impl Fn(f64) -> f64) -> DMatrix<f64> {
         let changes =
             DMatrix::from_diagonal(&self.direction_freedoms.map(|freedom| g(freedom) - 1.0));

@@ -8,7 +8,7 @@
 //! A_ij = G_ij - v_i v_j c_ij
 //! ```
 //!
-//! for some vector `v` at each wavenumber. Here `c_ij = K_ij / sqrt(K_ii K_jj)` is how far two
+//! for some vector `v` at each wavenumber. Here `c_ij = C_ij / sqrt(C_ii C_jj)` is how far two
 //! types share their strata, which is 1 if there are none. Most pairs have no direct link, so most
 //! `G_ij` are 0, and `v` is fitted to the entries of `-A` off the diagonal.
 

@@ -1,6 +1,6 @@
 //! The partial K function of labels: types are compared with all the points, wherever those lie.
 //!
-//! 1. Pairs are counted by distance and type (`counts`), and each type's total gives the pairs
+//! 1. Pairs are counted by distance and type (`counter`), and each type's total gives the pairs
 //!    expected by `chance`.
 //! 2. The excess over chance is transformed (`scale`) to a `spectrum`.
 //! 3. The types' `competition` for places, which comes from the labels' `closure`, is taken out.
@@ -12,6 +12,7 @@ mod blocks;
 mod chance;
 mod closure;
 mod competition;
+mod counter;
 mod counts;
 mod evidence;
 mod neighbours;
@@ -30,7 +31,8 @@ use crate::partial::Question;
 use crate::radial::{Request, Summary};
 use crate::Point;
 use adjustment::Adjustment;
-use counts::{Counter, Counts};
+use counter::Counter;
+use counts::Counts;
 use scale::{Scale, Views};
 use spectrum::Excess;
 
@@ -54,7 +56,8 @@ pub struct Labelled {
     pub question: Question,
     /// The side of the cube that a typical point has to itself.
     pub spacing: f64,
-    /// Whether to fit the types' competition for places, which needs at least three types.
+    /// Whether to fit the types' competition for places. The fit runs with three types or more,
+    /// but needs six to tell competition from a link.
     pub competing: bool,
     /// Whether only pairs within one stratum are counted, as for molecules within cells.
     pub confined: bool,
@@ -144,7 +147,8 @@ impl<'a> Fit<'a> {
         let bins = Bins::new(units.iter().flat_map(|&unit| scale::ring_edges(unit)).chain(edges));
         let counter = context.timed("sorting", || Counter::new(labelled, bins, context))?;
         counter.scan.check_size()?;
-        let memory = |meetings: usize| memory(&counter, request.radii.len(), units.len(), meetings);
+        let memory =
+            |strata_pairs: usize| memory(&counter, request.radii.len(), units.len(), strata_pairs);
         context.afford(memory(1))?;
         counter.scan.plan(1, context);
         context.plan((units.len() * scale::WAVENUMBERS) as f64 * labelled.work_per_wavenumber());
@@ -211,14 +215,14 @@ impl<'a> Fit<'a> {
 
 /// The most bytes that are held at once, if this many pairs of strata meet. Counting, the spectra
 /// and the test come one after another, and each frees its own tables.
-fn memory(counter: &Counter, radii: usize, scales: usize, meetings: usize) -> f64 {
+fn memory(counter: &Counter, radii: usize, scales: usize, strata_pairs: usize) -> f64 {
     let (types, bins) = (counter.sizes.ncols() as f64, counter.scan.bins.count() as f64);
     let (radii, threads) = (radii as f64, rayon::current_num_threads() as f64);
     let points = 16.0 * counter.scan.grid.order.len() as f64;
     let counting = (threads + 1.0) * bins;
     let spectra = scales.min(1) as f64 * (scale::WAVENUMBERS as f64 + 20.0 * threads);
     let kept = bins + 23.0 * scales as f64 + 5.0 * radii;
-    let margins = types * meetings as f64 * (bins + 2.0 * radii);
+    let margins = types * strata_pairs as f64 * (bins + 2.0 * radii);
     8.0 * (points + types * types * (kept + counting.max(spectra)) + margins + 3.0 * radii * bins)
 }
 

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use ndarray::{s, Array1, Array2};
 
-use super::counts::Counter;
+use super::counter::Counter;
 use super::Labelled;
 use crate::radial::{ball_transform, ring_volume, Nodes, LAG_FLOOR};
 use crate::special::ratio;

@@ -1,14 +1,16 @@
 //! The labels' spectrum at one scale, and the spectrum that the types would have without
 //! competition.
 //!
-//! With `h_ij = (O_ij - E_ij) / E_ij` in each ring, and each type's share `p_i` and atom `a_i`, the
-//! spectrum is `f = I + X`, where `X_ij` is `sqrt(p_i p_j / (a_i a_j))` times the transform of `h_ij`.
+//! In each ring, `h_ij` is `O_ij - E_ij` over the pairs expected without strata. With each type's
+//! share `p_i` of the pairs and its atom `a_i`, which is 1 without weights, the spectrum is
+//! `f = I + X`. Here `X_ij` is `sqrt(p_i p_j / (a_i a_j))` times the transform of `h_ij`.
 
 use nalgebra::{DMatrix, DVector};
 use ndarray::{Array1, Array2, Array3, Axis, Zip};
 
 use super::closure::Closure;
-use super::counts::{Counter, Counts};
+use super::counter::Counter;
+use super::counts::Counts;
 use super::scale::Scale;
 use crate::linear::{floored, positive_inverse, shifted};
 use crate::special::ratio;
@@ -16,7 +18,7 @@ use crate::special::ratio;
 /// A spectrum from counted pairs need not be positive, and its inverse would then be wild. So its
 /// eigenvalues are raised to this. A higher floor adjusts less for strong causes.
 const EIGENVALUE_FLOOR: f64 = 0.2;
-/// Regressing on `P` types takes `P` times the variance of `X_ij` from each spectrum, as noise.
+/// Regressing on `N` types takes `N` times the variance of `X_ij` from each spectrum, as noise.
 /// Where that would be more than this share, `X` is shrunk as in ridge regression.
 const MOST_OVERFITTING: f64 = 0.6;
 
@@ -91,7 +93,7 @@ fn relative_excess(ring: &Counts, counter: &Counter, roots: &Array1<f64>) -> Arr
     relative
 }
 
-/// `sum_r F_r^2 / T_r - (sum_r F_r / n)^2`, for the transform `F`, the `T_r` pairs in each ring and
+/// `sum_r F_r^2 / H_r - (sum_r F_r / n)^2`, for the transform `F`, the `H_r` pairs in each ring and
 /// `n` points. The second term is what chance takes away, being fitted to the types' totals.
 fn noise(forward: &Array2<f64>, totals: &Array1<f64>, points: f64) -> Array1<f64> {
     let counted = totals.mapv(|pairs| f64::from(pairs > 0.0));

@@ -72,7 +72,8 @@ impl Bins {
             } else {
                 (SLOTS - 1) as f64
             };
-            // Adding 2^52 leaves the nearest whole number in the low bits, and unlike a cast vectorises.
+            // Adding 2^52 leaves the nearest whole number in the low bits, and unlike a cast
+            // vectorises.
             *slot = (place + (1_u64 << 52) as f64).to_bits() as u32;
         }
         for (bin, &square) in bins.iter_mut().zip(squares) {

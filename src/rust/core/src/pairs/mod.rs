@@ -1,4 +1,5 @@
-//! Finding close pairs of points. Coordinates here are in the user's units, and no window is needed.
+//! Finding close pairs of points. Coordinates here are in the user's units, and no window is
+//! needed.
 
 mod bins;
 mod grid;

@@ -18,8 +18,8 @@ const ROOM: usize = 2 * BATCH + LANES;
 /// Rough multiply-adds that take as long as one candidate pair.
 const WORK_PER_CANDIDATE: f64 = 20.0;
 
-/// Some of a grid's points, in order, under the number of each cell that holds any. A pair goes with
-/// its earlier point.
+/// Some of a grid's points, in order, under the number of each cell that holds any. A pair goes
+/// with its earlier point.
 pub type Share = Vec<(usize, Vec<u32>)>;
 
 /// A plan for visiting all the pairs of points within reach of each other.

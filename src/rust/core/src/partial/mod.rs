@@ -94,8 +94,8 @@ impl<V: Vector> Swept<V> {
         (0..lanes).any(|lane| unsafe_count.lane(lane) > 0.0)
     }
 
-    /// Calls `put(place, spectrum)` with each pair's debiased partial cross-spectrum, which is right
-    /// in the first `lanes`. `for_rank` is the debiasing factor.
+    /// Calls `put(place, spectrum)` with each pair's debiased partial cross-spectrum, which is
+    /// right in the first `lanes`. `for_rank` is the debiasing factor.
     ///
     /// With the swept entries `a` and `b` of the two processes and `c` between them, undoing their
     /// sweeps divides `c` by `-a`, by `-b`, or by `a b - |c|^2` if both were swept.
@@ -114,7 +114,8 @@ impl<V: Vector> Swept<V> {
                     .set_lane(lane, for_rank(self.rank.lane(lane) - released as f64));
             }
         }
-        // Those formulae need every reported adjuster to have been swept. Other lanes have a reader.
+        // Those formulae need every reported adjuster to have been swept. Other lanes have a
+        // reader.
         let reported = self.pivots[self.first_reported..].iter();
         let all_taken = reported.fold(V::splat(1.0), |all, &pivot| all * self.taken[pivot]);
         let deficient = (0..lanes).filter(|&lane| all_taken.lane(lane) == 0.0);

@@ -1,8 +1,8 @@
 //! From a spectrum on the lattice to a function of distance.
 //!
 //! The step is linear, and is split in two. Spectra are added into a few [`Cells`], and a matrix
-//! of weights, shared by all pairs, takes the cells to the distances. Spectra that come from counted
-//! pairs have no lattice, and use the transform in `rings`.
+//! of weights, shared by all pairs, takes the cells to the distances. Spectra that come from
+//! counted pairs have no lattice, and use the transform in `rings`.
 
 mod cells;
 mod lag;

@@ -31,7 +31,8 @@ impl Nodes {
 
     /// A rule that is exact for functions of distance that end within this `extent`.
     ///
-    /// In the plane its nodes are the zeros of `J_0`. Equal steps would there leave a constant error.
+    /// In the plane its nodes are the zeros of `J_0`. Equal steps would there leave a constant
+    /// error.
     pub fn exact_within(dimension: usize, count: usize, extent: f64) -> Self {
         let node = |n: usize| {
             if dimension != 2 {

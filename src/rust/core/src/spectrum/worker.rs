@@ -16,8 +16,9 @@ const LOOKAHEAD: usize = 48;
 /// Processes that share one walk along the stencil. Their cache lines fit in the first level.
 const TOGETHER: usize = 10;
 
-/// Matrices are formed and swept in single precision, which is twice as fast. Where a process has less than
-/// this share of its spectrum unexplained, that would lose too much, and they are done again.
+/// Matrices are formed and swept in single precision, which is twice as fast. Where a process has
+/// less than this share of its spectrum unexplained, that would lose too much, and they are done
+/// again.
 const SINGLE_PRECISION_SHARE: f64 = 1e-3;
 
 pub struct Worker {

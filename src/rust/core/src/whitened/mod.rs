@@ -6,7 +6,8 @@
 //!
 //! 1. The processes are transformed on a periodic `sheet`, and whitened (`transforms`).
 //! 2. Each is regressed on the adjusters, on tiles of wavenumbers (`regress`).
-//! 3. The products of each pair's residuals are summed under the `kernels` of the distances (`sums`).
+//! 3. The products of each pair's residuals are summed under the `kernels` of the distances
+//!    (`sums`).
 //! 4. Those sums become pairs of points, observed and predicted (`tallies`).
 //! 5. A pair that stands out is checked for resting on one chance meeting of patches (`meetings`).
 

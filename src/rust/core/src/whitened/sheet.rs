@@ -11,7 +11,8 @@ use crate::window::Window;
 use crate::Point;
 
 /// The weight falls to 0 over this share of the window's width. Unseen points outside the window
-/// are a cause that all types share. A volume is nearly all edge, so there the fall must be gentler.
+/// are a cause that all types share. A volume is nearly all edge, so there the fall must be
+/// gentler.
 const EDGE_SHARES: [f64; 3] = [0.1, 0.05, 0.25];
 /// Each ring of wavenumbers is wider than the last by about this share.
 const RING_GROWTH: f64 = 0.2;

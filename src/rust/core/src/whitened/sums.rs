@@ -23,7 +23,8 @@ pub struct Sums<T = f64> {
     pub statistic: Array2<T>,
     /// The same, with each band weighted by its share of misfit.
     pub broad: Array2<T>,
-    /// The statistic's variance if the two had independent phases: `sum |K w|^2 |e_i|^2 |e_j|^2 / 2`.
+    /// The statistic's variance if the two had independent phases:
+    /// `sum |K w|^2 |e_i|^2 |e_j|^2 / 2`.
     pub variance: Array2<T>,
     /// In the same way, its covariance with the statistic of the distance before.
     pub covariance: Array2<T>,

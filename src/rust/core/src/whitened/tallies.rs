@@ -1,10 +1,10 @@
 //! From sums over wavenumbers to the pairs of points that are observed and predicted.
 //!
 //! The pairs expected by chance are `E = n_i n_j` times the kernel's share of the window. With the
-//! intensities `l` and the weight `h`, the ordinary count is
+//! intensities `lambda` and the weight `h`, the ordinary count is
 //!
 //! ```text
-//! O = E (1 + 2 unwhitened / (l_i l_j mean(h^2)))
+//! O = E (1 + 2 unwhitened / (lambda_i lambda_j mean(h^2)))
 //! ```
 //!
 //! The whitened statistic gives `O - Q` in the same way, once it is multiplied by the harmonic mean

@@ -1,0 +1,208 @@
+//! Counting the close pairs of points, by distance, type and stratum.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use ndarray::{s, Array1, Array2, Array3, Axis, Zip};
+
+use super::counts::{Counts, StrataPair};
+use super::Labelled;
+use crate::context::{merge_in_order, Context, Result};
+use crate::memory::large_zeros;
+use crate::pairs::{Batch, Bins, Scan, Share};
+
+/// A job's part of the table should have at most this many counts, which fit in the cache. But each
+/// group of types passes over all the points, so the groups are limited too.
+const CACHED_COUNTS: usize = 1 << 17;
+const MOST_GROUPS: usize = 16;
+
+/// The points, ready to be counted.
+pub struct Counter {
+    pub scan: Scan,
+    types: Vec<u32>,
+    strata: Vec<u32>,
+    weights: Vec<f64>,
+    confined: bool,
+    /// The points by stratum and type.
+    pub sizes: Array2<f64>,
+    /// Each type's mean squared weight over its mean weight.
+    pub atoms: Array1<f64>,
+}
+
+impl Counter {
+    pub fn new(labelled: &Labelled, bins: Bins, context: &Context) -> Result<Self> {
+        let scan = Scan::new(&labelled.points, bins, labelled.spacing, context)?;
+        let strata = labelled.strata.iter().max().map_or(0, |&last| last as usize + 1);
+        let mut sizes = Array2::zeros((strata, labelled.type_count()));
+        let [mut sums, mut squares] = [0; 2].map(|_| Array1::<f64>::zeros(labelled.type_count()));
+        for ((&stratum, &label), weight) in
+            labelled.strata.iter().zip(&labelled.types).zip(&labelled.weights)
+        {
+            sizes[[stratum as usize, label as usize]] += 1.0;
+            sums[label as usize] += weight;
+            squares[label as usize] += weight * weight;
+        }
+        let atom = |&square: &f64, &sum: &f64| if sum > 0.0 { square / sum } else { 1.0 };
+        Ok(Self {
+            types: scan.grid.arrange(&labelled.types),
+            strata: scan.grid.arrange(&labelled.strata),
+            weights: scan.grid.arrange(&labelled.weights),
+            atoms: Zip::from(&squares).and(&sums).map_collect(atom),
+            confined: labelled.confined,
+            scan,
+            sizes,
+        })
+    }
+
+    /// The counts of all the points.
+    ///
+    /// With hundreds of types the table is far larger than the cache. So each job takes the points
+    /// of a few types only, and fills just their part of it.
+    pub fn total(&self, context: &Context) -> Result<Counts> {
+        let types = self.sizes.ncols();
+        let per_type = (self.scan.bins.count() + 1) * types;
+        let width = (CACHED_COUNTS / per_type).max(types.div_ceil(MOST_GROUPS)).min(types);
+        let groups = types.div_ceil(width);
+        let places = self.scan.share_count(width * per_type).div_ceil(groups);
+        let per_place = self.types.len().div_ceil(places);
+        let job_of = |at: usize| self.types[at] as usize / width * places + at / per_place;
+        let labels_of = |job: usize| job / places * width..types.min((job / places + 1) * width);
+        let shares = self.scan.shares_by(groups * places, job_of);
+        let jobs: Vec<_> = shares.iter().zip((0..).map(labels_of)).collect();
+
+        let mut total = self.nothing_found(0..types);
+        let mut affordable = Ok(());
+        let find = |_: &mut (), (share, labels): &(&Share, Range<usize>)| {
+            self.find(share, labels.clone(), context)
+        };
+        let merge = |part: Found| {
+            if affordable.is_ok() {
+                total.add(part);
+                affordable = context.afford(self.margin_bytes(total.margins.len()));
+            }
+        };
+        merge_in_order(&jobs, || (), find, merge)?;
+        affordable.map(|()| self.both_ways(total))
+    }
+
+    /// The counts of the pairs that go with one share of the points.
+    pub fn count(&self, share: &Share, context: &Context) -> Result<Counts> {
+        Ok(self.both_ways(self.find(share, 0..self.sizes.ncols(), context)?))
+    }
+
+    /// Strata may meet only their neighbours, as tiles do, or all the others. That is known only
+    /// as they are counted, so the margins' memory is checked as it grows.
+    fn margin_bytes(&self, strata_pairs: usize) -> f64 {
+        8.0 * (strata_pairs * self.scan.bins.count() * self.sizes.ncols()) as f64
+    }
+
+    fn nothing_found(&self, labels: Range<usize>) -> Found {
+        let shape = (labels.len(), self.scan.bins.count() + 1, self.sizes.ncols());
+        Found { labels, pairs: large_zeros(shape), margins: BTreeMap::new() }
+    }
+
+    /// The share's points must all have types among the `firsts`.
+    fn find(&self, share: &Share, firsts: Range<usize>, context: &Context) -> Result<Found> {
+        let (bins, (strata, types)) = (self.scan.bins.count(), self.sizes.dim());
+        let lowest = firsts.start;
+        let mut found = self.nothing_found(firsts);
+        let table = found.pairs.as_slice_mut().unwrap();
+        let (labels, weights) = (&self.types[..], &self.weights[..]);
+        let strata_pairs = if self.confined { strata } else { strata * strata };
+        let mut margins = Margins { places: vec![0; strata_pairs], tables: Vec::new() };
+        let copies = (rayon::current_num_threads() + 2) as f64;
+        let mut affordable = Ok(());
+        self.scan.visit(
+            share,
+            context,
+            #[inline(always)]
+            |batch| {
+                if self.confined {
+                    batch.retain(|a, b| self.strata[a] == self.strata[b]);
+                }
+                batch.tally(table, |a, b, bin| {
+                    let place = ((labels[a] as usize - lowest) * (bins + 1) + bin) * types;
+                    (place + labels[b] as usize, weights[a] * weights[b])
+                });
+                if strata > 1 && affordable.is_ok() {
+                    margins.add(self, batch);
+                    affordable = context.afford(copies * self.margin_bytes(margins.tables.len()));
+                }
+            },
+        )?;
+        found.margins = margins.tables.into_iter().collect();
+        affordable.map(|()| found)
+    }
+
+    /// From pairs that were each counted once to ordered pairs.
+    fn both_ways(&self, found: Found) -> Counts {
+        // Small squares keep the transpose in the cache.
+        const SQUARE: usize = 32;
+        let (bins, (strata, types)) = (self.scan.bins.count(), self.sizes.dim());
+        let squares = types.div_ceil(SQUARE);
+        let span = |at: usize| at * SQUARE..types.min((at + 1) * SQUARE);
+        let mut pairs = large_zeros((bins, types, types));
+        for (bin, mut sums) in pairs.outer_iter_mut().enumerate() {
+            let once = found.pairs.index_axis(Axis(1), bin);
+            for (down, across) in ndarray::indices((squares, squares)) {
+                let square = s![span(down), span(across)];
+                Zip::from(sums.slice_mut(square))
+                    .and(once.slice(square))
+                    .and(once.t().slice(square))
+                    .for_each(|sum, a, b| *sum = a + b);
+            }
+        }
+        let mut margins = found.margins;
+        if strata == 1 {
+            margins.insert((0, 0), pairs.sum_axis(Axis(2)));
+        }
+        Counts { pairs, margins }
+    }
+}
+
+/// Pairs that are each counted once, from a first point whose type is among the `labels`.
+struct Found {
+    labels: Range<usize>,
+    /// By first type, bin and second type. The last bin is out of reach.
+    pairs: Array3<f64>,
+    /// As in [`Counts`], but empty if there is one stratum.
+    margins: BTreeMap<StrataPair, Array2<f64>>,
+}
+
+impl Found {
+    fn add(&mut self, part: Self) {
+        let mut sums = self.pairs.slice_mut(s![part.labels, .., ..]);
+        sums += &part.pairs;
+        for (strata_pair, margin) in part.margins {
+            self.margins.entry(strata_pair).and_modify(|sum| *sum += &margin).or_insert(margin);
+        }
+    }
+}
+
+/// The margins of the pairs of strata that one share has seen.
+struct Margins {
+    /// By two strata, or one if pairs are confined: 0, or one more than their place among the
+    /// tables.
+    places: Vec<u32>,
+    tables: Vec<(StrataPair, Array2<f64>)>,
+}
+
+impl Margins {
+    fn add(&mut self, counter: &Counter, batch: &Batch) {
+        let (bins, (strata, types)) = (counter.scan.bins.count(), counter.sizes.dim());
+        let stride = if counter.confined { 0 } else { strata };
+        for (a, b, bin) in batch.pairs().filter(|pair| pair.2 < bins) {
+            for (from, to) in [(a, b), (b, a)] {
+                let strata_pair = (counter.strata[from] as usize, counter.strata[to] as usize);
+                let place = &mut self.places[strata_pair.0 * stride + strata_pair.1];
+                if *place == 0 {
+                    self.tables.push((strata_pair, Array2::zeros((bins, types))));
+                    *place = self.tables.len() as u32;
+                }
+                let table = &mut self.tables[*place as usize - 1].1;
+                table[[bin, counter.types[from] as usize]] +=
+                    counter.weights[a] * counter.weights[b];
+            }
+        }
+    }
+}

@@ -100,15 +100,19 @@ impl Analysis {
         Moments { intensity, atom, tapered_atom: tapered[2], field_mean: 0.0 }
     }
 
-    /// The factor that undoes the shrinkage from regressing on `rank` processes.
+    /// `M` in the debiasing factor. Infinitely many tapers would need no debiasing.
     #[inline(always)]
-    pub(crate) fn debiasing(&self, rank: f64) -> f64 {
-        let tapers = self.tapers.count() as f64;
+    pub(crate) fn debiased_tapers(&self) -> f64 {
         if self.debias {
-            tapers / (tapers - rank)
+            self.tapers.count() as f64
         } else {
-            1.0
+            f64::INFINITY
         }
+    }
+
+    /// `M / (M - q)`, which undoes the shrinkage from regressing on `rank` processes.
+    pub(crate) fn debiasing(&self, rank: f64) -> f64 {
+        1.0 / (1.0 - rank / self.debiased_tapers())
     }
 }
 

@@ -102,10 +102,9 @@ impl Visitor for Gatherer<'_> {
     fn visit<V: Vector>(&mut self, batch: &Batch, swept: &Swept<V>) {
         let pairs = &self.analysis.question.pairs;
         let (partial, ordinary) = self.spectra.split_at_mut(pairs.len());
-        let debiasing = |rank: f64| self.analysis.debiasing(rank);
         swept.cross_spectra(
             pairs,
-            debiasing,
+            self.analysis.debiased_tapers(),
             batch.count,
             #[inline(always)]
             |at, spectrum| partial[at] = spectrum.narrow(),

@@ -17,7 +17,7 @@ use super::spread::{Sorted, Spreader, SLAB};
 use crate::context::{Context, Result};
 use crate::fft::{fast_length, wrap};
 use crate::memory::prefer_huge_pages;
-use crate::{dispatch, Complex, Point};
+use crate::{dispatch, Point};
 
 /// The modes `|q| <= extent` of a transform. An unused axis has period 0 and extent 0.
 #[derive(Clone, Copy)]
@@ -46,13 +46,13 @@ impl Modes {
 }
 
 /// A row of a transform: one outer and middle mode, and every inner mode in increasing order.
-pub struct Row<'a> {
+pub struct Row<'a, P = f64> {
     /// The mode on the first axis.
     pub outer: i64,
     /// The mode on the second axis.
     pub middle: i64,
     /// One for each mode of the last axis.
-    pub values: &'a mut [Complex],
+    pub values: &'a mut [Stored<P>],
 }
 
 /// Where the rows of a transform go.
@@ -68,6 +68,11 @@ pub struct Targets<'a, T> {
 pub trait Precision: FftNum + Default + Into<f64> {
     /// Rounds to this precision.
     fn narrow(value: f64) -> Self;
+
+    /// A complex number in double precision.
+    fn widen(value: Stored<Self>) -> Stored<f64> {
+        Stored::new(value.re.into(), value.im.into())
+    }
 }
 
 /// The relative error that single precision can reach.
@@ -92,7 +97,7 @@ pub struct Nufft<P = f64> {
     spreader: Spreader,
     ffts: [Arc<dyn Fft<P>>; 3],
     /// For each mode, the factor that undoes the kernel.
-    corrections: [Vec<f64>; 3],
+    corrections: [Vec<P>; 3],
 }
 
 impl<P: Precision> Nufft<P> {
@@ -101,9 +106,10 @@ impl<P: Precision> Nufft<P> {
         let (spreader, lengths) = Self::grid(modes, tolerance);
         let mut planner = FftPlanner::new();
         let corrections = [0, 1, 2].map(|axis| {
-            let correction = |q| 1.0 / spreader.kernel.transform(q as f64 / lengths[axis] as f64);
+            let correction =
+                |q| P::narrow(1.0 / spreader.kernel.transform(q as f64 / lengths[axis] as f64));
             match lengths[axis] {
-                1 => vec![1.0],
+                1 => vec![P::narrow(1.0)],
                 _ => modes.along(axis).into_par_iter().map(correction).collect(),
             }
         });
@@ -152,7 +158,7 @@ impl<P: Precision> Nufft<P> {
         targets: Targets<T>,
         scratch: &mut Vec<Stored<P>>,
         context: &Context,
-        take: impl Fn(&mut T, Row) + Sync,
+        take: impl Fn(&mut T, Row<P>) + Sync,
     ) -> Result<()> {
         let Targets { first, each: targets } = targets;
         let sorted = self.spreader.sort(points, strengths);
@@ -286,7 +292,7 @@ struct Finisher<'a, P> {
     inner: Line<'a, P>,
     /// Middle modes by inner cells.
     plane: Vec<Stored<P>>,
-    row: Vec<Complex>,
+    row: Vec<Stored<P>>,
 }
 
 impl<'a, P: Precision> Finisher<'a, P> {
@@ -296,7 +302,7 @@ impl<'a, P: Precision> Finisher<'a, P> {
             middle: Line::new(&plan.ffts[1], 1),
             inner: Line::new(&plan.ffts[2], 1),
             plane: vec![Stored::default(); plan.modes.count(1) * plan.spreader.slabs() * SLAB],
-            row: vec![Complex::default(); plan.modes.count(2)],
+            row: vec![Stored::default(); plan.modes.count(2)],
         }
     }
 
@@ -304,14 +310,14 @@ impl<'a, P: Precision> Finisher<'a, P> {
         &mut self,
         outer: i64,
         slabs: impl Iterator<Item = &'s [Stored<P>]>,
-        mut take: impl FnMut(Row),
+        mut take: impl FnMut(Row<P>),
     ) {
         let Nufft { modes, spreader, corrections, .. } = self.plan;
         slabs.enumerate().for_each(|(slab, values)| self.transform_middle(slab, values));
         let (used, extent) = (spreader.cells[2], modes.extent[2] as usize);
-        let outer_factor = 0.5 * corrections[0][(outer + modes.extent[0]) as usize];
+        let outer_factor = P::narrow(0.5) * corrections[0][(outer + modes.extent[0]) as usize];
         let lines = self.plane.chunks_exact(spreader.slabs() * SLAB);
-        for ((middle, line), middle_factor) in modes.along(1).zip(lines).zip(&corrections[1]) {
+        for ((middle, line), &middle_factor) in modes.along(1).zip(lines).zip(&corrections[1]) {
             let factor = outer_factor * middle_factor;
             wrap_cells(
                 &mut self.inner.values,
@@ -321,10 +327,10 @@ impl<'a, P: Precision> Finisher<'a, P> {
             self.inner.transform();
             let (rest, negative) = self.inner.values.split_at(self.inner.values.len() - extent);
             for (start, part) in [(0, negative), (extent, rest)] {
-                for ((value, raw), correction) in
+                for ((value, raw), &correction) in
                     self.row[start..].iter_mut().zip(part).zip(&corrections[2][start..])
                 {
-                    *value = Complex::new(raw.re.into(), raw.im.into()) * (factor * correction);
+                    *value = raw.scale(factor * correction);
                 }
             }
             take(Row { outer, middle, values: &mut self.row });

@@ -81,6 +81,7 @@ impl Spreader {
     #[inline(always)]
     pub fn spread(&self, isa: impl Isa, sources: &[Source], slab: usize, lines: &mut [f64]) {
         let (start, width, length) = (slab * SLAB, self.kernel.width, self.line_length());
+        let padded = width.next_multiple_of(LANES);
         for source in sources {
             let [outer, middle, inner] = source.position.map(first_cell);
             if inner + width <= start {
@@ -95,7 +96,7 @@ impl Spreader {
                     let height = Lanes::splat(strength * along_inner[c / LANES].0[c % LANES]);
                     let at = ((middle + b) * SLAB + inner + c - start) * length + outer;
                     for (cells, &shape) in
-                        lines[at..at + MAX_WIDTH].chunks_exact_mut(LANES).zip(&along_outer)
+                        lines[at..at + padded].chunks_exact_mut(LANES).zip(&along_outer)
                     {
                         let before = Lanes((&*cells).try_into().unwrap());
                         cells.copy_from_slice(&isa.mul_add(height, shape, before).0);

@@ -95,7 +95,7 @@ impl<V: Vector> Swept<V> {
     }
 
     /// Calls `put(place, spectrum)` with each pair's debiased partial cross-spectrum, which is
-    /// right in the first `lanes`. `for_rank` is the debiasing factor.
+    /// right in the first `lanes`. It is debiased for this many `tapers`.
     ///
     /// With the swept entries `a` and `b` of the two processes and `c` between them, undoing their
     /// sweeps divides `c` by `-a`, by `-b`, or by `a b - |c|^2` if both were swept.
@@ -103,17 +103,15 @@ impl<V: Vector> Swept<V> {
     pub fn cross_spectra(
         &self,
         pairs: &[(usize, usize)],
-        for_rank: impl Fn(f64) -> f64,
+        tapers: f64,
         lanes: usize,
         mut put: impl FnMut(usize, ComplexLanes<V>),
     ) {
-        let mut debiasing = [V::default(); 3];
-        for released in 0..3 {
-            for lane in 0..V::WIDTH {
-                debiasing[released]
-                    .set_lane(lane, for_rank(self.rank.lane(lane) - released as f64));
-            }
-        }
+        // M / (M - q) is 1 / (1 - q / M), which is 1 for infinitely many tapers.
+        let one = V::splat(1.0);
+        let for_released =
+            |released: f64| one / (one - (self.rank - V::splat(released)) / V::splat(tapers));
+        let debiasing = [for_released(0.0), for_released(1.0), for_released(2.0)];
         // Those formulae need every reported adjuster to have been swept. Other lanes have a
         // reader.
         let reported = self.pivots[self.first_reported..].iter();
@@ -138,7 +136,7 @@ impl<V: Vector> Swept<V> {
             let mut mended = spectrum;
             for (lane, reader) in &mut readers {
                 let pair = reader.pair(i, j);
-                mended.set_lane(*lane, pair.cross * for_rank(pair.rank));
+                mended.set_lane(*lane, pair.cross / (1.0 - pair.rank / tapers));
             }
             put(place, mended);
         }

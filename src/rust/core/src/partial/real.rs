@@ -48,7 +48,7 @@ pub fn explained(
                 explained[[first + lane, at]] = spectra[[first + lane, i, j]] - partial.re.0[lane];
             }
         };
-        swept.cross_spectra(pairs, |_| 1.0, lanes, put);
+        swept.cross_spectra(pairs, f64::INFINITY, lanes, put);
     })?;
     Ok(explained)
 }

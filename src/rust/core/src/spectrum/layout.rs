@@ -6,10 +6,9 @@
 
 use std::ops::Range;
 
-use crate::fourier::nufft::{Modes, Row};
+use crate::fourier::nufft::{Modes, Precision, Row};
 use crate::lattice::Lattice;
 use crate::simd::{Singles, Vector};
-use crate::Complex;
 
 /// A row whose groups each hold the lattice indices `-half..=half`.
 #[derive(Clone, Copy)]
@@ -119,31 +118,34 @@ impl Layout {
     /// Stores a row in its sheet, plus `multiple` times what `base` holds at the same place.
     ///
     /// `base` is a whole transform, or `None` for the sheet's own contents.
-    pub fn store(&self, row: Row, target: &mut [f32], multiple: f64, base: Option<&[f32]>) {
+    pub fn store<P: Precision>(
+        &self,
+        row: Row<P>,
+        target: &mut [f32],
+        multiple: f64,
+        base: Option<&[f32]>,
+    ) {
         let (sheet, span) = self.locate(row.outer, row.middle);
         let (stride, extent) = (self.stride[2], self.modes.extent[2]);
+        let multiple = P::narrow(multiple);
+        let combine =
+            |value: P, base: f32| (value + multiple * P::narrow(base.into())).into() as f32;
         for group in 0..stride {
             // The margin may overhang the modes computed. It is loaded but never used.
             let first = (-span.half).max(-((extent + group) / stride));
             let start = span.start + group as usize * span.group_length();
             let places = start + 2 * (first + span.half) as usize..start + span.group_length();
-            let values =
-                row.values[(first * stride + group + extent) as usize..].chunks(stride as usize);
-            let combine = |value: Complex, base: [f32; 2]| {
-                [
-                    (value.re + multiple * f64::from(base[0])) as f32,
-                    (value.im + multiple * f64::from(base[1])) as f32,
-                ]
+            let values = row.values[(first * stride + group + extent) as usize..].iter();
+            let stored = target[places.clone()].chunks_exact_mut(2);
+            let stored = stored.zip(values.step_by(stride as usize));
+            let Some(base) = base else {
+                for (to, value) in stored {
+                    (to[0], to[1]) = (combine(value.re, to[0]), combine(value.im, to[1]));
+                }
+                continue;
             };
-            let stored = target[places.clone()].chunks_exact_mut(2).zip(values);
-            match base {
-                Some(base) => stored.zip(base[sheet.start..][places].chunks_exact(2)).for_each(
-                    |((to, value), base)| {
-                        to.copy_from_slice(&combine(value[0], [base[0], base[1]]))
-                    },
-                ),
-                None => stored
-                    .for_each(|(to, value)| to.copy_from_slice(&combine(value[0], [to[0], to[1]]))),
+            for ((to, value), base) in stored.zip(base[sheet.start..][places].chunks_exact(2)) {
+                (to[0], to[1]) = (combine(value.re, base[0]), combine(value.im, base[1]));
             }
         }
     }

@@ -4,12 +4,15 @@ use std::array::from_fn;
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::slice::ChunksExact;
 
+use crate::memory::prefetch;
 use crate::simd::{ComplexLanes, Isa, Singles, Vector};
 use crate::taper::{Sine, Slepian, Tapers};
 use crate::Complex;
 
 /// Tapers mixed together, so that their sums fill the registers.
 const GROUP: usize = 4;
+/// How many numbers ahead the transforms are fetched. The processor cannot follow so many streams.
+const LOOKAHEAD: usize = 32;
 
 /// A transform at eight neighbouring wavenumbers.
 pub type Values = ComplexLanes<Singles>;
@@ -114,6 +117,9 @@ impl Stencil {
         let tapers = tapered.len() / transforms.len();
         for (values, row) in transforms.zip(tapered.chunks_exact_mut(tapers)) {
             for (waves, pair) in basis.chunks_exact_mut(2).zip(positions.chunks_exact(2)) {
+                for position in pair {
+                    prefetch(values, position + advance + LOOKAHEAD);
+                }
                 let below = isa.deinterleave(load(values, pair[0] + advance));
                 let above = isa.deinterleave(load(values, pair[1] + advance));
                 // The cosine is their sum, and the sine their difference over i.
@@ -151,6 +157,10 @@ fn signed_sums<const SIGNS: usize>(
             from_fn(|term| [at[term] + advance, at[SIGNS + term] + advance]);
         let mut place = taper;
         for values in transforms.clone() {
+            // Neighbouring tapers read the same rows, so each fetches only some of them.
+            for position in at[taper % SIGNS] {
+                prefetch(values, position + LOOKAHEAD);
+            }
             let mut sums = [Singles::default(); 2];
             for [added, subtracted] in at {
                 let (added, subtracted) = (load(values, added), load(values, subtracted));

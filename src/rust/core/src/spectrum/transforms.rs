@@ -2,13 +2,14 @@
 
 use std::slice::ChunksExact;
 
+use rayon::prelude::*;
 use rustfft::num_complex::Complex32;
 
 use super::layout::Layout;
 use crate::analysis::{Analysis, Moments};
 use crate::context::{Context, Result};
 use crate::fourier::indicator;
-use crate::fourier::nufft::{Modes, Nufft, Row, Targets, SINGLE_TOLERANCE};
+use crate::fourier::nufft::{Modes, Nufft, Precision, Row, Targets, SINGLE_TOLERANCE};
 use crate::lattice::Inversion;
 use crate::memory::prefer_huge_pages;
 use crate::Complex;
@@ -69,7 +70,7 @@ impl Transforms {
         context: &Context,
     ) -> Result<()> {
         let (window, rest) = self.values.split_at_mut(self.length);
-        window.fill(0.0);
+        window.par_chunks_mut(1 << 18).for_each(|run| run.fill(0.0));
         let add = |sheet: &mut &mut [f32], row: Row| layout.store(row, sheet, 1.0, None);
         let targets = Targets { first: layout.first_outer, each: &mut layout.split(window) };
         let (plan, scratch) = &mut self.double;
@@ -79,18 +80,28 @@ impl Transforms {
             analysis.processes.iter().zip(moments).zip(rest.chunks_mut(self.length))
         {
             let strengths = process.strengths.iter().map(|s| s - moments.field_mean);
-            let centre = |sheet: &mut &mut [f32], row: Row| {
-                layout.store(row, sheet, -moments.intensity, Some(window))
-            };
             let targets = Targets { first: layout.first_outer, each: &mut layout.split(values) };
             match &mut self.single {
                 Some((plan, scratch)) if process.nyquist.is_none() => {
+                    let centre = centring(layout, moments, window);
                     plan.run(&process.points, strengths, targets, scratch, context, centre)?
                 }
-                _ => plan.run(&process.points, strengths, targets, scratch, context, centre)?,
+                _ => {
+                    let centre = centring(layout, moments, window);
+                    plan.run(&process.points, strengths, targets, scratch, context, centre)?
+                }
             }
             context.advance(Self::work(layout));
         }
         Ok(())
     }
+}
+
+/// What stores a row of a process's transform, less its intensity times the `window`'s.
+fn centring<'a, P: Precision>(
+    layout: &'a Layout,
+    moments: &'a Moments,
+    window: &'a [f32],
+) -> impl Fn(&mut &mut [f32], Row<P>) + Sync + 'a {
+    move |sheet, row| layout.store(row, sheet, -moments.intensity, Some(window))
 }

@@ -7,12 +7,9 @@ use super::{work_per_wavenumber, Batch, Source, Visitor};
 use crate::analysis::Analysis;
 use crate::context::{Context, Result};
 use crate::lattice::EDGE_SLACK;
-use crate::memory::prefetch;
 use crate::partial::Swept;
 use crate::simd::{ComplexLanes, Isa, Lanes, Singles, Vector, LANES};
 
-/// How many numbers ahead the transforms are fetched. The processor cannot follow so many streams.
-const LOOKAHEAD: usize = 48;
 /// Processes that share one walk along the stencil. Their cache lines fit in the first level.
 const TOGETHER: usize = 10;
 
@@ -27,8 +24,6 @@ pub struct Worker {
     basis: Vec<Values>,
     /// Where each shift of the stencil lies, at the start of the current row.
     positions: Vec<usize>,
-    /// One position from each run of memory that the stencil moves along.
-    streams: Vec<usize>,
     single: Swept<Singles>,
     double: Swept<Lanes>,
 }
@@ -47,7 +42,6 @@ impl Worker {
             tapered,
             basis: vec![Values::default(); stencil.shifts.len()],
             positions: Vec::new(),
-            streams: Vec::new(),
             single,
             double: Swept::new(&analysis.question, size),
         }
@@ -86,9 +80,6 @@ impl Worker {
         let position = |&shift: &[i64; 3]| source.layout.position(first, shift);
         self.positions.clear();
         self.positions.extend(source.stencil.shifts.iter().map(position));
-        self.streams.clone_from(&self.positions);
-        self.streams.sort_unstable();
-        self.streams.dedup_by(|next, kept| *next < *kept + LOOKAHEAD / 2);
     }
 
     /// Finds the tapered transforms of a batch, which lies `advance` numbers along its row.
@@ -98,11 +89,6 @@ impl Worker {
         let tapers = analysis.tapers.count();
         let rows = &mut self.tapered[..analysis.processes.len() * tapers];
         for (group, rows) in transforms.groups(TOGETHER).zip(rows.chunks_mut(TOGETHER * tapers)) {
-            for values in group.clone() {
-                for stream in &self.streams {
-                    prefetch(values, stream + advance + LOOKAHEAD);
-                }
-            }
             stencil.apply(isa, group, &self.positions, advance, &mut self.basis, rows);
         }
         for (process, row) in analysis.processes.iter().zip(rows.chunks_exact_mut(tapers)) {

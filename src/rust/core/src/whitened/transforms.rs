@@ -126,13 +126,13 @@ fn centred<P: Precision>(
     let strengths =
         weights.iter().zip(&process.strengths).map(|(weight, strength)| weight * (strength - mean));
     let mut sheets = vec![Spectrum::new(); plan.modes.extent[0] as usize + 1];
-    let keep = |kept: &mut Spectrum, row: Row| {
+    let keep = |kept: &mut Spectrum, row: Row<P>| {
         let line = [row.outer, row.middle];
         let first = sheet.modes.partition_point(|mode| mode.index[..2] < line[..]);
         let from_first = sheet.modes[first..].iter().zip(&of_weight[first..]);
         for (mode, weight) in from_first.take_while(|(mode, _)| mode.index[..2] == line) {
             let value = row.values[(mode.index[2] + plan.modes.extent[2]) as usize];
-            kept.push(narrow(value - total * weight));
+            kept.push(narrow(P::widen(value) - total * weight));
         }
     };
     let targets = Targets { first: 0, each: &mut sheets };

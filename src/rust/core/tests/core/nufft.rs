@@ -17,7 +17,9 @@ fn fast<P: Precision>(
     simd: Simd,
 ) -> Vec<Complex> {
     let mut sheets = vec![Vec::new(); modes.count(0)];
-    let keep = |sheet: &mut Vec<Complex>, row: Row| sheet.extend_from_slice(row.values);
+    let keep = |sheet: &mut Vec<Complex>, row: Row<P>| {
+        sheet.extend(row.values.iter().map(|&value| P::widen(value)))
+    };
     let targets = Targets { first: -modes.extent[0], each: &mut sheets };
     let context = Context::new(2e9, simd);
     Nufft::<P>::new(modes, tolerance)

@@ -57,41 +57,49 @@ if (1 %in% parts) {
   }
 }
 
-# This version and 0.2.0 take turns, so that a slow spell of the machine falls on both.
-# Gives the best run of each, and the median ratio of their times.
-measure_in_turn <- function(name, turns = 7) {
+# This version and 0.2.0 take turns, each in a process of its own, so that a slow spell of the
+# machine falls on both. Gives their times, with a column for each turn.
+times_in_turn <- function(name, turns) {
   libraries <- c(now = Sys.getenv("R_LIBS"), before = ".build/library-0.2.0")
-  on.exit(Sys.setenv(R_LIBS = libraries[["now"]]))
-  with_library <- function(library) {
+  saveRDS(workload_pattern(name), path <- tempfile(), compress = FALSE)
+  start <- function(library) {
     Sys.setenv(R_LIBS = library)
-    measure_workload(name)
+    worker <- parallel::makeCluster(1)
+    parallel::clusterCall(worker, eval, bquote({
+      source("bench/common.R")
+      X <- readRDS(.(path))
+      estimate <- function(...) partialPairs(X, ...)
+      NULL
+    }), globalenv())
+    worker
   }
-  runs <- replicate(turns, lapply(libraries, with_library))
-  totals <- apply(runs, 1:2, function(run) run[[1]]$total)
-  list(
-    now = runs[["now", which.min(totals["now", ])]], before = min(totals["before", ]),
-    ratio = median(totals["now", ] / totals["before", ])
-  )
+  workers <- lapply(libraries, start)
+  Sys.setenv(R_LIBS = libraries[["now"]])
+  on.exit(lapply(workers, parallel::stopCluster))
+  call <- bquote(seconds(do.call("estimate", .(workloads[[name]]$arguments))))
+  time_on <- function(worker) parallel::clusterCall(worker, eval, call, globalenv())[[1]]
+  replicate(turns, vapply(workers, time_on, 0))
 }
 
 if (2 %in% parts) {
   floors <- list()
   print_header(
-    "Against FINUFFT", "Workload", "partialK, s", "0.2.0, s", "Median ratio", "FINUFFT, s",
-    "Times faster", "With BLAS and LAPACK, s", "Times faster"
+    "Against FINUFFT", "Workload", "partialK, s", "0.2.0, s", "Times faster, median",
+    "FINUFFT, s", "Times faster", "With BLAS and LAPACK, s", "Times faster"
   )
   for (name in c("lansing", "forest", "tissue")) {
     work <- workloads[[name]]
     size <- c(work$types, prod(work$arguments$tapers), work$arguments$kmax)
-    timed <- measure_in_turn(name, if (name == "lansing") 3 else 7)
-    ours <- timed$now
+    times <- times_in_turn(name, if (name == "tissue") 9 else 101)
+    best <- apply(times, 1, min)
     theirs <- numbers_from(
       ".build/python/bin/python", "bench/finufft_baseline.py", as.integer(work$count), size
     )
     print_numbers(
-      name, ours$total, timed$before, timed$ratio, theirs[1], theirs[1] / ours$total,
-      sum(theirs), sum(theirs) / ours$total
+      name, best, median(times["before", ] / times["now", ]), theirs[1], theirs[1] / best[1],
+      sum(theirs), sum(theirs) / best[1]
     )
+    ours <- measure_workload(name)
     floor <- numbers_from(
       "cargo",
       "run -q --release --manifest-path src/rust/Cargo.toml -p partialk-core --example floor", size

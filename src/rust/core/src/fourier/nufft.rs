@@ -110,7 +110,12 @@ impl<P: Precision> Nufft<P> {
                 |q| P::narrow(1.0 / spreader.kernel.transform(q as f64 / lengths[axis] as f64));
             match lengths[axis] {
                 1 => vec![P::narrow(1.0)],
-                _ => modes.along(axis).into_par_iter().map(correction).collect(),
+                _ => {
+                    // The kernel is even.
+                    let half: Vec<P> =
+                        (0..=modes.extent[axis]).into_par_iter().map(correction).collect();
+                    half[1..].iter().rev().chain(&half).copied().collect()
+                }
             }
         });
         Self {

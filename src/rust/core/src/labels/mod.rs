@@ -145,11 +145,13 @@ impl<'a> Fit<'a> {
         };
         let edges = view_edges(request, labelled.spacing, context)?;
         let bins = Bins::new(units.iter().flat_map(|&unit| scale::ring_edges(unit)).chain(edges));
+        let bin_count = bins.count();
+        let memory = |strata_pairs: usize| {
+            memory(labelled, bin_count, request.radii.len(), units.len(), strata_pairs)
+        };
+        context.afford(memory(1))?;
         let counter = context.timed("sorting", || Counter::new(labelled, bins, context))?;
         counter.scan.check_size()?;
-        let memory =
-            |strata_pairs: usize| memory(&counter, request.radii.len(), units.len(), strata_pairs);
-        context.afford(memory(1))?;
         counter.scan.plan(1, context);
         context.plan((units.len() * scale::WAVENUMBERS) as f64 * labelled.work_per_wavenumber());
 
@@ -215,10 +217,16 @@ impl<'a> Fit<'a> {
 
 /// The most bytes that are held at once, if this many pairs of strata meet. Counting, the spectra
 /// and the test come one after another, and each frees its own tables.
-fn memory(counter: &Counter, radii: usize, scales: usize, strata_pairs: usize) -> f64 {
-    let (types, bins) = (counter.sizes.ncols() as f64, counter.scan.bins.count() as f64);
+fn memory(
+    labelled: &Labelled,
+    bins: usize,
+    radii: usize,
+    scales: usize,
+    strata_pairs: usize,
+) -> f64 {
+    let (types, bins) = (labelled.type_count() as f64, bins as f64);
     let (radii, threads) = (radii as f64, rayon::current_num_threads() as f64);
-    let points = 16.0 * counter.scan.grid.order.len() as f64;
+    let points = 16.0 * labelled.points.len() as f64;
     let counting = (threads + 1.0) * bins;
     let spectra = scales.min(1) as f64 * (scale::WAVENUMBERS as f64 + 20.0 * threads);
     let kept = bins + 23.0 * scales as f64 + 5.0 * radii;

@@ -175,6 +175,7 @@ impl Sums {
         lane: usize,
     ) {
         let k = cells.lattice.wavenumber(index);
+        let length = norm(k);
         cells.deposit(
             k,
             #[inline(always)]
@@ -193,7 +194,7 @@ impl Sums {
                             *sum += weight * spectrum.re.lane(lane);
                         }
                         self.tally.counts[cell] += weight;
-                        self.tally.lengths[cell] += weight * norm(k);
+                        self.tally.lengths[cell] += weight * length;
                     }
                 }
             },

@@ -19,6 +19,7 @@ use crate::Complex;
 const PANELS: usize = 384;
 /// Cells whose weights are held at once.
 const BLOCK: usize = 4096;
+const RINGS_PER_JOB: usize = 16;
 
 pub(crate) struct Weights<'a> {
     cells: Cells<'a>,
@@ -88,12 +89,17 @@ impl<'a> Weights<'a> {
     pub fn matrix(&self, rings: Range<usize>, context: &Context) -> Result<DMatrix<f64>> {
         let (radii, per_ring) = (self.request.radii.len(), self.cells.per_ring());
         let mut matrix = DMatrix::zeros(radii, rings.len() * per_ring);
-        matrix.as_mut_slice().par_chunks_mut(radii * per_ring).zip(rings).try_for_each(
-            |(columns, ring)| {
-                self.fill_ring(ring, columns);
-                context.proceed()
-            },
-        )?;
+        let jobs = matrix.as_mut_slice().par_chunks_mut(RINGS_PER_JOB * radii * per_ring);
+        jobs.enumerate().try_for_each(|(job, columns)| {
+            // One ring's outer edge is the next one's inner edge, at each distance and each knot.
+            let mut inner_edges = vec![None; radii + self.knots.len()];
+            let first = rings.start + job * RINGS_PER_JOB;
+            for (columns, ring) in columns.chunks_mut(radii * per_ring).zip(first..) {
+                self.fill_ring(ring, columns, &mut inner_edges);
+                context.proceed()?;
+            }
+            Ok(())
+        })?;
         Ok(matrix)
     }
 
@@ -109,7 +115,7 @@ impl<'a> Weights<'a> {
     }
 
     /// Integrates the growth of the uncorrected weights, divided by the lag window.
-    fn fill_ring(&self, ring: usize, columns: &mut [f64]) {
+    fn fill_ring(&self, ring: usize, columns: &mut [f64], inner_edges: &mut [Option<f64>]) {
         let (radii, per_ring) = (&self.request.radii, self.cells.per_ring());
         let lag_window = |distance: f64| self.lag.map_or(1.0, |lag| lag.at(distance));
         let [mut raw, mut at_knot, mut integral] = [0; 3].map(|_| vec![0.0; per_ring]);
@@ -118,13 +124,18 @@ impl<'a> Weights<'a> {
             while self.knots.get(knot + 1).is_some_and(|&next| next <= radius) {
                 let factor = 1.0 / lag_window((self.knots[knot] + self.knots[knot + 1]) / 2.0);
                 knot += 1;
-                self.uncorrected(ring, self.knots[knot], &mut raw);
+                self.uncorrected(
+                    ring,
+                    self.knots[knot],
+                    &mut inner_edges[radii.len() + knot],
+                    &mut raw,
+                );
                 (0..per_ring).for_each(|n| integral[n] += (raw[n] - at_knot[n]) * factor);
                 std::mem::swap(&mut raw, &mut at_knot);
             }
             let factor = 1.0
                 / lag_window(self.knots.get(knot).map_or(radius, |start| (start + radius) / 2.0));
-            self.uncorrected(ring, radius, &mut raw);
+            self.uncorrected(ring, radius, &mut inner_edges[row], &mut raw);
             (0..per_ring).for_each(|n| {
                 columns[n * radii.len() + row] = integral[n] + (raw[n] - at_knot[n]) * factor
             });
@@ -143,8 +154,15 @@ impl<'a> Weights<'a> {
         }
     }
 
-    /// The paper's weights for each harmonic of a ring.
-    fn uncorrected(&self, ring: usize, radius: f64, weights: &mut [f64]) {
+    /// The paper's weights for each harmonic of a ring. A shell's weight is a difference between its
+    /// two edges. The `inner_edge`'s value is used if it is known, and is replaced by the outer one.
+    fn uncorrected(
+        &self,
+        ring: usize,
+        radius: f64,
+        inner_edge: &mut Option<f64>,
+        weights: &mut [f64],
+    ) {
         let (lattice, summary) = (self.cells.lattice, self.request.summary);
         let (dimension, first) = (lattice.dimension, ring * weights.len());
         let isotropic = match lattice.inversion {
@@ -157,7 +175,9 @@ impl<'a> Weights<'a> {
                         ball_transform(dimension, edge as f64 * lattice.step, radius)
                     }
                 };
-                (within(ring + 1) - within(ring)) / self.tally.counts[first]
+                let outer = within(ring + 1);
+                let inner = inner_edge.replace(outer).unwrap_or_else(|| within(ring));
+                (outer - inner) / self.tally.counts[first]
             }
             Inversion::Direct => {
                 let node = self.cells.node(ring);

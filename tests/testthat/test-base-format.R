@@ -10,7 +10,7 @@ test_that("what each format version saved still opens, prints and plots", {
       expect_same(
         partialL(saved$pattern, "X", "Y", r = curve$r, kmax = 0.1, tapers = slepians), curve
       )
-      expect_equal(pairs["X", "Y"]$partial, band$partial)
+      expect_same(pairs["X", "Y"], band)
       expect_equal(as.data.frame(study)$partial[1:18], as.data.frame(pairs)$partial)
       expect_equal(nrow(anova(study, nsim = 9)), 6)
       expect_equal(nrow(as.data.frame(graph)), 3)

@@ -125,8 +125,13 @@ impl Reader<'_> {
             }
         }
         let roots = [0, 1, second + 1].map(|at| numbers.root(lane, self.members[at]));
-        let entry = |row: usize, column: usize| {
+        let swept = |row: usize, column: usize| {
             self.entries[row * size + column] * roots[row] * roots[column]
+        };
+        // With nothing adjusted for, the spectra are the ordinary ones, with no rounding.
+        let entry = |row: usize, column: usize| match rank {
+            0.0 => self.ordinary(self.members[row], self.members[column]),
+            _ => swept(row, column),
         };
         PairSpectra {
             within: [0, second].map(|at| entry(at, at).re),

@@ -62,14 +62,17 @@ fresh:
 stage: developer-tools
 	sh tools/stage.sh
 
+# It is built in a folder of its own, so that it need not wait for any other build.
+BUILD_STAGED := cd .build && env -u CARGO_TARGET_DIR R CMD build stage/partialK
+
 dist: stage
-	cd .build && R CMD build stage/partialK
+	$(BUILD_STAGED)
 
 check: stage
 	$(MAKE) check-staged
 
 check-staged:
-	cd .build && R CMD build stage/partialK
+	$(BUILD_STAGED)
 	sh tools/check.sh .build/partialK_$(VERSION).tar.gz
 
 bench: install

@@ -1,6 +1,6 @@
 # The version of the layout of results and tapers, which users keep with saveRDS().
 # A release that changes a layout raises it, and migrates older objects in `check_format()`.
-format_version <- 3L
+format_version <- 4L
 
 check_format <- function(x) {
   version <- (if (is.data.frame(x)) attr(x, "settings") else x[["settings"]] %||% x)[["format"]]
@@ -61,8 +61,22 @@ comparison_from_format_2 <- function(x) {
   x
 }
 
+# Format 3 kept the parts of a test's variance, and format 4 keeps what they come to.
+envelope_from_format_3 <- function(x) {
+  counts <- attr(x, "test")$reference$counts
+  if (!is.null(counts$counting_dispersion)) {
+    clumping <- pmax(counts$dispersion - counts$counting_dispersion, 0)
+    attr(x, "test")$reference$counts <- c(counts, list(
+      excess = counts$observed - counts$predicted, slope_below = counts$dispersion / 3,
+      slope_above = (counts$dispersion + clumping) / 3, freedom = Inf + 0 * counts$observed
+    ))
+  }
+  x
+}
+
 # For each earlier format, by class, the step to the next.
 migrations <- list(
   list(partialPairs = pairs_from_format_1, partialStudy = study_from_format_1),
-  list(partialStudy = study_from_format_2, partialCompare = comparison_from_format_2)
+  list(partialStudy = study_from_format_2, partialCompare = comparison_from_format_2),
+  list(partialEnvelope = envelope_from_format_3)
 )

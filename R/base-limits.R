@@ -2,7 +2,6 @@
 limits <- c(
   "types and covariates" = 1000,
   "strata" = 1e6,
-  "combinations of strata and covariates" = 500,
   "tapers" = 4096,
   "wavenumbers" = 5e8,
   "boundary edges" = 1e6,

@@ -3,7 +3,7 @@ default_options <- list(
   covariates = NULL, mark = NULL, weights = NULL, sector = NULL, r = NULL, rmax = NULL,
   kmax = NULL, dk = NULL, tapers = NULL, correction = "taper", debias = TRUE,
   inversion = "shells", interpolate = FALSE, mincount = 0, baseline = "space", strata = NULL,
-  bw = NULL
+  bw = NULL, niche = FALSE
 )
 
 # Checks those that do not depend on the pattern. `unused` are ones the caller has no use for,
@@ -40,9 +40,13 @@ read_options <- function(arguments, unused = NULL, labels = FALSE, shuffling = F
     inversion = check_choice(options$inversion, "inversion", c("shells", "direct")),
     interpolate = check_flag(options$interpolate, "interpolate"),
     mincount = check_number(options$mincount, "mincount"),
-    baseline = check_choice(options$baseline, "baseline", c("space", "labels"))
+    baseline = check_choice(options$baseline, "baseline", c("space", "labels")),
+    niche = check_niche_option(options$niche)
   )
   options[names(checked)] <- checked
+  if (on_labels(options)) {
+    options["covariates"] <- list(as_covariate_list(options$covariates))
+  }
   check_baseline(options, labels, shuffling)
   options
 }
@@ -51,6 +55,13 @@ read_options <- function(arguments, unused = NULL, labels = FALSE, shuffling = F
 read_curve_options <- function(fun, arguments, shuffling = FALSE) {
   check_choice(fun, "fun", c("K", "L", "C", "pcf"))
   read_options(arguments, if (fun != "pcf") "bw", labels = fun != "C", shuffling)
+}
+
+check_niche_option <- function(niche) {
+  if (!rlang::is_bool(niche) && !isTRUE(is.numeric(niche) && length(niche) == 1 && niche > 0)) {
+    fail("{.arg niche} must be TRUE, FALSE or a radius.", x = "It is {describe_value(niche)}.")
+  }
+  if (is.logical(niche)) unname(niche) else check_number(niche, "niche", open = TRUE)
 }
 
 # A sector may pass through 0, as c(315, 45) does.

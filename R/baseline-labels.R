@@ -1,13 +1,5 @@
 # The baseline of labels: types are compared with all the points, and the window plays no part.
 
-# In spacings: the default largest distance of a curve and of a test, and the pcf's bandwidth.
-label_defaults <- c(rmax = 6, tested = 4, bw = 0.3)
-
-# Competition for places is fitted only beyond this many types. With fewer, too few pairs are left
-# to tell it from a link. A type counts if it has `points`, and those beyond the commonest five
-# must together hold this `share` of all points. bench/labels.R measures the limit.
-competition_needs <- c(types = 5, points = 20, share = 0.01)
-
 # What describes tapers, wavenumbers or directions has no meaning for labels.
 space_only <- c(
   "tapers", "kmax", "dk", "correction", "debias", "inversion", "interpolate", "sector"
@@ -33,61 +25,24 @@ check_baseline.labels <- function(options, labels, shuffling) {
   }
 }
 
-can_fit_competition <- function(counts) {
-  countable <- sort(counts[counts >= competition_needs[["points"]]], decreasing = TRUE)
-  further <- countable[-seq_len(competition_needs[["types"]])]
-  sum(further) >= competition_needs[["share"]] * sum(counts)
-}
-
-# Types that are neither reported nor adjusted for still compete for places, so each stays as it
-# is. Only those that would pass the limit on types are merged, the rarest first.
-merge_surplus_types <- function(type, named) {
-  counts <- type_counts(type)
-  unnamed <- sort(counts[counts > 0 & !names(counts) %in% named], decreasing = TRUE)
-  room <- max(limits[["types and covariates"]] - length(named), 0)
-  kept <- utils::head(names(unnamed), room)
-  pool_rare(type, Inf, c(named, kept), "(others)")
-}
-
 settle_analysis.labels <- function(options, pattern, roles) {
   pattern$type <- roles$type
   pattern <- without_unassigned(pattern)
-  others <- merge_surplus_types(pattern$type, union(roles$reported, roles$given))
-  pattern$type <- others$type
-  present <- type_counts(pattern$type) > 0
-  pattern <- keep_types(pattern, names(which(present)))
-  counts <- type_counts(pattern$type)
-  if (length(counts) < 2) {
-    fail(
-      "Labels can be compared only among two or more types, and there is one.",
-      i = "Keep all the cells in the pattern, or use {.code baseline = \"space\"}."
-    )
-  }
+  pattern <- keep_types(pattern, names(which(type_counts(pattern$type) > 0)))
   check_label_weights(pattern$weights)
-  analysis <- new_analysis(
-    pattern, roles, options,
-    covariates = roles$covariates, spacing = checked_spacing(pattern$coords), others = others$name,
-    competing = length(roles$given) > 0 && can_fit_competition(counts)
-  )
-  remark_on_counts(counts[analysis$reported])
-  check_mixed(adjusting_strata(analysis), analysis$type)
-  analysis
-}
-
-checked_spacing <- function(coords) {
-  count <- length(coords[[1]])
-  duplicates <- count_duplicates(coords)
-  spacing <- if (duplicates < (1 - 1 / spacing_rank) * count) point_spacing(coords)
-  if (!isTRUE(spacing > 0) || duplicates == count - 1) {
-    fail(
-      "Most points lie exactly on many others, so there are no distances to compare.",
-      i = "Check the coordinates: they may be rounded, or be those of the image or quadrat."
-    )
+  duplicates <- count_duplicates(pattern$coords)
+  # The core would find that too, but only after a look at every pair.
+  if (duplicates > 0 && duplicates >= (1 - 1 / rust_constants()$spacing_rank) * length(pattern$type)) {
+    raise_failure("no spacing")
   }
+  analysis <- new_analysis(pattern, roles, options, covariates = roles$covariates)
+  analysis$plan <- run_engine(rust_settings, label_job(analysis))
   if (duplicates > 0) {
     remark_on_duplicates(duplicates, NULL)
   }
-  spacing
+  remark_on_counts(analysis$counts[analysis$reported])
+  check_niche(analysis$plan)
+  analysis
 }
 
 check_label_weights <- function(weights) {
@@ -96,10 +51,34 @@ check_label_weights <- function(weights) {
   }
 }
 
+# A niche within the tested distances would explain away the very links that are sought.
+check_niche <- function(plan) {
+  if (isTRUE(plan$niche < max(plan$test_distances))) {
+    caution(
+      "A {.arg niche} of radius {format_number(plan$niche)} is hardly wider than the spacing of
+       {format_number(plan$spacing)}, so it will absorb direct links.",
+      i = "Give its radius in the pattern's units, or use {.code niche = TRUE}."
+    )
+  }
+}
+
+# What the core makes a plan from. Once the spacing is settled, simulated patterns keep it.
+label_job <- function(analysis) {
+  c(
+    analysis[c("coords", "type", "counts", "weights", "strata", "pairs", "blocks")],
+    list(
+      adjusters = as.integer(analysis$adjusters), covariates = covariate_values(analysis),
+      niche = analysis$options$niche, spacing = analysis$plan$spacing
+    )
+  )
+}
+
 own_settings.labels <- function(analysis) {
+  plan <- analysis$plan
   list(
-    range = Inf, spacing = analysis$spacing, strata = length(unique(analysis$strata)),
-    competition = analysis$competing
+    range = Inf, spacing = plan$spacing, strata = if (is.null(analysis$strata)) 0L else plan$strata,
+    niche = if (length(plan$niche) > 0) plan$niche, adjusted = plan$adjusted,
+    competition = plan$adjusted
   )
 }
 
@@ -107,109 +86,106 @@ describe_baseline.labels <- function(settings) {
   c(
     paste("labels among", format_count(sum(settings$counts)), "points"),
     if (settings$strata > 1) paste("within", format_count(settings$strata), "strata"),
-    if (settings$strata > most_meeting_strata) "pairs only within a stratum",
+    if (settings$strata > rust_constants()$most_meeting_strata) "pairs only within a stratum",
     paste("spacing =", format_number(settings$spacing)),
-    if (isTRUE(settings$competition)) "competition for places removed"
+    if (!is.null(settings$niche)) paste("within niches of radius", format_number(settings$niche))
   )
 }
 
-usual_distances.labels <- function(analysis) {
-  seq(0, label_defaults[["rmax"]] * analysis$spacing, length.out = 129)
-}
+usual_distances.labels <- function(analysis) analysis$plan$curve_distances
 
 pattern_rmax.labels <- function(options, pattern) {
-  if (length(pattern$type) > 1) label_defaults[["rmax"]] * point_spacing(pattern$coords, 300)
+  job <- c(pattern[c("coords", "type")], list(
+    counts = type_counts(pattern$type), pairs = integer(0), adjusters = integer(0),
+    covariates = list(), niche = FALSE
+  ))
+  max(run_engine(rust_settings, job)$curve_distances)
 }
 
 test_distances.labels <- function(analysis) {
-  usual <- seq(1, label_defaults[["tested"]], by = 0.5) * analysis$spacing
-  r <- check_some_distance(choose_distances(analysis, usual))
-  if (max(r) < analysis$spacing / 2) {
+  plan <- analysis$plan
+  r <- check_some_distance(choose_distances(analysis, plan$test_distances))
+  if (max(r) < plan$spacing / 2) {
     caution(
       "The test stops at r = {format_number(max(r))}, and the points are about
-       {format_number(analysis$spacing)} apart, so it has hardly any pairs.",
+       {format_number(plan$spacing)} apart, so it has hardly any pairs.",
       i = "Give {.arg r} in the pattern's units, or leave it out."
     )
   }
   r
 }
 
-default_bandwidth.labels <- function(analysis) label_defaults[["bw"]] * analysis$spacing
+default_bandwidth.labels <- function(analysis) analysis$plan$bandwidth
 
-label_job <- function(analysis) {
-  strata <- adjusting_strata(analysis)
-  c(
-    analysis[c("coords", "type", "counts", "weights", "spacing", "pairs", "competing")],
-    list(strata = strata, confined = confines_pairs(analysis$strata)),
-    list(adjusters = as.integer(analysis$adjusters))
-  )
-}
+default_blocks.labels <- function(analysis, usual) analysis$plan$blocks
 
-# Each is the relative excess of pairs, times the value with no association.
-# With `blocks`, the result has the partial and ordinary `tests`.
-covariances.labels <- function(analysis, fun, r, blocks) {
+covariances.labels <- function(analysis, fun, r) {
   settings <- curve_settings(analysis, fun)
   request <- engine_request(analysis, r, settings$bw)
-  count <- function(analysis) {
-    run_engine(rust_labels, label_job(analysis), request, as.integer(blocks))
-  }
-  adjusted <- plain <- count(analysis)
-  # Covariates act as strata, so the ordinary curves need a count of their own.
-  if (length(analysis$covariates) > 0) {
-    unadjusted <- analysis
-    unadjusted[c("adjusters", "covariates", "competing")] <- list(NULL, NULL, FALSE)
-    plain <- count(unadjusted)
-  }
-  per_pair <- standardise(independent_level(r, settings), plain$chance)
-  enough <- ifelse(analysis$counts < 2, NA, 1)
-  list(
-    partial = (adjusted$observed - adjusted$predicted) * per_pair,
-    ordinary = (plain$observed - plain$chance) * per_pair, chance = plain$chance,
-    product = unname(enough[analysis$pairs[1, ]] * enough[analysis$pairs[2, ]]),
-    tests = list(partial = adjusted$tests$partial, ordinary = plain$tests$ordinary),
-    terms = adjusted$terms, per_pair = per_pair, settings = settings, analysis = analysis
-  )
+  label_estimate(run_engine(rust_label_counts, label_job(analysis), request), analysis, r, settings)
 }
 
-# About 100 points to a block. Each block has a table of all the pairs of types, so with hundreds
-# of types there are fewer.
-default_blocks.labels <- function(analysis, usual) {
-  most <- min(256, 1e7 / length(analysis$counts)^2)
-  wanted <- min(sum(analysis$counts) / 100, most)
-  floor(max(fewest_blocks, wanted))
+# Each covariance is the relative excess of pairs, times the value with no association.
+label_estimate <- function(counts, analysis, r, settings) {
+  per_pair <- standardise(independent_level(r, settings), counts$chance)
+  enough <- ifelse(analysis$counts < 2, NA, 1)
+  links <- matrix(names(analysis$counts)[counts$links], 2)
+  settings$links <- data.frame(i = links[1, ], j = links[2, ])
+  list(
+    partial = (counts$observed - counts$predicted) * per_pair,
+    ordinary = (counts$observed - counts$chance) * per_pair, chance = counts$chance,
+    product = unname(enough[analysis$pairs[1, ]] * enough[analysis$pairs[2, ]]),
+    per_pair = per_pair, settings = settings, analysis = analysis
+  )
 }
 
 test_pairs.labels <- function(analysis, partners, fun, blocks) {
   r <- test_distances(analysis)
-  blocks <- choose_blocks(blocks, analysis)
-  estimate <- estimate_covariances(analysis, fun, r, blocks)
-  list(
-    r = r, tests = lapply(estimate$tests, name_pairs, analysis), estimate = estimate,
-    settings = c(estimate$settings, list(blocks = blocks))
-  )
+  check_pair_memory(analysis, r)
+  analysis$blocks <- choose_blocks(blocks, analysis)
+  settings <- c(curve_settings(analysis, fun), analysis["blocks"])
+  graph <- run_engine(rust_label_graph, label_job(analysis), engine_request(analysis, r, settings$bw))
+  estimate <- label_estimate(graph$counts, analysis, r, settings)
+  aliases <- matrix(names(analysis$counts)[graph$aliases], 2)
+  named_test <- function(which, alias) {
+    test <- graph$tests[[which]]
+    test$details <- stats::setNames(list2DF(graph[[which]]), c("lower", "upper", "near.i", "near.j"))
+    test$details$alias <- alias
+    name_pairs(test, analysis)
+  }
+  alias <- ifelse(is.na(aliases[1, ]), NA_character_, paste(aliases[1, ], "with", aliases[2, ]))
+  tests <- list(partial = named_test("partial", alias), ordinary = named_test("ordinary", NA_character_))
+  list(r = r, tests = tests, estimate = estimate, settings = estimate$settings)
 }
 
-band_terms.labels <- function(estimate, r, blocks) {
-  terms <- estimate$terms
-  # Where no pair was seen the blocks all agree, and the test's own variance stands in.
-  least <- estimate$tests$partial$variance
-  variance <- pmax(rowSums(terms^2), least)
-  empty <- rowSums(terms^2) < 1e-6 * least
-  terms[empty, ] <- rep(rep_len(c(-1, 1), blocks), each = sum(empty))
-  unit_rows(terms) * sqrt(variance) * estimate$per_pair[, 1]
+# The band is the interval of the graph's table, widened to hold at all the distances at once.
+confidence_band.labels <- function(analysis, fun, nsim, alpha, blocks) {
+  tested <- test_one_pair(analysis, NULL, fun, blocks)
+  test <- curve_test(tested$estimate, tested$r, c(tested$settings, list(null = "residual", nsim = nsim)))
+  counts <- first_counts(tested$tests$partial)
+  limits <- rust_limits(counts, alpha)
+  offset <- function(limit) (limit - counts$observed) * tested$estimate$per_pair[, 1]
+  c(test, list(below = offset(limits$lower), above = offset(limits$upper)))
 }
 
-predicted_neighbours.labels <- function(analysis, focal, r) {
-  run_engine(rust_predicted_neighbours, label_job(analysis), r)$predicted
+neighbour_counts.labels <- function(analysis, focal, r) {
+  run_engine(rust_label_neighbours, label_job(analysis), r)[c("observed", "predicted")]
 }
 
 # Labels are dealt without replacement.
 counting_factors.labels <- function(settings) 1 - prop.table(settings$counts)
+# nolint end
 
 # What must be said beside partial results with these `signs`, if anything.
-competition_caveat <- function(settings, signs = -1) {
-  if (on_labels(settings) && !isTRUE(settings$competition) && any(signs < 0, na.rm = TRUE)) {
+partial_caveat <- function(settings, signs = -1) {
+  if (isFALSE(settings$adjusted) && length(settings$counts) == 2) {
+    "With two types there is no third to adjust for, so the partial result is the ordinary one."
+  } else if (left_competition_in(settings) && any(signs < 0, na.rm = TRUE)) {
     "A repulsion here may be only the types' competition for places, which was not removed."
   }
 }
-# nolint end
+
+# Only results of formats 2 and 3 can have.
+left_competition_in <- function(settings) {
+  on_labels(settings) && is.null(settings$adjusted) && !isTRUE(settings$competition)
+}

@@ -4,6 +4,12 @@
 # nolint start: object_name_linter.
 
 check_baseline.space <- function(options, labels, shuffling) {
+  if (!isFALSE(options$niche)) {
+    fail(
+      "{.arg niche} needs {.code baseline = \"labels\"}.",
+      i = "Against space, broad patches are allowed for already."
+    )
+  }
   if (!is.null(options$strata) && !shuffling) {
     fail(
       "{.arg strata} needs {.code baseline = \"labels\"}, or {.code null = \"labels\"} in a test.",
@@ -147,7 +153,7 @@ default_blocks.space <- function(analysis, usual) {
   min(max(floor(room + 1e-6), usual), 400)
 }
 
-covariances.space <- function(analysis, fun, r, blocks) {
+covariances.space <- function(analysis, fun, r) {
   settings <- curve_settings(analysis, fun)
   request <- engine_request(analysis, r, settings$bw)
   result <- run_engine(rust_curves, engine_job(analysis), request, as.double(analysis$reach))
@@ -171,10 +177,26 @@ usable_intensities <- function(analysis, intensities) {
   replace(intensities, unseen | counts < 2, NA)
 }
 
-band_terms.space <- function(estimate, r, blocks) block_terms(estimate, r, blocks, centred = TRUE)
+# By a bootstrap of spatial blocks.
+confidence_band.space <- function(analysis, fun, nsim, alpha, blocks) {
+  r <- test_distances(analysis)
+  check_curve_memory(nsim, r)
+  # Real association correlates neighbouring blocks, so a band wants them as wide as can be.
+  blocks <- choose_blocks(blocks, analysis, usual = fewest_blocks)
+  estimate <- estimate_for_test(analysis, fun, r)
+  reference <- bootstrap_reference(block_terms(estimate, r, blocks, centred = TRUE), blocks, nsim)
+  settings <- c(estimate$settings, list(null = "residual", blocks = blocks))
+  test <- with_reference(reference, curve_test(estimate, r, settings))
+  rank <- critical_rank(alpha, nsim)
+  c(test, list(below = band_offset(test, rank, -1), above = band_offset(test, rank, 1)))
+}
 
-predicted_neighbours.space <- function(analysis, focal, r) {
-  predicted_in_balls(analysis, lapply(analysis$coords, `[`, focal), r)
+neighbour_counts.space <- function(analysis, focal, r) {
+  partners <- (unclass(analysis$type) == analysis$pairs[2]) * (analysis$weights %||% 1)
+  list(
+    observed = run_engine(rust_neighbours, analysis$coords, partners, focal, r)$sums,
+    predicted = predicted_in_balls(analysis, lapply(analysis$coords, `[`, focal), r)
+  )
 }
 
 counting_factors.space <- function(settings) 1 + 0 * settings$counts

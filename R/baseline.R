@@ -34,7 +34,7 @@ default_bandwidth <- function(analysis) UseMethod("default_bandwidth", baseline_
 default_blocks <- function(analysis, usual) UseMethod("default_blocks", baseline_of(analysis))
 
 # As `estimate_covariances()`, which checks the memory first.
-covariances <- function(analysis, fun, r, blocks) UseMethod("covariances", baseline_of(analysis))
+covariances <- function(analysis, fun, r) UseMethod("covariances", baseline_of(analysis))
 
 # The `r`, the `settings`, and the partial and ordinary `tests` of an analysis's pairs and of its
 # types with the covariates named in `partners`. R/infer-edges.R describes a test.
@@ -42,12 +42,15 @@ test_pairs <- function(analysis, partners, fun, blocks) {
   UseMethod("test_pairs", baseline_of(analysis))
 }
 
-# A curve's terms for a confidence band, by distance and block.
-band_terms <- function(estimate, r, blocks) UseMethod("band_terms", baseline_of(estimate$settings))
+# One pair's curve, as from `curve_test()`, with how far its band lies `below` and `above` it.
+confidence_band <- function(analysis, fun, nsim, alpha, blocks) {
+  UseMethod("confidence_band", baseline_of(analysis))
+}
 
-# For each of the `focal` points, the predicted number of the pair's second type within `r`.
-predicted_neighbours <- function(analysis, focal, r) {
-  UseMethod("predicted_neighbours", baseline_of(analysis))
+# For each of the `focal` points, the `observed` and `predicted` numbers of the pair's second type
+# within `r`.
+neighbour_counts <- function(analysis, focal, r) {
+  UseMethod("neighbour_counts", baseline_of(analysis))
 }
 
 # For each type, its share in the variance of a count of pairs over its mean, if it is not patchy.

@@ -2,8 +2,7 @@
 # Its processes are the types that take part, in the order of `counts`, and then the `fields`.
 
 # Every field that an analysis can have. `roles` are from `choose_roles()`.
-new_analysis <- function(pattern, roles, options, fields = NULL, covariates = NULL, spacing = NULL,
-                         others = NULL, competing = FALSE) {
+new_analysis <- function(pattern, roles, options, fields = NULL, covariates = NULL) {
   counts <- type_counts(pattern$type)
   reported <- intersect(roles$reported, names(counts))
   given_types <- which(names(counts) %in% roles$given)
@@ -21,9 +20,10 @@ new_analysis <- function(pattern, roles, options, fields = NULL, covariates = NU
     # Against space: covariates as fields. The rest is filled in by `settle_analysis.space()`.
     fields = fields, turn = NULL, unturned = NULL, tapers = NULL,
     stride = NULL, refinement = NULL, dk = NULL, kmax = NULL, reach = NULL,
-    # For labels: what makes the strata, and how competition is fitted.
-    strata = pattern$strata, covariates = covariates, spacing = spacing, others = others,
-    competing = competing
+    # For labels. `values` are the covariates that the points carry, and `plan` is what the core
+    # has settled.
+    strata = pattern$strata, covariates = covariates, values = pattern$values, plan = NULL,
+    blocks = NULL
   )
 }
 

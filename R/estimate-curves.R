@@ -31,12 +31,16 @@ curve_settings <- function(analysis, fun) {
 }
 
 # Covariances (distances by pairs), each pair's `product` of intensities, and the `analysis`.
-estimate_covariances <- function(analysis, fun, r, blocks = 0) {
+estimate_covariances <- function(analysis, fun, r) {
+  check_pair_memory(analysis, r)
+  covariances(analysis, fun, r)
+}
+
+check_pair_memory <- function(analysis, r) {
   check_memory(
     32 * length(r) * as.double(ncol(analysis$pairs)),
     "Report fewer {.arg types}, or use fewer distances {.arg r}."
   )
-  covariances(analysis, fun, r, blocks)
 }
 
 # With no association: K, or for the pair correlation 1.

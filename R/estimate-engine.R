@@ -56,6 +56,18 @@ run_engine <- function(entry, ...) {
 raise_failure <- function(failure, size) {
   switch(failure,
     cancelled = rlang::interrupt(),
+    `one type` = fail(
+      "Labels can be compared only among two or more types, and there is one.",
+      i = "Keep all the cells in the pattern, or use {.code baseline = \"space\"}."
+    ),
+    unmixed = fail(
+      "Every stratum holds a single type, so there are no labels to compare.",
+      i = "Use {.arg strata} for regions, such as tumour and stroma, that each hold several types."
+    ),
+    `no spacing` = fail(
+      "Most points lie exactly on many others, so there are no distances to compare.",
+      i = "Check the coordinates: they may be rounded, or be those of the image or quadrat."
+    ),
     threads = fail(
       "The system would not start {size} threads.",
       i = "Use fewer, with {.code options(partialK.threads = n)}."
@@ -67,7 +79,8 @@ raise_failure <- function(failure, size) {
     pairs = fail(
       "This would count about {format_number(size, 2)} pairs of points, and the limit is
        {format_number(rust_constants()$most_pairs)}.",
-      i = "Use shorter distances {.arg r}. If many points lie at almost one place, thin them.",
+      i = "Use shorter distances {.arg r} or a smaller {.arg niche}.",
+      i = "If many points lie at almost one place, thin them.",
       class = "partialK_size_error"
     ),
     thin = fail(

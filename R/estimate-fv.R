@@ -67,7 +67,7 @@ print.partialfv <- function(x, ...) {
   if (!is.null(settings$counts)) {
     say(
       paste0("Types: ", describe_pair(settings), "."), describe_adjustment(settings),
-      describe_settings(settings), describe_doubts(settings, x[[1]]), competition_caveat(settings)
+      describe_settings(settings), describe_doubts(settings, x[[1]]), partial_caveat(settings)
     )
   }
   invisible(x)

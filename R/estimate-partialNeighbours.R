@@ -37,17 +37,17 @@ partialNeighbours <- function(X, i = NULL, j = i, r = NULL, given = NULL, ...) {
   choose_distances(analysis)
 
   focal <- which(unclass(analysis$type) == analysis$pairs[1])
-  partners <- (unclass(analysis$type) == analysis$pairs[2]) * (analysis$weights %||% 1)
+  partners <- which(unclass(analysis$type) == analysis$pairs[2])
   coords <- stats::setNames(analysis$coords, c("x", "y", "z")[seq_along(analysis$coords)])
   table <- data.frame(
     index = analysis$index[focal] %||% focal, lapply(coords, `[`, focal),
-    observed = run_engine(rust_neighbours, coords, partners, focal, r)$sums,
-    predicted = predicted_neighbours(analysis, focal, r)
+    neighbour_counts(analysis, focal, r)
   )
-  backdrop <- even_sample(length(partners), 50000)
+  some_of <- function(points) lapply(coords, `[`, points[even_sample(length(points), 50000)])
   structure(
     table,
-    settings = c(settings, list(r = r)), backdrop = lapply(coords, `[`, backdrop),
+    settings = c(settings, list(r = r)), backdrop = some_of(seq_along(analysis$type)),
+    partners = if (diff(analysis$pairs[, 1]) != 0) some_of(partners),
     class = c("partialNeighbours", "data.frame")
   )
 }
@@ -91,12 +91,25 @@ plot.partialNeighbours <- function(x, ...) {
   )
   height <- function(points) points[["y"]] %||% numeric(length(points[["x"]]))
   backdrop <- attr(x, "backdrop")
-  before <- graphics::par(mar = c(3, 3, 3, 5), mgp = c(2, 0.6, 0))
+  before <- graphics::par(mar = c(3.6, 3, 3, 5), mgp = c(2, 0.6, 0))
   on.exit(graphics::par(before))
   graphics::plot(
     backdrop$x, height(backdrop), asp = 1, ann = FALSE, pch = 16, col = "grey88",
     cex = min(0.8, 35 / sqrt(length(backdrop$x)))
   )
+  partners <- attr(x, "partners")
+  if (!is.null(partners)) {
+    graphics::points(
+      partners$x, height(partners), pch = 17, col = partner_colour,
+      cex = min(0.9, 45 / sqrt(length(backdrop$x)))
+    )
+    graphics::legend(
+      graphics::grconvertX(0.5, "npc"), graphics::grconvertY(0, "nfc"),
+      paste0(c(settings[["i"]], settings[["j"]], "others"), "   "), pch = c(21, 17, 16),
+      col = c("grey40", partner_colour, "grey80"), horiz = TRUE, xjust = 0.5, yjust = 0, bty = "n",
+      xpd = NA, cex = 0.85, text.width = NA
+    )
+  }
   on_top <- order(abs(score))
   defaults <- list(
     x = x$x[on_top], y = height(x)[on_top], pch = 21, bg = heat_colours(score[on_top], heat),

@@ -89,7 +89,7 @@ print.partialPairs <- function(x, ...) {
     ),
     sub("^Adjusted for", "Each pair is adjusted for the rest of", describe_adjustment(x$settings)),
     describe_settings(x$settings), describe_range(x$settings), describe_doubts(x$settings, x$r),
-    competition_caveat(x$settings)
+    partial_caveat(x$settings)
   )
   invisible(x)
 }

@@ -55,11 +55,14 @@ counts_at <- function(x, r, which) {
   }
   counts <- lapply(counts, function(near) colSums(near * shares))
   predicted <- if (which == "partial") counts$predicted else counts$chance
-  predicted <- prediction_as_divisor(predicted, counts$chance)
-  list(observed = pmax(counts$observed, 0), predicted = predicted, chance = counts$chance)
+  if (!isTRUE(x$settings$adjusted)) {
+    predicted <- prediction_as_divisor(predicted, counts$chance)
+  }
+  lapply(list(observed = counts$observed, predicted = predicted, chance = counts$chance), pmax, 0)
 }
 
 # A linear prediction can fall below nothing, so as a divisor it is held at a share of chance.
+# The neighbour model's cannot, and needs no floor.
 prediction_as_divisor <- function(predicted, chance) {
   pmax(predicted, rust_constants()$least_predicted * chance)
 }

@@ -25,15 +25,18 @@ counted_test <- function(analysis, fun, nsim, blocks) {
   tested <- test_one_pair(analysis, NULL, fun, blocks)
   r <- tested$r
   estimate <- tested$estimate %||% estimate_covariances(analysis, fun, r)
-  counts <- lapply(tested$tests$partial, as.vector)
+  counts <- first_counts(tested$tests$partial)
   # What one more pair of points adds to the covariance.
   independent <- estimate$product * independent_level(r, tested$settings)
   per_pair <- as.vector(estimate$per_pair %||% standardise(independent, counts$chance))
-  centre <- estimate$partial[, 1] - (counts$observed - counts$predicted) * per_pair
+  centre <- estimate$partial[, 1] - counts$excess * per_pair
   curves <- centre + null_excesses(counts, nsim) * per_pair
   reference <- list(centre = centre, curves = curves, counts = counts, per_pair = per_pair)
-  new_global_test(estimate, r, reference, c(tested$settings, list(null = "residual")))
+  with_reference(reference, curve_test(estimate, r, c(tested$settings, list(null = "residual"))))
 }
+
+# A test of one pair, with a vector for each of its matrices.
+first_counts <- function(test) lapply(test[names(test) != "details"], as.vector)
 
 # Null excesses of pairs, by distance and curve, with the test's variance and correlations. Rare
 # types have only a few pairs, so the counts are Poisson, in clumps that give that variance.
@@ -53,9 +56,7 @@ null_excesses <- function(counts, nsim) {
 # The covariance at the band's lower (`side` -1) or upper (1) limit.
 counted_limit <- function(test, alpha, side) {
   counts <- test$reference$counts
-  # Slightly lowered, so that a curve whose p-value is just `alpha` leaves, whatever the rounding.
-  level <- (1 - 1e-9) * rust_critical_level(counts$angles, alpha)
-  limit <- rust_counts_at(counts, rep(side * level, length(test$r)))
+  limit <- rust_limits(counts, alpha)[[if (side > 0) "null_upper" else "null_lower"]]
   covariance <- test$covariance + (limit - counts$observed) * test$reference$per_pair
   if (side > 0) {
     return(covariance)

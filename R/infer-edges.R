@@ -2,7 +2,7 @@
 #
 # A test has a column for each pair, named by `i`, `j` and, for a factor, `level`. It holds the
 # matrices `observed`, `predicted` and `deviations` by distance, the `angles` between distances,
-# and each column's `p`.
+# and each column's `p`. For labels, its `details` are further columns for the table.
 
 # The core's test of an analysis's pairs, with their names.
 name_pairs <- function(test, analysis) {
@@ -17,6 +17,9 @@ name_pairs <- function(test, analysis) {
 leave_untested <- function(test, columns) {
   test$deviations[, columns] <- NA
   test$p[columns] <- NA
+  if (!is.null(test$details)) {
+    test$details[columns, ] <- NA
+  }
   test
 }
 
@@ -73,7 +76,7 @@ edge_table <- function(test, r, alpha, adjust) {
     "i", "j", "edge", "sign", "p", "p.adjusted", "deviation", "effect", "r.peak", "r.from", "r.to",
     if (!all(is.na(table$level))) "level", "observed", "predicted"
   )
-  data.frame(table[columns], row.names = NULL)
+  list2DF(c(table[columns], lapply(test$details, `[`, clearest)))
 }
 
 # For each column, the first column that has the same `i` and `j`.

@@ -51,39 +51,29 @@ global_test <- function(analysis, X, fun, nsim, blocks, simulate) {
   } else {
     simulated_reference(estimate, r, simulator(null, estimate$analysis, X, simulate), nsim)
   }
-  new_global_test(estimate, r, reference, c(estimate$settings, list(null = null, blocks = blocks)))
-}
-
-# One pair's curve beside `nsim` bootstrap curves.
-bootstrap_test <- function(analysis, fun, nsim, blocks) {
-  r <- test_distances(analysis)
-  check_curve_memory(nsim, r)
-  # Real association correlates neighbouring blocks, so a band wants them as wide as can be.
-  blocks <- choose_blocks(blocks, analysis, usual = fewest_blocks)
-  estimate <- estimate_for_test(analysis, fun, r, blocks)
-  reference <- bootstrap_reference(band_terms(estimate, r, blocks), blocks, nsim)
-  settings <- c(estimate$settings, list(null = "residual", blocks = blocks))
-  new_global_test(estimate, r, reference, settings)
+  settings <- c(estimate$settings, list(null = null, blocks = blocks))
+  with_reference(reference, curve_test(estimate, r, settings))
 }
 
 check_curve_memory <- function(nsim, r) {
   check_memory(48 * nsim * max(length(r), 800), "Lower {.arg nsim}, or use fewer distances.")
 }
 
-estimate_for_test <- function(analysis, fun, r, blocks = 0) {
-  estimate <- estimate_covariances(analysis, fun, r, blocks)
+estimate_for_test <- function(analysis, fun, r) {
+  estimate <- estimate_covariances(analysis, fun, r)
   if (is.na(estimate$product)) {
     refuse_too_few()
   }
   estimate
 }
 
-new_global_test <- function(estimate, r, reference, settings) {
-  with_reference(reference, list(
+# One pair's curve, as a test holds it.
+curve_test <- function(estimate, r, settings) {
+  list(
     r = r, pair = pair_names(estimate$analysis)[, 1], settings = settings,
     product = estimate$product, covariance = estimate$partial[, 1],
     ordinary = estimate$ordinary[, 1]
-  ))
+  )
 }
 
 # A test with its reference curves, its `observed` deviations and its p-value.

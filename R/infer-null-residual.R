@@ -5,7 +5,9 @@ fewest_blocks <- 36
 fewest_test_points <- 30
 
 choose_blocks <- function(blocks, analysis, usual = 64) {
-  blocks <- blocks %||% default_blocks(analysis, usual)
+  if (is.null(blocks)) {
+    return(as.integer(default_blocks(analysis, usual)))
+  }
   blocks <- check_number(blocks, "blocks", 4, 10000, whole = TRUE)
   if (blocks < fewest_blocks) {
     caution(

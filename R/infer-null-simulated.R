@@ -74,9 +74,12 @@ simulators <- list(
   }
 )
 
+# Labels are shuffled within the strata, and within the classes of any covariates that are factors.
 shuffling_strata <- function(analysis) {
-  strata <- adjusting_strata(c(analysis$whole, list(covariates = analysis[["covariates"]])))
-  check_mixed(strata %||% integer(length(analysis$whole$type)), analysis$whole$type)
+  whole <- analysis$whole
+  values <- covariate_values(c(whole, analysis["covariates"]))
+  strata <- cross_strata(Filter(is.factor, c(list(gl(1, length(whole$type)), whole$strata), values)))
+  check_mixed(unclass(strata), whole$type)
   strata
 }
 
@@ -89,11 +92,12 @@ with_points <- function(analysis, pattern) {
     fail("A simulated pattern has no type {.val {lacking}}.", i = "Its types are {.val {names}}.")
   }
   names[names %in% analysis$pooled] <- utils::tail(analysis$given, 1)
-  codes <- match(names, types, nomatch = match(analysis$others, types)[1])[pattern$type]
+  codes <- match(names, types)[pattern$type]
   pattern$type <- structure(codes, levels = types, class = "factor")
   pattern <- keep_points(pattern, !is.na(codes))
   pattern$coords <- turn_coords(pattern$coords, analysis$turn)
-  analysis[c("coords", "type", "strata")] <- pattern[c("coords", "type", "strata")]
+  parts <- c("coords", "type", "strata", "values")
+  analysis[parts] <- pattern[parts]
   analysis["weights"] <- list(relative_weights(pattern$weights, pattern$type))
   analysis$counts <- type_counts(pattern$type)
   analysis

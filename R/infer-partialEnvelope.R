@@ -140,7 +140,7 @@ envelope_info <- function(test, rank, name) {
 
 #' @export
 pool.partialEnvelope <- function(...) {
-  envelopes <- list(...)
+  envelopes <- lapply(list(...), check_format)
   tests <- lapply(envelopes, attr, "test")
   question <- function(test) {
     c(test[c("r", "pair", "covariance")], test$settings[c("fun", "null", "blocks")])
@@ -190,7 +190,7 @@ print.partialEnvelope <- function(x, ...) {
       },
       ", and p = ", format(signif(settings$p.value, 2)), "."
     ),
-    competition_caveat(settings, x$obs - x$lo),
+    partial_caveat(settings, x$obs - x$lo),
     describe_adjustment(settings), describe_settings(settings), describe_doubts(settings, x$r)
   )
   invisible(x)
@@ -247,7 +247,7 @@ new_htest <- function(peak, settings, r, name, method) {
         describe_pair(settings), " in ", name, ", for r up to ",
         format_distance(max(r), settings$units), ", given ",
         if (length(settings$given) > 0) list_names(settings$given) else "nothing",
-        paste(c("", competition_caveat(settings, deviation)), collapse = "\n")
+        paste(c("", partial_caveat(settings, deviation)), collapse = "\n")
       ),
       r = r, settings = settings
     ),
@@ -260,14 +260,14 @@ new_htest <- function(peak, settings, r, name, method) {
 partialBand <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", nsim = 999, alpha = 0.05,
                         blocks = NULL) {
   check_present(missing(X), "X")
-  rank <- critical_rank(alpha, check_nsim(nsim))
+  critical_rank(alpha, check_nsim(nsim))
   analysis <- test_analysis(X, i, j, given, list(...), fun, "residual")
-  test <- bootstrap_test(analysis, fun, nsim, blocks)
+  test <- confidence_band(analysis, fun, nsim, alpha, blocks)
   columns <- list(
     theo = theoretical(test$r, test$settings),
     partial = on_scale(test, test$covariance), ordinary = on_scale(test, test$ordinary),
-    lo = on_scale(test, test$covariance + band_offset(test, rank, -1)),
-    hi = on_scale(test, test$covariance + band_offset(test, rank, 1))
+    lo = on_scale(test, test$covariance + test$below),
+    hi = on_scale(test, test$covariance + test$above)
   )
   banded(new_fv(test$r, columns, test$pair, c(test$settings, list(alpha = alpha))))
 }

@@ -78,7 +78,7 @@
 #' @order 1
 #' @export
 partialGraph <- function(X, ..., fun = "L", types = NULL, given = NULL, alpha = 0.05,
-                         adjust = "holm", blocks = NULL) {
+                         adjust = "holm", blocks = NULL, pairs = NULL) {
   check_present(missing(X), "X")
   check_number(alpha, "alpha", 0, 1, open = TRUE)
   check_choice(adjust, "adjust", stats::p.adjust.methods)
@@ -86,7 +86,11 @@ partialGraph <- function(X, ..., fun = "L", types = NULL, given = NULL, alpha = 
   partners <- partner_names(types, options)
   pattern <- read_pattern(X, options)
   types <- without_partners(types, partners)
-  analysis <- all_pairs_analysis(pattern, types, given, options, "between")
+  pairs <- check_optional(pairs, read_graph_pairs, pattern, types, options)
+  analysis <- all_pairs_analysis(pattern, types %||% c(pairs), given, options, "between")
+  if (!is.null(pairs)) {
+    analysis$pairs <- matrix(match(pairs, names(analysis$counts)), 2)
+  }
   if (ncol(analysis$pairs) + length(partners) == 0) {
     fail("A graph needs at least two types.", i = "For one type, use {.fn partialTest}.")
   }
@@ -102,6 +106,21 @@ partialGraph <- function(X, ..., fun = "L", types = NULL, given = NULL, alpha = 
     settings = c(tested$settings, list(types = nodes, alpha = alpha, adjust = adjust))
   )
   structure(graph, class = "partialGraph")
+}
+
+# A column of two names for each pair.
+read_graph_pairs <- function(pairs, pattern, types, options) {
+  if (!is.null(types)) {
+    fail("Give {.arg types} or {.arg pairs}, not both.")
+  }
+  chosen <- read_pairs(pairs, type_counts(pattern$type), ordered = !is.null(options$sector))
+  if (any(chosen$i == chosen$j)) {
+    fail(
+      "{.arg pairs} has {.val {chosen$i[chosen$i == chosen$j]}} with itself.",
+      i = "A graph joins different types. Within one, use {.fn partialTest}."
+    )
+  }
+  rbind(chosen$i, chosen$j)
 }
 
 # Naming only covariates leaves the default, which is all the types.
@@ -138,7 +157,7 @@ print.partialGraph <- function(x, ...) {
   # Types that live apart give many repulsions, which would bury the few attractions.
   print_edges(edges[edges$sign > 0, ], "Attraction", 20)
   print_edges(edges[edges$sign < 0, ], "Repulsion", 10)
-  say(competition_caveat(x$settings, edges$sign))
+  say(partial_caveat(x$settings, edges$sign))
   cat("\n")
   say(describe_settings(x$settings), describe_range(x$settings), describe_doubts(x$settings, x$r))
   invisible(x)
@@ -161,9 +180,18 @@ print_edges <- function(edges, kind, most) {
   names_width <- max(nchar(shown$i)) + max(nchar(shown$j))
   long <- names_width > getOption("width") - 48
   columns <- c("i", "j", if (!long) "sign", "effect", "r.peak", if (!long) c("r.from", "r.to"))
-  print(
-    cbind(shown[columns], p.adjusted = signif(shown$p.adjusted, 1)), digits = 2, row.names = FALSE
-  )
+  if (!long && !is.null(shown$lower)) {
+    columns <- c("i", "j", "effect", "lower", "upper", "r.peak")
+  }
+  table <- cbind(shown[columns], p.adjusted = signif(shown$p.adjusted, 1))
+  aliased <- !is.na(shown$alias)
+  if (any(aliased)) {
+    table <- cbind(table[!names(table) %in% c("r.from", "r.to")], alias = ifelse(aliased, shown$alias, ""))
+  }
+  print(table, digits = 2, row.names = FALSE)
+  if (any(aliased)) {
+    say("A link of the alias would look nearly the same, so the data can hardly tell which it is.")
+  }
 }
 
 #' @rdname partialGraph

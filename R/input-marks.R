@@ -17,15 +17,22 @@ read_types <- function(marks, mark, options, count) {
     return(as_types(marks[[column]]))
   }
   if (is.data.frame(marks)) {
-    is_strata <- function(column, name) {
-      identical(options$strata, name) || identical(options$strata, column)
-    }
-    marks <- find_type_column(marks[!unlist(Map(is_strata, marks, names(marks)))], weights)
+    marks <- find_type_column(marks[!has_other_use(marks, options)], weights)
   }
   if (is.numeric(marks)) {
     marks <- type_codes(marks, weights)
   }
   if (is.null(marks)) factor(rep(1L, count), 1L, "points") else as_types(marks)
+}
+
+# For each column, whether it is given as strata or as a covariate, by its name or its values.
+has_other_use <- function(marks, options) {
+  several <- is_several_strata(options$strata, nrow(marks))
+  uses <- c(if (several) as.list(options$strata) else list(options$strata), options$covariates)
+  is_used <- function(column, name) {
+    any(vapply(uses, function(use) identical(use, name) || identical(use, column), NA))
+  }
+  unlist(Map(is_used, marks, names(marks)))
 }
 
 # Numeric marks if they are codes for types, or `NULL` if they are only there as weights.
@@ -120,7 +127,9 @@ check_column <- function(name, arg, columns) {
     fail(
       "{.arg {arg}} must name a column, and {describe_value(name)} does not.",
       i = if (length(columns) > 0) "The columns are {.val {columns}}." else "There are none.",
-      i = if (arg %in% c("strata", "weights")) "Keep it with {.code typedPattern(keep =)}."
+      i = if (arg %in% c("strata", "weights", "covariates")) {
+        "Keep it with {.code typedPattern(keep =)}."
+      }
     )
   }
   name

@@ -10,8 +10,9 @@ arrangement <- function(coords) {
   if (length(coords[[1]]) < fewest_packed_points) {
     return(c(packed = FALSE, lattice = FALSE))
   }
-  distances <- neighbour_distances(central_points(coords, 4000), spacing_rank, 300)
-  close <- stats::qbeta(0.2, 1, spacing_rank - 1)^(1 / length(coords))
+  rank <- as.integer(rust_constants()$spacing_rank)
+  distances <- matrix(run_engine(rust_nearest, central_points(coords, 4000), rank, 300L)$distances, 2)
+  close <- stats::qbeta(0.2, 1, rank - 1)^(1 / length(coords))
   nearest <- sort(distances[1, ])[round(c(0.25, 0.75) * ncol(distances))]
   c(
     packed = mean(distances[1, ] <= close * distances[2, ]) < packed_share,

@@ -1,6 +1,6 @@
 # The one way in for point patterns. A pattern here is a list of `region`, `coords` (a vector
-# for each axis), `type` (a factor that keeps unused levels), and perhaps `weights`, `strata`, and
-# each point's `index` in the user's pattern once any have been dropped.
+# for each axis), `type` (a factor that keeps unused levels), and perhaps `weights`, `strata`, the
+# `values` of covariates, and each point's `index` in the user's pattern once any have been dropped.
 
 read_pattern <- function(X, options) {
   parts <- pattern_parts(X)
@@ -18,7 +18,8 @@ read_pattern <- function(X, options) {
     region = region,
     coords = lapply(unname(parts$coords), as.double),
     type = read_types(parts$marks, options[["mark"]] %||% parts$type_column, options, count),
-    weights = strengths, strata = read_strata(options$strata, parts, region)
+    weights = strengths, strata = read_strata(options$strata, parts, region),
+    values = if (on_labels(options)) read_carried(options$covariates, parts$marks, count)
   )
   pattern <- drop_incomplete(pattern)
   if (length(pattern$type) == 0) {
@@ -102,6 +103,7 @@ has_distinct_names <- function(x) {
 keep_points <- function(pattern, keep) {
   pattern$index <- pattern$index %||% seq_along(pattern$type)
   pattern$coords <- lapply(pattern$coords, `[`, keep)
+  pattern["values"] <- list(lapply(pattern$values, `[`, keep))
   for (column in c("type", "weights", "strata", "index")) {
     pattern[column] <- list(pattern[[column]][keep])
   }
@@ -116,12 +118,14 @@ keep_types <- function(pattern, types) {
 }
 
 drop_incomplete <- function(pattern) {
-  columns <- c(pattern$coords, Filter(Negate(is.null), pattern[c("type", "weights", "strata")]))
+  marks <- Filter(Negate(is.null), pattern[c("type", "weights", "strata")])
+  columns <- c(pattern$coords, marks, pattern$values)
   if (!anyNA(columns, recursive = TRUE)) {
     return(pattern)
   }
   incomplete <- Reduce(`|`, lapply(columns, is.na))
-  caution("Dropped {sum(incomplete)} point{?s} with a missing type, coordinate, weight or stratum.")
+  what <- c("type", "coordinate", if (length(pattern$values) > 0) "covariate", "weight")
+  caution("Dropped {sum(incomplete)} point{?s} with a missing {toString(what)} or stratum.")
   keep_points(pattern, !incomplete)
 }
 

@@ -1,22 +1,15 @@
 # Strata: the groups of points within which labels are compared or shuffled.
 
-# A numeric covariate with no more values than this is used as it is, like a factor.
-most_levels <- 8
-
-# Beyond this many strata, each is taken for a small unit such as a cell, and only pairs within one
-# stratum are counted. Fewer can each be compared with every other that they touch.
-most_meeting_strata <- 500
-
 # What instruments write for a molecule that is in no cell.
 unassigned_words <- c("unassigned", "none", "background", "0", "-1", "")
 
 confines_pairs <- function(strata) {
-  !is.null(strata) && sum(tabulate(strata) > 0) > most_meeting_strata
+  !is.null(strata) && sum(tabulate(strata) > 0) > rust_constants()$most_meeting_strata
 }
 
 # Among cells as strata, the molecules in no cell would be one vast stratum, so they are left out.
 without_unassigned <- function(pattern) {
-  outside <- tolower(levels(pattern$strata)) %in% unassigned_words
+  outside <- tolower(sub(".* / ", "", levels(pattern$strata))) %in% unassigned_words
   if (!confines_pairs(pattern$strata) || !any(outside[pattern$strata])) {
     return(pattern)
   }
@@ -33,6 +26,9 @@ read_strata <- function(strata, parts, region) {
   count <- length(parts$coords[[1]])
   if (is.null(strata)) {
     return(NULL)
+  }
+  if (is_several_strata(strata, count)) {
+    return(cross_strata(lapply(strata, read_strata, parts, region)))
   }
   if (rlang::is_string(strata) && count > 1) {
     strata <- parts$marks[[check_column(strata, "strata", colnames(parts$marks))]]
@@ -54,6 +50,24 @@ read_strata <- function(strata, parts, region) {
     )
   }
   as_labels(if (is.factor(strata)) strata else as.vector(strata))
+}
+
+# The names of several columns, or a plain list or table of strata.
+is_several_strata <- function(strata, count) {
+  listed <- is.data.frame(strata) || rlang::is_bare_list(strata)
+  length(strata) > 0 && listed || is.character(strata) && length(strata) %in% setdiff(2:8, count)
+}
+
+# A level for each combination that occurs. The finest factor is named last, as it is the one that
+# may have a code for "no cell".
+cross_strata <- function(factors) {
+  cross <- function(a, b) {
+    codes <- as.integer(a) + nlevels(a) * (as.double(b) - 1)
+    first <- which(!duplicated(codes) & !is.na(codes))
+    levels <- make.unique(paste(a[first], b[first], sep = " / "))
+    structure(match(codes, codes[first]), levels = levels, class = "factor")
+  }
+  Reduce(cross, factors[order(vapply(factors, nlevels, 0L))])
 }
 
 # A map's value at each point. A point just off the map takes the value beside it.
@@ -91,47 +105,9 @@ grid_values_at <- function(grid, coords) {
   if (is.null(grid[["levels"]])) values else factor(grid$levels, grid$levels)[values]
 }
 
-# Codes for the combinations that occur of the strata and the classes of the covariates.
-adjusting_strata <- function(analysis) {
-  read <- function(map, name) values_at(map, name, analysis$coords, analysis$region)
-  values <- Map(read, analysis$covariates, names(analysis$covariates))
-  graded <- vapply(values, function(x) is.numeric(x) && length(unique(x)) > most_levels, NA)
-  strata <- cross_codes(c(values[!graded], Filter(length, list(analysis$strata))))
-  if (any(graded)) {
-    strata <- with_classes(strata, class_axes(values[graded], analysis$type), sum(graded))
-  }
-  confined <- confines_pairs(analysis$strata)
-  limit <- if (confined) "strata" else "combinations of strata and covariates"
-  check_limit(max(strata, 1), limit, "Merge some, or adjust for fewer covariates.")
-  strata
-}
-
-# The strata crossed with as many classes of some numeric covariates as can meet each other.
-with_classes <- function(strata, axes, covariates) {
-  count <- class_count(nrow(axes), covariates)
-  repeat {
-    codes <- list(strata, equal_classes(axes, count))
-    crossed <- cross_codes(Filter(length, codes))
-    if (max(crossed) <= most_meeting_strata || count == 2) {
-      return(crossed)
-    }
-    count <- max(count %/% 2, 2)
-  }
-}
-
-# A code for each combination that occurs of some vectors, or `NULL` if there are none.
-cross_codes <- function(vectors) {
-  codes <- function(x) match(unclass(x), unique(unclass(x)))
-  cross <- function(a, b) codes(a + as.double(max(a)) * (b - 1))
-  Reduce(cross, lapply(vectors, codes))
-}
-
 check_mixed <- function(strata, type) {
-  if (!is.null(strata) && all(unclass(type) == unclass(type)[match(strata, strata)])) {
-    fail(
-      "Every stratum holds a single type, so there are no labels to compare.",
-      i = "Use {.arg strata} for regions, such as tumour and stroma, that each hold several types."
-    )
+  if (all(unclass(type) == unclass(type)[match(strata, strata)])) {
+    raise_failure("unmixed")
   }
 }
 

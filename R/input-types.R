@@ -117,3 +117,25 @@ pool_rare <- function(type, mincount, spared, name = "(rare)") {
   levels(type)[rare] <- name
   list(type = type, name = name, members = names(counts)[rare])
 }
+
+# A table of `i`, `j` and, if they may be `classed`, any `class`, with each pair once.
+read_pairs <- function(pairs, counts, ordered = FALSE, classed = FALSE) {
+  if (is.atomic(pairs) && is.null(dim(pairs)) && length(pairs) == 2) {
+    pairs <- rbind(as.vector(pairs))
+  }
+  if (length(dim(pairs)) != 2 || !ncol(pairs) %in% c(2, 2 + classed) || nrow(pairs) == 0) {
+    fail(
+      "{.arg pairs} must be a table with two columns of types, and a row for each pair.",
+      x = "It is {describe_value(pairs)}.",
+      i = "For example, {.code pairs = rbind(c(\"a\", \"b\"), c(\"a\", \"c\"))}."
+    )
+  }
+  columns <- unname(as.list(as.data.frame(pairs)))
+  table <- data.frame(
+    i = match_types(columns[[1]], "pairs", counts), j = match_types(columns[[2]], "pairs", counts)
+  )
+  table$class <- if (length(columns) == 3) as.character(columns[[3]])
+  places <- lapply(table[c("i", "j")], match, names(counts))
+  ends <- if (ordered) places else list(do.call(pmin, places), do.call(pmax, places))
+  data.frame(table[!duplicated(do.call(cbind, c(ends, list(table$class)))), ], row.names = NULL)
+}

@@ -3,6 +3,7 @@
 curve_colours <- c(partial = "#B2182B", ordinary = "#2166AC", theo = "grey45")
 curve_lines <- c(partial = 1, ordinary = 2, theo = 3)
 band_colour <- "grey85"
+partner_colour <- "#1B7837"
 
 diverging_colours <- function() grDevices::hcl.colors(101, "Blue-Red 3")
 

@@ -20,6 +20,11 @@ new_heat <- function(types, i, j, values, marked = NULL, title, key, ratios = TR
   if (ratios) {
     limit <- min(max(limit, log(2)), log(4))
   }
+  if (tested) {
+    # What may be noise is never drawn as dark as the darkest finding.
+    palest <- min(limit, if (any(marked)) max(abs(values[marked]))) / 2
+    values[!marked] <- pmin(pmax(values[!marked], -palest), palest)
+  }
   # Among many types, the noise of all the other pairs would outweigh a type's few links.
   weights <- ifelse(marked | !tested, 1, min(1, 3 / length(types)))
   together <- like_together(weights * pmin(pmax(values, -limit), limit), limit)
@@ -176,11 +181,14 @@ wants_heatmap <- function(style, usual, types) {
 marked_subtitle <- function(what, settings) {
   paste0(
     what, " have a dot (", settings$adjust, ", alpha = ", settings$alpha, ").",
-    " The rest are drawn small"
+    " The rest are drawn small and pale"
   )
 }
 
 which_curve <- function(which) check_choice(which, "which", c("partial", "ordinary"))
+
+# The value nearest to no association that lies between two limits.
+nearest_to_none <- function(lower, upper) pmin(pmax(lower, 0), upper)
 
 ratio_key <- function(which) {
   if (which == "partial") "pairs observed / predicted" else "pairs observed / chance"

@@ -21,7 +21,9 @@ graph_layout <- function(x, types = NULL) {
   c(layout, list(caveat = repulsion_caveat(x)))
 }
 
-repulsion_caveat <- function(x) competition_caveat(x$settings, graph_edges(x, "partial")$sign)
+repulsion_caveat <- function(x) {
+  if (left_competition_in(x$settings)) partial_caveat(x$settings, graph_edges(x, "partial")$sign)
+}
 
 #' @rdname partialGraph
 #' @export
@@ -47,5 +49,10 @@ graph_heat <- function(x, which, types = NULL) {
     marked_subtitle("Edges", x$settings), if (caveat) ". Blue may be only competition"
   )
   effects <- log1p(pmax(pairs$effect, -0.999))
-  new_heat(types, pairs$i, pairs$j, effects, pairs$edge, c(title, subtitle), ratio_key(which))
+  key <- ratio_key(which)
+  if (!is.null(pairs$lower)) {
+    effects <- log1p(nearest_to_none(pairs$lower, pairs$upper))
+    key <- paste0(key, ", limit nearest 1")
+  }
+  new_heat(types, pairs$i, pairs$j, effects, pairs$edge, c(title, subtitle), key)
 }

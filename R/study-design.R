@@ -84,7 +84,8 @@ read_labels <- function(values, arg, columns, patterns) {
 }
 
 covariates_by_pattern <- function(covariates, columns, patterns) {
-  if (!is.null(columns) && is.character(covariates)) {
+  # Other names may be those of the points' marks.
+  if (is.character(covariates) && any(covariates %in% names(columns))) {
     chosen <- columns[vapply(covariates, check_column, "", "covariates", names(columns))]
     return(lapply(seq_along(patterns), function(row) lapply(chosen, `[[`, row)))
   }

@@ -18,8 +18,10 @@ noting_warnings <- function(code) {
 # An item for a worker, with its default `rmax`, or a failure.
 read_item <- function(item, options) {
   read <- function() {
+    own <- if (on_labels(options)) as_covariate_list(item$covariates) else item$covariates
+    options["covariates"] <- list(own)
     pattern <- read_pattern(item$X, options)
-    covariates <- check_covariates(item$covariates, levels(pattern$type))
+    covariates <- check_covariates(own, levels(pattern$type))
     # A raster lives in this process's memory, so a worker gets its values instead.
     for (name in names(Filter(function(one) inherits(one, "SpatRaster"), covariates))) {
       grid <- covariate_grid(covariates[[name]], name, pattern$region)

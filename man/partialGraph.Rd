@@ -16,7 +16,8 @@ partialGraph(
   given = NULL,
   alpha = 0.05,
   adjust = "holm",
-  blocks = NULL
+  blocks = NULL,
+  pairs = NULL
 )
 
 \method{as.data.frame}{partialGraph}(x, row.names = NULL, optional = FALSE, ..., which = "partial")

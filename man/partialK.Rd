@@ -28,7 +28,8 @@ partialK(
   interpolate = FALSE,
   mincount = 0,
   baseline = "space",
-  strata = NULL
+  strata = NULL,
+  niche = FALSE
 )
 
 partialL(
@@ -52,7 +53,8 @@ partialL(
   interpolate = FALSE,
   mincount = 0,
   baseline = "space",
-  strata = NULL
+  strata = NULL,
+  niche = FALSE
 )
 
 partialC(
@@ -76,7 +78,8 @@ partialC(
   interpolate = FALSE,
   mincount = 0,
   baseline = "space",
-  strata = NULL
+  strata = NULL,
+  niche = FALSE
 )
 
 partialPcf(
@@ -101,7 +104,8 @@ partialPcf(
   mincount = 0,
   baseline = "space",
   strata = NULL,
-  bw = NULL
+  bw = NULL,
+  niche = FALSE
 )
 }
 \arguments{

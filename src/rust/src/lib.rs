@@ -2,19 +2,20 @@
 //!
 //! Arguments are plain lists, which `R/estimate-engine.R` builds from checked input.
 
+mod labels;
 mod lines;
 mod read;
 mod run;
+mod write;
 
 use extendr_api::prelude::*;
-use ndarray::Array2;
 use partialk_core::analysis::Analysis;
-use partialk_core::inference::{self, Tally, Test, Tests};
+use partialk_core::inference::{self, Finding};
 use partialk_core::maps::{self, Maps};
 use partialk_core::radial::{LagProfile, LAG_FLOOR};
 use partialk_core::taper::{Slepian, MAX_BASIS};
 use partialk_core::window::on_axes;
-use partialk_core::{curves, labels, pairs, residual, whitened};
+use partialk_core::{curves, pairs, plan, residual, whitened};
 
 use read::Record;
 use run::run;
@@ -56,57 +57,25 @@ fn rust_whitened(job: List, questions: List, request: List, blocks: i32, control
     run(
         control.into(),
         |context| whitened::test(&analysis, &questions, &request, blocks as usize, context),
-        |tests| List::from_values(tests.iter().map(write_tests)),
+        |tests| List::from_values(tests.iter().map(write::tests)),
     )
 }
 
-/// With no blocks, no errors are estimated.
+/// For a test's first pair, counts at each distance that all hold with the chance `1 - alpha`: the
+/// limits of the observed count if there is no association, and those of its mean.
 #[extendr]
-fn rust_labels(job: List, request: List, blocks: i32, control: List) -> List {
-    let (labelled, request) = (read::labelled(job.into()), read::request(request.into()));
-    run(
-        control.into(),
-        |context| labels::estimate(&labelled, &request, blocks as usize, context),
-        |(prediction, evidence)| {
-            list!(
-                observed = matrix(&prediction.observed),
-                chance = matrix(&prediction.chance),
-                predicted = matrix(&prediction.predicted),
-                tests = evidence.as_ref().map_or(list!(), |evidence| write_tests(&evidence.tests)),
-                terms = evidence.map(|evidence| matrix(&evidence.terms))
-            )
-        },
-    )
-}
-
-fn write_tests(tests: &Tests) -> List {
-    list!(partial = write_test(&tests.partial), ordinary = write_test(&tests.ordinary))
-}
-
-/// The errors are written only for the first pair, as only one pair's envelope needs them.
-fn write_test(test: &Test) -> List {
-    let of_all = |value: fn(&Tally) -> f64| matrix(&test.tallies.map(value));
-    let of_first = |value: fn(&Tally) -> f64| test.tallies.column(0).map(value).to_vec();
+fn rust_limits(test: List, alpha: f64) -> List {
+    let test = Record::from(test);
+    // Slightly lowered, so that a curve whose p-value is just `alpha` leaves, whatever the rounding.
+    let level = (1.0 - 1e-9) * inference::critical_level(test.reals("angles").into(), alpha);
+    let findings = read::findings(&test);
+    let of_all = |limit: &dyn Fn(&Finding) -> f64| findings.iter().map(limit).collect_robj();
     list!(
-        observed = of_all(|tally| tally.observed),
-        predicted = of_all(|tally| tally.predicted),
-        deviations = of_all(Tally::deviation),
-        angles = matrix(&test.angles),
-        p = test.p_values().to_vec(),
-        chance = of_first(|tally| tally.chance),
-        counting_dispersion = of_first(|tally| tally.counting_dispersion),
-        dispersion = of_first(|tally| tally.dispersion),
-        doubt = of_first(|tally| tally.doubt),
-        noisy_count = of_first(Tally::noisy_count),
-        variance = of_first(Tally::null_variance)
+        null_lower = of_all(&|finding| finding.count_at(-level)),
+        null_upper = of_all(&|finding| finding.count_at(level)),
+        lower = of_all(&|finding| finding.plausible_counts(level)[0]),
+        upper = of_all(&|finding| finding.plausible_counts(level)[1])
     )
-}
-
-/// At each distance, the count that would give a test's first pair the deviation listed for it.
-#[extendr]
-fn rust_counts_at(test: List, deviations: &[f64]) -> Vec<f64> {
-    let tallies = read::tallies(&test.into(), deviations.len());
-    tallies.iter().zip(deviations).map(|(tally, &z)| tally.count_at(z)).collect()
 }
 
 /// For each deviation, by distance and pair, the p-value that it would have as its pair's largest.
@@ -116,22 +85,6 @@ fn rust_exceedances(angles: &[f64], deviations: RMatrix<f64>) -> RMatrix<f64> {
     RMatrix::new_matrix(deviations.nrows(), deviations.ncols(), |row, pair| {
         inference::exceedance(angles[pair * steps..][..steps].into(), deviations[[row, pair]].abs())
     })
-}
-
-/// The deviation at which a pair with these angles has the p-value `alpha`.
-#[extendr]
-fn rust_critical_level(angles: &[f64], alpha: f64) -> f64 {
-    inference::critical_level(angles.into(), alpha)
-}
-
-#[extendr]
-fn rust_predicted_neighbours(job: List, radius: f64, control: List) -> List {
-    let labelled = read::labelled(job.into());
-    run(
-        control.into(),
-        |context| labels::predicted_neighbours(&labelled, radius, context),
-        |predicted| list!(predicted = predicted),
-    )
 }
 
 /// For each of the `focal` points, the total weight of the others within `radius`.
@@ -172,10 +125,6 @@ fn rust_waves(dimension: i32, request: List, wavenumbers: &[f64]) -> RMatrix<f64
     RMatrix::new_matrix(request.radii.len(), wavenumbers.len(), |row, column| {
         request.summary.of_wave(dimension as usize, request.radii[row], wavenumbers[column])
     })
-}
-
-fn matrix(values: &Array2<f64>) -> RMatrix<f64> {
-    RMatrix::new_matrix(values.nrows(), values.ncols(), |row, column| values[[row, column]])
 }
 
 #[extendr]
@@ -265,6 +214,8 @@ fn rust_full_lines(path: &str, separator: &str, fields: i32) -> f64 {
 fn rust_constants() -> List {
     list!(
         least_predicted = inference::LEAST_PREDICTED,
+        most_meeting_strata = plan::MOST_MEETING_STRATA as f64,
+        spacing_rank = plan::SPACING_RANK as f64,
         lag_floor = LAG_FLOOR,
         most_pairs = pairs::MOST_PAIRS,
         most_terms = MAX_BASIS as f64
@@ -279,13 +230,11 @@ fn rust_cores() -> i32 {
 
 extendr_module! {
     mod partialk;
+    use labels;
     fn rust_curves;
     fn rust_terms;
-    fn rust_labels;
-    fn rust_counts_at;
+    fn rust_limits;
     fn rust_exceedances;
-    fn rust_critical_level;
-    fn rust_predicted_neighbours;
     fn rust_neighbours;
     fn rust_nearest;
     fn rust_waves;

@@ -2,10 +2,10 @@
 
 use extendr_api::prelude::*;
 use partialk_core::analysis::{Analysis, Correction, Process};
-use partialk_core::inference::Tally;
-use partialk_core::labels::Labelled;
+use partialk_core::inference::{Excess, Finding};
 use partialk_core::lattice::{Inversion, Lattice};
 use partialk_core::partial::Question;
+use partialk_core::plan::{Baseline, Covariate, LabelOptions, Niche, Pattern};
 use partialk_core::radial::{Request, Sector, Summary};
 use partialk_core::taper::{LagRaster, Sine, Slepian, Tapers};
 use partialk_core::window::{axes, on_axes, Edge, Window};
@@ -135,35 +135,57 @@ pub fn points(coords: List) -> Vec<Point> {
     points
 }
 
-pub fn labelled(job: Record) -> Labelled {
-    let codes = |name: &str| job.integers(name).iter().map(|&code| code as u32 - 1).collect();
-    let points = points(job.list("coords"));
-    Labelled {
-        dimension: job.list("coords").len(),
-        types: codes("type"),
-        strata: job.find("strata").map_or(vec![0; points.len()], |_| codes("strata")),
-        weights: job
-            .find("weights")
-            .map_or(vec![1.0; points.len()], |_| job.reals("weights").to_vec()),
-        points,
-        question: question(&job, job.integers("counts").len()),
-        spacing: job.reals("spacing")[0],
-        competing: job.flag("competing"),
-        confined: job.flag("confined"),
-    }
+/// Codes that R counts from 1.
+fn codes(values: &[i32]) -> Vec<u32> {
+    values.iter().map(|&code| code as u32 - 1).collect()
 }
 
-/// The tallies of a test's first pair.
-pub fn tallies(test: &Record, distances: usize) -> Vec<Tally> {
-    let at_distance = |row: usize| Tally {
-        observed: test.reals("observed")[row],
-        predicted: test.reals("predicted")[row],
-        chance: test.reals("chance")[row],
-        counting_dispersion: test.reals("counting_dispersion")[row],
-        dispersion: test.reals("dispersion")[row],
-        doubt: test.reals("doubt")[row],
+/// What a `Plan` is made from. A covariate is classes if it is of integers.
+pub fn plan(job: Record) -> (Pattern, Baseline, Question) {
+    let optional = |name: &str| job.find(name).map(|_| job.reals(name));
+    let pattern = Pattern {
+        dimension: job.list("coords").len(),
+        points: points(job.list("coords")),
+        types: codes(job.integers("type")),
+        weights: optional("weights").map(<[f64]>::to_vec),
     };
-    (0..distances).map(at_distance).collect()
+    let covariate = |values: Robj| match values.as_integer_slice() {
+        Some(classes) => Covariate::Classes(codes(classes)),
+        None => Covariate::Numbers(values.as_real_slice().unwrap().to_vec()),
+    };
+    let options = LabelOptions {
+        strata: job.find("strata").map(|_| codes(job.integers("strata"))),
+        covariates: job.list("covariates").values().map(covariate).collect(),
+        niche: match job.get("niche", |value| Some(value.as_bool())) {
+            Some(false) => Niche::None,
+            Some(true) => Niche::Usual,
+            None => Niche::Radius(job.reals("niche")[0]),
+        },
+        spacing: optional("spacing").map(|spacing| spacing[0]),
+        blocks: job.find("blocks").map(|_| job.integers("blocks")[0] as usize),
+    };
+    (pattern, Baseline::Labels(options), question(&job, job.integers("counts").len()))
+}
+
+/// The findings of a test's first pair, as `write::tests` gave them.
+pub fn findings(test: &Record) -> Vec<Finding> {
+    let at_distance = |row: usize| {
+        let value = |name: &str| test.reals(name)[row];
+        Finding {
+            observed: value("observed"),
+            predicted: value("predicted"),
+            chance: value("chance"),
+            excess: Excess {
+                value: value("excess"),
+                variance: value("variance"),
+                slopes: [value("slope_below"), value("slope_above")],
+                freedom: value("freedom"),
+            },
+            noisy_count: value("noisy_count"),
+            dispersion: value("dispersion"),
+        }
+    };
+    (0..test.reals("chance").len()).map(at_distance).collect()
 }
 
 fn split_by_type(points: &Record, locations: Vec<Point>) -> Vec<Process> {

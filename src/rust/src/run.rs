@@ -62,6 +62,9 @@ pub fn run<T: Send>(
         Err(Failure::BasisTooLarge(terms)) => list!(failure = "basis", size = terms),
         Err(Failure::TooManyPairs(pairs)) => list!(failure = "pairs", size = pairs),
         Err(Failure::ThinWindow) => list!(failure = "thin"),
+        Err(Failure::OneType) => list!(failure = "one type"),
+        Err(Failure::UnmixedStrata) => list!(failure = "unmixed"),
+        Err(Failure::NoSpacing) => list!(failure = "no spacing"),
     }
 }
 

@@ -23,6 +23,12 @@ pub enum Failure {
     TooManyPairs(f64),
     /// No node of the test's grid lies well inside the window.
     ThinWindow,
+    /// Labels were to be compared, and all the points have one type.
+    OneType,
+    /// Labels were to be compared, and every stratum holds one type.
+    UnmixedStrata,
+    /// Most points lie exactly on many others.
+    NoSpacing,
 }
 
 impl fmt::Display for Failure {
@@ -33,6 +39,9 @@ impl fmt::Display for Failure {
             Self::BasisTooLarge(terms) => write!(formatter, "the tapers need {terms:.0} terms"),
             Self::TooManyPairs(pairs) => write!(formatter, "{pairs:.0} pairs are too many"),
             Self::ThinWindow => write!(formatter, "the window is too thin for the test's grid"),
+            Self::OneType => write!(formatter, "there is only one type"),
+            Self::UnmixedStrata => write!(formatter, "every stratum holds a single type"),
+            Self::NoSpacing => write!(formatter, "most points lie exactly on many others"),
         }
     }
 }

@@ -3,40 +3,13 @@
 //! Data goes one way:
 //!
 //! ```text
-//! sources of spectra                     the sweep     results
-//! fourier -> taper -> spectrum (low k)  \             / curves, maps, residual
-//! pairs -> close (high k)                -> partial ->
-//! pairs -> labels                       /             \ labels, whitened -> inference
+//! space:   fourier -> taper -> spectrum (low k)  \
+//!          pairs -> close (high k)                -> partial -> curves, maps, residual
+//!          whitened ---------------------------------------\
+//! labels:  plan -> labels (counts, and the neighbour model) -> inference
 //! ```
 //!
-//! # Example
-//! Two types alternate along a line, so each point's nearest neighbours are of the other type.
-//!
-//! ```
-//! use partialk_core::context::{Context, Failure};
-//! use partialk_core::labels::{estimate, Labelled};
-//! use partialk_core::partial::Question;
-//! use partialk_core::radial::{Request, Summary};
-//! use partialk_core::simd::Simd;
-//!
-//! let labelled = Labelled {
-//!     dimension: 1,
-//!     points: (0..1000).map(|at| [0.0, 0.0, f64::from(at)]).collect(),
-//!     types: (0..1000).map(|at| at % 2).collect(),
-//!     strata: vec![0; 1000],
-//!     weights: vec![1.0; 1000],
-//!     question: Question { pairs: vec![(0, 1)], adjusters: vec![false; 2] },
-//!     spacing: 1.0,
-//!     competing: false,
-//!     confined: false,
-//! };
-//! let request = Request { radii: vec![1.5], summary: Summary::Cumulative, sector: None };
-//! let context = Context::new(1e9, Simd::detect());
-//! let (prediction, evidence) = estimate(&labelled, &request, 36, &context)?;
-//! assert_eq!(prediction.observed[[0, 0]], 999.0);
-//! assert!(evidence.unwrap().tests.ordinary.p_values()[0] < 1e-6);
-//! # Ok::<(), Failure>(())
-//! ```
+//! [`plan::Plan`] has an example.
 //!
 //! # Conventions
 //! - Locations are *unit coordinates*: the window's bounding box is `[0, 1]` on each axis.
@@ -59,13 +32,14 @@ pub mod curves;
 pub mod fft;
 pub mod fourier;
 pub mod inference;
-pub mod labels;
+mod labels;
 pub mod lattice;
 mod linear;
 pub mod maps;
 mod memory;
 pub mod pairs;
 pub mod partial;
+pub mod plan;
 pub mod radial;
 pub mod residual;
 pub mod simd;

@@ -1,262 +1,174 @@
-//! The partial K function of labels: types are compared with all the points, wherever those lie.
+//! The baseline of labels: types are compared with all the points, wherever those lie.
 //!
-//! 1. Pairs are counted by distance and type (`counter`), and each type's total gives the pairs
-//!    expected by `chance`.
-//! 2. The excess over chance is transformed (`scale`) to a `spectrum`.
-//! 3. The types' `competition` for places, which comes from the labels' `closure`, is taken out.
-//! 4. A sweep of that spectrum says what is explained (`adjustment`), which gives the prediction.
-//! 5. For a test, the spectra and spatial `blocks` give the variance (`evidence`).
+//! The `ordinary` counts give the pairs observed, `O`, and those expected by chance, `E`. The
+//! neighbour `model` gives the pairs predicted, `Q`, and the partial test. `tuning` has the
+//! constants.
 
-mod adjustment;
-mod blocks;
-mod chance;
-mod closure;
-mod competition;
-mod counter;
-mod counts;
-mod evidence;
-mod neighbours;
-mod scale;
-mod spectrum;
+mod classes;
+mod contact;
+mod covariates;
+mod labelled;
+mod model;
+mod ordinary;
+mod sites;
+mod tuning;
+mod views;
 
-use ndarray::{Array1, Array2, Array3, Zip};
+use std::ops::RangeInclusive;
 
-pub use evidence::Evidence;
-pub use neighbours::predicted_neighbours;
+use ndarray::{Array2, Axis, Zip};
+use rayon::prelude::*;
+
+pub use labelled::Labelled;
+pub use tuning::{MOST_MEETING_STRATA, SPACING_RANK};
 
 use crate::context::{Context, Result};
-use crate::inference::held_prediction;
-use crate::pairs::Bins;
-use crate::partial::Question;
-use crate::radial::{Request, Summary};
-use crate::Point;
-use adjustment::Adjustment;
-use counter::Counter;
-use counts::Counts;
-use scale::{Scale, Views};
-use spectrum::Excess;
-
-/// The pair correlation smooths over bins this many spacings wide, and this many bandwidths away.
-const DENSITY_BIN: f64 = 0.05;
-const DENSITY_CUTOFF: f64 = 4.0;
-
-/// Points in the user's units, each with a type, a stratum and a weight.
-pub struct Labelled {
-    /// 1, 2 or 3.
-    pub dimension: usize,
-    /// On the axes of [`crate::window::axes`].
-    pub points: Vec<Point>,
-    /// Each point's type, from 0.
-    pub types: Vec<u32>,
-    /// Each point's stratum, from 0.
-    pub strata: Vec<u32>,
-    /// Each point's weight, relative to the mean of its type.
-    pub weights: Vec<f64>,
-    /// The pairs of types to report, and their adjusters.
-    pub question: Question,
-    /// The side of the cube that a typical point has to itself.
-    pub spacing: f64,
-    /// Whether to fit the types' competition for places. The fit runs with three types or more,
-    /// but needs six to tell competition from a link.
-    pub competing: bool,
-    /// Whether only pairs within one stratum are counted, as for molecules within cells.
-    pub confined: bool,
-}
+use crate::inference::links::Pair;
+use crate::inference::{Finding, Test, Tests};
+use crate::plan::{Counts, Graph, Neighbours, Settings};
+use crate::radial::Request;
+use crate::special::ratio;
+use model::{Aliases, Model};
+use ordinary::Ordinary;
+use sites::{Binner, Sites};
+use views::Views;
 
 impl Labelled {
-    fn type_count(&self) -> usize {
-        self.question.adjusters.len()
-    }
-
-    /// In rough multiply-adds, for the report of progress.
-    fn work_per_wavenumber(&self) -> f64 {
-        (self.type_count() as f64).powi(3)
-    }
-
-    /// A pair that has nothing to be adjusted for keeps its plain count.
-    fn adjusts(&self, pair: (usize, usize)) -> bool {
-        self.competing || self.question.adjusts(pair)
-    }
-
-    fn adjusts_any(&self) -> bool {
-        self.question.pairs.iter().any(|&pair| self.adjusts(pair))
-    }
-
-    /// From an array by row and two types to one by row and reported pair.
-    fn of_pairs(&self, values: &Array3<f64>) -> Array2<f64> {
-        let pairs = &self.question.pairs;
-        let mut chosen = Vec::with_capacity(values.dim().0 * pairs.len());
-        for row in values.outer_iter() {
-            chosen.extend(pairs.iter().map(|&pair| row[pair]));
+    pub fn settings(&self) -> Settings {
+        let even = |(range, count): (RangeInclusive<f64>, usize)| {
+            let step = (range.end() - range.start()) / (count - 1) as f64;
+            (0..count).map(|at| (range.start() + at as f64 * step) * self.spacing).collect()
+        };
+        Settings {
+            spacing: self.spacing,
+            curve_distances: even(tuning::CURVE_DISTANCES),
+            test_distances: even(tuning::TEST_DISTANCES),
+            bandwidth: tuning::BANDWIDTH * self.spacing,
+            blocks: self.blocks,
+            strata: self.strata_count,
+            confined: self.confined,
+            niche: self.niche,
+            adjusted: self.is_adjusted(),
         }
-        Array2::from_shape_vec((values.dim().0, pairs.len()), chosen).unwrap()
     }
-}
 
-/// Numbers of ordered pairs of points, by distance and pair of types.
-pub struct Prediction {
-    /// `O`
-    pub observed: Array2<f64>,
-    /// `E`
-    pub chance: Array2<f64>,
-    /// Chance, and what the adjusters and competition explain.
-    pub predicted: Array2<f64>,
-    /// In pairs of points, if any pair of types has anything to be adjusted for.
-    adjustment: Option<Adjustment>,
-}
+    /// The model with its links, unless nothing is adjusted for.
+    fn model<'a>(&self, sites: &'a Sites<'a>, context: &Context) -> Result<Option<(Model<'a>, Aliases)>> {
+        if !self.is_adjusted() {
+            return Ok(None);
+        }
+        let mut model = Model::new(sites, context)?;
+        let aliases = model.find_links(context)?;
+        Ok(Some((model, aliases)))
+    }
 
-/// The prediction, and with any `blocks` the evidence for its test.
-pub fn estimate(
-    labelled: &Labelled,
-    request: &Request,
-    blocks: usize,
-    context: &Context,
-) -> Result<(Prediction, Option<Evidence>)> {
-    let fit = Fit::new(labelled, request, blocks > 0, context)?;
-    let prediction = context.timed("matrices", || fit.predict(context))?;
-    let evidence = (blocks > 0).then(|| Evidence::new(fit, &prediction, blocks, context));
-    Ok((prediction, evidence.transpose()?))
-}
+    fn types_of(&self, (a, b): Pair) -> Pair {
+        let (i, j) = (self.classes.types[a], self.classes.types[b]);
+        (i.min(j), i.max(j))
+    }
 
-/// The counts, and the linear maps that take them to the distances asked for.
-struct Fit<'a> {
-    labelled: &'a Labelled,
-    testing: bool,
-    counter: Counter,
-    /// By bin.
-    total: Counts,
-    /// Distances by bins, and the counts at those distances.
-    views: Array2<f64>,
-    seen: Counts,
-    scales: Vec<(Scale, Excess)>,
-}
+    /// The counts with nothing adjusted for.
+    fn plain_counts(ordinary: Ordinary) -> Counts {
+        let Ordinary { observed, chance, .. } = ordinary;
+        Counts { observed, predicted: chance.clone(), chance, links: Vec::new() }
+    }
 
-impl<'a> Fit<'a> {
-    fn new(
-        labelled: &'a Labelled,
-        request: &Request,
-        testing: bool,
-        context: &Context,
-    ) -> Result<Self> {
-        // With nothing to adjust for, only a test needs a spectrum.
-        let units = match testing || labelled.adjusts_any() {
-            true => scale::units(labelled.spacing, &request.radii),
-            false => Vec::new(),
+    fn adjust(&self, counts: &mut Counts, model: &Model, views: &Views, context: &Context) -> Result<()> {
+        let predict = || model.predicted_pairs(&self.pairs, views, context);
+        counts.predicted = context.timed("prediction", predict)?;
+        counts.links = model.links().iter().map(|&link| self.types_of(link)).collect();
+        counts.links.sort_unstable();
+        Ok(())
+    }
+
+    pub fn counts(&self, request: &Request, context: &Context) -> Result<Counts> {
+        let views = Views::new(request, self.spacing, context)?;
+        let mut counts = Self::plain_counts(Ordinary::new(self, &views, context)?);
+        if self.is_adjusted() {
+            let sites = Sites::new(self, context)?;
+            if let Some((model, _)) = self.model(&sites, context)? {
+                self.adjust(&mut counts, &model, &views, context)?;
+            }
+        }
+        Ok(counts)
+    }
+
+    pub fn graph(&self, question: &[Pair], request: &Request, context: &Context) -> Result<Graph> {
+        let views = Views::new(request, self.spacing, context)?;
+        let counted = context.timed("pairs", || Ordinary::new(self, &views, context))?;
+        let angles = counted.angles().insert_axis(Axis(1));
+        let angles = angles.broadcast((angles.nrows(), self.pairs.len())).unwrap().to_owned();
+        let tallies = context.timed("ordinary", || counted.findings(context))?;
+        let ordinary = Test { tallies, angles: angles.clone() };
+        let mut counts = Self::plain_counts(counted);
+
+        let sites = context.timed("sorting", || Sites::new(self, context))?;
+        let (mut evidence, mut aliases) = (None, Aliases::default());
+        if let Some((model, found)) = self.model(&sites, context)? {
+            self.adjust(&mut counts, &model, &views, context)?;
+            (evidence, aliases) = (Some(model.evidence(&self.pairs, &views, context)?), found);
+        }
+        let tallies: Array2<Finding> = match evidence {
+            None => ordinary.tallies.clone(),
+            Some(evidence) => {
+                let all = Zip::from(&evidence).and(&counts.observed).and(&counts.predicted);
+                all.and(&counts.chance).map_collect(|evidence, &o, &q, &e| evidence.finding(o, q, e))
+            }
         };
-        let edges = view_edges(request, labelled.spacing, context)?;
-        let bins = Bins::new(units.iter().flat_map(|&unit| scale::ring_edges(unit)).chain(edges));
-        let bin_count = bins.count();
-        let memory = |strata_pairs: usize| {
-            memory(labelled, bin_count, request.radii.len(), units.len(), strata_pairs)
-        };
-        context.afford(memory(1))?;
-        let counter = context.timed("sorting", || Counter::new(labelled, bins, context))?;
-        counter.scan.check_size()?;
-        counter.scan.plan(1, context);
-        context.plan((units.len() * scale::WAVENUMBERS) as f64 * labelled.work_per_wavenumber());
+        let tests = Tests { partial: Test { tallies, angles }, ordinary };
 
-        let total = context.timed("pairs", || counter.total(context))?;
-        context.afford(memory(total.margins.len()))?;
-        let weights = view_weights(request, labelled.spacing, &counter.scan.bins);
-        let views = Views { radii: &request.radii, weights: &weights, totals: total.totals() };
-        let at_unit = |&unit: &f64| {
-            let scale = Scale::new(labelled, &counter, unit, &views);
-            let excess = Excess::new(&scale, &counter, &total);
-            context.proceed().map(|()| (scale, excess))
+        let contacts = context.timed("contacts", || contact::contacts(&sites, &request.radii, context))?;
+        let near = |test: &Test<Finding>| {
+            let of_pair = |(&(i, j), row): (&Pair, usize)| {
+                let (a, b) = (self.classes.of_type[i], self.classes.of_type[j]);
+                let share = |a: usize, b| ratio(contacts[[row, a, b]].into(), self.classes.counts[a] as f64);
+                [share(a, b), share(b, a)]
+            };
+            question.iter().zip(test.peaks()).map(of_pair).collect()
         };
-        let scales = context.timed("rings", || units.iter().map(at_unit).collect::<Result<_>>())?;
-        Ok(Self {
-            labelled,
-            testing,
-            counter,
-            seen: total.through(&weights),
-            total,
-            views: weights,
-            scales,
+        let alias = |&pair: &Pair| aliases.likest(pair).map(|other| self.types_of(other));
+        Ok(Graph {
+            partial_near: near(&tests.partial),
+            ordinary_near: near(&tests.ordinary),
+            aliases: self.pairs.iter().map(alias).collect(),
+            tests,
+            counts,
         })
     }
 
-    fn predict(&self, context: &Context) -> Result<Prediction> {
-        let observed = self.labelled.of_pairs(&self.seen.pairs);
-        let chance = self.labelled.of_pairs(&self.seen.chance(&self.counter.sizes));
-        let adjustment = self.adjustment(context)?;
-        let mut predicted = chance.clone();
-        if let Some(adjustment) = &adjustment {
-            predicted += &adjustment.explained;
-        }
-        Zip::from(&mut predicted).and(&chance).and(&observed).for_each(
-            |value, chance, observed| {
-                *value = held_prediction(*value, *observed, *chance);
-            },
-        );
-        Ok(Prediction { observed, chance, predicted, adjustment })
-    }
-
-    fn adjustment(&self, context: &Context) -> Result<Option<Adjustment>> {
-        let question = &self.labelled.question;
-        if !self.labelled.adjusts_any() {
-            return Ok(None);
-        }
-        let of_scale = |(scale, excess): &(Scale, Excess)| {
-            Adjustment::new(self.labelled, scale, excess, self.testing, context)
+    /// For the first reported pair, which is of the types `i` and `j`.
+    pub fn neighbours(&self, (i, j): Pair, radius: f64, context: &Context) -> Result<Neighbours> {
+        let (focal, partner) = (self.classes.of_type[i], self.classes.of_type[j]);
+        let views = Views::within(&[radius]);
+        let mut counts = Self::plain_counts(Ordinary::new(self, &views, context)?);
+        let sites = Sites::new(self, context)?;
+        let chances = match self.model(&sites, context)? {
+            None => sites.strata.iter().map(|&at| sites.shares[[at as usize, partner]]).collect(),
+            Some((model, _)) => {
+                self.adjust(&mut counts, &model, &views, context)?;
+                model.probabilities(partner, focal, context)?
+            }
         };
-        let mut sum = of_scale(&self.scales[0])?;
-        for scale in &self.scales[1..] {
-            sum = sum.plus(of_scale(scale)?);
-        }
-        let adjusted: Array1<f64> =
-            question.pairs.iter().map(|&pair| f64::from(self.labelled.adjusts(pair))).collect();
-        let pooled = self.labelled.of_pairs(&self.seen.pooled_chance()) * adjusted;
-        sum.explained *= &pooled;
-        if self.testing {
-            sum.competition *= &pooled;
-        }
-        Ok(Some(sum))
-    }
-}
 
-/// The most bytes that are held at once, if this many pairs of strata meet. Counting, the spectra
-/// and the test come one after another, and each frees its own tables.
-fn memory(
-    labelled: &Labelled,
-    bins: usize,
-    radii: usize,
-    scales: usize,
-    strata_pairs: usize,
-) -> f64 {
-    let (types, bins) = (labelled.type_count() as f64, bins as f64);
-    let (radii, threads) = (radii as f64, rayon::current_num_threads() as f64);
-    let points = 16.0 * labelled.points.len() as f64;
-    let counting = (threads + 1.0) * bins;
-    let spectra = scales.min(1) as f64 * (scale::WAVENUMBERS as f64 + 20.0 * threads);
-    let kept = bins + 23.0 * scales as f64 + 5.0 * radii;
-    let margins = types * strata_pairs as f64 * (bins + 2.0 * radii);
-    8.0 * (points + types * types * (kept + counting.max(spectra)) + margins + 3.0 * radii * bins)
-}
-
-/// The edges that the distances need. The pair correlation's do not depend on them.
-fn view_edges(request: &Request, spacing: f64, context: &Context) -> Result<Vec<f64>> {
-    let Summary::Density { bandwidth } = request.summary else { return Ok(request.radii.clone()) };
-    let (step, deviation) = density_steps(bandwidth, spacing);
-    let count = (request.radii[request.radii.len() - 1] + DENSITY_CUTOFF * deviation) / step + 2.0;
-    context.afford(32.0 * count)?;
-    Ok((1..=count as usize).map(|at| at as f64 * step).collect())
-}
-
-/// The width of the pair correlation's bins, and a bandwidth that they can resolve.
-fn density_steps(bandwidth: f64, spacing: f64) -> (f64, f64) {
-    (DENSITY_BIN * spacing, bandwidth.max(DENSITY_BIN * spacing / 2.0))
-}
-
-/// The weight of each bin at each distance.
-fn view_weights(request: &Request, spacing: f64, bins: &Bins) -> Array2<f64> {
-    Array2::from_shape_fn((request.radii.len(), bins.count()), |(row, bin)| {
-        let (radius, edge) = (request.radii[row], bins.edges[bin]);
-        let Summary::Density { bandwidth } = request.summary else {
-            return f64::from(edge <= radius);
+        let mut places: Vec<usize> = (0..self.labels.len()).collect();
+        places.retain(|&at| sites.labels[at] as usize == focal);
+        places.sort_unstable_by_key(|&at| sites.grid.order[at]);
+        let bins = views.bins();
+        let around = |binner: &mut Binner, &point: &usize| {
+            let mut sums = (0.0, 0.0);
+            for (other, _) in binner.around(&sites, point, &bins) {
+                let weight = self.weights[sites.grid.order[other] as usize];
+                sums.0 += weight * f64::from(sites.labels[other] as usize == partner);
+                sums.1 += weight * f64::from(chances[other]);
+            }
+            context.proceed().map(|()| sums)
         };
-        let (step, deviation) = density_steps(bandwidth, spacing);
-        let away = (((edge / step - 1e-6).ceil() - 0.5) * step - radius) / deviation;
-        f64::from(away.abs() < DENSITY_CUTOFF) * (-away * away / 2.0).exp()
-    })
+        let sums = places.par_iter().map_init(Binner::default, around);
+        let (observed, mut predicted): (Vec<f64>, Vec<f64>) = sums.collect::<Result<_>>()?;
+        // These are one end's predictions, and are scaled to add up to the mean of both.
+        let weighted = |(&at, value): (&usize, &f64)| value * self.weights[sites.grid.order[at] as usize];
+        let scale = ratio(counts.predicted[[0, 0]], places.iter().zip(&predicted).map(weighted).sum());
+        predicted.iter_mut().for_each(|value| *value *= scale);
+        Ok(Neighbours { observed, predicted })
+    }
 }

@@ -7,6 +7,6 @@ mod neighbours;
 mod scan;
 
 pub use bins::Bins;
-pub use grid::Grid;
+pub use grid::{Grid, Near};
 pub use neighbours::{nearest, neighbour_sums};
 pub use scan::{Batch, Scan, Share, MOST_PAIRS};

@@ -11,7 +11,7 @@ pub(crate) mod real;
 mod sweep;
 
 pub(crate) use matrix::Hermitian;
-pub(crate) use reader::{PairSpectra, Reader};
+pub(crate) use reader::Reader;
 
 use crate::simd::{ComplexLanes, Vector};
 

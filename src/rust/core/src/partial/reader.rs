@@ -14,27 +14,6 @@ pub struct PairSpectra {
     pub rank: f64,
 }
 
-impl PairSpectra {
-    /// A pair given all the other processes, from its entries of a real inverse spectrum of this
-    /// size. One process with itself has no entry `between`.
-    pub fn given_all(own: [f64; 2], between: Option<f64>, size: usize) -> Self {
-        let inverse = |value: f64| if value > 0.0 { 1.0 / value } else { 0.0 };
-        let (within, cross, released) = match between {
-            None => ([inverse(own[0]); 2], inverse(own[0]), 1),
-            Some(between) => {
-                let scale = inverse(own[0] * own[1] - between * between);
-                ([own[1] * scale, own[0] * scale], -between * scale, 2)
-            }
-        };
-        Self {
-            within,
-            cross: cross.into(),
-            probed: Default::default(),
-            rank: (size - released) as f64,
-        }
-    }
-}
-
 /// The single numbers of a [`Swept`], which hides its precision from the reader.
 trait Numbers {
     fn ordinary(&self, lane: usize, row: usize, column: usize) -> Complex;

@@ -8,7 +8,7 @@ use crate::dispatch;
 use crate::simd::{ComplexLanes, Lanes, LANES};
 
 /// Calls `read(first, lanes, swept)` for each batch of wavenumbers.
-pub fn sweep_all(
+fn sweep_all(
     spectra: ArrayView3<f64>,
     question: &Question,
     context: &Context,

@@ -10,7 +10,6 @@ use std::ops::Range;
 use ndarray::{Array1, Array2};
 
 use super::{ball_transform, ball_volume};
-use crate::special::gauss_legendre;
 
 /// A rule for integrals over all the wavenumbers of a function of their length.
 pub struct Nodes {
@@ -21,14 +20,6 @@ pub struct Nodes {
 }
 
 impl Nodes {
-    /// Gauss's rule up to this wavenumber, which needs few nodes for a smooth spectrum.
-    pub fn up_to(dimension: usize, count: usize, highest: f64) -> Self {
-        let node = |(t, weight): (f64, f64)| {
-            (t * highest, shell(dimension, t * highest, weight * highest))
-        };
-        Self::from_pairs(dimension, gauss_legendre(count).into_iter().map(node))
-    }
-
     /// A rule that is exact for functions of distance that end within this `extent`.
     ///
     /// In the plane its nodes are the zeros of `J_0`. Equal steps would there leave a constant
@@ -86,13 +77,11 @@ mod tests {
                 gaussian((ring.start + ring.end) / 2.0) * ring_volume(dimension, ring)
             };
             let masses: Array1<f64> = rings.iter().map(mass).collect();
-            for nodes in [Nodes::up_to(dimension, 30, 3.0), Nodes::exact_within(dimension, 30, 3.0)]
-            {
-                let spectrum = nodes.mean_waves(&rings).dot(&masses);
-                let errors = &spectrum - nodes.wavenumbers.mapv(gaussian);
-                assert!(errors.iter().all(|error| error.abs() < 1e-4));
-                assert!((spectrum.dot(&nodes.volumes) - 1.0).abs() < 1e-4);
-            }
+            let nodes = Nodes::exact_within(dimension, 30, 3.0);
+            let spectrum = nodes.mean_waves(&rings).dot(&masses);
+            let errors = &spectrum - nodes.wavenumbers.mapv(gaussian);
+            assert!(errors.iter().all(|error| error.abs() < 1e-4));
+            assert!((spectrum.dot(&nodes.volumes) - 1.0).abs() < 1e-4);
         }
     }
 }

@@ -82,8 +82,9 @@ macro_rules! vector {
                 Self(values[at..at + Self::WIDTH].try_into().unwrap())
             }
 
+            /// A function of each lane.
             #[inline(always)]
-            fn map(mut self, f: impl Fn($number) -> $number) -> Self {
+            pub fn map(mut self, f: impl Fn($number) -> $number) -> Self {
                 for lane in 0..Self::WIDTH {
                     self.0[lane] = f(self.0[lane]);
                 }

@@ -6,8 +6,8 @@ use std::ops::Range;
 use ndarray::{s, Array1, Array2, Array3, Axis, Zip};
 
 use super::counts::{Counts, StrataPair};
-use super::Labelled;
 use crate::context::{merge_in_order, Context, Result};
+use crate::labels::Labelled;
 use crate::memory::large_zeros;
 use crate::pairs::{Batch, Bins, Scan, Share};
 
@@ -33,10 +33,10 @@ impl Counter {
     pub fn new(labelled: &Labelled, bins: Bins, context: &Context) -> Result<Self> {
         let scan = Scan::new(&labelled.points, bins, labelled.spacing, context)?;
         let strata = labelled.strata.iter().max().map_or(0, |&last| last as usize + 1);
-        let mut sizes = Array2::zeros((strata, labelled.type_count()));
-        let [mut sums, mut squares] = [0; 2].map(|_| Array1::<f64>::zeros(labelled.type_count()));
+        let mut sizes = Array2::zeros((strata, labelled.classes.count()));
+        let [mut sums, mut squares] = [0; 2].map(|_| Array1::<f64>::zeros(labelled.classes.count()));
         for ((&stratum, &label), weight) in
-            labelled.strata.iter().zip(&labelled.types).zip(&labelled.weights)
+            labelled.strata.iter().zip(&labelled.labels).zip(&labelled.weights)
         {
             sizes[[stratum as usize, label as usize]] += 1.0;
             sums[label as usize] += weight;
@@ -44,7 +44,7 @@ impl Counter {
         }
         let atom = |&square: &f64, &sum: &f64| if sum > 0.0 { square / sum } else { 1.0 };
         Ok(Self {
-            types: scan.grid.arrange(&labelled.types),
+            types: scan.grid.arrange(&labelled.labels),
             strata: scan.grid.arrange(&labelled.strata),
             weights: scan.grid.arrange(&labelled.weights),
             atoms: Zip::from(&squares).and(&sums).map_collect(atom),

@@ -23,14 +23,6 @@ fn shares(margin: ArrayView1<f64>) -> Array1<f64> {
 }
 
 impl Counts {
-    /// The pairs expected from each type's total, as if there were no strata.
-    pub fn pooled_chance(&self) -> Array3<f64> {
-        let (margins, totals) = (self.pairs.sum_axis(Axis(2)), self.totals());
-        Array3::from_shape_fn(self.pairs.dim(), |(row, i, j)| {
-            ratio(margins[[row, i]] * margins[[row, j]], totals[row])
-        })
-    }
-
     /// `H a_i b_j`, corrected within a stratum because a point is not its own neighbour.
     /// `sizes` are the points by stratum and type.
     pub fn chance(&self, sizes: &Array2<f64>) -> Array3<f64> {

@@ -1,0 +1,155 @@
+//! A pattern of labels, checked, with every default settled.
+
+use rayon::prelude::*;
+
+use super::classes::Classes;
+use super::covariates::renumbered;
+use super::tuning::*;
+use crate::context::{Context, Failure, Result};
+use crate::inference::links::Pair;
+use crate::pairs::nearest;
+use crate::partial::Question;
+use crate::plan::{Covariate, LabelOptions, Niche, Pattern};
+use crate::radial::ball_volume;
+use crate::special::ratio;
+use crate::window::bounds;
+use crate::Point;
+
+/// Every vector with a value for each point is in the pattern's order.
+pub struct Labelled {
+    pub dimension: usize,
+    pub points: Vec<Point>,
+    /// Each point's class.
+    pub labels: Vec<u32>,
+    /// Relative to the mean of each point's type.
+    pub weights: Vec<f64>,
+    pub strata: Vec<u32>,
+    pub strata_count: usize,
+    /// Whether only neighbours within one stratum count, as for molecules within cells.
+    pub confined: bool,
+    pub covariates: Vec<Covariate>,
+    /// A random number for each point, which depends only on where it lies.
+    pub draws: Vec<u32>,
+    pub classes: Classes,
+    /// The reported pairs of classes.
+    pub pairs: Vec<Pair>,
+    /// The side of the cube that a typical point has to itself.
+    pub spacing: f64,
+    /// The radius of a niche.
+    pub niche: Option<f64>,
+    pub blocks: usize,
+}
+
+impl Labelled {
+    pub fn new(
+        pattern: Pattern,
+        options: LabelOptions,
+        question: &Question,
+        context: &Context,
+    ) -> Result<Self> {
+        let Pattern { dimension, points, types, weights } = pattern;
+        if types.iter().all(|&label| label == types[0]) {
+            return Err(Failure::OneType);
+        }
+        let strata = options.strata.map_or(vec![0; points.len()], |codes| renumbered(codes.into_iter()));
+        let strata_count = strata.iter().max().map_or(0, |&last| last as usize + 1);
+        check_mixed(&super::covariates::crossed_strata(&strata, &options.covariates), &types)?;
+        let spacing = match options.spacing {
+            Some(spacing) => spacing,
+            None => spacing(&points, dimension, context)?,
+        };
+
+        let draws = draws(&points);
+        let classes = Classes::new(&types, &draws, question);
+        let class_pair = |&(i, j): &Pair| {
+            let (a, b) = (classes.of_type[i], classes.of_type[j]);
+            (a.min(b), a.max(b))
+        };
+        let sampled = |&count: &usize| sample_size(classes.count()).min(count as f64);
+        let blocks = classes.counts.iter().map(sampled).sum::<f64>() as usize / BLOCK_POINTS;
+        Ok(Self {
+            dimension,
+            labels: types.iter().map(|&label| classes.of_type[label as usize] as u32).collect(),
+            weights: relative_weights(weights, &types, question.adjusters.len()),
+            points,
+            strata,
+            strata_count,
+            confined: strata_count > MOST_MEETING_STRATA,
+            covariates: options.covariates,
+            draws,
+            pairs: question.pairs.iter().map(class_pair).collect(),
+            spacing,
+            niche: match options.niche {
+                Niche::None => None,
+                Niche::Usual => Some(SMOOTH_REACHES[2] * spacing),
+                Niche::Radius(radius) => Some(radius),
+            },
+            blocks: options.blocks.unwrap_or(blocks.clamp(4, most_blocks(classes.count()))),
+            classes,
+        })
+    }
+
+    /// Whether a partial result differs from the ordinary one.
+    ///
+    /// Strata alone are allowed for by both. But where a third class fills a stratum, the ordinary
+    /// chance is the count itself, so there the model must answer.
+    pub fn is_adjusted(&self) -> bool {
+        let stratified = self.strata_count > 1 && self.classes.occupied() > 2;
+        self.classes.use_neighbours() || self.niche.is_some() || !self.covariates.is_empty() || stratified
+    }
+}
+
+fn check_mixed(strata: &[u32], types: &[u32]) -> Result<()> {
+    let mut firsts = vec![None; strata.len()];
+    let is_like_first = |(&stratum, &label): (&u32, &u32)| *firsts[stratum as usize].get_or_insert(label) == label;
+    match strata.iter().zip(types).all(is_like_first) {
+        true => Err(Failure::UnmixedStrata),
+        false => Ok(()),
+    }
+}
+
+/// The side of the cube that a typical point has to itself, from the median ball that holds a fixed
+/// number of neighbours. The window plays no part.
+fn spacing(points: &[Point], dimension: usize, context: &Context) -> Result<f64> {
+    let rank = SPACING_RANK.min(points.len() - 1);
+    let distances = nearest(points, rank, SPACING_SAMPLE, context)?;
+    let mut radii: Vec<f64> = distances.iter().map(|pair| pair[1]).collect();
+    radii.sort_unstable_by(f64::total_cmp);
+    let median = (radii[(radii.len() - 1) / 2] + radii[radii.len() / 2]) / 2.0;
+    let spacing = (ball_volume(dimension, median) / rank as f64).powf(1.0 / dimension as f64);
+    match spacing > 0.0 {
+        true => Ok(spacing),
+        false => Err(Failure::NoSpacing),
+    }
+}
+
+/// A hash of each point's place in the bounding box. So a sample does not change with the units,
+/// the order of the points, or the other points' labels.
+fn draws(points: &[Point]) -> Vec<u32> {
+    let (corner, sides) = bounds(points.iter());
+    let draw = |point: &Point| {
+        // The odd shift keeps the nodes of a lattice away from the rounding.
+        let cell = |axis: usize| (ratio(point[axis] - corner[axis], sides[axis]) * 1e6 + 0.371_828) as u64;
+        // This is the finaliser of Steele, Lea and Flood's SplitMix.
+        let mut bits = cell(0) << 42 | cell(1) << 21 | cell(2);
+        bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        (bits >> 32) as u32
+    };
+    points.par_iter().map(draw).collect()
+}
+
+/// Each over the mean of its type, so that constant weights change nothing.
+fn relative_weights(weights: Option<Vec<f64>>, types: &[u32], count: usize) -> Vec<f64> {
+    let Some(weights) = weights else { return vec![1.0; types.len()] };
+    let mut totals = vec![[0.0; 2]; count];
+    for (&label, weight) in types.iter().zip(&weights) {
+        let [points, sum] = totals[label as usize];
+        totals[label as usize] = [points + 1.0, sum + weight];
+    }
+    let relative = |(&label, weight): (&u32, &f64)| {
+        let [points, sum] = totals[label as usize];
+        ratio(weight * points, sum)
+    };
+    types.iter().zip(&weights).map(relative).collect()
+}

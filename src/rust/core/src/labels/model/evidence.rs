@@ -1,0 +1,185 @@
+//! From a model's sums to each pair's score, and from a score to a finding in pairs of points.
+
+use std::collections::BTreeMap;
+
+use ndarray::{Array2, ArrayView1};
+use rayon::prelude::*;
+
+use super::efficient::{Efficient, Tested};
+use super::group::Group;
+use super::sums::{Plain, Sums};
+use super::Model;
+use crate::context::{Context, Result};
+use crate::inference::links::Pair;
+use crate::inference::score::{Score, Variance};
+use crate::inference::{Excess, Finding};
+use crate::labels::views::Discs;
+use crate::simd::Vector;
+use crate::special::ratio;
+
+/// One pair's evidence at one distance.
+#[derive(Clone, Copy, Default)]
+pub struct Evidence {
+    pub score: Score,
+    pub linked: bool,
+    /// The pairs of points, among all the points, that a unit of score stands for.
+    pairs_per_score: f32,
+    /// The factor by which the fitted terms shrink a real excess.
+    shrinkage: f32,
+    /// The pairs of points that are fitted.
+    fitted: f32,
+}
+
+impl Evidence {
+    pub fn excess(&self) -> Excess {
+        match self.linked {
+            true => self.score.excess_of_fitted(),
+            false => self.score.excess(),
+        }
+    }
+
+    /// With the pairs that are observed, predicted and expected by chance.
+    pub fn finding(&self, observed: f64, predicted: f64, chance: f64) -> Finding {
+        let (score, fitted) = (&self.score, f64::from(self.fitted));
+        // A linked pair's `Q` has its terms switched off, and no other term makes up for them.
+        let unshrunk = f64::from(self.pairs_per_score * self.shrinkage);
+        let scale = if self.linked { unshrunk } else { self.pairs_per_score.into() };
+        let variance = unshrunk.powi(2) * (score.variance.value + score.misfit());
+        // Where nothing is free to vary, a count says nothing of the effect, however large it is.
+        let unknown = (fitted + 1.0) / (1.0 + score.information).powi(2);
+        Finding {
+            observed,
+            predicted,
+            chance,
+            excess: self.excess().times(scale),
+            noisy_count: predicted,
+            dispersion: ratio(variance, fitted) + unknown,
+        }
+    }
+}
+
+impl Model<'_> {
+    /// By disc and pair. A pair that is not scored `in_full` has only the intercepts absorb
+    /// anything, which is far quicker, and errs toward no finding.
+    pub(super) fn evidence_in(
+        &self,
+        sums: &Sums,
+        pairs: &[Pair],
+        in_full: impl Fn(Pair) -> bool,
+        discs: &Discs,
+        context: &Context,
+    ) -> Result<Array2<Evidence>> {
+        let (full, quick): (Vec<Pair>, Vec<Pair>) = pairs.iter().partition(|&&pair| in_full(pair));
+        let efficient = context.timed("scores", || self.efficient(&full, discs, context))?;
+        let scatters = context.timed("blocks", || sums.scatters(self, &quick, discs, context))?;
+        let within_blocks = self.sample.within_blocks(self.sites, discs);
+
+        let mut scatters = scatters.into_iter();
+        let mut evidence = Array2::default((discs.rows.len(), pairs.len()));
+        for (at, (&pair, sizes)) in pairs.iter().zip(sums.block_sizes(pairs)).enumerate() {
+            let full = efficient.get(&pair);
+            let scatter = if full.is_none() { scatters.next() } else { None };
+            for (lane, &within_blocks) in within_blocks.iter().enumerate() {
+                let plain = sums.plain(self.sites, pair, lane);
+                let mut parts = Parts {
+                    score: plain.score,
+                    scatter: scatter.map_or(0.0, |scatter| scatter.lane(lane)),
+                    concentration: ratio(sizes[1], sizes[0].powi(2)),
+                    within_blocks,
+                    information: plain.information,
+                    plain_information: plain.information,
+                };
+                if let Some(full) = full {
+                    let share = |block: usize| ratio(sums.block_size(block, pair), sizes[0]);
+                    parts.score = full.parts.row(lane).sum() + full.released[lane];
+                    parts.scatter = scatter_of(full.parts.row(lane), share);
+                    parts.information = full.information[lane];
+                    parts.plain_information = full.plain_information[lane];
+                }
+                evidence[[lane, at]] = self.evidence_from(pair, &plain, &parts);
+            }
+        }
+        Ok(evidence)
+    }
+
+    fn evidence_from(&self, pair: Pair, plain: &Plain, parts: &Parts) -> Evidence {
+        // A pair of points is in the score once for each end that is in the sample, which doubles
+        // its variance. The scatter misses that where the ends are in different blocks.
+        let overlap = self.sample.overlap(pair);
+        let scatter = parts.scatter * (1.0 + overlap) / (1.0 + overlap * parts.within_blocks);
+        let modelled = (1.0 + overlap) * parts.information;
+        let events = plain.free / if pair.0 == pair.1 { 2.0 } else { 1.0 };
+        let sampled = self.sample.mean_share(pair);
+        Evidence {
+            score: Score {
+                value: parts.score,
+                variance: Variance::moderated(scatter, modelled, parts.concentration, events),
+                information: parts.information,
+                size: plain.free / plain.pairs_per_score,
+            },
+            linked: self.is_linked(pair),
+            pairs_per_score: (plain.pairs_per_score / sampled) as f32,
+            shrinkage: ((parts.plain_information + 1e-3) / (parts.information + 1e-3)) as f32,
+            fitted: (plain.fitted / sampled) as f32,
+        }
+    }
+
+    /// The deviation of a pair that is not linked, with no blocks: enough to choose candidates.
+    pub(super) fn rough_deviation(&self, sums: &Sums, pair: Pair, lane: usize) -> f64 {
+        let plain = sums.plain(self.sites, pair, lane);
+        let value = (1.0 + self.sample.overlap(pair)) * plain.information;
+        let score = Score {
+            value: plain.score,
+            variance: Variance { value, blocks: 0.0 },
+            information: plain.information,
+            size: plain.free / plain.pairs_per_score,
+        };
+        score.excess().deviation()
+    }
+
+    fn efficient(
+        &self,
+        pairs: &[Pair],
+        discs: &Discs,
+        context: &Context,
+    ) -> Result<BTreeMap<Pair, Efficient>> {
+        let of_group = |group: &Group| {
+            let mut own: Vec<Pair> = pairs.to_vec();
+            own.retain(|&pair| group.ends(pair).next().is_some());
+            own.sort_unstable();
+            own.dedup();
+            if own.is_empty() {
+                return Ok(Vec::new());
+            }
+            let tested = Tested::new(self.sites, group, &own, discs, context)?;
+            let found = tested.evidence(&own, |pair| self.is_linked(pair), self.sample.blocks, context)?;
+            Ok(own.into_iter().zip(found).collect())
+        };
+        let each: Vec<Vec<_>> = self.groups.par_iter().map(of_group).collect::<Result<_>>()?;
+        let mut joined = BTreeMap::<Pair, Efficient>::new();
+        for (pair, part) in each.into_iter().flatten() {
+            let sum = match joined.remove(&pair) {
+                Some(other) => other.plus(part),
+                None => part,
+            };
+            joined.insert(pair, sum);
+        }
+        Ok(joined)
+    }
+}
+
+/// A score, and what its variance is made from.
+struct Parts {
+    score: f64,
+    scatter: f64,
+    concentration: f64,
+    within_blocks: f64,
+    information: f64,
+    plain_information: f64,
+}
+
+/// The sum of squares of some parts about their shares of the total.
+fn scatter_of(parts: ArrayView1<f64>, share: impl Fn(usize) -> f64) -> f64 {
+    let total = parts.sum();
+    parts.iter().enumerate().map(|(block, part)| (part - share(block) * total).powi(2)).sum()
+}

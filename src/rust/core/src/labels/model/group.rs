@@ -1,0 +1,227 @@
+//! The regression of one group of classes: which terms it has, and how they are fitted.
+//!
+//! A point chooses among the classes of its own group. Conditioning on the group is exact in a
+//! logit model, so the cost for each point stops growing with the number of classes.
+
+use std::ops::Range;
+
+use ndarray::{concatenate, s, Array2, Axis};
+use rayon::prelude::*;
+
+use super::columns::{Column, Columns, Measure};
+use super::logit::{row_mut, Chunk, Logit, Predictor, Term};
+use super::sample::Sample;
+use crate::context::{Context, Result};
+use crate::dispatch;
+use crate::inference::links::Pair;
+use crate::labels::sites::Sites;
+use crate::labels::tuning::{INTERCEPT_PRECISION, NICHE_TYPES, PRECISION};
+
+/// The most points in a chunk.
+pub const CHUNK_POINTS: usize = 256;
+
+/// The offset of a class in a stratum that has none of it.
+const LOG_OF_NONE: f32 = -40.0;
+
+/// What a class's own neighbours say of it.
+const OWN_MEASURES: [Measure; 4] =
+    [Measure::NarrowShare, Measure::MiddleShare, Measure::WideShare, Measure::Touching];
+
+pub struct Group<'a> {
+    sites: &'a Sites<'a>,
+    pub classes: Range<usize>,
+    pub logit: Logit,
+    /// Of the penalised information, at the fit.
+    pub inverse: Array2<f64>,
+    /// What each row of a chunk's columns holds.
+    columns: Vec<Column>,
+    /// The terms that every model has, each as its class and column.
+    unlinked: Vec<(usize, Column)>,
+    /// The fit that gives the pressure, and the pressure's mean.
+    pressure: Option<(Predictor, f32)>,
+}
+
+impl<'a> Group<'a> {
+    /// The fit without links.
+    pub fn new(
+        sites: &'a Sites<'a>,
+        classes: Range<usize>,
+        sample: &Sample,
+        context: &Context,
+    ) -> Result<Self> {
+        let mut chunks = Vec::new();
+        for (block, points) in sample.members(sites, &classes).iter().enumerate() {
+            let size = points.len().div_ceil(points.len().div_ceil(CHUNK_POINTS).max(1)).max(1);
+            chunks.extend(points.chunks(size).map(|points| bare_chunk(sites, &classes, block, points)));
+        }
+        let shares = sites.shares.slice(s![.., classes.clone()]);
+        let offsets = shares.mapv(|share| share.ln().max(LOG_OF_NONE));
+        let thinning = classes.clone().map(|class| sample.shares[class].ln() as f32).collect();
+        let mut group = Self {
+            sites,
+            unlinked: classes.clone().flat_map(|class| first_terms(sites, class)).collect(),
+            classes,
+            logit: Logit::new(chunks, offsets, thinning),
+            inverse: Array2::zeros((0, 0)),
+            columns: Vec::new(),
+            pressure: None,
+        };
+        // Links within the group are likely, and their columns cost little in the same pass.
+        let likely = group.classes.clone().filter(|_| sites.classes.use_neighbours());
+        let likely = likely.map(|class| Column::Of(class, Measure::LogCount));
+        let first = group.unlinked.iter().map(|term| term.1);
+        group.add_columns(first.chain(likely).chain([Column::Pressure]).collect(), context)?;
+        if sites.classes.use_neighbours() {
+            group.logit.fit(group.terms(&group.unlinked), context)?;
+            group.add_pressure(context);
+        }
+        group.link(&[], context)?;
+        Ok(group)
+    }
+
+    /// Gives each class the log of the sum of all the odds as one more term, as in a nested logit.
+    /// Types differ in how readily they yield a place that others want.
+    fn add_pressure(&mut self, context: &Context) {
+        let predictor = self.logit.predictor.clone();
+        let chunks = &self.logit.chunks;
+        let total = |chunk: &Chunk| pressures(&predictor, chunk, context).into_iter().map(f64::from).sum();
+        let totals: Vec<f64> = chunks.par_iter().map(total).collect();
+        let count: usize = chunks.iter().map(|chunk| chunk.points.len()).sum();
+        self.pressure = Some((predictor, (totals.iter().sum::<f64>() / count.max(1) as f64) as f32));
+
+        let mut chunks = std::mem::take(&mut self.logit.chunks);
+        chunks.par_iter_mut().for_each(|chunk| self.set_pressure(chunk, context));
+        self.logit.chunks = chunks;
+        let active = self.classes.clone().filter(|&class| self.sites.classes.is_active(class));
+        self.unlinked.extend(active.map(|class| (class, Column::Pressure)));
+    }
+
+    fn set_pressure(&self, chunk: &mut Chunk, context: &Context) {
+        let Some((predictor, mean)) = &self.pressure else { return };
+        let values = pressures(predictor, chunk, context);
+        let column = row_mut(&mut chunk.columns, self.row_of(Column::Pressure));
+        column.iter_mut().zip(values).for_each(|(entry, value)| *entry = value - mean);
+    }
+
+    /// Fits the model that has these links, unless it is the one that is fitted.
+    pub fn link(&mut self, links: &[Pair], context: &Context) -> Result<()> {
+        let mut wanted = self.unlinked.clone();
+        wanted.extend(links.iter().flat_map(|&link| self.terms_of(link)));
+        self.add_columns(wanted.iter().map(|term| term.1).collect(), context)?;
+        let terms = self.terms(&wanted);
+        if terms != self.logit.predictor.terms {
+            self.logit.fit(terms, context)?;
+            self.inverse = self.logit.inverse_hessian(context)?;
+        }
+        Ok(())
+    }
+
+    /// The ends of a pair that are in this group, each with the other end. A pair within one class
+    /// has one.
+    pub fn ends(&self, (a, b): Pair) -> impl Iterator<Item = (usize, usize)> + '_ {
+        let both = [(a, b), (b, a)].into_iter().take(if a == b { 1 } else { 2 });
+        both.filter(|(owner, _)| self.classes.contains(owner))
+    }
+
+    /// The terms of a link. Within one class, they are its own terms. A niche has the wide share.
+    fn terms_of(&self, link: Pair) -> Vec<(usize, Column)> {
+        use Measure::*;
+        let measures: &[Measure] = match (link.0 == link.1, self.sites.labelled.niche) {
+            (true, _) => &OWN_MEASURES,
+            (false, None) => &[NarrowShare, MiddleShare, WideShare, LogCount],
+            (false, Some(_)) => &[NarrowShare, MiddleShare, LogCount],
+        };
+        let of_end = |(owner, source)| measures.iter().map(move |&of| (owner, Column::Of(source, of)));
+        self.ends(link).flat_map(of_end).collect()
+    }
+
+    /// The places of a fitted link's terms among all the terms.
+    pub fn places_of(&self, link: Pair) -> Vec<usize> {
+        let fitted = &self.logit.predictor.terms;
+        let place = |term: &Term| fitted.iter().position(|other| other == term).unwrap();
+        self.terms(&self.terms_of(link)).iter().map(place).collect()
+    }
+
+    fn terms(&self, wanted: &[(usize, Column)]) -> Vec<Term> {
+        let term = |&(class, column): &(usize, Column)| {
+            let owner = class - self.classes.start;
+            // Adding to every intercept changes nothing, so one may be held firmly.
+            let free = column == Column::One && owner > 0;
+            let precision = if free { INTERCEPT_PRECISION } else { PRECISION };
+            Term { owner, column: self.row_of(column), precision }
+        };
+        wanted.iter().map(term).collect()
+    }
+
+    fn row_of(&self, column: Column) -> usize {
+        self.columns.iter().position(|&other| other == column).unwrap()
+    }
+
+    /// Works out those of the columns that the chunks lack.
+    fn add_columns(&mut self, mut wanted: Vec<Column>, context: &Context) -> Result<()> {
+        wanted.sort_unstable();
+        wanted.dedup();
+        wanted.retain(|column| !self.columns.contains(column));
+        if wanted.is_empty() {
+            return Ok(());
+        }
+        let columns = Columns::new(self.sites, &wanted);
+        self.logit.chunks.par_iter_mut().try_for_each(|chunk| {
+            let added = columns.at(&chunk.points, context)?;
+            chunk.columns = concatenate![Axis(0), chunk.columns, added];
+            Ok(())
+        })?;
+        self.columns.extend(wanted);
+        Ok(())
+    }
+
+    /// For any of the group's points, a chunk with the probabilities that the fit gives them.
+    pub fn predict(&self, points: &[u32], context: &Context) -> Result<Chunk> {
+        let mut chunk = bare_chunk(self.sites, &self.classes, 0, points);
+        chunk.columns = Columns::new(self.sites, &self.columns).at(points, context)?;
+        self.set_pressure(&mut chunk, context);
+        chunk.probabilities = dispatch!(context.simd, |_isa| {
+            let mut odds = self.logit.predictor.log_odds(&chunk);
+            Chunk::normalise(&mut odds);
+            odds
+        });
+        Ok(chunk)
+    }
+}
+
+/// The terms of a class before there is any pressure or link.
+fn first_terms(sites: &Sites, class: usize) -> Vec<(usize, Column)> {
+    let classes = sites.classes;
+    let mut columns = vec![Column::One];
+    if classes.is_active(class) {
+        columns.push(Column::Crowding);
+        columns.extend((0..sites.terms.len()).map(Column::Own));
+        if classes.use_neighbours() {
+            columns.extend(OWN_MEASURES.map(|measure| Column::Of(class, measure)));
+        }
+        if sites.labelled.niche.is_some() {
+            let sources = 0..classes.count().min(NICHE_TYPES);
+            columns.extend(sources.map(|source| Column::Of(source, Measure::NicheShare)));
+        }
+    }
+    columns.into_iter().map(|column| (class, column)).collect()
+}
+
+/// With no columns yet.
+fn bare_chunk(sites: &Sites, classes: &Range<usize>, block: usize, points: &[u32]) -> Chunk {
+    let at_points = |values: &[u32], less: usize| {
+        points.iter().map(|&point| values[point as usize] as usize - less).collect()
+    };
+    Chunk {
+        block,
+        points: points.to_vec(),
+        labels: at_points(&sites.labels, classes.start),
+        strata: at_points(&sites.strata, 0),
+        columns: Array2::zeros((0, points.len())),
+        probabilities: Array2::zeros((0, points.len())),
+    }
+}
+
+fn pressures(predictor: &Predictor, chunk: &Chunk, context: &Context) -> Vec<f32> {
+    dispatch!(context.simd, |_isa| Chunk::normalise(&mut predictor.log_odds(chunk)))
+}

@@ -1,0 +1,84 @@
+//! The points that are fitted and scored, and their spatial blocks.
+//!
+//! Every point is a neighbour. But of a class with very many, only a random sample are predicted.
+
+use std::ops::Range;
+
+use crate::blocks::equal_blocks;
+use crate::inference::links::Pair;
+use crate::labels::sites::{Binner, Sites};
+use crate::labels::tuning::sample_size;
+use crate::labels::views::Discs;
+use crate::simd::singles::splat;
+use crate::simd::{Singles, Vector};
+use crate::special::ratio;
+
+const LEFT_OUT: u32 = u32::MAX;
+
+pub struct Sample {
+    /// In the grid's order.
+    pub points: Vec<u32>,
+    /// The share of each class that is in it.
+    pub shares: Vec<f64>,
+    pub blocks: usize,
+    /// For every point.
+    block_of: Vec<u32>,
+}
+
+impl Sample {
+    pub fn new(sites: &Sites) -> Self {
+        let (counts, blocks) = (&sites.classes.counts, sites.labelled.blocks);
+        let draws = sites.grid.arrange(&sites.labelled.draws);
+        let wanted = sample_size(counts.len()) * 2f64.powi(32);
+        let is_drawn = |&at: &u32| {
+            f64::from(draws[at as usize]) * (counts[sites.labels[at as usize] as usize] as f64) < wanted
+        };
+        let points: Vec<u32> = (0..draws.len() as u32).filter(is_drawn).collect();
+
+        let places: Vec<_> = points.iter().map(|&at| sites.grid.point(at as usize)).collect();
+        let (mut block_of, mut drawn) = (vec![LEFT_OUT; draws.len()], vec![0; counts.len()]);
+        for (&at, block) in points.iter().zip(equal_blocks(&places, blocks)) {
+            block_of[at as usize] = block;
+            drawn[sites.labels[at as usize] as usize] += 1;
+        }
+        let share = |(&drawn, &all): (&usize, &usize)| drawn.max(1) as f64 / all.max(1) as f64;
+        Self { points, shares: drawn.iter().zip(counts).map(share).collect(), blocks, block_of }
+    }
+
+    /// For each block, its points of these classes.
+    pub fn members(&self, sites: &Sites, classes: &Range<usize>) -> Vec<Vec<u32>> {
+        let mut members = vec![Vec::new(); self.blocks];
+        for &at in &self.points {
+            if classes.contains(&(sites.labels[at as usize] as usize)) {
+                members[self.block_of[at as usize] as usize].push(at);
+            }
+        }
+        members
+    }
+
+    /// The mean share of a pair's two classes that is in the sample.
+    pub fn mean_share(&self, (a, b): Pair) -> f64 {
+        (self.shares[a] + self.shares[b]) / 2.0
+    }
+
+    /// The share of a pair's score that comes from pairs of points with both ends in the sample.
+    pub fn overlap(&self, (a, b): Pair) -> f64 {
+        self.shares[a] * self.shares[b] / self.mean_share((a, b))
+    }
+
+    /// For each disc, the share of pairs of its points that lie within one block.
+    pub fn within_blocks(&self, sites: &Sites, discs: &Discs) -> Vec<f64> {
+        let (mut within, mut all, mut binner) = (splat(0.0), Singles::default(), Binner::default());
+        for &at in self.points.iter().step_by(self.points.len().div_ceil(1000).max(1)) {
+            for (other, bin) in binner.around(sites, at as usize, &discs.bins) {
+                if self.block_of[other] != LEFT_OUT {
+                    all = all + discs.weights[bin];
+                }
+                if self.block_of[other] == self.block_of[at as usize] {
+                    within = within + discs.weights[bin];
+                }
+            }
+        }
+        (0..discs.rows.len()).map(|lane| ratio(within.lane(lane), all.lane(lane))).collect()
+    }
+}

@@ -1,0 +1,68 @@
+//! Every constant of the baseline of labels that changes a result, but for those of the test
+//! itself, which are in `inference`. Distances are in spacings.
+
+use std::ops::RangeInclusive;
+
+/// The spacing comes from the distance to this neighbour.
+pub const SPACING_RANK: usize = 18;
+/// It is measured at no more than this many points.
+pub const SPACING_SAMPLE: usize = 50_000;
+
+/// The default distances of a curve and of a test, and how many of each there are.
+pub const CURVE_DISTANCES: (RangeInclusive<f64>, usize) = (0.0..=6.0, 129);
+pub const TEST_DISTANCES: (RangeInclusive<f64>, usize) = (1.0..=4.0, 7);
+/// The default bandwidth of the pair correlation.
+pub const BANDWIDTH: f64 = 0.3;
+
+/// The reaches of the smooth neighbourhoods that predict a label. Wider ones follow broader
+/// patches, and cost time as their volume. The last is also the default niche.
+pub const SMOOTH_REACHES: [f64; 3] = [2.0, 4.0, 8.0];
+/// Links are sought within these distances, whichever are asked for. Points within the first touch,
+/// and a link's count is within the second.
+pub const LINK_RADII: [f64; 3] = [1.5, 2.2, 3.2];
+/// A count of touching points is divided by this, so that its coefficient is of order 1.
+pub const TOUCHING_UNIT: f32 = 5.0;
+/// Added to a type's weight of neighbours before its log is taken. A higher one is steadier, and
+/// follows a hard edge less well.
+pub const PSEUDO_COUNT: f32 = 0.5;
+/// A niche is described by the shares of at most this many types, the commonest. Each one adds a
+/// term to every type.
+pub const NICHE_TYPES: usize = 32;
+
+/// The precision of each coefficient's normal prior, which keeps a separated fit finite. An
+/// intercept's is much lower, so that every type's total is kept.
+pub const PRECISION: f64 = 1.0;
+pub const INTERCEPT_PRECISION: f64 = 0.01;
+
+/// Two pairs whose scores have this correlation or more can hardly be told apart.
+pub const ALIAS_CORRELATION: f64 = 0.65;
+
+/// The points in a block. Larger blocks are more nearly independent, and fewer.
+pub const BLOCK_POINTS: usize = 150;
+
+/// Beyond this many strata, each is taken for a small unit such as a cell, and only neighbours
+/// within one stratum count.
+pub const MOST_MEETING_STRATA: usize = 500;
+
+/// The most blocks. Each has a table of all the pairs of types, so many types have fewer.
+pub fn most_blocks(types: usize) -> usize {
+    (10_000_000 / (types * types)).clamp(36, 256)
+}
+
+/// About the most points of one type that are fitted and scored. Beyond a few thousand the misfit
+/// outweighs the noise, so more would add time and no power. Many types have fewer, for memory.
+pub fn sample_size(types: usize) -> f64 {
+    (1.2e6 / types as f64).min(4000.0)
+}
+
+/// The most types that a point chooses among. A fit costs the square of this, and a pair loses
+/// about one part in this of its information.
+pub fn group_size(types: usize) -> usize {
+    (1600 / types).max(12)
+}
+
+/// The most links that one type may have. Further links can still be edges, but are not adjusted
+/// for.
+pub fn most_links(types: usize) -> usize {
+    (256 / types).max(3)
+}

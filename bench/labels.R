@@ -1,10 +1,10 @@
 # Error rates and power under baseline = "labels", on the positions of real cells.
-# Usage: PARTIALK_DATA=folder Rscript bench/labels.R [patterns] [part: 1 to 7]
+# Usage: PARTIALK_DATA=folder Rscript bench/labels.R [patterns] [part: 1 to 8]
 
 source("bench/common.R")
 source("bench/tissues.R")
 patterns <- argument(1, 660)
-parts <- if (is.na(argument(2, NA))) 1:7 else argument(2, NA)
+parts <- if (is.na(argument(2, NA))) 1:8 else argument(2, NA)
 patients <- real_patients()
 tissues <- list(Breast = function() patients[[sample(length(patients), 1)]], Embryo = local({
   embryo <- real_embryo()
@@ -110,14 +110,14 @@ if (3 %in% parts) {
   }
 }
 
-if (any(4:7 %in% parts)) {
+if (any(4:8 %in% parts)) {
   prepared <- lapply(patients, as_tissue)
   embryo <- as_tissue(tissues$Embryo())
   # Each has the share of `patterns` that it is given, and a function that gives a tissue.
   positions <- list(
     Breast = list(share = 1, draw = function() prepared[[sample(length(prepared), 1)]]),
     "Patient 4" = list(share = 1, draw = function() prepared[["4"]]),
-    Embryo = list(share = 1 / 2, draw = function() embryo)
+    Embryo = list(share = 1 / 4, draw = function() embryo)
   )
 }
 
@@ -129,44 +129,49 @@ on_positions <- function(position, one) {
 any_edge <- function(X, ...) any(partialGraph(X, baseline = "labels", ...)$partial$edge)
 
 if (4 %in% parts) {
-  counts <- c(8, 15, 30)
+  counts <- c(4, 5, 8, 15, 30)
   print_header(
-    "Independent patchy types: graphs with a false edge", "Model", "Positions",
-    paste(counts, "types")
+    "Independent types on the patients: graphs with a false edge", "Model", paste(counts, "types"),
+    "Pairs rejected, 8 types or more"
   )
   for (model in names(independent_models)) {
-    for (name in c("Breast", "Embryo")) {
-      of_count <- function(types) {
-        one <- function(tissue) any_edge(label_tissue(tissue, independent_models[[model]], types))
-        rate(on_positions(positions[[name]], one))
-      }
-      print_row(model, name, vapply(counts, of_count, ""))
+    of_count <- function(types) {
+      on_positions(positions$Breast, function(tissue) {
+        X <- label_tissue(tissue, independent_models[[model]], types)
+        pairs <- partialGraph(X, baseline = "labels")$partial
+        c(any(pairs$edge), mean(pairs$p <= 0.05, na.rm = TRUE))
+      })
     }
+    found <- lapply(counts, of_count)
+    rejected <- unlist(lapply(found[counts >= 8], function(events) events[2, ]))
+    print_row(model, vapply(found, function(events) rate(events[1, ]), ""), rate(rejected))
   }
 }
 
-# The share of a model's links that are edges, whether its indirect pair is one, and any false one.
-link_findings <- function(tissue, model, types, links = model$links) {
-  X <- label_tissue(tissue, smooth_labels(1, links), types)
-  pairs <- partialGraph(X, baseline = "labels")$partial
-  among <- function(set) paste(pairs$i, pairs$j) %in% vapply(set, paste, "", collapse = " ")
+# The share of a model's links that are edges of the right sign, whether its indirect pair is an
+# edge, whether any is false, and whether any false one has no true link as its alias.
+link_findings <- function(tissue, model, shared = NULL, ...) {
+  X <- label_tissue(tissue, smooth_labels(1, model$links, model$effect, shared), model$types)
+  pairs <- partialGraph(X, baseline = "labels", ...)$partial
+  named <- function(set) vapply(set, paste, "", collapse = " with ")
+  among <- function(set) paste(pairs$i, "with", pairs$j) %in% named(set)
+  right <- among(model$links) & pairs$sign == sign(model$effect(2) - model$effect(0))
+  false <- pairs$edge & !among(model$links)
   c(
-    sum(pairs$edge & pairs$sign > 0 & among(links)) / length(links),
-    any(pairs$edge & among(list(model$indirect))), any(pairs$edge & !among(links))
+    sum(pairs$edge & right) / max(length(model$links), 1), any(false & among(list(model$indirect))),
+    any(false), any(false & !pairs$alias %in% named(model$links))
   )
 }
 
 if (5 %in% parts) {
   print_header(
-    "Links among patchy types", "Model", "Positions", "Types", "Links found", "Indirect edge",
-    "Any false edge"
+    "Links among patchy types", "Model", "Positions", "Links found", "Indirect edge",
+    "Any false edge", "Any that names no true alias"
   )
   for (model in names(linked_models)) {
-    for (name in names(positions)) {
-      for (types in c(8, 15, 30)) {
-        one <- function(tissue) link_findings(tissue, linked_models[[model]], types)
-        print_row(model, name, types, apply(on_positions(positions[[name]], one), 1, rate))
-      }
+    for (name in c("Patient 4", "Embryo")) {
+      one <- function(tissue) link_findings(tissue, linked_models[[model]])
+      print_row(model, name, apply(on_positions(positions[[name]], one), 1, rate))
     }
   }
 }
@@ -192,26 +197,51 @@ if (6 %in% parts) {
   for (case in names(cases)) {
     print_row(case, rate(on_positions(positions$Breast, cases[[case]])))
   }
-  set.seed(1)
-  large <- list(share = 1 / 5, draw = local({
-    tissue <- as_tissue(packed_cells(2e5, 2))
-    function() tissue
-  }))
-  print_row("200,000 packed cells", rate(on_positions(large, function(t) any_edge(patchy(t)))))
 }
 
 if (7 %in% parts) {
   print_header(
-    "Few patchy types with one link, on patient 4", "Types", "With the fit: link found",
-    "any false edge", "Without: link found", "any false edge"
+    "Ten types that share a cause, on patient 4", "Shared", "Links", "Without niches: any false edge",
+    "With niches: any false edge", "links found"
   )
-  needs <- partialK:::competition_needs
-  for (types in 4:8) {
-    beyond <- function(fewest) {
-      utils::assignInNamespace("competition_needs", replace(needs, "types", fewest), "partialK")
-      one <- function(tissue) link_findings(tissue, list(), types, list(c(2, 3)))[-2]
-      apply(on_positions(positions[["Patient 4"]], one), 1, rate)
+  cases <- list(
+    list("Smooth gradients", shared_gradients), list("Niches of 400 cells", shared_niches(400)),
+    list("Niches of 100 cells", shared_niches(100)),
+    list("Niches of 400 cells", shared_niches(400), siblings)
+  )
+  for (case in cases) {
+    model <- linked(10, if (length(case) > 2) case[[3]])
+    run <- function(niche) {
+      one <- function(tissue) link_findings(tissue, model, case[[2]], niche = niche)
+      on_positions(positions[["Patient 4"]], one)
     }
-    print_row(types, beyond(2), beyond(100))
+    with <- run(TRUE)
+    found <- if (length(case) > 2) rate(with[1, ]) else ""
+    print_row(case[[1]], length(model$links), rate(run(FALSE)[3, ]), rate(with[3, ]), found)
+  }
+}
+
+# The patients' positions side by side, with gaps between them.
+joined_patients <- function(cells) {
+  chosen <- prepared[seq_len(which(cumsum(vapply(prepared, `[[`, 0, "n")) >= cells)[1])]
+  step <- 10 + max(vapply(chosen, function(tissue) max(sidelengths(Frame(tissue$X))), 0))
+  place <- function(tissue, at) {
+    shift(shift(tissue$X, origin = "bottomleft"), step * c(at %% 6, at %/% 6))
+  }
+  as_tissue(do.call(superimpose, unname(Map(place, chosen, seq_along(chosen) - 1))))
+}
+
+if (8 %in% parts) {
+  large <- joined_patients(1.5e5)
+  counts <- c(4, 8, 15)
+  print_header(
+    paste(large$n, "cells: graphs with a false edge, of", patterns), "Model", paste(counts, "types")
+  )
+  for (model in names(independent_models)) {
+    of_count <- function(types) {
+      one <- function() any_edge(label_tissue(large, independent_models[[model]], types))
+      sum(simulate_patterns(patterns, one))
+    }
+    print_row(model, vapply(counts, of_count, 0))
   }
 }

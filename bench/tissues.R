@@ -21,28 +21,52 @@ random_bids <- function(count, types) {
 
 winners <- function(bids) max.col(bids, "first")
 
-# A sum of 100 waves with a variance of 1, and a scale of 1.5 to 10 spacings.
-wave_field <- function(X) {
-  waves <- matrix(rnorm(200), 2) / exp(runif(1, log(1.5), log(10)))
+# A sum of 100 waves with a variance of 1, and a scale between two numbers of spacings.
+wave_field <- function(X, scales = c(1.5, 10)) {
+  waves <- matrix(rnorm(200), 2) / exp(runif(1, log(scales[1]), log(scales[2])))
   phases <- cbind(X$x, X$y, 1) %*% rbind(waves, runif(100, 0, 2 * pi))
   rowSums(cos(phases)) / sqrt(50)
 }
 
-# Each type has a smooth field of its own. A link, from a source to a target, multiplies the
-# target's bid by 1 plus twice the sources within 2.2 spacings.
-smooth_labels <- function(strength, links = list()) {
+# What a number of sources within 2.2 spacings adds to the log of a target's bid.
+adding <- function(share) function(near) log1p(share * near) - log1p(share / 3)
+multiplying <- function(factor) function(near) log(factor) * (near - 1)
+
+# Each type has a smooth field of its own, and any `shared` bids. A link goes from a source to a
+# target, and has an `effect`.
+smooth_labels <- function(strength, links = list(), effect = adding(2), shared = NULL) {
   function(tissue, types) {
-    bids <- random_bids(tissue$n, types)
+    bids <- random_bids(tissue$n, types) + if (is.null(shared)) 0 else shared(tissue, types)
     for (type in seq_len(types * (strength > 0))) {
       bids[, type] <- bids[, type] + strength * runif(1, 0.5, 1.5) * wave_field(tissue$X)
     }
     for (link in links) {
       sources <- winners(bids) == link[1]
       bids[, link[1]] <- ifelse(sources, 1e9, -1e9)
-      bids[, link[2]] <- bids[, link[2]] + log1p(2 * as.vector(tissue$near %*% sources)) - 0.5
+      bids[, link[2]] <- bids[, link[2]] + effect(as.vector(tissue$near %*% sources))
     }
     winners(bids)
   }
+}
+
+# Two broad fields, which every type follows by its own amounts.
+shared_gradients <- function(tissue, types) {
+  replicate(2, wave_field(tissue$X, c(6, 15))) %*% matrix(rnorm(2 * types), 2)
+}
+
+# Five niches, each with its own mix of types, in Dirichlet tiles of this many cells.
+shared_niches <- function(cells) {
+  function(tissue, types) {
+    tiles <- max(tissue$n %/% cells, 5)
+    tile <- nncross(tissue$X, tissue$X[sample(tissue$n, tiles)], what = "which")
+    matrix(rnorm(5 * types), 5)[sample(rep_len(1:5, tiles))[tile], ]
+  }
+}
+
+# Small cells lie where it is crowded. Each type follows the crowding by its own amount.
+shared_crowding <- function(tissue, types) {
+  crowding <- log1p(Matrix::rowSums(tissue$near))
+  outer(crowding - mean(crowding), rnorm(types, sd = 1.5))
 }
 
 # Each type bids 33 times as high in discs of its own, which cover 15% of the tissue.
@@ -91,13 +115,23 @@ independent_models <- list(
   "Smooth, strength 0" = smooth_labels(0), "Smooth, strength 1" = smooth_labels(1),
   "Smooth, strength 2" = smooth_labels(2), "Smooth, strength 4" = smooth_labels(4),
   "Hard-edged discs" = disc_labels, "Mosaic" = mosaic_labels,
-  "Mosaic with scattered types" = scattered_labels, "Potts" = potts_labels
+  "Mosaic with scattered types" = scattered_labels, "Potts" = potts_labels,
+  "Smooth, and following the crowding" = smooth_labels(1, shared = shared_crowding)
 )
 
-# The links of each model, and the pair that is linked only through them.
+# Each model's types and links, the pair that is linked only through them, and their effect.
+linked <- function(types, links, indirect = NULL, effect = adding(2)) {
+  list(types = types, links = links, indirect = indirect, effect = effect)
+}
+siblings <- list(c(4, 5), c(4, 6))
 linked_models <- list(
-  Siblings = list(links = list(c(4, 5), c(4, 6)), indirect = c(5, 6)),
-  Chain = list(links = list(c(4, 5), c(5, 6)), indirect = c(4, 6))
+  "One link among 4 types" = linked(4, list(c(2, 3))),
+  "One link among 5 types" = linked(5, list(c(2, 3))),
+  "Siblings among 10: each source adds 200%" = linked(10, siblings, c(5, 6)),
+  "Siblings among 10: each source adds 50%" = linked(10, siblings, c(5, 6), adding(0.5)),
+  "Siblings among 10: each multiplies by 0.74" = linked(10, siblings, c(5, 6), multiplying(0.74)),
+  "Siblings among 30: each source adds 200%" = linked(30, siblings, c(5, 6)),
+  "A chain among 15: each source adds 200%" = linked(15, list(c(4, 5), c(5, 6)), c(4, 6))
 )
 
 label_tissue <- function(tissue, model, types) setmarks(tissue$X, factor(model(tissue, types)))

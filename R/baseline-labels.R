@@ -160,6 +160,7 @@ test_pairs.labels <- function(analysis, partners, fun, blocks) {
 
 # The band is the interval of the graph's table, widened to hold at all the distances at once.
 confidence_band.labels <- function(analysis, fun, nsim, alpha, blocks) {
+  analysis$plan$test_distances <- analysis$plan$band_distances
   tested <- test_one_pair(analysis, NULL, fun, blocks)
   test <- curve_test(tested$estimate, tested$r, c(tested$settings, list(null = "residual", nsim = nsim)))
   counts <- first_counts(tested$tests$partial)

@@ -15,7 +15,8 @@ fn with_plan<T: Send>(
     write: impl FnOnce(T) -> List,
 ) -> List {
     let (pattern, baseline, question) = read::plan(job.into());
-    let compute = |context: &Context| ask(&Plan::new(pattern, baseline, &question, context)?, context);
+    let compute =
+        |context: &Context| ask(&Plan::new(pattern, baseline, &question, context)?, context);
     run(control.into(), compute, write)
 }
 
@@ -29,6 +30,7 @@ fn rust_settings(job: List, control: List) -> List {
             list!(
                 spacing = settings.spacing,
                 curve_distances = settings.curve_distances,
+                band_distances = settings.band_distances,
                 test_distances = settings.test_distances,
                 bandwidth = settings.bandwidth,
                 blocks = settings.blocks as i32,

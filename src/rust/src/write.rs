@@ -21,9 +21,8 @@ pub fn tests<T: Copy + Into<Finding>>(tests: &Tests<T>) -> List {
 /// The errors are written only for the first pair, as only one pair's envelope needs them.
 fn test<T: Copy + Into<Finding>>(test: &Test<T>) -> List {
     let of_all = |value: fn(Finding) -> f64| matrix(&test.tallies.map(|&one| value(one.into())));
-    let of_first = |value: fn(Finding) -> f64| {
-        test.tallies.column(0).map(|&one| value(one.into())).to_vec()
-    };
+    let of_first =
+        |value: fn(Finding) -> f64| test.tallies.column(0).map(|&one| value(one.into())).to_vec();
     list!(
         observed = of_all(|finding| finding.observed),
         predicted = of_all(|finding| finding.predicted),

@@ -34,7 +34,7 @@ pub fn large_zeros<D: Dimension>(shape: impl IntoDimension<Dim = D>) -> Array<f6
 
 /// Starts to bring `values[at]` into cache. It need not exist.
 #[inline(always)]
-pub fn prefetch(values: &[f32], at: usize) {
+pub fn prefetch<T>(values: &[T], at: usize) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch cannot fault, and every x86-64 processor has the instruction.
     unsafe {

@@ -70,6 +70,8 @@ pub struct Settings {
     pub spacing: f64,
     /// The default distances of a curve.
     pub curve_distances: Vec<f64>,
+    /// The default distances of its confidence band.
+    pub band_distances: Vec<f64>,
     /// The default distances of a test.
     pub test_distances: Vec<f64>,
     /// The default bandwidth of the pair correlation.

@@ -6,9 +6,9 @@ use std::f64::consts::FRAC_1_SQRT_2;
 /// Two types, the lower number first.
 pub type Pair = (usize, usize);
 
-/// The number of false links that may be expected to enter. A false link costs only a little
-/// power, and a missing one makes false edges.
-const FALSE_LINKS: f64 = 0.5;
+/// The number of false links that may be expected to enter. A missing link can make false edges.
+/// But among few types, two false links can stand in for a true one.
+const FALSE_LINKS: f64 = 0.1;
 /// The distances at which links are sought count as this many independent tests.
 const INDEPENDENT_RADII: f64 = 2.2;
 /// A pair waits while its deviation is under this share of the largest, which may be its cause.

@@ -161,6 +161,7 @@ impl<T: Copy + Into<Finding>> Test<T> {
 
 /// The first place of the largest size.
 pub(crate) fn peak(values: ArrayView1<f64>) -> usize {
-    let larger = |best: usize, at: usize| if values[at].abs() > values[best].abs() { at } else { best };
+    let larger =
+        |best: usize, at: usize| if values[at].abs() > values[best].abs() { at } else { best };
     (0..values.len()).fold(0, larger)
 }

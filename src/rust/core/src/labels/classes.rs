@@ -49,7 +49,8 @@ impl Classes {
 
         let count = ordered.len();
         let parts = count.div_ceil(group_size(count));
-        let groups: Vec<_> = (0..parts).map(|at| at * count / parts..(at + 1) * count / parts).collect();
+        let groups: Vec<_> =
+            (0..parts).map(|at| at * count / parts..(at + 1) * count / parts).collect();
         let members = |(at, group): (usize, &Range<usize>)| std::iter::repeat(at).take(group.len());
         Self {
             of_type: (0..active.len()).map(|at| places[stand_in(at)]).collect(),
@@ -58,7 +59,10 @@ impl Classes {
             group_of: groups.iter().enumerate().flat_map(members).collect(),
             groups,
             given: ordered.iter().map(|&at| question.adjusters[at]).collect(),
-            only_reported: ordered.iter().filter(|&&at| active[at] && !question.adjusters[at]).count(),
+            only_reported: ordered
+                .iter()
+                .filter(|&&at| active[at] && !question.adjusters[at])
+                .count(),
             types: ordered,
         }
     }

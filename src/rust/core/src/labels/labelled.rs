@@ -51,7 +51,8 @@ impl Labelled {
         if types.iter().all(|&label| label == types[0]) {
             return Err(Failure::OneType);
         }
-        let strata = options.strata.map_or(vec![0; points.len()], |codes| renumbered(codes.into_iter()));
+        let strata =
+            options.strata.map_or(vec![0; points.len()], |codes| renumbered(codes.into_iter()));
         let strata_count = strata.iter().max().map_or(0, |&last| last as usize + 1);
         check_mixed(&super::covariates::crossed_strata(&strata, &options.covariates), &types)?;
         let spacing = match options.spacing {
@@ -95,13 +96,17 @@ impl Labelled {
     /// chance is the count itself, so there the model must answer.
     pub fn is_adjusted(&self) -> bool {
         let stratified = self.strata_count > 1 && self.classes.occupied() > 2;
-        self.classes.use_neighbours() || self.niche.is_some() || !self.covariates.is_empty() || stratified
+        self.classes.use_neighbours()
+            || self.niche.is_some()
+            || !self.covariates.is_empty()
+            || stratified
     }
 }
 
 fn check_mixed(strata: &[u32], types: &[u32]) -> Result<()> {
     let mut firsts = vec![None; strata.len()];
-    let is_like_first = |(&stratum, &label): (&u32, &u32)| *firsts[stratum as usize].get_or_insert(label) == label;
+    let is_like_first =
+        |(&stratum, &label): (&u32, &u32)| *firsts[stratum as usize].get_or_insert(label) == label;
     match strata.iter().zip(types).all(is_like_first) {
         true => Err(Failure::UnmixedStrata),
         false => Ok(()),
@@ -129,7 +134,8 @@ fn draws(points: &[Point]) -> Vec<u32> {
     let (corner, sides) = bounds(points.iter());
     let draw = |point: &Point| {
         // The odd shift keeps the nodes of a lattice away from the rounding.
-        let cell = |axis: usize| (ratio(point[axis] - corner[axis], sides[axis]) * 1e6 + 0.371_828) as u64;
+        let cell =
+            |axis: usize| (ratio(point[axis] - corner[axis], sides[axis]) * 1e6 + 0.371_828) as u64;
         // This is the finaliser of Steele, Lea and Flood's SplitMix.
         let mut bits = cell(0) << 42 | cell(1) << 21 | cell(2);
         bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);

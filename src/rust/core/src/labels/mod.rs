@@ -42,7 +42,8 @@ impl Labelled {
         Settings {
             spacing: self.spacing,
             curve_distances: even(tuning::CURVE_DISTANCES),
-            test_distances: even(tuning::TEST_DISTANCES),
+            band_distances: even(tuning::BAND_DISTANCES),
+            test_distances: tuning::LINK_RADII.map(|radius| radius * self.spacing).to_vec(),
             bandwidth: tuning::BANDWIDTH * self.spacing,
             blocks: self.blocks,
             strata: self.strata_count,
@@ -53,7 +54,11 @@ impl Labelled {
     }
 
     /// The model with its links, unless nothing is adjusted for.
-    fn model<'a>(&self, sites: &'a Sites<'a>, context: &Context) -> Result<Option<(Model<'a>, Aliases)>> {
+    fn model<'a>(
+        &self,
+        sites: &'a Sites<'a>,
+        context: &Context,
+    ) -> Result<Option<(Model<'a>, Aliases)>> {
         if !self.is_adjusted() {
             return Ok(None);
         }
@@ -73,7 +78,13 @@ impl Labelled {
         Counts { observed, predicted: chance.clone(), chance, links: Vec::new() }
     }
 
-    fn adjust(&self, counts: &mut Counts, model: &Model, views: &Views, context: &Context) -> Result<()> {
+    fn adjust(
+        &self,
+        counts: &mut Counts,
+        model: &Model,
+        views: &Views,
+        context: &Context,
+    ) -> Result<()> {
         let predict = || model.predicted_pairs(&self.pairs, views, context);
         counts.predicted = context.timed("prediction", predict)?;
         counts.links = model.links().iter().map(|&link| self.types_of(link)).collect();
@@ -112,16 +123,20 @@ impl Labelled {
             None => ordinary.tallies.clone(),
             Some(evidence) => {
                 let all = Zip::from(&evidence).and(&counts.observed).and(&counts.predicted);
-                all.and(&counts.chance).map_collect(|evidence, &o, &q, &e| evidence.finding(o, q, e))
+                all.and(&counts.chance)
+                    .map_collect(|evidence, &o, &q, &e| evidence.finding(o, q, e))
             }
         };
         let tests = Tests { partial: Test { tallies, angles }, ordinary };
 
-        let contacts = context.timed("contacts", || contact::contacts(&sites, &request.radii, context))?;
+        let contacts =
+            context.timed("contacts", || contact::contacts(&sites, &request.radii, context))?;
         let near = |test: &Test<Finding>| {
             let of_pair = |(&(i, j), row): (&Pair, usize)| {
                 let (a, b) = (self.classes.of_type[i], self.classes.of_type[j]);
-                let share = |a: usize, b| ratio(contacts[[row, a, b]].into(), self.classes.counts[a] as f64);
+                let share = |a: usize, b| {
+                    ratio(contacts[[row, a, b]].into(), self.classes.counts[a] as f64)
+                };
                 [share(a, b), share(b, a)]
             };
             question.iter().zip(test.peaks()).map(of_pair).collect()
@@ -166,8 +181,10 @@ impl Labelled {
         let sums = places.par_iter().map_init(Binner::default, around);
         let (observed, mut predicted): (Vec<f64>, Vec<f64>) = sums.collect::<Result<_>>()?;
         // These are one end's predictions, and are scaled to add up to the mean of both.
-        let weighted = |(&at, value): (&usize, &f64)| value * self.weights[sites.grid.order[at] as usize];
-        let scale = ratio(counts.predicted[[0, 0]], places.iter().zip(&predicted).map(weighted).sum());
+        let weighted =
+            |(&at, value): (&usize, &f64)| value * self.weights[sites.grid.order[at] as usize];
+        let scale =
+            ratio(counts.predicted[[0, 0]], places.iter().zip(&predicted).map(weighted).sum());
         predicted.iter_mut().for_each(|value| *value *= scale);
         Ok(Neighbours { observed, predicted })
     }

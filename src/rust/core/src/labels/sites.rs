@@ -12,7 +12,7 @@ use super::covariates::{crossed_strata, numeric_terms, standardised};
 use super::views::Discs;
 use super::Labelled;
 use crate::context::{Context, Failure, Result};
-use crate::pairs::{Bins, Grid, Near, MOST_PAIRS};
+use crate::pairs::{Bins, Grid, Index, Near, MOST_PAIRS};
 use crate::simd::singles::{ln, splat};
 use crate::simd::Singles;
 use crate::special::ratio;
@@ -22,8 +22,10 @@ pub struct Sites<'a> {
     pub labelled: &'a Labelled,
     pub classes: &'a Classes,
     pub grid: Grid,
+    index: Index,
     pub labels: Vec<u32>,
-    pub weights: Vec<f32>,
+    /// Empty if they are all 1.
+    weights: Vec<f32>,
     /// The user's strata, divided further by any covariates that are classes.
     pub strata: Vec<u32>,
     /// By stratum and class.
@@ -50,20 +52,23 @@ impl<'a> Sites<'a> {
         }
         let sizes = counts.sum_axis(Axis(1));
         let mut terms = numeric_terms(&labelled.covariates);
+        let grid = Grid::new(&labelled.points, 2.0 * labelled.spacing);
+        let mut weights = Vec::new();
         if labelled.weights.iter().any(|&weight| (weight - 1.0).abs() > 1e-9) {
             terms.push(standardised(&labelled.weights));
+            weights.extend(grid.order.iter().map(|&at| labelled.weights[at as usize] as f32));
         }
-        let grid = Grid::new(&labelled.points, 2.0 * labelled.spacing);
         Ok(Self {
             labelled,
             classes,
             labels: grid.arrange(&labelled.labels),
-            weights: grid.arrange(&labelled.weights).iter().map(|&weight| weight as f32).collect(),
+            weights,
             strata: grid.arrange(&strata),
             shares: Array2::from_shape_fn(shape, |at| ratio(counts[at], sizes[at.0]) as f32),
             terms: terms.iter().map(|term| grid.arrange(term)).collect(),
             put_back: sizes.iter().map(|size| ratio(1.0, size - 1.0) as f32).collect(),
             confines: labelled.confined.then(|| grid.arrange(&labelled.strata)),
+            index: Index::new(&grid),
             grid,
         })
     }
@@ -81,10 +86,36 @@ impl<'a> Sites<'a> {
     /// Finds a point's neighbours.
     #[inline(always)]
     pub fn gather(&self, point: usize, reach: f64, near: &mut Near) {
-        self.grid.gather(point, reach, near);
+        self.index.gather(&self.grid, &self.labels, point, reach, near);
         if let Some(confines) = &self.confines {
             near.retain(|other| confines[other] == confines[point]);
         }
+    }
+
+    #[inline(always)]
+    pub fn weight(&self, point: usize) -> f32 {
+        self.weights.get(point).copied().unwrap_or(1.0)
+    }
+
+    #[inline(always)]
+    pub fn share_stratum(&self, a: usize, b: usize) -> bool {
+        self.shares.nrows() == 1 || self.strata[a] == self.strata[b]
+    }
+
+    /// Some points in runs that each lie in one stratum, with that stratum.
+    #[inline(always)]
+    pub fn by_stratum<'b>(
+        &'b self,
+        mut points: &'b [u32],
+    ) -> impl Iterator<Item = (u32, &'b [u32])> {
+        std::iter::from_fn(move || {
+            let stratum = self.strata[*points.first()? as usize];
+            let differs = |&point: &u32| self.strata[point as usize] != stratum;
+            let length = (self.shares.nrows() > 1).then(|| points.iter().position(differs));
+            let (run, rest) = points.split_at(length.flatten().unwrap_or(points.len()));
+            points = rest;
+            Some((stratum, run))
+        })
     }
 
     /// What each neighbour in a point's stratum adds to `q`.
@@ -154,23 +185,27 @@ impl Tallier {
         self.seen[own] = true;
         for (other, bin) in self.binner.around(sites, point, &discs.bins) {
             let (class, lanes) = (sites.labels[other] as usize, discs.weights[bin]);
-            self.counts[class] = self.counts[class] + lanes * splat(sites.weights[other]);
+            self.counts[class] = self.counts[class] + lanes * splat(sites.weight(other));
             self.present[kinds] = class as u32;
             kinds += usize::from(!std::mem::replace(&mut self.seen[class], true));
-            if sites.strata[other] == sites.strata[point] {
+            if sites.share_stratum(point, other) {
                 alike = alike + lanes;
             }
         }
-        let log_of = |count: Singles| (count + splat(1.0)).map(ln);
         for &class in &self.present[..kinds] {
             let count = std::mem::take(&mut self.counts[class as usize]);
             self.seen[class as usize] = false;
             visit(class as usize, count, log_of(count));
         }
-        let (count, weight) = (std::mem::take(&mut self.counts[own]), splat(sites.weights[point]));
+        let (count, weight) = (std::mem::take(&mut self.counts[own]), splat(sites.weight(point)));
         let q = alike * splat(sites.put_back(point));
         let gain = log_of(count + weight) - log_of(count);
         self.seen[own] = false;
         visit(own, count + q * weight, log_of(count) + q * gain);
     }
+}
+
+#[inline(always)]
+fn log_of(count: Singles) -> Singles {
+    (count + splat(1.0)).map(ln)
 }

@@ -8,20 +8,20 @@ pub const SPACING_RANK: usize = 18;
 /// It is measured at no more than this many points.
 pub const SPACING_SAMPLE: usize = 50_000;
 
-/// The default distances of a curve and of a test, and how many of each there are.
+/// The default distances of a curve and of its confidence band, and how many of each there are.
 pub const CURVE_DISTANCES: (RangeInclusive<f64>, usize) = (0.0..=6.0, 129);
-pub const TEST_DISTANCES: (RangeInclusive<f64>, usize) = (1.0..=4.0, 7);
+pub const BAND_DISTANCES: (RangeInclusive<f64>, usize) = (1.0..=4.0, 7);
 /// The default bandwidth of the pair correlation.
 pub const BANDWIDTH: f64 = 0.3;
 
 /// The reaches of the smooth neighbourhoods that predict a label. Wider ones follow broader
 /// patches, and cost time as their volume. The last is also the default niche.
 pub const SMOOTH_REACHES: [f64; 3] = [2.0, 4.0, 8.0];
-/// Links are sought within these distances, whichever are asked for. Points within the first touch,
-/// and a link's count is within the second.
+/// Links are sought within these distances, and by default tested there. More would cost power, as
+/// each is allowed for. Points within the first touch, and a link's count is within the second.
 pub const LINK_RADII: [f64; 3] = [1.5, 2.2, 3.2];
-/// A count of touching points is divided by this, so that its coefficient is of order 1.
-pub const TOUCHING_UNIT: f32 = 5.0;
+/// A count of neighbours is divided by this, so that its coefficient is of order 1.
+pub const COUNT_UNIT: f32 = 5.0;
 /// Added to a type's weight of neighbours before its log is taken. A higher one is steadier, and
 /// follows a hard edge less well.
 pub const PSEUDO_COUNT: f32 = 0.5;
@@ -58,7 +58,7 @@ pub fn sample_size(types: usize) -> f64 {
 /// The most types that a point chooses among. A fit costs the square of this, and a pair loses
 /// about one part in this of its information.
 pub fn group_size(types: usize) -> usize {
-    (1600 / types).max(12)
+    (1600 / types).max(8)
 }
 
 /// The most links that one type may have. Further links can still be edges, but are not adjusted

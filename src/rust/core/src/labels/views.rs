@@ -77,7 +77,8 @@ impl Views {
     /// The angles between each view and the next. The counts in different bins are taken as
     /// independent, each with a variance like its total.
     pub fn angles(&self, totals: &Array1<f64>) -> Array1<f64> {
-        let covariance = |a: usize, b: usize| (&self.weights.row(a) * &self.weights.row(b)).dot(totals);
+        let covariance =
+            |a: usize, b: usize| (&self.weights.row(a) * &self.weights.row(b)).dot(totals);
         let step = |b: usize| {
             let variances = [covariance(b - 1, b - 1), covariance(b, b)];
             crate::inference::angle_between(covariance(b - 1, b), variances)

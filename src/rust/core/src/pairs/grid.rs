@@ -19,39 +19,6 @@ pub(super) struct Cell {
     pub points: Range<usize>,
 }
 
-/// The neighbours of one point, in buffers that are used again for the next.
-#[derive(Default)]
-pub struct Near {
-    count: usize,
-    places: Vec<u32>,
-    squares: Vec<f64>,
-}
-
-impl Near {
-    /// Their places in the grid.
-    #[inline(always)]
-    pub fn places(&self) -> &[u32] {
-        &self.places[..self.count]
-    }
-
-    /// Their squared distances.
-    #[inline(always)]
-    pub fn squares(&self) -> &[f64] {
-        &self.squares[..self.count]
-    }
-
-    /// Keeps only the places that are `wanted`.
-    #[inline(always)]
-    pub fn retain(&mut self, wanted: impl Fn(usize) -> bool) {
-        let mut kept = 0;
-        for at in 0..self.count {
-            (self.places[kept], self.squares[kept]) = (self.places[at], self.squares[at]);
-            kept += usize::from(wanted(self.places[at] as usize));
-        }
-        self.count = kept;
-    }
-}
-
 /// Points sorted into the occupied cells of a grid.
 pub struct Grid {
     /// Where each point stood before sorting.
@@ -114,6 +81,15 @@ impl Grid {
         key: [u32; 2],
         reach: f64,
     ) -> impl Iterator<Item = (&Cell, f64)> {
+        self.numbers_near(key, reach).map(|(number, half)| (&self.cells[number], half))
+    }
+
+    /// The same, by the cells' numbers.
+    pub(super) fn numbers_near(
+        &self,
+        key: [u32; 2],
+        reach: f64,
+    ) -> impl Iterator<Item = (usize, f64)> + '_ {
         let steps = (reach / self.width).ceil() as u32;
         let (low, high) =
             (key.map(|at| at.saturating_sub(steps)), key.map(|at| at.saturating_add(steps)));
@@ -132,7 +108,7 @@ impl Grid {
             };
             let room = reach * reach - gap(0).powi(2) - gap(1).powi(2);
             if room >= 0.0 {
-                return Some((cell, room.sqrt()));
+                return Some((next - 1, room.sqrt()));
             }
         })
     }
@@ -165,27 +141,6 @@ impl Grid {
                 visit(at, square);
             }
         }
-    }
-
-    /// Finds the other points within `reach` of the one at the place `own`.
-    #[inline(always)]
-    pub fn gather(&self, own: usize, reach: f64, near: &mut Near) {
-        let (centre, mut count) = (self.point(own), 0);
-        for run in self.runs_near(centre, reach) {
-            if near.places.len() < count + run.len() {
-                near.places.resize(2 * (count + run.len()), 0);
-                near.squares.resize(2 * (count + run.len()), 0.0);
-            }
-            let [xs, zs, ys] = [0, 1, 2].map(|axis| &self.coords[axis][run.clone()]);
-            // Every candidate is written, and kept or not without a branch.
-            for (((at, x), z), y) in run.zip(xs).zip(zs).zip(ys) {
-                let steps = [x - centre[0], z - centre[1], y - centre[2]];
-                let square = steps[0] * steps[0] + steps[2] * steps[2] + steps[1] * steps[1];
-                (near.places[count], near.squares[count]) = (at as u32, square);
-                count += usize::from((square <= reach * reach) & (at != own));
-            }
-        }
-        near.count = count;
     }
 
     /// For a sample of the points, how many others must be looked at to find those within `reach`.

@@ -3,10 +3,12 @@
 
 mod bins;
 mod grid;
+mod index;
 mod neighbours;
 mod scan;
 
 pub use bins::Bins;
-pub use grid::{Grid, Near};
+pub use grid::Grid;
+pub use index::{Index, Near};
 pub use neighbours::{nearest, neighbour_sums};
 pub use scan::{Batch, Scan, Share, MOST_PAIRS};

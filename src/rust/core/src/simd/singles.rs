@@ -45,7 +45,8 @@ pub fn sum_of(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
             sums.0[lane] += term(a[lane], b[lane]);
         }
     }
-    sums.0.iter().sum::<f32>() + last
+    let [a, b, c, d] = std::array::from_fn(|lane| sums.0[lane] + sums.0[lane + 4]);
+    (a + c) + (b + d) + last
 }
 
 /// The sum of products.

@@ -1,13 +1,11 @@
 //! What is known of each point's surroundings, as columns for the regression.
 
-use std::array::from_fn;
-
 use ndarray::Array2;
 
 use crate::context::{Context, Result};
 use crate::dispatch;
 use crate::labels::sites::Sites;
-use crate::labels::tuning::{LINK_RADII, PSEUDO_COUNT, SMOOTH_REACHES, TOUCHING_UNIT};
+use crate::labels::tuning::{COUNT_UNIT, LINK_RADII, PSEUDO_COUNT, SMOOTH_REACHES};
 use crate::pairs::Near;
 use crate::radial::ball_volume;
 use crate::simd::singles::{ln, splat};
@@ -25,7 +23,8 @@ pub enum Measure {
     NicheShare,
     /// The number that touch the point.
     Touching,
-    /// The log of one more than the number close by.
+    /// The number close by, and the log of one more than that.
+    Count,
     LogCount,
 }
 
@@ -56,6 +55,7 @@ pub struct Columns<'a> {
 }
 
 const IS_SMOOTH: Singles = Singles([1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0]);
+const IS_LINEAR: Singles = Singles([0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0]);
 
 impl<'a> Columns<'a> {
     pub fn new(sites: &'a Sites<'a>, columns: &'a [Column]) -> Self {
@@ -83,37 +83,47 @@ impl<'a> Columns<'a> {
             sources,
             reach: columns.iter().map(reach_of).fold(0.0, f64::max) * labelled.spacing,
             inverse_squares: Singles(reaches.map(|reach| reach.powi(-2).min(1e30) as f32)),
-            usual_counts: Singles(reaches.map(|reach| ball_volume(labelled.dimension, reach) as f32)),
+            usual_counts: Singles(
+                reaches.map(|reach| ball_volume(labelled.dimension, reach) as f32),
+            ),
         }
     }
 
     /// By column and point.
     pub fn at(&self, points: &[u32], context: &Context) -> Result<Array2<f32>> {
-        let mut table = Array2::zeros((self.columns.len(), points.len()));
+        // By source and point, with the whole neighbourhood's weight as a last source.
+        let mut measures = Array2::<Singles>::default((self.sources.len() + 1, points.len()));
         let mut near = Near::default();
         let [mut found, mut expected] = [0; 2].map(|_| vec![splat(0.0); self.sources.len() + 1]);
         dispatch!(context.simd, |_isa| {
-            for (at, &point) in points.iter().enumerate() {
+            for (&point, mut column) in points.iter().zip(measures.columns_mut()) {
                 context.proceed()?;
-                let point = point as usize;
-                self.sites.gather(point, self.reach, &mut near);
-                let total = self.weigh(point, &near, &mut found, &mut expected);
-                self.compare(point, &mut found, &expected);
-                let close = Measure::LogCount as usize;
-                let crowding = ln((1.0 + total.0[close]) / (1.0 + self.usual_counts.0[close]));
-                for (value, column) in table.column_mut(at).into_iter().zip(self.columns) {
-                    *value = match *column {
-                        Column::One => 1.0,
-                        Column::Own(term) => self.sites.terms[term][point],
-                        Column::Crowding => crowding,
-                        Column::Pressure => 0.0,
-                        Column::Of(class, lane) => found[self.slots[class] as usize].0[lane as usize],
-                    };
-                }
+                self.sites.gather(point as usize, self.reach, &mut near);
+                let total = self.weigh(point as usize, &near, &mut found, &mut expected);
+                self.compare(point as usize, &mut found, &expected);
+                let crowding = (total + splat(1.0)) / (self.usual_counts + splat(1.0));
+                found[self.sources.len()] = crowding.map(ln);
+                (0..found.len()).for_each(|slot| column[slot] = found[slot]);
             }
             Ok(())
         })?;
-        Ok(table)
+
+        let mut values = Vec::with_capacity(self.columns.len() * points.len());
+        let measured = |slot: usize, of: Measure| {
+            measures.row(slot).to_slice().unwrap().iter().map(move |lanes| lanes.0[of as usize])
+        };
+        for column in self.columns {
+            match *column {
+                Column::One => values.extend(points.iter().map(|_| 1.0)),
+                Column::Pressure => values.extend(points.iter().map(|_| 0.0)),
+                Column::Own(term) => {
+                    values.extend(points.iter().map(|&at| self.sites.terms[term][at as usize]))
+                }
+                Column::Crowding => values.extend(measured(self.sources.len(), Measure::LogCount)),
+                Column::Of(class, of) => values.extend(measured(self.slots[class] as usize, of)),
+            }
+        }
+        Ok(Array2::from_shape_vec((self.columns.len(), points.len()), values).unwrap())
     }
 
     /// Each source's weight among the neighbours, and the weight expected of it. Gives the weight
@@ -130,32 +140,29 @@ impl<'a> Columns<'a> {
         let per_square = sites.labelled.spacing.powi(-2);
         found.fill(splat(0.0));
         expected.fill(splat(0.0));
-        let (mut total, mut alike) = (splat(0.0), splat(0.0));
+        let (labels, slots, inverse_squares) =
+            (&sites.labels[..], &self.slots[..], self.inverse_squares);
+        let (mut total, mut alike, mut squares) = (splat(0.0), splat(0.0), near.squares().iter());
         // Neighbours come in runs of one stratum, whose shares are applied once for each run.
-        let (mut stratum, mut run) = (sites.strata[point], splat(0.0));
-        let mut end_run = |stratum: u32, run: Singles| {
+        for (stratum, run) in sites.by_stratum(near.places()) {
+            let mut sum = splat(0.0);
+            for (&other, &square) in run.iter().zip(&mut squares) {
+                let left = splat(1.0) - splat((square * per_square) as f32) * inverse_squares;
+                let shape = IS_SMOOTH * left * left + (splat(1.0) - IS_SMOOTH);
+                let weight = shape * left.is_above(0.0);
+                let slot = slots[labels[other as usize] as usize] as usize;
+                found[slot] = found[slot] + weight;
+                sum = sum + weight;
+            }
             let shares = sites.shares.row(stratum as usize);
-            for (sum, &source) in expected.iter_mut().zip(&self.sources) {
-                *sum = *sum + run * splat(shares[source]);
+            for (expected, &source) in expected.iter_mut().zip(&self.sources) {
+                *expected = *expected + sum * splat(shares[source]);
             }
-            total = total + run;
+            total = total + sum;
             if stratum == sites.strata[point] {
-                alike = alike + run;
+                alike = alike + sum;
             }
-        };
-        for (&other, &square) in near.places().iter().zip(near.squares()) {
-            let left = splat(1.0) - splat((square * per_square) as f32) * self.inverse_squares;
-            let shape = IS_SMOOTH * left * left + (splat(1.0) - IS_SMOOTH);
-            let weight = shape * left.is_above(0.0);
-            let slot = self.slots[sites.labels[other as usize] as usize] as usize;
-            found[slot] = found[slot] + weight;
-            if sites.strata[other as usize] != stratum {
-                end_run(stratum, run);
-                (stratum, run) = (sites.strata[other as usize], splat(0.0));
-            }
-            run = run + weight;
         }
-        end_run(stratum, run);
         let own = self.slots[sites.labels[point] as usize] as usize;
         found[own] = found[own] + alike * splat(sites.put_back(point));
         total
@@ -166,17 +173,13 @@ impl<'a> Columns<'a> {
     #[inline(always)]
     fn compare(&self, point: usize, found: &mut [Singles], expected: &[Singles]) {
         let shares = self.sites.shares.row(self.sites.strata[point] as usize);
-        let added = Singles(from_fn(|lane| if IS_SMOOTH.0[lane] > 0.0 { PSEUDO_COUNT } else { 1.0 }));
-        let touching = Measure::Touching as usize;
+        let added = IS_SMOOTH * splat(PSEUDO_COUNT) + (splat(1.0) - IS_SMOOTH);
         for ((found, &expected), &source) in found.iter_mut().zip(expected).zip(&self.sources) {
             let usual = self.usual_counts * splat(shares[source]);
-            let expected = Singles(from_fn(|lane| match IS_SMOOTH.0[lane] > 0.0 {
-                true => expected.0[lane],
-                false => usual.0[lane],
-            }));
-            let surplus = (found.0[touching] - usual.0[touching]) / TOUCHING_UNIT;
-            *found = ((*found + added) / (expected + added)).map(ln);
-            found.0[touching] = surplus;
+            let expected = IS_SMOOTH * expected + (splat(1.0) - IS_SMOOTH) * usual;
+            let surplus = (*found - usual) * splat(1.0 / COUNT_UNIT);
+            let log_ratio = ((*found + added) / (expected + added)).map(ln);
+            *found = IS_LINEAR * surplus + (splat(1.0) - IS_LINEAR) * log_ratio;
         }
     }
 }

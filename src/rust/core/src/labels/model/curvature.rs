@@ -45,7 +45,11 @@ impl Side<'_> {
     fn means(&self, at: usize, chunk: &Chunk, means: &mut Array2<f32>, first: usize) {
         for part in &self.parts {
             let sums = &mut row_mut(means, part.direction)[first..];
-            add_products(sums, row(&chunk.probabilities, part.owner), row(self.columns[at], part.row));
+            add_products(
+                sums,
+                row(&chunk.probabilities, part.owner),
+                row(self.columns[at], part.row),
+            );
         }
     }
 
@@ -123,7 +127,8 @@ pub fn curvature(
         Ok(sums)
     };
     let mut total = Array2::<f64>::zeros((left.count, right.count));
-    let merge = |sums: Array2<f32>| total.zip_mut_with(&sums, |total, &sum| *total += f64::from(sum));
+    let merge =
+        |sums: Array2<f32>| total.zip_mut_with(&sums, |total, &sum| *total += f64::from(sum));
     merge_in_order(&jobs(chunks), || (), of_job, merge)?;
     if symmetric {
         for down in 0..left.count {
@@ -138,6 +143,12 @@ fn subtract_square(sums: &mut Array2<f32>, rows: &Array2<f32>) {
     for first in (0..rows.nrows()).step_by(PANEL) {
         let end = rows.nrows().min(first + PANEL);
         let (panel, earlier) = (rows.slice(s![first..end, ..]), rows.slice(s![..end, ..]));
-        general_mat_mul(-1.0, &panel, &earlier.t(), 1.0, &mut sums.slice_mut(s![first..end, ..end]));
+        general_mat_mul(
+            -1.0,
+            &panel,
+            &earlier.t(),
+            1.0,
+            &mut sums.slice_mut(s![first..end, ..end]),
+        );
     }
 }

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use super::curvature::{curvature, Part, Side};
 use super::group::Group;
-use super::logit::{inverse_of, row, Chunk};
+use super::logit::{inverse_of, row, row_mut, Chunk};
 use crate::context::{Context, Result};
 use crate::dispatch;
 use crate::inference::links::Pair;
@@ -77,11 +77,18 @@ impl<'a> Tested<'a> {
             let mut table = Array2::zeros((count, chunk.points.len()));
             let mut tallier = Tallier::new(sites);
             dispatch!(context.simd, |_isa| for (at, &point) in chunk.points.iter().enumerate() {
-                tallier.around(sites, point as usize, discs, #[inline(always)] |source, _, w| {
-                    if let Some(first) = rows[source] {
-                        (0..discs.rows.len()).for_each(|lane| table[[first + lane, at]] = w.0[lane]);
-                    }
-                });
+                tallier.around(
+                    sites,
+                    point as usize,
+                    discs,
+                    #[inline(always)]
+                    |source, _, w| {
+                        if let Some(first) = rows[source] {
+                            (0..discs.rows.len())
+                                .for_each(|lane| table[[first + lane, at]] = w.0[lane]);
+                        }
+                    },
+                );
             });
             context.proceed().map(|()| table)
         };
@@ -172,10 +179,16 @@ fn centre_and_weigh(sites: &Sites, chunks: &[Chunk], columns: &mut [Array2<f32>]
         }
     }
     columns.par_iter_mut().zip(chunks).for_each(|(table, chunk)| {
-        for (at, mut column) in table.columns_mut().into_iter().enumerate() {
-            let (stratum, weight) = (chunk.strata[at], sites.weights[chunk.points[at] as usize]);
-            let share = 1.0 / counts[stratum];
-            column.zip_mut_with(&sums.row(stratum), |w, sum| *w = weight * (*w - (sum * share) as f32));
+        let weights: Vec<f32> = chunk.points.iter().map(|&at| sites.weight(at as usize)).collect();
+        for at in 0..rows {
+            let mut rest = row_mut(table, at);
+            for run in chunk.strata.chunk_by(|a, b| a == b) {
+                let mean = (sums[[run[0], at]] / counts[run[0]]) as f32;
+                let (within, later) = rest.split_at_mut(run.len());
+                within.iter_mut().for_each(|w| *w -= mean);
+                rest = later;
+            }
+            update(row_mut(table, at), &weights, |w, weight| w * weight);
         }
     });
 }

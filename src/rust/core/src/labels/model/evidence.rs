@@ -152,7 +152,8 @@ impl Model<'_> {
                 return Ok(Vec::new());
             }
             let tested = Tested::new(self.sites, group, &own, discs, context)?;
-            let found = tested.evidence(&own, |pair| self.is_linked(pair), self.sample.blocks, context)?;
+            let found =
+                tested.evidence(&own, |pair| self.is_linked(pair), self.sample.blocks, context)?;
             Ok(own.into_iter().zip(found).collect())
         };
         let each: Vec<Vec<_>> = self.groups.par_iter().map(of_group).collect::<Result<_>>()?;

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use ndarray::{concatenate, s, Array2, Axis};
+use ndarray::{s, Array2};
 use rayon::prelude::*;
 
 use super::columns::{Column, Columns, Measure};
@@ -23,9 +23,21 @@ pub const CHUNK_POINTS: usize = 256;
 /// The offset of a class in a stratum that has none of it.
 const LOG_OF_NONE: f32 = -40.0;
 
-/// What a class's own neighbours say of it.
-const OWN_MEASURES: [Measure; 4] =
-    [Measure::NarrowShare, Measure::MiddleShare, Measure::WideShare, Measure::Touching];
+/// What a link takes from its source. The wide share is last, as a niche has it already.
+const LINK_MEASURES: [Measure; 5] = [
+    Measure::Count,
+    Measure::LogCount,
+    Measure::NarrowShare,
+    Measure::MiddleShare,
+    Measure::WideShare,
+];
+
+/// What a class takes from its own neighbours. A link of two classes is much the same model as one
+/// class's repelling all the rest, less its own terms. So those must have all a link's measures, or
+/// the false links would fit better than the true one.
+fn own_measures() -> impl Iterator<Item = Measure> {
+    LINK_MEASURES.into_iter().chain([Measure::Touching])
+}
 
 pub struct Group<'a> {
     sites: &'a Sites<'a>,
@@ -52,7 +64,9 @@ impl<'a> Group<'a> {
         let mut chunks = Vec::new();
         for (block, points) in sample.members(sites, &classes).iter().enumerate() {
             let size = points.len().div_ceil(points.len().div_ceil(CHUNK_POINTS).max(1)).max(1);
-            chunks.extend(points.chunks(size).map(|points| bare_chunk(sites, &classes, block, points)));
+            chunks.extend(
+                points.chunks(size).map(|points| bare_chunk(sites, &classes, block, points)),
+            );
         }
         let shares = sites.shares.slice(s![.., classes.clone()]);
         let offsets = shares.mapv(|share| share.ln().max(LOG_OF_NONE));
@@ -66,11 +80,8 @@ impl<'a> Group<'a> {
             columns: Vec::new(),
             pressure: None,
         };
-        // Links within the group are likely, and their columns cost little in the same pass.
-        let likely = group.classes.clone().filter(|_| sites.classes.use_neighbours());
-        let likely = likely.map(|class| Column::Of(class, Measure::LogCount));
         let first = group.unlinked.iter().map(|term| term.1);
-        group.add_columns(first.chain(likely).chain([Column::Pressure]).collect(), context)?;
+        group.add_columns(first.chain([Column::Pressure]).collect(), context)?;
         if sites.classes.use_neighbours() {
             group.logit.fit(group.terms(&group.unlinked), context)?;
             group.add_pressure(context);
@@ -84,10 +95,12 @@ impl<'a> Group<'a> {
     fn add_pressure(&mut self, context: &Context) {
         let predictor = self.logit.predictor.clone();
         let chunks = &self.logit.chunks;
-        let total = |chunk: &Chunk| pressures(&predictor, chunk, context).into_iter().map(f64::from).sum();
+        let total =
+            |chunk: &Chunk| pressures(&predictor, chunk, context).into_iter().map(f64::from).sum();
         let totals: Vec<f64> = chunks.par_iter().map(total).collect();
         let count: usize = chunks.iter().map(|chunk| chunk.points.len()).sum();
-        self.pressure = Some((predictor, (totals.iter().sum::<f64>() / count.max(1) as f64) as f32));
+        self.pressure =
+            Some((predictor, (totals.iter().sum::<f64>() / count.max(1) as f64) as f32));
 
         let mut chunks = std::mem::take(&mut self.logit.chunks);
         chunks.par_iter_mut().for_each(|chunk| self.set_pressure(chunk, context));
@@ -123,15 +136,15 @@ impl<'a> Group<'a> {
         both.filter(|(owner, _)| self.classes.contains(owner))
     }
 
-    /// The terms of a link. Within one class, they are its own terms. A niche has the wide share.
+    /// The terms of a link. Within one class, they are its own terms.
     fn terms_of(&self, link: Pair) -> Vec<(usize, Column)> {
-        use Measure::*;
-        let measures: &[Measure] = match (link.0 == link.1, self.sites.labelled.niche) {
-            (true, _) => &OWN_MEASURES,
-            (false, None) => &[NarrowShare, MiddleShare, WideShare, LogCount],
-            (false, Some(_)) => &[NarrowShare, MiddleShare, LogCount],
+        let measures: Vec<Measure> = match (link.0 == link.1, self.sites.labelled.niche) {
+            (true, _) => own_measures().collect(),
+            (false, None) => LINK_MEASURES.to_vec(),
+            (false, Some(_)) => LINK_MEASURES[..LINK_MEASURES.len() - 1].to_vec(),
         };
-        let of_end = |(owner, source)| measures.iter().map(move |&of| (owner, Column::Of(source, of)));
+        let of_end =
+            |(owner, source)| measures.iter().map(move |&of| (owner, Column::Of(source, of)));
         self.ends(link).flat_map(of_end).collect()
     }
 
@@ -168,7 +181,9 @@ impl<'a> Group<'a> {
         let columns = Columns::new(self.sites, &wanted);
         self.logit.chunks.par_iter_mut().try_for_each(|chunk| {
             let added = columns.at(&chunk.points, context)?;
-            chunk.columns = concatenate![Axis(0), chunk.columns, added];
+            let shape = (chunk.columns.nrows() + added.nrows(), chunk.points.len());
+            let values = [&chunk.columns, &added].map(|table| table.as_slice().unwrap()).concat();
+            chunk.columns = Array2::from_shape_vec(shape, values).unwrap();
             Ok(())
         })?;
         self.columns.extend(wanted);
@@ -197,7 +212,7 @@ fn first_terms(sites: &Sites, class: usize) -> Vec<(usize, Column)> {
         columns.push(Column::Crowding);
         columns.extend((0..sites.terms.len()).map(Column::Own));
         if classes.use_neighbours() {
-            columns.extend(OWN_MEASURES.map(|measure| Column::Of(class, measure)));
+            columns.extend(own_measures().map(|measure| Column::Of(class, measure)));
         }
         if sites.labelled.niche.is_some() {
             let sources = 0..classes.count().min(NICHE_TYPES);

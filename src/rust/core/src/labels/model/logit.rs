@@ -20,13 +20,14 @@ const MOST_STEPS: usize = 80;
 /// One row of a table that is stored by rows.
 #[inline(always)]
 pub fn row(table: &Array2<f32>, at: usize) -> &[f32] {
-    table.row(at).to_slice().unwrap()
+    &table.as_slice().unwrap()[at * table.ncols()..][..table.ncols()]
 }
 
 /// The same, to be changed.
 #[inline(always)]
 pub fn row_mut(table: &mut Array2<f32>, at: usize) -> &mut [f32] {
-    table.row_mut(at).into_slice().unwrap()
+    let length = table.ncols();
+    &mut table.as_slice_mut().unwrap()[at * length..][..length]
 }
 
 /// Some points that are near each other. Each table has a column for each point.
@@ -140,7 +141,8 @@ impl Logit {
     /// inverse is kept up by the formula of Broyden, Fletcher, Goldfarb and Shanno.
     pub fn fit(&mut self, terms: Vec<Term>, context: &Context) -> Result<()> {
         let Predictor { terms: known, coefficients, .. } = &self.predictor;
-        let start = |term| known.iter().position(|old| old == term).map_or(0.0, |at| coefficients[at]);
+        let start =
+            |term| known.iter().position(|old| old == term).map_or(0.0, |at| coefficients[at]);
         self.predictor.coefficients = terms.iter().map(start).collect();
         self.predictor.terms = terms;
 
@@ -168,7 +170,12 @@ impl Logit {
     }
 
     /// Takes the step, halved until it does no harm.
-    fn climb(&mut self, mut step: Array1<f64>, from: f64, context: &Context) -> Result<(f64, Array1<f64>)> {
+    fn climb(
+        &mut self,
+        mut step: Array1<f64>,
+        from: f64,
+        context: &Context,
+    ) -> Result<(f64, Array1<f64>)> {
         let start = self.predictor.coefficients.clone();
         // The likelihood has the rounding of single precision.
         let least = from - 1e-7 * from.abs() - TOLERANCE;
@@ -231,7 +238,11 @@ impl Logit {
 
     /// The terms, as directions in which the log odds can move.
     pub fn side(&self) -> Side<'_> {
-        let part = |(direction, term): (usize, &Term)| Part { direction, owner: term.owner, row: term.column };
+        let part = |(direction, term): (usize, &Term)| Part {
+            direction,
+            owner: term.owner,
+            row: term.column,
+        };
         Side {
             count: self.predictor.terms.len(),
             parts: self.predictor.terms.iter().enumerate().map(part).collect(),
@@ -253,7 +264,8 @@ pub fn inverse_of(matrix: &Array2<f64>) -> Array2<f64> {
     let size = matrix.nrows();
     let copy = DMatrix::from_fn(size, size, |row, column| matrix[[row, column]]);
     let raises = std::iter::once(0.0).chain((-6..20).map(|power| 10f64.powi(power)));
-    let inverse = raises.into_iter().find_map(|raise| positive_inverse(shifted(copy.clone(), raise)));
+    let inverse =
+        raises.into_iter().find_map(|raise| positive_inverse(shifted(copy.clone(), raise)));
     let inverse = inverse.expect("the columns are finite");
     Array2::from_shape_fn((size, size), |at| inverse[at])
 }
@@ -265,7 +277,8 @@ fn evaluate_chunk(chunk: &mut Chunk, predictor: &Predictor, thinning: &[f32]) ->
     for (class, &thinning) in thinning.iter().enumerate() {
         row_mut(&mut odds, class).iter_mut().for_each(|log| *log += thinning);
     }
-    let own: Vec<f32> = chunk.labels.iter().enumerate().map(|(at, &label)| odds[[label, at]]).collect();
+    let own: Vec<f32> =
+        chunk.labels.iter().enumerate().map(|(at, &label)| odds[[label, at]]).collect();
     let totals = Chunk::normalise(&mut odds);
     chunk.probabilities = odds;
     let residuals = chunk.residuals();

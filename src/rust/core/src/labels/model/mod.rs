@@ -51,11 +51,15 @@ impl<'a> Model<'a> {
     /// With no links.
     pub fn new(sites: &'a Sites<'a>, context: &Context) -> Result<Self> {
         let labelled = sites.labelled;
-        sites.check_reach(labelled.niche.unwrap_or(0.0).max(SMOOTH_REACHES[2] * labelled.spacing))?;
-        let mut model = Self { sites, sample: Sample::new(sites), groups: Vec::new(), links: Vec::new() };
+        sites
+            .check_reach(labelled.niche.unwrap_or(0.0).max(SMOOTH_REACHES[2] * labelled.spacing))?;
+        let mut model =
+            Self { sites, sample: Sample::new(sites), groups: Vec::new(), links: Vec::new() };
         context.afford(model.memory())?;
         context.plan(WORK_PER_POINT * sites.labels.len() as f64);
-        let fit = |classes: &std::ops::Range<usize>| Group::new(sites, classes.clone(), &model.sample, context);
+        let fit = |classes: &std::ops::Range<usize>| {
+            Group::new(sites, classes.clone(), &model.sample, context)
+        };
         let fit_all = || sites.classes.groups.par_iter().map(fit).collect::<Result<_>>();
         model.groups = context.timed("fits", fit_all)?;
         Ok(model)
@@ -68,8 +72,8 @@ impl<'a> Model<'a> {
         let linked = (group * most_links(classes)).min(classes);
         let niche = self.sites.labelled.niche.map_or(0, |_| classes.min(NICHE_TYPES));
         let shared = 3 + self.sites.terms.len() + niche;
-        let columns = shared + 6 * group + if group > classes { 8 * classes } else { 4 * linked };
-        let terms = group * (shared + 4 + 4 * most_links(classes).min(classes));
+        let columns = shared + 7 * group + if group > classes { 8 * classes } else { 5 * linked };
+        let terms = group * (shared + 6 + 5 * most_links(classes).min(classes));
         let of_points = 4 * columns * self.sample.points.len() + 150 * self.sites.labels.len();
         let of_terms = terms * terms * 8 * (self.sites.classes.groups.len() + 2 * threads);
         (of_points + of_terms + classes * classes * (200 + 50 * threads)) as f64
@@ -80,7 +84,8 @@ impl<'a> Model<'a> {
         links.sort_unstable();
         let work = WORK_PER_POINT * self.sample.points.len() as f64;
         context.plan(work);
-        let fit_all = || self.groups.par_iter_mut().try_for_each(|group| group.link(&links, context));
+        let fit_all =
+            || self.groups.par_iter_mut().try_for_each(|group| group.link(&links, context));
         context.timed("fits", fit_all)?;
         context.advance(work);
         self.links = links;
@@ -101,7 +106,12 @@ impl<'a> Model<'a> {
 
     /// By view and pair. Unlinked classes of different groups hardly compete, so the other terms
     /// absorb little of their score.
-    pub fn evidence(&self, pairs: &[Pair], views: &Views, context: &Context) -> Result<Array2<Evidence>> {
+    pub fn evidence(
+        &self,
+        pairs: &[Pair],
+        views: &Views,
+        context: &Context,
+    ) -> Result<Array2<Evidence>> {
         let in_full = |pair: Pair| self.sites.classes.share_group(pair) || self.is_linked(pair);
         let bytes = (size_of::<Evidence>() * views.count() * pairs.len()) as f64;
         context.afford(self.memory() + bytes)?;

@@ -22,7 +22,12 @@ const JOB_CHUNKS: usize = 32;
 
 impl Model<'_> {
     /// By view and pair.
-    pub fn predicted_pairs(&self, pairs: &[Pair], views: &Views, context: &Context) -> Result<Array2<f64>> {
+    pub fn predicted_pairs(
+        &self,
+        pairs: &[Pair],
+        views: &Views,
+        context: &Context,
+    ) -> Result<Array2<f64>> {
         let classes = self.sites.classes;
         let table = 8.0 * (views.edges.len() * classes.count() * classes.groups[0].len()) as f64;
         context.afford(self.memory() + 4.0 * rayon::current_num_threads() as f64 * table)?;
@@ -50,11 +55,18 @@ impl Model<'_> {
     }
 
     /// At every point, the probability of the class `owner`, without its link to `source`.
-    pub fn probabilities(&self, owner: usize, source: usize, context: &Context) -> Result<Vec<f32>> {
+    pub fn probabilities(
+        &self,
+        owner: usize,
+        source: usize,
+        context: &Context,
+    ) -> Result<Vec<f32>> {
         let group = &self.groups[self.sites.classes.group_of(owner)];
-        let predictor = Predictor::new(self, group, &[(owner.min(source), owner.max(source))], context);
+        let predictor =
+            Predictor::new(self, group, &[(owner.min(source), owner.max(source))], context);
         let row = predictor.row_of((owner, source));
-        let of_chunk = |points: &[u32]| Ok(predictor.probabilities(points, context)?.column(row).to_vec());
+        let of_chunk =
+            |points: &[u32]| Ok(predictor.probabilities(points, context)?.column(row).to_vec());
         let members = predictor.members();
         let each: Vec<_> = members.par_chunks(CHUNK_POINTS).map(of_chunk).collect::<Result<_>>()?;
         let mut all = vec![0.0; self.sites.labels.len()];
@@ -103,7 +115,8 @@ impl<'a> Predictor<'a> {
                 }
             }
         }
-        let switches: Vec<_> = links.par_iter().map(|&link| Switch::new(group, link, context)).collect();
+        let switches: Vec<_> =
+            links.par_iter().map(|&link| Switch::new(group, link, context)).collect();
         let (mut switched, mut rows) = (vec![Vec::new(); sources.len()], group.classes.len());
         for &(owner, source) in switches.iter().flat_map(|switch| &switch.ends) {
             switched[slots[source].unwrap()].push((owner, rows));
@@ -113,7 +126,8 @@ impl<'a> Predictor<'a> {
     }
 
     fn members(&self) -> Vec<u32> {
-        let is_member = |&at: &u32| self.group.classes.contains(&(self.sites.labels[at as usize] as usize));
+        let is_member =
+            |&at: &u32| self.group.classes.contains(&(self.sites.labels[at as usize] as usize));
         (0..self.sites.labels.len() as u32).filter(is_member).collect()
     }
 
@@ -128,7 +142,9 @@ impl<'a> Predictor<'a> {
         let chunk = self.group.predict(points, context)?;
         let mut table = Array2::zeros((points.len(), self.rows));
         let mut row = self.group.classes.len();
-        table.slice_mut(s![.., ..row]).zip_mut_with(&chunk.probabilities.t(), |to, &p| *to = p.into());
+        table
+            .slice_mut(s![.., ..row])
+            .zip_mut_with(&chunk.probabilities.t(), |to, &p| *to = p.into());
         for switch in &self.switches {
             let ends = dispatch!(context.simd, |_isa| switch.probabilities(self.group, &chunk));
             for end in &ends[..switch.ends.len()] {
@@ -174,36 +190,56 @@ impl<'a> Predictor<'a> {
     }
 
     fn weights_of(&self, points: &[u32]) -> Array1<f64> {
-        points.iter().map(|&point| f64::from(self.sites.weights[point as usize])).collect()
+        points.iter().map(|&point| f64::from(self.sites.weight(point as usize))).collect()
     }
 
     #[inline(always)]
-    fn add(&self, points: &[u32], table: &Array2<f64>, bins: &Bins, binner: &mut Binner, totals: &mut Totals) {
-        let (sites, (_, sources, owners)) = (self.sites, totals.pairs.dim());
+    fn add(
+        &self,
+        points: &[u32],
+        table: &Array2<f64>,
+        bins: &Bins,
+        binner: &mut Binner,
+        totals: &mut Totals,
+    ) {
+        let (sites, stride) = (self.sites, self.sources.len() * self.group.classes.len());
         let pairs = totals.pairs.as_slice_mut().unwrap();
         let mut alike = vec![0.0; bins.count()];
         for (&point, probabilities) in points.iter().zip(table.axis_iter(Axis(0))) {
             let (point, probabilities) = (point as usize, probabilities.to_slice().unwrap());
-            let mut count = |bin: usize, class: u32, weight: f64| {
-                let Some(slot) = self.slots[class as usize] else { return };
-                let sums = &mut pairs[(bin * sources + slot) * owners..][..owners];
-                sums.iter_mut().zip(probabilities).for_each(|(sum, p)| *sum += weight * p);
-                for &(owner, row) in &self.switched[slot] {
-                    sums[owner] += weight * (probabilities[row] - probabilities[owner]);
-                }
-            };
-            let weight = f64::from(sites.weights[point]);
+            let weight = f64::from(sites.weight(point));
             for (other, bin) in binner.around(sites, point, bins) {
-                count(bin, sites.labels[other], weight * f64::from(sites.weights[other]));
-                alike[bin] += f64::from(sites.strata[other] == sites.strata[point]);
+                let product = weight * f64::from(sites.weight(other));
+                self.count(&mut pairs[bin * stride..], sites.labels[other], product, probabilities);
+                alike[bin] += f64::from(sites.share_stratum(point, other));
             }
             let own = sites.labels[point] as usize - self.group.classes.start;
             totals.observed[own] += weight;
             for (bin, alike) in alike.iter_mut().enumerate().filter(|bin| *bin.1 > 0.0) {
-                let put_back = std::mem::take(alike) * f64::from(sites.put_back(point)) * weight * weight;
-                count(bin, sites.labels[point], put_back);
+                let put_back =
+                    std::mem::take(alike) * f64::from(sites.put_back(point)) * weight * weight;
+                self.count(
+                    &mut pairs[bin * stride..],
+                    sites.labels[point],
+                    put_back,
+                    probabilities,
+                );
                 totals.selves[[bin, own]] += put_back;
             }
+        }
+    }
+
+    /// Adds one neighbour of this class to a bin's sums, which are by source and owner.
+    #[inline(always)]
+    fn count(&self, sums: &mut [f64], class: u32, weight: f64, probabilities: &[f64]) {
+        let Some(slot) = self.slots[class as usize] else { return };
+        let owners = self.group.classes.len();
+        let sums = &mut sums[slot * owners..][..owners];
+        for (sum, probability) in sums.iter_mut().zip(probabilities) {
+            *sum += weight * probability;
+        }
+        for &(owner, row) in &self.switched[slot] {
+            sums[owner] += weight * (probabilities[row] - probabilities[owner]);
         }
     }
 

@@ -31,7 +31,8 @@ impl Sample {
         let draws = sites.grid.arrange(&sites.labelled.draws);
         let wanted = sample_size(counts.len()) * 2f64.powi(32);
         let is_drawn = |&at: &u32| {
-            f64::from(draws[at as usize]) * (counts[sites.labels[at as usize] as usize] as f64) < wanted
+            f64::from(draws[at as usize]) * (counts[sites.labels[at as usize] as usize] as f64)
+                < wanted
         };
         let points: Vec<u32> = (0..draws.len() as u32).filter(is_drawn).collect();
 

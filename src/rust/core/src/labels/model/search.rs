@@ -16,10 +16,8 @@ use crate::labels::tuning::{most_links, ALIAS_CORRELATION, LINK_RADII};
 use crate::labels::views::{Discs, Views};
 use crate::special::ratio;
 
-/// In a round, this many pairs for each class are scored in full: those that seem clearest.
-const CANDIDATES_PER_CLASS: usize = 3;
-/// The rounds in which links may leave.
-const LEAVING_ROUNDS: usize = 3;
+/// In a round, a pair is scored in full if it seems among this many clearest for both its classes.
+const CANDIDATES_PER_CLASS: usize = 5;
 
 /// For each pair that has any, the pairs whose links would look nearly the same, the likest first.
 #[derive(Default)]
@@ -38,13 +36,14 @@ impl Aliases {
 impl Model<'_> {
     /// Discs of these radii, in spacings.
     fn discs(&self, radii: &[f64]) -> Discs {
-        let radii: Vec<f64> = radii.iter().map(|radius| radius * self.sites.labelled.spacing).collect();
+        let radii: Vec<f64> =
+            radii.iter().map(|radius| radius * self.sites.labelled.spacing).collect();
         Views::within(&radii).batches().next().unwrap()
     }
 
-    /// Lets links enter until no other pair is clear, and then lets those leave that no longer are.
+    /// Lets links enter until no other pair is clear. One that others have explained leaves for good.
     pub fn find_links(&mut self, context: &Context) -> Result<Aliases> {
-        let linkable = self.sites.classes.linkable();
+        let mut linkable = self.sites.classes.linkable();
         if linkable.is_empty() {
             return Ok(Aliases::default());
         }
@@ -52,29 +51,20 @@ impl Model<'_> {
         let alike = |a, b| aliases.are_alike(a, b);
         let (discs, mut entry) = (self.discs(&LINK_RADII), Entry::new(linkable.len()));
         let most = most_links(self.sites.classes.count());
-        // A class gains at most one link in a round, and may have to wait in as many.
-        for _ in 0..2 * most + 2 {
+        // A class gains at most one link in a round, and may have to wait in one.
+        for _ in 0..most + 1 {
             let sums = context.timed("sums", || Sums::new(self, &discs, context))?;
-            let candidates = self.candidates(&sums, &linkable, most);
-            let evidence = self.evidence_in(&sums, &candidates, |_| true, &discs, context)?;
-            let entering = entry.entering(largest_deviations(&candidates, &evidence), alike);
-            if entering.is_empty() {
+            let pairs = [self.links.clone(), self.candidates(&sums, &linkable, most)].concat();
+            let evidence = self.evidence_in(&sums, &pairs, |_| true, &discs, context)?;
+            let mut of_links = largest_deviations(&pairs, &evidence);
+            let entering = entry.entering(of_links.split_off(self.links.len()), alike);
+            let leaving = entry.leaving(of_links, alike);
+            if entering.is_empty() && leaving.is_empty() {
                 break;
             }
-            self.link(self.links.iter().copied().chain(entering).collect(), context)?;
-        }
-        for _ in 0..LEAVING_ROUNDS {
-            if self.links.is_empty() {
-                break;
-            }
-            let sums = context.timed("sums", || Sums::new(self, &discs, context))?;
-            let evidence = self.evidence_in(&sums, &self.links, |_| true, &discs, context)?;
-            let leaving = entry.leaving(largest_deviations(&self.links, &evidence), alike);
-            if leaving.is_empty() {
-                break;
-            }
+            linkable.retain(|pair| !leaving.contains(pair));
             let staying = self.links.iter().copied().filter(|link| !leaving.contains(link));
-            self.link(staying.collect(), context)?;
+            self.link(staying.chain(entering).collect(), context)?;
         }
         Ok(aliases)
     }
@@ -86,14 +76,21 @@ impl Model<'_> {
             degrees[a] += 1;
             degrees[b] += 1;
         }
-        let is_open = |&&(a, b): &&Pair| degrees[a].max(degrees[b]) < most && !self.is_linked((a, b));
+        let is_open =
+            |&&(a, b): &&Pair| degrees[a].max(degrees[b]) < most && !self.is_linked((a, b));
         let with_size = |&pair: &Pair| {
             let size = |lane: usize| self.rough_deviation(sums, pair, lane).abs();
             (pair, (0..LINK_RADII.len()).map(size).fold(0.0, f64::max))
         };
         let mut ranked: Vec<_> = linkable.par_iter().filter(is_open).map(with_size).collect();
         ranked.par_sort_by(|a, b| b.1.total_cmp(&a.1));
-        ranked.into_iter().take(CANDIDATES_PER_CLASS * degrees.len()).map(|one| one.0).collect()
+        let mut ranks = vec![0; degrees.len()];
+        let is_candidate = |&(a, b): &Pair| {
+            ranks[a] += 1;
+            ranks[b] += 1;
+            ranks[a].max(ranks[b]) <= CANDIDATES_PER_CLASS
+        };
+        ranked.into_iter().map(|(pair, _)| pair).filter(is_candidate).collect()
     }
 
     /// From the correlations of the efficient scores, in the model without links.
@@ -124,5 +121,9 @@ impl Model<'_> {
 /// Each pair with the size of its largest deviation.
 fn largest_deviations(pairs: &[Pair], evidence: &Array2<Evidence>) -> Vec<(Pair, f64)> {
     let larger = |size: f64, evidence: &Evidence| size.max(evidence.excess().deviation().abs());
-    pairs.iter().zip(evidence.columns()).map(|(&pair, column)| (pair, column.fold(0.0, larger))).collect()
+    pairs
+        .iter()
+        .zip(evidence.columns())
+        .map(|(&pair, column)| (pair, column.fold(0.0, larger)))
+        .collect()
 }

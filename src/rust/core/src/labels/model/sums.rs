@@ -58,13 +58,14 @@ impl Sums {
         for group in &model.groups {
             for chunk in &group.logit.chunks {
                 for (at, &point) in chunk.points.iter().enumerate() {
-                    let weight = f64::from(sites.weights[point as usize]);
+                    let weight = f64::from(sites.weight(point as usize));
                     let own = [chunk.block, group.classes.start + chunk.labels[at]];
                     members[own] += 1.0;
                     residuals[own] += weight;
                     for (class, &p) in group.classes.clone().zip(chunk.probabilities.column(at)) {
                         residuals[[chunk.block, class]] -= weight * f64::from(p);
-                        variances[[chunk.block, class]] += weight * weight * f64::from(p * (1.0 - p));
+                        variances[[chunk.block, class]] +=
+                            weight * weight * f64::from(p * (1.0 - p));
                     }
                 }
             }
@@ -89,7 +90,8 @@ impl Sums {
         let ends = &[(a, b), (b, a)][..if a == b { 1 } else { 2 }];
         let (mut plain, mut count_information) = (Plain::default(), 0.0);
         for &(owner, source) in ends {
-            let [rw, vw, vww, vc, vcc, pc] = self.of_end(sites, owner, source).map(|sum| sum.lane(lane));
+            let [rw, vw, vww, vc, vcc, pc] =
+                self.of_end(sites, owner, source).map(|sum| sum.lane(lane));
             let [r, v] = self.totals[owner];
             plain.score += rw - r * ratio(vw, v);
             plain.information += (vww - ratio(vw * vw, v)).max(0.0);
@@ -114,7 +116,10 @@ impl Sums {
         let (sizes, squares, both) = (v.t().dot(n), v.pow2().t().dot(&n.pow2()), v * n);
         let crossed = both.t().dot(&both);
         let of_pair = |&(a, b): &Pair| {
-            [sizes[[a, b]] + sizes[[b, a]], squares[[a, b]] + squares[[b, a]] + 2.0 * crossed[[a, b]]]
+            [
+                sizes[[a, b]] + sizes[[b, a]],
+                squares[[a, b]] + squares[[b, a]] + 2.0 * crossed[[a, b]],
+            ]
         };
         pairs.iter().map(of_pair).collect()
     }
@@ -134,7 +139,8 @@ impl Sums {
         // For each pair: the mean `w` at each end, and the score for each unit of size.
         let centres = |(&(a, b), sizes): (&Pair, [f64; 2])| {
             let mean = |owner: usize, source| {
-                self.of_end(sites, owner, source)[1] * Singles::splat(ratio(1.0, self.totals[owner][1]))
+                self.of_end(sites, owner, source)[1]
+                    * Singles::splat(ratio(1.0, self.totals[owner][1]))
             };
             let rate = |lane| ratio(self.plain(sites, (a, b), lane).score, sizes[0]) as f32;
             [mean(a, b), mean(b, a), Singles(std::array::from_fn(rate))]
@@ -145,16 +151,26 @@ impl Sums {
             for group in &model.groups {
                 let owned = &mut table.slice_axis_mut(Axis(1), group.classes.clone().into());
                 for chunk in group.logit.chunks.iter().filter(|chunk| chunk.block == block) {
-                    visit_chunk(sites, chunk, discs, context, #[inline(always)] |source, _, w, owners| {
-                        for (sum, [r, ..]) in owned.row_mut(source).into_slice().unwrap().iter_mut().zip(owners) {
-                            *sum = *sum + w * splat(*r);
-                        }
-                    })?;
+                    visit_chunk(
+                        sites,
+                        chunk,
+                        discs,
+                        context,
+                        #[inline(always)]
+                        |source, _, w, owners| {
+                            for (sum, [r, ..]) in
+                                owned.row_mut(source).into_slice().unwrap().iter_mut().zip(owners)
+                            {
+                                *sum = *sum + w * splat(*r);
+                            }
+                        },
+                    )?;
                 }
             }
             let square = |(&(a, b), [mean_a, mean_b, rate]): (&Pair, &[Singles; 3])| {
                 let residual = |class: usize| Singles::splat(self.residuals[[block, class]]);
-                let part = table[[b, a]] + table[[a, b]] - *mean_a * residual(a) - *mean_b * residual(b);
+                let part =
+                    table[[b, a]] + table[[a, b]] - *mean_a * residual(a) - *mean_b * residual(b);
                 let centred = part - *rate * Singles::splat(self.block_size(block, (a, b)));
                 centred * centred
             };
@@ -171,27 +187,41 @@ impl Sums {
 }
 
 /// By source and owner.
-fn products(sites: &Sites, group: &Group, discs: &Discs, context: &Context) -> Result<Array2<Products>> {
+fn products(
+    sites: &Sites,
+    group: &Group,
+    discs: &Discs,
+    context: &Context,
+) -> Result<Array2<Products>> {
     let shape = (sites.classes.count(), group.classes.len());
     let of_job = |_: &mut (), chunks: &&[Chunk]| {
         let mut table = Array2::<Products>::default(shape);
         for chunk in *chunks {
-            visit_chunk(sites, chunk, discs, context, #[inline(always)] |source, c, w, owners| {
-                let row = table.row_mut(source).into_slice().unwrap();
-                for (sums, owner) in row.iter_mut().zip(owners) {
-                    let [r, v, p] = [splat(owner[0]), splat(owner[1]), splat(owner[2])];
-                    let terms = [r * w, v * w, v * (w * w), v * c, v * (c * c), p * c];
-                    for at in 0..terms.len() {
-                        sums[at] = sums[at] + terms[at];
+            visit_chunk(
+                sites,
+                chunk,
+                discs,
+                context,
+                #[inline(always)]
+                |source, c, w, owners| {
+                    let row = table.row_mut(source).into_slice().unwrap();
+                    for (sums, owner) in row.iter_mut().zip(owners) {
+                        let [r, v, p] = [splat(owner[0]), splat(owner[1]), splat(owner[2])];
+                        let terms = [r * w, v * w, v * (w * w), v * c, v * (c * c), p * c];
+                        for at in 0..terms.len() {
+                            sums[at] = sums[at] + terms[at];
+                        }
                     }
-                }
-            })?;
+                },
+            )?;
         }
         Ok(table)
     };
     let mut total = Array2::<Products>::default(shape);
     let merge = |table: Array2<Products>| {
-        total.zip_mut_with(&table, |sums, part| *sums = std::array::from_fn(|at| sums[at] + part[at]));
+        total.zip_mut_with(&table, |sums, part| {
+            *sums = std::array::from_fn(|at| sums[at] + part[at])
+        });
     };
     let jobs: Vec<&[Chunk]> = group.logit.chunks.chunks(JOB_CHUNKS).collect();
     merge_in_order(&jobs, || (), of_job, merge)?;
@@ -212,14 +242,20 @@ fn visit_chunk(
     dispatch!(context.simd, |_isa| {
         for (at, &point) in chunk.points.iter().enumerate() {
             context.proceed()?;
-            let weight = sites.weights[point as usize];
+            let weight = sites.weight(point as usize);
             for (owner, &p) in owners.iter_mut().zip(chunk.probabilities.column(at)) {
                 *owner = [-weight * p, weight * weight * p * (1.0 - p), weight * p];
             }
             owners[chunk.labels[at]][0] += weight;
-            tallier.around(sites, point as usize, discs, #[inline(always)] |source, c, w| {
-                visit(source, c, w, &owners);
-            });
+            tallier.around(
+                sites,
+                point as usize,
+                discs,
+                #[inline(always)]
+                |source, c, w| {
+                    visit(source, c, w, &owners);
+                },
+            );
         }
         Ok(())
     })

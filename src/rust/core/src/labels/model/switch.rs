@@ -40,7 +40,8 @@ impl Switch {
         for chunk in &group.logit.chunks {
             odds.iter_mut().zip(self.odds(group, chunk)).for_each(|(all, part)| all.extend(part));
             for (end, &(owner, _)) in self.ends.iter().enumerate() {
-                observed[end] += chunk.labels.iter().filter(|&&label| label == owner).count() as f64;
+                observed[end] +=
+                    chunk.labels.iter().filter(|&&label| label == owner).count() as f64;
             }
         }
         for _ in 0..MOST_STEPS {
@@ -72,7 +73,9 @@ impl Switch {
             };
             for &at in self.places.iter().filter(|&&at| predictor.terms[at].owner == class) {
                 let column = row(&chunk.columns, predictor.terms[at].column);
-                update(&mut odds[end], column, |sum, u| sum + predictor.coefficients[at] as f32 * u);
+                update(&mut odds[end], column, |sum, u| {
+                    sum + predictor.coefficients[at] as f32 * u
+                });
             }
             update(&mut odds[end], probabilities, |linked, p| p * exp(-linked));
         }

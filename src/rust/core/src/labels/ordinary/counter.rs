@@ -34,7 +34,8 @@ impl Counter {
         let scan = Scan::new(&labelled.points, bins, labelled.spacing, context)?;
         let strata = labelled.strata.iter().max().map_or(0, |&last| last as usize + 1);
         let mut sizes = Array2::zeros((strata, labelled.classes.count()));
-        let [mut sums, mut squares] = [0; 2].map(|_| Array1::<f64>::zeros(labelled.classes.count()));
+        let [mut sums, mut squares] =
+            [0; 2].map(|_| Array1::<f64>::zeros(labelled.classes.count()));
         for ((&stratum, &label), weight) in
             labelled.strata.iter().zip(&labelled.labels).zip(&labelled.weights)
         {

@@ -66,9 +66,11 @@ impl<'a> Ordinary<'a> {
             let (observed, chance) = (self.observed[at], self.chance[at]);
             // What one event adds to the count. A pair within one type is counted from both ends.
             let (i, j) = self.labelled.pairs[at.1];
-            let event = self.counter.atoms[i] * self.counter.atoms[j] * if i == j { 2.0 } else { 1.0 };
+            let event =
+                self.counter.atoms[i] * self.counter.atoms[j] * if i == j { 2.0 } else { 1.0 };
             let events = shuffled[at] / event.powi(2);
-            let variance = Variance::moderated(scatter[at], shuffled[at], concentration[at], events);
+            let variance =
+                Variance::moderated(scatter[at], shuffled[at], concentration[at], events);
             // Where one type nearly fills a stratum, its rare events are pairs that are missing.
             let slope = variance.value / (3.0 * events + 1.0) / event;
             let excess = Excess {
@@ -77,7 +79,8 @@ impl<'a> Ordinary<'a> {
                 slopes: [-slope, slope],
                 freedom: variance.freedom(),
             };
-            let dispersion = ratio(variance.value.max(shuffled[at]), chance) + chance / (1.0 + events).powi(2);
+            let dispersion =
+                ratio(variance.value.max(shuffled[at]), chance) + chance / (1.0 + events).powi(2);
             Finding { observed, predicted: chance, chance, excess, noisy_count: chance, dispersion }
         };
         Ok(Array2::from_shape_fn(shuffled.dim(), finding))

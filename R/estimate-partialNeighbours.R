@@ -4,10 +4,11 @@
 #' from the other types and covariates. A partial curve is the total of their differences. This
 #' shows where in the tissue or the plot that total comes from.
 #'
-#' With `baseline = "labels"` the prediction is the point's neighbours times the share of type `j`
-#' among them by chance, plus what the adjusting types around it explain. With `"space"` it is the
-#' integral of [partialIntensity()] over the part of the disc that is in the window. Either is held
-#' at a tenth of chance or more. One point's counts are noisy, so read the plot by its patches.
+#' With `baseline = "labels"` the prediction is the sum over the point's neighbours of the chance
+#' that each is of type `j`, by the neighbour model of [partialK()] without this pair's link. With
+#' `"space"` it is the integral of [partialIntensity()] over the part of the disc that is in the
+#' window, held at a tenth of chance or more. One point's counts are noisy, so read the plot by its
+#' patches.
 #'
 #' @inheritParams partialK
 #' @param r One distance. The default is twice the spacing of the points.
@@ -18,8 +19,8 @@
 #'   are the point's `index` in the pattern, its coordinates, and the `observed` and `predicted`
 #'   numbers. With `weights` those are sums of relative weights.
 #'
-#'   `plot` colours each point by its observed number over the predicted one, among the other
-#'   points in grey. A volume is seen from above.
+#'   `plot` colours each point by its observed number over the predicted one. The type `j` points
+#'   are green triangles, and the others are grey. A volume is seen from above.
 #' @examples
 #' X <- rPartialModel("cooperative", spatstat.geom::square(200))
 #' near <- partialNeighbours(X, "X", "Y", r = 5, baseline = "labels")

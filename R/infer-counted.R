@@ -46,7 +46,7 @@ null_excesses <- function(counts, nsim) {
     angle <- counts$angles[step]
     normal[step + 1, ] <- cos(angle) * normal[step, ] + sin(angle) * normal[step + 1, ]
   }
-  clump_size <- standardise(counts$variance, counts$noisy_count)
+  clump_size <- pmin(standardise(counts$variance, counts$noisy_count), counts$dispersion)
   mean_clumps <- standardise(counts$noisy_count, clump_size)
   clumps <- stats::qpois(stats::pnorm(normal), mean_clumps)
   normal[] <- (clumps - mean_clumps) * clump_size

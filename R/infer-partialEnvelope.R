@@ -2,7 +2,8 @@
 #'
 #' `partialEnvelope` draws a band that the whole curve stays within, with probability
 #' `1 - alpha`, if the null hypothesis holds. `partialTest` gives the p-value of that same test.
-#' `partialBand` gives a confidence band around the estimate, by a bootstrap of spatial blocks.
+#' `partialBand` gives a confidence band around the estimate. Against space it is a bootstrap of
+#' spatial blocks. For labels it is the interval of [partialGraph()], widened to hold at all distances.
 #'
 #' Between two types, the default test compares the pairs of points observed within each distance
 #' with the pairs that the other types and covariates predict. The statistic is the largest
@@ -32,8 +33,9 @@
 #' * `"cox"`: types `i` and `j` are **independent Poisson processes given the rest**, with the
 #'   intensities from [partialIntensity()], cut off at 0.
 #' * `"csr"`: every type is **uniform and independent**, with its observed count.
-#' * `"labels"`: **the types are dealt at random** over the points, within any `strata`. This and
-#'   `"residual"` are the nulls that `baseline = "labels"` allows.
+#' * `"labels"`: **the types are dealt at random** over the points, within any `strata` and the
+#'   classes of any factor among `covariates`. This and `"residual"`
+#'   are the nulls that `baseline = "labels"` allows.
 #'
 #' All but the first are stronger than no partial association, so they can be rejected where that
 #' holds. Each keeps the window and the settings. On a window that is not a box, a shifted point
@@ -46,8 +48,9 @@
 #' @param i,j Types, by name or position, as for [partialK()].
 #' @param ... Further arguments of [partialK()]. By default distances are tested up to the usable
 #'   range, and at most 0.15 of the window's width. They are 16 in geometric steps, or 33 in even
-#'   steps where null curves decide. For labels they are 7, from 1 to 4 spacings of the points. For
-#'   `plot`, arguments of [spatstat.explore::plot.fv()]. Between two types against space, a `kmax`
+#'   steps where null curves decide. For labels they are 1.5, 2.2 and 3.2 spacings of the points,
+#'   and a band has 7 from 1 to 4. For `plot`, arguments of [spatstat.explore::plot.fv()].
+#'   Between two types against space, a `kmax`
 #'   may be raised or lowered to suit the test, and `settings$tested.kmax` records the one used.
 #' @param null The null hypothesis.
 #' @param nsim The number of null curves.
@@ -58,7 +61,7 @@
 #' @param blocks The number of spatial blocks in which the evidence is compared between places.
 #'   Between two types against space it is the most that are used, by default 1024. Within one type
 #'   the default is 64, for a band it is 36, and both rise to 400 for large patterns. For labels
-#'   blocks hold about 100 points each, and number 36 to 256.
+#'   blocks hold about 150 points each, and number 4 to 256.
 #' @param x A result of `partialEnvelope`.
 #' @param fmla A plot formula. The default shows the curve less its prediction, and `. ~ r` shows
 #'   the curve itself.

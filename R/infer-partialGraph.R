@@ -9,14 +9,15 @@
 #' first, so that two patchy species do not seem linked because their few patches happen to meet.
 #'
 #' With `baseline = "labels"`, types that live in different regions repel in the ordinary graph,
-#' because a place that one takes is lost to the other. The partial graph has that competition
-#' removed: see [partialK()].
+#' because a place that one takes is lost to the other. The partial graph allows for that
+#' competition: see the neighbour model in [partialK()].
 #'
 #' # The arguments that matter most
 #' These go in `...`, and [partialK()] describes them in full.
 #' * `baseline`: `"space"`, the default, for trees and nests, or `"labels"` for cells and molecules.
 #' * `strata`: with labels, the regions or cells within which types are compared.
-#' * `covariates`: a named list of maps to adjust for, such as soil or habitat.
+#' * `niche`: with labels, `TRUE` asks what happens within each broad mix of types.
+#' * `covariates`: a named list of maps to adjust for, or with labels, columns of the marks.
 #' * `mincount`: types with fewer points are pooled, and only adjusted for.
 #'
 #' # Covariates and p-values
@@ -34,6 +35,8 @@
 #' @param types The types to report, and any covariates to test as partners. The other types are
 #'   still adjusted for. If it names only covariates, all the types are reported. For `plot`, the
 #'   types to draw. With more than 30, the default is those that have edges, up to the clearest 80.
+#' @param pairs A table with two columns of types, in place of `types`. Only these pairs are tested
+#'   and allowed for. All the types are still adjusted for.
 #' @param alpha The error rate to control.
 #' @param adjust A method of [stats::p.adjust()]. `"holm"` controls the chance of any false edge,
 #'   and `"BH"` the share of edges that are false.
@@ -46,7 +49,8 @@
 #' * `plot` draws both networks, with linked types near each other.
 #'   Attraction is red and solid, repulsion is blue and dashed, and a
 #'   wider line is a larger deviation. A heat map shows each pair's `effect`, with like types
-#'   together and a dot on each edge. Grey is a pair with too few points to test.
+#'   together and a dot on each edge. For labels it shows the end of the effect's interval that is
+#'   nearest to no association. Grey is a pair that was not tested.
 #' * `as.data.frame` has a row for each pair, with these columns:
 #'
 #'   | Column | Meaning |
@@ -59,7 +63,10 @@
 #'   | `effect` | `(observed + 1) / (predicted + 1) - 1`, so 0.5 is about half as many pairs again |
 #'   | `r.from`, `r.to` | For an edge, the first and last distance at which it shows |
 #'   | `level` | Only with a factor among `types`: its clearest level |
-#'   | `observed`, `predicted` | The pairs within `r.peak`, which give `sign` and `effect` |
+#'   | `observed`, `predicted` | The pairs within `r.peak`, which give `effect` |
+#'   | `lower`, `upper` | For labels, a 95% interval for `effect`.  |
+#'   | `near.i`, `near.j` | For labels, the share of each type that has the other within `r.peak` |
+#'   | `alias` | For labels, any other pair whose link would look nearly the same |
 #'
 #'   Against space the counts are corrected for the window's edge, and pairs near the distance
 #'   count in part, so they are not whole numbers. With a covariate they are the type's points in

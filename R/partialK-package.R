@@ -16,7 +16,6 @@
 #' |---|---|
 #' | Types and covariates, counting each level of a factor | 1,000 |
 #' | Strata. Beyond 500, only pairs within a stratum are counted | 1 million |
-#' | Combinations of up to 500 strata with covariates' classes | 500 |
 #' | Close pairs of points to count | 200 billion |
 #' | Tapers | 4,096 |
 #' | If not on a box: 4 x tapers x bounding box's area / window's area | 4,000 |

@@ -187,9 +187,6 @@ marked_subtitle <- function(what, settings) {
 
 which_curve <- function(which) check_choice(which, "which", c("partial", "ordinary"))
 
-# The value nearest to no association that lies between two limits.
-nearest_to_none <- function(lower, upper) pmin(pmax(lower, 0), upper)
-
 ratio_key <- function(which) {
   if (which == "partial") "pairs observed / predicted" else "pairs observed / chance"
 }

@@ -51,7 +51,7 @@ graph_heat <- function(x, which, types = NULL) {
   effects <- log1p(pmax(pairs$effect, -0.999))
   key <- ratio_key(which)
   if (!is.null(pairs$lower)) {
-    effects <- log1p(nearest_to_none(pairs$lower, pairs$upper))
+    effects <- log1p(pmin(pmax(pairs$lower, 0), pairs$upper))
     key <- paste0(key, ", limit nearest 1")
   }
   new_heat(types, pairs$i, pairs$j, effects, pairs$edge, c(title, subtitle), key)

@@ -15,10 +15,10 @@ pairs_heat <- function(x, types, r, which) {
   r <- choose_score_distance(r, x$r, x$settings$spacing)
   place <- if (x$settings$fun == "pcf") "at" else "within"
   counts <- counts_at(x, r, which_curve(which))
-  # Two errors of counting, so that a ratio of a few pairs is pale.
-  margin <- 2 / sqrt((counts$observed + counts$predicted) / 2 + 1)
+  # A ratio of a few pairs is mostly noise, so it is drawn toward 1.
+  pairs <- (counts$observed + counts$predicted) / 2
   new_heat(
-    types, x$i, x$j, nearest_to_none(log_ratio(counts) - margin, log_ratio(counts) + margin),
+    types, x$i, x$j, log_ratio(counts) * pairs / (pairs + 10),
     title = c(
       paste(capitalise(which), "association", place, "r =", format_number(r)),
       "Estimates only, paler where pairs are few: partialGraph() tests them"

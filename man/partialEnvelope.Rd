@@ -63,8 +63,9 @@ table, see \code{\link[=typedPattern]{typedPattern()}}.}
 
 \item{...}{Further arguments of \code{\link[=partialK]{partialK()}}. By default distances are tested up to the usable
 range, and at most 0.15 of the window's width. They are 16 in geometric steps, or 33 in even
-steps where null curves decide. For labels they are 7, from 1 to 4 spacings of the points. For
-\code{plot}, arguments of \code{\link[spatstat.explore:plot.fv]{spatstat.explore::plot.fv()}}. Between two types against space, a \code{kmax}
+steps where null curves decide. For labels they are 1.5, 2.2 and 3.2 spacings of the points,
+and a band has 7 from 1 to 4. For \code{plot}, arguments of \code{\link[spatstat.explore:plot.fv]{spatstat.explore::plot.fv()}}.
+Between two types against space, a \code{kmax}
 may be raised or lowered to suit the test, and \code{settings$tested.kmax} records the one used.}
 
 \item{fun}{\code{"K"}, \code{"L"}, \code{"C"} or \code{"pcf"}.}
@@ -78,7 +79,7 @@ may be raised or lowered to suit the test, and \code{settings$tested.kmax} recor
 \item{blocks}{The number of spatial blocks in which the evidence is compared between places.
 Between two types against space it is the most that are used, by default 1024. Within one type
 the default is 64, for a band it is 36, and both rise to 400 for large patterns. For labels
-blocks hold about 100 points each, and number 36 to 256.}
+blocks hold about 150 points each, and number 4 to 256.}
 
 \item{simulate}{Your own null, in place of \code{null}: a function that makes a pattern from \code{X}, an
 expression that makes one, or a list of patterns. A list sets the default \code{nsim}. Each pattern
@@ -109,7 +110,8 @@ counted, \code{observed} and \code{predicted} are the counts at that distance.
 \description{
 \code{partialEnvelope} draws a band that the whole curve stays within, with probability
 \code{1 - alpha}, if the null hypothesis holds. \code{partialTest} gives the p-value of that same test.
-\code{partialBand} gives a confidence band around the estimate, by a bootstrap of spatial blocks.
+\code{partialBand} gives a confidence band around the estimate. Against space it is a bootstrap of
+spatial blocks. For labels it is the interval of \code{\link[=partialGraph]{partialGraph()}}, widened to hold at all distances.
 }
 \details{
 Between two types, the default test compares the pairs of points observed within each distance
@@ -141,8 +143,9 @@ shifted.
 \item \code{"cox"}: types \code{i} and \code{j} are \strong{independent Poisson processes given the rest}, with the
 intensities from \code{\link[=partialIntensity]{partialIntensity()}}, cut off at 0.
 \item \code{"csr"}: every type is \strong{uniform and independent}, with its observed count.
-\item \code{"labels"}: \strong{the types are dealt at random} over the points, within any \code{strata}. This and
-\code{"residual"} are the nulls that \code{baseline = "labels"} allows.
+\item \code{"labels"}: \strong{the types are dealt at random} over the points, within any \code{strata} and the
+classes of any factor among \code{covariates}. This and \code{"residual"}
+are the nulls that \code{baseline = "labels"} allows.
 }
 
 All but the first are stronger than no partial association, so they can be rejected where that

@@ -53,7 +53,10 @@ and \code{"BH"} the share of edges that are false.}
 \item{blocks}{The number of spatial blocks in which the evidence is compared between places.
 Between two types against space it is the most that are used, by default 1024. Within one type
 the default is 64, for a band it is 36, and both rise to 400 for large patterns. For labels
-blocks hold about 100 points each, and number 36 to 256.}
+blocks hold about 150 points each, and number 4 to 256.}
+
+\item{pairs}{A table with two columns of types, in place of \code{types}. Only these pairs are tested
+and allowed for. All the types are still adjusted for.}
 
 \item{x}{A result of \code{partialGraph}.}
 
@@ -72,7 +75,8 @@ An object of class \code{partialGraph}.
 \item \code{plot} draws both networks, with linked types near each other.
 Attraction is red and solid, repulsion is blue and dashed, and a
 wider line is a larger deviation. A heat map shows each pair's \code{effect}, with like types
-together and a dot on each edge. Grey is a pair with too few points to test.
+together and a dot on each edge. For labels it shows the end of the effect's interval that is
+nearest to no association. Grey is a pair that was not tested.
 \item \code{as.data.frame} has a row for each pair, with these columns:\tabular{ll}{
    Column \tab Meaning \cr
    \code{i}, \code{j} \tab The types \cr
@@ -83,7 +87,10 @@ together and a dot on each edge. Grey is a pair with too few points to test.
    \code{effect} \tab \code{(observed + 1) / (predicted + 1) - 1}, so 0.5 is about half as many pairs again \cr
    \code{r.from}, \code{r.to} \tab For an edge, the first and last distance at which it shows \cr
    \code{level} \tab Only with a factor among \code{types}: its clearest level \cr
-   \code{observed}, \code{predicted} \tab The pairs within \code{r.peak}, which give \code{sign} and \code{effect} \cr
+   \code{observed}, \code{predicted} \tab The pairs within \code{r.peak}, which give \code{effect} \cr
+   \code{lower}, \code{upper} \tab For labels, a 95\% interval for \code{effect}. \cr
+   \code{near.i}, \code{near.j} \tab For labels, the share of each type that has the other within \code{r.peak} \cr
+   \code{alias} \tab For labels, any other pair whose link would look nearly the same \cr
 }
 
 
@@ -108,15 +115,16 @@ each distance with those predicted. Against space, each type's own patchiness is
 first, so that two patchy species do not seem linked because their few patches happen to meet.
 
 With \code{baseline = "labels"}, types that live in different regions repel in the ordinary graph,
-because a place that one takes is lost to the other. The partial graph has that competition
-removed: see \code{\link[=partialK]{partialK()}}.
+because a place that one takes is lost to the other. The partial graph allows for that
+competition: see the neighbour model in \code{\link[=partialK]{partialK()}}.
 }
 \section{The arguments that matter most}{
 These go in \code{...}, and \code{\link[=partialK]{partialK()}} describes them in full.
 \itemize{
 \item \code{baseline}: \code{"space"}, the default, for trees and nests, or \code{"labels"} for cells and molecules.
 \item \code{strata}: with labels, the regions or cells within which types are compared.
-\item \code{covariates}: a named list of maps to adjust for, such as soil or habitat.
+\item \code{niche}: with labels, \code{TRUE} asks what happens within each broad mix of types.
+\item \code{covariates}: a named list of maps to adjust for, or with labels, columns of the marks.
 \item \code{mincount}: types with fewer points are pooled, and only adjusted for.
 }
 }

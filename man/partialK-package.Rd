@@ -24,7 +24,6 @@ processor has them. Results then differ only by rounding.
    What \tab Most \cr
    Types and covariates, counting each level of a factor \tab 1,000 \cr
    Strata. Beyond 500, only pairs within a stratum are counted \tab 1 million \cr
-   Combinations of up to 500 strata with covariates' classes \tab 500 \cr
    Close pairs of points to count \tab 200 billion \cr
    Tapers \tab 4,096 \cr
    If not on a box: 4 x tapers x bounding box's area / window's area \tab 4,000 \cr

@@ -126,7 +126,9 @@ with an argument for each coordinate, tessellations (\code{tess}, whose tiles or
 classes), or tables of \code{x}, \code{y} and a value on a regular grid. A table's coordinates are
 centres, or the quadrats' corners if they start on one edge of the window and stop a step short
 of the other. Each must cover the window apart from slivers. Classes are constant on each
-piece.}
+piece. With labels, a covariate may also be a value for each point or the name of a column of
+marks, and \code{covariates} may be just such names. A number then has a smooth effect on each type's
+odds, and a factor divides the strata.}
 
 \item{mark}{The column that holds the types, when the marks are a data frame.}
 
@@ -177,7 +179,11 @@ asked for. With many rare types this is faster and lengthens the usable range.}
 
 \item{strata}{Groups of points, such as tumour and stroma, within which labels are compared: the
 name of a column of marks, a value for each point, a factor \code{im}, or a \code{tess}. With more than
-500, as for molecules in cells, only pairs within one stratum are counted.}
+500, as for molecules in cells, only pairs within one stratum are counted. Several names, or a
+table, give a stratum for each combination.}
+
+\item{niche}{With labels, \code{TRUE} adjusts for the mix of types within 8 spacings of each point.
+What is left is association within niches. A number is that neighbourhood's radius.}
 
 \item{bw}{The standard deviation of the Gaussian that smooths the pair correlation. The default
 is \code{0.4 / kmax}, or with close pairs a tenth of an average type's spacing if that is less. For
@@ -219,32 +225,34 @@ Let \eqn{O} be the pairs of a type \code{i} and a type \code{j} point within \eq
 \eqn{E = H_i H_j / H}, where \eqn{H_i} is the pairs of a type \code{i} point with any other, and
 \eqn{H} is all pairs. As no point pairs with itself, that is multiplied by \eqn{n / (n - 1)}, and
 within a type by \eqn{(n_i - 1) / n_i}. With \code{strata}, it is summed over pairs of strata. The
-prediction \eqn{Q} is \eqn{E} plus what the adjusting types and competition explain. Then
+prediction \eqn{Q} comes from the neighbour model, below. Then
 \deqn{K(r) = \pi r^2 (1 + (O - Q) / E),}
 with \eqn{Q = E} for the ordinary curve. Where no pair is expected, the curve is \code{theo}. The
 default \code{r} reaches 6 \emph{spacings}, the side of the square that a typical point has to itself. The
 time grows as the square of a larger \code{rmax}.
 
 Labels have no C function, and refuse \code{tapers}, \code{kmax}, \code{dk}, \code{correction}, \code{debias},
-\code{inversion}, \code{interpolate} and \code{sector}. Covariates act as further strata. Numeric ones are cut
-into classes, which are finer the more points there are. See \code{vignette("tissue", "partialK")}.
+\code{inversion}, \code{interpolate} and \code{sector}. See \code{vignette("tissue", "partialK")}.
 }
 
-\section{Competition for places}{
+\section{The neighbour model}{
 Every cell has one label, so where one type is common the others must be rare. Patchy types
 therefore seem to repel, even if they take no notice of each other. The ordinary curve is the
-plain count, and shows that. Every partial result has it removed. The package finds how strongly
-each type crowds out all the others, on the assumption that most pairs have no direct link. Types
-that are not in \code{given} take part in this, so keep them in the pattern.
+plain count, and shows that. For a partial result, each point's label is predicted from its
+neighbours' labels, by multinomial regression. The model has each type's own patchiness, the
+covariates, and the clear links between types, which \code{settings$links} lists. \eqn{Q} is the
+pairs that it predicts with every link but the pair's own. It assumes that most pairs have none.
 
-That needs at least six types of 20 points or more, and is rough with fewer than eight. With
-five or fewer, competition cannot be told from repulsion. It is then left in, and results say so.
+Types that are neither asked about nor in \code{given} are a passive background, so keep them in the
+pattern. With two types there is nothing to adjust for, and partial is ordinary. With three or
+four, one link can look much like another: see \code{alias} in \code{\link[=partialGraph]{partialGraph()}}.
 }
 
 \section{Warnings}{
 \itemize{
-\item \strong{Partial is not conditional.} Only linear effects are removed. Two types that are independent
-given a third can still show partial association, if they depend on it non-linearly.
+\item \strong{Partial is not conditional.} Against space, only linear effects are removed. Two types that
+are independent given a third can still show partial association, if they depend on it
+non-linearly.
 \item \strong{The types together are assumed homogeneous.} A trend is removed only as far as the types and
 covariates in \code{given} carry it. Otherwise it looks like attraction.
 \item The recommended range, which \code{plot} shows, ends at the tapers' usable range. Beyond it values

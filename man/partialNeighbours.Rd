@@ -32,8 +32,8 @@ A data frame with a row for each point of type \code{i}, in the pattern's order.
 are the point's \code{index} in the pattern, its coordinates, and the \code{observed} and \code{predicted}
 numbers. With \code{weights} those are sums of relative weights.
 
-\code{plot} colours each point by its observed number over the predicted one, among the other
-points in grey. A volume is seen from above.
+\code{plot} colours each point by its observed number over the predicted one. The type \code{j} points
+are green triangles, and the others are grey. A volume is seen from above.
 }
 \description{
 For each point of type \code{i}, the number of type \code{j} points within \code{r}, and the number predicted
@@ -41,10 +41,11 @@ from the other types and covariates. A partial curve is the total of their diffe
 shows where in the tissue or the plot that total comes from.
 }
 \details{
-With \code{baseline = "labels"} the prediction is the point's neighbours times the share of type \code{j}
-among them by chance, plus what the adjusting types around it explain. With \code{"space"} it is the
-integral of \code{\link[=partialIntensity]{partialIntensity()}} over the part of the disc that is in the window. Either is held
-at a tenth of chance or more. One point's counts are noisy, so read the plot by its patches.
+With \code{baseline = "labels"} the prediction is the sum over the point's neighbours of the chance
+that each is of type \code{j}, by the neighbour model of \code{\link[=partialK]{partialK()}} without this pair's link. With
+\code{"space"} it is the integral of \code{\link[=partialIntensity]{partialIntensity()}} over the part of the disc that is in the
+window, held at a tenth of chance or more. One point's counts are noisy, so read the plot by its
+patches.
 }
 \examples{
 X <- rPartialModel("cooperative", spatstat.geom::square(200))

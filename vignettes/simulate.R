@@ -24,20 +24,6 @@ simulated_section <- function(side = 80, draw = 0.1) {
   cells
 }
 
-# Packed cells in regions of about 25, each of one random kind of six, with three types scattered
-# among them. The only link is that T cells gather around vessels.
-simulated_mosaic <- function(side = 120) {
-  cells <- expand.grid(x = seq_len(side), y = seq_len(side)) + runif(2 * side^2, -0.3, 0.3)
-  X <- spatstat.geom::ppp(cells$x, cells$y, range(cells$x), range(cells$y))
-  region <- spatstat.geom::nncross(X, X[sample(X$n, X$n / 25)], what = "which")
-  type <- sample(LETTERS[1:6], max(region), replace = TRUE)[region]
-  scattered <- runif(X$n) < 0.08
-  type[scattered] <- sample(c("vessel", "T cell", "macrophage"), sum(scattered), replace = TRUE)
-  by_vessel <- spatstat.geom::nncross(X, X[type == "vessel"], what = "dist") < 1.5
-  cells$type <- replace(type, type != "vessel" & by_vessel & runif(X$n) < 0.1, "T cell")
-  cells
-}
-
 # A table of 20 m quadrats by their lower left corners, and the trees of a plot of 400 by 400 m.
 simulated_census <- function() {
   habitats <- expand.grid(x = 0:19 * 20, y = 0:19 * 20)

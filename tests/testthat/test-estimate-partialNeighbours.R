@@ -8,7 +8,7 @@ test_that("observed numbers are counts, and rows lead back to the pattern", {
     counted <- rowSums(crossdist(X[near$index], X[which(marks(X) == j)]) <= 2) - (j == "X")
     expect_equal(near$observed, counted)
   }
-  expect_true("Y within 2 of each X" %in% drawn_text(plot(near)))
+  expect_true(all(c("Y within 2 of each X", "Y") %in% trimws(drawn_text(plot(near)))))
 })
 
 test_that("predictions add up to the curve's, and follow the shared cause", {

@@ -9,9 +9,9 @@ test_that("strata remove a difference in mix, in each form that they take", {
   set.seed(1)
   X <- two_pieces()
   graph <- function(X, ...) partialGraph(X, baseline = "labels", alpha = 0.01, ...)
-  expect_true(any(graph(X)$partial$edge))
+  expect_true(any(graph(X)$ordinary$edge))
   wanted <- graph(X, strata = X$x > 25)$partial
-  expect_false(any(wanted$edge))
+  expect_false(any(wanted$edge, graph(X, strata = X$x > 25)$ordinary$edge))
   pieces <- tess(xgrid = c(0, 25, 51), ygrid = c(0, 51))
   expect_equal(graph(X, strata = pieces)$partial, wanted)
   expect_equal(graph(X, strata = as.im(pieces, dimyx = 51))$partial, wanted)
@@ -21,6 +21,17 @@ test_that("strata remove a difference in mix, in each form that they take", {
   adjusted <- graph(X, covariates = list(side = function(x, y) x > 25))
   expect_equal(adjusted$partial$p, wanted$p)
   expect_equal(adjusted$ordinary, graph(X)$ordinary)
+})
+
+test_that("several columns are strata by their combinations", {
+  set.seed(1)
+  X <- two_pieces()
+  X <- setmarks(X, data.frame(side = X$x > 25, band = X$y %/% 20, type = marks(X)))
+  graph <- function(...) by_labels(partialGraph, X, ...)$partial
+  wanted <- graph(mark = "type", strata = paste(marks(X)$side, marks(X)$band))
+  expect_equal(graph(strata = c("side", "band")), wanted)
+  expect_equal(graph(strata = marks(X)[1:2]), wanted)
+  expect_refusal(graph(mark = "type", strata = c("side", "bend")), "must name a column")
 })
 
 test_that("a numeric covariate removes a gradient", {
@@ -50,7 +61,7 @@ test_that("shuffled labels stay within strata, under either baseline", {
   for (baseline in c("space", "labels")) {
     p <- function(...) {
       partialTest(
-        X, "a", "c", baseline = baseline, null = "labels", nsim = 39, r = 2:3, ...
+        X, "a", "c", character(0), baseline = baseline, null = "labels", nsim = 39, r = 2:3, ...
       )$p.value
     }
     expect_equal(p(), 1 / 40)

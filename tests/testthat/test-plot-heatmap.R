@@ -30,3 +30,15 @@ test_that("like types come together", {
   heat <- new_heat(letters[1:6], pairs[1, ], pairs[2, ], alike - 0.5, title = "", key = "")
   expect_equal(rle(match(rownames(heat$values), letters) %% 2)$lengths, c(3, 3))
 })
+
+test_that("an estimate from a few points is never the darkest cell", {
+  set.seed(2)
+  X <- patchy_labels(packed_tissue(70), 6, 1, linked = TRUE)
+  X <- setmarks(X, replace(paste(marks(X)), c(50, nnwhich(X, k = 1:3)[50, ]), c("y", "z")))
+  graph <- quietly(by_labels(partialGraph, X))
+  expect_equal(with(graph$partial, paste(i, j)[which.max(effect)]), "y z")
+  heat <- graph_heat(graph, "partial")
+  expect_lte(max(abs(heat$values[!heat$marked]), na.rm = TRUE), heat$values["b", "c"] / 2)
+  heat <- pairs_heat(quietly(by_labels(partialPairs, X)), graph$types, NULL, "partial")
+  expect_lt(heat$values["y", "z"], heat$limit)
+})

@@ -1,7 +1,7 @@
 //! Close pairs against a look at every pair.
 
 use partialk_core::blocks::equal_blocks;
-use partialk_core::pairs::{nearest, Bins, Scan};
+use partialk_core::pairs::{Index, Near, nearest, Bins, Scan};
 use partialk_core::Point;
 
 use crate::common;
@@ -61,5 +61,24 @@ fn nearest_neighbours_are_those_of_a_full_sort() {
             .into_iter()
             .for_each(|all| all.sort_by(|a, b| a.partial_cmp(b).unwrap()));
         assert!(found == wanted, "{dimension}");
+    }
+}
+
+#[test]
+fn an_index_gathers_the_neighbours_that_a_look_at_every_point_finds() {
+    for dimension in 1..=3 {
+        // Half the points are in one tight clump.
+        let mut points = common::points(dimension, 600, 5);
+        points[..300].iter_mut().for_each(|point| *point = point.map(|x| 1e-3 * x));
+        let grid = partialk_core::pairs::Grid::new(&points, 0.07);
+        let (index, mut near) = (Index::new(&grid), Near::default());
+        for (own, reach) in (0..600).zip([0.2, 2e-4, 0.05].into_iter().cycle()) {
+            let square = |at: usize| -> f64 {
+                (0..3).map(|axis| (grid.point(at)[axis] - grid.point(own)[axis]).powi(2)).sum()
+            };
+            let is_near = |&at: &u32| at as usize != own && square(at as usize) <= reach * reach;
+            index.gather(&grid, &[], own, reach, &mut near);
+            assert_eq!(near.places(), (0..600).filter(is_near).collect::<Vec<_>>());
+        }
     }
 }

@@ -79,8 +79,9 @@ impl<'a> Ordinary<'a> {
                 slopes: [-slope, slope],
                 freedom: variance.freedom(),
             };
-            let dispersion =
-                ratio(variance.value.max(shuffled[at]), chance) + chance / (1.0 + events).powi(2);
+            // A count that the strata fix says nothing of the effect, however large it is.
+            let unknown = (chance - events * event).max(0.0) / (1.0 + events).powi(2);
+            let dispersion = (variance.value.max(shuffled[at]) + 1e-6) / (chance + 1e-6) + unknown;
             Finding { observed, predicted: chance, chance, excess, noisy_count: chance, dispersion }
         };
         Ok(Array2::from_shape_fn(shuffled.dim(), finding))

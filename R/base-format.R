@@ -52,8 +52,7 @@ study_from_format_2 <- function(x) {
 comparison_from_format_2 <- function(x) {
   x$scores$chance <- x$scores$predicted <- 1 / x$scores$variances
   x$scores$observed <- pmax((x$scores$chance + 1) * exp(x$scores$values) - 1, 0)
-  x$scores$share <- 0 * x$scores$chance
-  x$scores$dispersion <- 1 + x$scores$share
+  x$scores$dispersion <- 1 + 0 * x$scores$chance
   levels <- levels(x$variable) %||% NA_character_
   level <- levels[match(x$table$term, paste0(x$settings$term, levels))]
   x$table[c("level", "reference")] <- list(level, ifelse(is.na(level), NA_character_, levels[1]))
@@ -74,9 +73,26 @@ envelope_from_format_3 <- function(x) {
   x
 }
 
+study_from_format_3 <- function(x) {
+  x$settings[c("format", "niche")] <- list(4L, FALSE)
+  x
+}
+
+comparison_from_format_3 <- function(x) {
+  table <- x$table
+  margin <- stats::qt(1 - x$settings$alpha / 2, ifelse(is.na(table$df), Inf, table$df)) * table$se
+  x$table[c("lower", "upper", "detectable")] <-
+    list(table$estimate - margin, table$estimate + margin, NA_real_)
+  x$settings$format <- 4L
+  x
+}
+
 # For each earlier format, by class, the step to the next.
 migrations <- list(
   list(partialPairs = pairs_from_format_1, partialStudy = study_from_format_1),
   list(partialStudy = study_from_format_2, partialCompare = comparison_from_format_2),
-  list(partialEnvelope = envelope_from_format_3)
+  list(
+    partialEnvelope = envelope_from_format_3, partialStudy = study_from_format_3,
+    partialCompare = comparison_from_format_3
+  )
 )

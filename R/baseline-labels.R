@@ -68,9 +68,16 @@ label_job <- function(analysis) {
     analysis[c("coords", "type", "counts", "weights", "strata", "pairs", "blocks")],
     list(
       adjusters = as.integer(analysis$adjusters), covariates = covariate_values(analysis),
-      niche = analysis$options$niche, spacing = analysis$plan$spacing
+      niche = analysis$options$niche, spacing = analysis$plan$spacing,
+      links = check_optional(analysis$options$links, numbered_links, names(analysis$counts))
     )
   )
+}
+
+# Those of a study's links whose types this image has.
+numbered_links <- function(links, types) {
+  ends <- rbind(match(links$i, types), match(links$j, types))
+  c(ends[, !is.na(colSums(ends))])
 }
 
 own_settings.labels <- function(analysis) {

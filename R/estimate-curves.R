@@ -65,15 +65,20 @@ theoretical <- function(r, settings) {
   if (settings$fun == "L") r else summarise(0 * r, 1, r, settings)
 }
 
-# The partial and ordinary summaries of every pair of an analysis, and their `pair.counts` if these
-# are `counted`.
+# The partial and ordinary summaries of every pair of an analysis. If they are `counted`, there are
+# also the `pair.counts` at some round distances.
 estimate_curves <- function(analysis, fun, r = choose_distances(analysis), counted = FALSE) {
-  result <- estimate_covariances(analysis, fun, r)
+  round_r <- if (counted) round_distances(own_settings(analysis)$spacing, r)
+  all_r <- sort(union(r, round_r))
+  whole <- estimate_covariances(analysis, fun, all_r)
+  at <- function(wanted) {
+    by_distance <- if (counted) intersect(c("partial", "ordinary", "chance"), names(whole))
+    rows <- match(wanted, all_r)
+    replace(whole, by_distance, lapply(whole[by_distance], function(all) all[rows, , drop = FALSE]))
+  }
+  result <- at(r)
   if (counted) {
-    names <- pair_names(analysis)
-    chance <- result$chance %||% chance_pairs(r, names[1, ], names[2, ], result$settings)
-    relative <- lapply(result[c("partial", "ordinary")], `/`, rep(result$product, each = length(r)))
-    result$pair.counts <- pair_counts(relative, chance, r, result$settings)
+    result$pair.counts <- c(counts_of_estimate(at(round_r), round_r), list(r = round_r))
   }
   for (column in c("partial", "ordinary")) {
     result[[column]] <- summarise(result[[column]], result$product, r, result$settings)

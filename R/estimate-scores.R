@@ -3,6 +3,8 @@
 # Scores are read at this many spacings by default: about the nearest dozen neighbours.
 score_spacings <- 2
 
+count_names <- c("observed", "predicted", "chance")
+
 # One more pair on each side keeps the ratio finite, and gives it the sign of the difference.
 log_ratio <- function(counts) log((counts$observed + 1) / (counts$predicted + 1))
 
@@ -12,6 +14,19 @@ pair_counts <- function(curves, chance, r, settings) {
   in_pairs <- function(covariance) chance * standardise(covariance, independent_level(r, settings))
   observed <- chance + in_pairs(curves$ordinary)
   list(observed = observed, predicted = observed - in_pairs(curves$partial), chance = chance)
+}
+
+# The distances of two digits that a score is likely to be asked for, within those of the `grid`.
+round_distances <- function(spacing, grid) {
+  round <- unique(signif(spacing * 10^seq(-0.2, 0.8, by = 0.002), 2))
+  round[round >= min(grid) & round <= max(grid)]
+}
+
+counts_of_estimate <- function(estimate, r) {
+  names <- pair_names(estimate$analysis)
+  chance <- estimate$chance %||% chance_pairs(r, names[1, ], names[2, ], estimate$settings)
+  relative <- lapply(estimate[c("partial", "ordinary")], `/`, rep(estimate$product, each = length(r)))
+  pair_counts(relative, chance, r, estimate$settings)
 }
 
 # Against space, the pairs expected within each distance. `i` and `j` are names of types.
@@ -43,17 +58,23 @@ counts_from_curves <- function(x, rows = seq_along(x$r)) {
   pair_counts(lapply(unclass(x)[c("partial", "ordinary")], covariance), chance, r, settings)
 }
 
-# The counts of each pair of a `partialPairs` at one distance, between those that it has.
+# The place of a distance among some, allowing for rounding, or NA.
+place_of <- function(r, distances) match(TRUE, abs(distances - r) <= 1e-12 * r)
+
+has_counts_at <- function(x, r) !is.na(place_of(r, c(x$r, x$pair.counts[["r"]])))
+
+# The counts of each pair of a `partialPairs` at one distance, or between the two nearest that it
+# has.
 counts_at <- function(x, r, which) {
-  step <- findInterval(r, x$r, all.inside = length(x$r) > 1)
-  rows <- unique(pmin(step + 0:1, length(x$r)))
-  shares <- if (length(rows) == 1) 1 else rev(abs(x$r[rows] - r)) / diff(x$r[rows])
-  counts <- if (is.null(x$pair.counts)) {
-    counts_from_curves(x, rows)
+  row <- place_of(r, x$pair.counts[["r"]])
+  counts <- if (is.na(row)) {
+    step <- findInterval(r, x$r, all.inside = length(x$r) > 1)
+    rows <- unique(pmin(step + 0:1, length(x$r)))
+    shares <- if (length(rows) == 1) 1 else rev(abs(x$r[rows] - r)) / diff(x$r[rows])
+    lapply(counts_from_curves(x, rows), function(near) colSums(near * shares))
   } else {
-    lapply(x$pair.counts, function(all) all[rows, , drop = FALSE])
+    lapply(x$pair.counts[count_names], function(all) all[row, ])
   }
-  counts <- lapply(counts, function(near) colSums(near * shares))
   predicted <- if (which == "partial") counts$predicted else counts$chance
   if (!isTRUE(x$settings$adjusted)) {
     predicted <- prediction_as_divisor(predicted, counts$chance)

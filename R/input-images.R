@@ -58,3 +58,24 @@ columns_of_images <- function(patterns) {
   }
   if (isTRUE(nrow(columns) == length(patterns))) columns
 }
+
+#' @export
+print.typedPatterns <- function(x, ...) {
+  points <- vapply(x, spatstat.geom::npoints, 0)
+  types_of <- function(X) {
+    marks <- pattern_parts(X)$marks
+    if (is.data.frame(marks)) marks[[c(attr(X, "type"), names(marks))[1]]] else marks
+  }
+  types <- unique(unlist(lapply(x, function(X) levels(types_of(X)))))
+  columns <- names(attr(x, "columns"))
+  say(
+    paste0(
+      length(x), if (length(x) == 1) " image" else " images", " of ", format_count(min(points)),
+      " to ", format_count(max(points)), " points, with ", format_count(sum(points)), " in all: ",
+      list_names(names(x), 5), "."
+    ),
+    if (length(types) > 0) paste0("Types: ", list_names(types), "."),
+    if (length(columns) > 0) paste0("Known of each image: ", list_names(columns), ".")
+  )
+  invisible(x)
+}

@@ -14,6 +14,9 @@ new_heat <- function(types, i, j, values, marked = NULL, title, key, ratios = TR
   values <- square(values, NA_real_)
   tested <- !is.null(marked)
   marked <- square(if (tested) marked %in% TRUE else FALSE, FALSE)
+  if (anyNA(values[row(values) != col(values)])) {
+    title[2] <- paste0(title[2], ". Grey: ", if (tested) "not tested" else "too few points")
+  }
   # A few extreme cells, or the diagonal, would wash out the rest.
   between <- abs(values[row(values) != col(values) | length(types) == 1])
   limit <- max(stats::quantile(between, 0.97, na.rm = TRUE), 1e-9, na.rm = TRUE)
@@ -181,7 +184,7 @@ wants_heatmap <- function(style, usual, types) {
 marked_subtitle <- function(what, settings) {
   paste0(
     what, " have a dot (", settings$adjust, ", alpha = ", settings$alpha, ").",
-    " The rest are drawn small and pale"
+    " The rest are small and pale"
   )
 }
 

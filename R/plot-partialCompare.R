@@ -1,46 +1,121 @@
 #' @rdname partialCompare
 #' @export
-plot.partialCompare <- function(x, i = NULL, j = i, ..., style = NULL, term = NULL, main = NULL) {
+plot.partialCompare <- function(x, i = NULL, j = i, ..., style = NULL, term = NULL, main = NULL,
+                                types = NULL, group = NULL) {
   refuse_dots(...)
-  migrated <- check_format(x)
-  switch(comparison_style(i, style, term),
-    heatmap = draw_heats(comparison_heats(migrated, term), main),
-    scores = draw_scores(subject_scores(migrated, i, j), main),
-    network = draw_networks(network_layout(x$types, consensus_edges(migrated)))
+  picture <- comparison_picture(check_format(x), i, j, style, term, types, group)
+  switch(picture$style,
+    heatmap = draw_heats(picture$content, main),
+    intervals = draw_intervals(picture$content, main),
+    scores = draw_dots(picture$content, main),
+    survival = draw_survival(picture$content, main),
+    network = draw_networks(picture$content)
   )
   invisible(x)
 }
 
-comparison_style <- function(i, style, term) {
-  styles <- c("heatmap", "scores", "network")
-  style <- check_choice(style %||% if (is.null(i)) "heatmap" else "scores", "style", styles)
-  if (!is.null(i) && style != "scores" || !is.null(term) && style != "heatmap") {
-    fail("{.arg i} and {.arg j} are only for scores, and {.arg term} is only for a heat map.")
+#' @rdname partialCompare
+#' @exportS3Method ggplot2::autoplot
+autoplot.partialCompare <- function(object, i = NULL, j = i, # nolint: object_name_linter.
+                                    ..., style = NULL, term = NULL, types = NULL, group = NULL) {
+  refuse_dots(...)
+  picture <- comparison_picture(check_format(object), i, j, style, term, types, group)
+  switch(picture$style,
+    heatmap = do.call(heat_ggplot, picture$content),
+    intervals = intervals_ggplot(picture$content),
+    scores = dots_ggplot(picture$content),
+    survival = survival_ggplot(picture$content),
+    network = network_ggplot(picture$content)
+  )
+}
+
+# The arguments that each style uses.
+style_arguments <- list(
+  heatmap = c("term", "types", "group"), intervals = c("term", "types"), scores = "i",
+  survival = "i", network = c("types", "group")
+)
+
+comparison_style <- function(x, style, given) {
+  survival <- inherits(x$variable, "Surv")
+  usual <- if ("i" %in% given) {
+    if (survival) "survival" else "scores"
+  } else {
+    if (isTRUE(x$settings$chosen) && !"group" %in% given) "intervals" else "heatmap"
+  }
+  style <- check_choice(style %||% usual, "style", setdiff(names(style_arguments), "survival"[!survival]))
+  unused <- c(setdiff(given, style_arguments[[style]]), "term"[all(c("term", "group") %in% given)])
+  if (length(unused) > 0) {
+    fail("This {.val {style}} plot has no use for {.arg {unused}}.")
   }
   style
 }
 
-# A heat map for the chosen `term`, or for each contrast.
-comparison_heats <- function(x, term) {
-  terms <- unique(x$table$term)
-  lapply(if (is.null(term)) terms else check_choice(term, "term", terms), comparison_heat, x)
+# The `style`, and the `content` that either way of drawing needs.
+comparison_picture <- function(x, i, j, style, term, types, group) {
+  given <- names(Filter(Negate(is.null), list(i = i, term = term, types = types, group = group)))
+  style <- comparison_style(x, style, given)
+  compared <- intersect(x$types, c(x$scores$i, x$scores$j))
+  if (length(compared) == 0 && style %in% c("heatmap", "network")) {
+    fail("Classes of pairs have no place in a {style}.", i = "Leave out {.arg style}.")
+  }
+  shown <- shown_types(compared, types)
+  terms <- if (is.null(term)) unique(x$table$term) else check_choice(term, "term", x$table$term)
+  content <- switch(style,
+    heatmap = alike_heats(
+      if (is.null(group)) lapply(terms, contrast_heat, x, shown) else group_heats(x, group, shown)
+    ),
+    intervals = comparison_intervals(x, terms, if (!is.null(types)) shown),
+    scores = subject_dots(x, comparison_column(x, i, j)),
+    survival = survival_curves(x, comparison_column(x, i, j)),
+    network = network_layout(shown, consensus_edges(x, group))
+  )
+  list(style = style, content = content)
 }
 
-comparison_heat <- function(term, x) {
-  settings <- x$settings
-  rows <- x$table[x$table$term == term, ]
-  contrast <- if (is.na(rows$reference[1])) term else paste(settings$term, contrast_names(rows)[1])
-  new_heat(
-    x$types, rows$i, rows$j, rows$estimate, rows$p.adjusted <= settings$alpha,
-    title = c(
-      paste0(
-        capitalise(settings$which), " association within r = ", format_number(settings$r), ": ",
-        contrast
-      ),
-      marked_subtitle("Significant pairs", settings)
-    ),
-    key = if (inherits(x$variable, "Surv")) term else paste("log ratio:", contrast), ratios = FALSE
+comparison_title <- function(settings, about) {
+  paste0(
+    capitalise(settings$which), " association within r = ", format_number(settings$r), ": ", about
   )
+}
+
+comparison_heat <- function(rows, x, types, about, key) {
+  title <- c(comparison_title(x$settings, about), marked_subtitle("Significant pairs", x$settings))
+  significant <- rows$p.adjusted <= x$settings$alpha
+  new_heat(types, rows$i, rows$j, rows$estimate, significant, title, key, ratios = FALSE)
+}
+
+contrast_heat <- function(term, x, types) {
+  rows <- x$table[x$table$term == term, ]
+  contrast <- if (is.na(rows$reference[1])) term else paste(x$settings$term, contrast_names(rows)[1])
+  key <- if (inherits(x$variable, "Surv")) term else paste("log ratio:", contrast)
+  comparison_heat(rows, x, types, contrast, key)
+}
+
+# The summary of each of the chosen groups, or of all.
+group_tables <- function(x, group) {
+  table <- summary(x)
+  groups <- unique(table$group)
+  chosen <- if (is.null(group)) groups else match_names(as.character(group), "group", groups)
+  tables <- split(table, factor(table$group, groups))[chosen]
+  titles <- paste0(x$settings$term, ": ", chosen)
+  stats::setNames(tables, if (is.null(comparison_groups(x))) "All subjects" else titles)
+}
+
+group_heats <- function(x, group, types) {
+  tables <- group_tables(x, group)
+  of_group <- function(rows, name) comparison_heat(rows, x, types, name, paste("log ratio,", name))
+  unname(Map(of_group, tables, names(tables)))
+}
+
+# Panels take one scale of colours, and the order of types of the one with the most findings.
+alike_heats <- function(heats) {
+  leading <- heats[[which.max(vapply(heats, function(heat) sum(heat$marked), 0))]]
+  order <- rownames(leading$values)
+  limit <- max(vapply(heats, `[[`, 0, "limit"))
+  lapply(heats, function(heat) {
+    heat[c("values", "marked")] <- lapply(heat[c("values", "marked")], `[`, order, order, drop = FALSE)
+    replace(heat, "limit", limit)
+  })
 }
 
 draw_heats <- function(heats, main) {
@@ -50,107 +125,68 @@ draw_heats <- function(heats, main) {
   lapply(heats, draw_heat, main)
 }
 
-# A row for each subject and value of the tested variable, with its weighted mean score.
-subject_scores <- function(x, i, j) {
-  pair <- match_reported_pair(i, j, x$types)
-  at <- pair_column(x$scores, pair)
-  counts <- counts_of_pair(x$scores, at)
-  known <- counts$known
-  if (!any(known)) {
-    fail("No pattern has a score for {.val {unique(pair)}}.")
-  }
-  survival <- inherits(x$variable, "Surv")
-  values <- as.matrix(unclass(x$variable %||% x$subjects))
-  table <- data.frame(
-    subject = x$subjects, value = comparison_groups(x) %||% values[, 1],
-    open = survival & values[, ncol(values)] == 0, score = x$scores$values[, at]
-  )[known, ]
-  weights <- pattern_precisions(mean_design(table$subject), counts)
-  unit <- paste(table$subject, table$value)
-  total <- function(values) stats::ave(values, unit, FUN = sum)
-  table$score <- total(weights * table$score) / total(weights)
-  table$size <- 0.4 + sqrt(total(weights) / max(total(weights)))
-  list(
-    table = table[!duplicated(unit), ], title = pair_title(pair), joined = x$settings$within,
-    xlab = if (survival) "time (open: censored)" else if (is.null(x$variable)) "subject" else
-      x$settings$term,
-    ylab = paste(x$settings$which, "score within r =", format_number(x$settings$r))
-  )
-}
-
-# Dots in a group fan out by their order, so that no random numbers are used.
-dot_positions <- function(table) {
-  if (!is.factor(table$value)) {
-    return(table$value)
-  }
-  as.integer(table$value) + 0.3 * ((table$subject * 0.618) %% 1 - 0.5)
-}
-
-draw_scores <- function(scores, main) {
-  table <- scores$table
-  x <- dot_positions(table)
-  groups <- levels(table$value)
-  graphics::plot(
-    if (is.null(groups)) range(x) else c(0.5, length(groups) + 0.5), range(table$score, 0),
-    type = "n", xaxt = if (is.null(groups)) "s" else "n", xlab = scores$xlab, ylab = scores$ylab,
-    main = main %||% scores$title
-  )
-  graphics::abline(h = 0, col = curve_colours["theo"], lty = curve_lines["theo"])
-  for (rows in if (scores$joined) split(order(x), table$subject[order(x)])) {
-    graphics::lines(x[rows], table$score[rows], col = "grey75")
-  }
-  graphics::points(
-    x, table$score, pch = ifelse(table$open, 1, 16), cex = table$size,
-    col = curve_colours["partial"]
-  )
-  if (!is.null(groups)) {
-    graphics::axis(1, seq_along(groups), groups)
-    middles <- tapply(table$score, table$value, stats::median)
-    graphics::segments(seq_along(groups) - 0.25, middles, seq_along(groups) + 0.25, lwd = 2)
-  }
-}
-
 # For each group, the pairs of different types that its summary finds associated.
-consensus_edges <- function(x) {
+consensus_edges <- function(x, group = NULL) {
   if (length(x$types) < 2) {
     fail("A consensus graph needs two types, and this study has one.", i = "Use {.fn summary}.")
   }
-  table <- summary(x)
-  table$sign <- sign(table$estimate)
-  table$deviation <- table$estimate
-  found <- table$i != table$j & (table$p.adjusted <= x$settings$alpha) %in% TRUE
-  groups <- factor(table$group, unique(table$group))
-  edges <- split(table[found, c("i", "j", "sign", "deviation")], groups[found])
-  titles <- paste0(x$settings$term, ": ", names(edges))
-  stats::setNames(edges, if (is.null(comparison_groups(x))) "All subjects" else titles)
+  lapply(group_tables(x, group), function(table) {
+    found <- table[(table$i != table$j & table$p.adjusted <= x$settings$alpha) %in% TRUE, ]
+    data.frame(found[c("i", "j")], sign = sign(found$estimate), deviation = found$estimate)
+  })
 }
 
-#' @rdname partialCompare
-#' @exportS3Method ggplot2::autoplot
-autoplot.partialCompare <- function(object, i = NULL, j = i, # nolint: object_name_linter.
-                                    ..., style = NULL, term = NULL) {
-  refuse_dots(...)
-  object <- check_format(object)
-  style <- comparison_style(i, style, term)
-  if (style == "heatmap") {
-    return(do.call(heat_ggplot, comparison_heats(object, term)))
+# The most rows that a plot of intervals has room for.
+most_intervals <- 30
+
+# The clearest rows of the table, in its order.
+comparison_intervals <- function(x, terms, types) {
+  table <- x$table[x$table$term %in% terms & !is.na(x$table$p), ]
+  if (!is.null(types)) {
+    table <- table[table$i %in% types & table$j %in% types, ]
   }
-  if (style == "network") {
-    return(network_ggplot(network_layout(object$types, consensus_edges(object))))
+  if (nrow(table) == 0) {
+    fail("None of these pairs was tested.", i = "{.fn as.data.frame} gives the reasons.")
   }
-  scores <- subject_scores(object, i, j)
-  table <- cbind(scores$table, x = dot_positions(scores$table))
-  groups <- levels(table$value)
-  ggplot2::ggplot(table, ggplot2::aes(.data$x, .data$score)) +
-    ggplot2::geom_hline(yintercept = 0, colour = curve_colours[["theo"]], linetype = 3) +
-    (if (scores$joined) ggplot2::geom_line(
-      ggplot2::aes(group = .data$subject), colour = "grey75"
-    )) +
-    ggplot2::geom_point(
-      size = 2 * table$size, shape = ifelse(table$open, 1, 16), colour = curve_colours[["partial"]]
-    ) +
-    (if (!is.null(groups)) ggplot2::scale_x_continuous(
-      breaks = seq_along(groups), labels = groups
-    )) +
-    ggplot2::labs(x = scores$xlab, y = scores$ylab, title = scores$title)
+  table <- table[rank(table$p, ties.method = "first") <= most_intervals, ]
+  contrasts <- contrast_names(table)
+  several <- length(unique(contrasts)) > 1
+  table$label <- paste0(row_labels(table), if (several) paste0(", ", contrasts))
+  table$shape <- ifelse(table$p.adjusted <= x$settings$alpha, 16, 1)
+  about <- if (several) x$settings$term else contrasts[1]
+  list(
+    table = table, xlab = if (inherits(x$variable, "Surv")) terms[1] else "log ratio",
+    title = c(
+      comparison_title(x$settings, about),
+      paste(format_percent(1 - x$settings$alpha), "intervals. Filled dots are significant")
+    )
+  )
+}
+
+draw_intervals <- function(intervals, main) {
+  table <- intervals$table
+  y <- rev(seq_len(nrow(table)))
+  width <- min(max(graphics::strwidth(table$label, "inches", 0.85)), graphics::par("fin")[1] / 2)
+  before <- graphics::par(mai = replace(graphics::par("mai"), 2, width + 0.3))
+  on.exit(graphics::par(before))
+  graphics::plot(
+    table$estimate, y, xlim = finite_range(table$lower, table$upper, 0), ylim = c(0.5, max(y) + 0.5),
+    pch = table$shape, yaxt = "n", xlab = intervals$xlab, ylab = ""
+  )
+  graphics::abline(v = 0, col = curve_colours["theo"], lty = curve_lines["theo"])
+  graphics::segments(table$lower, y, table$upper)
+  graphics::mtext(table$label, 2, line = 0.5, at = y, las = 1, cex = 0.85 * graphics::par("cex"))
+  draw_fitted_title(c(main %||% intervals$title[1], intervals$title[2]))
+}
+
+intervals_ggplot <- function(intervals) {
+  table <- intervals$table
+  table$label <- factor(table$label, rev(unique(table$label)))
+  ggplot2::ggplot(table, ggplot2::aes(.data$estimate, .data$label)) +
+    ggplot2::geom_vline(xintercept = 0, colour = curve_colours[["theo"]], linetype = 3) +
+    ggplot2::geom_linerange(ggplot2::aes(xmin = .data$lower, xmax = .data$upper)) +
+    ggplot2::geom_point(shape = table$shape, size = 2) +
+    ggplot2::labs(
+      x = intervals$xlab, y = NULL, title = intervals$title[1], subtitle = intervals$title[2]
+    )
 }

@@ -16,9 +16,11 @@
   }
   rows <- match(match_names(chosen, "i", names), names)
   x$results <- x$results[rows]
+  x$inputs <- x$inputs[intersect(chosen, names(x$inputs))]
   x$labels <- droplevels(data.frame(x$labels[rows, , drop = FALSE], row.names = NULL))
   x$columns <- x$columns[chosen, , drop = FALSE]
   x$types <- study_types(x$results, x$types)
+  x$links <- if (!is_mixed(x)) x$results[[1]]$settings$study.links
   x$failures <- x$failures[0, ]
   x$warnings <- data.frame(x$warnings[x$warnings$pattern %in% chosen, ], row.names = NULL)
   x
@@ -40,6 +42,11 @@ c.partialStudy <- function(...) {
   parts <- function(name) lapply(studies, `[[`, name)
   shared <- Reduce(intersect, lapply(parts("columns"), names))
   first$results <- do.call(c, parts("results"))
+  first$inputs <- do.call(c, parts("inputs"))
+  if (is_mixed(first)) {
+    first$links <- NULL
+  }
+  remark_on_mixed(first)
   repeated <- duplicated(lapply(first$results, function(x) c(x$settings$counts, x$ordinary[, 1])))
   if (any(repeated)) {
     caution(
@@ -86,6 +93,9 @@ check_joinable <- function(a, b) {
 rename_patterns <- function(study, old, new) {
   renamed <- function(names) new[match(names, old)]
   names(study$results) <- renamed(names(study$results))
+  if (length(study$inputs) > 0) {
+    names(study$inputs) <- renamed(names(study$inputs))
+  }
   row.names(study$columns) <- new
   for (name in c("labels", "failures", "warnings")) {
     study[[name]]$pattern <- renamed(study[[name]]$pattern)

@@ -173,13 +173,6 @@ design_matrix <- function(frame) {
   structure(columns, terms = c("", attr(terms, "term.labels"))[attr(columns, "assign") + 1])
 }
 
-# Each column less its weighted mean within each subject.
-within_subjects <- function(columns, subjects, weights = rep(1, length(subjects))) {
-  means <- rowsum(columns * weights, subjects) / c(rowsum(weights, subjects))
-  centred <- columns - means[match(subjects, sort(unique(subjects))), , drop = FALSE]
-  centred * (abs(centred) > 1e-10 * abs(columns))
-}
-
 linear_design <- function(frame, subjects) {
   terms <- attr(attr(frame, "terms"), "term.labels")
   if (length(terms) == 0) {
@@ -187,13 +180,12 @@ linear_design <- function(frame, subjects) {
   }
   columns <- design_matrix(frame)
   first <- attr(columns, "terms") == terms[1]
-  tested <- columns[, first, drop = FALSE]
-  within <- any(within_subjects(tested, subjects) != 0)
   design <- c(
-    list(frame = frame, subjects = subjects, term = terms[1], within = within, columns = columns),
-    list(groups = if (within) 0 * subjects else variance_groups(tested)),
+    list(frame = frame, subjects = subjects, term = terms[1], columns = columns),
     term_contrasts(columns, first, levels(frame[[terms[1]]]))
   )
+  settled <- rust_design(design)
+  design$within <- settled$within
   crossed <- terms[startsWith(terms, paste0(terms[1], ":"))]
   if (length(crossed) > 0) {
     mention(
@@ -201,23 +193,16 @@ linear_design <- function(frame, subjects) {
       i = "To test the interaction, put {.code {crossed[1]}} first."
     )
   }
-  fault <- design_faults(design)
+  fault <- fault_reasons(settled$faults)
   if (!anyNA(fault)) {
     fail(
       "The effect of {.val {terms[1]}} cannot be estimated: {fault[1]}.",
       i = if (length(terms) > 1) "It is adjusted for {.val {terms[-1]}}.",
-      i = if (within) "It varies within subjects, so only the subjects in which it varies count.",
+      i = if (design$within) "It varies within subjects, so only the subjects in which it varies count.",
       i = "Each group needs at least two subjects, and there must be more subjects than terms."
     )
   }
   design
-}
-
-# The tested term's values, if they are few enough for each to have a variance of its own.
-variance_groups <- function(tested) {
-  values <- do.call(paste, as.data.frame(tested))
-  groups <- match(values, unique(values))
-  if (max(groups) <= ncol(tested) + 1) groups else 0 * groups
 }
 
 # A column for each contrast of the design's `columns`, and their `labels`. A factor with `levels`

@@ -39,31 +39,37 @@ survival_design <- function(frame, subjects) {
   )
 }
 
-# Each subject's relative excess over the cohort's own ratio, drawn toward 0 as far as it is
-# imprecise. That is linear in the pairs observed, so its mean does not depend on their number.
-subject_excesses <- function(counts, subjects) {
-  design <- mean_design(subjects)
-  precisions <- pattern_precisions(design, counts)
-  fit <- fit_counts(design, counts, precisions)
-  totals <- c(rowsum(precisions, subjects))
-  excesses <- c(rowsum(fit$counting * (counts$observed - fit$expected), subjects))
-  # The most precise subjects keep theirs, so the estimate is for a unit of true score.
-  excesses / pmax(totals, stats::quantile(totals, 0.75))
-}
-
-# As `compare_counts()`.
-compare_survival <- function(design, counts) {
-  subjects <- design$subjects[counts$known]
-  present <- sort(unique(subjects))
-  outcome <- design$outcome[present]
-  test <- if (sum(outcome[, "status"]) < ncol(design$other) + 1 + fewest_spare_events) {
-    untested("too few subjects with the pair had an event")
-  } else {
-    cox_test(outcome, subject_excesses(counts, subjects), design$other[present, , drop = FALSE])
+# As `compare_counts()`. The core gives each subject's score.
+compare_survival <- function(design, scores, alpha = 0.05, adjust = "none") {
+  of_subjects <- rust_subject_scores(scores, design$subjects)
+  of_pair <- function(at) {
+    present <- which(!is.na(of_subjects[, at]))
+    outcome <- design$outcome[present]
+    score <- of_subjects[present, at]
+    test <- if (sum(outcome[, "status"]) < ncol(design$other) + 1 + fewest_spare_events) {
+      untested("too few subjects with the pair had an event")
+    } else {
+      cox_test(outcome, score, design$other[present, , drop = FALSE])
+    }
+    data.frame(test, df = NA_real_, n = length(present), deviation = stats::sd(score))
   }
-  list(contrasts = list(c(test, n = length(present))))
+  table <- do.call(rbind, lapply(seq_len(ncol(of_subjects)), of_pair))
+  level <- alpha / if (adjust == "none") 1 else max(sum(!is.na(table$p)), 1)
+  margin <- stats::qnorm(1 - alpha / 2) * table$error
+  table$lower <- table$estimate - margin
+  table$upper <- table$estimate + margin
+  table$detectable <- (stats::qnorm(1 - level / 2) + stats::qnorm(0.8)) * table$error
+  table[hazard_columns] <- exp(table[c("estimate", "lower", "upper")] * table$deviation)
+  list(contrasts = table)
 }
 
+hazard_columns <- c("hazard.ratio", "hazard.lower", "hazard.upper")
+
+untested <- function(reason) {
+  list(estimate = NA_real_, se = NA_real_, error = NA_real_, p = NA_real_, reason = reason)
+}
+
+# The `error` is the one that the p-value implies, so that an interval agrees with it.
 cox_test <- function(outcome, score, other) {
   # An adjusting term's coefficient may be infinite, as for a level with no event. That is harmless.
   fit <- function(formula, ...) {
@@ -82,7 +88,7 @@ cox_test <- function(outcome, score, other) {
   gain <- 2 * (max(with_score$loglik) - max(without$loglik))
   statistic <- min(gain, estimate^2 / c(se^2, with_score$var[1]))
   list(
-    estimate = estimate, se = se, statistic = statistic, df = NA_real_,
+    estimate = estimate, se = se, error = max(se, abs(estimate) / sqrt(max(statistic, 1e-12))),
     p = stats::pchisq(statistic, 1, lower.tail = FALSE), reason = NA_character_
   )
 }

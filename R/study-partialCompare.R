@@ -33,13 +33,22 @@
 #' @param adjust A method of [stats::p.adjust()]. `"holm"` controls the chance of any false finding,
 #'   and `"BH"` the share of findings that are false.
 #' @param subject Each pattern's subject, or the name of a column, if the study was not given them.
+#' @param pairs A table with two columns of types. Only these pairs are tested and allowed for. With
+#'   a third column, the pairs that share its value are pooled into one row, by adding their counts.
 #' @param x,object A result of `partialCompare`.
-#' @param i,j A pair, whose scores are then plotted.
-#' @param style `"heatmap"` for every pair's estimate, `"scores"` for one pair with a dot for each
-#'   subject, or `"network"` for each group's consensus graph: the significant pairs of
-#'   [summary()][summary.partialCompare].
-#' @param term The contrast that a heat map shows. By default it shows them all.
-#' @param main The title of a heat map or of scores.
+#' @param i,j A pair to plot, or as `i` a class of pairs.
+#' @param style What to draw.
+#'   * `"heatmap"`: every pair's estimate. Grey is a pair that was not tested.
+#'   * `"intervals"`: the clearest 30 rows, with their intervals. It is the default for chosen `pairs`.
+#'   * `"scores"`: one pair, with each subject's log ratio as a dot that is larger the more it
+#'     weighs. A triangle is a subject with no such pair. The bars differ by the table's estimates.
+#'   * `"survival"`: one pair's Kaplan-Meier curves, for the subjects above and below its median score.
+#'   * `"network"`: each group's consensus graph, which is the significant pairs of
+#'     [summary()][summary.partialCompare].
+#' @param term The contrast to show. By default all are.
+#' @param types The types to show.
+#' @param group The groups whose own associations a heat map or network shows.
+#' @param main The title, except of a network.
 #' @param overall Whether to give the tests of the whole term, with a row for each pair.
 #' @param row.names,optional Ignored.
 #' @param ... Not used. Any further argument is an error.
@@ -54,6 +63,12 @@
 #'   | `n` | The subjects that have the pair |
 #'   | `reason` | Why a row is `NA` |
 #'   | `level`, `reference` | For a factor, the estimate is for `level` less `reference` |
+#'   | `lower`, `upper` | The estimate's confidence interval, at `alpha` |
+#'   | `detectable` | The least true value with an 80% chance of being found, allowing for all tests |
+#'   | `ordinary` | For partial scores, the estimate with no type adjusted for |
+#'   | `hazard.ratio` | For survival, the ratio for one standard deviation of the score |
+#'   | `hazard.lower`, `hazard.upper` | Its interval |
+#'   | `class` | For pooled `pairs`, their name. `i` and `j` are then `NA` |
 #'
 #'   With `overall = TRUE` it has an F `statistic` on `df1` and `df` degrees of freedom instead.
 #' @seealso [summary.partialCompare()] for each group's own associations.
@@ -69,7 +84,7 @@
 #' @order 1
 #' @export
 partialCompare <- function(study, formula, data = NULL, r = NULL, which = "partial", alpha = 0.05,
-                           adjust = "holm", subject = NULL) {
+                           adjust = "holm", subject = NULL, pairs = NULL) {
   check_present(missing(study), "study")
   check_present(missing(formula), "formula")
   study <- check_study(study)
@@ -77,8 +92,16 @@ partialCompare <- function(study, formula, data = NULL, r = NULL, which = "parti
   check_choice(adjust, "adjust", stats::p.adjust.methods)
   design <- read_comparison(study, formula, data, subject)
   scores <- study_scores(study, r, which)
-  tests <- compare_pairs(design, scores)
-  table <- contrast_table(tests, design, scores, adjust)
+  if (!is.null(pairs)) {
+    scores <- chosen_scores(scores, pairs, study)
+  }
+  compare <- if (is.null(design$outcome)) compare_counts else compare_survival
+  tests <- compare(design, scores, alpha, adjust)
+  table <- contrast_table(tests$contrasts, design, scores, adjust)
+  if (which == "partial") {
+    unadjusted <- replace(scores, "predicted", scores["chance"])
+    table$ordinary <- compare(design, unadjusted)$contrasts$estimate
+  }
   if (all(is.na(table$p))) {
     fail(
       "No pair could be tested against {.val {design$term}}.",
@@ -89,47 +112,40 @@ partialCompare <- function(study, formula, data = NULL, r = NULL, which = "parti
     list(
       table = table, types = study$types, scores = scores, subjects = design$subjects,
       variable = design$frame[[1]],
-      overall = if (nrow(design$labels) > 1) overall_table(tests, scores, adjust),
+      overall = if (nrow(design$labels) > 1) overall_table(tests$overall, scores, adjust),
       settings = list(
         format = format_version, formula = deparse1(formula), term = design$term, r = scores$r,
-        which = which, alpha = alpha, adjust = adjust, within = isTRUE(design$within)
+        which = which, alpha = alpha, adjust = adjust, within = isTRUE(design$within),
+        chosen = !is.null(pairs)
       )
     ),
     class = "partialCompare"
   )
 }
 
-# The tests of every pair, in these `rows` of the scores.
-compare_pairs <- function(design, scores, rows = seq_along(design$subjects)) {
-  compare <- if (is.null(design$outcome)) compare_counts else compare_survival
-  lapply(seq_along(scores$i), function(at) compare(design, counts_of_pair(scores, at, rows)))
-}
-
-# From a list of tests, a column for each of the `names`.
-test_columns <- function(tests, names) {
-  column <- function(name) unlist(lapply(tests, `[[`, name))
-  list2DF(sapply(names, column, simplify = FALSE))
-}
-
+# `tests` has a row for each pair and contrast.
 contrast_table <- function(tests, design, scores, adjust) {
-  labels <- design$labels[rep(seq_len(nrow(design$labels)), length(tests)), ]
-  pair <- rep(seq_along(tests), each = nrow(design$labels))
-  tests <- do.call(c, lapply(tests, `[[`, "contrasts"))
-  table <- test_columns(tests, c("estimate", "se", "df", "p"))
-  data.frame(
-    i = scores$i[pair], j = scores$j[pair], labels["term"], table,
-    p.adjusted = stats::p.adjust(table$p, adjust), test_columns(tests, c("n", "reason")),
-    labels[c("level", "reference")], row.names = NULL
+  contrasts <- nrow(design$labels)
+  labels <- design$labels[rep(seq_len(contrasts), length(scores$i)), ]
+  pair <- rep(seq_along(scores$i), each = contrasts)
+  table <- data.frame(
+    i = scores$i[pair], j = scores$j[pair], labels["term"], tests[c("estimate", "se", "df", "p")],
+    p.adjusted = stats::p.adjust(tests$p, adjust), tests[c("n", "reason")],
+    labels[c("level", "reference")],
+    tests[c("lower", "upper", "detectable", intersect(hazard_columns, names(tests)))],
+    row.names = NULL
   )
+  table$class <- scores$class[pair]
+  table
 }
 
 overall_table <- function(tests, scores, adjust) {
-  tests <- lapply(tests, `[[`, "overall")
-  table <- test_columns(tests, c("statistic", "df1", "df", "p"))
-  data.frame(
-    scores[c("i", "j")], table, p.adjusted = stats::p.adjust(table$p, adjust),
-    test_columns(tests, c("n", "reason"))
+  table <- data.frame(
+    scores[c("i", "j")], tests[c("statistic", "df1", "df", "p")],
+    p.adjusted = stats::p.adjust(tests$p, adjust), tests[c("n", "reason")]
   )
+  table$class <- scores$class
+  table
 }
 
 #' @rdname partialCompare
@@ -162,28 +178,54 @@ print.partialCompare <- function(x, ...) {
     if (settings$within) ", compared within subjects", "."
   ))
   table$contrast <- contrast_names(table)
-  shown <- c("i", "j", "term", if (!anyNA(table$reference)) "contrast", "estimate", "se")
-  print_findings(table, c(shown, "p.adjusted", "n"), "tests", settings)
+  survival <- !is.null(table$hazard.ratio)
+  shown <- c(
+    if (anyNA(table$reference)) "term"[!survival] else "contrast",
+    if (survival) hazard_columns else c("estimate", "lower", "upper", "ordinary")
+  )
+  print_findings(table, intersect(shown, names(table)), "tests", settings)
+  say(if (survival) "The hazard ratio is for one standard deviation of the score.")
+  say(describe_detectable(table))
   reasons <- table(table$reason)
   say(sprintf("%d not tested: %s.", reasons, names(reasons)))
   if (!is.null(x$overall)) {
     cat("\n")
     what <- paste("tests of the whole term", settings$term)
-    print_findings(x$overall, c("i", "j", "statistic", "p.adjusted", "n"), what, settings)
+    print_findings(x$overall, "statistic", what, settings)
   }
   invisible(x)
 }
 
-# The significant rows of a table, or if there are none, the clearest few.
+# How large a difference could have been missed, among the tests that found none.
+describe_detectable <- function(table) {
+  missed <- table[abs(table$estimate) < table$detectable & !is.na(table$detectable), ]
+  if (NROW(missed) == 0) {
+    return(NULL)
+  }
+  survival <- !is.null(missed$hazard.ratio)
+  per_unit <- if (survival) log(missed$hazard.upper / missed$hazard.lower) / (missed$upper - missed$lower) else 1
+  typical <- stats::median(missed$detectable * per_unit)
+  paste0(
+    "For a typical pair, ", if (survival) "a hazard ratio below " else "an estimate below ",
+    format_number(if (survival) exp(typical) else typical, 2),
+    if (!survival) paste0(" (a factor of ", format_number(exp(typical), 3), ")"),
+    " could well have been missed. The column detectable has each pair's own limit."
+  )
+}
+
+# The significant rows of a table, or the clearest few. Pairs that the user chose are all shown.
 print_findings <- function(table, columns, what, settings) {
   table <- table[order(table$p, na.last = NA), ]
   found <- sum(table$p.adjusted <= settings$alpha)
+  shown <- min(if (isTRUE(settings$chosen)) 20 else if (found == 0) 5 else found, 20, nrow(table))
   say(paste0(
     found, " of ", nrow(table), " ", what, " are significant (", settings$adjust, ", alpha = ",
     settings$alpha, ").",
     if (found == 0) " These are the clearest, and are not significant:",
-    if (found > 20) " These are the clearest 20, and as.data.frame() has them all:"
+    if (found > shown) " These are the clearest 20, and as.data.frame() has them all:"
   ))
-  shown <- if (found == 0) 3 else min(found, 20)
-  print(utils::head(table[columns], shown), digits = 2, row.names = FALSE)
+  table <- utils::head(table, shown)
+  names <- if (is.null(table$class)) table[c("i", "j")] else data.frame(pairs = row_labels(table))
+  clarity <- data.frame(p.adjusted = signif(table$p.adjusted, 1), n = table$n)
+  print(cbind(names, table[columns], clarity), digits = 2, row.names = FALSE)
 }

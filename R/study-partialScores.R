@@ -3,7 +3,7 @@
 #' One number for each pair in each pattern of a study, to take to your own models and classifiers.
 #'
 #' Within the distance `r`, let \eqn{O} be the pairs of points observed and \eqn{Q} the pairs
-#' predicted: chance, plus what the adjusting types explain, and at least a tenth of chance. The
+#' predicted from the adjusting types. Against space that is at least a tenth of chance. The
 #' score is \eqn{\log(O + 1/2)}, less the mean that this has when \eqn{O} is a Poisson count with
 #' mean \eqn{Q}. It is centred on 0 under no association, above 0 for attraction, and finite even
 #' for types that never meet.
@@ -18,7 +18,8 @@
 #'
 #' @param study A result of [partialStudy()], for any `fun` but `"pcf"`.
 #' @param r One distance. The default is twice the median spacing of the points, whatever the
-#'   groups, and is printed.
+#'   groups, and is printed. Pairs are counted at exactly this distance. One that has more than two
+#'   digits, or lies far from the default, takes about as long as the study did.
 #' @param which `"partial"`, or `"ordinary"` for nothing adjusted for.
 #' @param counts Whether to give the counts as well, as a table.
 #' @return A matrix with a row for each pattern, and a column named `i:j` for each pair. It is `NA`
@@ -47,20 +48,21 @@ score_table <- function(scores) {
   )
 }
 
-count_names <- c("observed", "predicted", "chance")
-
-# log(O + 1/2) less its mean for Poisson counts. Beyond 30, a series gives that mean to 1e-5.
-centred_score <- function(observed, predicted) {
-  centre <- log(predicted) - 1 / (24 * predicted^2)
-  few <- which(predicted < 30)
-  counts <- 0:70
-  chances <- outer(predicted[few], counts, function(mean, count) stats::dpois(count, mean))
-  centre[few] <- chances %*% log(counts + 0.5)
-  log(observed + 0.5) - centre
+centred_scores <- function(counts) {
+  values <- counts$observed
+  values[] <- rust_centred_scores(values, counts$predicted)
+  replace(values, is.na(values), NA)
 }
 
-# By pattern and pair: the pairs `observed`, `predicted` and by `chance`, chance's `share` of
-# all pairs, their `dispersion`, and the scores' `values`.
+# The columns of some pairs `among` others, in either order, or NA.
+match_pairs <- function(i, j, among, types) {
+  code <- function(i, j) match(i, types) * length(types) + match(j, types)
+  at <- match(code(i, j), c(code(among$i, among$j), code(among$j, among$i)))
+  (at - 1L) %% length(among$i) + 1L
+}
+
+# By pattern and pair: the pairs `observed`, `predicted` and by `chance`, their `dispersion`, and
+# the scores' `values`.
 study_scores <- function(study, r, which) {
   which <- which_curve(which)
   if (study$settings$fun == "pcf") {
@@ -69,25 +71,24 @@ study_scores <- function(study, r, which) {
       i = "Run {.fn partialStudy} with its default {.arg fun}."
     )
   }
-  results <- lapply(study$results, check_format)
-  spacing <- stats::median(vapply(results, function(result) result$settings$spacing, 0))
+  spacings <- vapply(study$results, function(result) check_format(result)$settings$spacing, 0)
+  spacing <- stats::median(spacings)
   r <- choose_score_distance(r, study$r, spacing)
   if (r > study_range(study)) {
     caution(
       "r = {format_number(r)} is beyond the usable range of {format_number(study_range(study))}."
     )
   }
+  if (which == "partial") {
+    remark_on_mixed(study)
+  }
+  results <- results_counted_at(study, r)
   pairs <- study_pairs(study)
-  code <- function(i, j) match(i, study$types) * length(study$types) + match(j, study$types)
-  wanted <- code(pairs[1, ], pairs[2, ])
   of_pattern <- function(result) {
-    at <- match(wanted, c(code(result$i, result$j), code(result$j, result$i)))
-    at <- (at - 1) %% length(result$i) + 1
+    at <- match_pairs(pairs[1, ], pairs[2, ], result, study$types)
     # A pair of points of one type is counted from both ends.
     ends <- 1 + (result$i == result$j)
     counts <- lapply(counts_at(result, r, which), `/`, ends)
-    sizes <- as.double(result$settings$counts[result$i]) * result$settings$counts[result$j]
-    counts$share <- unname(ends * counts$chance / sizes)
     counts$dispersion <- counting_dispersion(result)
     lapply(counts, `[`, at)
   }
@@ -97,9 +98,8 @@ study_scores <- function(study, r, which) {
     columns <- paste(pairs[1, ], pairs[2, ], sep = ":")
     structure(counts, dimnames = list(names(results), columns))
   }
-  scores <- sapply(c(count_names, "share", "dispersion"), stack, simplify = FALSE)
-  scores$values <- centred_score(scores$observed, scores$predicted)
-  scores$competing <- vapply(unname(results), function(x) isTRUE(x$settings$competition), NA)
+  scores <- sapply(c(count_names, "dispersion"), stack, simplify = FALSE)
+  scores$values <- centred_scores(scores)
   c(scores, list(i = pairs[1, ], j = pairs[2, ], r = r))
 }
 
@@ -107,19 +107,4 @@ study_scores <- function(study, r, which) {
 counting_dispersion <- function(result) {
   factors <- counting_factors(result$settings)
   unname(factors[result$i] * factors[result$j])
-}
-
-# One pair's counts, in the patterns that can have any, scaled to the variance of Poisson counts.
-counts_of_pair <- function(scores, at, rows = seq_len(nrow(scores$values))) {
-  dispersion <- scores$dispersion[rows, at]
-  counts <- lapply(scores[count_names], function(all) unname(all[rows, at] / dispersion))
-  # Chance comes from the types' totals, which a link's own pairs have raised. In a small image that
-  # hides part of the link, so the prediction is taken from the pairs beyond r alone.
-  share <- pmin(scores$share[rows, at], 0.25)
-  counts$hidden <- unname(share / (1 - share)) * (counts$observed - counts$predicted)
-  counts$competing <- scores$competing[rows]
-  counts$adjusted <- abs(counts$predicted - counts$chance) > 1e-9 * counts$chance
-  counts$predicted <- pmax(counts$predicted - counts$hidden, counts$predicted / 2)
-  known <- is.finite(counts$observed + counts$predicted) & counts$predicted > 0
-  c(lapply(counts, `[`, known), list(known = known, within = scores$i[at] == scores$j[at]))
 }

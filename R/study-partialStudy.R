@@ -13,6 +13,9 @@
 #' adjusted for it, so its other curves may mean something a little different: each pattern's
 #' `settings$given` records what it was adjusted for.
 #'
+#' With `baseline = "labels"`, the links of the neighbour model are chosen once, from all the images
+#' together and without regard to any groups. Every image is then adjusted for the same links.
+#'
 #' @inheritParams partialPairs
 #' @param patterns A list of patterns, each as for [partialK()], or a hyperframe with one column of
 #'   them.
@@ -24,7 +27,9 @@
 #'   subject may be in several groups.
 #' @param covariates Covariates as for [partialK()], the same for every pattern; or a list with one
 #'   such list for each pattern; or one covariate for each, named by pattern; or the names of
-#'   columns of the hyperframe.
+#'   columns of the hyperframe, or with labels of the marks.
+#' @param links With labels, a table of the pairs of types to link, such as another study's `links`.
+#'   By default the study chooses them.
 #' @param x A result of `partialStudy`.
 #' @param i Patterns, by name, position or logical values.
 #' @param row.names,optional Ignored.
@@ -34,7 +39,11 @@
 #'   `pattern` and any `group` and `subject`.
 #'
 #'   `study[i]` is a smaller study. `c()` joins studies with the same settings, so that a large
-#'   cohort can be run in batches. Give each batch the same `rmax`.
+#'   cohort can be run in batches. Give each batch the same `rmax`, and with labels the same `links`.
+#'   Neither refits anything. So `study[i]` keeps the links of the whole study, and `c()` warns of
+#'   batches that chose different links, as does every partial comparison of the joined study.
+#'
+#'   A study keeps its points, so that pairs can be counted at any distance later.
 #' @seealso [partialCompare()] to find the pairs that differ, [partialScores()] for a table of them,
 #'   and [pool.partialStudy()] for whole curves.
 #' @examples
@@ -46,7 +55,7 @@
 #' @name partialStudy
 #' @export
 partialStudy <- function(patterns, fun = "L", ..., group = NULL, subject = NULL, types = NULL,
-                         given = NULL, covariates = NULL) {
+                         given = NULL, covariates = NULL, links = NULL) {
   check_present(missing(patterns), "patterns")
   arguments <- list(...)
   options <- read_curve_options(fun, arguments)
@@ -69,8 +78,11 @@ partialStudy <- function(patterns, fun = "L", ..., group = NULL, subject = NULL,
   rmax <- options$rmax %||% stats::median(unlist(lapply(items, `[[`, "rmax"))) %||% 1
   options$r <- options[["r"]] %||% seq(0, rmax, length.out = 129)
 
+  # The points have their own strata and weights by now.
   shared <- list(fun = fun, types = types, given = given, options = options)
+  shared$options[c("strata", "weights")] <- list(NULL)
   if (length(items) > 0) {
+    shared$links <- study_links(links, items, shared, design$types)
     outcomes[readable] <- run_jobs(items, estimate_item, shared, "Patterns")
   }
   # What two studies must agree on to be joined.
@@ -79,6 +91,9 @@ partialStudy <- function(patterns, fun = "L", ..., group = NULL, subject = NULL,
     Filter(is.atomic, options[setdiff(names(options), c("r", "rmax", "covariates"))])
   )
   study <- new_study(outcomes, design, options$r, settings)
+  study$links <- shared$links
+  keep <- function(item) c(item[c("pattern", "covariates")], list(shared = shared))
+  study$inputs <- lapply(items[names(study$results)], keep)
   remark_on_study(study)
   study
 }
@@ -103,7 +118,7 @@ print.partialStudy <- function(x, ...) {
       paste0("Groups: ", toString(paste0(names(groups), " (", groups, ")")), ".")
     },
     if (any(lacking)) paste0("Lacking some types: ", list_names(names(which(lacking))), "."),
-    describe_rare(x),
+    describe_links(x), describe_rare(x),
     if (length(warned) > 0) paste0("With warnings: ", list_names(warned), "."),
     utils::head(sprintf("Failed: \"%s\". %s", x$failures$pattern, x$failures$reason), 5),
     if (nrow(x$failures) > 5) paste("And", nrow(x$failures) - 5, "more failed.")

@@ -27,7 +27,8 @@ read_item <- function(item, options) {
       grid <- covariate_grid(covariates[[name]], name, pattern$region)
       covariates[[name]] <- structure(grid, class = "partialK_grid")
     }
-    list(pattern = pattern, covariates = covariates, rmax = pattern_rmax(options, pattern))
+    rmax <- if (is.null(options[["r"]] %||% options$rmax)) pattern_rmax(options, pattern)
+    list(pattern = pattern, covariates = covariates, rmax = rmax)
   }
   or_failure({
     outcome <- noting_warnings(read())
@@ -45,22 +46,47 @@ remark_on_units <- function(items) {
   }
 }
 
-estimate_item <- function(item, shared) {
+item_analysis <- function(item, shared) {
   options <- shared$options
-  options["covariates"] <- list(item$covariates)
+  options[c("covariates", "links")] <- list(item$covariates, shared$links)
   counts <- type_counts(item$pattern$type)
   present <- function(names) {
     if (!is.null(names)) intersect(names, c(names(counts)[counts > 0], names(item$covariates)))
   }
-  outcome <- noting_warnings(new_pairs(
-    all_pairs_analysis(item$pattern, present(shared$types), present(shared$given), options),
-    shared$fun, counted = shared$fun != "pcf"
-  ))
+  all_pairs_analysis(item$pattern, present(shared$types), present(shared$given), options)
+}
+
+estimate_item <- function(item, shared) {
+  outcome <- noting_warnings(
+    new_pairs(item_analysis(item, shared), shared$fun, counted = shared$fun != "pcf")
+  )
   result <- outcome$value
   # Tapers for an outline take megabytes, which hundreds of images cannot each keep.
   tapers <- result$settings$tapers
   result$settings$tapers <- tapers$per_side %||% tapers$count
+  result$settings$study.links <- shared$links
   list(result = result, warnings = c(item$warnings, outcome$warnings))
+}
+
+# The results, of which any that lack counts at exactly `r` are estimated again there. A study of
+# an earlier format has no points, so its counts are interpolated.
+results_counted_at <- function(study, r) {
+  results <- lapply(study$results, check_format)
+  lacking <- names(Filter(function(result) !has_counts_at(result, r), results))
+  again <- intersect(lacking, names(study$inputs))
+  if (length(again) > 0) {
+    results[again] <- run_jobs(study$inputs[again], estimate_again, r, "Counting")
+  }
+  failed <- Filter(is_failure, results)
+  if (length(failed) > 0) {
+    fail("Pattern {.val {names(failed)[1]}} could not be counted.", x = "{failed[[1]]$reason}")
+  }
+  results
+}
+
+estimate_again <- function(item, r) {
+  item$shared$options$r <- r
+  estimate_item(item, item$shared)$result
 }
 
 new_study <- function(outcomes, design, r, settings) {

@@ -27,16 +27,17 @@ summary.partialCompare <- function(object, ...) {
   groups <- comparison_groups(object) %||% gl(1, length(object$subjects), labels = "all")
   of_group <- function(rows) {
     design <- mean_design(object$subjects[rows])
-    contrast_table(compare_pairs(design, object$scores, rows), design, object$scores, "none")
+    tests <- compare_counts(design, some_scores(object$scores, rows), settings$alpha)$contrasts
+    contrast_table(tests, design, object$scores, "none")
   }
   table <- do.call(rbind, lapply(split(seq_along(groups), groups), of_group))
   table$group <- rep(levels(groups), each = length(object$scores$i))
-  margin <- stats::qt(1 - settings$alpha / 2, table$df) * table$se
-  table$lower <- table$estimate - margin
-  table$upper <- table$estimate + margin
   table$p.adjusted <- stats::p.adjust(table$p, settings$adjust)
-  columns <- c("estimate", "se", "df", "lower", "upper", "p", "p.adjusted", "n", "reason")
-  data.frame(table[c("group", "i", "j", columns)], row.names = NULL)
+  columns <- c(
+    "group", "i", "j", "estimate", "se", "df", "lower", "upper", "p", "p.adjusted", "n", "reason",
+    intersect("class", names(table))
+  )
+  data.frame(table[columns], row.names = NULL)
 }
 
 # The tested variable as groups, if it has few values.

@@ -16,10 +16,21 @@ partialCompare(
   which = "partial",
   alpha = 0.05,
   adjust = "holm",
-  subject = NULL
+  subject = NULL,
+  pairs = NULL
 )
 
-\method{plot}{partialCompare}(x, i = NULL, j = i, ..., style = NULL, term = NULL, main = NULL)
+\method{plot}{partialCompare}(
+  x,
+  i = NULL,
+  j = i,
+  ...,
+  style = NULL,
+  term = NULL,
+  main = NULL,
+  types = NULL,
+  group = NULL
+)
 
 autoplot.partialCompare(
   object,
@@ -27,7 +38,9 @@ autoplot.partialCompare(
   j = i,
   ...,
   style = NULL,
-  term = NULL
+  term = NULL,
+  types = NULL,
+  group = NULL
 )
 
 \method{as.data.frame}{partialCompare}(x, row.names = NULL, optional = FALSE, ..., overall = FALSE)
@@ -45,7 +58,8 @@ name the columns that \code{\link[=typedPattern]{typedPattern()}} kept or that a
 that name those, such as \code{by}'s or \code{pattern}, or else by its row names, or else in order.}
 
 \item{r}{One distance. The default is twice the median spacing of the points, whatever the
-groups, and is printed.}
+groups, and is printed. Pairs are counted at exactly this distance. One that has more than two
+digits, or lies far from the default, takes about as long as the study did.}
 
 \item{which}{\code{"partial"}, or \code{"ordinary"} for nothing adjusted for.}
 
@@ -56,19 +70,33 @@ and \code{"BH"} the share of findings that are false.}
 
 \item{subject}{Each pattern's subject, or the name of a column, if the study was not given them.}
 
+\item{pairs}{A table with two columns of types. Only these pairs are tested and allowed for. With
+a third column, the pairs that share its value are pooled into one row, by adding their counts.}
+
 \item{x, object}{A result of \code{partialCompare}.}
 
-\item{i, j}{A pair, whose scores are then plotted.}
+\item{i, j}{A pair to plot, or as \code{i} a class of pairs.}
 
 \item{...}{Not used. Any further argument is an error.}
 
-\item{style}{\code{"heatmap"} for every pair's estimate, \code{"scores"} for one pair with a dot for each
-subject, or \code{"network"} for each group's consensus graph: the significant pairs of
-\link[=summary.partialCompare]{summary()}.}
+\item{style}{What to draw.
+\itemize{
+\item \code{"heatmap"}: every pair's estimate. Grey is a pair that was not tested.
+\item \code{"intervals"}: the clearest 30 rows, with their intervals. It is the default for chosen \code{pairs}.
+\item \code{"scores"}: one pair, with each subject's log ratio as a dot that is larger the more it
+weighs. A triangle is a subject with no such pair. The bars differ by the table's estimates.
+\item \code{"survival"}: one pair's Kaplan-Meier curves, for the subjects above and below its median score.
+\item \code{"network"}: each group's consensus graph, which is the significant pairs of
+\link[=summary.partialCompare]{summary()}.
+}}
 
-\item{term}{The contrast that a heat map shows. By default it shows them all.}
+\item{term}{The contrast to show. By default all are.}
 
-\item{main}{The title of a heat map or of scores.}
+\item{main}{The title, except of a network.}
+
+\item{types}{The types to show.}
+
+\item{group}{The groups whose own associations a heat map or network shows.}
 
 \item{row.names, optional}{Ignored.}
 
@@ -84,6 +112,12 @@ contrast:\tabular{ll}{
    \code{n} \tab The subjects that have the pair \cr
    \code{reason} \tab Why a row is \code{NA} \cr
    \code{level}, \code{reference} \tab For a factor, the estimate is for \code{level} less \code{reference} \cr
+   \code{lower}, \code{upper} \tab The estimate's confidence interval, at \code{alpha} \cr
+   \code{detectable} \tab The least true value with an 80\% chance of being found, allowing for all tests \cr
+   \code{ordinary} \tab For partial scores, the estimate with no type adjusted for \cr
+   \code{hazard.ratio} \tab For survival, the ratio for one standard deviation of the score \cr
+   \code{hazard.lower}, \code{hazard.upper} \tab Its interval \cr
+   \code{class} \tab For pooled \code{pairs}, their name. \code{i} and \code{j} are then \code{NA} \cr
 }
 
 

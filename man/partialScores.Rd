@@ -10,7 +10,8 @@ partialScores(study, r = NULL, which = "partial", counts = FALSE)
 \item{study}{A result of \code{\link[=partialStudy]{partialStudy()}}, for any \code{fun} but \code{"pcf"}.}
 
 \item{r}{One distance. The default is twice the median spacing of the points, whatever the
-groups, and is printed.}
+groups, and is printed. Pairs are counted at exactly this distance. One that has more than two
+digits, or lies far from the default, takes about as long as the study did.}
 
 \item{which}{\code{"partial"}, or \code{"ordinary"} for nothing adjusted for.}
 
@@ -27,7 +28,7 @@ One number for each pair in each pattern of a study, to take to your own models 
 }
 \details{
 Within the distance \code{r}, let \eqn{O} be the pairs of points observed and \eqn{Q} the pairs
-predicted: chance, plus what the adjusting types explain, and at least a tenth of chance. The
+predicted from the adjusting types. Against space that is at least a tenth of chance. The
 score is \eqn{\log(O + 1/2)}, less the mean that this has when \eqn{O} is a Poisson count with
 mean \eqn{Q}. It is centred on 0 under no association, above 0 for attraction, and finite even
 for types that never meet.

@@ -16,7 +16,8 @@ partialStudy(
   subject = NULL,
   types = NULL,
   given = NULL,
-  covariates = NULL
+  covariates = NULL,
+  links = NULL
 )
 
 \method{[}{partialStudy}(x, i)
@@ -48,7 +49,10 @@ itself. \code{NULL} is all of them.}
 
 \item{covariates}{Covariates as for \code{\link[=partialK]{partialK()}}, the same for every pattern; or a list with one
 such list for each pattern; or one covariate for each, named by pattern; or the names of
-columns of the hyperframe.}
+columns of the hyperframe, or with labels of the marks.}
+
+\item{links}{With labels, a table of the pairs of types to link, such as another study's \code{links}.
+By default the study chooses them.}
 
 \item{x}{A result of \code{partialStudy}.}
 
@@ -63,7 +67,11 @@ frame of \code{pattern} and \code{message}. \code{as.data.frame} has the columns
 \code{pattern} and any \code{group} and \code{subject}.
 
 \code{study[i]} is a smaller study. \code{c()} joins studies with the same settings, so that a large
-cohort can be run in batches. Give each batch the same \code{rmax}.
+cohort can be run in batches. Give each batch the same \code{rmax}, and with labels the same \code{links}.
+Neither refits anything. So \code{study[i]} keeps the links of the whole study, and \code{c()} warns of
+batches that chose different links, as does every partial comparison of the joined study.
+
+A study keeps its points, so that pairs can be counted at any distance later.
 }
 \description{
 Estimates every pair of types in each of many patterns, at common distances, so that they can
@@ -79,6 +87,9 @@ A pattern that fails, or whose worker is lost, is reported with the reason, and 
 kept. Types are matched by name. A pattern that lacks a type has no curves for it and is not
 adjusted for it, so its other curves may mean something a little different: each pattern's
 \code{settings$given} records what it was adjusted for.
+
+With \code{baseline = "labels"}, the links of the neighbour model are chosen once, from all the images
+together and without regard to any groups. Every image is then adjusted for the same links.
 }
 \examples{
 models <- rep(c("independent", "antagonistic"), each = 4)

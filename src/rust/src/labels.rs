@@ -98,10 +98,16 @@ fn rust_label_neighbours(job: List, radius: f64, control: List) -> List {
     )
 }
 
+#[extendr]
+fn rust_label_survey(job: List, control: List) -> List {
+    with_plan(job, control, |plan, context| plan.survey(context), crate::cohort::write_survey)
+}
+
 extendr_module! {
     mod labels;
     fn rust_settings;
     fn rust_label_counts;
     fn rust_label_graph;
+    fn rust_label_survey;
     fn rust_label_neighbours;
 }

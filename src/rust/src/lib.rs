@@ -2,6 +2,7 @@
 //!
 //! Arguments are plain lists, which `R/estimate-engine.R` builds from checked input.
 
+mod cohort;
 mod labels;
 mod lines;
 mod read;
@@ -97,7 +98,7 @@ fn rust_neighbours(
     control: List,
 ) -> List {
     let points = read::points(coords);
-    let focal: Vec<usize> = focal.iter().map(|&at| at as usize - 1).collect();
+    let focal = read::places(focal);
     run(
         control.into(),
         |context| {
@@ -230,6 +231,7 @@ fn rust_cores() -> i32 {
 
 extendr_module! {
     mod partialk;
+    use cohort;
     use labels;
     fn rust_curves;
     fn rust_terms;

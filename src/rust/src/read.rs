@@ -1,6 +1,7 @@
 //! From R's lists to the core's types. A wrong shape is a bug on the R side, and panics.
 
 use extendr_api::prelude::*;
+use ndarray::{Array2, ShapeBuilder};
 use partialk_core::analysis::{Analysis, Correction, Process};
 use partialk_core::inference::{Excess, Finding};
 use partialk_core::lattice::{Inversion, Lattice};
@@ -37,6 +38,11 @@ impl Record {
         self.get(name, |value| value.as_integer_slice())
     }
 
+    pub fn matrix(&self, name: &str) -> Array2<f64> {
+        let shape = self.get(name, |value| value.is_matrix().then(|| (value.nrows(), value.ncols())));
+        Array2::from_shape_vec(shape.f(), self.reals(name).to_vec()).unwrap()
+    }
+
     pub fn flag(&self, name: &str) -> bool {
         self.get(name, |value| value.as_bool())
     }
@@ -48,6 +54,16 @@ impl Record {
 
 pub fn counts(values: &[i32]) -> Vec<usize> {
     values.iter().map(|&value| value as usize).collect()
+}
+
+/// Places that R counts from 1.
+pub fn places(values: &[i32]) -> Vec<usize> {
+    values.iter().map(|&value| value as usize - 1).collect()
+}
+
+/// The same, two at a time.
+pub fn pairs(values: &[i32]) -> Vec<(usize, usize)> {
+    places(values).chunks_exact(2).map(|pair| (pair[0], pair[1])).collect()
 }
 
 pub fn window(region: Record) -> Window {
@@ -121,8 +137,7 @@ pub fn analysis(job: Record) -> Analysis {
 pub fn question(job: &Record, processes: usize) -> Question {
     let mut adjusters = vec![false; processes];
     job.integers("adjusters").iter().for_each(|&at| adjusters[at as usize - 1] = true);
-    let pair = |pair: &[i32]| (pair[0] as usize - 1, pair[1] as usize - 1);
-    Question { pairs: job.integers("pairs").chunks_exact(2).map(pair).collect(), adjusters }
+    Question { pairs: pairs(job.integers("pairs")), adjusters }
 }
 
 /// Points in the user's units, from a list with a vector for each axis.
@@ -162,6 +177,7 @@ pub fn plan(job: Record) -> (Pattern, Baseline, Question) {
             None => Niche::Radius(job.reals("niche")[0]),
         },
         spacing: optional("spacing").map(|spacing| spacing[0]),
+        links: job.find("links").map(|_| pairs(job.integers("links"))),
         blocks: job.find("blocks").map(|_| job.integers("blocks")[0] as usize),
     };
     (pattern, Baseline::Labels(options), question(&job, job.integers("counts").len()))

@@ -27,8 +27,10 @@
 pub mod analysis;
 pub mod blocks;
 mod close;
+pub mod cohort;
 pub mod context;
 pub mod curves;
+mod distributions;
 pub mod fft;
 pub mod fourier;
 pub mod inference;

@@ -2,6 +2,7 @@
 
 use ndarray::Array2;
 
+use crate::cohort::Survey;
 use crate::context::{Context, Result};
 use crate::inference::{Finding, Tests};
 use crate::labels::Labelled;
@@ -62,6 +63,8 @@ pub struct LabelOptions {
     pub spacing: Option<f64>,
     /// The number of spatial blocks in which evidence is compared between places.
     pub blocks: Option<usize>,
+    /// For an image of a cohort: the pairs of types that are linked. By default they are sought.
+    pub links: Option<Vec<(usize, usize)>>,
 }
 
 /// What a plan has settled.
@@ -183,6 +186,11 @@ impl Plan {
     /// The tests of every reported pair.
     pub fn graph(&self, request: &Request, context: &Context) -> Result<Graph> {
         self.labelled.graph(&self.pairs, request, context)
+    }
+
+    /// The evidence from which a cohort chooses its links.
+    pub fn survey(&self, context: &Context) -> Result<Survey> {
+        self.labelled.survey(context)
     }
 
     /// Around each point of the first reported pair's first type, the second within `radius`.

@@ -15,6 +15,15 @@ pub fn ratio(top: f64, bottom: f64) -> f64 {
     }
 }
 
+/// The value with this share of the others below it, interpolated between neighbours.
+pub fn quantile(values: &[f64], share: f64) -> f64 {
+    let mut sorted = values.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let place = share * (sorted.len() - 1) as f64;
+    let (below, above) = (sorted[place as usize], sorted[place.ceil() as usize]);
+    below + place.fract() * (above - below)
+}
+
 /// `sin(x) / x`
 pub fn sinc(x: f64) -> f64 {
     if x == 0.0 {

@@ -6,7 +6,7 @@
 
 mod hunter;
 pub(crate) mod links;
-pub(crate) mod score;
+pub mod score;
 mod tally;
 
 use ndarray::{Array1, Array2, ArrayView1, Zip};

@@ -23,7 +23,9 @@ pub const CONTINUITY: f64 = 0.25;
 /// A variance, and the number of blocks that it rests on.
 #[derive(Clone, Copy, Default)]
 pub struct Variance {
+    /// `V`
     pub value: f64,
+    /// Unequal blocks count for fewer.
     pub blocks: f64,
 }
 
@@ -49,6 +51,7 @@ impl Variance {
 pub struct Score {
     /// `S`, less what the fitted terms absorb.
     pub value: f64,
+    /// That of `S`.
     pub variance: Variance,
     /// `I`: the information that the fitted terms leave.
     pub information: f64,

@@ -23,11 +23,12 @@ pub struct Classes {
     /// Whether each class is adjusted for, and how many are reported but not adjusted for.
     given: Vec<bool>,
     only_reported: usize,
+    in_cohort: bool,
 }
 
 impl Classes {
     /// `draws` are a random number for each point, which settles ties in abundance.
-    pub fn new(types: &[u32], draws: &[u32], question: &Question) -> Self {
+    pub fn new(types: &[u32], draws: &[u32], question: &Question, in_cohort: bool) -> Self {
         let mut active = question.adjusters.clone();
         for &(i, j) in &question.pairs {
             (active[i], active[j]) = (true, true);
@@ -64,6 +65,7 @@ impl Classes {
                 .filter(|&&at| active[at] && !question.adjusters[at])
                 .count(),
             types: ordered,
+            in_cohort,
         }
     }
 
@@ -77,9 +79,10 @@ impl Classes {
     }
 
     /// Whether neighbours' labels predict. With two classes that would only explain away the
-    /// question, as one's clumps are the other's gaps.
+    /// question, as one's clumps are the other's gaps. But a cohort's images are all adjusted alike,
+    /// whichever types each happens to have.
     pub fn use_neighbours(&self) -> bool {
-        self.occupied() > 2 && self.given.contains(&true)
+        self.in_cohort || self.occupied() > 2 && self.given.contains(&true)
     }
 
     pub fn is_active(&self, class: usize) -> bool {

@@ -11,7 +11,7 @@ use crate::pairs::nearest;
 use crate::partial::Question;
 use crate::plan::{Covariate, LabelOptions, Niche, Pattern};
 use crate::radial::ball_volume;
-use crate::special::ratio;
+use crate::special::{quantile, ratio};
 use crate::window::bounds;
 use crate::Point;
 
@@ -33,6 +33,8 @@ pub struct Labelled {
     pub classes: Classes,
     /// The reported pairs of classes.
     pub pairs: Vec<Pair>,
+    /// The links between classes, if they are not to be sought.
+    pub links: Option<Vec<Pair>>,
     /// The side of the cube that a typical point has to itself.
     pub spacing: f64,
     /// The radius of a niche.
@@ -61,7 +63,7 @@ impl Labelled {
         };
 
         let draws = draws(&points);
-        let classes = Classes::new(&types, &draws, question);
+        let classes = Classes::new(&types, &draws, question, options.links.is_some());
         let class_pair = |&(i, j): &Pair| {
             let (a, b) = (classes.of_type[i], classes.of_type[j]);
             (a.min(b), a.max(b))
@@ -78,6 +80,7 @@ impl Labelled {
             confined: strata_count > MOST_MEETING_STRATA,
             covariates: options.covariates,
             draws,
+            links: options.links.map(|links| links.iter().map(class_pair).collect()),
             pairs: question.pairs.iter().map(class_pair).collect(),
             spacing,
             niche: match options.niche {
@@ -118,9 +121,8 @@ fn check_mixed(strata: &[u32], types: &[u32]) -> Result<()> {
 fn spacing(points: &[Point], dimension: usize, context: &Context) -> Result<f64> {
     let rank = SPACING_RANK.min(points.len() - 1);
     let distances = nearest(points, rank, SPACING_SAMPLE, context)?;
-    let mut radii: Vec<f64> = distances.iter().map(|pair| pair[1]).collect();
-    radii.sort_unstable_by(f64::total_cmp);
-    let median = (radii[(radii.len() - 1) / 2] + radii[radii.len() / 2]) / 2.0;
+    let radii: Vec<f64> = distances.iter().map(|pair| pair[1]).collect();
+    let median = quantile(&radii, 0.5);
     let spacing = (ball_volume(dimension, median) / rank as f64).powf(1.0 / dimension as f64);
     match spacing > 0.0 {
         true => Ok(spacing),

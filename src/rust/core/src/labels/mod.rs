@@ -20,8 +20,9 @@ use ndarray::{Array2, Axis, Zip};
 use rayon::prelude::*;
 
 pub use labelled::Labelled;
-pub use tuning::{MOST_MEETING_STRATA, SPACING_RANK};
+pub use tuning::{most_links, ALIAS_CORRELATION, MOST_MEETING_STRATA, SPACING_RANK};
 
+use crate::cohort::Survey;
 use crate::context::{Context, Result};
 use crate::inference::links::Pair;
 use crate::inference::{Finding, Test, Tests};
@@ -63,8 +64,23 @@ impl Labelled {
             return Ok(None);
         }
         let mut model = Model::new(sites, context)?;
-        let aliases = model.find_links(context)?;
+        let aliases = match &self.links {
+            None => model.find_links(context)?,
+            Some(given) => {
+                let mut links = self.classes.linkable();
+                links.retain(|link| given.contains(link));
+                model.link(links, context)?;
+                Aliases::default()
+            }
+        };
         Ok(Some((model, aliases)))
+    }
+
+    pub fn survey(&self, context: &Context) -> Result<Survey> {
+        let sites = Sites::new(self, context)?;
+        let mut survey = Model::new(&sites, context)?.survey(context)?;
+        survey.pairs.iter_mut().for_each(|pair| *pair = self.types_of(*pair));
+        Ok(survey)
     }
 
     fn types_of(&self, (a, b): Pair) -> Pair {

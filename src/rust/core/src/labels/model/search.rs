@@ -10,6 +10,7 @@ use super::evidence::Evidence;
 use super::group::Group;
 use super::sums::Sums;
 use super::Model;
+use crate::cohort::Survey;
 use crate::context::{Context, Result};
 use crate::inference::links::{Entry, Pair};
 use crate::labels::tuning::{most_links, ALIAS_CORRELATION, LINK_RADII};
@@ -18,6 +19,8 @@ use crate::special::ratio;
 
 /// In a round, a pair is scored in full if it seems among this many clearest for both its classes.
 const CANDIDATES_PER_CLASS: usize = 5;
+/// A survey leaves out correlations below this, which are most of them.
+const LEAST_SHARED: f64 = 0.03;
 
 /// For each pair that has any, the pairs whose links would look nearly the same, the likest first.
 #[derive(Default)]
@@ -34,11 +37,14 @@ impl Aliases {
 }
 
 impl Model<'_> {
-    /// Discs of these radii, in spacings.
+    /// Within these radii, in spacings.
+    fn views(&self, radii: &[f64]) -> Views {
+        let spacing = self.sites.labelled.spacing;
+        Views::within(&radii.iter().map(|radius| radius * spacing).collect::<Vec<_>>())
+    }
+
     fn discs(&self, radii: &[f64]) -> Discs {
-        let radii: Vec<f64> =
-            radii.iter().map(|radius| radius * self.sites.labelled.spacing).collect();
-        Views::within(&radii).batches().next().unwrap()
+        self.views(radii).batches().next().unwrap()
     }
 
     /// Lets links enter until no other pair is clear. One that others have explained leaves for good.
@@ -93,28 +99,53 @@ impl Model<'_> {
         ranked.into_iter().map(|(pair, _)| pair).filter(is_candidate).collect()
     }
 
-    /// From the correlations of the efficient scores, in the model without links.
-    fn aliases(&self, linkable: &[Pair], context: &Context) -> Result<Aliases> {
+    /// For each two of these pairs that lie in one group: their places, the information that their
+    /// efficient scores share, and their correlation, if its size is at least `least`.
+    fn shared_information(
+        &self,
+        pairs: &[Pair],
+        least: f64,
+        context: &Context,
+    ) -> Result<Vec<(usize, usize, f64, f64)>> {
         let discs = self.discs(&LINK_RADII[1..2]);
         let of_group = |group: &Group| {
-            let is_own = |&(a, b): &Pair| group.classes.contains(&a) && group.classes.contains(&b);
-            let pairs: Vec<Pair> = linkable.iter().copied().filter(is_own).collect();
-            let tested = Tested::new(self.sites, group, &pairs, &discs, context)?;
-            let covariances = tested.covariances(&pairs, context)?;
-            let of_pair = |a: usize| {
-                let likeness = |b: usize| {
-                    let product = covariances[[a, a]] * covariances[[b, b]];
-                    ratio(covariances[[a, b]].powi(2), product).sqrt()
-                };
-                let is_alias = |&b: &usize| b != a && likeness(b) >= ALIAS_CORRELATION;
-                let mut others: Vec<usize> = (0..pairs.len()).filter(is_alias).collect();
-                others.sort_by(|&b, &c| likeness(c).total_cmp(&likeness(b)));
-                (pairs[a], others.into_iter().map(|b| pairs[b]).collect::<Vec<_>>())
+            let is_own = |&at: &usize| group.ends(pairs[at]).count() == 2;
+            let places: Vec<usize> = (0..pairs.len()).filter(is_own).collect();
+            let own: Vec<Pair> = places.iter().map(|&at| pairs[at]).collect();
+            let tested = Tested::new(self.sites, group, &own, &discs, context)?;
+            let shared = tested.covariances(&own, context)?;
+            let entry = |((a, b), &value): ((usize, usize), &f64)| {
+                let correlation = ratio(value * value, shared[[a, a]] * shared[[b, b]]).sqrt();
+                (correlation >= least).then_some((places[a], places[b], value, correlation))
             };
-            Ok((0..pairs.len()).map(of_pair).filter(|found| !found.1.is_empty()).collect())
+            Ok(shared.indexed_iter().filter_map(entry).collect())
         };
         let each: Vec<Vec<_>> = self.groups.par_iter().map(of_group).collect::<Result<_>>()?;
-        Ok(Aliases(each.into_iter().flatten().collect()))
+        Ok(each.concat())
+    }
+
+    /// From the correlations of the efficient scores, in the model without links.
+    fn aliases(&self, linkable: &[Pair], context: &Context) -> Result<Aliases> {
+        let mut alike = self.shared_information(linkable, ALIAS_CORRELATION, context)?;
+        alike.sort_by(|a, b| b.3.total_cmp(&a.3));
+        let mut aliases = Aliases::default();
+        for (a, b, ..) in alike.into_iter().filter(|entry| entry.0 != entry.1) {
+            aliases.0.entry(linkable[a]).or_default().push(linkable[b]);
+        }
+        Ok(aliases)
+    }
+
+    /// What a cohort needs of this image to choose its links. The model must have none.
+    pub fn survey(&self, context: &Context) -> Result<Survey> {
+        let pairs = self.sites.classes.linkable();
+        let evidence = self.evidence(&pairs, &self.views(&LINK_RADII), context)?;
+        let of_pair = |at: usize| std::array::from_fn(|lane| evidence[[lane, at]].score);
+        let shared = self.shared_information(&pairs, LEAST_SHARED, context)?;
+        Ok(Survey {
+            scores: (0..pairs.len()).map(of_pair).collect(),
+            shared: shared.into_iter().map(|(a, b, value, _)| (a, b, value)).collect(),
+            pairs,
+        })
     }
 }
 

@@ -8,15 +8,6 @@ mean_design <- function(subjects) {
   )
 }
 
-# Why a contrast cannot be tested, from the core's codes.
-fault_reasons <- function(faults) {
-  reasons <- c(
-    absent = "too few subjects have the pair", confounded = "it is confounded with other terms",
-    few = "there are too few subjects", single = "it rests on a single subject"
-  )
-  unname(reasons[faults])
-}
-
 # Some patterns and pairs of the scores.
 some_scores <- function(scores, rows = TRUE, columns = TRUE) {
   matrices <- c(count_names, "dispersion", "values")
@@ -33,11 +24,10 @@ compare_counts <- function(design, scores, alpha = 0.05, adjust = "none") {
   each <- rep(seq_along(found$n), each = ncol(design$contrasts))
   overall <- data.frame(found$overall, n = found$n)
   overall$df1[is.na(overall$p)] <- 0
-  overall$reason <- fault_reasons(ifelse(is.na(overall$p), "absent", ""))
-  list(
-    contrasts = data.frame(found$contrasts, n = found$n[each], reason = fault_reasons(found$faults)),
-    overall = overall
-  )
+  with_reason <- function(tests) {
+    cbind(tests, reason = ifelse(is.na(tests$p), "too few subjects have the pair", NA_character_))
+  }
+  lapply(list(contrasts = data.frame(found$contrasts, n = found$n[each]), overall = overall), with_reason)
 }
 
 # The scores of the chosen `pairs` alone. Those that share a class become one column.

@@ -173,6 +173,12 @@ design_matrix <- function(frame) {
   structure(columns, terms = c("", attr(terms, "term.labels"))[attr(columns, "assign") + 1])
 }
 
+# Why a contrast cannot be estimated, by the core's codes.
+design_faults <- c(
+  confounded = "it is confounded with other terms", few = "there are too few subjects",
+  single = "it rests on a single subject"
+)
+
 linear_design <- function(frame, subjects) {
   terms <- attr(attr(frame, "terms"), "term.labels")
   if (length(terms) == 0) {
@@ -193,7 +199,7 @@ linear_design <- function(frame, subjects) {
       i = "To test the interaction, put {.code {crossed[1]}} first."
     )
   }
-  fault <- fault_reasons(settled$faults)
+  fault <- unname(design_faults[settled$faults])
   if (!anyNA(fault)) {
     fail(
       "The effect of {.val {terms[1]}} cannot be estimated: {fault[1]}.",

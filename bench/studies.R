@@ -1,15 +1,20 @@
 # Cohorts: a large one's time and memory, and the error rates and power of comparisons.
-# Usage: Rscript bench/studies.R [comparisons] [part: 1 to 7] [part 5's baseline: 1 or 2].
+# Usage: Rscript bench/studies.R [comparisons] [part: 1 to 9] [part 5's baseline: 1 or 2].
 # Parts 2 and 6 need PARTIALK_DATA.
 
 source("bench/common.R")
+source("bench/tissues.R")
 comparisons <- argument(1, 300)
-parts <- if (is.na(argument(2, NA))) 1:7 else argument(2, NA)
+parts <- if (is.na(argument(2, NA))) 1:9 else argument(2, NA)
 finds <- function(...) any(as.data.frame(partialCompare(...))$p.adjusted <= 0.05, na.rm = TRUE)
 
 if (1 %in% parts) {
   set.seed(1)
-  image <- function(number) cbind(as.data.frame(packed_cells(5000, 15)), number, arm = number %% 2)
+  tissues <- replicate(8, as_tissue(packed_cells(5000, 2)), simplify = FALSE)
+  image <- function(number) {
+    X <- label_tissue(tissues[[number %% 8 + 1]], smooth_labels(1, siblings), 15)
+    cbind(as.data.frame(X), number, arm = number %% 2)
+  }
   cells <- do.call(rbind, lapply(1:400, image))
   workers <- parallel::makeCluster(2)
   future::plan(future::cluster, workers = workers)
@@ -24,7 +29,7 @@ if (1 %in% parts) {
       partialCompare(study, ~arm)
     })
     print_row(
-      paste("Packed, from table to comparison, by", baseline), show(taken), show(peak_memory())
+      paste("Patchy and linked, from table to comparison, by", baseline), show(taken), show(peak_memory())
     )
     rm(study)
     invisible(gc())
@@ -77,13 +82,14 @@ stand <- function(count = 900, link = 0, shares = c(10, 3, 2, 2, 1)) {
   with_link(do.call(superimpose, stats::setNames(species, 1:5)), link)
 }
 
+two_groups <- function(size, first, second = first) {
+  list(
+    patterns = c(replicate(size, first(), FALSE), replicate(size, second(), FALSE)),
+    group = gl(2, size)
+  )
+}
+
 if (3 %in% parts) {
-  two_groups <- function(size, first, second = first) {
-    list(
-      patterns = c(replicate(size, first(), FALSE), replicate(size, second(), FALSE)),
-      group = gl(2, size)
-    )
-  }
   designs <- list(
     "Paired: 8 subjects, each with its own link" = function(image) {
       patterns <- lapply(rep(runif(8, 0, 0.4), 2), function(link) image(link = link))
@@ -196,7 +202,8 @@ if (5 %in% parts) {
         of_kind <- function(size) {
           simulate_patterns(pool_size, function() {
             X <- image(size[1], relative, size[2])
-            list(partialStudy(list(X), baseline = baseline, r = 2, types = c("2", "3")))
+            links <- if (baseline == "labels") cbind("2", "3")
+            list(partialStudy(list(X), baseline = baseline, r = 2, types = c("2", "3"), links = links))
           })
         }
         pools <- lapply(kinds[[kind]], function(size) suppressWarnings(do.call(c, of_kind(size))))
@@ -238,21 +245,95 @@ if (6 %in% parts && has_real_data()) {
   print_row(apply(found, 1, rate))
 }
 
+# A function that gives one image of about this many packed cells, labelled by a model.
+imager <- function(count, model, types) {
+  tissues <- replicate(5, as_tissue(packed_cells(count, 2)), simplify = FALSE)
+  function() label_tissue(tissues[[sample(5, 1)]], model, types)
+}
+
 if (7 %in% parts) {
-  print_header("Random labels in 800 images: any consensus edge, %", "Types", "Partial", "Ordinary")
-  for (shares in list(c(60, 25, 10, 3, 2), c(45, 20, 12, 8, 6, 4, 3, 2))) {
+  print_header(
+    "300 small images: cohorts with a false consensus edge, %", "Images", "Any",
+    "The indirect pair", "Its mean estimate"
+  )
+  set.seed(first_seed)
+  cases <- list(
+    "400 cells of 5 shuffled types" = list(imager(400, smooth_labels(0), 5)),
+    "400 cells of 7 patchy types" = list(imager(400, smooth_labels(2), 7)),
+    "400 cells of 7 types with siblings" =
+      list(imager(400, smooth_labels(0, siblings), 7), c("4 5", "4 6"), "5 6"),
+    "The same, patchy" = list(imager(400, smooth_labels(1, siblings), 7), c("4 5", "4 6"), "5 6"),
+    "Against space: siblings on a side of 70" =
+      list(function() rPartialModel("independent", square(70)), c("X Z", "Y Z"), "X Y")
+  )
+  for (name in names(cases)) {
+    case <- c(cases[[name]], list(NULL, NULL))
     found <- simulate_patterns(comparisons / 10, function() {
-      image <- function() {
-        X <- packed_cells(400, 2)
-        setmarks(X, factor(sample(length(shares), npoints(X), TRUE, shares), seq_along(shares)))
-      }
-      study <- partialStudy(replicate(800, image(), FALSE), baseline = "labels", r = 0.1)
-      has_edge <- function(which) {
-        table <- summary(partialCompare(study, ~1, which = which))
-        any(table$p.adjusted[table$i != table$j] <= 0.05, na.rm = TRUE)
-      }
-      c(has_edge("partial"), has_edge("ordinary"))
+      baseline <- if (startsWith(name, "Against")) "space" else "labels"
+      r <- if (baseline == "space") 4 else 2.2
+      study <- partialStudy(replicate(300, case[[1]](), FALSE), baseline = baseline, r = r)
+      table <- subset(partialCompare(study, ~1, r = r)$table, i != j)
+      pair <- paste(table$i, table$j)
+      false <- table$p.adjusted <= 0.05 & !pair %in% case[[2]]
+      c(any(false), any(false[pair %in% case[[3]]]), sum(table$estimate[pair %in% case[[3]]]))
     })
-    print_row(length(shares), apply(found, 1, rate))
+    indirect <- if (is.null(case[[3]])) c("", "") else c(rate(found[2, ]), show(mean(found[3, ])))
+    print_row(name, rate(found[1, ]), indirect)
+  }
+}
+
+# Some cells, chosen at random, become a type of their own.
+with_type <- function(image, name, share) {
+  function() {
+    X <- image()
+    setmarks(X, factor(replace(paste(marks(X)), sample(npoints(X), share * npoints(X)), name)))
+  }
+}
+
+compare_groups <- function(groups) {
+  study <- do.call(partialStudy, c(groups, baseline = "labels", r = 2.2))
+  partialCompare(study, ~group, r = 2.2)$table
+}
+
+if (8 %in% parts) {
+  set.seed(first_seed)
+  patchy <- imager(1200, smooth_labels(1.5), 5)
+  linked <- function(count) imager(count, smooth_labels(1, siblings), 7)
+  designs <- list(
+    "7 patchy types" = list(imager(1200, smooth_labels(1.5), 7)),
+    "4 patchy types" = list(imager(1200, smooth_labels(1.5), 4)),
+    "One type holds most cells" = list(with_type(patchy, "1", 0.7)),
+    "A rare type has 0.2% or 2%" =
+      list(with_type(patchy, "rare", 0.002), with_type(patchy, "rare", 0.02)),
+    "A rare type is in one group only" = list(patchy, with_type(patchy, "rare", 0.01)),
+    "Images of 600 or 2,400 cells" = lapply(c(600, 2400), imager, smooth_labels(1.5), 5),
+    "The same, with two links in both" = lapply(c(600, 2400), linked)
+  )
+  print_header("10 patchy images against 10: any finding, %", "Design", "Any", "Between types")
+  for (name in names(designs)) {
+    found <- simulate_patterns(comparisons * 2 / 3, function() {
+      table <- compare_groups(do.call(two_groups, c(10, designs[[name]])))
+      significant <- which(table$p.adjusted <= 0.05)
+      c(length(significant) > 0, any(table$i[significant] != table$j[significant]))
+    })
+    print_row(name, apply(found, 1, rate))
+  }
+}
+
+if (9 %in% parts) {
+  set.seed(first_seed)
+  print_header(
+    "A link that adds 150% in one of two groups of 10 images of 1,200 patchy cells, %", "Types",
+    "Found", "Any other pair of two types"
+  )
+  for (types in c(7, 10)) {
+    image <- function(links) imager(1200, smooth_labels(1, links, adding(1.5)), types)
+    groups <- list(10, image(list()), image(list(c(4, 5))))
+    found <- simulate_patterns(comparisons / 3, function() {
+      table <- subset(compare_groups(do.call(two_groups, groups)), p.adjusted <= 0.05 & i != j)
+      planted <- table$i == "4" & table$j == "5"
+      c(any(planted), any(!planted))
+    })
+    print_row(types, apply(found, 1, rate))
   }
 }

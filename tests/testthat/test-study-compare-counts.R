@@ -1,10 +1,12 @@
+as_scores <- function(observed, predicted) {
+  column <- function(values) matrix(as.double(rep_len(values, length(observed))))
+  lapply(list(observed = observed, predicted = predicted, chance = predicted, dispersion = 1), column)
+}
 tests_of <- function(formula, table, observed, predicted, subjects = seq_along(observed)) {
   design <- linear_design(comparison_frame(formula, table, seq_along(observed)), subjects)
-  predicted <- rep_len(predicted, length(observed))
-  counts <- list(observed = observed, predicted = predicted, chance = predicted)
-  compare_counts(design, c(counts, list(known = predicted > 0)))
+  compare_counts(design, as_scores(observed, predicted))
 }
-first_test <- function(...) tests_of(...)$contrasts[[1]]
+first_test <- function(...) as.list(tests_of(...)$contrasts[1, ])
 
 # So many pairs that counting adds no noise, and ratios so near 1 that their logs are linear.
 many <- 1e16
@@ -19,6 +21,9 @@ test_that("with equal precision the tests are Welch's and the paired t test", {
     welch <- t.test(scores ~ table$group)
     wanted <- c(1e-5 * c(diff(welch$estimate), welch$stderr), welch$parameter, welch$p.value)
     expect_close(unlist(test[c("estimate", "se", "df", "p")]) / wanted, 1, 1e-3)
+    expect_close(c(test$upper, test$lower) * 1e5, -welch$conf.int, 1e-3 * diff(welch$conf.int))
+    power <- 1 - pt(qt(0.975, test$df), test$df, test$detectable / test$se)
+    expect_close(power, 0.8, 0.02)
   }
   test <- first_test(~time, data.frame(time = gl(2, 7)), near_one(scores), many, rep(1:7, 2))
   paired <- t.test(scores[8:14], scores[1:7], paired = TRUE)
@@ -87,12 +92,25 @@ test_that("survival is Cox's model of the relative excess, whose mean is free of
   ratios <- prop.table(rgamma(60, 4)) * 60
   table$days <- rexp(60, exp(ratios))
   design <- survival_design(comparison_frame(Surv(days, died) ~ age, table, 1:60), 1:60)
-  counts <- list(observed = 1e9 * ratios, predicted = rep(1e9, 60), chance = rep(1e9, 60))
-  test <- compare_survival(design, c(counts, list(known = rep(TRUE, 60))))$contrasts[[1]]
+  test <- compare_survival(design, as_scores(1e9 * ratios, 1e9))$contrasts
   wanted <- summary(survival::coxph(survival::Surv(days, died) ~ ratios + age, table))$coefficients
   expect_close(c(test$estimate, test$se), wanted[1, c(1, 3)], 1e-5)
+  expect_close(test$hazard.ratio, exp(wanted[1, 1] * sd(ratios)), 1e-4)
+  expect_equal(test$hazard.lower > 1, test$p < 0.05)
 
   predicted <- rep(c(1, 10), 2000)
-  counts <- list(observed = rpois(4000, 3 * predicted), predicted = predicted, chance = predicted)
-  expect_mean(matrix(subject_excesses(counts, 1:4000), 2), 0)
+  scores <- as_scores(rpois(4000, 3 * predicted), predicted)
+  expect_mean(matrix(rust_subject_scores(scores, 1:4000), 2), 0)
+})
+
+test_that("the model's misfit limits a partial mean, and cancels between groups", {
+  set.seed(5)
+  # Small images leave an indirect pair about this much.
+  plain <- as_scores(rpois(2000, 103), 100)
+  adjusted <- replace(plain, "chance", list(plain$chance / 2))
+  mean_of <- function(scores) compare_counts(mean_design(1:2000), scores)$contrasts
+  expect_lt(mean_of(plain)$p, 1e-10)
+  expect_equal(mean_of(adjusted)$se^2, mean_of(plain)$se^2 + 0.03^2)
+  design <- linear_design(comparison_frame(~arm, data.frame(arm = gl(2, 1000)), 1:2000), 1:2000)
+  expect_equal(compare_counts(design, adjusted), compare_counts(design, plain))
 })

@@ -27,7 +27,7 @@ test_that("a score is the log ratio of counted pairs, and the default distance i
 
 test_that("a score has mean 0 for Poisson counts, however few", {
   for (predicted in c(0.01, 0.5, 2, 29, 31, 400)) {
-    scores <- centred_score(0:1000, rep(predicted, 1001))
+    scores <- rust_centred_scores(0:1000 + 0, rep(predicted, 1001))
     expect_close(sum(dpois(0:1000, predicted) * scores), 0, 2e-5)
   }
 })
@@ -41,7 +41,7 @@ test_that("a planted difference is found, by a kept column, a vector or a table"
   expect_equal(c(row$level, row$reference), c("Z", "X"))
   same(partialCompare(cohort, ~ sources + age))
   same(partialCompare(cohort, ~ arm + age, data.frame(pattern = 12:1, arm = rev(sources))))
-  expect_output(print(comparison), "X +Y +sourceZ +Z vs X")
+  expect_output(print(comparison), "X +Y +Z vs X")
   expect_true("background" %in% drawn_text(plot(comparison)))
   expect_true("X and Y" %in% drawn_text(plot(comparison, "X", "Y")))
   expect_true("source: Z" %in% drawn_text(plot(comparison, style = "network")))
@@ -90,8 +90,12 @@ test_that("survival plots, bears a level with no event, and refuses special term
   table <- data.frame(days = rexp(12), died = 1:12 > 1, stage = c("I", rep("II", 11)))
   compare <- function(formula) partialCompare(cohort, formula, table)
   expect_false(anyNA(compare(Surv(days, died) ~ stage)$table$p))
-  drawn <- drawn_text(plot(compare(Surv(days, died) ~ 1), "X", "Y"))
-  expect_true("time (open: censored)" %in% drawn)
+  comparison <- compare(Surv(days, died) ~ 1)
+  expect_output(print(comparison), "hazard.ratio")
+  expect_true("time (open: censored)" %in% drawn_text(plot(comparison, "X", "Y", style = "scores")))
+  for (draw in list(plot, ggplot2::autoplot)) {
+    expect_true(all(c("higher score (6)", "lower score (6)") %in% drawn_text(draw(comparison, "X", "Y"))))
+  }
   expect_refusal(compare(Surv(days, died) ~ survival::strata(stage)), "cannot have strata")
   expect_refusal(compare(Surv(days, died) ~ survival::cluster(stage)), "cannot have cluster")
   expect_refusal(compare(Surv(days, died) ~ age + frailty(stage)), "cannot have frailty")
@@ -123,7 +127,9 @@ test_that("a pair in too few subjects is NA with the reason, and rare types get 
 })
 
 test_that("batches join to the whole study, and only with the same settings", {
-  batch <- function(rows, ...) partialStudy(images[rows], baseline = "labels", r = cohort$r, ...)
+  batch <- function(rows, ...) {
+    partialStudy(images[rows], baseline = "labels", r = cohort$r, links = cohort$links, ...)
+  }
   expect_equal(c(batch(1:5), batch(6:12)), cohort)
   expect_equal(cohort[6:12], batch(6:12))
   expect_equal(cohort[-(1:5)], cohort[as.character(6:12)])
@@ -188,4 +194,95 @@ test_that("overlapping batches, and a mean that rests on a few points, are remar
   sparse <- lapply(images[1:3], function(X) X[marks(X) != "X" | cumsum(marks(X) == "X") <= 4])
   sparse <- suppressMessages(partialStudy(sparse, baseline = "labels"))
   expect_caution(pool(sparse, "X", "X"), "mincount = 10")
+})
+
+test_that("every image has the study's links, and batches that differ are never mixed in silence", {
+  expect_true(all(c("X Y", "X Z") %in% do.call(paste, cohort$links)))
+  of_image <- function(result) do.call(link_table, result$settings$links)
+  expect_equal(unique(lapply(unname(cohort$results), of_image)), list(cohort$links))
+  expect_equal(cohort[1:3]$links, cohort$links)
+  expect_output(print(cohort), "X with Y")
+
+  bare <- partialStudy(images[1:3], baseline = "labels", r = cohort$r, links = cohort$links[0, ])
+  expect_caution(mixed <- c(bare, cohort[4:12]), "not all adjusted alike")
+  expect_caution(partialCompare(mixed, ~source), "not all adjusted alike")
+  expect_silent(partialCompare(mixed, ~source, which = "ordinary"))
+  expect_equal(mixed[4:12]$links, cohort$links)
+  expect_refusal(partialStudy(images[1:2], links = cohort$links), "no use here")
+  expect_refusal(partialStudy(images[1:2], baseline = "labels", links = "X"), "two columns")
+})
+
+test_that("one rare cell in an image of two types does not change how it is adjusted", {
+  set.seed(2)
+  two <- patchy_labels(packed_tissue(35), 2)
+  three <- setmarks(two, replace(paste(marks(two)), 1, "c"))
+  study <- quietly(partialStudy(list(two, three), baseline = "labels"))
+  expect_close(diff(partialScores(study, 2)[, "a:b"]), 0, 0.01)
+})
+
+test_that("pairs are counted at exactly the distance asked for", {
+  spots <- lapply(1:2, function(n) {
+    setmarks(as.ppp(expand.grid(1:25, 1:25), square(26)), factor(rep_len(c(1:3, 1:n), 625)))
+  })
+  for (baseline in c("labels", "space")) {
+    run <- function(...) quietly(partialStudy(spots, baseline = baseline, ...))
+    for (r in c(2, 1.999, 2.2361)) {
+      counts <- partialScores(run(), r, counts = TRUE)
+      expect_equal(counts, partialScores(run(r = c(r, 6)), r, counts = TRUE), tolerance = 1e-4)
+      close <- crossdist(spots[[1]][marks(spots[[1]]) == 1], spots[[1]][marks(spots[[1]]) == 2]) <= r
+      if (baseline == "labels") {
+        expect_equal(subset(counts, pattern == "1" & i == "1" & j == "2")$observed, sum(close))
+      }
+    }
+  }
+})
+
+test_that("chosen pairs are all that is tested, and a class adds up its pairs", {
+  whole <- partialCompare(cohort, ~source)$table
+  chosen <- partialCompare(cohort, ~source, pairs = rbind(c("Y", "X"), c("Z", "Z")))
+  expect_equal(chosen$table$p, merge(chosen$table[1:2], whole)$p)
+  expect_equal(chosen$table$p.adjusted, p.adjust(chosen$table$p))
+  expect_true(all(chosen$table$detectable < merge(chosen$table[1:2], whole)$detectable))
+  expect_equal(whole$ordinary, partialCompare(cohort, ~source, which = "ordinary")$table$estimate)
+  expect_output(print(chosen), "Z +Z +Z vs X")
+
+  pairs <- data.frame(i = c("X", "Y", "X"), j = c("X", "Y", "Y"), kind = c("own", "own", NA))
+  pooled <- partialCompare(cohort, ~source, pairs = pairs)
+  expect_equal(pooled$table$class, c("own", NA))
+  expect_equal(pooled$table$p[2], chosen$table$p[1])
+  counts <- subset(quietly(partialScores(cohort, counts = TRUE)), i == j & i %in% c("X", "Y"))
+  expect_equal(pooled$scores$observed[, 1], rowsum(counts$observed, counts$pattern, FALSE)[, 1])
+  expect_equal(summary(pooled)$class, rep(c("own", NA), 2))
+  for (draw in list(plot, ggplot2::autoplot)) {
+    expect_true(all(c("own", "X and Y") %in% drawn_text(draw(pooled))))
+    expect_true("own" %in% drawn_text(draw(pooled, "own")))
+  }
+  expect_refusal(plot(chosen, "X", "Z"), "not among")
+  expect_refusal(partialCompare(cohort, ~source, pairs = c("X", "W")), "not in the data")
+})
+
+test_that("a figure's bars differ by the table's estimates, and panels share one order", {
+  stage <- rep(c("a", "b", "c"), 4)
+  comparison <- partialCompare(cohort, ~ stage + age)
+  at <- pair_column(comparison$scores, c("X", "Y"))
+  bars <- subject_dots(comparison, at)$fitted
+  expect_equal(bars$y[2:3] - bars$y[1], rows_of_column(comparison, at)$estimate[1:2])
+  grouped <- partialCompare(cohort, ~source)
+  bars <- subject_dots(grouped, at)$fitted
+  expect_close(bars$y[order(bars$x)], subset(summary(grouped), i == "X" & j == "Y")$estimate, 0.03)
+
+  heats <- comparison_picture(comparison, NULL, NULL, NULL, NULL, c("X", "Y", "Z"), NULL)$content
+  expect_length(unique(lapply(heats, function(heat) dimnames(heat$values))), 1)
+  expect_setequal(rownames(heats[[3]]$values), c("X", "Y", "Z"))
+  expect_false("source: Z" %in% drawn_text(plot(grouped, style = "network", group = "X")))
+  expect_true("log ratio, source: X" %in% drawn_text(plot(grouped, group = "X")))
+  expect_refusal(plot(grouped, "X", "Y", group = "X"), "no use for `group`")
+  expect_output(print(images), "12 images of")
+})
+
+test_that("a shared cause in many small images leaves no consensus edge", {
+  set.seed(3)
+  small <- quietly(partialStudy(replicate(80, recruited_tissue(21, "Z"), FALSE), baseline = "labels", r = 2))
+  table <- subset(partialCompare(small, ~1, r = 2)$table, i != j & p.adjusted <= 0.05 & estimate > 0)
+  expect_setequal(paste(table$i, table$j), c("Z X", "Z Y"))
 })

@@ -26,8 +26,7 @@ fn design(design: List) -> Design {
 
 fn fault(fault: Option<Fault>) -> &'static str {
     match fault {
-        None => "",
-        Some(Fault::Absent) => "absent",
+        None | Some(Fault::Absent) => "",
         Some(Fault::Confounded) => "confounded",
         Some(Fault::TooFewSubjects) => "few",
         Some(Fault::SingleSubject) => "single",
@@ -57,7 +56,6 @@ fn rust_compare(scores: List, model: List, alpha: f64, family: bool, control: Li
         };
         list!(
             n = pairs.iter().map(|pair| pair.subjects as i32).collect_robj(),
-            faults = each().map(|one| fault(one.err())).collect::<Vec<_>>(),
             contrasts = list!(
                 estimate = column(&|one| one.estimate),
                 se = column(&Contrast::error),

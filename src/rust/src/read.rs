@@ -39,7 +39,8 @@ impl Record {
     }
 
     pub fn matrix(&self, name: &str) -> Array2<f64> {
-        let shape = self.get(name, |value| value.is_matrix().then(|| (value.nrows(), value.ncols())));
+        let shape =
+            self.get(name, |value| value.is_matrix().then(|| (value.nrows(), value.ncols())));
         Array2::from_shape_vec(shape.f(), self.reals(name).to_vec()).unwrap()
     }
 

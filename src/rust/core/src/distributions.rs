@@ -64,7 +64,9 @@ mod tests {
             let cauchy = 1.0 - x.sqrt().atan() / std::f64::consts::FRAC_PI_2;
             assert!((f_tail(x, 1.0, 1.0) / cauchy - 1.0).abs() < 1e-10);
             assert!((f_tail(x, 2.0, 7.5) / (1.0 + x / 3.75).powf(-3.75) - 1.0).abs() < 1e-10);
-            assert!((chi_squared_tail(x, 4) / ((1.0 + x / 2.0) * (-x / 2.0).exp()) - 1.0).abs() < 1e-10);
+            assert!(
+                (chi_squared_tail(x, 4) / ((1.0 + x / 2.0) * (-x / 2.0).exp()) - 1.0).abs() < 1e-10
+            );
             assert!((f_tail(x / 3.0, 3.0, 1e7) / chi_squared_tail(x, 3) - 1.0).abs() < 1e-3);
             assert!((t_beyond(cauchy, 1.0) / x.sqrt() - 1.0).abs() < 1e-8);
         }

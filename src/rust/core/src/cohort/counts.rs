@@ -3,6 +3,7 @@
 use nalgebra::DVector;
 use ndarray::Array2;
 
+use crate::inference::score::MISFIT;
 use crate::special::ratio;
 
 /// By pattern and pair of types, and NaN where a pattern lacks a type.
@@ -25,24 +26,31 @@ pub(super) struct Column {
     /// Each pattern's pairs, if all had one ratio to chance. Weights come from these and not from
     /// `Q`, whose noise would otherwise bias the estimate.
     pub typical: DVector<f64>,
+    /// An error that all the log ratios may share, however many patterns there are. It is the
+    /// model's misfit, where anything was adjusted for, and cancels between groups.
+    pub misfit: f64,
 }
 
 impl Counts {
     fn is_known(&self, at: [usize; 2]) -> bool {
-        let positive = [&self.predicted, &self.chance, &self.dispersion].iter().all(|all| all[at] > 0.0);
+        let positive =
+            [&self.predicted, &self.chance, &self.dispersion].iter().all(|all| all[at] > 0.0);
         positive && (self.observed[at] + self.predicted[at]).is_finite()
     }
 
     /// The patterns that can have any of a pair, and their counts.
     pub(super) fn column(&self, pair: usize) -> (Vec<usize>, Column) {
-        let rows: Vec<usize> = (0..self.observed.nrows()).filter(|&row| self.is_known([row, pair])).collect();
+        let rows: Vec<usize> =
+            (0..self.observed.nrows()).filter(|&row| self.is_known([row, pair])).collect();
         let scaled = |all: &Array2<f64>| {
             let of_row = |&row: &usize| all[[row, pair]] / self.dispersion[[row, pair]];
             DVector::from_iterator(rows.len(), rows.iter().map(of_row))
         };
         let (observed, chance) = (scaled(&self.observed), scaled(&self.chance));
         let typical = &chance * ((observed.sum() + 0.5) / chance.sum());
-        let column = Column { observed, predicted: scaled(&self.predicted), typical };
+        let predicted = scaled(&self.predicted);
+        let misfit = if predicted.relative_eq(&chance, 0.0, 1e-9) { 0.0 } else { MISFIT };
+        let column = Column { observed, predicted, typical, misfit };
         (rows, column)
     }
 

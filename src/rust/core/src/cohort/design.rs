@@ -27,12 +27,18 @@ impl Design {
     /// `columns` has a row for each pattern, and `contrasts` has one for each of those columns.
     /// The contrasts are compared `within` subjects if they vary there.
     pub fn new(columns: ArrayView2<f64>, contrasts: ArrayView2<f64>, subjects: &[usize]) -> Self {
-        let copy = |from: ArrayView2<f64>| DMatrix::from_fn(from.nrows(), from.ncols(), |i, j| from[[i, j]]);
+        let copy = |from: ArrayView2<f64>| {
+            DMatrix::from_fn(from.nrows(), from.ncols(), |i, j| from[[i, j]])
+        };
         let (subjects, members) = numbered(subjects.iter());
         let (columns, contrasts) = (copy(columns), copy(contrasts));
-        let tested: Vec<usize> = (0..contrasts.nrows()).filter(|&at| contrasts.row(at).amax() > 0.0).collect();
-        let values = |row: usize| tested.iter().map(|&at| (columns[(row, at)] + 0.0).to_bits()).collect::<Vec<_>>();
-        let within = members.iter().any(|rows| rows.iter().any(|&row| values(row) != values(rows[0])));
+        let tested: Vec<usize> =
+            (0..contrasts.nrows()).filter(|&at| contrasts.row(at).amax() > 0.0).collect();
+        let values = |row: usize| {
+            tested.iter().map(|&at| (columns[(row, at)] + 0.0).to_bits()).collect::<Vec<_>>()
+        };
+        let within =
+            members.iter().any(|rows| rows.iter().any(|&row| values(row) != values(rows[0])));
         // The tested values are groups if they are few enough for each to have a variance.
         let (groups, distinct) = numbered((0..subjects.len()).map(values));
         let has_groups = !within && distinct.len() <= tested.len() + 1;
@@ -140,7 +146,8 @@ pub(super) fn orthonormal(columns: &DMatrix<f64>) -> (DMatrix<f64>, Vec<usize>) 
 
 /// Each value's number, in order of first occurrence, and each number's places.
 fn numbered<T: Ord>(values: impl Iterator<Item = T>) -> (Vec<usize>, Vec<Vec<usize>>) {
-    let (mut known, mut numbers, mut places) = (BTreeMap::new(), Vec::new(), Vec::<Vec<usize>>::new());
+    let (mut known, mut numbers, mut places) =
+        (BTreeMap::new(), Vec::new(), Vec::<Vec<usize>>::new());
     for (at, value) in values.enumerate() {
         let number = *known.entry(value).or_insert(places.len());
         places.resize(places.len().max(number + 1), Vec::new());

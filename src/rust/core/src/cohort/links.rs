@@ -10,6 +10,10 @@ use crate::inference::links::{Entry, Pair};
 use crate::inference::score::Score;
 use crate::labels::{most_links, ALIAS_CORRELATION};
 
+/// A strong link is far from linear, so a regression on it is good only to this share of what it
+/// explains. With less, a strong link brings false ones with it. This affects no p-value.
+const REGRESSION_ERROR: f64 = 0.5;
+
 /// One image's evidence for links, in the model that has none.
 #[derive(Default)]
 pub struct Survey {
@@ -27,7 +31,8 @@ type Row = BTreeMap<Pair, f64>;
 
 /// The surveys must number their types alike. The links come in order.
 pub fn choose_links(surveys: &[Survey]) -> Vec<Pair> {
-    let (mut scores, mut shared) = (BTreeMap::<Pair, [Score; 3]>::new(), BTreeMap::<Pair, Row>::new());
+    let (mut scores, mut shared) =
+        (BTreeMap::<Pair, [Score; 3]>::new(), BTreeMap::<Pair, Row>::new());
     for survey in surveys {
         let pairs: Vec<Pair> = survey.pairs.iter().map(|&(i, j)| (i.min(j), i.max(j))).collect();
         for (pair, own) in pairs.iter().zip(&survey.scores) {
@@ -38,19 +43,26 @@ pub fn choose_links(surveys: &[Survey]) -> Vec<Pair> {
             *shared.entry(pairs[a]).or_default().entry(pairs[b]).or_default() += value;
         }
     }
-    let mut degrees: BTreeMap<usize, usize> = scores.keys().flat_map(|&(i, j)| [(i, 0), (j, 0)]).collect();
+    let mut degrees: BTreeMap<usize, usize> =
+        scores.keys().flat_map(|&(i, j)| [(i, 0), (j, 0)]).collect();
     let (entry, most) = (Entry::new(scores.len()), most_links(degrees.len().max(1)));
-    let whole = |pair: &Pair| shared.get(pair).and_then(|row| row.get(pair)).copied().unwrap_or(0.0);
+    let whole =
+        |pair: &Pair| shared.get(pair).and_then(|row| row.get(pair)).copied().unwrap_or(0.0);
 
-    let size = |scores: &[Score; 3]| scores.iter().map(|score| score.excess().deviation().abs()).fold(0.0, f64::max);
-    let mut clear: BTreeMap<Pair, f64> = scores.iter().map(|(&pair, own)| (pair, size(own))).collect();
+    let size = |scores: &[Score; 3]| {
+        scores.iter().map(|score| score.excess().deviation().abs()).fold(0.0, f64::max)
+    };
+    let mut clear: BTreeMap<Pair, f64> =
+        scores.iter().map(|(&pair, own)| (pair, size(own))).collect();
     clear.retain(|_, size| entry.is_clear(*size));
     let (mut links, mut entered, mut absorbed) = (Vec::new(), Vec::<Row>::new(), Row::new());
     while let Some((&link, _)) = clear.iter().max_by(|a, b| a.1.total_cmp(b.1)) {
         clear.remove(&link);
         let own = scores.remove(&link).unwrap();
         // One that the earlier links could nearly stand in for would leave them all unidentified.
-        let is_alias = absorbed.get(&link).is_some_and(|part| *part > ALIAS_CORRELATION.powi(2) * whole(&link));
+        let is_alias = absorbed
+            .get(&link)
+            .is_some_and(|part| *part > ALIAS_CORRELATION.powi(2) * whole(&link));
         if is_alias || degrees[&link.0].max(degrees[&link.1]) >= most {
             continue;
         }
@@ -60,7 +72,11 @@ pub fn choose_links(surveys: &[Survey]) -> Vec<Pair> {
         for (pair, part) in &row {
             *absorbed.entry(*pair).or_default() += part * part;
             let Some(others) = scores.get_mut(pair) else { continue };
-            (0..own.len()).for_each(|at| others[at].value -= part / root * own[at].value);
+            for (other, own) in others.iter_mut().zip(&own) {
+                let explained = part / root * own.value;
+                other.value -= explained;
+                other.variance.value += (REGRESSION_ERROR * explained).powi(2);
+            }
             match entry.is_clear(size(others)) {
                 true => clear.insert(*pair, size(others)),
                 false => clear.remove(pair),

@@ -47,7 +47,7 @@ pub fn compare(counts: &Counts, design: &Design, context: &Context) -> Result<Ve
             return Ok(Comparison { subjects, contrasts, overall: None });
         }
         let fit = fit_counts(&design, &column, &precisions(&design, &column));
-        let sandwich = Sandwich::new(&design, &fit);
+        let sandwich = Sandwich::new(&design, &fit, column.misfit);
         Ok(Comparison { subjects, contrasts: sandwich.contrasts(), overall: sandwich.overall() })
     };
     (0..counts.observed.ncols()).into_par_iter().map(of_pair).collect()
@@ -56,8 +56,9 @@ pub fn compare(counts: &Counts, design: &Design, context: &Context) -> Result<Ve
 /// The faults that a design's contrasts have whatever the counts.
 pub fn design_faults(design: &Design) -> Vec<Option<Fault>> {
     let ones = nalgebra::DVector::repeat(design.columns.nrows(), 1.0);
-    let fit = fit::CountFit { linear: design.fit(&ones, &ones), counting: ones.clone(), expected: ones };
-    Sandwich::new(design, &fit).faults
+    let fit =
+        fit::CountFit { linear: design.fit(&ones, &ones), counting: ones.clone(), expected: ones };
+    Sandwich::new(design, &fit, 0.0).faults
 }
 
 impl Contrast {
@@ -75,7 +76,9 @@ pub fn pattern_weights(counts: &Counts, subjects: &[usize]) -> Array2<f64> {
         let (rows, column) = counts.column(pair);
         let design = Design::of_mean(subjects).of_rows(&rows);
         if !rows.is_empty() {
-            rows.iter().zip(&precisions(&design, &column)).for_each(|(&row, &weight)| weights[[row, pair]] = weight);
+            rows.iter()
+                .zip(&precisions(&design, &column))
+                .for_each(|(&row, &weight)| weights[[row, pair]] = weight);
         }
     }
     weights

@@ -65,6 +65,7 @@ pub struct Overall {
 pub struct Sandwich<'a> {
     design: &'a Design,
     fit: &'a CountFit,
+    misfit: f64,
     /// By pattern and contrast: what takes the responses to the estimate.
     weights: DMatrix<f64>,
     /// The same, enlarged as the fit shrinks each subject's residuals.
@@ -73,7 +74,7 @@ pub struct Sandwich<'a> {
 }
 
 impl<'a> Sandwich<'a> {
-    pub fn new(design: &'a Design, fit: &'a CountFit) -> Self {
+    pub fn new(design: &'a Design, fit: &'a CountFit, misfit: f64) -> Self {
         let linear = &fit.linear;
         let square = linear.triangle.select_columns(&linear.used);
         let mut on_basis = design.contrasts.select_rows(&linear.used);
@@ -84,7 +85,8 @@ impl<'a> Sandwich<'a> {
         let (mut enlarged, mut alone) = (weights.clone(), vec![false; weights.ncols()]);
         for rows in &design.members {
             let own = linear.basis.select_rows(rows);
-            let left = (DMatrix::identity(rows.len(), rows.len()) - &own * own.transpose()).symmetric_eigen();
+            let left = (DMatrix::identity(rows.len(), rows.len()) - &own * own.transpose())
+                .symmetric_eigen();
             let mut parts = left.eigenvectors.tr_mul(&weights.select_rows(rows));
             for (mut row, &left) in parts.row_iter_mut().zip(&left.eigenvalues) {
                 for (at, part) in row.iter_mut().enumerate() {
@@ -101,7 +103,8 @@ impl<'a> Sandwich<'a> {
             _ if spare < 0.5 => Some(Fault::TooFewSubjects),
             _ => alone[at].then_some(Fault::SingleSubject),
         };
-        Self { design, fit, faults: (0..weights.ncols()).map(fault).collect(), weights, enlarged }
+        let faults = (0..weights.ncols()).map(fault).collect();
+        Self { design, fit, misfit, faults, weights, enlarged }
     }
 
     pub fn contrasts(&self) -> Vec<Result<Contrast, Fault>> {
@@ -116,7 +119,8 @@ impl<'a> Sandwich<'a> {
     }
 
     pub fn overall(&self) -> Option<Overall> {
-        let testable: Vec<usize> = (0..self.faults.len()).filter(|&at| self.faults[at].is_none()).collect();
+        let testable: Vec<usize> =
+            (0..self.faults.len()).filter(|&at| self.faults[at].is_none()).collect();
         let (_, spanning) = orthonormal(&self.design.contrasts.select_columns(&testable));
         let chosen: Vec<usize> = spanning.iter().map(|&at| testable[at]).collect();
         (self.faults.len() > 1 && !chosen.is_empty()).then(|| self.test(&chosen))
@@ -135,7 +139,9 @@ impl<'a> Sandwich<'a> {
         let (weights, linear) = (self.weights.select_columns(chosen), &self.fit.linear);
         let parts = self.by_subject(&self.enlarged.select_columns(chosen), &linear.residuals);
         let counting = scaled_rows(&weights, &self.fit.counting).tr_mul(&weights);
-        (weights.tr_mul(&linear.response), parts.tr_mul(&parts), counting)
+        let biases = weights.tr_mul(&linear.weights.map(f64::sqrt)) * self.misfit;
+        let shared = &biases * biases.transpose();
+        (weights.tr_mul(&linear.response), parts.tr_mul(&parts) + &shared, counting + shared)
     }
 
     fn test(&self, chosen: &[usize]) -> Overall {
@@ -159,7 +165,9 @@ impl<'a> Sandwich<'a> {
             sums[group].0 += linear.residuals[row].powi(2);
             sums[group].1 += 1.0 - linear.leverages[row];
         }
-        let variances = DVector::from_fn(groups.len(), |row, _| ratio(sums[groups[row]].0, sums[groups[row]].1));
+        let variances = DVector::from_fn(groups.len(), |row, _| {
+            ratio(sums[groups[row]].0, sums[groups[row]].1)
+        });
         variances.add_scalar(f64::from(variances.max() <= 0.0))
     }
 
@@ -174,9 +182,12 @@ impl<'a> Sandwich<'a> {
         let covariance = |contrasts: &DMatrix<f64>, s: usize, t: usize| {
             let own = [s, t].map(|at| contrasts.column(at).clone_owned());
             let plain = [0, 1].map(|at| self.by_subject(basis, &own[at]));
-            let scaled = [0, 1].map(|at| self.by_subject(basis, &own[at].component_mul(&variances)));
+            let scaled =
+                [0, 1].map(|at| self.by_subject(basis, &own[at].component_mul(&variances)));
             Thin {
-                diagonal: self.design.totals(&own[0].component_mul(&own[1]).component_mul(&variances)),
+                diagonal: self
+                    .design
+                    .totals(&own[0].component_mul(&own[1]).component_mul(&variances)),
                 left: beside(&(&plain[0] * &inner - &scaled[0]), &-&plain[0]),
                 right: beside(&plain[1], &scaled[1]),
             }

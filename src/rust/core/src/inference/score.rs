@@ -15,7 +15,7 @@ const PRIOR_BLOCKS: f64 = 10.0;
 
 /// The one allowance. A model is never exact, so a coefficient has this error however many points
 /// there are. A lower one finds weaker links among very many points, and false ones too.
-const MISFIT: f64 = 0.03;
+pub(crate) const MISFIT: f64 = 0.03;
 
 /// Counts are whole, so a statistic is only known to half a unit. This is that error, squared.
 pub const CONTINUITY: f64 = 0.25;

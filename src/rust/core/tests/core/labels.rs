@@ -43,7 +43,9 @@ fn observed_and_chance_pairs_are_direct_sums() {
         let mut data = labelled(dimension, 500, 1, |_, u| (3.0 * u * u) as usize);
         let strata: Vec<u32> = data.points.iter().map(|point| u32::from(point[2] > 0.4)).collect();
         let raw = |at: usize| 0.5 + (at % 4) as f64 / 3.0;
-        let of_type = |label: u32| -> Vec<f64> { (0..500).filter(|&at| data.types[at] == label).map(raw).collect() };
+        let of_type = |label: u32| -> Vec<f64> {
+            (0..500).filter(|&at| data.types[at] == label).map(raw).collect()
+        };
         let means = [0, 1, 2].map(|label| mean(&of_type(label)));
         let weight = |at: usize| raw(at) / means[data.types[at] as usize];
         // By the two ends' strata, and then their types.
@@ -52,8 +54,7 @@ fn observed_and_chance_pairs_are_direct_sums() {
             let steps = (0..3).map(|axis| data.points[a][axis] - data.points[b][axis]);
             if steps.map(|step| step * step).sum::<f64>().sqrt() <= two_spacings(&data) {
                 let [s, t, i, j] = [strata[a], strata[b], data.types[a], data.types[b]];
-                pairs[s as usize][t as usize][i as usize][j as usize] +=
-                    weight(a) * weight(b);
+                pairs[s as usize][t as usize][i as usize][j as usize] += weight(a) * weight(b);
             }
         }
         let (mut observed, mut chance) = (0.0, 0.0);

@@ -1,7 +1,7 @@
 //! Close pairs against a look at every pair.
 
 use partialk_core::blocks::equal_blocks;
-use partialk_core::pairs::{Index, Near, nearest, Bins, Scan};
+use partialk_core::pairs::{nearest, Bins, Index, Near, Scan};
 use partialk_core::Point;
 
 use crate::common;

@@ -47,13 +47,17 @@ impl Evidence {
         let variance = unshrunk.powi(2) * (score.variance.value + score.misfit());
         // Where nothing is free to vary, a count says nothing of the effect, however large it is.
         let unknown = (fitted + 1.0) / (1.0 + score.information).powi(2);
+        // The count and the score differ, and an interval must not claim more than the test does.
+        let excess = self.excess();
+        let tested =
+            ratio((observed - predicted).powi(2), predicted * (excess.deviation().powi(2) + 1.0));
         Finding {
             observed,
             predicted,
             chance,
-            excess: self.excess().times(scale),
+            excess: excess.times(scale),
             noisy_count: predicted,
-            dispersion: ratio(variance, fitted) + unknown,
+            dispersion: tested.max(ratio(variance, fitted) + unknown),
         }
     }
 }

@@ -5,7 +5,7 @@ reference:
   - title: Curves
     contents: [partialK, partialPairs]
   - title: Inference
-    contents: [partialEnvelope, partialGraph, summary.partialGraph, partialNeighbours]
+    contents: [partialEnvelope, partialGraph, summary.partialGraph, partialNeighbours, partialResponse]
   - title: What was adjusted away
     contents: [partialSpectrum, partialPcfMap, partialKernel]
   - title: Tables and many images
@@ -18,7 +18,7 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [forest, tissue, covariates, inference, studies, extensions, settings]
+    contents: [forest, tissue, molecules, responses, covariates, inference, studies, extensions, settings]
   - title: The paper
     navbar: The paper
     contents: [paper]

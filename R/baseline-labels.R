@@ -47,7 +47,11 @@ settle_analysis.labels <- function(options, pattern, roles) {
 
 check_label_weights <- function(weights) {
   if (any(weights < 0)) {
-    refuse_with_labels("Negative {.arg weights}", "Use weights on a positive scale.")
+    refuse_with_labels(
+      "Negative {.arg weights}",
+      "Weights say what a point counts for. To ask whether a value such as growth depends on its
+       neighbours, make it the response of {.fn partialResponse}."
+    )
   }
 }
 

@@ -94,7 +94,9 @@ summary_function <- function(fun) {
 #' @param mark The column that holds the types, when the marks are a data frame.
 #' @param weights A number for each point, or the name of a numeric column of marks. Each pair of
 #'   points then counts by the product of its weights, each relative to the mean of its type, as
-#'   in [spatstat.explore::Kmark()].
+#'   in [spatstat.explore::Kmark()]. A test then asks whether the *types* are associated, with heavy
+#'   points counting for more, and can reject when the weights are pure noise. To ask whether the
+#'   values themselves depend on the neighbours, use [partialResponse()].
 #' @param sector `c(begin, end)`, in degrees anticlockwise from the x axis. Only steps from a type
 #'   `i` point to a type `j` point in these directions count, as in
 #'   [spatstat.explore::Ksector()]. The edges are blurred by about three degrees. K is compared

@@ -29,3 +29,5 @@ rust_label_counts <- function(job, request, control) .Call(wrap__rust_label_coun
 rust_label_graph <- function(job, request, control) .Call(wrap__rust_label_graph, job, request, control)
 rust_label_survey <- function(job, control) .Call(wrap__rust_label_survey, job, control)
 rust_label_neighbours <- function(job, radius, control) .Call(wrap__rust_label_neighbours, job, radius, control)
+rust_responses <- function(job, control) .Call(wrap__rust_responses, job, control)
+rust_adjusted_values <- function(job, radius, partial, control) .Call(wrap__rust_adjusted_values, job, radius, partial, control)

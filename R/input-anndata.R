@@ -1,10 +1,10 @@
 # Reading the cells of an AnnData file: its table `obs`, and `obsm["spatial"]`. The expression
-# matrix is never opened.
+# matrix is opened only for named genes.
 #
 # From version 0.7 a table is a group with a member for each column. Before that it was one compound
 # dataset, whose categories were in `uns`.
 
-read_anndata <- function(path, choose, coords) {
+read_anndata <- function(path, choose, coords, genes) {
   need_package("hdf5r", "to read an AnnData file")
   file <- reading(path, "an AnnData", hdf5r::H5File$new(path, "r"))
   on.exit(file$close_all())
@@ -25,7 +25,9 @@ read_anndata <- function(path, choose, coords) {
       )
     }
     wanted <- table$names[choose(table$names, !is.null(stored))]
-    new_source(sapply(wanted, table$read, simplify = FALSE), stored, image_column = "library_id")
+    columns <- sapply(wanted, table$read, simplify = FALSE)
+    columns[genes] <- if (length(genes) > 0) anndata_genes(file, genes, length(columns[[1]]))
+    new_source(columns, stored, image_column = "library_id")
   })
 }
 

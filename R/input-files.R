@@ -18,7 +18,10 @@ read_file <- function(path, named, subset) {
   source <- if (identical(start, charToRaw("PAR1"))) {
     new_source(read_parquet(path, choose))
   } else if (identical(start[-1], charToRaw("HDF"))) {
-    read_anndata(path, choose, named$coords)
+    # Its genes are not among its table's columns.
+    genes <- named$genes
+    named$genes <- NULL
+    read_anndata(path, choose, named$coords, genes)
   } else {
     new_source(read_delimited(path, named, choose, all.vars(subset)))
   }

@@ -17,7 +17,7 @@ read_types <- function(marks, mark, options, count) {
     return(as_types(marks[[column]]))
   }
   if (is.data.frame(marks)) {
-    marks <- find_type_column(marks[!has_other_use(marks, options)], weights)
+    marks <- find_type_column(marks[!has_other_use(marks, options)], weights %||% options$response)
   }
   if (is.numeric(marks)) {
     marks <- type_codes(marks, weights)
@@ -25,10 +25,13 @@ read_types <- function(marks, mark, options, count) {
   if (is.null(marks)) factor(rep(1L, count), 1L, "points") else as_types(marks)
 }
 
-# For each column, whether it is given as strata or as a covariate, by its name or its values.
+# For each column, whether it is given as strata, a covariate or a response, by its name or its values.
 has_other_use <- function(marks, options) {
   several <- is_several_strata(options$strata, nrow(marks))
-  uses <- c(if (several) as.list(options$strata) else list(options$strata), options$covariates)
+  uses <- c(
+    if (several) as.list(options$strata) else list(options$strata), options$covariates,
+    options$response
+  )
   is_used <- function(column, name) {
     any(vapply(uses, function(use) identical(use, name) || identical(use, column), NA))
   }
@@ -127,7 +130,7 @@ check_column <- function(name, arg, columns) {
     fail(
       "{.arg {arg}} must name a column, and {describe_value(name)} does not.",
       i = if (length(columns) > 0) "The columns are {.val {columns}}." else "There are none.",
-      i = if (arg %in% c("strata", "weights", "covariates")) {
+      i = if (arg %in% c("strata", "weights", "covariates", "response")) {
         "Keep it with {.code typedPattern(keep =)}."
       }
     )

@@ -25,7 +25,7 @@ source_rows <- function(source, rows) {
   source
 }
 
-as_source <- function(data) {
+as_source <- function(data, genes) {
   if (inherits(data, "sf")) {
     return(sf_source(data))
   }
@@ -33,7 +33,8 @@ as_source <- function(data) {
     return(new_source(as.data.frame(data)))
   }
   readers <- list(
-    SpatVector = vector_source, SingleCellExperiment = experiment_source, Seurat = seurat_source,
+    SpatVector = vector_source, SingleCellExperiment = function(data) experiment_source(data, genes),
+    Seurat = function(data) seurat_source(data, genes),
     DataFrame = function(data) new_source(plain_columns(data))
   )
   known <- Filter(function(class) isS4(data) && methods::is(data, class), names(readers))
@@ -114,7 +115,7 @@ plain_columns <- function(table) {
 
 # A SpatialExperiment keeps its coordinates among the internal columns, and AnnData's converters
 # keep them as a reduced dimension.
-experiment_source <- function(data) {
+experiment_source <- function(data, genes) {
   columns <- plain_columns(SingleCellExperiment::colData(data))
   reductions <- SingleCellExperiment::reducedDims(data)
   coords <- SingleCellExperiment::int_colData(data)$spatialCoords %||%
@@ -122,5 +123,6 @@ experiment_source <- function(data) {
   stored <- if (NCOL(coords) >= 2) as.list(as.data.frame(coords))
   named <- setdiff(colnames(coords), names(columns))
   columns[named] <- stored[named]
+  columns[genes] <- if (length(genes) > 0) experiment_genes(data, genes)
   new_source(columns, stored, image_column = "sample_id")
 }

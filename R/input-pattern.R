@@ -169,7 +169,8 @@ relative_weights <- function(weights, type) {
     fail(
       "The mean of {.arg weights} is not positive for {.val {centred}}.",
       i = "K is divided by each type's mean weight, so it would be infinite or change sign.",
-      i = "Use weights on a positive scale, not centred ones."
+      i = "Use weights on a positive scale, not centred ones.",
+      i = "To ask whether a value depends on its neighbours, use {.fn partialResponse}."
     )
   }
   unname(weights / means[as.integer(type)])

@@ -1,8 +1,11 @@
 # A Seurat object as a source. Each of its images has its own coordinates, and its own cells.
 
-seurat_source <- function(data) {
+seurat_source <- function(data, genes) {
   table <- data[[]]
   table$ident <- unname(SeuratObject::Idents(data)[row.names(table)])
+  if (length(genes) > 0) {
+    table[genes] <- seurat_genes(data, genes, row.names(table))
+  }
   images <- SeuratObject::Images(data)
   if (length(images) == 0) {
     return(new_source(table))

@@ -1,11 +1,11 @@
 # Reading a table of points: `coords`, `marks` with the type first, each point's `row`, and perhaps
 # its `image`, the images' `columns`, and a `crs`.
 
-# `named` has the names of the `type`, `coords`, `by`, `keep` and `unique` columns, or `NULL`s.
-# `subset` is a quosure.
+# `named` has the names of the `type`, `coords`, `by`, `keep`, `unique` and `genes` columns, or
+# `NULL`s. `subset` is a quosure.
 read_table <- function(data, named, subset) {
   check_column_names(named)
-  source <- if (rlang::is_string(data)) read_file(data, named, subset) else as_source(data)
+  source <- if (rlang::is_string(data)) read_file(data, named, subset) else as_source(data, named$genes)
   row <- chosen_rows(source, subset, named$by)
   source <- source_rows(source, row)
   column <- function(name, arg) pick_column(source$columns, name, arg)
@@ -14,13 +14,13 @@ read_table <- function(data, named, subset) {
   if (!rlang::quo_is_null(subset)) {
     type <- droplevels(type)
   }
-  marks <- c(list(type), lapply(named$keep, column, "keep"))
-  names(marks) <- make.unique(c(paste(named$type, collapse = "."), named$keep))
+  marks <- c(list(type), lapply(named$keep, column, "keep"), lapply(named$genes, column, "genes"))
+  names(marks) <- make.unique(c(paste(named$type, collapse = "."), named$keep, named$genes))
   table <- list(coords = table_coords(source, named$coords), marks = list2DF(marks), row = row)
   table$image <- if (!is.null(named$by)) image_factor(lapply(named$by, column, "by"))
   table$watched <- watched_columns(source, named)
   described <- if (!is.null(named$by)) {
-    others <- !names(source$columns) %in% c(named$type, named$coords %||% c("x", "y"))
+    others <- !names(source$columns) %in% c(named$type, named$genes, named$coords %||% c("x", "y"))
     image_columns(source$columns[others], table$image)
   }
 
@@ -35,7 +35,7 @@ read_table <- function(data, named, subset) {
 check_column_names <- function(named) {
   for (arg in names(named)) {
     value <- named[[arg]]
-    sizes <- switch(arg, unique = 1, coords = 2:3, keep = length(value), seq_along(value))
+    sizes <- switch(arg, unique = 1, coords = 2:3, keep = , genes = length(value), seq_along(value))
     valid <- is.character(value) && length(value) %in% sizes && !anyNA(value) &&
       !anyDuplicated(value)
     if (!valid && (!is.null(value) || arg == "type")) {

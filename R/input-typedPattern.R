@@ -12,8 +12,8 @@
 #'   package reads. Its separator, decimal mark, encoding and any title lines are worked out.
 #' * The path of a Parquet file, which the nanoparquet package reads.
 #' * The path of an AnnData `.h5ad` file, which the hdf5r package reads. The table is its `obs`, and
-#'   the coordinates are `obsm["spatial"]` unless `coords` names columns. The expression matrix is
-#'   never read.
+#'   the coordinates are `obsm["spatial"]` unless `coords` names columns. Of the expression
+#'   matrix, only `genes` are read.
 #' * `sf` or terra points in projected coordinates. The pattern keeps their coordinate system and
 #'   units, so that a raster in another system is refused.
 #' * A `SingleCellExperiment`, with coordinates in its columns or in the reduced dimension
@@ -58,6 +58,9 @@
 #'   from the rows kept.
 #' @param subset An expression in the table's columns that says which rows to keep, as in [lm()]:
 #'   `subset = status == "alive" & census == 3`. Rows where it is `NA` are left out.
+#' @param genes The names of genes to keep as marks, for [partialResponse()]. They come from an
+#'   AnnData file's `X`, a `SingleCellExperiment`'s `logcounts` or else its `counts`, a `Seurat`
+#'   object's default assay, or a table's columns.
 #' @return A multitype `ppp` or `pp3`, or with `by` a named list of them. Rows with a missing value
 #'   are dropped with a warning, and so are points outside a window that you supply. A window drawn
 #'   for you holds every point, and you are warned of any that lie far from the rest.
@@ -71,7 +74,7 @@
 #' plot(typedPattern(cells, "kind", window = "outline"), cex = 0.3)
 #' @export
 typedPattern <- function(data, type, coords = c("x", "y"), window = "box", by = NULL, keep = NULL,
-                         gap = NULL, unique = NULL, subset = NULL) {
+                         gap = NULL, unique = NULL, subset = NULL, genes = NULL) {
   check_present(missing(data), "data")
   check_present(missing(type), "type")
   gap <- check_optional(gap, check_number, "gap", open = TRUE)
@@ -79,7 +82,7 @@ typedPattern <- function(data, type, coords = c("x", "y"), window = "box", by = 
     caution("Ignored {.arg gap}.", i = "It applies only to {.code window = \"outline\"}.")
   }
   coords <- if (!missing(coords)) coords
-  named <- list(type = type, coords = coords, by = by, keep = keep, unique = unique)
+  named <- list(type = type, coords = coords, by = by, keep = keep, unique = unique, genes = genes)
   table <- read_table(data, named, rlang::enquo(subset))
   both_mapped <- inherits(data, "sf") && inherits(window, c("sf", "sfc"))
   if (both_mapped && sf::st_crs(data) != sf::st_crs(window)) {

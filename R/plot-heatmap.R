@@ -1,5 +1,6 @@
 # Heat maps of types by types. A `heat` is a list of matrices `values` and `marked`, the `limit` of
-# the colours, a `title`, and a `key` that says what the values are.
+# the colours, a `title`, and a `key` that says what the values are. Marks that are in doubt may be
+# `crossed`. The matrices need not be square.
 
 # With `ratios`, the values are logs, and the key shows the ratios.
 new_heat <- function(types, i, j, values, marked = NULL, title, key, ratios = TRUE) {
@@ -67,40 +68,42 @@ cell_sizes <- function(heat) {
   ifelse(heat$tested & !heat$marked & !is.na(heat$values), small, 1)
 }
 
+mark_shapes <- function(heat, dot) ifelse(heat$marked & (heat$crossed %||% FALSE), 4, dot)
+
 draw_heat <- function(heat, main = NULL) {
-  count <- nrow(heat$values)
-  names <- rownames(heat$values)
+  counts <- rev(dim(heat$values))
+  names <- rev(dimnames(heat$values))
   page <- graphics::par("fin")
   line <- graphics::par("csi")
-  longest <- max(graphics::strwidth(names, "inches"))
-  # The largest text for which the names and a row for each fit the page, and leave half for cells.
-  room <- min(page - line * c(5.5, 3.5))
-  size <- min(0.9, room / (longest + 0.85 * count * line), 0.45 * room / longest)
-  margin <- size * longest + 0.8 * line
-  side <- room - size * longest
-  spare <- (page - margin - side - line * c(4.7, 2.7)) / 2
-  before <- graphics::par(
-    mai = pmax(c(margin + spare[2], margin + spare[1], line * c(2.7, 4.7) + spare[2:1]), 0)
-  )
+  # The names of the rows take width, and those of the columns take height.
+  longest <- vapply(rev(names), function(side) max(graphics::strwidth(side, "inches")), 0)
+  # The largest text for which the names and a line for each fit the page, and leave half for cells.
+  room <- page - line * c(5.5, 3.5)
+  size <- min(0.9, room / (longest + 0.85 * counts * line), 0.45 * room / longest)
+  margins <- size * longest + 0.8 * line
+  side <- min((room - size * longest) / counts)
+  spare <- (page - margins - side * counts - line * c(4.7, 2.7)) / 2
+  before <- graphics::par(mai = pmax(c(rev(margins + spare), line * c(2.7, 4.7) + rev(spare)), 0))
   on.exit(graphics::par(before))
 
   x <- as.vector(col(heat$values))
-  y <- count + 1 - as.vector(row(heat$values))
+  y <- counts[2] + 1 - as.vector(row(heat$values))
   graphics::plot.new()
-  graphics::plot.window(c(0.5, count + 0.5), c(0.5, count + 0.5), xaxs = "i", yaxs = "i")
+  graphics::plot.window(c(0, counts[1]) + 0.5, c(0, counts[2]) + 0.5, xaxs = "i", yaxs = "i")
   half <- cell_sizes(heat) / 2
-  graphics::abline(h = 0:count + 0.5, v = 0:count + 0.5, col = "grey92", lwd = 0.5)
+  graphics::abline(h = 0:counts[2] + 0.5, v = 0:counts[1] + 0.5, col = "grey92", lwd = 0.5)
   graphics::rect(
     x - half, y - half, x + half, y + half, border = ifelse(heat$marked, "black", NA),
     col = ifelse(is.na(heat$values), "grey85", heat_colours(heat$values, heat))
   )
   graphics::points(
-    x[heat$marked], y[heat$marked], pch = 16, cex = min(1, 0.8 * side / count / line),
+    x[heat$marked], y[heat$marked], pch = mark_shapes(heat, 16)[heat$marked],
+    cex = min(1, 0.8 * side / line),
     col = ifelse(abs(heat$values[heat$marked]) > 0.6 * heat$limit, "white", "black")
   )
   size <- size * graphics::par("cex")
-  graphics::mtext(names, 1, line = 0.3, at = seq_len(count), las = 2, adj = 1, cex = size)
-  graphics::mtext(names, 2, line = 0.3, at = count:1, las = 2, adj = 1, cex = size)
+  graphics::mtext(names[[1]], 1, line = 0.3, at = 1:counts[1], las = 2, adj = 1, cex = size)
+  graphics::mtext(names[[2]], 2, line = 0.3, at = counts[2]:1, las = 2, adj = 1, cex = size)
   draw_heat_key(heat)
   draw_fitted_title(c(main %||% heat$title[1], heat$title[-1]))
 }
@@ -112,7 +115,10 @@ heat_colours <- function(values, heat) {
 
 # In the right margin, which needs about five lines.
 draw_heat_key <- function(heat) {
-  height <- function(value) graphics::grconvertY(0.5 + 0.3 * value / heat$limit, "npc")
+  height <- function(value) {
+    tall <- max(graphics::par("pin")[2], graphics::par("fin")[2] / 3)
+    graphics::grconvertY(0.5, "npc") + graphics::yinch(0.3 * tall * value / heat$limit)
+  }
   across <- function(lines) graphics::par("usr")[2] + graphics::xinch(lines * graphics::par("csi"))
   levels <- seq(-1, 1, length.out = 102) * heat$limit
   graphics::rect(
@@ -141,13 +147,12 @@ draw_fitted_title <- function(lines) {
 
 # Several heat maps are panels, in the first one's order and colours.
 heat_ggplot <- function(heat, ...) {
-  names <- rownames(heat$values)
   of_panel <- function(panel) {
-    own <- rownames(panel$values)
     data.frame(
-      i = factor(own[row(panel$values)], rev(names)), j = factor(own[col(panel$values)], names),
+      i = factor(rownames(panel$values)[row(panel$values)], rev(rownames(heat$values))),
+      j = factor(colnames(panel$values)[col(panel$values)], colnames(heat$values)),
       value = pmin(pmax(c(panel$values), -heat$limit), heat$limit), size = c(cell_sizes(panel)),
-      marked = c(panel$marked), panel = panel$key
+      marked = c(panel$marked), shape = c(mark_shapes(panel, 21)), panel = panel$key
     )
   }
   cells <- do.call(rbind, lapply(list(heat, ...), of_panel))
@@ -158,7 +163,7 @@ heat_ggplot <- function(heat, ...) {
   }
   ggplot2::ggplot(cells, ggplot2::aes(.data$j, .data$i)) +
     ggplot2::geom_tile(ggplot2::aes(fill = .data$value, width = .data$size, height = .data$size)) +
-    ggplot2::geom_point(data = marked, shape = 21, colour = "white", fill = "black") +
+    ggplot2::geom_point(data = marked, shape = marked$shape, colour = "white", fill = "black") +
     (if (...length() > 0) ggplot2::facet_wrap(~panel)) +
     ggplot2::scale_fill_gradientn(
       name = gsub(" / ", " /\n", heat$key), colours = diverging_colours(),

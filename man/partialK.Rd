@@ -134,7 +134,9 @@ odds, and a factor divides the strata.}
 
 \item{weights}{A number for each point, or the name of a numeric column of marks. Each pair of
 points then counts by the product of its weights, each relative to the mean of its type, as
-in \code{\link[spatstat.explore:Kmark]{spatstat.explore::Kmark()}}.}
+in \code{\link[spatstat.explore:Kmark]{spatstat.explore::Kmark()}}. A test then asks whether the \emph{types} are associated, with heavy
+points counting for more, and can reject when the weights are pure noise. To ask whether the
+values themselves depend on the neighbours, use \code{\link[=partialResponse]{partialResponse()}}.}
 
 \item{sector}{\code{c(begin, end)}, in degrees anticlockwise from the x axis. Only steps from a type
 \code{i} point to a type \code{j} point in these directions count, as in

@@ -13,7 +13,8 @@ typedPattern(
   keep = NULL,
   gap = NULL,
   unique = NULL,
-  subset = NULL
+  subset = NULL,
+  genes = NULL
 )
 }
 \arguments{
@@ -52,6 +53,10 @@ from the rows kept.}
 
 \item{subset}{An expression in the table's columns that says which rows to keep, as in \code{\link[=lm]{lm()}}:
 \code{subset = status == "alive" & census == 3}. Rows where it is \code{NA} are left out.}
+
+\item{genes}{The names of genes to keep as marks, for \code{\link[=partialResponse]{partialResponse()}}. They come from an
+AnnData file's \code{X}, a \code{SingleCellExperiment}'s \code{logcounts} or else its \code{counts}, a \code{Seurat}
+object's default assay, or a table's columns.}
 }
 \value{
 A multitype \code{ppp} or \code{pp3}, or with \code{by} a named list of them. Rows with a missing value
@@ -77,8 +82,8 @@ else use \code{"outline"}. With \code{baseline = "labels"} the window plays no p
 package reads. Its separator, decimal mark, encoding and any title lines are worked out.
 \item The path of a Parquet file, which the nanoparquet package reads.
 \item The path of an AnnData \code{.h5ad} file, which the hdf5r package reads. The table is its \code{obs}, and
-the coordinates are \code{obsm["spatial"]} unless \code{coords} names columns. The expression matrix is
-never read.
+the coordinates are \code{obsm["spatial"]} unless \code{coords} names columns. Of the expression
+matrix, only \code{genes} are read.
 \item \code{sf} or terra points in projected coordinates. The pattern keeps their coordinate system and
 units, so that a raster in another system is refused.
 \item A \code{SingleCellExperiment}, with coordinates in its columns or in the reduced dimension

@@ -3,7 +3,7 @@
 use extendr_api::prelude::*;
 use partialk_core::context::{self, Context};
 use partialk_core::inference::{Finding, Test};
-use partialk_core::plan::{Counts, Plan};
+use partialk_core::plan::{Baseline, Counts, Plan};
 
 use crate::run::run;
 use crate::{read, write};
@@ -14,7 +14,9 @@ fn with_plan<T: Send>(
     ask: impl FnOnce(&Plan, &Context) -> context::Result<T> + Send,
     write: impl FnOnce(T) -> List,
 ) -> List {
-    let (pattern, baseline, question) = read::plan(job.into());
+    let job = read::Record::from(job);
+    let (pattern, baseline) = (read::pattern(&job), Baseline::Labels(read::label_options(&job)));
+    let question = read::question(&job, job.integers("counts").len());
     let compute =
         |context: &Context| ask(&Plan::new(pattern, baseline, &question, context)?, context);
     run(control.into(), compute, write)

@@ -6,6 +6,7 @@ mod cohort;
 mod labels;
 mod lines;
 mod read;
+mod response;
 mod run;
 mod write;
 
@@ -217,6 +218,7 @@ fn rust_constants() -> List {
         least_predicted = inference::LEAST_PREDICTED,
         most_meeting_strata = plan::MOST_MEETING_STRATA as f64,
         spacing_rank = plan::SPACING_RANK as f64,
+        enough_values = plan::ENOUGH_VALUES as f64,
         lag_floor = LAG_FLOOR,
         most_pairs = pairs::MOST_PAIRS,
         most_terms = MAX_BASIS as f64
@@ -233,6 +235,7 @@ extendr_module! {
     mod partialk;
     use cohort;
     use labels;
+    use response;
     fn rust_curves;
     fn rust_terms;
     fn rust_limits;

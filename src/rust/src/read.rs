@@ -6,7 +6,7 @@ use partialk_core::analysis::{Analysis, Correction, Process};
 use partialk_core::inference::{Excess, Finding};
 use partialk_core::lattice::{Inversion, Lattice};
 use partialk_core::partial::Question;
-use partialk_core::plan::{Baseline, Covariate, LabelOptions, Niche, Pattern};
+use partialk_core::plan::{Covariate, LabelOptions, Niche, Pattern};
 use partialk_core::radial::{Request, Sector, Summary};
 use partialk_core::taper::{LagRaster, Sine, Slepian, Tapers};
 use partialk_core::window::{axes, on_axes, Edge, Window};
@@ -28,6 +28,11 @@ impl Record {
 
     pub fn get<'a, T>(&'a self, name: &str, convert: impl FnOnce(&'a Robj) -> Option<T>) -> T {
         self.find(name).and_then(convert).unwrap_or_else(|| panic!("malformed field `{name}`"))
+    }
+
+    /// A field that may be `NULL` or absent.
+    pub fn optional<'a, T>(&'a self, name: &str, read: fn(&'a Self, &str) -> T) -> Option<T> {
+        self.find(name).map(|_| read(self, name))
     }
 
     pub fn reals(&self, name: &str) -> &[f64] {
@@ -87,7 +92,7 @@ pub fn tapers(family: Record) -> Tapers {
 }
 
 pub fn request(request: Record) -> Request {
-    let optional = |name: &str| request.find(name).map(|_| request.reals(name));
+    let optional = |name: &str| request.optional(name, Record::reals);
     Request {
         radii: request.reals("r").to_vec(),
         summary: optional("bw")
@@ -152,36 +157,37 @@ pub fn points(coords: List) -> Vec<Point> {
 }
 
 /// Codes that R counts from 1.
-fn codes(values: &[i32]) -> Vec<u32> {
+pub fn codes(values: &[i32]) -> Vec<u32> {
     values.iter().map(|&code| code as u32 - 1).collect()
 }
 
-/// What a `Plan` is made from. A covariate is classes if it is of integers.
-pub fn plan(job: Record) -> (Pattern, Baseline, Question) {
-    let optional = |name: &str| job.find(name).map(|_| job.reals(name));
-    let pattern = Pattern {
+pub fn pattern(job: &Record) -> Pattern {
+    Pattern {
         dimension: job.list("coords").len(),
         points: points(job.list("coords")),
         types: codes(job.integers("type")),
-        weights: optional("weights").map(<[f64]>::to_vec),
-    };
+        weights: job.optional("weights", Record::reals).map(<[f64]>::to_vec),
+    }
+}
+
+/// A covariate is classes if it is of integers.
+pub fn label_options(job: &Record) -> LabelOptions {
     let covariate = |values: Robj| match values.as_integer_slice() {
         Some(classes) => Covariate::Classes(codes(classes)),
         None => Covariate::Numbers(values.as_real_slice().unwrap().to_vec()),
     };
-    let options = LabelOptions {
-        strata: job.find("strata").map(|_| codes(job.integers("strata"))),
+    LabelOptions {
+        strata: job.optional("strata", Record::integers).map(codes),
         covariates: job.list("covariates").values().map(covariate).collect(),
-        niche: match job.get("niche", |value| Some(value.as_bool())) {
+        niche: match job.find("niche").map_or(Some(false), |niche| niche.as_bool()) {
             Some(false) => Niche::None,
             Some(true) => Niche::Usual,
             None => Niche::Radius(job.reals("niche")[0]),
         },
-        spacing: optional("spacing").map(|spacing| spacing[0]),
-        links: job.find("links").map(|_| pairs(job.integers("links"))),
-        blocks: job.find("blocks").map(|_| job.integers("blocks")[0] as usize),
-    };
-    (pattern, Baseline::Labels(options), question(&job, job.integers("counts").len()))
+        spacing: job.optional("spacing", Record::reals).map(|spacing| spacing[0]),
+        links: job.optional("links", Record::integers).map(pairs),
+        blocks: job.optional("blocks", Record::integers).map(|blocks| blocks[0] as usize),
+    }
 }
 
 /// The findings of a test's first pair, as `write::tests` gave them.
@@ -212,7 +218,7 @@ fn split_by_type(points: &Record, locations: Vec<Point>) -> Vec<Process> {
         nyquist: None,
     };
     let mut processes: Vec<Process> = points.integers("counts").iter().map(with_room).collect();
-    let weights = points.find("weights").map(|_| points.reals("weights"));
+    let weights = points.optional("weights", Record::reals);
     for (at, (location, &code)) in locations.into_iter().zip(points.integers("type")).enumerate() {
         let process = &mut processes[code as usize - 1];
         process.points.push(location);

@@ -10,6 +10,7 @@ mod fit;
 mod links;
 mod sandwich;
 
+use nalgebra::DVector;
 use ndarray::Array2;
 use rayon::prelude::*;
 
@@ -19,6 +20,7 @@ pub use links::{choose_links, Survey};
 pub use sandwich::{Contrast, Fault, Overall};
 
 use crate::context::{Context, Result};
+use crate::special::quantile;
 use fit::{fit_counts, precisions};
 use sandwich::Sandwich;
 
@@ -47,7 +49,7 @@ pub fn compare(counts: &Counts, design: &Design, context: &Context) -> Result<Ve
             return Ok(Comparison { subjects, contrasts, overall: None });
         }
         let fit = fit_counts(&design, &column, &precisions(&design, &column));
-        let sandwich = Sandwich::new(&design, &fit, column.misfit);
+        let sandwich = Sandwich::new(&design, &fit.linear, &fit.counting, column.misfit);
         Ok(Comparison { subjects, contrasts: sandwich.contrasts(), overall: sandwich.overall() })
     };
     (0..counts.observed.ncols()).into_par_iter().map(of_pair).collect()
@@ -55,10 +57,19 @@ pub fn compare(counts: &Counts, design: &Design, context: &Context) -> Result<Ve
 
 /// The faults that a design's contrasts have whatever the counts.
 pub fn design_faults(design: &Design) -> Vec<Option<Fault>> {
-    let ones = nalgebra::DVector::repeat(design.columns.nrows(), 1.0);
-    let fit =
-        fit::CountFit { linear: design.fit(&ones, &ones), counting: ones.clone(), expected: ones };
-    Sandwich::new(design, &fit, 0.0).faults
+    let ones = DVector::repeat(design.columns.nrows(), 1.0);
+    Sandwich::new(design, &design.fit(&ones, &ones), &ones, 0.0).faults
+}
+
+/// The mean of one estimate for each subject, if there are two or more. Each has a variance from
+/// its own points alone, and the weights are nearer to equal than those, as subjects differ.
+pub(crate) fn mean_of_subjects(estimates: &[f64], variances: &[f64]) -> Option<Contrast> {
+    let design = Design::of_mean(&(0..estimates.len()).collect::<Vec<_>>());
+    let variances = DVector::from_column_slice(variances);
+    let weights = variances.add_scalar(quantile(variances.as_slice(), 0.5)).map(f64::recip);
+    let linear = design.fit(&DVector::from_column_slice(estimates), &weights);
+    let counting = weights.component_mul(&variances);
+    Sandwich::new(&design, &linear, &counting, 0.0).contrasts()[0].ok()
 }
 
 impl Contrast {
@@ -103,7 +114,7 @@ pub fn subject_scores(counts: &Counts, subjects: &[usize]) -> Array2<f64> {
         let excesses = fit.counting.component_mul(&(&column.observed - &fit.expected));
         let (excesses, totals) = (design.totals(&excesses), design.totals(&precisions));
         // The most precise subjects keep theirs, so an estimate is for a unit of true score.
-        let full = crate::special::quantile(totals.as_slice(), 0.75);
+        let full = quantile(totals.as_slice(), 0.75);
         for (at, members) in design.members.iter().enumerate() {
             scores[[subjects[rows[members[0]]], pair]] = excesses[at] / totals[at].max(full);
         }

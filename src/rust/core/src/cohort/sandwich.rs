@@ -6,8 +6,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::design::{orthonormal, Design};
-use super::fit::CountFit;
+use super::design::{orthonormal, Design, LinearFit};
 use crate::distributions::{chi_squared_tail, f_tail, t_beyond};
 use crate::special::ratio;
 
@@ -64,7 +63,9 @@ pub struct Overall {
 
 pub struct Sandwich<'a> {
     design: &'a Design,
-    fit: &'a CountFit,
+    linear: &'a LinearFit,
+    /// The variance of each weighted response, from counting alone.
+    counting: &'a DVector<f64>,
     misfit: f64,
     /// By pattern and contrast: what takes the responses to the estimate.
     weights: DMatrix<f64>,
@@ -74,8 +75,7 @@ pub struct Sandwich<'a> {
 }
 
 impl<'a> Sandwich<'a> {
-    pub fn new(design: &'a Design, fit: &'a CountFit, misfit: f64) -> Self {
-        let linear = &fit.linear;
+    pub fn new(design: &'a Design, linear: &'a LinearFit, counting: &'a DVector<f64>, misfit: f64) -> Self {
         let square = linear.triangle.select_columns(&linear.used);
         let mut on_basis = design.contrasts.select_rows(&linear.used);
         square.tr_solve_upper_triangular_mut(&mut on_basis);
@@ -104,7 +104,7 @@ impl<'a> Sandwich<'a> {
             _ => alone[at].then_some(Fault::SingleSubject),
         };
         let faults = (0..weights.ncols()).map(fault).collect();
-        Self { design, fit, misfit, faults, weights, enlarged }
+        Self { design, linear, counting, misfit, faults, weights, enlarged }
     }
 
     pub fn contrasts(&self) -> Vec<Result<Contrast, Fault>> {
@@ -136,9 +136,9 @@ impl<'a> Sandwich<'a> {
 
     /// The estimates, with their covariance between subjects and that from counting alone.
     fn covariances(&self, chosen: &[usize]) -> (DVector<f64>, DMatrix<f64>, DMatrix<f64>) {
-        let (weights, linear) = (self.weights.select_columns(chosen), &self.fit.linear);
+        let (weights, linear) = (self.weights.select_columns(chosen), self.linear);
         let parts = self.by_subject(&self.enlarged.select_columns(chosen), &linear.residuals);
-        let counting = scaled_rows(&weights, &self.fit.counting).tr_mul(&weights);
+        let counting = scaled_rows(&weights, self.counting).tr_mul(&weights);
         let biases = weights.tr_mul(&linear.weights.map(f64::sqrt)) * self.misfit;
         let shared = &biases * biases.transpose();
         (weights.tr_mul(&linear.response), parts.tr_mul(&parts) + &shared, counting + shared)
@@ -159,7 +159,7 @@ impl<'a> Sandwich<'a> {
 
     /// The variance of each weighted response: its group's mean squared residual.
     fn group_variances(&self) -> DVector<f64> {
-        let (linear, groups) = (&self.fit.linear, &self.design.groups);
+        let (linear, groups) = (self.linear, &self.design.groups);
         let mut sums = vec![(0.0, 0.0); groups.iter().max().map_or(0, |last| last + 1)];
         for (row, &group) in groups.iter().enumerate() {
             sums[group].0 += linear.residuals[row].powi(2);
@@ -177,7 +177,7 @@ impl<'a> Sandwich<'a> {
     /// contrasts scaled so that `trace(C_st)` is the identity, it is
     /// `q (q + 1) / sum_st (trace(C_st C_st) + trace(C_ss C_tt))`.
     fn freedom(&self, chosen: &[usize]) -> f64 {
-        let (basis, variances) = (&self.fit.linear.basis, self.group_variances());
+        let (basis, variances) = (&self.linear.basis, self.group_variances());
         let inner = scaled_rows(basis, &variances).tr_mul(basis);
         let covariance = |contrasts: &DMatrix<f64>, s: usize, t: usize| {
             let own = [s, t].map(|at| contrasts.column(at).clone_owned());

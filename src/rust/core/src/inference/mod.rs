@@ -67,10 +67,11 @@ impl Excess {
 
     /// The same evidence in other units.
     pub(crate) fn times(self, factor: f64) -> Self {
+        let [below, above] = self.slopes.map(|slope| slope * factor);
         Self {
             value: self.value * factor,
             variance: self.variance * factor * factor,
-            slopes: self.slopes.map(|slope| slope * factor),
+            slopes: if factor < 0.0 { [above, below] } else { [below, above] },
             ..self
         }
     }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::classes::Classes;
-use super::covariates::renumbered;
+use super::covariates::{crossed_strata, renumbered};
 use super::tuning::*;
 use crate::context::{Context, Failure, Result};
 use crate::inference::links::Pair;
@@ -50,13 +50,9 @@ impl Labelled {
         context: &Context,
     ) -> Result<Self> {
         let Pattern { dimension, points, types, weights } = pattern;
-        if types.iter().all(|&label| label == types[0]) {
-            return Err(Failure::OneType);
-        }
         let strata =
             options.strata.map_or(vec![0; points.len()], |codes| renumbered(codes.into_iter()));
         let strata_count = strata.iter().max().map_or(0, |&last| last as usize + 1);
-        check_mixed(&super::covariates::crossed_strata(&strata, &options.covariates), &types)?;
         let spacing = match options.spacing {
             Some(spacing) => spacing,
             None => spacing(&points, dimension, context)?,
@@ -106,8 +102,15 @@ impl Labelled {
     }
 }
 
-fn check_mixed(strata: &[u32], types: &[u32]) -> Result<()> {
-    let mut firsts = vec![None; strata.len()];
+/// Fails unless some stratum has labels to compare.
+pub fn check_mixed(pattern: &Pattern, options: &LabelOptions) -> Result<()> {
+    let types = &pattern.types;
+    if types.iter().all(|&label| label == types[0]) {
+        return Err(Failure::OneType);
+    }
+    let strata = options.strata.clone().unwrap_or_else(|| vec![0; types.len()]);
+    let strata = crossed_strata(&strata, &options.covariates);
+    let mut firsts = vec![None; strata.iter().max().map_or(0, |&last| last as usize + 1)];
     let is_like_first =
         |(&stratum, &label): (&u32, &u32)| *firsts[stratum as usize].get_or_insert(label) == label;
     match strata.iter().zip(types).all(is_like_first) {
@@ -120,6 +123,9 @@ fn check_mixed(strata: &[u32], types: &[u32]) -> Result<()> {
 /// number of neighbours. The window plays no part.
 fn spacing(points: &[Point], dimension: usize, context: &Context) -> Result<f64> {
     let rank = SPACING_RANK.min(points.len() - 1);
+    if rank == 0 {
+        return Err(Failure::NoSpacing);
+    }
     let distances = nearest(points, rank, SPACING_SAMPLE, context)?;
     let radii: Vec<f64> = distances.iter().map(|pair| pair[1]).collect();
     let median = quantile(&radii, 0.5);

@@ -1,8 +1,8 @@
 //! The baseline of labels: types are compared with all the points, wherever those lie.
 //!
 //! The `ordinary` counts give the pairs observed, `O`, and those expected by chance, `E`. The
-//! neighbour `model` gives the pairs predicted, `Q`, and the partial test. `tuning` has the
-//! constants.
+//! neighbour `model` gives the pairs predicted, `Q`, and the partial test. A `response` is a
+//! value on each point, in place of its label. `tuning` has the constants.
 
 mod classes;
 mod contact;
@@ -10,6 +10,7 @@ mod covariates;
 mod labelled;
 mod model;
 mod ordinary;
+pub mod response;
 mod sites;
 mod tuning;
 mod views;
@@ -19,8 +20,8 @@ use std::ops::RangeInclusive;
 use ndarray::{Array2, Axis, Zip};
 use rayon::prelude::*;
 
-pub use labelled::Labelled;
-pub use tuning::{most_links, ALIAS_CORRELATION, MOST_MEETING_STRATA, SPACING_RANK};
+pub use labelled::{check_mixed, Labelled};
+pub use tuning::{ENOUGH_VALUES, most_links, ALIAS_CORRELATION, MOST_MEETING_STRATA, SPACING_RANK};
 
 use crate::cohort::Survey;
 use crate::context::{Context, Result};

@@ -73,6 +73,11 @@ impl<'a> Sites<'a> {
         })
     }
 
+    /// The terms of the numeric covariates alone.
+    pub fn covariate_terms(&self) -> &[Vec<f32>] {
+        &self.terms[..self.terms.len() - usize::from(!self.weights.is_empty())]
+    }
+
     /// Fails if looking this far around every point would take too long.
     pub fn check_reach(&self, reach: f64) -> Result<()> {
         let sampled = self.grid.sampled_candidates(reach);
@@ -157,6 +162,7 @@ pub struct Tallier {
     counts: Vec<Singles>,
     seen: Vec<bool>,
     present: Vec<u32>,
+    putting_back: bool,
 }
 
 impl Tallier {
@@ -167,7 +173,13 @@ impl Tallier {
             counts: vec![Singles::default(); classes],
             seen: vec![false; classes],
             present: vec![0; classes + 1],
+            putting_back: true,
         }
+    }
+
+    /// For plain counts, where the point's own label is not what is predicted.
+    pub fn without_putting_back(self) -> Self {
+        Self { putting_back: false, ..self }
     }
 
     /// Calls `visit(class, c, log(1 + c))` for each class that has a weight `c` of neighbours.
@@ -198,7 +210,7 @@ impl Tallier {
             visit(class as usize, count, log_of(count));
         }
         let (count, weight) = (std::mem::take(&mut self.counts[own]), splat(sites.weight(point)));
-        let q = alike * splat(sites.put_back(point));
+        let q = alike * splat(sites.put_back(point) * f32::from(self.putting_back));
         let gain = log_of(count + weight) - log_of(count);
         self.seen[own] = false;
         visit(own, count + q * weight, log_of(count) + q * gain);

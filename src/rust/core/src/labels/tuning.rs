@@ -44,6 +44,19 @@ pub const BLOCK_POINTS: usize = 150;
 /// within one stratum count.
 pub const MOST_MEETING_STRATA: usize = 500;
 
+/// A type's responses are modelled by default if it has this many points.
+pub const ENOUGH_VALUES: usize = 50;
+/// With fewer values than this, the terms would leave nothing to test.
+pub const FEWEST_VALUES: usize = 20;
+/// The most neighbouring types that one response is adjusted for. Each has six terms.
+pub const MOST_RESPONSE_LINKS: usize = 6;
+/// The tissue's edge is sought among the neighbours this far beyond the longest distance. A wider
+/// margin takes fewer gaps for an edge, and misses more bays.
+pub const EDGE_MARGIN: f64 = 2.0;
+/// A neighbouring type may leak a response if its mean is higher by this many of the responding
+/// type's standard deviations.
+pub const FAR_MORE: f64 = 1.0;
+
 /// The most blocks. Each has a table of all the pairs of types, so many types have fewer.
 pub fn most_blocks(types: usize) -> usize {
     (10_000_000 / (types * types)).clamp(36, 256)

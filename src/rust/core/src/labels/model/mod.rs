@@ -25,6 +25,7 @@ use ndarray::{s, Array2};
 use rayon::prelude::*;
 
 pub use evidence::Evidence;
+pub use logit::inverse_of;
 pub use search::Aliases;
 
 use super::sites::Sites;

@@ -1,5 +1,7 @@
 //! The door into the core: a pattern and a question go in, and finished results come out.
 
+mod response;
+
 use ndarray::Array2;
 
 use crate::cohort::Survey;
@@ -10,7 +12,9 @@ use crate::partial::Question;
 use crate::radial::Request;
 use crate::Point;
 
-pub use crate::labels::{MOST_MEETING_STRATA, SPACING_RANK};
+pub use crate::labels::response::{Adjusted, Effect, Response, ResponseQuestion, Responses};
+pub use response::ResponsePlan;
+pub use crate::labels::{ENOUGH_VALUES, MOST_MEETING_STRATA, SPACING_RANK};
 
 /// Points in the user's units, each with a type.
 pub struct Pattern {
@@ -169,6 +173,7 @@ impl Plan {
         context: &Context,
     ) -> Result<Self> {
         let Baseline::Labels(options) = baseline;
+        crate::labels::check_mixed(&pattern, &options)?;
         let labelled = Labelled::new(pattern, options, question, context)?;
         Ok(Self { labelled, pairs: question.pairs.clone() })
     }

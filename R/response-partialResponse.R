@@ -1,0 +1,174 @@
+#' Expression, growth or death as a response to neighbours
+#'
+#' Does a value on the points of one type depend on which types are near them? Do T cells express
+#' more of a gene beside tumour cells? Does a cherry die more often among maples, given its size and
+#' its other neighbours?
+#'
+#' The value is regressed on the log of one plus each type's number of neighbours: by least squares
+#' for numbers, and by logistic regression for two outcomes. Each type is judged given the other
+#' types that clearly matter. A type's own density is one of the types.
+#'
+#' Plain regression would find effects everywhere, as nearby points have like values for reasons that
+#' were not measured. So the model also has the mean value of each point's own kind nearby, and its
+#' errors come from comparing places. It allows for the neighbours that are missing at the edge of a
+#' plot or section. An effect is still an association, and not proof of a cause.
+#'
+#' # Expression
+#' Give the log of one plus each count, or normalised values, and give the cell's total count among
+#' `covariates`. Raw counts are too skewed, and mostly measure the size of the cell.
+#'
+#' Segmentation gives some of a cell's molecules to the cells that touch it. A cell then seems to
+#' express its neighbour's genes. `leakage = TRUE` lessens that and does not remove it, so distrust any
+#' finding that is marked `leaky`. See `vignette("responses", "partialK")`.
+#'
+#' @inheritParams partialGraph
+#' @param X A pattern, as for [partialK()], or a list of images from [typedPattern()].
+#' @param response The names of columns of the marks, or a vector, table or matrix with a row for
+#'   each point. A sparse matrix is never made dense. For a list of images, give names, or a list with
+#'   a matrix for each. A response is numbers, or two outcomes: logical, 0 and 1, or two labels, of
+#'   which the second is the event. A point with `NA` is left out, but is still a neighbour.
+#' @param of The types whose values are modelled. The default is each with 50 points or more. For
+#'   `plot`, the types to show.
+#' @param near The neighbouring types to report. The others are still adjusted for.
+#' @param covariates,strata,mark As for [partialK()] with labels. A point's size or total count
+#'   belongs among `covariates`.
+#' @param weights What each neighbour counts for, such as its basal area: a number for each point, or
+#'   the name of a column. They are taken relative to the mean of their type.
+#' @param r The distances within which neighbours are counted. The default is 1.5, 2.2 and 3.2
+#'   spacings of the points, and the clearest is reported.
+#' @param leakage Whether to adjust for the same response in touching points of other types.
+#' @param subject For a list of images, each one's subject, or the name of a column that
+#'   [typedPattern()] kept. The subject is the unit of evidence, and by default each image is one.
+#' @param mincount Types with fewer points are pooled into one neighbouring type.
+#' @param ... Not used. Any further argument is an error.
+#' @param x,object A result of `partialResponse`.
+#' @param which `"partial"`, or `"ordinary"` for no other type adjusted for.
+#' @param main The plot's title.
+#' @return An object of class `partialResponse`, which keeps the data for its plots.
+#'   `as.data.frame` has a row for each `response`, `of` and `near`:
+#'
+#'   | Column | Meaning |
+#'   |---|---|
+#'   | `effect` | The change in the mean, or in the log odds, when one plus the neighbours doubles |
+#'   | `lower`, `upper` | Its 95% interval |
+#'   | `r.peak`, `deviation` | The clearest distance, and the deviation there in standard errors |
+#'   | `p`, `p.adjusted` | The p-value, before and after allowing for the number of rows |
+#'   | `edge`, `sign` | Whether `p.adjusted` is at most `alpha`, and the effect's sign |
+#'   | `n` | The points that have a value |
+#'   | `event` | For two outcomes, the one whose odds are modelled |
+#'   | `leaky` | Whether the `near` type's own mean is higher by a standard deviation or more |
+#'
+#'   A row is `NA` if there are under 20 values, or they are all alike, or the type is never near.
+#'
+#'   `plot` draws a heat map of the deviations. Given one `response`, `of` and `near`, it draws the
+#'   mean adjusted value against the number of neighbours, with the fitted effect.
+#' @examples
+#' X <- rPartialModel("independent", spatstat.geom::square(200))
+#' pairs <- spatstat.geom::crosspairs(X, X[X$marks == "Z"], 8, what = "indices")
+#' growth <- 0.5 * log1p(tabulate(pairs$i, X$n)) + rnorm(X$n)
+#' found <- partialResponse(X, data.frame(growth), of = "X")
+#' found
+#' plot(found, "growth", "X", "Z")
+#' @order 1
+#' @export
+partialResponse <- function(X, response, of = NULL, ..., near = NULL, covariates = NULL,
+                            weights = NULL, r = NULL, leakage = FALSE, alpha = 0.05,
+                            adjust = "holm", subject = NULL, strata = NULL, mark = NULL,
+                            mincount = 0) {
+  check_present(missing(X), "X")
+  check_present(missing(response), "response")
+  refuse_dots(...)
+  check_number(alpha, "alpha", 0, 1, open = TRUE)
+  check_choice(adjust, "adjust", stats::p.adjust.methods)
+  options <- read_options(labels = TRUE, list(
+    baseline = "labels", covariates = covariates, weights = weights, r = r, strata = strata,
+    mark = mark, mincount = mincount
+  ))
+  job <- response_job(read_sample(X, response, subject, options), of, near, options)
+  job$leakage <- check_flag(leakage, "leakage")
+  found <- run_engine(rust_responses, job)
+  job[c("r", "spacing")] <- found[c("r", "spacing")]
+  tables <- lapply(found[c("partial", "ordinary")], response_rows, found, job, alpha, adjust)
+  check_tested(tables$partial, job)
+  settings <- list(
+    format = format_version, r = found$r, spacing = found$spacing, units = job$units,
+    covariates = names(job$covariates), leakage = leakage, weighted = !is.null(weights),
+    subjects = check_optional(job$subjects, max), alpha = alpha, adjust = adjust
+  )
+  structure(c(tables, list(data = job, settings = settings)), class = "partialResponse")
+}
+
+# The core lists its results with `near` varying fastest, and then `of`.
+response_rows <- function(effects, found, job, alpha, adjust) {
+  types <- levels(job$type)
+  keys <- expand.grid(near = found$near, of = found$of, response = seq_along(job$names))
+  adjusted <- stats::p.adjust(effects$p, adjust)
+  data.frame(
+    response = job$names[keys$response], of = types[keys$of], near = types[keys$near],
+    effects[c("effect", "lower", "upper")], r.peak = found$r[effects$radius], p = effects$p,
+    p.adjusted = adjusted, edge = (adjusted <= alpha) %in% TRUE, sign = sign(effects$deviation),
+    deviation = effects$deviation, n = rep(found$n, each = length(found$near)),
+    event = job$events[keys$response], leaky = found$leaky & is.na(job$events[keys$response])
+  )
+}
+
+check_tested <- function(table, job) {
+  untested <- setdiff(job$names, table$response[!is.na(table$p)])
+  if (length(untested) == 0) {
+    return()
+  }
+  (if (length(untested) < length(job$names)) caution else fail)(
+    "{.val {untested}} cannot be tested: in each type the values are constant or too few, or the
+     covariates fix them, or no neighbour is within {.arg r}.",
+    i = "Check {.arg response} and {.arg of}, and that {.arg r} is in the pattern's units.",
+    i = if (!is.null(job$subjects)) "At least two subjects must have the type."
+  )
+}
+
+#' @rdname partialResponse
+#' @export
+as.data.frame.partialResponse <- function(x, row.names = NULL, optional = FALSE, ...,
+                                          which = "partial") {
+  refuse_dots(...)
+  check_format(x)[[which_curve(which)]]
+}
+
+#' @rdname partialResponse
+#' @export
+print.partialResponse <- function(x, ...) {
+  refuse_dots(...)
+  settings <- check_format(x)$settings
+  table <- x$partial[order(x$partial$p, na.last = NA), ]
+  found <- sum(table$edge)
+  say(paste0(
+    found, " of ", format_count(nrow(table)), " responses to a neighbouring type are significant, and ",
+    sum(x$ordinary$edge), " are with no other type adjusted for (", settings$adjust, ", alpha = ",
+    settings$alpha, ", r up to ", format_distance(max(settings$r), settings$units), ").",
+    if (found == 0) " These are the clearest, and are not significant:",
+    if (found > 20) " These are the clearest 20, and as.data.frame() has them all:"
+  ))
+  table <- utils::head(table, if (found == 0) 3 else min(found, 20))
+  shown <- cbind(table[c("response", "of", "near", "effect", "lower", "upper")], p.adjusted = signif(table$p.adjusted, 1))
+  shown$leaky <- if (any(table$leaky)) ifelse(table$leaky, "yes", "")
+  print(shown, digits = 2, row.names = FALSE)
+  say(
+    paste0("An effect is the change in ", effect_scale(table$event), " when one plus the neighbours doubles."),
+    if (any(table$leaky)) {
+      paste(
+        "A leaky row's neighbours have far higher values themselves. For a gene, its molecules may",
+        "only have been given to the wrong cell, which leakage = TRUE lessens and does not remove."
+      )
+    },
+    if (length(settings$covariates) > 0) paste0("Covariates: ", list_names(settings$covariates), "."),
+    if (!is.null(settings$subjects)) paste0("The evidence is from ", settings$subjects, " subjects.")
+  )
+  invisible(x)
+}
+
+effect_scale <- function(events) {
+  outcomes <- unique(events[!is.na(events)])
+  scales <- c(
+    if (anyNA(events)) "the mean", if (length(outcomes) > 0) paste("the log odds of", list_names(outcomes))
+  )
+  paste(scales, collapse = " or ")
+}

@@ -13,7 +13,8 @@ find_genes <- function(genes, known) {
 
 # From a matrix with a row for each gene.
 gene_columns <- function(expression, genes) {
-  chosen <- as.matrix(expression[find_genes(genes, rownames(expression)), , drop = FALSE])
+  rows <- find_genes(genes, rownames(expression))
+  chosen <- as.matrix(expression[rows, , drop = FALSE])
   stats::setNames(lapply(seq_along(genes), function(row) as.double(chosen[row, ])), genes)
 }
 

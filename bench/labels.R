@@ -233,7 +233,7 @@ joined_patients <- function(cells) {
 
 if (8 %in% parts) {
   large <- joined_patients(1.5e5)
-  counts <- c(4, 15)
+  counts <- 8
   print_header(
     paste(large$n, "cells: graphs with a false edge, of", patterns), "Model", paste(counts, "types")
   )

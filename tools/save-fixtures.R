@@ -27,6 +27,7 @@ results <- list(
   kernel = partialKernel(square[[1]], "X", "Y", kmax = 0.05)
 )
 results$cohort <- partialStudy(square, baseline = "labels", r = c(0, 2, 5), group = c(1, 1, 2, 2))
+results$response <- partialResponse(square[[1]], sin(seq_len(square[[1]]$n)), "X")
 results$comparison <- partialCompare(results$study, ~group)
 results$summary <- summary(results$graph)
 test <- few(partialTest, square[[1]], "X", "Y")

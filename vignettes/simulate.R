@@ -77,3 +77,30 @@ simulated_transcripts <- function(side = 26) {
   table$cell_id[runif(nrow(table)) < 0.03] <- "UNASSIGNED"
   table
 }
+
+# The weight of some `sources` within a distance of each of these places.
+weight_near <- function(x, y, sources, r) {
+  X <- spatstat.geom::ppp(x, y, range(x), range(y))
+  pairs <- spatstat.geom::closepairs(X, r, what = "indices")
+  c(tapply(sources[pairs$j], factor(pairs$i, seq_along(x)), sum, default = 0), use.names = FALSE)
+}
+
+# Three genes, as the log of one plus a count. CXCL responds to vessels, and KRT leaks from tumour.
+simulated_expression <- function(cells) {
+  near <- function(type, r) weight_near(cells$x, cells$y, cells$phenotype == type, r)
+  cells$total <- round(500 * rgamma(nrow(cells), 8, 8))
+  counted <- function(mean) log1p(rpois(nrow(cells), mean * cells$total / 500))
+  cells$CXCL <- counted(2 * (1 + near("vessel", 22)) * exp(0.4 * sin(cells$x / 60)))
+  cells$KRT <- counted(ifelse(cells$phenotype == "tumour", 30, 0.3 + 0.3 * near("tumour", 15)))
+  cells$ACTB <- counted(10 * exp(0.4 * cos(cells$y / 50)))
+  cells
+}
+
+# Further deaths: of small trees, and of beeches among large beeches.
+simulated_fates <- function(census) {
+  beech <- census$sp == "beech"
+  crowding <- weight_near(census$gx, census$gy, beech * census$dbh^2 / mean(census$dbh^2), 10)
+  risk <- plogis(-1.5 - 0.7 * log(census$dbh) + 1.2 * beech * log1p(crowding))
+  census$fate[runif(nrow(census)) < risk] <- "dead"
+  census
+}

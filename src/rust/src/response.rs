@@ -33,8 +33,11 @@ fn with_plan<T: Send>(
         leakage: job.flag("leakage"),
         subjects: job.optional("subjects", Record::integers).map(read::codes),
     };
-    let (responses, images) = (responses(&job), job.optional("images", Record::integers).map(read::codes));
-    let compute = |context: &Context| ask(&ResponsePlan::new(pattern, images, options, responses, question, context)?, context);
+    let (responses, images) =
+        (responses(&job), job.optional("images", Record::integers).map(read::codes));
+    let compute = |context: &Context| {
+        ask(&ResponsePlan::new(pattern, images, options, responses, question, context)?, context)
+    };
     run(control.into(), compute, write)
 }
 
@@ -44,7 +47,10 @@ fn rust_responses(job: List, control: List) -> List {
         let each = || found.iter().flatten();
         let table = |effects: fn(&Response) -> &Vec<Option<Effect>>| {
             let column = |value: fn(Effect) -> f64| {
-                each().flat_map(effects).map(|effect| effect.map_or(f64::na(), value)).collect::<Vec<_>>()
+                each()
+                    .flat_map(effects)
+                    .map(|effect| effect.map_or(f64::na(), value))
+                    .collect::<Vec<_>>()
             };
             list!(
                 effect = column(|effect| effect.size),
@@ -67,7 +73,12 @@ fn rust_responses(job: List, control: List) -> List {
             ordinary = table(|response| &response.ordinary)
         )
     };
-    with_plan(job, control, |plan, context| Ok((plan.question().clone(), plan.spacing(), plan.effects(context)?)), write)
+    with_plan(
+        job,
+        control,
+        |plan, context| Ok((plan.question().clone(), plan.spacing(), plan.effects(context)?)),
+        write,
+    )
 }
 
 #[extendr]

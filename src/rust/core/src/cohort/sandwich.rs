@@ -75,7 +75,12 @@ pub struct Sandwich<'a> {
 }
 
 impl<'a> Sandwich<'a> {
-    pub fn new(design: &'a Design, linear: &'a LinearFit, counting: &'a DVector<f64>, misfit: f64) -> Self {
+    pub fn new(
+        design: &'a Design,
+        linear: &'a LinearFit,
+        counting: &'a DVector<f64>,
+        misfit: f64,
+    ) -> Self {
         let square = linear.triangle.select_columns(&linear.used);
         let mut on_basis = design.contrasts.select_rows(&linear.used);
         square.tr_solve_upper_triangular_mut(&mut on_basis);

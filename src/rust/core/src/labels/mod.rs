@@ -21,7 +21,7 @@ use ndarray::{Array2, Axis, Zip};
 use rayon::prelude::*;
 
 pub use labelled::{check_mixed, Labelled};
-pub use tuning::{ENOUGH_VALUES, most_links, ALIAS_CORRELATION, MOST_MEETING_STRATA, SPACING_RANK};
+pub use tuning::{most_links, ALIAS_CORRELATION, ENOUGH_VALUES, MOST_MEETING_STRATA, SPACING_RANK};
 
 use crate::cohort::Survey;
 use crate::context::{Context, Result};

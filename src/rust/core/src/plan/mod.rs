@@ -13,8 +13,8 @@ use crate::radial::Request;
 use crate::Point;
 
 pub use crate::labels::response::{Adjusted, Effect, Response, ResponseQuestion, Responses};
-pub use response::ResponsePlan;
 pub use crate::labels::{ENOUGH_VALUES, MOST_MEETING_STRATA, SPACING_RANK};
+pub use response::ResponsePlan;
 
 /// Points in the user's units, each with a type.
 pub struct Pattern {

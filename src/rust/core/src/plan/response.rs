@@ -62,7 +62,12 @@ impl<'a> ResponsePlan<'a> {
 
     /// For the first response and the first types of the question, at the distance of this number.
     /// Unless it is `partial`, no other type is adjusted for.
-    pub fn adjusted_values(&self, radius: usize, partial: bool, context: &Context) -> Result<Adjusted> {
+    pub fn adjusted_values(
+        &self,
+        radius: usize,
+        partial: bool,
+        context: &Context,
+    ) -> Result<Adjusted> {
         self.labelled.adjusted_values(&self.responses, &self.question, radius, partial, context)
     }
 }
@@ -70,7 +75,10 @@ impl<'a> ResponsePlan<'a> {
 /// Lays the images in a row, too far apart for any neighbourhood to span two.
 fn set_apart(pattern: &mut Pattern, images: &[u32], longest: f64) {
     let mut members = vec![Vec::new(); images.iter().max().map_or(0, |&last| last as usize + 1)];
-    images.iter().zip(&pattern.points).for_each(|(&image, point)| members[image as usize].push(point));
+    images
+        .iter()
+        .zip(&pattern.points)
+        .for_each(|(&image, point)| members[image as usize].push(point));
     let boxes: Vec<_> = members.into_iter().map(|points| bounds(points.into_iter())).collect();
     let widest = boxes.iter().flat_map(|(_, sides)| *sides).fold(0.0, f64::max);
     let (along, step) = (axes(pattern.dimension)[0], 4.0 * (widest + longest));

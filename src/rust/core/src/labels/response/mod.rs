@@ -3,11 +3,12 @@
 //! It is the neighbour model with another likelihood: least squares for numbers, and logistic for
 //! two outcomes. It has the same counts, the same variance, and the same entry of links.
 //!
-//! 1. `surroundings` has what all the responses of one type share.
+//! 1. `surroundings` has what all the responses of one type share, and `edge` what they lack.
 //! 2. The value is regressed on the point's own covariates (`regression`). The mean residual of its
 //!    own type's neighbours then carries whatever unmeasured field the values follow.
 //! 3. Each type's `log(1 + count)` is scored, and the clearest enter as links (`search`).
 
+mod edge;
 mod regression;
 mod search;
 mod surroundings;
@@ -67,8 +68,10 @@ impl Labelled {
         let sites = Sites::new(self, context)?;
         let setting = Setting::new(&sites, question)?;
         let near: Vec<usize> = question.near.iter().map(|&at| self.classes.of_type[at]).collect();
-        let moments: Vec<_> = (0..responses.count()).into_par_iter().map(|at| responses.moments(at, self)).collect();
-        let points: usize = question.of.iter().map(|&at| self.classes.counts[self.classes.of_type[at]]).sum();
+        let moments: Vec<_> =
+            (0..responses.count()).into_par_iter().map(|at| responses.moments(at, self)).collect();
+        let points: usize =
+            question.of.iter().map(|&at| self.classes.counts[self.classes.of_type[at]]).sum();
         context.plan((points * responses.count()) as f64);
 
         let mut found: Vec<Vec<Response>> = (0..responses.count()).map(|_| Vec::new()).collect();
@@ -77,9 +80,16 @@ impl Labelled {
             let mut alike = BTreeMap::<Vec<usize>, Vec<usize>>::new();
             for (at, found) in found.iter_mut().enumerate() {
                 let of_own = moments[at][own];
-                let is_leaky = |&other: &usize| moments[at][other].mean > of_own.mean + FAR_MORE * of_own.deviation;
+                let is_leaky = |&other: &usize| {
+                    moments[at][other].mean > of_own.mean + FAR_MORE * of_own.deviation
+                };
                 let (none, leaky) = (vec![None; near.len()], near.iter().map(is_leaky).collect());
-                found.push(Response { points: of_own.count, partial: none.clone(), ordinary: none, leaky });
+                found.push(Response {
+                    points: of_own.count,
+                    partial: none.clone(),
+                    ordinary: none,
+                    leaky,
+                });
                 if of_own.count >= FEWEST_VALUES && of_own.deviation > 0.0 {
                     alike.entry(responses.missing(at, self, own)).or_default().push(at);
                 }
@@ -89,12 +99,18 @@ impl Labelled {
                 let surroundings = context.timed("surroundings", build)?;
                 let of_batch = |batch: &[usize]| {
                     let searches = Search::batch(&surroundings, responses, batch, context);
-                    let effects = searches.iter().map(|search| search.effects(&near, context)).collect::<Result<Vec<_>>>();
+                    let effects = searches
+                        .iter()
+                        .map(|search| search.effects(&near, context))
+                        .collect::<Result<Vec<_>>>();
                     context.advance((batch.len() * surroundings.points.len()) as f64);
                     effects
                 };
-                let of_all = || members.par_chunks(Singles::WIDTH).map(of_batch).collect::<Result<Vec<_>>>();
-                for (&at, effects) in members.iter().zip(context.timed("responses", of_all)?.into_iter().flatten()) {
+                let of_all =
+                    || members.par_chunks(Singles::WIDTH).map(of_batch).collect::<Result<Vec<_>>>();
+                for (&at, effects) in
+                    members.iter().zip(context.timed("responses", of_all)?.into_iter().flatten())
+                {
                     let response = found[at].last_mut().unwrap();
                     [response.partial, response.ordinary] = effects;
                 }
@@ -115,7 +131,9 @@ impl Labelled {
         let sites = Sites::new(self, context)?;
         let setting = Setting::new(&sites, question)?;
         let [own, near] = [question.of[0], question.near[0]].map(|at| self.classes.of_type[at]);
-        let surroundings = Surroundings::new(&setting, own, &responses.missing(0, self, own), context)?;
-        Search::batch(&surroundings, responses, &[0], context)[0].adjusted(near, radius, partial, context)
+        let surroundings =
+            Surroundings::new(&setting, own, &responses.missing(0, self, own), context)?;
+        Search::batch(&surroundings, responses, &[0], context)[0]
+            .adjusted(near, radius, partial, context)
     }
 }

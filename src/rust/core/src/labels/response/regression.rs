@@ -81,7 +81,8 @@ impl<'a> Regression<'a> {
             let mut change = vec![0.0; count];
             let mut gain = step.dot(&gradient);
             for stratum in strata {
-                let [residual, weight] = [&fit.residuals, &fit.weights].map(|all| total(all, stratum));
+                let [residual, weight] =
+                    [&fit.residuals, &fit.weights].map(|all| total(all, stratum));
                 // A little more weight steadies a stratum whose outcomes are all alike.
                 let shift = residual / (weight + f32::from(outcome.binary) * 0.1);
                 change[stratum.clone()].fill(shift);
@@ -110,7 +111,11 @@ impl<'a> Regression<'a> {
 
     /// A least-squares fit cannot be separated, and its prior is there only for collinear terms.
     fn prior_scale(&self) -> f64 {
-        if self.outcome.binary { 1.0 } else { 1e-6 * self.weights.len() as f64 }
+        if self.outcome.binary {
+            1.0
+        } else {
+            1e-6 * self.weights.len() as f64
+        }
     }
 
     #[inline(always)]
@@ -120,7 +125,9 @@ impl<'a> Regression<'a> {
             return update(&mut self.residuals, predictor, |value, mean| value - mean);
         }
         let mut chances = predictor.to_vec();
-        update(&mut chances, predictor, |_, log_odds| 1.0 / (1.0 + exp(-log_odds.clamp(-15.0, 15.0))));
+        update(&mut chances, predictor, |_, log_odds| {
+            1.0 / (1.0 + exp(-log_odds.clamp(-15.0, 15.0)))
+        });
         update(&mut self.residuals, &chances, |value, p| value - p);
         update(&mut self.weights, &chances, |_, p| p * (1.0 - p));
         update(&mut chances, &self.weights, |p, v| v * (1.0 - 2.0 * p));
@@ -200,16 +207,19 @@ impl<'a> Regression<'a> {
         // The score is put in units of the residuals' deviation, on the side that it is skewed to.
         let third = f64::from(sum_of(&self.thirds, z, |third, z| third * z * z * z));
         let unit = self.dispersion.sqrt().copysign(third);
-        let fourth = self.fourth * f64::from(sum_of(&self.weights, z, |v, z| v * (z * z) * (z * z)));
+        let fourth =
+            self.fourth * f64::from(sum_of(&self.weights, z, |v, z| v * (z * z) * (z * z)));
         let score: f64 = units.iter().map(|unit| unit[0]).sum();
-        let squares = |of: &dyn Fn(&[f64; 2]) -> f64| units.iter().map(|unit| of(unit).powi(2)).sum::<f64>();
+        let squares =
+            |of: &dyn Fn(&[f64; 2]) -> f64| units.iter().map(|unit| of(unit).powi(2)).sum::<f64>();
         let scatter = squares(&|[part, size]| part - size / information * score) / self.dispersion;
         let concentration = squares(&|[_, size]| size / information);
         // A Poisson count with these moments would have this many events, and this size.
         let events = ratio((self.dispersion * information).powi(2), fourth);
         let size = (information.powi(2) * unit.powi(3) / third).min(1e12);
         let variance = Variance::moderated(scatter, information, concentration, events);
-        let excess = Score { value: score / unit, variance, information, size }.excess();
+        // Labels need the allowance for misfit, which grows with the information. Values do not.
+        let excess = Score { value: score / unit, variance, information: 0.0, size }.excess();
         excess.times(unit / information)
     }
 
@@ -219,7 +229,12 @@ impl<'a> Regression<'a> {
         let (slopes, variances): (Vec<_>, Vec<_>) =
             informed.map(|[part, size]| (part / size, self.dispersion / size)).unzip();
         let mean = mean_of_subjects(&slopes, &variances)?;
-        Some(Excess { value: mean.estimate, variance: mean.error().powi(2), slopes: [0.0; 2], freedom: mean.freedom })
+        Some(Excess {
+            value: mean.estimate,
+            variance: mean.error().powi(2),
+            slopes: [0.0; 2],
+            freedom: mean.freedom,
+        })
     }
 }
 

@@ -72,15 +72,21 @@ impl<'a> Search<'a> {
         chosen: &[usize],
         context: &Context,
     ) -> Vec<Self> {
-        let mut searches: Vec<Self> = chosen.iter().map(|&at| Self::new(surroundings, responses, at)).collect();
+        let mut searches: Vec<Self> =
+            chosen.iter().map(|&at| Self::new(surroundings, responses, at)).collect();
         let mut residuals = vec![splat(0.0); surroundings.points.len()];
         for (at, search) in searches.iter_mut().enumerate() {
-            let terms: Vec<&[f32]> = surroundings.terms.iter().chain(&search.leaks).map(Vec::as_slice).collect();
-            let first = dispatch!(context.simd, |_isa| Regression::new(&search.outcome, &terms, None));
+            let terms: Vec<&[f32]> =
+                surroundings.terms.iter().chain(&search.leaks).map(Vec::as_slice).collect();
+            let first =
+                dispatch!(context.simd, |_isa| Regression::new(&search.outcome, &terms, None));
             // As working residuals, so that the field's coefficients are of order 1.
             let weight = first.weights.iter().sum::<f32>() / residuals.len() as f32;
             let scale = if search.outcome.binary { 1.0 / weight.sqrt() } else { 1.0 };
-            residuals.iter_mut().zip(&first.residuals).for_each(|(lanes, residual)| lanes.0[at] = residual * scale);
+            residuals
+                .iter_mut()
+                .zip(&first.residuals)
+                .for_each(|(lanes, residual)| lanes.0[at] = residual * scale);
             search.field_slope = weight * scale;
         }
         let means = surroundings.smooth(&residuals, context);
@@ -96,7 +102,9 @@ impl<'a> Search<'a> {
             surroundings.row_of(point).into_iter().for_each(|row| values[row] = value);
         }
         let mean = values.iter().sum::<f64>() / values.len() as f64;
-        let deviation = (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64).sqrt();
+        let deviation = (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>()
+            / values.len() as f64)
+            .sqrt();
         let binary = responses.binary[response];
         let (centre, unit) = if binary { (0.0, 1.0) } else { (mean, deviation) };
         let values = values.iter().map(|value| ((value - centre) / unit) as f32).collect();
@@ -104,7 +112,11 @@ impl<'a> Search<'a> {
             outcome: Outcome { surroundings, values, binary },
             mean,
             unit,
-            leaks: if surroundings.setting.question.leakage { leaks(surroundings, responses, response) } else { Vec::new() },
+            leaks: if surroundings.setting.question.leakage {
+                leaks(surroundings, responses, response)
+            } else {
+                Vec::new()
+            },
             field: Default::default(),
             field_slope: 1.0,
         }
@@ -115,12 +127,23 @@ impl<'a> Search<'a> {
     #[inline(always)]
     fn fit(&self, field: &[Column; 3], links: &[usize], offset: Option<Column>) -> Regression<'_> {
         let surroundings = self.outcome.surroundings;
-        let mut terms: Vec<&Column> = field.iter().chain(&surroundings.terms).chain(&self.leaks).collect();
+        let mut terms: Vec<&Column> =
+            field.iter().chain(&surroundings.terms).chain(&self.leaks).collect();
         for &link in links {
-            let (counts, smoothed) = (&surroundings.counts[link], &surroundings.smoothed_counts[link]);
-            terms.extend(counts.iter().step_by(counts.len().div_ceil(3)).chain(&smoothed[smoothed.len() / 2]));
+            let (counts, smoothed) =
+                (&surroundings.counts[link], &surroundings.smoothed_counts[link]);
+            terms.extend(
+                counts
+                    .iter()
+                    .step_by(counts.len().div_ceil(3))
+                    .chain(&smoothed[smoothed.len() / 2]),
+            );
         }
-        Regression::new(&self.outcome, &terms.into_iter().map(Vec::as_slice).collect::<Vec<_>>(), offset)
+        Regression::new(
+            &self.outcome,
+            &terms.into_iter().map(Vec::as_slice).collect::<Vec<_>>(),
+            offset,
+        )
     }
 
     /// A coefficient's estimate, from a step of its `scored` column.
@@ -133,8 +156,11 @@ impl<'a> Search<'a> {
         let mut weighted = scored.column.clone();
         update(&mut weighted, &fit.weights, |z, v| z * v);
         let mut held = 0.0;
-        for (scale, smoothed) in self.outcome.surroundings.smoothed_counts[class][radius].iter().enumerate() {
-            held += fit.coefficients[scale] * f64::from(self.field_slope * dot(&weighted, smoothed));
+        for (scale, smoothed) in
+            self.outcome.surroundings.smoothed_counts[class][radius].iter().enumerate()
+        {
+            held +=
+                fit.coefficients[scale] * f64::from(self.field_slope * dot(&weighted, smoothed));
         }
         scored.excess.times(1.0 / (1.0 - held / scored.information).max(0.05))
     }
@@ -171,7 +197,8 @@ impl<'a> Search<'a> {
     fn fit_with(&self, class: usize, radius: usize, slope: f64, links: &[usize]) -> Regression<'_> {
         let (surroundings, slope) = (self.outcome.surroundings, slope as f32);
         let mut field = self.field.clone();
-        for (column, smoothed) in field.iter_mut().zip(&surroundings.smoothed_counts[class][radius]) {
+        for (column, smoothed) in field.iter_mut().zip(&surroundings.smoothed_counts[class][radius])
+        {
             update(column, smoothed, |mean, count| mean - slope * self.field_slope * count);
         }
         let offset = surroundings.counts[class][radius].iter().map(|count| slope * count).collect();
@@ -184,9 +211,12 @@ impl<'a> Search<'a> {
         let radius = tested.effect.radius;
         for _ in 0..if entry.is_clear(tested.effect.deviation) { EFFECT_STEPS } else { 0 } {
             // The first step of a logistic fit from no effect can be far too long.
-            let slope = if self.outcome.binary { tested.slope.clamp(-3.0, 3.0) } else { tested.slope };
+            let slope =
+                if self.outcome.binary { tested.slope.clamp(-3.0, 3.0) } else { tested.slope };
             let fit = self.fit_with(class, radius, slope, links);
-            let Some(scored) = fit.score(&self.outcome.surroundings.counts[class][radius]) else { break };
+            let Some(scored) = fit.score(&self.outcome.surroundings.counts[class][radius]) else {
+                break;
+            };
             tested = self.sized(tested.effect, slope, self.step(&fit, &scored, class, radius));
         }
         tested.effect
@@ -204,7 +234,9 @@ impl<'a> Search<'a> {
             for class in 0..classes {
                 tests.push(if links.contains(&class) { None } else { self.test(&fit, class) });
                 // Every link has the response as its other end, so one enters in a round.
-                deviations.extend(tests[class].as_ref().map(|one| ((class, classes), one.effect.deviation)));
+                deviations.extend(
+                    tests[class].as_ref().map(|one| ((class, classes), one.effect.deviation)),
+                );
             }
             let ordinary = ordinary.get_or_insert_with(|| tests.clone());
             match entry.entering(deviations, |_, _| false).first() {
@@ -222,7 +254,8 @@ impl<'a> Search<'a> {
             let mut effects = [Vec::new(), Vec::new()];
             for &class in near {
                 context.proceed()?;
-                let others: Vec<usize> = links.iter().copied().filter(|&link| link != class).collect();
+                let others: Vec<usize> =
+                    links.iter().copied().filter(|&link| link != class).collect();
                 let mut plain = None;
                 if let Some(tested) = ordinary[class] {
                     plain = Some(self.refined(tested, class, &[], &entry));
@@ -243,12 +276,19 @@ impl<'a> Search<'a> {
     }
 
     /// For one class, at the distance of this number.
-    pub fn adjusted(&self, class: usize, radius: usize, partial: bool, context: &Context) -> Result<Adjusted> {
+    pub fn adjusted(
+        &self,
+        class: usize,
+        radius: usize,
+        partial: bool,
+        context: &Context,
+    ) -> Result<Adjusted> {
         let mut links = if partial { self.find_links(context)?.0 } else { Vec::new() };
         links.retain(|&link| link != class);
         let effect = self.effects(&[class], context)?[usize::from(!partial)][0];
         let slope = effect.map_or(0.0, |effect| ratio(effect.size, self.unit * LN_2));
-        let counts: Vec<f64> = self.outcome.surroundings.counts[class][radius].iter().map(|&w| w.into()).collect();
+        let counts: Vec<f64> =
+            self.outcome.surroundings.counts[class][radius].iter().map(|&w| w.into()).collect();
         let centre = counts.iter().sum::<f64>() / counts.len() as f64;
         let fitted_at = |count: &f64| match self.outcome.binary {
             true => 1.0 / (1.0 + (1.0 / self.mean - 1.0) * (-slope * (count - centre)).exp()),
@@ -258,7 +298,11 @@ impl<'a> Search<'a> {
         let residuals = self.fit_with(class, radius, slope, &links).residuals;
         Ok(Adjusted {
             neighbours: counts.iter().map(|count| count.exp_m1()).collect(),
-            values: fitted.iter().zip(residuals).map(|(fitted, residual)| fitted + self.unit * f64::from(residual)).collect(),
+            values: fitted
+                .iter()
+                .zip(residuals)
+                .map(|(fitted, residual)| fitted + self.unit * f64::from(residual))
+                .collect(),
             fitted,
         })
     }
@@ -271,7 +315,8 @@ fn leaks(surroundings: &Surroundings, responses: &Responses, response: usize) ->
     responses.stored(response).for_each(|(point, value)| values[point] = value);
     let combined = |combine: fn(f64, f64) -> f64| {
         let of_point = |touching: &Vec<u32>| {
-            let known = touching.iter().map(|&at| values[at as usize]).filter(|value| !value.is_nan());
+            let known =
+                touching.iter().map(|&at| values[at as usize]).filter(|value| !value.is_nan());
             known.reduce(combine).unwrap_or(0.0)
         };
         standardised(&surroundings.touching.iter().map(of_point).collect::<Vec<_>>())

@@ -1,21 +1,20 @@
 //! What all the responses of one type share: its points' counts of neighbours, and who is near whom.
 
-use std::array::from_fn;
-use std::f32::consts::PI;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::edge::{Edge, Extents};
 use super::ResponseQuestion;
 use crate::blocks::equal_blocks;
 use crate::context::{Context, Result};
 use crate::dispatch;
 use crate::labels::sites::{Sites, Tallier};
-use crate::labels::tuning::{BLOCK_POINTS, EDGE_MARGIN, LINK_RADII, SMOOTH_REACHES};
+use crate::labels::tuning::{BLOCK_POINTS, LINK_RADII, SMOOTH_REACHES};
 use crate::labels::views::{Discs, Views};
 use crate::pairs::Near;
 use crate::simd::singles::splat;
-use crate::simd::{Singles, Vector};
+use crate::simd::Singles;
 
 /// A value for each point.
 pub type Column = Vec<f32>;
@@ -32,6 +31,7 @@ pub struct Setting<'a> {
     units: Vec<u32>,
     /// Those of the smooth neighbourhoods, in the user's units.
     reaches: [f64; 3],
+    edge: Edge,
 }
 
 impl<'a> Setting<'a> {
@@ -48,7 +48,8 @@ impl<'a> Setting<'a> {
             Some(subjects) => sites.grid.arrange(subjects),
             None => sites.grid.arrange(&equal_blocks(&labelled.points, blocks)),
         };
-        Ok(Self { sites, question, units, reaches })
+        let edge = Edge::new(labelled.dimension, &question.radii, labelled.spacing);
+        Ok(Self { sites, question, units, reaches, edge })
     }
 }
 
@@ -79,14 +80,20 @@ pub struct Surroundings<'a> {
 struct Seen {
     alike: Vec<(u32, f32)>,
     touching: Vec<u32>,
-    edge: [f32; 3],
+    edge: Vec<f32>,
 }
 
 impl<'a> Surroundings<'a> {
-    pub fn new(setting: &'a Setting<'a>, class: usize, missing: &[usize], context: &Context) -> Result<Self> {
+    pub fn new(
+        setting: &'a Setting<'a>,
+        class: usize,
+        missing: &[usize],
+        context: &Context,
+    ) -> Result<Self> {
         let (sites, order) = (setting.sites, &setting.sites.grid.order);
         let has_value = |at: usize| missing.binary_search(&(order[at] as usize)).is_err();
-        let is_own = |&at: &u32| sites.labels[at as usize] as usize == class && has_value(at as usize);
+        let is_own =
+            |&at: &u32| sites.labels[at as usize] as usize == class && has_value(at as usize);
         let mut points: Vec<u32> = (0..order.len() as u32).filter(is_own).collect();
         points.sort_by_key(|&at| (sites.strata[at as usize], setting.units[at as usize]));
         let mut rows = vec![NOWHERE; order.len()];
@@ -97,7 +104,11 @@ impl<'a> Surroundings<'a> {
             strata: runs(&points, &sites.strata).into_iter().map(|run| run.1).collect(),
             units: runs(&points, &setting.units),
             unit_count: setting.units.iter().max().map_or(0, |&last| last as usize + 1),
-            terms: sites.covariate_terms().iter().map(|term| points.iter().map(|&at| term[at as usize]).collect()).collect(),
+            terms: sites
+                .covariate_terms()
+                .iter()
+                .map(|term| points.iter().map(|&at| term[at as usize]).collect())
+                .collect(),
             points,
             rows,
             counts: Vec::new(),
@@ -110,9 +121,13 @@ impl<'a> Surroundings<'a> {
             context.proceed()?;
             Ok(dispatch!(context.simd, |_isa| own.look_around(point as usize, near)))
         };
-        let seen: Vec<Seen> = own.points.par_iter().map_init(Near::default, look).collect::<Result<_>>()?;
-        own.terms.extend((0..3).map(|at| seen.iter().map(|seen| seen.edge[at]).collect()));
-        (own.alike, own.touching) = seen.into_iter().map(|seen| (seen.alike, seen.touching)).unzip();
+        let seen: Vec<Seen> =
+            own.points.par_iter().map_init(Near::default, look).collect::<Result<_>>()?;
+        own.terms.extend(
+            (0..seen[0].edge.len()).map(|at| seen.iter().map(|seen| seen.edge[at]).collect()),
+        );
+        (own.alike, own.touching) =
+            seen.into_iter().map(|seen| (seen.alike, seen.touching)).unzip();
         own.count_neighbours(context)?;
         Ok(own)
     }
@@ -120,11 +135,13 @@ impl<'a> Surroundings<'a> {
     fn memory(&self) -> f64 {
         let (sites, mut near) = (self.setting.sites, Near::default());
         let sample = self.points.iter().step_by(self.points.len().div_ceil(100).max(1));
-        let sizes: Vec<usize> = sample.map(|&at| self.look_around(at as usize, &mut near).alike.len()).collect();
+        let sizes: Vec<usize> =
+            sample.map(|&at| self.look_around(at as usize, &mut near).alike.len()).collect();
         let alike = sizes.iter().sum::<usize>() / sizes.len().max(1);
         let columns = 4 * sites.classes.count() * self.setting.question.radii.len();
         let working = 150 * rayon::current_num_threads();
-        (self.points.len() * (8 * alike + 4 * (columns + working) + 150) + 200 * self.rows.len()) as f64
+        (self.points.len() * (8 * alike + 4 * (columns + working) + 150) + 200 * self.rows.len())
+            as f64
     }
 
     /// A point's place among these, from its place in the pattern.
@@ -134,37 +151,26 @@ impl<'a> Surroundings<'a> {
 
     #[inline(always)]
     fn look_around(&self, point: usize, near: &mut Near) -> Seen {
-        let Setting { sites, question, reaches, .. } = self.setting;
-        let (spacing, radii) = (sites.labelled.spacing, &question.radii);
+        let Setting { sites, question, reaches, edge, .. } = self.setting;
         sites.gather(point, reaches[2], near);
-        let (centre, directions) = (sites.grid.point(point), directions(sites.labelled.dimension));
-        let edge_reach = radii[radii.len() - 1] + EDGE_MARGIN * spacing;
-        let (mut alike, mut touching) = (Vec::new(), Vec::new());
-        let (mut ahead, mut behind) = (splat(0.0), splat(0.0));
+        let (centre, spacing) = (sites.grid.point(point), sites.labelled.spacing);
+        let (mut alike, mut touching, mut extents) = (Vec::new(), Vec::new(), Extents::default());
         for (&other, &square) in near.places().iter().zip(near.squares()) {
             let (other, place) = (other as usize, sites.grid.order[other as usize]);
             if sites.labels[other] == sites.labels[point] {
-                alike.extend(self.row_of(place as usize).map(|row| (row as u32, (square / reaches[2].powi(2)) as f32)));
+                alike.extend(
+                    self.row_of(place as usize)
+                        .map(|row| (row as u32, (square / reaches[2].powi(2)) as f32)),
+                );
             } else if question.leakage && square <= (LINK_RADII[0] * spacing).powi(2) {
                 touching.push(place);
             }
-            if square <= edge_reach * edge_reach {
-                let to = sites.grid.point(other);
-                let part = |axis: usize| directions[axis] * splat(((to[axis] - centre[axis]) / spacing) as f32);
-                let along = part(0) + part(1) + part(2);
-                ahead = Singles(from_fn(|lane| ahead.0[lane].max(along.0[lane])));
-                behind = Singles(from_fn(|lane| behind.0[lane].max(-along.0[lane])));
+            if square <= edge.reach * edge.reach {
+                edge.extend(&mut extents, centre, sites.grid.point(other));
             }
         }
-        // How far the neighbours fall short of a distance, in each direction, is about the share of
-        // that disc which lies beyond the edge.
-        let shortfall = |radius: f64| {
-            let short = |reached: &f32| (1.0 - reached / (radius / spacing) as f32).max(0.0);
-            ahead.0.iter().chain(&behind.0).map(short).sum::<f32>() / Singles::WIDTH as f32
-        };
         alike.shrink_to_fit();
-        let edge = [0.5, 0.7, 1.0].map(|share| shortfall(share * radii[radii.len() - 1]));
-        Seen { alike, touching, edge }
+        Seen { alike, touching, edge: edge.terms(&extents) }
     }
 
     fn count_neighbours(&mut self, context: &Context) -> Result<()> {
@@ -173,14 +179,21 @@ impl<'a> Surroundings<'a> {
         let mut all = Vec::new();
         all.resize_with(classes, || (Vec::new(), Vec::new()));
         for discs in Views::within(&self.setting.question.radii).batches() {
-            let of_chunk = |points: &[u32]| context.proceed().map(|()| tally(sites, points, &discs, context));
-            let chunks: Vec<_> = self.points.par_chunks(CHUNK_POINTS).map(of_chunk).collect::<Result<_>>()?;
+            let of_chunk =
+                |points: &[u32]| context.proceed().map(|()| tally(sites, points, &discs, context));
+            let chunks: Vec<_> =
+                self.points.par_chunks(CHUNK_POINTS).map(of_chunk).collect::<Result<_>>()?;
             all.par_iter_mut().enumerate().try_for_each(|(class, (counts, smoothed))| {
-                let lanes: Vec<Singles> = chunks.iter().flat_map(|chunk| chunk[class].iter().copied()).collect();
-                let mean = lanes.iter().fold(splat(0.0), |sum, &one| sum + one) / splat(lanes.len() as f32);
-                let means = self.smooth(&lanes.iter().map(|&one| one - mean).collect::<Vec<_>>(), context);
+                let lanes: Vec<Singles> =
+                    chunks.iter().flat_map(|chunk| chunk[class].iter().copied()).collect();
+                let mean = lanes.iter().fold(splat(0.0), |sum, &one| sum + one)
+                    / splat(lanes.len() as f32);
+                let means =
+                    self.smooth(&lanes.iter().map(|&one| one - mean).collect::<Vec<_>>(), context);
                 counts.extend((0..discs.rows.len()).map(|at| lane(&lanes, at)));
-                smoothed.extend((0..discs.rows.len()).map(|at| [0, 1, 2].map(|scale| lane(&means[scale], at))));
+                smoothed.extend(
+                    (0..discs.rows.len()).map(|at| [0, 1, 2].map(|scale| lane(&means[scale], at))),
+                );
                 context.proceed()
             })?;
         }
@@ -218,7 +231,13 @@ fn tally(sites: &Sites, points: &[u32], discs: &Discs, context: &Context) -> Vec
     let mut table = vec![vec![splat(0.0); points.len()]; sites.classes.count()];
     let mut tallier = Tallier::new(sites).without_putting_back();
     dispatch!(context.simd, |_isa| for (at, &point) in points.iter().enumerate() {
-        tallier.around(sites, point as usize, discs, #[inline(always)] |class, _, w| table[class][at] = w);
+        tallier.around(
+            sites,
+            point as usize,
+            discs,
+            #[inline(always)]
+            |class, _, w| table[class][at] = w,
+        );
     });
     table
 }
@@ -231,23 +250,4 @@ fn runs(points: &[u32], codes: &[u32]) -> Vec<(usize, Range<usize>)> {
         (codes[run[0] as usize] as usize, end - run.len()..end)
     };
     points.chunk_by(|&a, &b| codes[a as usize] == codes[b as usize]).map(with_places).collect()
-}
-
-/// For each axis, its part in eight unit vectors that are spread over half of all directions.
-#[inline(always)]
-fn directions(dimension: usize) -> [Singles; 3] {
-    const THIRD: f32 = 0.577_350_3;
-    match dimension {
-        1 => [splat(0.0), splat(0.0), splat(1.0)],
-        2 => {
-            let angles = Singles(from_fn(|lane| lane as f32 * PI / 8.0));
-            [angles.map(f32::cos), splat(0.0), angles.map(f32::sin)]
-        }
-        // The axes and the diagonals. Sections are thin, so the last axis comes twice.
-        _ => [
-            Singles([1.0, 0.0, 0.0, 0.0, THIRD, THIRD, THIRD, -THIRD]),
-            Singles([0.0, 1.0, 0.0, 0.0, THIRD, THIRD, -THIRD, THIRD]),
-            Singles([0.0, 0.0, 1.0, 1.0, THIRD, -THIRD, THIRD, THIRD]),
-        ],
-    }
 }

@@ -1,0 +1,162 @@
+set.seed(1)
+cells <- patchy_labels(packed_tissue(70), 5, 1, linked = TRUE)
+count_near <- function(X, type, r, weights = rep(1, npoints(X))) {
+  pairs <- closepairs(X, r, what = "indices")
+  totals <- rowsum(c((weights * (marks(X) == type))[pairs$j], 0 * weights), c(pairs$i, seq_along(weights)))
+  unname(totals[, 1])
+}
+beside_b <- log1p(count_near(cells, "b", 2.2))
+smooth_field <- function(X) {
+  waves <- matrix(rnorm(60), 2) / 5
+  rowSums(cos(cbind(X$x, X$y, 1) %*% rbind(waves, runif(30, 0, 2 * pi)))) / sqrt(15)
+}
+noise <- function() rnorm(npoints(cells))
+rows_of <- function(...) as.data.frame(partialResponse(...))
+
+test_that("with no field, an effect and its error are those of lm() and glm()", {
+  set.seed(2)
+  size <- runif(npoints(cells))
+  own <- marks(cells) == "a"
+  numbers <- 10 + 3 * (0.4 * beside_b + size + noise())
+  outcomes <- runif(npoints(cells)) < plogis(0.8 * beside_b + size - 1.5)
+  fits <- list(lm(numbers ~ beside_b + size, subset = own), glm(outcomes ~ beside_b + size, binomial, subset = own))
+  table <- rows_of(cells, data.frame(numbers, outcomes), "a", covariates = list(size = size), r = 2.2)
+  expect_equal(table$edge, table$near == "b")
+  for (at in 1:2) {
+    row <- subset(table, near == "b")[at, ]
+    wanted <- summary(fits[[at]])$coefficients["beside_b", 1:2] * log(2)
+    expect_close(row$effect, wanted[1], 0.5 * wanted[2])
+    expect_close((row$upper - row$lower) / (2 * 1.96 * wanted[2]), 1, 0.25)
+  }
+  expect_equal(unique(table$event), c(NA, "TRUE"))
+  expect_equal(unique(table$n), sum(own))
+})
+
+test_that("a smooth field gives no findings, and hides neither an effect nor its size", {
+  set.seed(3)
+  fields <- replicate(60, smooth_field(cells) + 0.7 * noise())
+  null <- rows_of(cells, fields, c("a", "c"), adjust = "none")
+  expect_close(mean(null$edge), 0.04, 0.03)
+  planted <- partialResponse(cells, fields + 0.5 * beside_b, "a", r = 2.2, adjust = "none")
+  cause <- subset(planted$partial, near == "b")
+  expect_mean(rbind(cause$effect), 0.5 * log(2))
+  expect_gt(mean(cause$lower < 0.5 * log(2) & 0.5 * log(2) < cause$upper), 0.85)
+})
+
+test_that("a type that only accompanies the cause is found in the ordinary table alone", {
+  set.seed(10)
+  X <- recruited_tissue(60, "Z")
+  values <- replicate(20, log1p(count_near(X, "Z", 2.2)) + rnorm(npoints(X)))
+  found <- partialResponse(X, values, "background", adjust = "none")
+  share <- function(which, type) mean(subset(found[[which]], near == type)$edge)
+  expect_equal(share("partial", "Z"), 1)
+  expect_lte(share("partial", "X"), 0.15)
+  expect_gt(share("ordinary", "X"), 0.5)
+})
+
+test_that("missing neighbours at the edge are no effect, in the plane or in a volume", {
+  set.seed(4)
+  X <- uniform_types(5000, c("a", "b"), square(70))
+  at <- matrix(runif(15000, 0, 17), ncol = 3)
+  volume <- box_pattern(at, rep(list(c(0, 17)), 3), marks(X))
+  depths <- list(bdist.points(X), apply(cbind(at, 17 - at), 1, min))
+  for (case in Map(list, list(X, volume), depths)) {
+    values <- replicate(10, 2 * exp(-case[[2]] / 2) + rnorm(5000))
+    expect_close(mean(rows_of(case[[1]], values, r = 3)$deviation), 0, 0.6)
+  }
+  near <- log1p(colSums(as.matrix(dist(at))[marks(X) == "b", ] <= 1.5))
+  expect_equal(rows_of(volume, 0.4 * near + rnorm(5000), "a")$edge, c(FALSE, TRUE))
+})
+
+test_that("neighbours count by their weights", {
+  set.seed(5)
+  area <- rexp(npoints(cells))^2
+  crowding <- log1p(count_near(cells, "b", 3, area / ave(area, marks(cells))))
+  row <- rows_of(cells, 0.5 * crowding + 0.3 * noise(), "a", near = "b", weights = area, r = 3)
+  expect_close(row$effect, 0.5 * log(2), 0.03)
+})
+
+test_that("columns, dense and sparse matrices agree, whatever the threads, units or gaps", {
+  skip_if_not_installed("Matrix")
+  set.seed(6)
+  genes <- log1p(replicate(10, rpois(npoints(cells), 0.2 * exp(0.4 * beside_b))))
+  genes[sample(npoints(cells), 300), 2] <- NA
+  colnames(genes) <- paste0("g", 1:10)
+  wanted <- rows_of(cells, genes)
+  expect_equal(rows_of(cells, Matrix::Matrix(genes, sparse = TRUE)), wanted)
+  expect_equal(rows_of(cells, methods::as(Matrix::Matrix(genes, sparse = TRUE), "TsparseMatrix")), wanted)
+  expect_equal(rows_of(setmarks(cells, data.frame(kind = marks(cells), genes)), colnames(genes)), wanted)
+  withr::with_options(list(partialK.threads = 1), expect_identical(rows_of(cells, genes), wanted))
+  expect_equal(subset(wanted, response == "g2" & near == "a")$n, c(table(marks(cells)[!is.na(genes[, 2])])), ignore_attr = TRUE)
+  scaled <- rows_of(rescale(cells, 1e-3), 1e6 * genes[, 2, drop = FALSE] + 5)
+  expect_equal(scaled$effect, 1e6 * subset(wanted, response == "g2")$effect, tolerance = 1e-3)
+  expect_equal(rows_of(cells, genes, near = "b")$p, subset(wanted, near == "b")$p)
+  marks(cells)[1:5] <- NA
+  expect_equal(quietly(rows_of(cells, genes)), rows_of(cells[-(1:5)], genes[-(1:5), ]))
+})
+
+test_that("leakage is flagged, and adjusting for it lessens it", {
+  set.seed(7)
+  own <- ifelse(marks(cells) == "b", 30, 1) * rgamma(npoints(cells), 3, 3)
+  leaked <- count_near(cells, "b", 1.5, own)
+  gene <- data.frame(gene = log1p(rpois(npoints(cells), own + 0.02 * leaked)))
+  found <- partialResponse(cells, gene, "a")
+  expect_equal(found$partial$leaky, found$partial$near == "b")
+  expect_output(print(found), "wrong\\s+cell")
+  adjusted <- rows_of(cells, gene, "a", leakage = TRUE)
+  expect_gt(found$partial$deviation[2], 5)
+  expect_lt(adjusted$deviation[2], found$partial$deviation[2] / 2)
+})
+
+test_that("with many images the subject is the unit of evidence", {
+  set.seed(8)
+  image <- function(slope) {
+    X <- packed_tissue(30)
+    values <- rnorm(1, sd = 5) + slope * log1p(count_near(X, "b", 2.2)) + rnorm(npoints(X), sd = 0.1)
+    setmarks(X, data.frame(type = marks(X), values))
+  }
+  slopes <- rnorm(8, 0.5, 0.5)
+  images <- lapply(rep(slopes, each = 2), image)
+  row <- rows_of(images, "values", "a", near = "b", subject = rep(1:8, each = 2), r = 2.2)
+  wanted <- t.test(slopes * log(2))
+  expect_close(row$effect, wanted$estimate, 0.05)
+  expect_close(row$deviation / qnorm(1 - wanted$p.value / 2), 1, 0.15)
+  listed <- lapply(images, function(X) marks(X)["values"])
+  expect_equal(rows_of(images, listed, "a", near = "b", subject = rep(1:8, each = 2), r = 2.2), row)
+  expect_refusal(partialResponse(images, do.call(rbind, listed)), "a matrix for each image")
+  expect_refusal(partialResponse(images, "values", subject = rep(1, 16)), "of one subject")
+  expect_refusal(partialResponse(images[[1]], "values", subject = 1), "for a list of images")
+})
+
+test_that("results print, and plot as a heat map or as one trend", {
+  set.seed(9)
+  fate <- ifelse(runif(npoints(cells)) < plogis(beside_b - 1.5), "dead", "alive")
+  found <- partialResponse(cells, data.frame(fate, growth = noise() - beside_b))
+  expect_output(print(found), "log\\s+odds\\s+of\\s+\"dead\"")
+  for (draw in list(plot, ggplot2::autoplot)) {
+    expect_true(all(c("growth in a", "fate in e") %in% drawn_text(draw(found))))
+    expect_true("adjusted chance of dead" %in% drawn_text(draw(found, "fate", "a", "b")))
+  }
+  row <- subset(found$partial, response == "growth" & of == "a" & near == "b")
+  trend <- response_trend(found, row, "partial")
+  expect_close(coef(lm(value ~ log2(1 + neighbours), trend$bins))[2], row$effect, 0.1)
+  expect_refusal(plot(found, "size"), "not in the data")
+})
+
+test_that("bad responses are refused with their cause", {
+  count <- npoints(cells)
+  refused <- function(values, message, ...) expect_refusal(partialResponse(cells, values, ...), message)
+  refused(rep(0.1, count), "constant")
+  refused(rep(NA_real_, count), "constant or too few")
+  refused(matrix(1, 3, count), "on its side")
+  refused(matrix(1, count - 1, 3), paste("there are", count, "points"))
+  refused(rep_len(c("dead", "alive", "lost"), count), "3 outcomes")
+  refused(cbind(fine = noise(), logged = log(0:(count - 1))), "\"logged\" has infinite")
+  refused("growth", "must name a column")
+  refused(noise(), "half the pattern's width", r = 500)
+  refused(noise(), "no neighbour is within", r = 0.01)
+  refused(noise(), "no use for `kmax`", kmax = 1)
+  refused(noise(), "partialResponse", weights = noise())
+  expect_caution(partialResponse(cells, cbind(a = noise(), flat = 0)), "\"flat\" cannot be tested")
+  expect_refusal(partialResponse(cells[1:60], 1:60), "No type has 50 points")
+})

@@ -32,7 +32,8 @@ settle_analysis.labels <- function(options, pattern, roles) {
   check_label_weights(pattern$weights)
   duplicates <- count_duplicates(pattern$coords)
   # The core would find that too, but only after a look at every pair.
-  if (duplicates > 0 && duplicates >= (1 - 1 / rust_constants()$spacing_rank) * length(pattern$type)) {
+  most <- (1 - 1 / rust_constants()$spacing_rank) * length(pattern$type)
+  if (duplicates > 0 && duplicates >= most) {
     raise_failure("no spacing")
   }
   analysis <- new_analysis(pattern, roles, options, covariates = roles$covariates)
@@ -155,17 +156,21 @@ test_pairs.labels <- function(analysis, partners, fun, blocks) {
   check_pair_memory(analysis, r)
   analysis$blocks <- choose_blocks(blocks, analysis)
   settings <- c(curve_settings(analysis, fun), analysis["blocks"])
-  graph <- run_engine(rust_label_graph, label_job(analysis), engine_request(analysis, r, settings$bw))
+  request <- engine_request(analysis, r, settings$bw)
+  graph <- run_engine(rust_label_graph, label_job(analysis), request)
   estimate <- label_estimate(graph$counts, analysis, r, settings)
   aliases <- matrix(names(analysis$counts)[graph$aliases], 2)
   named_test <- function(which, alias) {
     test <- graph$tests[[which]]
-    test$details <- stats::setNames(list2DF(graph[[which]]), c("lower", "upper", "near.i", "near.j"))
+    test$details <- list2DF(graph[[which]])
+    names(test$details) <- chartr("_", ".", names(test$details))
     test$details$alias <- alias
     name_pairs(test, analysis)
   }
   alias <- ifelse(is.na(aliases[1, ]), NA_character_, paste(aliases[1, ], "with", aliases[2, ]))
-  tests <- list(partial = named_test("partial", alias), ordinary = named_test("ordinary", NA_character_))
+  tests <- list(
+    partial = named_test("partial", alias), ordinary = named_test("ordinary", NA_character_)
+  )
   list(r = r, tests = tests, estimate = estimate, settings = estimate$settings)
 }
 
@@ -173,7 +178,8 @@ test_pairs.labels <- function(analysis, partners, fun, blocks) {
 confidence_band.labels <- function(analysis, fun, nsim, alpha, blocks) {
   analysis$plan$test_distances <- analysis$plan$band_distances
   tested <- test_one_pair(analysis, NULL, fun, blocks)
-  test <- curve_test(tested$estimate, tested$r, c(tested$settings, list(null = "residual", nsim = nsim)))
+  settings <- c(tested$settings, list(null = "residual", nsim = nsim))
+  test <- curve_test(tested$estimate, tested$r, settings)
   counts <- first_counts(tested$tests$partial)
   limits <- rust_limits(counts, alpha)
   offset <- function(limit) (limit - counts$observed) * tested$estimate$per_pair[, 1]

@@ -89,8 +89,8 @@ summary_function <- function(fun) {
 #'   centres, or the quadrats' corners if they start on one edge of the window and stop a step short
 #'   of the other. Each must cover the window apart from slivers. Classes are constant on each
 #'   piece. With labels, a covariate may also be a value for each point or the name of a column of
-#'   marks, and `covariates` may be just such names. A number then has a smooth effect on each type's
-#'   odds, and a factor divides the strata.
+#'   marks, and `covariates` may be just such names. A number then has a smooth effect on each
+#'   type's odds, and a factor divides the strata.
 #' @param mark The column that holds the types, when the marks are a data frame.
 #' @param weights A number for each point, or the name of a numeric column of marks. Each pair of
 #'   points then counts by the product of its weights, each relative to the mean of its type, as

@@ -25,7 +25,8 @@ round_distances <- function(spacing, grid) {
 counts_of_estimate <- function(estimate, r) {
   names <- pair_names(estimate$analysis)
   chance <- estimate$chance %||% chance_pairs(r, names[1, ], names[2, ], estimate$settings)
-  relative <- lapply(estimate[c("partial", "ordinary")], `/`, rep(estimate$product, each = length(r)))
+  products <- rep(estimate$product, each = length(r))
+  relative <- lapply(estimate[c("partial", "ordinary")], `/`, products)
   pair_counts(relative, chance, r, estimate$settings)
 }
 

@@ -78,7 +78,8 @@ simulators <- list(
 shuffling_strata <- function(analysis) {
   whole <- analysis$whole
   values <- covariate_values(c(whole, analysis["covariates"]))
-  strata <- cross_strata(Filter(is.factor, c(list(gl(1, length(whole$type)), whole$strata), values)))
+  one <- gl(1, length(whole$type))
+  strata <- cross_strata(Filter(is.factor, c(list(one, whole$strata), values)))
   check_mixed(unclass(strata), whole$type)
   strata
 }

@@ -3,7 +3,8 @@
 #' `partialEnvelope` draws a band that the whole curve stays within, with probability
 #' `1 - alpha`, if the null hypothesis holds. `partialTest` gives the p-value of that same test.
 #' `partialBand` gives a confidence band around the estimate. Against space it is a bootstrap of
-#' spatial blocks. For labels it is the interval of [partialGraph()], widened to hold at all distances.
+#' spatial blocks. For labels it is the interval of [partialGraph()], widened to hold at all
+#' distances.
 #'
 #' Between two types, the default test compares the pairs of points observed within each distance
 #' with the pairs that the other types and covariates predict. The statistic is the largest

@@ -193,7 +193,7 @@ print_edges <- function(edges, kind, most) {
   table <- cbind(shown[columns], p.adjusted = signif(shown$p.adjusted, 1))
   aliased <- !is.na(shown$alias)
   if (any(aliased)) {
-    table <- cbind(table[!names(table) %in% c("r.from", "r.to")], alias = ifelse(aliased, shown$alias, ""))
+    table$alias <- ifelse(aliased, shown$alias, "")
   }
   print(table, digits = 2, row.names = FALSE)
   if (any(aliased)) {

@@ -4,7 +4,7 @@ find_genes <- function(genes, known) {
   unknown <- setdiff(genes, known)
   if (length(unknown) > 0) {
     fail(
-      "{.arg genes} asks for {.val {unknown}}, which {?is/are} not among the {length(known)} genes.",
+      "{.arg genes} asks for {.val {unknown}}, which {?is/are} not among the genes.",
       i = if (length(known) > 0) "The nearest is {.val {nearest_name(unknown[1], known)}}."
     )
   }
@@ -64,7 +64,11 @@ compressed_columns <- function(node, wanted, cells, by_rows) {
   # By rows, every value must be looked at. By columns, each gene's lie together.
   total <- starts[length(starts)]
   cuts <- unique(c(seq(0, total, by = anndata_batch), total))
-  runs <- if (by_rows) cbind(cuts[-length(cuts)], cuts[-1]) else cbind(starts[wanted], starts[wanted + 1])
+  runs <- if (by_rows) {
+    cbind(cuts[-length(cuts)], cuts[-1])
+  } else {
+    cbind(starts[wanted], starts[wanted + 1])
+  }
   for (run in which(runs[, 2] > runs[, 1])) {
     places <- (runs[run, 1] + 1):runs[run, 2]
     inner <- as.integer(node[["indices"]][places]) + 1L

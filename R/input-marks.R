@@ -25,7 +25,8 @@ read_types <- function(marks, mark, options, count) {
   if (is.null(marks)) factor(rep(1L, count), 1L, "points") else as_types(marks)
 }
 
-# For each column, whether it is given as strata, a covariate or a response, by its name or its values.
+# For each column, whether it is given as strata, a covariate or a response, by its name or its
+# values.
 has_other_use <- function(marks, options) {
   several <- is_several_strata(options$strata, nrow(marks))
   uses <- c(

@@ -33,7 +33,8 @@ as_source <- function(data, genes) {
     return(new_source(as.data.frame(data)))
   }
   readers <- list(
-    SpatVector = vector_source, SingleCellExperiment = function(data) experiment_source(data, genes),
+    SpatVector = vector_source,
+    SingleCellExperiment = function(data) experiment_source(data, genes),
     Seurat = function(data) seurat_source(data, genes),
     DataFrame = function(data) new_source(plain_columns(data))
   )

@@ -14,7 +14,8 @@ is_carried <- function(covariate) is.atomic(covariate) && !is.null(covariate)
 
 # The covariates that the points carry.
 read_carried <- function(covariates, marks, count) {
-  if (!is.list(covariates) || inherits(covariates, c("im", "tess")) || !has_distinct_names(covariates)) {
+  is_set <- is.list(covariates) && !inherits(covariates, c("im", "tess"))
+  if (!is_set || !has_distinct_names(covariates)) {
     return(list())
   }
   read <- function(values, name) {
@@ -37,7 +38,8 @@ read_carried <- function(covariates, marks, count) {
 # For each covariate of an analysis: numbers, or a factor.
 covariate_values <- function(analysis) {
   read <- function(covariate, name) {
-    values <- analysis$values[[name]] %||% values_at(covariate, name, analysis$coords, analysis$region)
+    values <- analysis$values[[name]] %||%
+      values_at(covariate, name, analysis$coords, analysis$region)
     if (is.factor(values) || is.character(values) || is.logical(values)) {
       return(as_labels(values))
     }

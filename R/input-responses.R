@@ -8,7 +8,8 @@ response_table <- function(response, X, pattern) {
   parts <- pattern_parts(X)
   count <- length(parts$coords[[1]])
   if (is.character(response) && is.null(dim(response)) && length(response) != count) {
-    response <- parts$marks[vapply(unique(response), check_column, "", "response", colnames(parts$marks))]
+    columns <- vapply(unique(response), check_column, "", "response", colnames(parts$marks))
+    response <- parts$marks[columns]
   } else if (is.atomic(response) && is.null(dim(response))) {
     response <- data.frame(response = unname(response))
   } else if (isS4(response) && !is_sparse(response)) {
@@ -58,7 +59,9 @@ read_responses <- function(table) {
   }
   responses$starts <- as.double(responses$starts %||% (nrow(table) * as.double(0:ncol(table))))
   responses$binary <- as.integer(!is.na(responses$events))
-  infinite <- if (!is.finite(sum(responses$values, na.rm = TRUE))) which(is.infinite(responses$values))
+  # The sum is a quick check that makes no copy.
+  suspect <- !is.finite(sum(responses$values, na.rm = TRUE))
+  infinite <- if (suspect) which(is.infinite(responses$values))
   if (length(infinite) > 0) {
     fail(
       "{.val {names[findInterval(infinite[1] - 1, responses$starts)]}} has infinite values.",
@@ -74,14 +77,17 @@ matrix_events <- function(values, columns) {
 }
 
 is_indicator <- function(values) {
-  suppressWarnings(min(values, na.rm = TRUE) >= 0 && max(values, na.rm = TRUE) <= 1) && is_whole(values)
+  min(values, 0, na.rm = TRUE) >= 0 && max(values, 1, na.rm = TRUE) <= 1 && is_whole(values)
 }
 
 sparse_responses <- function(table) {
   for (class in c("dMatrix", "generalMatrix", "CsparseMatrix")) {
     table <- methods::as(table, class)
   }
-  list(values = table@x, points = table@i, starts = table@p, events = matrix_events(table@x, ncol(table)))
+  list(
+    values = table@x, points = table@i, starts = table@p,
+    events = matrix_events(table@x, ncol(table))
+  )
 }
 
 # A column's `values`, and if they are two outcomes, the name of the `event` that counts as 1.
@@ -95,8 +101,10 @@ read_outcomes <- function(column, name) {
   outcomes <- droplevels(as_labels(mark_missing(column)))
   if (nlevels(outcomes) > 2) {
     fail(
-      "{.val {name}} has {nlevels(outcomes)} outcomes, and there can be two: {.val {levels(outcomes)}}.",
-      i = "Ask about one against the rest, with TRUE and FALSE. If these are numbers, use {.fn as.numeric}."
+      "{.val {name}} has {nlevels(outcomes)} outcomes, and there can be only two.",
+      x = "They are {.val {levels(outcomes)}}.",
+      i = "Ask about one against the rest, with TRUE and FALSE.",
+      i = "If these are numbers, use {.fn as.numeric}."
     )
   }
   list(values = as.integer(outcomes) - 1, event = c(rev(levels(outcomes)), "")[1])

@@ -5,7 +5,8 @@
 # `NULL`s. `subset` is a quosure.
 read_table <- function(data, named, subset) {
   check_column_names(named)
-  source <- if (rlang::is_string(data)) read_file(data, named, subset) else as_source(data, named$genes)
+  is_path <- rlang::is_string(data)
+  source <- if (is_path) read_file(data, named, subset) else as_source(data, named$genes)
   row <- chosen_rows(source, subset, named$by)
   source <- source_rows(source, row)
   column <- function(name, arg) pick_column(source$columns, name, arg)

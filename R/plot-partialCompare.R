@@ -42,7 +42,8 @@ comparison_style <- function(x, style, given) {
   } else {
     if (isTRUE(x$settings$chosen) && !"group" %in% given) "intervals" else "heatmap"
   }
-  style <- check_choice(style %||% usual, "style", setdiff(names(style_arguments), "survival"[!survival]))
+  styles <- setdiff(names(style_arguments), if (!survival) "survival")
+  style <- check_choice(style %||% usual, "style", styles)
   unused <- c(setdiff(given, style_arguments[[style]]), "term"[all(c("term", "group") %in% given)])
   if (length(unused) > 0) {
     fail("This {.val {style}} plot has no use for {.arg {unused}}.")
@@ -86,7 +87,8 @@ comparison_heat <- function(rows, x, types, about, key) {
 
 contrast_heat <- function(term, x, types) {
   rows <- x$table[x$table$term == term, ]
-  contrast <- if (is.na(rows$reference[1])) term else paste(x$settings$term, contrast_names(rows)[1])
+  of_levels <- !is.na(rows$reference[1])
+  contrast <- if (of_levels) paste(x$settings$term, contrast_names(rows)[1]) else term
   key <- if (inherits(x$variable, "Surv")) term else paste("log ratio:", contrast)
   comparison_heat(rows, x, types, contrast, key)
 }
@@ -113,7 +115,8 @@ alike_heats <- function(heats) {
   order <- rownames(leading$values)
   limit <- max(vapply(heats, `[[`, 0, "limit"))
   lapply(heats, function(heat) {
-    heat[c("values", "marked")] <- lapply(heat[c("values", "marked")], `[`, order, order, drop = FALSE)
+    heat$values <- heat$values[order, order, drop = FALSE]
+    heat$marked <- heat$marked[order, order, drop = FALSE]
     replace(heat, "limit", limit)
   })
 }
@@ -170,7 +173,8 @@ draw_intervals <- function(intervals, main) {
   before <- graphics::par(mai = replace(graphics::par("mai"), 2, width + 0.3))
   on.exit(graphics::par(before))
   graphics::plot(
-    table$estimate, y, xlim = finite_range(table$lower, table$upper, 0), ylim = c(0.5, max(y) + 0.5),
+    table$estimate, y, xlim = finite_range(table$lower, table$upper, 0),
+    ylim = c(0.5, max(y) + 0.5),
     pch = table$shape, yaxt = "n", xlab = intervals$xlab, ylab = ""
   )
   graphics::abline(v = 0, col = curve_colours["theo"], lty = curve_lines["theo"])

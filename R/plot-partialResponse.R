@@ -23,7 +23,9 @@ autoplot.partialResponse <- function(object, response = NULL, # nolint: object_n
   }
   trend <- response_trend(object, rows, which)
   ggplot2::ggplot(trend$bins, ggplot2::aes(.data$neighbours, .data$value)) +
-    ggplot2::geom_line(ggplot2::aes(y = .data$fitted), trend$curve, colour = curve_colours[["partial"]]) +
+    ggplot2::geom_line(
+      ggplot2::aes(y = .data$fitted), trend$curve, colour = curve_colours[["partial"]]
+    ) +
     ggplot2::geom_pointrange(ggplot2::aes(ymin = .data$lo, ymax = .data$hi)) +
     ggplot2::labs(x = trend$xlab, y = trend$ylab, title = trend$title[1], subtitle = trend$title[2])
 }
@@ -31,7 +33,8 @@ autoplot.partialResponse <- function(object, response = NULL, # nolint: object_n
 response_selection <- function(x, response, of, near, which) {
   table <- as.data.frame(x, which = which)
   chosen <- Filter(Negate(is.null), list(response = response, of = of, near = near))
-  wanted <- Map(function(choice, arg) match_names(choice, arg, unique(table[[arg]])), chosen, names(chosen))
+  known <- function(choice, arg) match_names(choice, arg, unique(table[[arg]]))
+  wanted <- Map(known, chosen, names(chosen))
   rows <- table[Reduce(`&`, Map(`%in%`, table[names(wanted)], wanted), TRUE), ]
   if (all(is.na(rows$p))) {
     fail("None of these rows could be tested, so there is nothing to draw.")
@@ -81,7 +84,8 @@ trend_bins <- 10
 response_trend <- function(x, row, which) {
   job <- one_response(x$data, match(row$response, x$data$names))
   job[c("of", "near")] <- lapply(row[c("of", "near")], match, levels(job$type))
-  points <- list2DF(run_engine(rust_adjusted_values, job, match(row$r.peak, job$r), which == "partial"))
+  radius <- match(row$r.peak, job$r)
+  points <- list2DF(run_engine(rust_adjusted_values, job, radius, which == "partial"))
   points <- points[order(points$neighbours), ]
   # Equal steps in the log, with the few highest points together.
   level <- log1p(round(points$neighbours, 3))
@@ -90,13 +94,16 @@ response_trend <- function(x, row, which) {
   of_bin <- function(members) {
     margin <- 2 * stats::sd(members$value) / sqrt(nrow(members))
     value <- mean(members$value)
-    data.frame(neighbours = expm1(mean(log1p(members$neighbours))), value, lo = value - margin, hi = value + margin)
+    neighbours <- expm1(mean(log1p(members$neighbours)))
+    data.frame(neighbours, value, lo = value - margin, hi = value + margin)
   }
   bins <- do.call(rbind, lapply(split(points, bin), of_bin))
   curve <- points[points$neighbours <= 1.2 * max(bins$neighbours), ]
   list(
     bins = bins[!is.na(bins$lo), ], curve = curve[!duplicated(round(curve$neighbours, 2)), ],
-    xlab = paste0(row$near, " within ", format_number(row$r.peak), if (x$settings$weighted) ", weighted"),
+    xlab = paste0(
+      row$near, " within ", format_number(row$r.peak), if (x$settings$weighted) ", weighted"
+    ),
     ylab = paste("adjusted", if (is.na(row$event)) row$response else paste("chance of", row$event)),
     title = c(
       paste(row$response, "in", row$of),
@@ -108,10 +115,13 @@ response_trend <- function(x, row, which) {
 draw_trend <- function(trend, main) {
   bins <- trend$bins
   graphics::plot(
-    range(trend$curve$neighbours, bins$neighbours), finite_range(bins$lo, bins$hi, trend$curve$fitted),
+    range(trend$curve$neighbours, bins$neighbours),
+    finite_range(bins$lo, bins$hi, trend$curve$fitted),
     type = "n", xlab = trend$xlab, ylab = trend$ylab
   )
-  graphics::lines(trend$curve$neighbours, trend$curve$fitted, col = curve_colours["partial"], lwd = 2)
+  graphics::lines(
+    trend$curve$neighbours, trend$curve$fitted, col = curve_colours["partial"], lwd = 2
+  )
   graphics::segments(bins$neighbours, bins$lo, bins$neighbours, bins$hi)
   graphics::points(bins$neighbours, bins$value, pch = 16)
   draw_fitted_title(c(main %||% trend$title[1], trend$title[2]))

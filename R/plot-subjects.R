@@ -30,7 +30,8 @@ describe_estimate <- function(what, estimate, lower, upper, p) {
 # What the table's estimates add to the log ratio at each value of the tested variable.
 tested_effects <- function(rows, values) {
   if (all(is.na(rows$reference))) {
-    return(if (nrow(rows) == 1 && is.numeric(values)) rows$estimate * values else NA * seq_along(values))
+    is_trend <- nrow(rows) == 1 && is.numeric(values)
+    return(if (is_trend) rows$estimate * values else NA)
   }
   from_first <- rows[rows$reference == levels(values)[1], ]
   c(0, from_first$estimate)[match(values, c(levels(values)[1], from_first$level))]
@@ -68,7 +69,10 @@ subject_dots <- function(x, at) {
     table = table, fitted = fitted_segments(table), joined = x$settings$within,
     title = c(
       row_labels(scores),
-      with(clearest, describe_estimate(contrast_names(clearest), estimate, lower, upper, p.adjusted))
+      describe_estimate(
+        contrast_names(clearest), clearest$estimate, clearest$lower, clearest$upper,
+        clearest$p.adjusted
+      )
     ),
     xlab = if (survival) "time (open: censored)" else if (is.null(x$variable)) "subject" else
       x$settings$term,
@@ -92,7 +96,9 @@ fitted_segments <- function(table) {
     segments <- data.frame(x = at - 0.25, xend = at + 0.25, y = bars$fitted, yend = bars$fitted)
   } else {
     ends <- table[c(which.min(table$x), which.max(table$x)), ]
-    segments <- data.frame(x = ends$x[1], xend = ends$x[2], y = ends$fitted[1], yend = ends$fitted[2])
+    segments <- data.frame(
+      x = ends$x[1], xend = ends$x[2], y = ends$fitted[1], yend = ends$fitted[2]
+    )
   }
   segments[!is.na(segments$y), ]
 }
@@ -154,7 +160,8 @@ survival_curves <- function(x, at) {
   halves <- Filter(length, list(higher = which(higher), lower = which(!higher)))
   row <- rows_of_column(x, at)
   estimate <- describe_estimate(
-    "Hazard ratio for one s.d.", row$hazard.ratio, row$hazard.lower, row$hazard.upper, row$p.adjusted
+    "Hazard ratio for one s.d.", row$hazard.ratio, row$hazard.lower, row$hazard.upper,
+    row$p.adjusted
   )
   list(
     table = do.call(rbind, unname(Map(of_half, halves, names(halves)))),

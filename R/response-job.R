@@ -2,10 +2,13 @@
 
 # A list of `ppp` is one pattern if it has one type in each, as for `partialK()`.
 is_image_list <- function(X, subject) {
-  listed <- is.list(X) && !inherits(X, c("ppp", "ppx", "data.frame")) && length(X) > 0
-  is_multitype <- function(one) inherits(one, "ppx") || is.factor(one$marks) || is.data.frame(one$marks)
-  listed && (!is.null(subject) || all(vapply(X, inherits, NA, c("ppp", "ppx"))) && is_multitype(X[[1]])) ||
-    inherits(X, "hyperframe")
+  if (!is.list(X) || inherits(X, c("ppp", "ppx", "data.frame")) || length(X) == 0) {
+    return(FALSE)
+  }
+  is_multitype <- function(one) {
+    inherits(one, "ppx") || inherits(one, "ppp") && inherits(one$marks, c("factor", "data.frame"))
+  }
+  inherits(X, "hyperframe") || !is.null(subject) || all(vapply(X, is_multitype, NA))
 }
 
 # The `images`, each with its pattern, covariates' values and responses, and their `subjects`.
@@ -13,7 +16,9 @@ read_sample <- function(X, response, subject, options) {
   options$response <- if (is.character(response)) as.list(response)
   if (!is_image_list(X, subject)) {
     if (!is.null(subject)) {
-      fail("{.arg subject} is for a list of images.", i = "Make one with {.code typedPattern(by =)}.")
+      fail(
+        "{.arg subject} is for a list of images.", i = "Make one with {.code typedPattern(by =)}."
+      )
     }
     return(list(images = list(read_image(X, response, options))))
   }
@@ -26,7 +31,9 @@ read_sample <- function(X, response, subject, options) {
   }
   read <- function(item, response, name) {
     options["covariates"] <- list(item$covariates)
-    refuse <- function(error) fail("Image {.val {name}} cannot be read.", x = "{conditionMessage(error)}")
+    refuse <- function(error) {
+      fail("Image {.val {name}} cannot be read.", x = "{conditionMessage(error)}")
+    }
     tryCatch(read_image(item$X, response, options), partialK_error = refuse)
   }
   subjects <- as.integer(design$labels$subject %||% seq_along(names))
@@ -36,7 +43,9 @@ read_sample <- function(X, response, subject, options) {
       i = "Leave out {.arg subject}, to learn about that one from its images."
     )
   }
-  list(images = Map(read, design$items, response, names), subjects = if (length(names) > 1) subjects)
+  list(
+    images = Map(read, design$items, response, names), subjects = if (length(names) > 1) subjects
+  )
 }
 
 responses_by_image <- function(response, names) {

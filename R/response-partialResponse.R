@@ -8,32 +8,33 @@
 #' for numbers, and by logistic regression for two outcomes. Each type is judged given the other
 #' types that clearly matter. A type's own density is one of the types.
 #'
-#' Plain regression would find effects everywhere, as nearby points have like values for reasons that
-#' were not measured. So the model also has the mean value of each point's own kind nearby, and its
-#' errors come from comparing places. It allows for the neighbours that are missing at the edge of a
-#' plot or section. An effect is still an association, and not proof of a cause.
+#' Plain regression would find effects everywhere, as nearby points have like values for reasons
+#' that were not measured. So the model also has the mean value of each point's own kind nearby, and
+#' its errors come from comparing places. It allows for the neighbours that are missing at the edge
+#' of a plot or section. An effect is still an association, and not proof of a cause.
 #'
 #' # Expression
 #' Give the log of one plus each count, or normalised values, and give the cell's total count among
 #' `covariates`. Raw counts are too skewed, and mostly measure the size of the cell.
 #'
 #' Segmentation gives some of a cell's molecules to the cells that touch it. A cell then seems to
-#' express its neighbour's genes. `leakage = TRUE` lessens that and does not remove it, so distrust any
-#' finding that is marked `leaky`. See `vignette("responses", "partialK")`.
+#' express its neighbour's genes. `leakage = TRUE` lessens that and does not remove it, so distrust
+#' any finding that is marked `leaky`. See `vignette("responses", "partialK")`.
 #'
 #' @inheritParams partialGraph
 #' @param X A pattern, as for [partialK()], or a list of images from [typedPattern()].
 #' @param response The names of columns of the marks, or a vector, table or matrix with a row for
-#'   each point. A sparse matrix is never made dense. For a list of images, give names, or a list with
-#'   a matrix for each. A response is numbers, or two outcomes: logical, 0 and 1, or two labels, of
-#'   which the second is the event. A point with `NA` is left out, but is still a neighbour.
+#'   each point. A sparse matrix is never made dense. For a list of images, give names, or a list
+#'   with a matrix for each. A response is numbers, or two outcomes: logical, 0 and 1, or two
+#'   labels, of which the second is the event. A point with `NA` is left out, but is still a
+#'   neighbour.
 #' @param of The types whose values are modelled. The default is each with 50 points or more. For
 #'   `plot`, the types to show.
 #' @param near The neighbouring types to report. The others are still adjusted for.
 #' @param covariates,strata,mark As for [partialK()] with labels. A point's size or total count
 #'   belongs among `covariates`.
-#' @param weights What each neighbour counts for, such as its basal area: a number for each point, or
-#'   the name of a column. They are taken relative to the mean of their type.
+#' @param weights What each neighbour counts for, such as its basal area: a number for each point,
+#'   or the name of a column. They are taken relative to the mean of their type.
 #' @param r The distances within which neighbours are counted. The default is 1.5, 2.2 and 3.2
 #'   spacings of the points, and the clearest is reported.
 #' @param leakage Whether to adjust for the same response in touching points of other types.
@@ -141,26 +142,33 @@ print.partialResponse <- function(x, ...) {
   table <- x$partial[order(x$partial$p, na.last = NA), ]
   found <- sum(table$edge)
   say(paste0(
-    found, " of ", format_count(nrow(table)), " responses to a neighbouring type are significant, and ",
+    found, " of ", format_count(nrow(table)),
+    " responses to a neighbouring type are significant, and ",
     sum(x$ordinary$edge), " are with no other type adjusted for (", settings$adjust, ", alpha = ",
     settings$alpha, ", r up to ", format_distance(max(settings$r), settings$units), ").",
     if (found == 0) " These are the clearest, and are not significant:",
     if (found > 20) " These are the clearest 20, and as.data.frame() has them all:"
   ))
   table <- utils::head(table, if (found == 0) 3 else min(found, 20))
-  shown <- cbind(table[c("response", "of", "near", "effect", "lower", "upper")], p.adjusted = signif(table$p.adjusted, 1))
+  shown <- table[c("response", "of", "near", "effect", "lower", "upper")]
+  shown$p.adjusted <- signif(table$p.adjusted, 1)
   shown$leaky <- if (any(table$leaky)) ifelse(table$leaky, "yes", "")
   print(shown, digits = 2, row.names = FALSE)
   say(
-    paste0("An effect is the change in ", effect_scale(table$event), " when one plus the neighbours doubles."),
+    paste0(
+      "An effect is the change in ", effect_scale(table$event),
+      " when one plus the neighbours doubles."
+    ),
     if (any(table$leaky)) {
       paste(
         "A leaky row's neighbours have far higher values themselves. For a gene, its molecules may",
         "only have been given to the wrong cell, which leakage = TRUE lessens and does not remove."
       )
     },
-    if (length(settings$covariates) > 0) paste0("Covariates: ", list_names(settings$covariates), "."),
-    if (!is.null(settings$subjects)) paste0("The evidence is from ", settings$subjects, " subjects.")
+    if (length(settings$covariates) > 0) {
+      paste0("Covariates: ", list_names(settings$covariates), ".")
+    },
+    sprintf("The evidence is from %d subjects.", settings$subjects)
   )
   invisible(x)
 }
@@ -168,7 +176,8 @@ print.partialResponse <- function(x, ...) {
 effect_scale <- function(events) {
   outcomes <- unique(events[!is.na(events)])
   scales <- c(
-    if (anyNA(events)) "the mean", if (length(outcomes) > 0) paste("the log odds of", list_names(outcomes))
+    if (anyNA(events)) "the mean",
+    if (length(outcomes) > 0) paste("the log odds of", list_names(outcomes))
   )
   paste(scales, collapse = " or ")
 }

@@ -27,7 +27,8 @@ compare_counts <- function(design, scores, alpha = 0.05, adjust = "none") {
   with_reason <- function(tests) {
     cbind(tests, reason = ifelse(is.na(tests$p), "too few subjects have the pair", NA_character_))
   }
-  lapply(list(contrasts = data.frame(found$contrasts, n = found$n[each]), overall = overall), with_reason)
+  contrasts <- data.frame(found$contrasts, n = found$n[each])
+  list(contrasts = with_reason(contrasts), overall = with_reason(overall))
 }
 
 # The scores of the chosen `pairs` alone. Those that share a class become one column.

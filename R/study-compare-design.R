@@ -204,7 +204,7 @@ linear_design <- function(frame, subjects) {
     fail(
       "The effect of {.val {terms[1]}} cannot be estimated: {fault[1]}.",
       i = if (length(terms) > 1) "It is adjusted for {.val {terms[-1]}}.",
-      i = if (design$within) "It varies within subjects, so only the subjects in which it varies count.",
+      i = if (design$within) "It varies within subjects, so only those in which it varies count.",
       i = "Each group needs at least two subjects, and there must be more subjects than terms."
     )
   }

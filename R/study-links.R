@@ -34,7 +34,8 @@ link_table <- function(i, j) {
   ends <- cbind(match(i, names), match(j, names))
   first <- pmin(ends[, 1], ends[, 2])
   second <- pmax(ends[, 1], ends[, 2])
-  kept <- intersect(order(first, second), which(!duplicated(cbind(first, second)) & first != second))
+  distinct <- !duplicated(cbind(first, second)) & first != second
+  kept <- intersect(order(first, second), which(distinct))
   data.frame(i = names[first[kept]], j = names[second[kept]])
 }
 
@@ -80,7 +81,7 @@ describe_links <- function(study) {
   }
   links <- study$links
   if (!is.null(links)) {
-    named <- paste(links$i, "with", links$j)
-    paste0("Links in every image's model: ", if (nrow(links) > 0) list_names(named) else "none", ".")
+    named <- if (nrow(links) > 0) list_names(paste(links$i, "with", links$j)) else "none"
+    paste0("Links in every image's model: ", named, ".")
   }
 }

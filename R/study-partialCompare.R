@@ -39,10 +39,12 @@
 #' @param i,j A pair to plot, or as `i` a class of pairs.
 #' @param style What to draw.
 #'   * `"heatmap"`: every pair's estimate. Grey is a pair that was not tested.
-#'   * `"intervals"`: the clearest 30 rows, with their intervals. It is the default for chosen `pairs`.
+#'   * `"intervals"`: the clearest 30 rows, with their intervals. It is the default for chosen
+#'     `pairs`.
 #'   * `"scores"`: one pair, with each subject's log ratio as a dot that is larger the more it
 #'     weighs. A triangle is a subject with no such pair. The bars differ by the table's estimates.
-#'   * `"survival"`: one pair's Kaplan-Meier curves, for the subjects above and below its median score.
+#'   * `"survival"`: one pair's Kaplan-Meier curves, for the subjects above and below its median
+#'     score.
 #'   * `"network"`: each group's consensus graph, which is the significant pairs of
 #'     [summary()][summary.partialCompare].
 #' @param term The contrast to show. By default all are.
@@ -64,7 +66,7 @@
 #'   | `reason` | Why a row is `NA` |
 #'   | `level`, `reference` | For a factor, the estimate is for `level` less `reference` |
 #'   | `lower`, `upper` | The estimate's confidence interval, at `alpha` |
-#'   | `detectable` | The least true value with an 80% chance of being found, allowing for all tests |
+#'   | `detectable` | The least true value with an 80% chance of being found among all the tests |
 #'   | `ordinary` | For partial scores, the estimate with no type adjusted for |
 #'   | `hazard.ratio` | For survival, the ratio for one standard deviation of the score |
 #'   | `hazard.lower`, `hazard.upper` | Its interval |
@@ -198,18 +200,24 @@ print.partialCompare <- function(x, ...) {
 
 # How large a difference could have been missed, among the tests that found none.
 describe_detectable <- function(table) {
-  missed <- table[abs(table$estimate) < table$detectable & !is.na(table$detectable), ]
+  missed <- table[which(abs(table$estimate) < table$detectable), ]
   if (NROW(missed) == 0) {
     return(NULL)
   }
-  survival <- !is.null(missed$hazard.ratio)
-  per_unit <- if (survival) log(missed$hazard.upper / missed$hazard.lower) / (missed$upper - missed$lower) else 1
-  typical <- stats::median(missed$detectable * per_unit)
-  paste0(
-    "For a typical pair, ", if (survival) "a hazard ratio below " else "an estimate below ",
-    format_number(if (survival) exp(typical) else typical, 2),
-    if (!survival) paste0(" (a factor of ", format_number(exp(typical), 3), ")"),
-    " could well have been missed. The column detectable has each pair's own limit."
+  limit <- if (is.null(missed$hazard.ratio)) {
+    typical <- stats::median(missed$detectable)
+    sprintf(
+      "an estimate below %s (a factor of %s)", format_number(typical, 2),
+      format_number(exp(typical))
+    )
+  } else {
+    deviations <- log(missed$hazard.upper / missed$hazard.lower) / (missed$upper - missed$lower)
+    typical <- stats::median(missed$detectable * deviations)
+    paste("a hazard ratio below", format_number(exp(typical), 2))
+  }
+  paste(
+    "For a typical pair,", limit,
+    "could well have been missed. The column detectable has each pair's limit."
   )
 }
 

@@ -39,9 +39,10 @@
 #'   `pattern` and any `group` and `subject`.
 #'
 #'   `study[i]` is a smaller study. `c()` joins studies with the same settings, so that a large
-#'   cohort can be run in batches. Give each batch the same `rmax`, and with labels the same `links`.
-#'   Neither refits anything. So `study[i]` keeps the links of the whole study, and `c()` warns of
-#'   batches that chose different links, as does every partial comparison of the joined study.
+#'   cohort can be run in batches. Give each batch the same `rmax`, and with labels the same
+#'   `links`. Neither refits anything. So `study[i]` keeps the links of the whole study, and `c()`
+#'   warns of batches that chose different links, as does every partial comparison of the joined
+#'   study.
 #'
 #'   A study keeps its points, so that pairs can be counted at any distance later.
 #' @seealso [partialCompare()] to find the pairs that differ, [partialScores()] for a table of them,

@@ -201,7 +201,8 @@ if (6 %in% parts) {
 
 if (7 %in% parts) {
   print_header(
-    "Ten types that share a cause, on patient 4", "Shared", "Links", "Without niches: any false edge",
+    "Ten types that share a cause, on patient 4", "Shared", "Links",
+    "Without niches: any false edge",
     "With niches: any false edge", "links found"
   )
   cases <- list(

@@ -56,7 +56,9 @@ if (1 %in% parts) {
     print_row("The same, mostly zero", apply(of_cells(type, scarce), 1, rate))
   }
 
-  trees <- with(real_table("forest-fates.csv.xz"), data.frame(x = gx, y = gy, type = sp, size = dbh, fate))
+  trees <- with(
+    real_table("forest-fates.csv.xz"), data.frame(x = gx, y = gy, type = sp, size = dbh, fate)
+  )
   trees <- stats::na.omit(trees)
   plot <- owin(c(0, 400), c(0, 640))
   ranked <- names(sort(-table(trees$type)))
@@ -110,7 +112,7 @@ if (2 %in% parts) {
 
 if (3 %in% parts) {
   print_header(
-    "Type 4 has 30 molecules of a gene and the others 1, and none responds: the leak is a finding, %",
+    "Type 4 has 30 molecules of a gene and the others 1, and none responds: findings, %",
     "Share of a cell's molecules that each touching cell gets", "Without leakage", "With leakage",
     "Flagged"
   )

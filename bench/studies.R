@@ -29,7 +29,8 @@ if (1 %in% parts) {
       partialCompare(study, ~arm)
     })
     print_row(
-      paste("Patchy and linked, from table to comparison, by", baseline), show(taken), show(peak_memory())
+      paste("Patchy and linked, from table to comparison, by", baseline), show(taken),
+      show(peak_memory())
     )
     rm(study)
     invisible(gc())
@@ -203,7 +204,9 @@ if (5 %in% parts) {
           simulate_patterns(pool_size, function() {
             X <- image(size[1], relative, size[2])
             links <- if (baseline == "labels") cbind("2", "3")
-            list(partialStudy(list(X), baseline = baseline, r = 2, types = c("2", "3"), links = links))
+            list(
+              partialStudy(list(X), baseline = baseline, r = 2, types = c("2", "3"), links = links)
+            )
           })
         }
         pools <- lapply(kinds[[kind]], function(size) suppressWarnings(do.call(c, of_kind(size))))

@@ -82,10 +82,12 @@ a third column, the pairs that share its value are pooled into one row, by addin
 \item{style}{What to draw.
 \itemize{
 \item \code{"heatmap"}: every pair's estimate. Grey is a pair that was not tested.
-\item \code{"intervals"}: the clearest 30 rows, with their intervals. It is the default for chosen \code{pairs}.
+\item \code{"intervals"}: the clearest 30 rows, with their intervals. It is the default for chosen
+\code{pairs}.
 \item \code{"scores"}: one pair, with each subject's log ratio as a dot that is larger the more it
 weighs. A triangle is a subject with no such pair. The bars differ by the table's estimates.
-\item \code{"survival"}: one pair's Kaplan-Meier curves, for the subjects above and below its median score.
+\item \code{"survival"}: one pair's Kaplan-Meier curves, for the subjects above and below its median
+score.
 \item \code{"network"}: each group's consensus graph, which is the significant pairs of
 \link[=summary.partialCompare]{summary()}.
 }}
@@ -113,7 +115,7 @@ contrast:\tabular{ll}{
    \code{reason} \tab Why a row is \code{NA} \cr
    \code{level}, \code{reference} \tab For a factor, the estimate is for \code{level} less \code{reference} \cr
    \code{lower}, \code{upper} \tab The estimate's confidence interval, at \code{alpha} \cr
-   \code{detectable} \tab The least true value with an 80\% chance of being found, allowing for all tests \cr
+   \code{detectable} \tab The least true value with an 80\% chance of being found among all the tests \cr
    \code{ordinary} \tab For partial scores, the estimate with no type adjusted for \cr
    \code{hazard.ratio} \tab For survival, the ratio for one standard deviation of the score \cr
    \code{hazard.lower}, \code{hazard.upper} \tab Its interval \cr

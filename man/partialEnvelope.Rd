@@ -111,7 +111,8 @@ counted, \code{observed} and \code{predicted} are the counts at that distance.
 \code{partialEnvelope} draws a band that the whole curve stays within, with probability
 \code{1 - alpha}, if the null hypothesis holds. \code{partialTest} gives the p-value of that same test.
 \code{partialBand} gives a confidence band around the estimate. Against space it is a bootstrap of
-spatial blocks. For labels it is the interval of \code{\link[=partialGraph]{partialGraph()}}, widened to hold at all distances.
+spatial blocks. For labels it is the interval of \code{\link[=partialGraph]{partialGraph()}}, widened to hold at all
+distances.
 }
 \details{
 Between two types, the default test compares the pairs of points observed within each distance

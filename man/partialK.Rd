@@ -127,8 +127,8 @@ classes), or tables of \code{x}, \code{y} and a value on a regular grid. A table
 centres, or the quadrats' corners if they start on one edge of the window and stop a step short
 of the other. Each must cover the window apart from slivers. Classes are constant on each
 piece. With labels, a covariate may also be a value for each point or the name of a column of
-marks, and \code{covariates} may be just such names. A number then has a smooth effect on each type's
-odds, and a factor divides the strata.}
+marks, and \code{covariates} may be just such names. A number then has a smooth effect on each
+type's odds, and a factor divides the strata.}
 
 \item{mark}{The column that holds the types, when the marks are a data frame.}
 

@@ -54,9 +54,10 @@ autoplot.partialResponse(
 \item{X}{A pattern, as for \code{\link[=partialK]{partialK()}}, or a list of images from \code{\link[=typedPattern]{typedPattern()}}.}
 
 \item{response}{The names of columns of the marks, or a vector, table or matrix with a row for
-each point. A sparse matrix is never made dense. For a list of images, give names, or a list with
-a matrix for each. A response is numbers, or two outcomes: logical, 0 and 1, or two labels, of
-which the second is the event. A point with \code{NA} is left out, but is still a neighbour.}
+each point. A sparse matrix is never made dense. For a list of images, give names, or a list
+with a matrix for each. A response is numbers, or two outcomes: logical, 0 and 1, or two
+labels, of which the second is the event. A point with \code{NA} is left out, but is still a
+neighbour.}
 
 \item{of}{The types whose values are modelled. The default is each with 50 points or more. For
 \code{plot}, the types to show.}
@@ -68,8 +69,8 @@ which the second is the event. A point with \code{NA} is left out, but is still 
 \item{covariates, strata, mark}{As for \code{\link[=partialK]{partialK()}} with labels. A point's size or total count
 belongs among \code{covariates}.}
 
-\item{weights}{What each neighbour counts for, such as its basal area: a number for each point, or
-the name of a column. They are taken relative to the mean of their type.}
+\item{weights}{What each neighbour counts for, such as its basal area: a number for each point,
+or the name of a column. They are taken relative to the mean of their type.}
 
 \item{r}{The distances within which neighbours are counted. The default is 1.5, 2.2 and 3.2
 spacings of the points, and the clearest is reported.}
@@ -124,18 +125,18 @@ The value is regressed on the log of one plus each type's number of neighbours: 
 for numbers, and by logistic regression for two outcomes. Each type is judged given the other
 types that clearly matter. A type's own density is one of the types.
 
-Plain regression would find effects everywhere, as nearby points have like values for reasons that
-were not measured. So the model also has the mean value of each point's own kind nearby, and its
-errors come from comparing places. It allows for the neighbours that are missing at the edge of a
-plot or section. An effect is still an association, and not proof of a cause.
+Plain regression would find effects everywhere, as nearby points have like values for reasons
+that were not measured. So the model also has the mean value of each point's own kind nearby, and
+its errors come from comparing places. It allows for the neighbours that are missing at the edge
+of a plot or section. An effect is still an association, and not proof of a cause.
 }
 \section{Expression}{
 Give the log of one plus each count, or normalised values, and give the cell's total count among
 \code{covariates}. Raw counts are too skewed, and mostly measure the size of the cell.
 
 Segmentation gives some of a cell's molecules to the cells that touch it. A cell then seems to
-express its neighbour's genes. \code{leakage = TRUE} lessens that and does not remove it, so distrust any
-finding that is marked \code{leaky}. See \code{vignette("responses", "partialK")}.
+express its neighbour's genes. \code{leakage = TRUE} lessens that and does not remove it, so distrust
+any finding that is marked \code{leaky}. See \code{vignette("responses", "partialK")}.
 }
 
 \examples{

@@ -67,9 +67,10 @@ frame of \code{pattern} and \code{message}. \code{as.data.frame} has the columns
 \code{pattern} and any \code{group} and \code{subject}.
 
 \code{study[i]} is a smaller study. \code{c()} joins studies with the same settings, so that a large
-cohort can be run in batches. Give each batch the same \code{rmax}, and with labels the same \code{links}.
-Neither refits anything. So \code{study[i]} keeps the links of the whole study, and \code{c()} warns of
-batches that chose different links, as does every partial comparison of the joined study.
+cohort can be run in batches. Give each batch the same \code{rmax}, and with labels the same
+\code{links}. Neither refits anything. So \code{study[i]} keeps the links of the whole study, and \code{c()}
+warns of batches that chose different links, as does every partial comparison of the joined
+study.
 
 A study keeps its points, so that pairs can be counted at any distance later.
 }

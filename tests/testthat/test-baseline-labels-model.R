@@ -225,7 +225,9 @@ test_that("many types in a small image leave each one unbiased against itself", 
 test_that("only the chosen pairs are tested and allowed for, under either baseline", {
   for (baseline in c("labels", "space")) {
     graph <- function(...) as.data.frame(partialGraph(woods, baseline = baseline, ...))
-    chosen <- graph(pairs = data.frame(c("hickory", "maple", "misc"), c("maple", "hickory", "redoak")))
+    chosen <- graph(
+      pairs = data.frame(c("hickory", "maple", "misc"), c("maple", "hickory", "redoak"))
+    )
     expect_equal(chosen$i, c("hickory", "misc"))
     expect_equal(chosen$p, merge(chosen[1:2], graph())$p, tolerance = 1e-4)
     expect_equal(chosen$p.adjusted, p.adjust(chosen$p))

@@ -1,6 +1,7 @@
 cells <- as.data.frame(woods[1:40])
 counts <- matrix(
-  (1:120 %% 7) * (1:120 %% 3 > 0), 3, dimnames = list(c("CD3E", "GZMB", "PDCD1"), paste0("cell", 1:40))
+  (1:120 %% 7) * (1:120 %% 3 > 0), 3,
+  dimnames = list(c("CD3E", "GZMB", "PDCD1"), paste0("cell", 1:40))
 )
 genes <- c("PDCD1", "CD3E")
 expect_genes <- function(data, wanted = counts) {
@@ -25,7 +26,10 @@ test_that("genes come from an AnnData file, whether it is dense or compressed ei
   for (layout in c("dense", "csr_matrix", "csc_matrix")) {
     path <- withr::local_tempfile(fileext = ".h5ad")
     file <- hdf5r::H5File$new(path, "w")
-    tables <- list(obs = c(list(id = colnames(counts)), transform(cells, marks = paste(marks))), var = list(id = rownames(counts)))
+    tables <- list(
+      obs = c(list(id = colnames(counts)), transform(cells, marks = paste(marks))),
+      var = list(id = rownames(counts))
+    )
     for (name in names(tables)) {
       group <- file$create_group(name)
       for (column in names(tables[[name]])) group[[column]] <- tables[[name]][[column]]

@@ -16,7 +16,9 @@ test_that("a covariate may be a column, a vector or a map, in any units", {
   alone <- by_labels(partialK, X, "a", "b", "depth", mark = "type", covariates = "depth", r = 3)
   expect_gt(alone$ordinary / alone$theo, 1.15)
   expect_close(alone$partial / alone$theo, 1, 0.03)
-  study <- by_labels(partialStudy, list(X), "K", given = "depth", mark = "type", covariates = "depth")
+  study <- by_labels(
+    partialStudy, list(X), "K", given = "depth", mark = "type", covariates = "depth"
+  )
   expect_equal(study$results[[1]]$settings$given, "depth")
 
   expect_caution(p(covariates = list(z = replace(depth, 1:3, NA))), "Dropped 3 points")

@@ -2,7 +2,9 @@ set.seed(1)
 cells <- patchy_labels(packed_tissue(70), 5, 1, linked = TRUE)
 count_near <- function(X, type, r, weights = rep(1, npoints(X))) {
   pairs <- closepairs(X, r, what = "indices")
-  totals <- rowsum(c((weights * (marks(X) == type))[pairs$j], 0 * weights), c(pairs$i, seq_along(weights)))
+  totals <- rowsum(
+    c((weights * (marks(X) == type))[pairs$j], 0 * weights), c(pairs$i, seq_along(weights))
+  )
   unname(totals[, 1])
 }
 beside_b <- log1p(count_near(cells, "b", 2.2))
@@ -19,8 +21,13 @@ test_that("with no field, an effect and its error are those of lm() and glm()", 
   own <- marks(cells) == "a"
   numbers <- 10 + 3 * (0.4 * beside_b + size + noise())
   outcomes <- runif(npoints(cells)) < plogis(0.8 * beside_b + size - 1.5)
-  fits <- list(lm(numbers ~ beside_b + size, subset = own), glm(outcomes ~ beside_b + size, binomial, subset = own))
-  table <- rows_of(cells, data.frame(numbers, outcomes), "a", covariates = list(size = size), r = 2.2)
+  fits <- list(
+    lm(numbers ~ beside_b + size, subset = own),
+    glm(outcomes ~ beside_b + size, binomial, subset = own)
+  )
+  table <- rows_of(
+    cells, data.frame(numbers, outcomes), "a", covariates = list(size = size), r = 2.2
+  )
   expect_equal(table$edge, table$near == "b")
   for (at in 1:2) {
     row <- subset(table, near == "b")[at, ]
@@ -84,10 +91,17 @@ test_that("columns, dense and sparse matrices agree, whatever the threads, units
   colnames(genes) <- paste0("g", 1:10)
   wanted <- rows_of(cells, genes)
   expect_equal(rows_of(cells, Matrix::Matrix(genes, sparse = TRUE)), wanted)
-  expect_equal(rows_of(cells, methods::as(Matrix::Matrix(genes, sparse = TRUE), "TsparseMatrix")), wanted)
-  expect_equal(rows_of(setmarks(cells, data.frame(kind = marks(cells), genes)), colnames(genes)), wanted)
+  expect_equal(
+    rows_of(cells, methods::as(Matrix::Matrix(genes, sparse = TRUE), "TsparseMatrix")), wanted
+  )
+  expect_equal(
+    rows_of(setmarks(cells, data.frame(kind = marks(cells), genes)), colnames(genes)), wanted
+  )
   withr::with_options(list(partialK.threads = 1), expect_identical(rows_of(cells, genes), wanted))
-  expect_equal(subset(wanted, response == "g2" & near == "a")$n, c(table(marks(cells)[!is.na(genes[, 2])])), ignore_attr = TRUE)
+  expect_equal(
+    subset(wanted, response == "g2" & near == "a")$n, c(table(marks(cells)[!is.na(genes[, 2])])),
+    ignore_attr = TRUE
+  )
   scaled <- rows_of(rescale(cells, 1e-3), 1e6 * genes[, 2, drop = FALSE] + 5)
   expect_equal(scaled$effect, 1e6 * subset(wanted, response == "g2")$effect, tolerance = 1e-3)
   expect_equal(rows_of(cells, genes, near = "b")$p, subset(wanted, near == "b")$p)
@@ -112,7 +126,9 @@ test_that("with many images the subject is the unit of evidence", {
   set.seed(8)
   image <- function(slope) {
     X <- packed_tissue(30)
-    values <- rnorm(1, sd = 5) + slope * log1p(count_near(X, "b", 2.2)) + rnorm(npoints(X), sd = 0.1)
+    values <- rnorm(1, sd = 5) + slope * log1p(count_near(X, "b", 2.2)) + rnorm(
+      npoints(X), sd = 0.1
+    )
     setmarks(X, data.frame(type = marks(X), values))
   }
   slopes <- rnorm(8, 0.5, 0.5)
@@ -145,7 +161,9 @@ test_that("results print, and plot as a heat map or as one trend", {
 
 test_that("bad responses are refused with their cause", {
   count <- npoints(cells)
-  refused <- function(values, message, ...) expect_refusal(partialResponse(cells, values, ...), message)
+  refused <- function(values, message, ...) {
+    expect_refusal(partialResponse(cells, values, ...), message)
+  }
   refused(rep(0.1, count), "constant")
   refused(rep(NA_real_, count), "constant or too few")
   refused(matrix(1, 3, count), "on its side")

@@ -1,6 +1,8 @@
 as_scores <- function(observed, predicted) {
   column <- function(values) matrix(as.double(rep_len(values, length(observed))))
-  lapply(list(observed = observed, predicted = predicted, chance = predicted, dispersion = 1), column)
+  lapply(
+    list(observed = observed, predicted = predicted, chance = predicted, dispersion = 1), column
+  )
 }
 tests_of <- function(formula, table, observed, predicted, subjects = seq_along(observed)) {
   design <- linear_design(comparison_frame(formula, table, seq_along(observed)), subjects)

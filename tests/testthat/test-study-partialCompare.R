@@ -94,7 +94,9 @@ test_that("survival plots, bears a level with no event, and refuses special term
   expect_output(print(comparison), "hazard.ratio")
   expect_true("time (open: censored)" %in% drawn_text(plot(comparison, "X", "Y", style = "scores")))
   for (draw in list(plot, ggplot2::autoplot)) {
-    expect_true(all(c("higher score (6)", "lower score (6)") %in% drawn_text(draw(comparison, "X", "Y"))))
+    expect_true(
+      all(c("higher score (6)", "lower score (6)") %in% drawn_text(draw(comparison, "X", "Y")))
+    )
   }
   expect_refusal(compare(Surv(days, died) ~ survival::strata(stage)), "cannot have strata")
   expect_refusal(compare(Surv(days, died) ~ survival::cluster(stage)), "cannot have cluster")
@@ -229,7 +231,8 @@ test_that("pairs are counted at exactly the distance asked for", {
     for (r in c(2, 1.999, 2.2361)) {
       counts <- partialScores(run(), r, counts = TRUE)
       expect_equal(counts, partialScores(run(r = c(r, 6)), r, counts = TRUE), tolerance = 1e-4)
-      close <- crossdist(spots[[1]][marks(spots[[1]]) == 1], spots[[1]][marks(spots[[1]]) == 2]) <= r
+      of_type <- split(spots[[1]])
+      close <- crossdist(of_type[[1]], of_type[[2]]) <= r
       if (baseline == "labels") {
         expect_equal(subset(counts, pattern == "1" & i == "1" & j == "2")$observed, sum(close))
       }
@@ -282,7 +285,11 @@ test_that("a figure's bars differ by the table's estimates, and panels share one
 
 test_that("a shared cause in many small images leaves no consensus edge", {
   set.seed(3)
-  small <- quietly(partialStudy(replicate(80, recruited_tissue(21, "Z"), FALSE), baseline = "labels", r = 2))
-  table <- subset(partialCompare(small, ~1, r = 2)$table, i != j & p.adjusted <= 0.05 & estimate > 0)
+  small <- quietly(
+    partialStudy(replicate(80, recruited_tissue(21, "Z"), FALSE), baseline = "labels", r = 2)
+  )
+  table <- subset(
+    partialCompare(small, ~1, r = 2)$table, i != j & p.adjusted <= 0.05 & estimate > 0
+  )
   expect_setequal(paste(table$i, table$j), c("Z X", "Z Y"))
 })

@@ -68,7 +68,8 @@ fn rust_whitened(job: List, questions: List, request: List, blocks: i32, control
 #[extendr]
 fn rust_limits(test: List, alpha: f64) -> List {
     let test = Record::from(test);
-    // Slightly lowered, so that a curve whose p-value is just `alpha` leaves, whatever the rounding.
+    // Slightly lowered, so that a curve whose p-value is just `alpha` leaves, whatever the
+    // rounding.
     let level = (1.0 - 1e-9) * inference::critical_level(test.reals("angles").into(), alpha);
     let findings = read::findings(&test);
     let of_all = |limit: &dyn Fn(&Finding) -> f64| findings.iter().map(limit).collect_robj();

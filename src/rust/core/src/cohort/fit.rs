@@ -39,7 +39,8 @@ pub fn fit_counts(design: &Design, counts: &Column, precisions: &DVector<f64>) -
     unreachable!()
 }
 
-/// `tau^2`: the variance of the true log ratios between patterns, by DerSimonian and Laird's moments.
+/// `tau^2`: the variance of the true log ratios between patterns, by DerSimonian and Laird's
+/// moments.
 fn extra_variance(design: &Design, counts: &Column) -> f64 {
     // A start that is nearer to equal weights keeps a few huge images from deciding.
     let variances = counts.typical.map(f64::recip);

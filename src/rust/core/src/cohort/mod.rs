@@ -79,8 +79,8 @@ impl Contrast {
     }
 }
 
-/// By pattern and pair, the weight of each pattern in the cohort's mean. It is NaN where the pattern
-/// lacks the pair.
+/// By pattern and pair, the weight of each pattern in the cohort's mean. It is NaN where the
+/// pattern lacks the pair.
 pub fn pattern_weights(counts: &Counts, subjects: &[usize]) -> Array2<f64> {
     let mut weights = Array2::from_elem(counts.observed.dim(), f64::NAN);
     for pair in 0..weights.ncols() {
@@ -95,7 +95,8 @@ pub fn pattern_weights(counts: &Counts, subjects: &[usize]) -> Array2<f64> {
     weights
 }
 
-/// By subject and pair, a score for a model of survival. It is NaN where the subject lacks the pair.
+/// By subject and pair, a score for a model of survival. It is NaN where the subject lacks the
+/// pair.
 ///
 /// It is the subject's relative excess over the cohort's own ratio, drawn toward 0 as far as it is
 /// imprecise. That is linear in `O`, so its mean does not depend on the number of pairs.

@@ -1,8 +1,8 @@
 //! Tests of a fitted count model's contrasts, with the subject as the unit of evidence.
 //!
 //! The covariance is Bell and McCaffrey's, which trusts neither the weights nor the model's
-//! variance. Its degrees of freedom are Satterthwaite's, for a variance of each group's own. For two
-//! groups of equally precise subjects that is Welch's test.
+//! variance. Its degrees of freedom are Satterthwaite's, for a variance of each group's own. For
+//! two groups of equally precise subjects that is Welch's test.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -178,8 +178,8 @@ impl<'a> Sandwich<'a> {
 
     /// The degrees of freedom of the covariance of `q` contrasts, after Tipton and Pustejovsky.
     ///
-    /// The subjects' terms for the contrasts `s` and `t` have the covariance matrix `C_st`. With the
-    /// contrasts scaled so that `trace(C_st)` is the identity, it is
+    /// The subjects' terms for the contrasts `s` and `t` have the covariance matrix `C_st`. With
+    /// the contrasts scaled so that `trace(C_st)` is the identity, it is
     /// `q (q + 1) / sum_st (trace(C_st C_st) + trace(C_ss C_tt))`.
     fn freedom(&self, chosen: &[usize]) -> f64 {
         let (basis, variances) = (&self.linear.basis, self.group_variances());

@@ -70,8 +70,9 @@ impl Score {
     /// The excess, for a term that is in the model, and whose score is carried back to the model
     /// without it. Its variance is then known only with the term.
     ///
-    /// For a Poisson count with the log ratio `l`, the deviance is `2 (l - 1 + exp(-l)) / l^2` times
-    /// that statistic's square. Without this factor, types that never meet would seem unlinked.
+    /// For a Poisson count with the log ratio `l`, the deviance is `2 (l - 1 + exp(-l)) / l^2`
+    /// times that statistic's square. Without this factor, types that never meet would seem
+    /// unlinked.
     pub fn excess_of_fitted(&self) -> Excess {
         let log_ratio = (self.value / (self.size + 1.0 / 3.0)).max(-10.0);
         let factor = match log_ratio.abs() < 1e-4 {

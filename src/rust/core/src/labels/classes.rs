@@ -79,8 +79,8 @@ impl Classes {
     }
 
     /// Whether neighbours' labels predict. With two classes that would only explain away the
-    /// question, as one's clumps are the other's gaps. But a cohort's images are all adjusted alike,
-    /// whichever types each happens to have.
+    /// question, as one's clumps are the other's gaps. But a cohort's images are all adjusted
+    /// alike, whichever types each happens to have.
     pub fn use_neighbours(&self) -> bool {
         self.in_cohort || self.occupied() > 2 && self.given.contains(&true)
     }

@@ -1,8 +1,8 @@
 //! A pair's efficient score: what is left of it once every fitted term has absorbed what it can.
 //!
 //! The tested direction `z` adds each class's `log(1 + count)` to the other's log odds. Let `H` be
-//! the terms' information, `c` theirs with `z`, and `g` their gradient. With `a = inverse(H) c`, the
-//! score is `sum(r z) - a'g`, and its information is that of `z` less `a'c`.
+//! the terms' information, `c` theirs with `z`, and `g` their gradient. With `a = inverse(H) c`,
+//! the score is `sum(r z) - a'g`, and its information is that of `z` less `a'c`.
 //!
 //! A linked pair is judged by the model without its terms `L`, to second order. With
 //! `M = inverse(inverse(H)_LL)`, the score gains `a_L' M beta_L`, the information gains

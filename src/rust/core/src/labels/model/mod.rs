@@ -4,7 +4,8 @@
 //! can fall without limit, so hard regions are too.
 //!
 //! 1. A `sample` of the points gets `columns` that describe its surroundings.
-//! 2. Each `group` of classes is fitted (`logit`, `curvature`), at first with each class's own terms.
+//! 2. Each `group` of classes is fitted (`logit`, `curvature`), at first with each class's own
+//!    terms.
 //! 3. Every pair is scored (`sums`, `efficient`, `evidence`), and the `search` links the clearest.
 //! 4. A pair is judged by the model that has every link but its own.
 //! 5. A last pass over all the points gives the pairs that it would `predict` (`switch`).

@@ -47,7 +47,8 @@ impl Model<'_> {
         self.views(radii).batches().next().unwrap()
     }
 
-    /// Lets links enter until no other pair is clear. One that others have explained leaves for good.
+    /// Lets links enter until no other pair is clear. One that others have explained leaves for
+    /// good.
     pub fn find_links(&mut self, context: &Context) -> Result<Aliases> {
         let mut linkable = self.sites.classes.linkable();
         if linkable.is_empty() {

@@ -15,7 +15,8 @@ const TOLERANCE: f64 = 1e-3;
 const MOST_STEPS: usize = 40;
 
 pub struct Switch {
-    /// The one or two ends in the group: each owner's place in the group, and the other end's class.
+    /// The one or two ends in the group: each owner's place in the group, and the other end's
+    /// class.
     pub ends: Vec<(usize, usize)>,
     /// The pair's terms.
     places: Vec<usize>,
@@ -60,7 +61,8 @@ impl Switch {
         }
     }
 
-    /// At each point: each owner's odds without the pair's terms, and the odds of all other classes.
+    /// At each point: each owner's odds without the pair's terms, and the odds of all other
+    /// classes.
     #[inline(always)]
     fn odds(&self, group: &Group, chunk: &Chunk) -> [Vec<f32>; 3] {
         let predictor = &group.logit.predictor;

@@ -1,7 +1,7 @@
 //! The ordinary association of labels: pairs of points, against those of shuffled labels.
 //!
-//! Pairs are counted by distance and class (`counter`, `counts`). Each class's total gives the pairs
-//! expected by `chance`, and their variance.
+//! Pairs are counted by distance and class (`counter`, `counts`). Each class's total gives the
+//! pairs expected by `chance`, and their variance.
 
 mod chance;
 mod counter;

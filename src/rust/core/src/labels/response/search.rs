@@ -64,6 +64,9 @@ struct Tested {
     slope: f64,
 }
 
+/// There is none for a class that is never near, or that is linked.
+type ByClass = Vec<Option<Tested>>;
+
 impl<'a> Search<'a> {
     /// For up to eight responses, whose fields are smoothed together.
     pub fn batch(
@@ -148,9 +151,9 @@ impl<'a> Search<'a> {
 
     /// A coefficient's estimate, from a step of its `scored` column.
     ///
-    /// The field holds part of any effect, as neighbours share their neighbours. So a unit of effect
-    /// moves the score by `sum(z v (w - sum(gamma A w)))`, for the field's coefficients `gamma` and
-    /// its smoothing `A`, and not by the whole information.
+    /// The field holds part of any effect, as neighbours share their neighbours. So a unit of
+    /// effect moves the score by `sum(z v (w - sum(gamma A w)))`, for the field's coefficients
+    /// `gamma` and its smoothing `A`, and not by the whole information.
     #[inline(always)]
     fn step(&self, fit: &Regression, scored: &Scored, class: usize, radius: usize) -> Excess {
         let mut weighted = scored.column.clone();
@@ -224,7 +227,7 @@ impl<'a> Search<'a> {
 
     /// The links, and each class's test with them all and with none.
     #[inline(always)]
-    fn find_links(&self, context: &Context) -> Result<(Vec<usize>, [Vec<Option<Tested>>; 2])> {
+    fn find_links(&self, context: &Context) -> Result<(Vec<usize>, [ByClass; 2])> {
         let classes = self.outcome.surroundings.counts.len();
         let (mut entry, mut links, mut ordinary) = (Entry::new(classes), Vec::new(), None);
         loop {

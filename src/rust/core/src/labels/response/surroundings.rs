@@ -1,4 +1,5 @@
-//! What all the responses of one type share: its points' counts of neighbours, and who is near whom.
+//! What all the responses of one type share: its points' counts of neighbours, and who is near
+//! whom.
 
 use std::ops::Range;
 

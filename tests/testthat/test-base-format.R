@@ -39,3 +39,19 @@ test_that("an object from a later format is refused", {
   attr(curve, "settings")$format <- format_version + 1L
   expect_refusal(print(curve), "Update partialK")
 })
+
+test_that("a study and an envelope of labels in format 3 keep their numbers, and can be used", {
+  saved <- readRDS(test_path("fixtures", "format-3-labels.rds"))
+  expect_equal(partialScores(saved$study, 3, counts = TRUE), saved$scores)
+  table <- as.data.frame(saved$comparison)
+  expect_equal(table[names(saved$comparison$table)], saved$comparison$table)
+  expect_close(partialCompare(saved$study, ~group, r = 3)$table$estimate, table$estimate, 0.05)
+  expect_output(print(saved$comparison), "significant")
+  pooled <- pool(saved$envelope, saved$envelope)
+  expect_equal(c(pooled$lo, pooled$hi), c(saved$envelope$lo, saved$envelope$hi))
+
+  set.seed(1)
+  images <- replicate(2, rPartialModel("cooperative"), simplify = FALSE)
+  recent <- partialStudy(images[2:1], baseline = "labels", r = saved$study$r, group = 1:2)
+  expect_match(capture_warnings(c(saved$study, recent)), "not all adjusted alike", all = FALSE)
+})

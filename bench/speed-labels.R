@@ -2,6 +2,7 @@
 # Usage: make bench, or Rscript bench/speed-labels.R 0 to skip squidpy
 
 source("bench/common.R")
+source("bench/tissues.R")
 
 # The pattern comes from a file, so that making it does not count in the peak memory.
 time_graph <- function(X, runs = 3) {
@@ -13,17 +14,21 @@ time_graph <- function(X, runs = 3) {
   }, path, runs)
 }
 
+# Twenty patchy types, with two links.
+linked_cells <- function(count) {
+  label_tissue(as_tissue(packed_cells(count, 2)), smooth_labels(1, siblings), 20)
+}
+
 set.seed(1)
-X <- packed_cells(1e6, 20)
+X <- linked_cells(1e6)
 ours <- time_graph(X)
 print_header("Graphs of labels", "Workload", "Time, s", "Over the first", "Peak, GB")
 report <- function(name, taken) {
   print_row(name, show(taken[1]), show(taken[1] / ours[1]), show(taken[2]))
 }
-report("1,000,000 packed cells of 20 types", ours)
-report("100,000 such cells", time_graph(packed_cells(1e5, 20)))
-report("10,000,000 such cells", time_graph(packed_cells(1e7, 20), 1))
-report("1,000,000 cells, nine in ten in ten tight clumps", time_graph(clumped(X, 0.001)))
+report("1,000,000 packed cells of 20 patchy types, with links", ours)
+report("100,000 such cells", time_graph(linked_cells(1e5)))
+report("10,000,000 packed cells of 20 shuffled types", time_graph(packed_cells(1e7, 20), 1))
 
 reach <- 4 * median(nndist(X, k = 18)) * sqrt(pi / 18)
 report(

@@ -1,18 +1,9 @@
 # Arrays on regular grids in one to three dimensions, with x as the first axis.
 
-outer_product <- function(vectors, combine = "*") {
-  array(Reduce(function(a, b) outer(a, b, combine), vectors), lengths(vectors))
-}
-
 # The distance from the origin of each node of a grid.
-grid_norms <- function(axes) sqrt(outer_product(lapply(axes, function(at) at^2), "+"))
-
-# Multiplies each axis of an array by its own matrix.
-along_axes <- function(values, matrices) {
-  for (map in matrices) {
-    values <- t(map %*% matrix(values, ncol(map)))
-  }
-  array(values, vapply(matrices, nrow, 0L))
+grid_norms <- function(axes) {
+  squares <- lapply(axes, function(at) at^2)
+  array(sqrt(Reduce(function(a, b) outer(a, b, "+"), squares)), lengths(axes))
 }
 
 # The coordinates of some cells, one vector for each axis.
@@ -43,3 +34,6 @@ grid_results <- function(results) {
 even_sample <- function(total, count) {
   if (total <= count) seq_len(total) else round(seq(1, total, length.out = count))
 }
+
+# A quotient that is 0 where there is nothing to divide by, as at the distance 0.
+standardise <- function(deviations, error) deviations / ifelse(error > 0, error, Inf)

@@ -60,19 +60,6 @@ comparison_from_format_2 <- function(x) {
   x
 }
 
-# Format 3 kept the parts of a test's variance, and format 4 keeps what they come to.
-envelope_from_format_3 <- function(x) {
-  counts <- attr(x, "test")$reference$counts
-  if (!is.null(counts$counting_dispersion)) {
-    clumping <- pmax(counts$dispersion - counts$counting_dispersion, 0)
-    attr(x, "test")$reference$counts <- c(counts, list(
-      excess = counts$observed - counts$predicted, slope_below = counts$dispersion / 3,
-      slope_above = (counts$dispersion + clumping) / 3, freedom = Inf + 0 * counts$observed
-    ))
-  }
-  x
-}
-
 study_from_format_3 <- function(x) {
   x$settings[c("format", "niche")] <- list(4L, FALSE)
   x
@@ -91,8 +78,5 @@ comparison_from_format_3 <- function(x) {
 migrations <- list(
   list(partialPairs = pairs_from_format_1, partialStudy = study_from_format_1),
   list(partialStudy = study_from_format_2, partialCompare = comparison_from_format_2),
-  list(
-    partialEnvelope = envelope_from_format_3, partialStudy = study_from_format_3,
-    partialCompare = comparison_from_format_3
-  )
+  list(partialStudy = study_from_format_3, partialCompare = comparison_from_format_3)
 )

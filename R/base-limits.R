@@ -3,7 +3,6 @@ limits <- c(
   "types and covariates" = 1000,
   "strata" = 1e6,
   "tapers" = 4096,
-  "wavenumbers" = 5e8,
   "boundary edges" = 1e6,
   "covariate pixels" = 5e7,
   "distances" = 1e5,
@@ -12,12 +11,15 @@ limits <- c(
 
 check_limit <- function(count, what, remedy, .envir = parent.frame()) {
   if (count > limits[[what]]) {
-    excess <- paste0(
-      "This needs ", format_number(count, 7), " ", what, ", and the limit is ",
-      format_count(limits[[what]]), "."
-    )
-    fail(excess, i = remedy, class = "partialK_size_error", .envir = .envir)
+    refuse_size(count, what, limits[[what]], remedy, .envir)
   }
+}
+
+refuse_size <- function(count, what, limit, remedy, .envir = parent.frame()) {
+  excess <- paste0(
+    "This needs ", format_number(count, 7), " ", what, ", and the limit is ", format_count(limit), "."
+  )
+  fail(excess, i = remedy, class = "partialK_size_error", .envir = .envir)
 }
 
 memory_budget <- function() {

@@ -52,9 +52,24 @@ read_options <- function(arguments, unused = NULL, labels = FALSE, shuffling = F
 }
 
 # Options for a summary function, of which only the pair correlation has a bandwidth.
-read_curve_options <- function(fun, arguments, shuffling = FALSE) {
+read_curve_options <- function(fun, arguments, shuffling = FALSE, blocks = NULL) {
   check_choice(fun, "fun", c("K", "L", "C", "pcf"))
-  read_options(arguments, if (fun != "pcf") "bw", labels = fun != "C", shuffling)
+  options <- read_options(arguments, if (fun != "pcf") "bw", labels = fun != "C", shuffling)
+  c(options, list(fun = fun, blocks = check_optional(blocks, check_blocks)))
+}
+
+# With fewer blocks than this, a test's error rate is not to be trusted.
+fewest_blocks <- 36
+
+check_blocks <- function(blocks) {
+  blocks <- check_number(blocks, "blocks", 4, 10000, whole = TRUE)
+  if (blocks < fewest_blocks) {
+    caution(
+      "{blocks} blocks are too few to trust the result.",
+      i = "Use at least {fewest_blocks} {.arg blocks}."
+    )
+  }
+  blocks
 }
 
 check_niche_option <- function(niche) {

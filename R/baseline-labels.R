@@ -36,13 +36,12 @@ settle_analysis.labels <- function(options, pattern, roles) {
   if (duplicates > 0 && duplicates >= most) {
     raise_failure("no spacing")
   }
-  analysis <- new_analysis(pattern, roles, options, covariates = roles$covariates)
-  analysis$plan <- run_engine(rust_settings, label_job(analysis))
+  analysis <- with_plan(new_analysis(pattern, roles, options, covariates = roles$covariates))
   if (duplicates > 0) {
     remark_on_duplicates(duplicates, NULL)
   }
   remark_on_counts(analysis$counts[analysis$reported])
-  check_niche(analysis$plan)
+  remark_on_niche(analysis$settled)
   analysis
 }
 
@@ -56,27 +55,27 @@ check_label_weights <- function(weights) {
   }
 }
 
-# A niche within the tested distances would explain away the very links that are sought.
-check_niche <- function(plan) {
-  if (isTRUE(plan$niche < max(plan$test_distances))) {
+remark_on_niche <- function(settled) {
+  if (settled$labels$narrow_niche) {
     caution(
-      "A {.arg niche} of radius {format_number(plan$niche)} is hardly wider than the spacing of
-       {format_number(plan$spacing)}, so it will absorb direct links.",
+      "A {.arg niche} of radius {format_number(settled$labels$niche)} is hardly wider than the
+       spacing of {format_number(settled$spacing)}, so it will absorb direct links.",
       i = "Give its radius in the pattern's units, or use {.code niche = TRUE}."
     )
   }
 }
 
-# What the core makes a plan from. Once the spacing is settled, simulated patterns keep it.
-label_job <- function(analysis) {
-  c(
-    analysis[c("coords", "type", "counts", "weights", "strata", "pairs", "blocks")],
-    list(
-      adjusters = as.integer(analysis$adjusters), covariates = covariate_values(analysis),
-      niche = analysis$options$niche, spacing = analysis$plan$spacing,
-      links = check_optional(analysis$options$links, numbered_links, names(analysis$counts))
-    )
+own_job.labels <- function(analysis) {
+  options <- analysis$options
+  list(
+    strata = analysis$strata, covariates = covariate_values(analysis), niche = options$niche,
+    spacing = options$spacing,
+    links = check_optional(options$links, numbered_links, names(analysis$counts))
   )
+}
+
+settled_options.labels <- function(analysis) {
+  list(spacing = analysis$settled$spacing, bw = analysis$settled$bandwidth)
 }
 
 # Those of a study's links whose types this image has.
@@ -86,11 +85,10 @@ numbered_links <- function(links, types) {
 }
 
 own_settings.labels <- function(analysis) {
-  plan <- analysis$plan
+  settled <- analysis$settled$labels
   list(
-    range = Inf, spacing = plan$spacing, strata = if (is.null(analysis$strata)) 0L else plan$strata,
-    niche = if (length(plan$niche) > 0) plan$niche, adjusted = plan$adjusted,
-    competition = plan$adjusted
+    strata = if (is.null(analysis$strata)) 0L else settled$strata, niche = settled$niche,
+    adjusted = settled$adjusted, competition = settled$adjusted
   )
 }
 
@@ -104,90 +102,24 @@ describe_baseline.labels <- function(settings) {
   )
 }
 
-usual_distances.labels <- function(analysis) analysis$plan$curve_distances
-
-pattern_rmax.labels <- function(options, pattern) {
-  job <- c(pattern[c("coords", "type")], list(
-    counts = type_counts(pattern$type), pairs = integer(0), adjusters = integer(0),
-    covariates = list(), niche = FALSE
-  ))
-  max(run_engine(rust_settings, job)$curve_distances)
-}
-
-test_distances.labels <- function(analysis) {
-  plan <- analysis$plan
-  r <- check_some_distance(choose_distances(analysis, plan$test_distances))
-  if (max(r) < plan$spacing / 2) {
+remark_on_tested.labels <- function(analysis, r) {
+  spacing <- analysis$settled$spacing
+  if (max(r) < spacing / 2) {
     caution(
       "The test stops at r = {format_number(max(r))}, and the points are about
-       {format_number(plan$spacing)} apart, so it has hardly any pairs.",
+       {format_number(spacing)} apart, so it has hardly any pairs.",
       i = "Give {.arg r} in the pattern's units, or leave it out."
     )
   }
-  r
 }
 
-default_bandwidth.labels <- function(analysis) analysis$plan$bandwidth
-
-default_blocks.labels <- function(analysis, usual) analysis$plan$blocks
-
-covariances.labels <- function(analysis, fun, r) {
-  settings <- curve_settings(analysis, fun)
-  request <- engine_request(analysis, r, settings$bw)
-  label_estimate(run_engine(rust_label_counts, label_job(analysis), request), analysis, r, settings)
-}
-
-# Each covariance is the relative excess of pairs, times the value with no association.
-label_estimate <- function(counts, analysis, r, settings) {
-  per_pair <- standardise(independent_level(r, settings), counts$chance)
-  enough <- ifelse(analysis$counts < 2, NA, 1)
-  links <- matrix(names(analysis$counts)[counts$links], 2)
-  settings$links <- data.frame(i = links[1, ], j = links[2, ])
-  list(
-    partial = (counts$observed - counts$predicted) * per_pair,
-    ordinary = (counts$observed - counts$chance) * per_pair, chance = counts$chance,
-    product = unname(enough[analysis$pairs[1, ]] * enough[analysis$pairs[2, ]]),
-    per_pair = per_pair, settings = settings, analysis = analysis
+confidence_band.labels <- function(analysis, nsim, alpha) {
+  r <- tested_distances(analysis, "band_distances")
+  band <- ask(analysis, "band", alpha)
+  test <- curve_test(
+    analysis, band$estimate, r, null = "residual", nsim = nsim, blocks = analysis$settled$blocks
   )
-}
-
-test_pairs.labels <- function(analysis, partners, fun, blocks) {
-  r <- test_distances(analysis)
-  check_pair_memory(analysis, r)
-  analysis$blocks <- choose_blocks(blocks, analysis)
-  settings <- c(curve_settings(analysis, fun), analysis["blocks"])
-  request <- engine_request(analysis, r, settings$bw)
-  graph <- run_engine(rust_label_graph, label_job(analysis), request)
-  estimate <- label_estimate(graph$counts, analysis, r, settings)
-  aliases <- matrix(names(analysis$counts)[graph$aliases], 2)
-  named_test <- function(which, alias) {
-    test <- graph$tests[[which]]
-    test$details <- list2DF(graph[[which]])
-    names(test$details) <- chartr("_", ".", names(test$details))
-    test$details$alias <- alias
-    name_pairs(test, analysis)
-  }
-  alias <- ifelse(is.na(aliases[1, ]), NA_character_, paste(aliases[1, ], "with", aliases[2, ]))
-  tests <- list(
-    partial = named_test("partial", alias), ordinary = named_test("ordinary", NA_character_)
-  )
-  list(r = r, tests = tests, estimate = estimate, settings = estimate$settings)
-}
-
-# The band is the interval of the graph's table, widened to hold at all the distances at once.
-confidence_band.labels <- function(analysis, fun, nsim, alpha, blocks) {
-  analysis$plan$test_distances <- analysis$plan$band_distances
-  tested <- test_one_pair(analysis, NULL, fun, blocks)
-  settings <- c(tested$settings, list(null = "residual", nsim = nsim))
-  test <- curve_test(tested$estimate, tested$r, settings)
-  counts <- first_counts(tested$tests$partial)
-  limits <- rust_limits(counts, alpha)
-  offset <- function(limit) (limit - counts$observed) * tested$estimate$per_pair[, 1]
-  c(test, list(below = offset(limits$lower), above = offset(limits$upper)))
-}
-
-neighbour_counts.labels <- function(analysis, focal, r) {
-  run_engine(rust_label_neighbours, label_job(analysis), r)[c("observed", "predicted")]
+  c(test, list(limits = band[c("lower", "upper")]))
 }
 
 # Labels are dealt without replacement.

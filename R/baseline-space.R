@@ -1,4 +1,4 @@
-# The baseline of space: types are compared with the empty window. Its test is in a file of its own.
+# The baseline of space: types are compared with the empty window.
 
 # lintr cannot see that these are methods, as their generics are in another file.
 # nolint start: object_name_linter.
@@ -25,17 +25,54 @@ settle_analysis.space <- function(options, pattern, roles) {
   spared <- if (!roles$adjusting) roles$reported
   pattern <- participating_points(pattern, union(roles$reported, roles$given), spared)
   fields <- read_fields(roles$covariates, pattern$region, length(pattern$type))
-  analysis <- new_analysis(pattern, roles, options, fields = fields)
+  partners <- read_partners(roles$purpose$partners, options, pattern)
+  analysis <- new_analysis(pattern, roles, options, fields, partners)
   remark_on_counts(analysis$counts[analysis$reported])
 
-  analysis <- in_best_frame(analysis)
-  tapers <- choose_tapers(analysis$options$tapers, analysis$region, process_count(analysis))
-  tapers$turn <- analysis$turn
-  analysis$tapers <- tapers
+  analysis <- with_plan(analysis)
+  analysis$tapers <- new_tapers(ask(analysis, "tapers"), analysis$region)
+  if (!inherits(options$tapers, "partialTapers")) {
+    remark_on_tapers(analysis$tapers)
+  }
   suggest_pooling(analysis)
-  analysis <- with_lattice(analysis, roles$purpose$dk_multiple)
-  analysis["reach"] <- list(if (!roles$purpose$map) analysis$reach)
+  remark_on_dk(analysis)
   analysis
+}
+
+own_job.space <- function(analysis) {
+  options <- analysis$options
+  region <- analysis$region
+  made <- inherits(options$tapers, "partialTapers")
+  numbered <- function(field) replace(field, "source", match(field$source, names(options$covariates)))
+  c(
+    options[c("kmax", "reach", "correction", "debias", "inversion", "interpolate")],
+    list(
+      region = region, purpose = analysis$purpose$lattice,
+      # Cox processes are drawn on the user's axes.
+      upright = identical(analysis$purpose$null, "cox"),
+      fields = lapply(analysis$fields, numbered), partners = lapply(analysis$partners, numbered),
+      followers = match(analysis$reported, names(analysis$counts)),
+      family = if (made) unclass(check_format(options$tapers)),
+      tapers = if (!made) check_optional(options$tapers, check_taper_counts, "tapers", region),
+      dk = check_optional(options$dk, check_number, "dk", open = TRUE, lengths = c(1, region$dimension))
+    )
+  )
+}
+
+settled_options.space <- function(analysis) {
+  c(analysis$settled$space[c("kmax", "reach")], analysis["tapers"], bw = analysis$settled$bandwidth)
+}
+
+remark_on_dk <- function(analysis) {
+  dk <- analysis$settled$space$dk
+  if (all(abs(analysis$options$dk / dk - 1) <= 1e-6)) {
+    return()
+  }
+  if (analysis$purpose$lattice %in% c("map", "predictor")) {
+    mention("Ignored {.arg dk}: this needs a spacing of {format_number(dk)}.")
+  } else {
+    mention("Rounded {.arg dk} to {format_number(dk, 4)}, to fit the window's sides.")
+  }
 }
 
 # A copy of a type would explain away the original, so it is left out unless it is `spared`.
@@ -79,11 +116,8 @@ suggest_pooling <- function(analysis) {
 
 own_settings.space <- function(analysis) {
   c(
-    list(
-      volume = analysis$region$volume, spacing = 1 / density_wavenumber(analysis),
-      tapers = analysis$tapers, range = analysis$tapers$range, kmax = analysis$kmax,
-      dk = analysis$dk, reach = analysis$reach
-    ),
+    list(volume = analysis$region$volume, tapers = analysis$tapers),
+    analysis$settled$space[c("kmax", "dk", "reach")],
     analysis$options[c("correction", "debias", "inversion", "interpolate", "sector")]
   )
 }
@@ -101,25 +135,7 @@ describe_baseline.space <- function(settings) {
   )
 }
 
-usual_distances.space <- function(analysis) {
-  seq(0, default_rmax(analysis$region, analysis$counts), length.out = 513)
-}
-
-pattern_rmax.space <- function(options, pattern) {
-  default_rmax(pattern$region, type_counts(pattern$type))
-}
-
-# Blocks must be about as wide as the distances tested, so those stop at this share of the
-# window's width.
-tested_share <- 0.15
-
-test_distances.space <- function(analysis) {
-  region <- analysis$region
-  rmax <- min(
-    default_rmax(region, analysis$counts), analysis$tapers$range,
-    tested_share * region$volume^(1 / region$dimension)
-  )
-  r <- check_some_distance(choose_distances(analysis, seq(0, rmax, length.out = 33)))
+remark_on_tested.space <- function(analysis, r) {
   if (max(r) > analysis$tapers$range * (1 + 1e-9)) {
     caution(
       "The test reaches r = {format_number(max(r))}, beyond the usable range of
@@ -132,71 +148,16 @@ test_distances.space <- function(analysis) {
       }
     )
   }
-  r
-}
-
-# The default bandwidth of the pair correlation, in multiples of 1 / kmax. The spectrum is then
-# damped to a few per cent where it is cut off, so the curve does not ring.
-damping <- 0.4
-
-default_bandwidth.space <- function(analysis) {
-  # Close pairs allow a narrower one, of a tenth of the spacing of an average type.
-  region <- analysis$region
-  narrow <- 0.1 * (region$volume / mean(analysis$counts))^(1 / region$dimension)
-  min(damping / analysis$kmax, if (!is.null(analysis$reach)) narrow)
-}
-
-# More than `usual` only where they stay twice as wide as any default distance.
-default_blocks.space <- function(analysis, usual) {
-  region <- analysis$region
-  room <- region$volume / (2 * default_rmax(region, analysis$counts))^region$dimension
-  min(max(floor(room + 1e-6), usual), 400)
-}
-
-covariances.space <- function(analysis, fun, r) {
-  settings <- curve_settings(analysis, fun)
-  request <- engine_request(analysis, r, settings$bw)
-  result <- run_engine(rust_curves, engine_job(analysis), request, as.double(analysis$reach))
-  dim(result$partial) <- dim(result$ordinary) <- c(length(r), ncol(analysis$pairs))
-  usable <- usable_intensities(analysis, result$intensities)
-  result$product <- usable[analysis$pairs[1, ]] * usable[analysis$pairs[2, ]]
-  c(result, list(settings = settings, analysis = analysis))
-}
-
-usable_intensities <- function(analysis, intensities) {
-  counts <- analysis$counts
-  intensities <- intensities[seq_along(counts)]
-  unseen <- intensities < 1e-6 * counts / analysis$region$volume
-  flagged <- intersect(names(counts)[unseen & counts >= 2], analysis$reported)
-  if (length(flagged) > 0) {
-    caution(
-      "The curves of {.val {flagged}} are NA: the tapers give {?its/their} points no weight.",
-      i = "This happens when a type lies only on the window's edge. Enlarge the window."
-    )
-  }
-  replace(intensities, unseen | counts < 2, NA)
 }
 
 # By a bootstrap of spatial blocks.
-confidence_band.space <- function(analysis, fun, nsim, alpha, blocks) {
-  r <- test_distances(analysis)
+confidence_band.space <- function(analysis, nsim, alpha) {
+  r <- tested_distances(analysis, "null_distances")
   check_curve_memory(nsim, r)
-  # Real association correlates neighbouring blocks, so a band wants them as wide as can be.
-  blocks <- choose_blocks(blocks, analysis, usual = fewest_blocks)
-  estimate <- estimate_for_test(analysis, fun, r)
-  reference <- bootstrap_reference(block_terms(estimate, r, blocks, centred = TRUE), blocks, nsim)
-  settings <- c(estimate$settings, list(null = "residual", blocks = blocks))
-  test <- with_reference(reference, curve_test(estimate, r, settings))
-  rank <- critical_rank(alpha, nsim)
-  c(test, list(below = band_offset(test, rank, -1), above = band_offset(test, rank, 1)))
-}
-
-neighbour_counts.space <- function(analysis, focal, r) {
-  partners <- (unclass(analysis$type) == analysis$pairs[2]) * (analysis$weights %||% 1)
-  list(
-    observed = run_engine(rust_neighbours, analysis$coords, partners, focal, r)$sums,
-    predicted = predicted_in_balls(analysis, lapply(analysis$coords, `[`, focal), r)
-  )
+  terms <- block_terms(analysis, "band terms")
+  test <- curve_test(analysis, terms$estimate, r, null = "residual", blocks = terms$blocks)
+  test <- with_reference(bootstrap_reference(terms$values, terms$blocks, nsim), test)
+  c(test, list(limits = ranked_limits(test, test$covariance, alpha)))
 }
 
 counting_factors.space <- function(settings) 1 + 0 * settings$counts

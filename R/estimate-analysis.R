@@ -1,44 +1,40 @@
-# An analysis is checked input with its defaults settled: all that the engine needs.
-# Its processes are the types that take part, in the order of `counts`, and then the `fields`.
+# An analysis is checked input, and the core's plan for it.
 
 # Every field that an analysis can have. `roles` are from `choose_roles()`.
-new_analysis <- function(pattern, roles, options, fields = NULL, covariates = NULL) {
+new_analysis <- function(pattern, roles, options, fields = NULL, partners = NULL,
+                         covariates = NULL) {
   counts <- type_counts(pattern$type)
   reported <- intersect(roles$reported, names(counts))
-  given_types <- which(names(counts) %in% roles$given)
+  pairs <- roles$purpose$pairs
+  pairs <- if (is.matrix(pairs)) pairs else list_pairs(reported, pairs, options$sector)
   list(
     # The points that take part, and each one's place in the user's pattern.
     region = pattern$region, coords = pattern$coords, type = pattern$type, counts = counts,
     weights = relative_weights(pattern$weights, pattern$type), index = pattern$index,
-    # The question. `pairs` has a column of two processes for each pair.
+    # The question. `pairs` has a column of two types for each pair.
     reported = reported, given = roles$given, pooled = roles$pooled,
-    adjusters = c(given_types, length(counts) + seq_along(fields)),
-    pairs = list_pairs(match(reported, names(counts)), roles$purpose$pairs, options$sector),
-    options = options, purpose = roles$purpose,
+    pairs = matrix(match(pairs, names(counts)), 2), options = options, purpose = roles$purpose,
     # For shuffled labels: the `whole` pattern, with the types that take no part.
     whole = roles$whole,
-    # Against space: covariates as fields. The rest is filled in by `settle_analysis.space()`.
-    fields = fields, turn = NULL, unturned = NULL, tapers = NULL,
-    stride = NULL, refinement = NULL, dk = NULL, kmax = NULL, reach = NULL,
-    # For labels. `values` are the covariates that the points carry, and `plan` is what the core
-    # has settled.
-    strata = pattern$strata, covariates = covariates, values = pattern$values, plan = NULL,
-    blocks = NULL
+    # Against space: the covariates to adjust for, and those to test, as fields.
+    fields = fields, partners = partners, tapers = NULL,
+    # For labels. `values` are the covariates that the points carry.
+    strata = pattern$strata, covariates = covariates, values = pattern$values,
+    # From `with_plan()`.
+    plan = NULL, settled = NULL
   )
 }
 
-# What an analysis is for, as far as that changes how it is settled.
+# What an analysis is for, as far as that changes its plan.
 # * `pairs` are those of the reported types that are wanted: "one" pair, "all" of them, those
-#   "between" different types, or "none".
+#   "between" different types, "none", or a matrix with two names in each column.
 # * `null` is a test's null hypothesis.
-# * A `map` is a result on the lattice or on a grid, which has no close pairs.
-# * `dk_multiple` fixes `dk`, in multiples of 1 / side.
-new_purpose <- function(pairs, null = NULL, map = FALSE, dk_multiple = NULL) {
+# * The `lattice` of wavenumbers is for "curves", a "spectrum", a "map" or a "predictor".
+# * `partners` are the names of the covariates to test.
+new_purpose <- function(pairs, null = NULL, lattice = "curves", partners = NULL) {
   list(
-    pairs = pairs, null = null, map = map, dk_multiple = dk_multiple,
-    shuffling = identical(null, "labels"),
-    # Grids are drawn on the user's axes, so their window is never turned.
-    upright = map || identical(null, "cox")
+    pairs = pairs, null = null, lattice = lattice, partners = partners,
+    shuffling = identical(null, "labels")
   )
 }
 
@@ -57,12 +53,11 @@ pair_analysis <- function(X, i, j, given, options, purpose = new_purpose("one"))
   settle_analysis(options, pattern, roles)
 }
 
-map_analysis <- function(X, i, j, given, options, dk_multiple = NULL) {
-  purpose <- new_purpose("one", map = TRUE, dk_multiple = dk_multiple)
-  pair_analysis(X, i, j, given, options, purpose)
+map_analysis <- function(X, i, j, given, options, lattice) {
+  pair_analysis(X, i, j, given, options, new_purpose("one", lattice = lattice))
 }
 
-all_pairs_analysis <- function(pattern, types, given, options, pairs = "all") {
+all_pairs_analysis <- function(pattern, types, given, options, purpose = new_purpose("all")) {
   counts <- type_counts(pattern$type)
   reported <- if (is.null(types)) {
     names(counts)[counts >= max(options$mincount, 1)]
@@ -72,7 +67,7 @@ all_pairs_analysis <- function(pattern, types, given, options, pairs = "all") {
   if (length(reported) == 0) {
     fail("No type is left to report.", i = "Name some in {.arg types}, or lower {.arg mincount}.")
   }
-  roles <- choose_roles(pattern, reported, given, options, new_purpose(pairs))
+  roles <- choose_roles(pattern, reported, given, options, purpose)
   settle_analysis(options, pattern, roles)
 }
 
@@ -96,7 +91,8 @@ choose_roles <- function(pattern, reported, given, options, purpose) {
   if (!is.null(options$sector) && pattern$region$dimension != 2) {
     fail("{.arg sector} needs a planar pattern.", i = "Leave it out in one and three dimensions.")
   }
-  adjusting <- purpose$pairs %in% c("all", "between")
+  check_longest(max(options[["r"]] %||% options$rmax, 0), pattern$region)
+  adjusting <- is.matrix(purpose$pairs) || purpose$pairs %in% c("all", "between")
   covariates <- check_covariates(options$covariates, levels(pattern$type))
   chosen <- choose_adjusters(pattern, names(covariates), reported, given, options, adjusting)
   check_limit(
@@ -110,7 +106,16 @@ choose_roles <- function(pattern, reported, given, options, purpose) {
   )
 }
 
-process_count <- function(analysis) length(analysis$counts) + length(analysis$fields)
+check_longest <- function(r, region) {
+  diameter <- sqrt(sum(region$sides^2))
+  if (r > 100 * diameter) {
+    fail(
+      "The distances reach {format_number(r)}, and the window is only {format_number(diameter)}
+       across.",
+      i = "Give {.arg r} or {.arg rmax} in the pattern's units."
+    )
+  }
+}
 
 choose_adjusters <- function(pattern, covariates, reported, given, options, adjusting) {
   counts <- type_counts(pattern$type)
@@ -146,5 +151,10 @@ analysis_settings <- function(analysis) {
     pooled = analysis$pooled, counts = analysis$counts, dimension = region$dimension,
     units = spatstat.geom::unitname(region$window), weighted = !is.null(analysis$weights)
   )
-  c(shared, own_settings(analysis))
+  c(shared, analysis$settled[c("spacing", "range")], own_settings(analysis))
+}
+
+# The same for the analysis of one pair.
+own_pair_settings <- function(analysis) {
+  pair_settings(analysis_settings(analysis), pair_names(analysis)[, 1])
 }

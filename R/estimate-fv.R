@@ -54,8 +54,8 @@ curve_fv <- function(curves, column, pair) {
   )
   result <- new_fv(curves$r, columns, pair, settings)
   settings$kmax <- if (!is.null(settings$kmax)) structure(settings$kmax, reach = settings$reach)
-  frozen <- c("kmax", "dk", "tapers", if (settings$fun == "pcf") "bw")
-  attr(result, "conserve") <- settings[intersect(frozen, names(settings))]
+  kept <- c("kmax", "dk", "tapers", if (settings$fun == "pcf") "bw")
+  attr(result, "conserve") <- settings[intersect(kept, names(settings))]
   result
 }
 

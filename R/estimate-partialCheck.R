@@ -25,6 +25,7 @@
 partialCheck <- function(X, ..., types = NULL, given = NULL) {
   check_present(missing(X), "X")
   options <- read_options(list(...), unused = c("sector", "weights", "bw"))
+  options$fun <- "L"
   analysis <- all_pairs_analysis(read_pattern(X, options), types, given, options)
   counts <- analysis$counts[analysis$reported]
   shown <- utils::head(names(sort(counts[counts >= 2], decreasing = TRUE)), length(types %||% 1:8))
@@ -32,18 +33,19 @@ partialCheck <- function(X, ..., types = NULL, given = NULL) {
     fail("There are too few points to check.", i = "A type needs two, and should have dozens.")
   }
   at <- which(names(analysis$counts) %in% shown)
-  analysis$pairs <- rbind(at, at, deparse.level = 0)
-  wanted <- check_some_distance(choose_distances(analysis))
+  wanted <- check_some_distance(analysis$settled$curve_distances)
   r <- seq(0, min(max(wanted), analysis$tapers$range), length.out = 129)
-
-  chosen <- estimate_curves(analysis, "L", r)
-  doubled <- with_kmax(chosen$analysis, 2 * chosen$analysis$kmax)
-  finer <- estimate_curves(doubled, "L", r)
+  within <- frozen(analysis)
+  within$pairs <- rbind(at, at, deparse.level = 0)
+  within$options$r <- r
+  chosen <- estimate_curves(with_plan(within))
+  within$options$kmax <- 2 * within$options$kmax
+  finer <- estimate_curves(with_plan(within))
   check <- list(
     types = names(analysis$counts)[at], r = r, settings = chosen$settings,
     partial = chosen$partial, doubled = finer$partial,
     ordinary = chosen$ordinary, classical = vapply(at, classical_l, r, analysis = analysis, r = r),
-    spectra = lapply(at, pilot_spectrum, analysis = doubled)
+    spectra = lapply(at, pilot_spectrum, analysis = within)
   )
   check$advice <- rbind(
     advise_on_tapers(analysis), advise_on_range(analysis, max(wanted), options),
@@ -57,10 +59,11 @@ partialCheck <- function(X, ..., types = NULL, given = NULL) {
 pilot_spectrum <- function(type, analysis) {
   analysis <- keep_points(analysis, unclass(analysis$type) == type)
   analysis$type <- rep(1L, length(analysis$type))
-  analysis[c("counts", "fields", "adjusters", "pairs")] <-
-    list(analysis$counts[type], list(), integer(0), matrix(1L, 2))
-  maps <- estimate_maps(rust_spectra, analysis)
-  shell_means(Re(maps$map(4)) / maps$atoms, maps$wavenumbers, analysis$dk, analysis$kmax)
+  analysis[c("counts", "fields", "given", "pairs")] <-
+    list(analysis$counts[type], list(), character(0), matrix(1L, 2))
+  analysis$purpose$lattice <- "spectrum"
+  spectrum <- new_spectrum(with_plan(analysis), "spectrum")
+  shell_means(Re(spectrum$ordinary) / spectrum$theo, spectrum)
 }
 
 # L with the translation correction, or the much quicker border correction for many points.
@@ -100,7 +103,7 @@ advise_on_window <- function(analysis) {
 }
 
 advise_on_tapers <- function(analysis) {
-  processes <- process_count(analysis)
+  processes <- length(analysis$counts) + length(analysis$fields)
   ok <- analysis$tapers$count >= 1.5 * processes + 1
   advice(
     "tapers", ok, analysis$tapers$count, " tapers are ",
@@ -150,7 +153,7 @@ advise_on_kmax <- function(check, finer, analysis) {
     } else {
       paste0(
         " smooths away real detail at short distances. Try kmax = ", format_number(2 * kmax),
-        if (is.null(analysis$reach)) ", or the default settings, which count close pairs", "."
+        if (is.null(check$settings$reach)) ", or the default settings, which count close pairs", "."
       )
     }
   )
@@ -158,7 +161,7 @@ advise_on_kmax <- function(check, finer, analysis) {
 
 advise_on_agreement <- function(check, analysis) {
   # The first distances are left to the check on kmax.
-  resolved <- check$r >= min(1 / analysis$kmax, max(check$r))
+  resolved <- check$r >= min(1 / check$settings$kmax, max(check$r))
   largest <- function(curves) apply(abs(curves[resolved, , drop = FALSE]), 2, max, 0, na.rm = TRUE)
   gap <- largest(check$ordinary - check$classical)
   apart <- check$types[gap > 4 * poisson_error_of_l(check, analysis) + 0.3 * largest(

@@ -7,7 +7,7 @@ summary_function <- function(fun) {
     named <- mget(names(shared), environment())
     options <- read_curve_options(fun, c(named, list(...)))
     analysis <- pair_analysis(X, i, j, given, options)
-    curve_fv(estimate_curves(analysis, fun), 1, pair_names(analysis)[, 1])
+    curve_fv(estimate_curves(analysis), 1, pair_names(analysis)[, 1])
   }
   formals(estimate) <- c(formals(estimate), shared)
   estimate

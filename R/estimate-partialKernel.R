@@ -32,21 +32,19 @@
 partialKernel <- function(X, i = NULL, given = NULL, ...) {
   check_present(missing(X), "X")
   analysis <- predictor_analysis(X, i, given, list(...), unused = NULL)
-  if (length(analysis$adjusters) == 0) {
+  if (length(adjuster_names(analysis)) == 0) {
     fail("There is nothing to predict from.", i = "Add types or {.arg covariates} to {.arg given}.")
   }
-  lags <- lag_grid(analysis)
-  predictor <- fit_predictor(analysis, "kernel")
-  scales <- c(rep(1, length(analysis$counts)), vapply(analysis$fields, `[[`, 0, "scale"))
-  kernel <- function(coefficients, scale) {
-    values <- inverse_transform(coefficients, predictor$wavenumbers, analysis$dk, lags) / scale
-    grid_result(values, lags, predictor$settings$units)
-  }
-  kernels <- Map(kernel, predictor$coefficients, scales[analysis$adjusters])
-  names(kernels) <- adjuster_names(analysis)
+  found <- ask(analysis, "kernels")
+  settings <- predictor_settings(analysis, found)
+  # A field's kernel is for its standardised values.
+  scales <- vapply(analysis$fields, `[[`, 0, "scale")
+  scales <- c(rep(1, length(found$images) - length(scales)), scales)
+  kernel <- function(image, scale) grid_result(image$values / scale, image$centres, settings$units)
+  kernels <- stats::setNames(Map(kernel, found$images, scales), adjuster_names(analysis))
   in_given_order <- order(match(names(kernels), analysis$given))
   kernels <- grid_results(kernels[in_given_order])
-  structure(kernels, settings = predictor$settings, class = c("partialKernel", class(kernels)))
+  structure(kernels, settings = settings, class = c("partialKernel", class(kernels)))
 }
 
 #' @rdname partialKernel
@@ -54,10 +52,22 @@ partialKernel <- function(X, i = NULL, given = NULL, ...) {
 partialIntensity <- function(X, i = NULL, given = NULL, ...) {
   check_present(missing(X), "X")
   analysis <- predictor_analysis(X, i, given, list(...), unused = "rmax")
-  intensity <- predicted_intensity(analysis$pairs[1], analysis)
-  grid <- intensity$grid
-  values <- replace(intensity$values, !cells_inside(analysis$region, grid$centres, grid$steps), NA)
-  structure(
-    grid_result(values, grid$centres, intensity$settings$units), settings = intensity$settings
-  )
+  found <- ask(analysis, "intensity", analysis$pairs[1])
+  settings <- predictor_settings(analysis, found)
+  image <- found$images[[1]]
+  values <- replace(image$values, !cells_inside(analysis$region, image$centres, image$steps), NA)
+  structure(grid_result(values, image$centres, settings$units), settings = settings)
+}
+
+predictor_analysis <- function(X, i, given, arguments, unused) {
+  options <- read_options(arguments, c("r", "sector", "debias", unused))
+  map_analysis(X, i, i, given, options, "predictor")
+}
+
+adjuster_names <- function(analysis) {
+  c(intersect(names(analysis$counts), analysis$given), vapply(analysis$fields, `[[`, "", "name"))
+}
+
+predictor_settings <- function(analysis, found) {
+  c(own_pair_settings(analysis), list(bw = stats::setNames(found$bandwidths, adjuster_names(analysis))))
 }

@@ -30,19 +30,17 @@
 partialNeighbours <- function(X, i = NULL, j = i, r = NULL, given = NULL, ...) {
   check_present(missing(X), "X")
   options <- read_options(list(...), c("r", "rmax", "sector", "debias", "bw"), labels = TRUE)
-  analysis <- map_analysis(X, i, j, given, options)
-  settings <- pair_settings(analysis_settings(analysis), pair_names(analysis)[, 1])
-  r <- check_optional(r, check_number, "r", open = TRUE) %||%
-    signif(score_spacings * settings$spacing, 2)
-  analysis$options$r <- r
-  choose_distances(analysis)
+  analysis <- map_analysis(X, i, j, given, options, "predictor")
+  settings <- own_pair_settings(analysis)
+  r <- check_optional(r, check_number, "r", open = TRUE) %||% rust_score_distance(settings$spacing)
+  check_longest(r, analysis$region)
 
   focal <- which(unclass(analysis$type) == analysis$pairs[1])
   partners <- which(unclass(analysis$type) == analysis$pairs[2])
   coords <- stats::setNames(analysis$coords, c("x", "y", "z")[seq_along(analysis$coords)])
   table <- data.frame(
     index = analysis$index[focal] %||% focal, lapply(coords, `[`, focal),
-    neighbour_counts(analysis, focal, r)
+    ask(analysis, "neighbours", r)
   )
   some_of <- function(points) lapply(coords, `[`, points[even_sample(length(points), 50000)])
   structure(
@@ -51,31 +49,6 @@ partialNeighbours <- function(X, i = NULL, j = i, r = NULL, given = NULL, ...) {
     partners = if (diff(analysis$pairs[, 1]) != 0) some_of(partners),
     class = c("partialNeighbours", "data.frame")
   )
-}
-
-# The predicted number of the pair's second type, within the window and `r` of each centre.
-predicted_in_balls <- function(analysis, centres, r) {
-  region <- analysis$region
-  intensity <- predicted_intensity(analysis$pairs[2], for_prediction(analysis))
-  inside <- cells_inside(region, intensity$grid$centres, intensity$grid$steps)
-  across <- (1:12 - 6.5) / 6 * r
-  steps <- as.matrix(grid_table(rep(list(across), region$dimension)))
-  steps <- steps[rowSums(steps^2) <= r^2, , drop = FALSE]
-  predicted <- covered <- 0
-  for (row in seq_len(nrow(steps))) {
-    locate <- function(x, step, origin, width, count) {
-      cell <- floor((x + step - origin) / width) + 1
-      replace(cell, cell < 1 | cell > count, NA)
-    }
-    cells <- do.call(
-      cbind, Map(locate, centres, steps[row, ], region$origin, intensity$grid$steps, dim(inside))
-    )
-    counted <- inside[cells] %in% TRUE
-    covered <- covered + counted
-    predicted <- predicted + ifelse(counted, intensity$values[cells], 0)
-  }
-  chance <- covered * analysis$counts[[analysis$pairs[2]]] / region$volume
-  prediction_as_divisor(predicted, chance) * ball_volume(r, region$dimension) / nrow(steps)
 }
 
 #' @rdname partialNeighbours

@@ -35,20 +35,20 @@
 partialPairs <- function(X, fun = "L", ..., types = NULL, given = NULL) {
   check_present(missing(X), "X")
   options <- read_curve_options(fun, list(...))
-  new_pairs(all_pairs_analysis(read_pattern(X, options), types, given, options), fun)
+  new_pairs(all_pairs_analysis(read_pattern(X, options), types, given, options))
 }
 
-new_pairs <- function(analysis, fun, counted = FALSE) {
-  curves <- estimate_curves(analysis, fun, counted = counted)
+new_pairs <- function(analysis, counted = FALSE) {
+  curves <- estimate_curves(analysis, counted)
   curves$settings$types <- analysis$reported
   pairs <- pair_names(analysis)
   structure(
     c(
       list(types = analysis$reported, i = pairs[1, ], j = pairs[2, ]),
       curves[c("r", "theo", "partial", "ordinary", "settings")],
-      curves[intersect("chance", names(curves))],
-      if (fun == "C") curves["product"],
-      if (counted) curves["pair.counts"]
+      if (!is.null(curves$chance)) curves["chance"],
+      if (curves$settings$fun == "C") curves["product"],
+      if (counted) list(pair.counts = curves$counts)
     ),
     class = "partialPairs"
   )

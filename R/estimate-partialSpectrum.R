@@ -44,31 +44,26 @@ partialCoherence <- function(X, i = NULL, j = i, given = NULL, ...) {
 
 spectrum_analysis <- function(X, i, j, given, arguments) {
   options <- read_options(arguments, unused = c("r", "rmax", "sector", "bw"))
-  map_analysis(X, i, j, given, options)
+  map_analysis(X, i, j, given, options, "spectrum")
 }
 
 new_spectrum <- function(analysis, kind) {
-  maps <- estimate_maps(rust_spectra, analysis)
-  pair <- analysis$pairs[, 1]
-  # The engine gives f_ii, f_jj and f_ij, first partial and then ordinary.
-  from <- function(first) {
-    cross <- maps$map(first + 2)
-    if (kind == "spectrum") cross else cross / sqrt(abs(maps$map(first) * maps$map(first + 1)))
-  }
-  theo <- if (kind == "spectrum") {
-    if (pair[1] == pair[2]) maps$atoms[pair[1]] else 0
-  } else {
-    freedom <- analysis$tapers$count - length(analysis$adjusters)
-    if (pair[1] == pair[2]) 1 else (freedom - 1) * beta(1.5, freedom - 1)
-  }
+  found <- ask(analysis, kind)
+  joined <- function(parts) parts$real + 1i * as.array(parts$imaginary)
+  found[c("partial", "ordinary")] <- lapply(found[c("partial", "ordinary")], joined)
   structure(
-    list(
-      kind = kind, wavenumbers = maps$wavenumbers, partial = from(1), ordinary = from(4),
-      theo = theo, intensities = maps$intensities[pair],
-      settings = pair_settings(analysis_settings(analysis), pair_names(analysis)[, 1])
-    ),
+    c(list(kind = kind), found, list(settings = own_pair_settings(analysis))),
     class = "partialSpectrum"
   )
+}
+
+# The paper's shells: shell s holds the wavenumbers above s - 1 and up to s steps from 0.
+shell_means <- function(values, spectrum) {
+  step <- min(spectrum$settings$dk)
+  shell <- ceiling(grid_norms(spectrum$wavenumbers) / step - 1e-9)
+  used <- !is.na(values) & shell >= 1 & shell <= spectrum$settings$kmax / step + 1e-9
+  sums <- rowsum(cbind(values[used], rep(1, sum(used))), shell[used])
+  list(k = (as.numeric(rownames(sums)) - 0.5) * step, mean = unname(sums[, 1] / sums[, 2]))
 }
 
 spectrum_part <- function(x, part = NULL, which = "partial") {
@@ -111,9 +106,7 @@ as.im.partialSpectrum <- function(X, ..., part = NULL, which = "partial") {
 as.fv.partialSpectrum <- function(x) {
   check_format(x)
   settings <- x$settings
-  means <- function(which) {
-    shell_means(spectrum_part(x, which = which), x$wavenumbers, settings$dk, settings$kmax)
-  }
+  means <- function(which) shell_means(spectrum_part(x, which = which), x)
   ordinary <- means("ordinary")
   partial <- means("partial")
   columns <- list(

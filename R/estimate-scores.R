@@ -1,8 +1,5 @@
 # The size of an association: the pairs of points that are observed, and those that are predicted.
 
-# Scores are read at this many spacings by default: about the nearest dozen neighbours.
-score_spacings <- 2
-
 count_names <- c("observed", "predicted", "chance")
 
 # One more pair on each side keeps the ratio finite, and gives it the sign of the difference.
@@ -14,20 +11,6 @@ pair_counts <- function(curves, chance, r, settings) {
   in_pairs <- function(covariance) chance * standardise(covariance, independent_level(r, settings))
   observed <- chance + in_pairs(curves$ordinary)
   list(observed = observed, predicted = observed - in_pairs(curves$partial), chance = chance)
-}
-
-# The distances of two digits that a score is likely to be asked for, within those of the `grid`.
-round_distances <- function(spacing, grid) {
-  round <- unique(signif(spacing * 10^seq(-0.2, 0.8, by = 0.002), 2))
-  round[round >= min(grid) & round <= max(grid)]
-}
-
-counts_of_estimate <- function(estimate, r) {
-  names <- pair_names(estimate$analysis)
-  chance <- estimate$chance %||% chance_pairs(r, names[1, ], names[2, ], estimate$settings)
-  products <- rep(estimate$product, each = length(r))
-  relative <- lapply(estimate[c("partial", "ordinary")], `/`, products)
-  pair_counts(relative, chance, r, estimate$settings)
 }
 
 # Against space, the pairs expected within each distance. `i` and `j` are names of types.
@@ -92,8 +75,7 @@ prediction_as_divisor <- function(predicted, chance) {
 # A distance that is asked for must be among those estimated, and the default is brought there.
 choose_score_distance <- function(r, grid, spacing) {
   if (is.null(r)) {
-    usual <- signif(score_spacings * spacing, 2)
-    return(min(max(usual, min(grid)), max(grid)))
+    return(min(max(rust_score_distance(spacing), min(grid)), max(grid)))
   }
   r <- check_number(r, "r", open = TRUE)
   if (r < min(grid) || r > max(grid)) {

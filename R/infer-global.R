@@ -28,51 +28,40 @@ choose_null <- function(null, simulate, options) {
 }
 
 # The analysis of a test's pair, whose purpose records the `null`.
-test_analysis <- function(X, i, j, given, arguments, fun, null, simulate = NULL) {
+test_analysis <- function(X, i, j, given, arguments, fun, blocks, null, simulate = NULL) {
   null <- check_choice(null, "null", setdiff(names(null_descriptions), "simulate"))
-  options <- read_curve_options(fun, arguments, shuffling = null == "labels")
-  null <- choose_null(null, simulate, options)
-  purpose <- new_purpose("one", null, dk_multiple = if (null == "residual") 1)
-  pair_analysis(X, i, j, given, options, purpose)
+  options <- read_curve_options(fun, arguments, shuffling = null == "labels", blocks)
+  pair_analysis(X, i, j, given, options, new_purpose("one", choose_null(null, simulate, options)))
 }
 
 # One pair's curve beside `nsim` curves of its null hypothesis.
-global_test <- function(analysis, X, fun, nsim, blocks, simulate) {
+global_test <- function(analysis, X, nsim, simulate) {
   null <- analysis$purpose$null
-  check_curve_memory(nsim, analysis$options[["r"]])
-  if (is_counted(analysis, null)) {
-    return(counted_test(analysis, fun, nsim, blocks))
+  r <- tested_distances(analysis, "null_distances")
+  if (null == "residual") {
+    terms <- block_terms(analysis, "terms")
+    test <- curve_test(analysis, terms$estimate, r, null = null, blocks = terms$blocks)
+    return(with_reference(residual_reference(terms$values, nsim), test))
   }
-  r <- test_distances(analysis)
-  blocks <- if (null == "residual") choose_blocks(blocks, analysis)
-  estimate <- estimate_for_test(analysis, fun, r)
-  reference <- if (null == "residual") {
-    residual_reference(estimate, r, blocks, nsim)
-  } else {
-    simulated_reference(estimate, r, simulator(null, estimate$analysis, X, simulate), nsim)
-  }
-  settings <- c(estimate$settings, list(null = null, blocks = blocks))
-  with_reference(reference, curve_test(estimate, r, settings))
+  test <- curve_test(analysis, ask(analysis, "estimate", r), r, null = null, blocks = NULL)
+  simulator <- simulator(null, analysis, X, simulate)
+  with_reference(simulated_reference(analysis, test, simulator, nsim), test)
 }
 
 check_curve_memory <- function(nsim, r) {
   check_memory(48 * nsim * max(length(r), 800), "Lower {.arg nsim}, or use fewer distances.")
 }
 
-estimate_for_test <- function(analysis, fun, r) {
-  estimate <- estimate_covariances(analysis, fun, r)
+# One pair's curve, as a test holds it. `...` are further settings.
+curve_test <- function(analysis, estimate, r, ...) {
+  remark_on_unseen(estimate, analysis)
   if (is.na(estimate$product)) {
-    refuse_too_few()
+    raise_failure("too few points")
   }
-  estimate
-}
-
-# One pair's curve, as a test holds it.
-curve_test <- function(estimate, r, settings) {
   list(
-    r = r, pair = pair_names(estimate$analysis)[, 1], settings = settings,
+    r = r, pair = pair_names(analysis)[, 1], settings = c(curve_settings(analysis, estimate), list(...)),
     product = estimate$product, covariance = estimate$partial[, 1],
-    ordinary = estimate$ordinary[, 1]
+    ordinary = estimate$ordinary[, 1], chance = estimate$chance[, 1]
   )
 }
 
@@ -122,17 +111,11 @@ critical_rank <- function(alpha, nsim) {
   rank
 }
 
-# How far the band's lower (`side` -1) or upper (1) limit lies from its centre.
-band_offset <- function(test, rank, side) {
-  side * sort(test$maxima, decreasing = TRUE)[rank] * test$reference$error
-}
-
-# The covariance at that limit of an envelope.
-envelope_limit <- function(test, alpha, side) {
-  if (!is.null(test$reference$counts)) {
-    return(counted_limit(test, alpha, side))
-  }
-  test$reference$centre + band_offset(test, critical_rank(alpha, test$settings$nsim), side)
+# The `lower` and `upper` covariances around a `centre`, which the reference curves' ranks set.
+ranked_limits <- function(test, centre, alpha) {
+  rank <- critical_rank(alpha, test$settings$nsim)
+  offset <- sort(test$maxima, decreasing = TRUE)[rank] * test$reference$error
+  list(lower = centre - offset, upper = centre + offset)
 }
 
 # The rank that an envelope records. The default test needs no null curves, but other packages'
@@ -140,9 +123,4 @@ envelope_limit <- function(test, alpha, side) {
 envelope_rank <- function(alpha, nsim, null) {
   alpha <- check_number(alpha, "alpha", 0, 1, open = TRUE)
   critical_rank(if (identical(null, "residual")) max(alpha, 0.05) else alpha, nsim)
-}
-
-# Covariances on the scale of the summary function.
-on_scale <- function(test, covariance) {
-  summarise(covariance + 0 * test$r, test$product, test$r, test$settings)
 }

@@ -1,9 +1,9 @@
 # Null hypotheses that are simulated: each gives new points for an analysis with frozen settings.
 
-simulated_reference <- function(estimate, r, simulator, nsim) {
-  shared <- list(
-    analysis = estimate$analysis, draw = simulator$draw, source = simulator$source,
-    fun = estimate$settings$fun, r = r, product = estimate$product
+simulated_reference <- function(analysis, test, simulator, nsim) {
+  shared <- c(
+    list(analysis = frozen(analysis), draw = simulator$draw, source = simulator$source),
+    test[c("r", "product")]
   )
   seeds <- sample.int(.Machine$integer.max, nsim)
   items <- lapply(seq_len(nsim), function(n) list(seed = seeds[n], pattern = simulator$listed[[n]]))
@@ -13,7 +13,7 @@ simulated_reference <- function(estimate, r, simulator, nsim) {
   if (length(failed) > 0) {
     fail("{length(failed)} of the {nsim} simulations failed.", x = "{failed[[1]]$reason}")
   }
-  exchangeable_reference(estimate$partial, matrix(unlist(outcomes), length(r)))
+  exchangeable_reference(test$covariance, matrix(unlist(outcomes), length(test$r)))
 }
 
 # With the data among them the curves are exchangeable, so the test is exact.
@@ -26,8 +26,8 @@ exchangeable_reference <- function(observed, curves) {
 # A simulated pattern's covariance, rescaled to the data's intensities.
 simulate_covariance <- function(item, shared) {
   analysis <- with_seed(item$seed, shared$draw(shared$analysis, item$pattern %||% shared$source))
-  estimate <- quietly(estimate_covariances(analysis, shared$fun, shared$r))
-  rescaling <- if (shared$fun == "C") 1 else shared$product / estimate$product
+  estimate <- ask(quietly(with_plan(analysis)), "estimate", shared$r)
+  rescaling <- if (analysis$options$fun == "C") 1 else shared$product / estimate$product
   estimate$partial[, 1] * if (is.finite(rescaling)) rescaling else 0
 }
 
@@ -67,12 +67,17 @@ simulators <- list(
   pattern = function(analysis, X) {
     pattern <- quietly(read_pattern(X, analysis$options))
     if (pattern$region$dimension != analysis$region$dimension ||
-          !on_labels(analysis) && !same_place(pattern$region, user_region(analysis))) {
+          !on_labels(analysis) && !same_region(pattern$region, analysis$region)) {
       fail("A simulated pattern is not on the data's window.")
     }
     with_points(analysis, pattern)
   }
 )
+
+same_region <- function(a, b) {
+  all(abs(c(a$sides, a$origin) - c(b$sides, b$origin)) < 1e-6 * a$sides) &&
+    length(a$edges) == length(b$edges) && all(abs(a$edges - b$edges) < 1e-6)
+}
 
 # Labels are shuffled within the strata, and within the classes of any covariates that are factors.
 shuffling_strata <- function(analysis) {
@@ -96,7 +101,6 @@ with_points <- function(analysis, pattern) {
   codes <- match(names, types)[pattern$type]
   pattern$type <- structure(codes, levels = types, class = "factor")
   pattern <- keep_points(pattern, !is.na(codes))
-  pattern$coords <- turn_coords(pattern$coords, analysis$turn)
   parts <- c("coords", "type", "strata", "values")
   analysis[parts] <- pattern[parts]
   analysis["weights"] <- list(relative_weights(pattern$weights, pattern$type))
@@ -119,18 +123,21 @@ uniform_coords <- function(region, count) {
   Map(function(origin, side) origin + side * stats::runif(count), region$origin, region$sides)
 }
 
-# A shift on the torus of the bounding box. A point that lands outside the window is shifted again
-# until it is back in, which keeps the count and moves most neighbours together.
+# A shift on the torus of the box that the tapers were made in. A point that lands outside the
+# window is shifted again until it is back in, which keeps the count and moves most neighbours
+# together.
 shift_type <- function(analysis, type) {
-  region <- analysis$region
-  step <- stats::runif(region$dimension) * region$sides
+  frame <- analysis$tapers$region
+  turn <- analysis$tapers$turn
+  step <- stats::runif(frame$dimension) * frame$sides
   wrap <- function(x, step, origin, side) origin + (x - origin + step) %% side
+  shift <- function(coords) Map(wrap, coords, step, frame$origin, frame$sides)
   moving <- which(unclass(analysis$type) == type)
   coords <- lapply(analysis$coords, `[`, moving)
   # The rare point that is still out after this many stays where it was.
   for (attempt in seq_len(1000)) {
-    coords <- Map(wrap, coords, step, region$origin, region$sides)
-    landed <- points_inside(region, coords)
+    coords <- if (is.null(turn)) shift(coords) else in_turned_frame(shift, coords, turn)
+    landed <- points_inside(analysis$region, coords)
     place <- function(all, new) replace(all, moving[landed], new[landed])
     analysis$coords <- Map(place, analysis$coords, coords)
     if (all(landed)) {
@@ -142,14 +149,23 @@ shift_type <- function(analysis, type) {
   analysis
 }
 
+in_turned_frame <- function(move, coords, turn) {
+  pivot <- complex(1, turn$pivot[1], turn$pivot[2])
+  at <- (complex(real = coords[[1]], imaginary = coords[[2]]) - pivot) * exp(-1i * turn$angle)
+  moved <- move(list(Re(at), Im(at)))
+  at <- pivot + complex(real = moved[[1]], imaginary = moved[[2]]) * exp(1i * turn$angle)
+  list(Re(at), Im(at))
+}
+
 # For each type of the pair, the expected count in each cell of a grid, given the adjusters.
 cox_intensities <- function(analysis) {
   analysis["weights"] <- list(NULL)
-  analysis <- for_prediction(analysis)
+  analysis$options[c("bw", "tapers")] <- list(NULL, analysis$tapers)
+  analysis$purpose$lattice <- "predictor"
+  analysis <- with_plan(analysis)
   lapply(unique(analysis$pairs[, 1]), function(type) {
-    intensity <- predicted_intensity(type, analysis)
-    grid <- intensity$grid
-    expected <- pmax(intensity$values, 0)
+    grid <- ask(analysis, "intensity", type)$images[[1]]
+    expected <- pmax(grid$values, 0)
     inside <- cells_inside(analysis$region, grid$centres, grid$steps)
     # Cutting off negative predictions would otherwise add points.
     list(

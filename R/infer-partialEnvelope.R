@@ -93,21 +93,30 @@ partialEnvelope <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", nu
   check_present(missing(X), "X")
   nsim <- check_nsim(nsim, simulate, missing(nsim))
   envelope_rank(alpha, nsim, if (is.null(simulate)) null)
-  analysis <- test_analysis(X, i, j, given, list(...), fun, null, simulate)
-  test <- global_test(analysis, X, fun, nsim, blocks, simulate)
-  new_envelope(test, alpha, data_name(substitute(X)))
+  analysis <- test_analysis(X, i, j, given, list(...), fun, blocks, null, simulate)
+  check_curve_memory(nsim, analysis$options[["r"]])
+  test <- if (is_counted(analysis)) {
+    counted_test(analysis, nsim, alpha)
+  } else {
+    global_test(analysis, X, nsim, simulate)
+  }
+  new_envelope(test, alpha, data_name(substitute(X)), envelope_limits(test, alpha))
 }
 
-new_envelope <- function(test, alpha, name) {
+envelope_limits <- function(test, alpha) {
+  limits <- test$reference$counts %||% ranked_limits(test, test$reference$centre, alpha)
+  list(lo = on_scale(test, limits$lower), hi = on_scale(test, limits$upper))
+}
+
+new_envelope <- function(test, alpha, name, limits) {
   null <- test$settings$null
   rank <- envelope_rank(alpha, test$settings$nsim, null)
   settings <- c(test$settings, list(alpha = alpha, p.value = test$p))
   centre <- test$reference$centre
   columns <- list(
     obs = on_scale(test, test$covariance),
-    theo = if (null == "residual") theoretical(test$r, settings) else on_scale(test, centre),
-    lo = on_scale(test, envelope_limit(test, alpha, -1)),
-    hi = on_scale(test, envelope_limit(test, alpha, 1))
+    theo = if (null == "residual") theoretical(test) else on_scale(test, centre),
+    lo = limits$lo, hi = limits$hi
   )
   names(columns)[2] <- if (null == "residual") "theo" else "mmean"
   columns$mmean <- on_scale(test, centre)
@@ -163,10 +172,11 @@ pool.partialEnvelope <- function(...) {
   if (first$settings$null != "residual") {
     reference <- exchangeable_reference(first$covariance, reference$curves)
   }
-  new_envelope(
-    with_reference(reference, first), attr(envelopes[[1]], "settings")$alpha,
-    attr(envelopes[[1]], "einfo")$Yname
-  )
+  test <- with_reference(reference, first)
+  alpha <- attr(envelopes[[1]], "settings")$alpha
+  # The limits of counted pairs do not depend on the null curves.
+  limits <- if (is.null(reference$counts)) envelope_limits(test, alpha) else envelopes[[1]]
+  new_envelope(test, alpha, attr(envelopes[[1]], "einfo")$Yname, limits)
 }
 
 outside_band <- function(x) x$obs < x$lo | x$obs > x$hi
@@ -202,76 +212,16 @@ print.partialEnvelope <- function(x, ...) {
 
 #' @rdname partialEnvelope
 #' @export
-partialTest <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", null = "residual",
-                        nsim = 999, blocks = NULL, simulate = NULL) {
-  check_present(missing(X), "X")
-  name <- data_name(substitute(X))
-  if (length(j) == 1 && length(partner_names(j, list(...))) == 1) {
-    if (!identical(null, "residual") || !is.null(simulate) || !missing(nsim)) {
-      fail("The test of a covariate takes no {.arg null}, {.arg simulate} or {.arg nsim}.")
-    }
-    partner <- as.character(j)
-    analysis <- partner_analysis(X, i, partner, given, read_curve_options(fun, list(...)))
-    method <- "Whitened test of no partial association with a covariate"
-    return(counted_htest(test_one_pair(analysis, partner, fun, blocks), name, method))
-  }
-  nsim <- check_nsim(nsim, simulate, missing(nsim))
-  analysis <- test_analysis(X, i, j, given, list(...), fun, null, simulate)
-  null <- analysis$purpose$null
-  method <- paste0("Global test of ", null_descriptions[[null]], ", by the partial ", fun)
-  if (is_counted(analysis, null)) {
-    tested <- test_one_pair(analysis, NULL, fun, blocks)
-    tested$settings[c("null", "nsim")] <- list(null, nsim)
-    return(counted_htest(tested, name, method))
-  }
-  test <- global_test(analysis, X, fun, nsim, blocks, simulate)
-  peak <- which.max(abs(test$observed))
-  row <- list(deviation = test$observed[peak], r.peak = test$r[peak], p = test$p)
-  new_htest(row, pair_settings(test$settings, test$pair), test$r, name, method)
-}
-
-counted_htest <- function(tested, name, method) {
-  row <- tested$row
-  result <- new_htest(row, pair_settings(tested$settings, c(row$i, row$j)), tested$r, name, method)
-  levels <- level_table(tested$tests$partial, tested$r)
-  result$estimate <- c(result$estimate, stats::setNames(levels$deviation, levels$level))
-  result[c("observed", "predicted")] <- row[c("observed", "predicted")]
-  result
-}
-
-# `peak` has the largest `deviation`, its distance `r.peak`, and the p-value.
-new_htest <- function(peak, settings, r, name, method) {
-  deviation <- peak$deviation
-  structure(
-    list(
-      statistic = c(`largest deviation` = abs(deviation)),
-      parameter = c(nsim = settings$nsim, blocks = settings$blocks), p.value = peak$p,
-      estimate = c(r = peak$r.peak, deviation = deviation), method = method,
-      data.name = paste0(
-        describe_pair(settings), " in ", name, ", for r up to ",
-        format_distance(max(r), settings$units), ", given ",
-        if (length(settings$given) > 0) list_names(settings$given) else "nothing",
-        paste(c("", partial_caveat(settings, deviation)), collapse = "\n")
-      ),
-      r = r, settings = settings
-    ),
-    class = "htest"
-  )
-}
-
-#' @rdname partialEnvelope
-#' @export
 partialBand <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", nsim = 999, alpha = 0.05,
                         blocks = NULL) {
   check_present(missing(X), "X")
   critical_rank(alpha, check_nsim(nsim))
-  analysis <- test_analysis(X, i, j, given, list(...), fun, "residual")
-  test <- confidence_band(analysis, fun, nsim, alpha, blocks)
+  analysis <- test_analysis(X, i, j, given, list(...), fun, blocks, "residual")
+  test <- confidence_band(analysis, nsim, alpha)
   columns <- list(
-    theo = theoretical(test$r, test$settings),
+    theo = theoretical(test),
     partial = on_scale(test, test$covariance), ordinary = on_scale(test, test$ordinary),
-    lo = on_scale(test, test$covariance + test$below),
-    hi = on_scale(test, test$covariance + test$above)
+    lo = on_scale(test, test$limits$lower), hi = on_scale(test, test$limits$upper)
   )
   banded(new_fv(test$r, columns, test$pair, c(test$settings, list(alpha = alpha))))
 }

@@ -89,27 +89,22 @@ partialGraph <- function(X, ..., fun = "L", types = NULL, given = NULL, alpha = 
   check_present(missing(X), "X")
   check_number(alpha, "alpha", 0, 1, open = TRUE)
   check_choice(adjust, "adjust", stats::p.adjust.methods)
-  options <- read_curve_options(fun, list(...))
+  options <- read_curve_options(fun, list(...), blocks = blocks)
   partners <- partner_names(types, options)
   pattern <- read_pattern(X, options)
   types <- without_partners(types, partners)
   pairs <- check_optional(pairs, read_graph_pairs, pattern, types, options)
-  analysis <- all_pairs_analysis(pattern, types %||% c(pairs), given, options, "between")
-  if (!is.null(pairs)) {
-    analysis$pairs <- matrix(match(pairs, names(analysis$counts)), 2)
-  }
+  purpose <- new_purpose(pairs %||% "between", partners = partners)
+  analysis <- all_pairs_analysis(pattern, types %||% c(pairs), given, options, purpose)
   if (ncol(analysis$pairs) + length(partners) == 0) {
     fail("A graph needs at least two types.", i = "For one type, use {.fn partialTest}.")
   }
-  tested <- test_pairs(analysis, partners, fun, blocks)
-
+  tested <- test_pairs(analysis, alpha, adjust)
+  both <- function(part) lapply(tested[c("partial", "ordinary")], `[[`, part)
   nodes <- c(analysis$reported, partners)
-  edges <- lapply(tested$tests, edge_table, tested$r, alpha, adjust)
-  of_types <- function(test) test$deviations[, seq_len(ncol(analysis$pairs)), drop = FALSE]
   graph <- list(
-    types = nodes, r = tested$r, partial = edges$partial, ordinary = edges$ordinary,
-    levels = lapply(tested$tests, level_table, tested$r),
-    deviations = lapply(tested$tests, of_types),
+    types = nodes, r = tested$r, partial = tested$partial$pairs, ordinary = tested$ordinary$pairs,
+    levels = both("levels"), deviations = both("deviations"),
     settings = c(tested$settings, list(types = nodes, alpha = alpha, adjust = adjust))
   )
   structure(graph, class = "partialGraph")

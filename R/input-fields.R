@@ -1,4 +1,4 @@
-# Preparing fields for the engine: covering the window, dropping redundant ones, and sampling.
+# Preparing fields for the engine: covering the window, scaling them, and dropping redundant ones.
 
 # A gap is a sliver if it is within this share of the window's width, or two pixels, of a value,
 sliver_width <- 0.01
@@ -100,57 +100,4 @@ independent_fields <- function(fields) {
     keep[members[decomposition$pivot[seq_len(decomposition$rank)]]] <- TRUE
   }
   fields[keep]
-}
-
-# The field on a grid that is fine enough for `kmax`. Whole parts of its own pixels keep every step
-# in its place, so that the transform is the stepped field's own, but for a smooth factor.
-refine_field <- function(field, region, kmax) {
-  parts <- ceiling(2 * kmax * field$steps - 1e-6)
-  if (all(parts <= 1)) {
-    return(field)
-  }
-  counts <- if (field$stepped) parts * lengths(field$centres) else
-    ceiling(region$sides / pmin(field$steps, 0.5 / kmax) - 1e-6)
-  check_limit(prod(counts), "covariate pixels", "Lower {.arg kmax}.")
-  extent <- list(
-    origin = vapply(field$centres, min, 0) - field$steps / 2,
-    sides = field$steps * lengths(field$centres)
-  )
-  grid <- box_grid(if (field$stepped) extent else region, counts)
-  values <- resample_field(field, grid) * prod(grid$steps / field$steps)
-  field[c("centres", "steps", "values")] <- list(grid$centres, grid$steps, values)
-  field$inside <- cells_inside(region, grid$centres, grid$steps)
-  field
-}
-
-# A field's values at the centres of another grid: its own pixel's, or by linear interpolation.
-# Where it has none, which is outside the window, they are its mean, 0.
-resample_field <- function(field, grid) {
-  known <- !is.na(field$values)
-  take <- function(values) {
-    for (axis in seq_along(grid$centres)) {
-      from <- field$centres[[axis]]
-      place <- (grid$centres[[axis]] - from[1]) / field$steps[axis] + 1
-      place <- pmin(pmax(if (field$stepped) round(place) else place, 1), length(from))
-      rows <- matrix(values, length(from))
-      values <- t(
-        rows[floor(place), , drop = FALSE] * (1 - place %% 1) +
-          rows[ceiling(place), , drop = FALSE] * (place %% 1)
-      )
-    }
-    array(values, lengths(grid$centres))
-  }
-  known_share <- if (all(known)) 1 else pmax(take(known), 1e-12)
-  take(replace(field$values, !known, 0)) / known_share
-}
-
-# The engine takes a field as points at the pixel centres. Their strengths are the pixels'
-# integrals over the field's `scale`, which keeps them within single precision in any units.
-field_points <- function(field, turn) {
-  cells <- which(field$inside)
-  list(
-    coords = turn_coords(cell_coords(field$centres, cells), turn),
-    strengths = as.vector(field$values[cells]),
-    nyquist = 0.5 / if (is.null(turn)) field$steps else rep(sqrt(sum(field$steps^2)), 2)
-  )
 }

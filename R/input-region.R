@@ -74,15 +74,7 @@ mask_edges <- function(W) {
 
 # Whether each cell of a regular grid has its centre in the region. The array's first axis is x.
 cells_inside <- function(region, centres, steps) {
-  counts <- lengths(centres)
-  if (region$is_box) {
-    within <- function(at, origin, side) abs((at - origin) / side - 0.5) <= 0.5 + 1e-9
-    return(outer_product(Map(within, centres, region$origin, region$sides)) > 0)
-  }
-  corner <- vapply(centres, min, 0) - steps / 2
-  edges <- (region$edges * region$sides + (region$origin - corner)) / (steps * counts)
-  inside <- rust_inside(list(sides = c(1, 1), edges = edges), as.integer(counts))
-  matrix(inside, counts[1], counts[2], byrow = TRUE)
+  array(rust_inside(region, list(centres = centres, steps = steps)), lengths(centres))
 }
 
 # About `cells` nearly cubic cells that tile the bounding box.
@@ -105,7 +97,5 @@ same_units <- function(a, b) {
 ball_volume <- function(r, dimension) c(2, pi, 4 * pi / 3)[dimension] * r^dimension
 
 ball_radius <- function(volume, dimension) {
-  power <- abs(volume) / ball_volume(1, dimension)
-  # sqrt() is many times quicker than a power.
-  sign(volume) * if (dimension == 2) sqrt(power) else power^(1 / dimension)
+  sign(volume) * (abs(volume) / ball_volume(1, dimension))^(1 / dimension)
 }

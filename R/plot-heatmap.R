@@ -46,7 +46,7 @@ like_together <- function(values, limit) {
   # A type is like itself, which brings types that attract each other side by side.
   diag(values) <- limit
   values[is.na(values)] <- 0
-  directions <- unit_rows(values)
+  directions <- standardise(values, sqrt(rowSums(values^2)))
   stats::hclust(stats::as.dist(1 - tcrossprod(directions)), "average")$order
 }
 

@@ -92,8 +92,8 @@ response_trend <- function(x, row, which) {
   level <- pmin(level, level[max(nrow(points) - 9, 1)])
   bin <- round(level / max(level, 1e-9) * (trend_bins - 1))
   of_bin <- function(members) {
-    margin <- 2 * stats::sd(members$value) / sqrt(nrow(members))
-    value <- mean(members$value)
+    margin <- 2 * stats::sd(members$values) / sqrt(nrow(members))
+    value <- mean(members$values)
     neighbours <- expm1(mean(log1p(members$neighbours)))
     data.frame(neighbours, value, lo = value - margin, hi = value + margin)
   }

@@ -12,26 +12,17 @@ plot.partialTapers <- function(x, ..., which = NULL) {
   graphics::par(mar = c(3.5, 3, 2, 1))
   distances <- seq(0, 1.25 * x$range, length.out = 200)
   graphics::plot(
-    distances, lag_window(x, distances = distances)$at_distances,
+    distances, rust_lag_window(unclass(x), distances),
     type = "l", ylim = c(0, 1), xlab = "r", ylab = "", main = "Lag window"
   )
   graphics::abline(v = x$range, lty = 3)
   invisible(x)
 }
 
-# One taper on a grid, and NA outside the window.
-taper_values <- function(tapers, taper, grid) {
-  region <- tapers$region
-  counts <- lengths(grid$centres)
-  values <- rust_taper_values(unclass(tapers), as.double(seq_len(tapers$count) == taper), counts)
-  values <- aperm(array(values, rev(counts))) / sqrt(prod(region$sides))
-  replace(values, !cells_inside(region, grid$centres, grid$steps), NA)
-}
-
 draw_taper <- function(tapers, taper) {
   dimension <- tapers$region$dimension
-  grid <- region_grid(tapers$region, c(200, 2e4, 1e5)[dimension])
-  values <- taper_values(tapers, taper, grid)
+  grid <- rust_taper_image(unclass(tapers), as.integer(taper), c(200, 2e4, 1e5)[dimension])
+  values <- grid$values
   main <- paste("Taper", taper)
   if (dimension == 1) {
     graphics::plot(grid$centres[[1]], values, type = "l", axes = FALSE, ann = FALSE)

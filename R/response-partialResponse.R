@@ -87,9 +87,9 @@ partialResponse <- function(X, response, of = NULL, ..., near = NULL, covariates
   ))
   job <- response_job(read_sample(X, response, subject, options), of, near, options)
   job$leakage <- check_flag(leakage, "leakage")
-  found <- run_engine(rust_responses, job)
+  found <- run_engine(rust_responses, job, alpha, adjust)
   job[c("r", "spacing")] <- found[c("r", "spacing")]
-  tables <- lapply(found[c("partial", "ordinary")], response_rows, found, job, alpha, adjust)
+  tables <- lapply(found[c("partial", "ordinary")], response_rows, job)
   check_tested(tables$partial, job)
   settings <- list(
     format = format_version, r = found$r, spacing = found$spacing, units = job$units,
@@ -99,17 +99,13 @@ partialResponse <- function(X, response, of = NULL, ..., near = NULL, covariates
   structure(c(tables, list(data = job, settings = settings)), class = "partialResponse")
 }
 
-# The core lists its results with `near` varying fastest, and then `of`.
-response_rows <- function(effects, found, job, alpha, adjust) {
+response_rows <- function(rows, job) {
   types <- levels(job$type)
-  keys <- expand.grid(near = found$near, of = found$of, response = seq_along(job$names))
-  adjusted <- stats::p.adjust(effects$p, adjust)
   data.frame(
-    response = job$names[keys$response], of = types[keys$of], near = types[keys$near],
-    effects[c("effect", "lower", "upper")], r.peak = found$r[effects$radius], p = effects$p,
-    p.adjusted = adjusted, edge = (adjusted <= alpha) %in% TRUE, sign = sign(effects$deviation),
-    deviation = effects$deviation, n = rep(found$n, each = length(found$near)),
-    event = job$events[keys$response], leaky = found$leaky & is.na(job$events[keys$response])
+    response = job$names[rows$response], of = types[rows$of], near = types[rows$near],
+    rows[c("effect", "lower", "upper")], r.peak = rows$r_peak, p = rows$p,
+    p.adjusted = rows$p_adjusted, edge = rows$edge, sign = sign(rows$deviation),
+    rows[c("deviation", "n")], event = job$events[rows$response], leaky = rows$leaky
   )
 }
 

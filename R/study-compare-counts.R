@@ -21,14 +21,10 @@ some_scores <- function(scores, rows = TRUE, columns = TRUE) {
 # The `contrasts` have a row for each pair and contrast, and the `overall` tests one for each pair.
 compare_counts <- function(design, scores, alpha = 0.05, adjust = "none") {
   found <- run_engine(rust_compare, scores, design, alpha, adjust != "none")
-  each <- rep(seq_along(found$n), each = ncol(design$contrasts))
-  overall <- data.frame(found$overall, n = found$n)
-  overall$df1[is.na(overall$p)] <- 0
   with_reason <- function(tests) {
-    cbind(tests, reason = ifelse(is.na(tests$p), "too few subjects have the pair", NA_character_))
+    data.frame(tests, reason = ifelse(is.na(tests$p), "too few subjects have the pair", NA_character_))
   }
-  contrasts <- data.frame(found$contrasts, n = found$n[each])
-  list(contrasts = with_reason(contrasts), overall = with_reason(overall))
+  lapply(found, with_reason)
 }
 
 # The scores of the chosen `pairs` alone. Those that share a class become one column.

@@ -51,7 +51,7 @@ survey_links <- function(items, shared) {
 
 survey_item <- function(item, shared) {
   analysis <- noting_warnings(item_analysis(item, shared))$value
-  survey <- run_engine(rust_label_survey, label_job(analysis))
+  survey <- ask(analysis, "survey")
   survey$pairs <- names(analysis$counts)[survey$pairs]
   survey
 }

@@ -36,6 +36,11 @@ read_item <- function(item, options) {
   })
 }
 
+pattern_rmax <- function(options, pattern) {
+  job <- pattern[c("coords", "type", if (!on_labels(options)) "region")]
+  run_engine(rust_longest_distance, job)
+}
+
 remark_on_units <- function(items) {
   units <- unique(lapply(items, function(item) spatstat.geom::unitname(item$pattern$region$window)))
   if (length(units) > 1 && !do.call(spatstat.geom::compatible, unname(units))) {
@@ -48,7 +53,7 @@ remark_on_units <- function(items) {
 
 item_analysis <- function(item, shared) {
   options <- shared$options
-  options[c("covariates", "links")] <- list(item$covariates, shared$links)
+  options[c("covariates", "links", "fun")] <- list(item$covariates, shared$links, shared$fun)
   counts <- type_counts(item$pattern$type)
   present <- function(names) {
     if (!is.null(names)) intersect(names, c(names(counts)[counts > 0], names(item$covariates)))
@@ -57,9 +62,7 @@ item_analysis <- function(item, shared) {
 }
 
 estimate_item <- function(item, shared) {
-  outcome <- noting_warnings(
-    new_pairs(item_analysis(item, shared), shared$fun, counted = shared$fun != "pcf")
-  )
+  outcome <- noting_warnings(new_pairs(item_analysis(item, shared), counted = shared$fun != "pcf"))
   result <- outcome$value
   # Tapers for an outline take megabytes, which hundreds of images cannot each keep.
   tapers <- result$settings$tapers

@@ -1,228 +1,134 @@
-//! From R's lists to the core's types. A wrong shape is a bug on the R side, and panics.
+//! From R's lists to the core's questions.
 
-use extendr_api::prelude::*;
-use ndarray::{Array2, ShapeBuilder};
-use partialk_core::analysis::{Analysis, Correction, Process};
-use partialk_core::inference::{Excess, Finding};
-use partialk_core::lattice::{Inversion, Lattice};
-use partialk_core::partial::Question;
-use partialk_core::plan::{Covariate, LabelOptions, Niche, Pattern};
-use partialk_core::radial::{Request, Sector, Summary};
-use partialk_core::taper::{LagRaster, Sine, Slepian, Tapers};
-use partialk_core::window::{axes, on_axes, Edge, Window};
-use partialk_core::Point;
+use extendr_api::Robj;
+use partialk_core::plan::*;
 
-/// A named list.
-pub struct Record(Vec<(&'static str, Robj)>);
-
-impl From<List> for Record {
-    fn from(list: List) -> Self {
-        Self(list.iter().collect())
-    }
-}
-
-impl Record {
-    fn find(&self, name: &str) -> Option<&Robj> {
-        self.0.iter().find(|(key, value)| *key == name && !value.is_null()).map(|entry| &entry.1)
-    }
-
-    pub fn get<'a, T>(&'a self, name: &str, convert: impl FnOnce(&'a Robj) -> Option<T>) -> T {
-        self.find(name).and_then(convert).unwrap_or_else(|| panic!("malformed field `{name}`"))
-    }
-
-    /// A field that may be `NULL` or absent.
-    pub fn optional<'a, T>(&'a self, name: &str, read: fn(&'a Self, &str) -> T) -> Option<T> {
-        self.find(name).map(|_| read(self, name))
-    }
-
-    pub fn reals(&self, name: &str) -> &[f64] {
-        self.get(name, |value| value.as_real_slice())
-    }
-
-    pub fn integers(&self, name: &str) -> &[i32] {
-        self.get(name, |value| value.as_integer_slice())
-    }
-
-    pub fn matrix(&self, name: &str) -> Array2<f64> {
-        let shape =
-            self.get(name, |value| value.is_matrix().then(|| (value.nrows(), value.ncols())));
-        Array2::from_shape_vec(shape.f(), self.reals(name).to_vec()).unwrap()
-    }
-
-    pub fn flag(&self, name: &str) -> bool {
-        self.get(name, |value| value.as_bool())
-    }
-
-    fn list(&self, name: &str) -> List {
-        self.get(name, |value| value.as_list())
-    }
-}
-
-pub fn counts(values: &[i32]) -> Vec<usize> {
-    values.iter().map(|&value| value as usize).collect()
-}
-
-/// Places that R counts from 1.
-pub fn places(values: &[i32]) -> Vec<usize> {
-    values.iter().map(|&value| value as usize - 1).collect()
-}
-
-/// The same, two at a time.
-pub fn pairs(values: &[i32]) -> Vec<(usize, usize)> {
-    places(values).chunks_exact(2).map(|pair| (pair[0], pair[1])).collect()
-}
-
-pub fn window(region: Record) -> Window {
-    let edge = |ends: &[f64]| Edge { from: [ends[0], ends[1]], to: [ends[2], ends[3]] };
-    Window::new(region.reals("sides"), region.reals("edges").chunks_exact(4).map(edge).collect())
-}
-
-pub fn tapers(family: Record) -> Tapers {
-    if family.find("per_side").is_some() {
-        return Tapers::Sine(Sine::new(&counts(family.integers("per_side"))));
-    }
-    let frequencies = family.integers("frequencies").chunks_exact(2);
-    let half = counts(family.integers("lag_half"));
-    Tapers::Slepian(Slepian::from_parts(
-        frequencies.map(|q| [q[0].into(), q[1].into()]).collect(),
-        family.reals("coefficients"),
-        family.reals("integrals").to_vec(),
-        LagRaster { half: [half[0], half[1]], values: family.reals("lag_values").to_vec() },
-    ))
-}
-
-pub fn request(request: Record) -> Request {
-    let optional = |name: &str| request.optional(name, Record::reals);
-    Request {
-        radii: request.reals("r").to_vec(),
-        summary: optional("bw")
-            .map_or(Summary::Cumulative, |bw| Summary::Density { bandwidth: bw[0] }),
-        sector: optional("sector").map(|ends| Sector { begin: ends[0], end: ends[1] }),
-    }
-}
-
-pub fn analysis(job: Record) -> Analysis {
-    let region = Record::from(job.list("region"));
-    let (origin, sides) = (region.reals("origin"), region.reals("sides"));
-    let (origin, sides) = (on_axes(origin, 0.0), on_axes(sides, 1.0));
-    let in_unit_box =
-        |x: Point| [0, 1, 2].map(|at| ((x[at] - origin[at]) / sides[at]).clamp(0.0, 1.0));
-    let locations = |of: &Record| -> Vec<Point> {
-        points(of.list("coords")).into_iter().map(in_unit_box).collect()
-    };
-
-    let points = Record::from(job.list("points"));
-    let mut processes = split_by_type(&points, locations(&points));
-    processes.extend(job.list("fields").values().map(|field| {
-        let field = Record::from(field.as_list().unwrap());
-        Process {
-            points: locations(&field),
-            strengths: field.reals("strengths").to_vec(),
-            nyquist: Some(on_axes(field.reals("nyquist"), f64::INFINITY)),
-        }
-    }));
-
-    let window = window(region);
-    Analysis {
-        tapers: tapers(job.list("tapers").into()),
-        lattice: Lattice::new(
-            &window,
-            job.reals("kmax")[0],
-            &counts(job.integers("stride")),
-            &counts(job.integers("refinement")),
-            if job.flag("direct") { Inversion::Direct } else { Inversion::Shells },
-        ),
-        window,
-        question: question(&job, processes.len()),
-        processes,
-        correction: if job.flag("corrected") { Correction::Taper } else { Correction::None },
-        debias: job.flag("debias"),
-    }
-}
-
-pub fn question(job: &Record, processes: usize) -> Question {
-    let mut adjusters = vec![false; processes];
-    job.integers("adjusters").iter().for_each(|&at| adjusters[at as usize - 1] = true);
-    Question { pairs: pairs(job.integers("pairs")), adjusters }
-}
-
-/// Points in the user's units, from a list with a vector for each axis.
-pub fn points(coords: List) -> Vec<Point> {
-    let mut points = vec![Point::default(); coords.elt(0).unwrap().len()];
-    for (&axis, column) in axes(coords.len()).iter().zip(coords.values()) {
-        let values = column.as_real_slice().unwrap();
-        points.iter_mut().zip(values).for_each(|(point, &x)| point[axis] = x);
-    }
-    points
-}
-
-/// Codes that R counts from 1.
-pub fn codes(values: &[i32]) -> Vec<u32> {
-    values.iter().map(|&code| code as u32 - 1).collect()
-}
+use crate::record::{codes, Record};
 
 pub fn pattern(job: &Record) -> Pattern {
-    Pattern {
-        dimension: job.list("coords").len(),
-        points: points(job.list("coords")),
-        types: codes(job.integers("type")),
-        weights: job.optional("weights", Record::reals).map(<[f64]>::to_vec),
+    let weights = job.optional("weights", Record::numbers);
+    Pattern::new(&job.record("coords").vectors(), job.codes("type"), weights)
+}
+
+pub fn question(job: &Record) -> Question {
+    let adjusters = job.integers("adjusters").iter().map(|&flag| flag > 0).collect();
+    Question { pairs: job.pairs("pairs"), adjusters }
+}
+
+pub fn wanted(job: &Record) -> Wanted {
+    let sector = |ends: Vec<f64>| Sector { begin: ends[0].to_radians(), end: ends[1].to_radians() };
+    Wanted {
+        function: match job.optional("fun", Record::word) {
+            Some("K") => Function::K,
+            Some("C") => Function::C,
+            Some("pcf") => Function::Pcf,
+            _ => Function::L,
+        },
+        radii: job.optional("r", Record::numbers),
+        longest: job.optional("rmax", Record::number),
+        count: job.optional("nrval", Record::count),
+        bandwidth: job.optional("bw", Record::number),
+        sector: job.optional("sector", Record::numbers).map(sector),
+    }
+}
+
+pub fn adjustment(name: &str) -> Adjustment {
+    match name {
+        "bonferroni" => Adjustment::Bonferroni,
+        "holm" => Adjustment::Holm,
+        "hochberg" => Adjustment::Hochberg,
+        "hommel" => Adjustment::Hommel,
+        "BH" | "fdr" => Adjustment::BenjaminiHochberg,
+        "BY" => Adjustment::BenjaminiYekutieli,
+        "none" => Adjustment::None,
+        _ => panic!("unknown adjustment"),
     }
 }
 
 /// A covariate is classes if it is of integers.
 pub fn label_options(job: &Record) -> LabelOptions {
-    let covariate = |values: Robj| match values.as_integer_slice() {
+    let covariate = |values: &Robj| match values.as_integer_slice() {
         Some(classes) => Covariate::Classes(codes(classes)),
-        None => Covariate::Numbers(values.as_real_slice().unwrap().to_vec()),
+        None => Covariate::Numbers(values.as_real_vector().unwrap()),
+    };
+    let niche = |job: &Record, name: &str| match job.get(name, |value| Some(value.as_bool())) {
+        Some(false) => Niche::None,
+        Some(true) => Niche::Usual,
+        None => Niche::Radius(job.number(name)),
     };
     LabelOptions {
-        strata: job.optional("strata", Record::integers).map(codes),
-        covariates: job.list("covariates").values().map(covariate).collect(),
-        niche: match job.find("niche").map_or(Some(false), |niche| niche.as_bool()) {
-            Some(false) => Niche::None,
-            Some(true) => Niche::Usual,
-            None => Niche::Radius(job.reals("niche")[0]),
+        strata: job.optional("strata", Record::codes),
+        covariates: job.record("covariates").values().map(covariate).collect(),
+        niche: job.optional("niche", niche).unwrap_or_default(),
+        spacing: job.optional("spacing", Record::number),
+        links: job.optional("links", Record::pairs),
+        blocks: job.optional("blocks", Record::count),
+    }
+}
+
+pub fn space_options(job: &Record) -> SpaceOptions {
+    let field = |field: Record| {
+        let (values, stepped) = (field.numbers("values"), field.flag("stepped"));
+        Field::new(pixels(&field), values, stepped, field.count("source"))
+    };
+    let made = job.optional("family", Record::record);
+    let made = made.map(|tapers| TaperChoice::Made(family(&tapers).into()));
+    let counts = job.optional("tapers", Record::counts).map(TaperChoice::Counts);
+    SpaceOptions {
+        region: region(&job.record("region")),
+        purpose: match job.word("purpose") {
+            "spectrum" => Purpose::Spectrum,
+            "map" => Purpose::PairMap,
+            "predictor" => Purpose::Predictor,
+            _ => Purpose::Curves,
         },
-        spacing: job.optional("spacing", Record::reals).map(|spacing| spacing[0]),
-        links: job.optional("links", Record::integers).map(pairs),
-        blocks: job.optional("blocks", Record::integers).map(|blocks| blocks[0] as usize),
+        upright: job.flag("upright"),
+        fields: job.record("fields").records().map(field).collect(),
+        partners: job.record("partners").records().map(field).collect(),
+        followers: job.places("followers"),
+        tapers: made.or(counts).unwrap_or(TaperChoice::Usual),
+        kmax: job.optional("kmax", Record::number),
+        reach: job.optional("reach", Record::number),
+        dk: job.optional("dk", Record::numbers),
+        correction: if job.word("correction") == "none" {
+            Correction::None
+        } else {
+            Correction::Taper
+        },
+        debias: job.flag("debias"),
+        inversion: if job.word("inversion") == "direct" {
+            Inversion::Direct
+        } else {
+            Inversion::Shells
+        },
+        interpolate: job.flag("interpolate"),
+        blocks: job.optional("blocks", Record::count),
     }
 }
 
-/// The findings of a test's first pair, as `write::tests` gave them.
-pub fn findings(test: &Record) -> Vec<Finding> {
-    let at_distance = |row: usize| {
-        let value = |name: &str| test.reals(name)[row];
-        Finding {
-            observed: value("observed"),
-            predicted: value("predicted"),
-            chance: value("chance"),
-            excess: Excess {
-                value: value("excess"),
-                variance: value("variance"),
-                slopes: [value("slope_below"), value("slope_above")],
-                freedom: value("freedom"),
-            },
-            noisy_count: value("noisy_count"),
-            dispersion: value("dispersion"),
-        }
-    };
-    (0..test.reals("chance").len()).map(at_distance).collect()
+pub fn region(region: &Record) -> Region {
+    Region::new(region.reals("origin"), region.reals("sides"), region.reals("edges"))
 }
 
-fn split_by_type(points: &Record, locations: Vec<Point>) -> Vec<Process> {
-    let with_room = |&count: &i32| Process {
-        points: Vec::with_capacity(count as usize),
-        strengths: Vec::with_capacity(count as usize),
-        nyquist: None,
-    };
-    let mut processes: Vec<Process> = points.integers("counts").iter().map(with_room).collect();
-    let weights = points.optional("weights", Record::reals);
-    for (at, (location, &code)) in locations.into_iter().zip(points.integers("type")).enumerate() {
-        let process = &mut processes[code as usize - 1];
-        process.points.push(location);
-        process.strengths.push(weights.map_or(1.0, |weights| weights[at]));
+pub fn pixels(grid: &Record) -> Pixels {
+    let centres = grid.record("centres");
+    let (first, counts): (Vec<f64>, Vec<usize>) =
+        centres.vectors().iter().map(|along| (along[0], along.len())).unzip();
+    Pixels::new(&first, &grid.numbers("steps"), &counts)
+}
+
+pub fn family(tapers: &Record) -> Family {
+    let frame = region(&tapers.record("region"));
+    let angle = tapers.optional("turn", Record::record).map(|turn| turn.number("angle"));
+    if let Some(per_side) = tapers.optional("per_side", Record::counts) {
+        return Family::of_sines(frame, angle, &per_side);
     }
-    processes
+    let stored = Stored {
+        frequencies: &tapers.numbers("frequencies"),
+        coefficients: tapers.reals("coefficients"),
+        integrals: tapers.reals("integrals"),
+        lag_half: &tapers.counts("lag_half"),
+        lag_values: tapers.reals("lag_values"),
+    };
+    Family::of_slepians(frame, angle, stored)
 }

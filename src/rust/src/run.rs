@@ -5,30 +5,39 @@ use std::sync::mpsc::{channel, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use extendr_api::prelude::*;
-use partialk_core::context::{self, Context, Failure};
-use partialk_core::simd::Simd;
+use partialk_core::context::{Context, Failure, Result, Simd};
+use partialk_core::value::Value;
 
-use crate::read::Record;
+use crate::record::Record;
+use crate::write::write;
 
 const POLL: Duration = Duration::from_millis(50);
 /// Calls shorter than this report no progress.
 const QUIET: Duration = Duration::from_secs(1);
 
-/// Gives `list(value, seconds)` or `list(failure, size)`.
+/// Gives `list(value, seconds)` or `list(failure, sizes)`.
 ///
 /// Failures travel as data, for R to word: an error's text would be used as a printf format.
-pub fn run<T: Send>(
-    control: Record,
-    compute: impl FnOnce(&Context) -> context::Result<T> + Send,
-    write: impl FnOnce(T) -> List,
-) -> List {
+pub fn run<T: Into<Value> + Send>(
+    control: List,
+    compute: impl FnOnce(&Context) -> Result<T> + Send,
+) -> Robj {
+    run_then(control, compute, write)
+}
+
+pub fn run_then<T: Send>(
+    control: List,
+    compute: impl FnOnce(&Context) -> Result<T> + Send,
+    finish: impl FnOnce(T) -> Robj,
+) -> Robj {
+    let control = Record::from(control);
     let simd = if control.flag("portable") { Simd::Portable } else { Simd::detect() };
-    let context = &Context::new(control.reals("memory")[0], simd);
+    let context = &Context::new(control.number("memory"), simd);
     let report = control.get("progress", |value| value.as_function());
     // A pool for each call, because a global one hangs in a forked child.
     let threads = control.integers("threads")[0];
     let Ok(pool) = rayon::ThreadPoolBuilder::new().num_threads(threads as usize).build() else {
-        return list!(failure = "threads", size = threads);
+        return list!(failure = "no threads", sizes = threads).into();
     };
 
     let ((sender, receiver), start) = (channel(), Instant::now());
@@ -53,18 +62,8 @@ pub fn run<T: Send>(
         }
     });
     match outcome.unwrap_or(Err(Failure::Cancelled)) {
-        Ok(value) => {
-            let seconds = context.seconds().into_iter().map(|(stage, time)| (stage, r!(time)));
-            list!(value = write(value), seconds = List::from_pairs(seconds.collect::<Vec<_>>()))
-        }
-        Err(Failure::Cancelled) => list!(failure = "cancelled"),
-        Err(Failure::Memory(bytes)) => list!(failure = "memory", size = bytes),
-        Err(Failure::BasisTooLarge(terms)) => list!(failure = "basis", size = terms),
-        Err(Failure::TooManyPairs(pairs)) => list!(failure = "pairs", size = pairs),
-        Err(Failure::ThinWindow) => list!(failure = "thin"),
-        Err(Failure::OneType) => list!(failure = "one type"),
-        Err(Failure::UnmixedStrata) => list!(failure = "unmixed"),
-        Err(Failure::NoSpacing) => list!(failure = "no spacing"),
+        Ok(value) => list!(value = finish(value), seconds = write(context.seconds())).into(),
+        Err(failure) => write(failure),
     }
 }
 

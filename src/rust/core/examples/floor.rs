@@ -8,9 +8,18 @@ use std::f64::consts::PI;
 use std::hint::black_box;
 use std::time::Instant;
 
-use partialk_core::dispatch;
-use partialk_core::simd::{Isa, Simd, Singles, Vector};
-use rustfft::num_complex::Complex32;
+use rustfft::num_complex::{Complex32, Complex64 as Complex};
+use simd::{dispatch, Isa, Simd, Singles, Vector};
+
+// These are private to the core, so they are compiled again here.
+#[allow(dead_code, unused_imports, clippy::needless_range_loop)]
+#[path = "../src/fft.rs"]
+mod fft;
+#[allow(dead_code, unused_imports, clippy::needless_range_loop)]
+#[path = "../src/simd/mod.rs"]
+mod simd;
+
+type Point = [f64; 3];
 
 const THREADS: usize = 2;
 
@@ -56,7 +65,7 @@ fn main() {
     let numbers: Vec<f64> = std::env::args().skip(1).map(|text| text.parse().unwrap()).collect();
     let [types, tapers, kmax] = numbers[..] else { panic!("usage: floor TYPES TAPERS KMAX") };
     // Half-spaced modes, upsampled by 1.25. Half the lines hold points, and two share an FFT.
-    let length = partialk_core::fft::fast_length((5.0 * kmax) as usize);
+    let length = fft::fast_length((5.0 * kmax) as usize);
     let ffts = types * (length as f64 / 4.0 + 2.0 * kmax);
     // Half a disc of Hermitian matrices, each formed and then inverted.
     let multiply_adds = PI * kmax * kmax / 2.0 * 2.0 * types * types * (tapers + types);

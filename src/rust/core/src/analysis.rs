@@ -1,5 +1,7 @@
 //! The question asked of the engine: which processes, which pairs, adjusted for what.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use crate::context::{Context, Result};
@@ -9,15 +11,21 @@ use crate::taper::Tapers;
 use crate::window::Window;
 use crate::Point;
 
-/// One type of point, or a field given by its values at pixel centres.
+/// One type of point, or a field given by its values at pixel centres. Copies share their points.
 #[derive(Clone)]
 pub struct Process {
     /// In unit coordinates.
-    pub points: Vec<Point>,
+    pub points: Arc<Vec<Point>>,
     /// Each point's weight, or each pixel's value.
-    pub strengths: Vec<f64>,
+    pub strengths: Arc<Vec<f64>>,
     /// For a field, the wavenumber on each axis beyond which it is not adjusted for.
     pub nyquist: Option<[f64; 3]>,
+}
+
+impl Process {
+    pub fn new(points: Vec<Point>, strengths: Vec<f64>, nyquist: Option<[f64; 3]>) -> Self {
+        Self { points: Arc::new(points), strengths: Arc::new(strengths), nyquist }
+    }
 }
 
 /// How the tapers' uneven weight is allowed for.
@@ -30,6 +38,7 @@ pub enum Correction {
 }
 
 /// Everything that an estimate against space needs.
+#[derive(Clone)]
 pub struct Analysis {
     /// Where the points could lie.
     pub window: Window,

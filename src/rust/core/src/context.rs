@@ -1,52 +1,15 @@
 //! What a computation shares with its caller: limits, progress and the request to stop.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::Mutex;
 use std::time::Instant;
 
 use rayon::prelude::*;
 
-use crate::simd::Simd;
-
-/// Why a computation gave no result.
-#[derive(Debug, PartialEq)]
-pub enum Failure {
-    /// The caller asked to stop.
-    Cancelled,
-    /// Even the most frugal plan needs this many bytes.
-    Memory(f64),
-    /// The window's tapers would need a basis of this many terms.
-    BasisTooLarge(f64),
-    /// About this many pairs of points would have to be counted.
-    TooManyPairs(f64),
-    /// No node of the test's grid lies well inside the window.
-    ThinWindow,
-    /// Labels were to be compared, and all the points have one type.
-    OneType,
-    /// Labels were to be compared, and every stratum holds one type.
-    UnmixedStrata,
-    /// Most points lie exactly on many others.
-    NoSpacing,
-}
-
-impl fmt::Display for Failure {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Cancelled => write!(formatter, "the computation was cancelled"),
-            Self::Memory(bytes) => write!(formatter, "{bytes:.0} bytes are over the budget"),
-            Self::BasisTooLarge(terms) => write!(formatter, "the tapers need {terms:.0} terms"),
-            Self::TooManyPairs(pairs) => write!(formatter, "{pairs:.0} pairs are too many"),
-            Self::ThinWindow => write!(formatter, "the window is too thin for the test's grid"),
-            Self::OneType => write!(formatter, "there is only one type"),
-            Self::UnmixedStrata => write!(formatter, "every stratum holds a single type"),
-            Self::NoSpacing => write!(formatter, "most points lie exactly on many others"),
-        }
-    }
-}
-
-impl std::error::Error for Failure {}
+pub use crate::failure::Failure;
+pub use crate::simd::Simd;
+use crate::value::Value;
 
 /// A value, or why there is none.
 pub type Result<T> = std::result::Result<T, Failure>;
@@ -88,8 +51,9 @@ impl Context {
     }
 
     /// Wall-clock time by stage, for benchmarks.
-    pub fn seconds(&self) -> BTreeMap<&'static str, f64> {
-        self.seconds.lock().unwrap().clone()
+    pub fn seconds(&self) -> Value {
+        let stages = self.seconds.lock().unwrap();
+        Value::Record(stages.iter().map(|(&stage, &time)| (stage, time.into())).collect())
     }
 
     pub(crate) fn proceed(&self) -> Result<()> {

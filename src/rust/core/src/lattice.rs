@@ -61,6 +61,16 @@ impl Lattice {
         Self { dimension: window.dimension, inversion, stride, refinement, spacing, step, limit }
     }
 
+    /// The same with steps of `1 / side`, which fold no pair of points on to another.
+    pub fn finest(window: &Window, kmax: f64, inversion: Inversion) -> Self {
+        Self::new(window, kmax, &[2; 3][..window.dimension], &[1; 3][..window.dimension], inversion)
+    }
+
+    /// The spacing along each dimension.
+    pub fn dk(&self) -> Vec<f64> {
+        self.spacing.into_iter().filter(|spacing| spacing.is_finite()).collect()
+    }
+
     /// The largest index on each axis.
     pub fn extent(&self) -> [i64; 3] {
         self.spacing.map(|spacing| (self.limit / spacing + EDGE_SLACK) as i64)
@@ -118,7 +128,7 @@ impl Lattice {
 
     /// The volume of wavenumber space that each wavenumber stands for.
     pub fn cell_volume(&self) -> f64 {
-        self.spacing.iter().filter(|spacing| spacing.is_finite()).product()
+        self.dk().iter().product()
     }
 }
 

@@ -54,12 +54,12 @@ fn gather(
     read: impl Fn(&mut Wavenumber, &mut Vec<Complex>) + Sync,
 ) -> Result<Maps> {
     passes::check_size(analysis, context)?;
-    // The caller copies the values, and mirrors them on to the whole lattice.
-    let reserved = 4.0 * 16.0 * (per_wavenumber + 1) as f64 * analysis.lattice.size_bound();
+    // The caller mirrors a few of the values on to the whole lattice, and copies those.
+    let reserved = 16.0 * (per_wavenumber + 12) as f64 * analysis.lattice.size_bound();
     context.afford(reserved)?;
     let moments = analysis.first_order(context)?.moments;
-    let values =
-        collect(Stream { analysis, moments: &moments, probe: None, reserved }, context, &read)?;
+    let stream = Stream { analysis, moments: &moments, probe: None, reserved };
+    let values = collect(stream, per_wavenumber, context, &read)?;
     let volume = analysis.window.box_volume();
     let (intensities, atoms) =
         moments.iter().map(|of| (of.intensity / volume, of.atom / volume)).unzip();
@@ -77,8 +77,13 @@ pub(crate) struct Wavenumber<'a> {
 type Read<'a> = dyn Fn(&mut Wavenumber, &mut Vec<Complex>) + Sync + 'a;
 
 /// Everything that `read` appends, in the order of `Lattice::indices`.
-pub(crate) fn collect(stream: Stream, context: &Context, read: &Read) -> Result<Vec<Complex>> {
-    let mut values = Vec::new();
+pub(crate) fn collect(
+    stream: Stream,
+    per_wavenumber: usize,
+    context: &Context,
+    read: &Read,
+) -> Result<Vec<Complex>> {
+    let mut values = Vec::with_capacity(per_wavenumber * stream.analysis.lattice.indices().count());
     let new = || Collector { read, values: Vec::new() };
     stream.run(context, new, |strip| values.extend(strip.values))?;
     Ok(values)

@@ -73,6 +73,25 @@ impl Window {
         self.sides.iter().product()
     }
 
+    /// The window's own length, area or volume.
+    pub fn volume(&self) -> f64 {
+        self.box_volume() * self.fill()
+    }
+
+    /// The side of a cube of that volume.
+    pub fn width(&self) -> f64 {
+        self.volume().powf(1.0 / self.dimension as f64)
+    }
+
+    pub fn shortest_side(&self) -> f64 {
+        self.used(self.sides).into_iter().fold(f64::INFINITY, f64::min)
+    }
+
+    /// One value for each dimension, from one for each array axis.
+    pub fn used<T: Copy>(&self, values: [T; 3]) -> Vec<T> {
+        self.axes().iter().map(|&axis| values[axis]).collect()
+    }
+
     /// The share of the bounding box that the window fills.
     pub fn fill(&self) -> f64 {
         let trapezium = |e: &Edge| (e.from[0] + e.to[0]) * (e.to[1] - e.from[1]) / 2.0;
@@ -82,22 +101,24 @@ impl Window {
         }
     }
 
-    /// Which nodes of a grid are inside. Node `i` of an axis lies at `(i + offset) / shape`.
-    pub fn raster(&self, shape: [usize; 3], offset: f64) -> Vec<bool> {
+    /// Which nodes of a grid are inside. Along x and y, node `i` lies at `(i + offset) / shape`.
+    pub fn raster(&self, shape: [usize; 3], offsets: [f64; 2]) -> Vec<bool> {
         if self.is_box() {
             return vec![true; shape.iter().product()];
         }
         let [columns, _, rows] = shape;
-        let first_node_from =
-            |u: f64, count: usize| ((u * count as f64 - offset).ceil() as usize).min(count);
+        let first_node_from = |u: f64, axis: usize| {
+            let count = [columns, rows][axis];
+            ((u * count as f64 - offsets[axis]).ceil() as usize).min(count)
+        };
         // Each edge changes the winding number of the nodes above it.
         let mut changes = vec![0_i32; columns * (rows + 1)];
         for Edge { from, to } in &self.edges {
-            let (start, end) = (first_node_from(from[0], columns), first_node_from(to[0], columns));
+            let (start, end) = (first_node_from(from[0], 0), first_node_from(to[0], 0));
             for column in start.min(end)..start.max(end) {
-                let x = (column as f64 + offset) / columns as f64;
+                let x = (column as f64 + offsets[0]) / columns as f64;
                 let y = from[1] + (x - from[0]) / (to[0] - from[0]) * (to[1] - from[1]);
-                changes[column * (rows + 1) + first_node_from(y, rows)] +=
+                changes[column * (rows + 1) + first_node_from(y, 1)] +=
                     if start < end { 1 } else { -1 };
             }
         }

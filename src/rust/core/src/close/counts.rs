@@ -8,7 +8,8 @@ use ndarray::{Array1, Array2, Axis};
 use crate::analysis::{Analysis, FirstOrder, Moments};
 use crate::context::{merge_in_order, Context, Result};
 use crate::pairs::{Bins, Scan, Share};
-use crate::radial::{ball_volume, directions, fade, Request, Summary, LAG_FLOOR};
+use crate::radial::{ball_volume, directions, fade, Request, Summary};
+use crate::space::tuning::LAG_FLOOR;
 use crate::taper::Overlap;
 
 pub const RINGS: usize = 160;

@@ -17,15 +17,9 @@ use crate::analysis::{Analysis, FirstOrder};
 use crate::context::{Context, Result};
 use crate::partial::{real, Question};
 use crate::radial::{fade, Request, Summary};
+use crate::space::tuning::{EIGENVALUE_FLOOR, NOISE_NEIGHBOURS, NOISE_POWER};
 use counts::{pair_index, Pairs};
 use hankel::{Hankel, WAVENUMBERS};
-
-/// Relative to the atoms. Tight clusters make the true spectrum nearly singular, so this is low.
-const EIGENVALUE_FLOOR: f64 = 0.01;
-/// A cross-spectrum with less than this multiple of its expected noise is taken as 0.
-const NOISE_POWER: f64 = 1.75;
-/// Cross-spectra are compared with their noise over this many wavenumbers on each side.
-const NEIGHBOURS: usize = 12;
 
 /// By distance and reported pair, what the lattice's curves lack.
 pub(crate) struct HighBand {
@@ -135,7 +129,8 @@ fn explained(
     let of_wavenumbers = |first: usize| {
         let mut matrices = Array3::zeros((TOGETHER, roots.len(), roots.len()));
         for (k, mut matrix) in (first..).zip(matrices.outer_iter_mut()) {
-            let around = k.saturating_sub(NEIGHBOURS)..(k + NEIGHBOURS + 1).min(WAVENUMBERS);
+            let around =
+                k.saturating_sub(NOISE_NEIGHBOURS)..(k + NOISE_NEIGHBOURS + 1).min(WAVENUMBERS);
             let power = &powers.row(around.end) - &powers.row(around.start);
             let noise = noise.slice(s![around]).sum();
             for i in 0..roots.len() {

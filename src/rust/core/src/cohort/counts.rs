@@ -5,6 +5,7 @@ use ndarray::Array2;
 
 use crate::inference::score::MISFIT;
 use crate::special::ratio;
+use crate::value::as_record;
 
 /// By pattern and pair of types, and NaN where a pattern lacks a type.
 #[derive(Clone)]
@@ -18,6 +19,8 @@ pub struct Counts {
     /// `phi`: the variance of a count over its mean, for types that are not patchy.
     pub dispersion: Array2<f64>,
 }
+
+as_record!(Counts: observed, predicted, chance, dispersion);
 
 /// One pair's counts, scaled to the variance of Poisson counts.
 pub(super) struct Column {

@@ -9,6 +9,7 @@ mod design;
 mod fit;
 mod links;
 mod sandwich;
+mod table;
 
 use nalgebra::DVector;
 use ndarray::Array2;
@@ -17,18 +18,18 @@ use rayon::prelude::*;
 pub use counts::{centred_score, Counts};
 pub use design::Design;
 pub use links::{choose_links, Survey};
-pub use sandwich::{Contrast, Fault, Overall};
+pub use table::{compare, ContrastRow, OverallRow, Table};
 
 use crate::context::{Context, Result};
 use crate::special::quantile;
 use fit::{fit_counts, precisions};
-use sandwich::Sandwich;
+use sandwich::{Contrast, Fault, Overall, Sandwich};
 
 /// The chance with which a difference is found, if it is called detectable.
 const POWER: f64 = 0.8;
 
 /// One pair's tests.
-pub struct Comparison {
+struct Comparison {
     /// The subjects that have the pair.
     pub subjects: usize,
     /// For each of the design's contrasts.
@@ -38,7 +39,7 @@ pub struct Comparison {
 }
 
 /// For each pair.
-pub fn compare(counts: &Counts, design: &Design, context: &Context) -> Result<Vec<Comparison>> {
+fn compare_pairs(counts: &Counts, design: &Design, context: &Context) -> Result<Vec<Comparison>> {
     let of_pair = |pair: usize| {
         context.proceed()?;
         let (rows, column) = counts.column(pair);
@@ -55,10 +56,21 @@ pub fn compare(counts: &Counts, design: &Design, context: &Context) -> Result<Ve
     (0..counts.observed.ncols()).into_par_iter().map(of_pair).collect()
 }
 
-/// The faults that a design's contrasts have whatever the counts.
-pub fn design_faults(design: &Design) -> Vec<Option<Fault>> {
+/// For each contrast, why it cannot be tested whatever the counts: it is `"confounded"` with other
+/// terms, the subjects are too `"few"`, or a `"single"` one decides it. It is empty if it can be.
+pub fn design_faults(design: &Design) -> Vec<&'static str> {
     let ones = DVector::repeat(design.columns.nrows(), 1.0);
-    Sandwich::new(design, &design.fit(&ones, &ones), &ones, 0.0).faults
+    let name = |fault: Option<Fault>| match fault {
+        None | Some(Fault::Absent) => "",
+        Some(Fault::Confounded) => "confounded",
+        Some(Fault::TooFewSubjects) => "few",
+        Some(Fault::SingleSubject) => "single",
+    };
+    Sandwich::new(design, &design.fit(&ones, &ones), &ones, 0.0)
+        .faults
+        .into_iter()
+        .map(name)
+        .collect()
 }
 
 /// The mean of one estimate for each subject, if there are two or more. Each has a variance from

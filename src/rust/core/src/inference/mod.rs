@@ -6,6 +6,7 @@
 
 mod hunter;
 pub(crate) mod links;
+mod multiplicity;
 pub mod score;
 mod tally;
 
@@ -13,8 +14,9 @@ use ndarray::{Array1, Array2, ArrayView1, Zip};
 
 pub(crate) use hunter::angle_between;
 pub use hunter::{critical_level, exceedance};
+pub use multiplicity::Adjustment;
 pub(crate) use tally::held_prediction;
-pub use tally::{Tally, LEAST_PREDICTED};
+pub use tally::Tally;
 
 /// The normal deviation of a 95% interval.
 pub(crate) const INTERVAL_LEVEL: f64 = 1.959_963_984_540_054;
@@ -95,9 +97,21 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// The `O` that would give this deviation, or 0 if no count is low enough.
+    /// The `O` that would give this deviation. For a repulsion it is 0 if no count is low enough.
     pub fn count_at(&self, deviation: f64) -> f64 {
-        (self.observed + self.excess.value_at(deviation) - self.excess.value).max(0.0)
+        let count = self.observed + self.excess.value_at(deviation) - self.excess.value;
+        count.max(if deviation < 0.0 { 0.0 } else { f64::NEG_INFINITY })
+    }
+
+    /// The pairs that come together, if a Poisson number of such clumps is to have the variance of
+    /// the test.
+    pub fn clump_size(&self) -> f64 {
+        crate::special::ratio(self.excess.variance, self.noisy_count).min(self.dispersion)
+    }
+
+    /// `(count + 1) / (Q + 1) - 1`. One more pair on each side keeps it finite.
+    pub fn effect_of(&self, count: f64) -> f64 {
+        (count + 1.0) / (self.predicted + 1.0) - 1.0
     }
 
     /// The limits of the mean of `O`, at a normal deviation `z`: the roots of
@@ -109,10 +123,9 @@ impl Finding {
         [crate::special::ratio(observed * observed, upper), upper]
     }
 
-    /// A 95% interval for the effect `(O + 1) / (Q + 1) - 1`.
+    /// A 95% interval for the effect.
     pub fn effect_interval(&self) -> [f64; 2] {
-        let effect = |count: f64| (count + 1.0) / (self.predicted + 1.0) - 1.0;
-        self.plausible_counts(INTERVAL_LEVEL).map(effect)
+        self.plausible_counts(INTERVAL_LEVEL).map(|count| self.effect_of(count))
     }
 }
 
@@ -122,6 +135,16 @@ pub struct Tests<T = Tally> {
     pub partial: Test<T>,
     /// With nothing adjusted for.
     pub ordinary: Test<T>,
+}
+
+impl Tests {
+    pub fn findings(&self) -> Tests<Finding> {
+        let [partial, ordinary] = [&self.partial, &self.ordinary].map(|test| Test {
+            tallies: test.tallies.mapv(Finding::from),
+            angles: test.angles.clone(),
+        });
+        Tests { partial, ordinary }
+    }
 }
 
 /// The evidence about some pairs of types.
@@ -142,12 +165,6 @@ impl<T: Copy + Into<Finding>> Test<T> {
     /// For each pair, the first of the distances at which it deviates most.
     pub fn peaks(&self) -> Vec<usize> {
         self.deviations().columns().into_iter().map(peak).collect()
-    }
-
-    /// For each pair, the 95% interval of its effect at that distance.
-    pub fn effect_intervals(&self) -> Vec<[f64; 2]> {
-        let of_pair = |(pair, row)| self.tallies[[row, pair]].into().effect_interval();
-        self.peaks().into_iter().enumerate().map(of_pair).collect()
     }
 
     /// For each pair.

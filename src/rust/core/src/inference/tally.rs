@@ -12,16 +12,10 @@
 //! meet in clumps of unequal size, which are more skewed still: that is the second term.
 
 use super::{Excess, Finding};
+use crate::space::tuning::{LEAST_PREDICTED, LEAST_SHARE_IN_VARIANCE};
 use crate::special::ratio;
 
-/// In the variance, the prediction is held at this share of chance. The noise of a prediction does
-/// not vanish as the prediction does. A higher share costs power for types that live apart.
-const LEAST_SHARE_IN_VARIANCE: f64 = 0.5;
-
-/// A linear prediction can fall below nothing, so it is held at this share of chance.
-pub const LEAST_PREDICTED: f64 = 0.1;
-
-/// A prediction with that floor, which may hide an attraction but must not make a repulsion.
+/// A prediction with its floor, which may hide an attraction but must not make a repulsion.
 pub(crate) fn held_prediction(predicted: f64, observed: f64, chance: f64) -> f64 {
     predicted.max(observed.min(LEAST_PREDICTED * chance))
 }

@@ -31,7 +31,8 @@ pub struct Labelled {
     /// A random number for each point, which depends only on where it lies.
     pub draws: Vec<u32>,
     pub classes: Classes,
-    /// The reported pairs of classes.
+    /// The reported pairs of types, and the same as classes in increasing order.
+    pub asked: Vec<Pair>,
     pub pairs: Vec<Pair>,
     /// The links between classes, if they are not to be sought.
     pub links: Option<Vec<Pair>>,
@@ -77,6 +78,7 @@ impl Labelled {
             covariates: options.covariates,
             draws,
             links: options.links.map(|links| links.iter().map(class_pair).collect()),
+            asked: question.pairs.clone(),
             pairs: question.pairs.iter().map(class_pair).collect(),
             spacing,
             niche: match options.niche {
@@ -121,7 +123,7 @@ pub fn check_mixed(pattern: &Pattern, options: &LabelOptions) -> Result<()> {
 
 /// The side of the cube that a typical point has to itself, from the median ball that holds a fixed
 /// number of neighbours. The window plays no part.
-fn spacing(points: &[Point], dimension: usize, context: &Context) -> Result<f64> {
+pub fn spacing(points: &[Point], dimension: usize, context: &Context) -> Result<f64> {
     let rank = SPACING_RANK.min(points.len() - 1);
     if rank == 0 {
         return Err(Failure::NoSpacing);

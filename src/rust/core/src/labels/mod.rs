@@ -27,7 +27,10 @@ use crate::cohort::Survey;
 use crate::context::{Context, Result};
 use crate::inference::links::Pair;
 use crate::inference::{Finding, Test, Tests};
-use crate::plan::{Counts, Graph, Neighbours, Settings};
+use crate::plan::{
+    even_steps, Engine, Estimate, Evidence, LabelOptions, LabelSettings, Neighbours, Partner,
+    Pattern, Settings, Subject, Wanted,
+};
 use crate::radial::Request;
 use crate::special::ratio;
 use model::{Aliases, Model};
@@ -35,23 +38,85 @@ use ordinary::Ordinary;
 use sites::{Binner, Sites};
 use views::Views;
 
-impl Labelled {
-    pub fn settings(&self) -> Settings {
+impl Engine for Labelled {
+    fn settings(&self, wanted: &Wanted) -> Settings {
         let even = |(range, count): (RangeInclusive<f64>, usize)| {
-            let step = (range.end() - range.start()) / (count - 1) as f64;
-            (0..count).map(|at| (range.start() + at as f64 * step) * self.spacing).collect()
+            wanted.distances(even_steps(
+                range.start() * self.spacing,
+                range.end() * self.spacing,
+                count,
+            ))
         };
+        let (links, adjusted) = (self.link_distances(), self.is_adjusted());
+        let narrow_niche = self.niche.is_some_and(|niche| niche < links[links.len() - 1]);
+        let strata = self.strata_count;
         Settings {
             spacing: self.spacing,
+            range: f64::INFINITY,
             curve_distances: even(tuning::CURVE_DISTANCES),
             band_distances: even(tuning::BAND_DISTANCES),
-            test_distances: tuning::LINK_RADII.map(|radius| radius * self.spacing).to_vec(),
+            test_distances: wanted.distances(links.clone()),
+            null_distances: wanted.distances(links),
             bandwidth: tuning::BANDWIDTH * self.spacing,
             blocks: self.blocks,
-            strata: self.strata_count,
-            confined: self.confined,
-            niche: self.niche,
-            adjusted: self.is_adjusted(),
+            labels: Some(LabelSettings { strata, niche: self.niche, narrow_niche, adjusted }),
+            space: None,
+        }
+    }
+
+    fn estimate(&self, request: &Request, context: &Context) -> Result<Estimate> {
+        Ok(self.estimate_of(self.counts(request, context)?, request))
+    }
+
+    fn evidence(&self, request: &Request, context: &Context) -> Result<Evidence> {
+        self.graph(request, context)
+    }
+
+    fn neighbours(&self, radius: f64, context: &Context) -> Result<Neighbours> {
+        self.predicted_neighbours(radius, context)
+    }
+}
+
+/// The longest default distance of a pattern's curves.
+pub fn longest_curve(pattern: &Pattern, context: &Context) -> Result<f64> {
+    check_mixed(pattern, &LabelOptions::default())?;
+    let spacing = labelled::spacing(&pattern.points, pattern.dimension, context)?;
+    Ok(tuning::CURVE_DISTANCES.0.end() * spacing)
+}
+
+/// Ordered pairs of points, by distance and reported pair.
+struct Counts {
+    observed: Array2<f64>,
+    predicted: Array2<f64>,
+    chance: Array2<f64>,
+    links: Vec<Pair>,
+}
+
+impl Labelled {
+    pub fn link_distances(&self) -> Vec<f64> {
+        tuning::LINK_RADII.map(|radius| radius * self.spacing).to_vec()
+    }
+
+    fn is_testable(&self, (a, b): Pair) -> bool {
+        self.classes.counts[a].min(self.classes.counts[b]) >= 2
+    }
+
+    /// Each covariance is the relative excess of pairs, times the value with no association.
+    fn estimate_of(&self, counts: Counts, request: &Request) -> Estimate {
+        let Counts { observed, predicted, chance, links } = counts;
+        let levels = request.levels(self.dimension);
+        let over = |expected: &Array2<f64>| {
+            let excess = |at: (usize, usize)| (observed[at] - expected[at]) * levels[at.0];
+            Array2::from_shape_fn(chance.dim(), |at| ratio(excess(at), chance[at]))
+        };
+        let product = |&pair: &Pair| if self.is_testable(pair) { 1.0 } else { f64::NAN };
+        Estimate {
+            partial: over(&predicted),
+            ordinary: over(&chance),
+            product: self.pairs.iter().map(product).collect(),
+            unseen: Vec::new(),
+            chance,
+            links,
         }
     }
 
@@ -109,7 +174,7 @@ impl Labelled {
         Ok(())
     }
 
-    pub fn counts(&self, request: &Request, context: &Context) -> Result<Counts> {
+    fn counts(&self, request: &Request, context: &Context) -> Result<Counts> {
         let views = Views::new(request, self.spacing, context)?;
         let mut counts = Self::plain_counts(Ordinary::new(self, &views, context)?);
         if self.is_adjusted() {
@@ -121,7 +186,7 @@ impl Labelled {
         Ok(counts)
     }
 
-    pub fn graph(&self, question: &[Pair], request: &Request, context: &Context) -> Result<Graph> {
+    fn graph(&self, request: &Request, context: &Context) -> Result<Evidence> {
         let views = Views::new(request, self.spacing, context)?;
         let counted = context.timed("pairs", || Ordinary::new(self, &views, context))?;
         let angles = counted.angles().insert_axis(Axis(1));
@@ -156,20 +221,24 @@ impl Labelled {
                 };
                 [share(a, b), share(b, a)]
             };
-            question.iter().zip(test.peaks()).map(of_pair).collect()
+            self.asked.iter().zip(test.peaks()).map(of_pair).collect()
         };
-        let alias = |&pair: &Pair| aliases.likest(pair).map(|other| self.types_of(other));
-        Ok(Graph {
-            partial_near: near(&tests.partial),
-            ordinary_near: near(&tests.ordinary),
-            aliases: self.pairs.iter().map(alias).collect(),
+        let subject = |(&(i, j), &pair): (&Pair, &Pair)| Subject {
+            i,
+            j: Partner::Type(j),
+            testable: self.is_testable(pair),
+            alias: aliases.likest(pair).map(|other| self.types_of(other)),
+        };
+        Ok(Evidence {
+            near: [&tests.partial, &tests.ordinary].map(near),
+            subjects: self.asked.iter().zip(&self.pairs).map(subject).collect(),
+            estimate: Some(self.estimate_of(counts, request)),
             tests,
-            counts,
         })
     }
 
-    /// For the first reported pair, which is of the types `i` and `j`.
-    pub fn neighbours(&self, (i, j): Pair, radius: f64, context: &Context) -> Result<Neighbours> {
+    fn predicted_neighbours(&self, radius: f64, context: &Context) -> Result<Neighbours> {
+        let (i, j) = self.asked[0];
         let (focal, partner) = (self.classes.of_type[i], self.classes.of_type[j]);
         let views = Views::within(&[radius]);
         let mut counts = Self::plain_counts(Ordinary::new(self, &views, context)?);

@@ -1,134 +1,41 @@
-//! The door into the core: a pattern and a question go in, and finished results come out.
+//! The door into the core: a pattern and a `question` go in, and finished results come out.
+//!
+//! Each baseline is an `engine`. The `curves`, a `graph` and one pair's `limits` are made from what
+//! either gives, in the same way.
 
+mod curves;
+mod engine;
+mod graph;
+mod limits;
+mod question;
 mod response;
 
-use ndarray::Array2;
+pub use curves::{score_distance, Curves};
+pub use engine::{Counts, Estimate, LabelSettings, Neighbours, Settings};
+pub(crate) use engine::{Engine, Evidence, Partner, Subject};
+pub use graph::{EdgeTable, Graph, Pair};
+pub use limits::Limits;
+pub(crate) use question::even_steps;
+pub use question::{Baseline, Covariate, Function, LabelOptions, Niche, Pattern, Wanted};
+pub use response::{Effects, ResponsePlan, ResponseRow};
+
+pub use crate::analysis::Correction;
+pub use crate::inference::Adjustment;
+pub use crate::labels::response::{Adjusted, ResponseQuestion, Responses};
+pub use crate::lattice::Inversion;
+pub use crate::partial::Question;
+pub use crate::radial::Sector;
+pub use crate::space::{
+    Family, Field, Image, PairMap, Pixels, Prediction, Purpose, Region, SpaceOptions,
+    SpaceSettings, Spectrum, Stored, TaperChoice, Terms,
+};
 
 use crate::cohort::Survey;
-use crate::context::{Context, Result};
-use crate::inference::{Finding, Tests};
-use crate::labels::Labelled;
-use crate::partial::Question;
+use crate::context::{Context, Failure, Result};
+use crate::labels::{self, Labelled};
 use crate::radial::Request;
-use crate::Point;
-
-pub use crate::labels::response::{Adjusted, Effect, Response, ResponseQuestion, Responses};
-pub use crate::labels::{ENOUGH_VALUES, MOST_MEETING_STRATA, SPACING_RANK};
-pub use response::ResponsePlan;
-
-/// Points in the user's units, each with a type.
-pub struct Pattern {
-    /// 1, 2 or 3.
-    pub dimension: usize,
-    /// On the axes of [`crate::window::axes`].
-    pub points: Vec<Point>,
-    /// Each point's type, from 0.
-    pub types: Vec<u32>,
-    /// Each point's weight. None may be negative.
-    pub weights: Option<Vec<f64>>,
-}
-
-/// What the types are compared with.
-pub enum Baseline {
-    /// All the points, wherever those lie.
-    Labels(LabelOptions),
-}
-
-/// A covariate's value at each point.
-pub enum Covariate {
-    /// Finite quantities.
-    Numbers(Vec<f64>),
-    /// Codes of classes.
-    Classes(Vec<u32>),
-}
-
-/// Whether to adjust for the mix of types in each point's wider neighbourhood.
-#[derive(Clone, Copy, Default)]
-pub enum Niche {
-    /// Not to.
-    #[default]
-    None,
-    /// Within the default radius.
-    Usual,
-    /// Within this radius.
-    Radius(f64),
-}
-
-/// The choices for the baseline of labels.
-#[derive(Default)]
-pub struct LabelOptions {
-    /// A code for each point. Labels are compared only among points with the same code.
-    pub strata: Option<Vec<u32>>,
-    /// All are adjusted for.
-    pub covariates: Vec<Covariate>,
-    /// Whether niches are.
-    pub niche: Niche,
-    /// The unit of every default distance. By default it comes from the points.
-    pub spacing: Option<f64>,
-    /// The number of spatial blocks in which evidence is compared between places.
-    pub blocks: Option<usize>,
-    /// For an image of a cohort: the pairs of types that are linked. By default they are sought.
-    pub links: Option<Vec<(usize, usize)>>,
-}
-
-/// What a plan has settled.
-pub struct Settings {
-    /// The side of the cube that a typical point has to itself.
-    pub spacing: f64,
-    /// The default distances of a curve.
-    pub curve_distances: Vec<f64>,
-    /// The default distances of its confidence band.
-    pub band_distances: Vec<f64>,
-    /// The default distances of a test.
-    pub test_distances: Vec<f64>,
-    /// The default bandwidth of the pair correlation.
-    pub bandwidth: f64,
-    /// The number of spatial blocks.
-    pub blocks: usize,
-    /// The number of strata.
-    pub strata: usize,
-    /// Whether the strata are so many that only pairs within one are counted.
-    pub confined: bool,
-    /// The radius of a niche, if niches are adjusted for.
-    pub niche: Option<f64>,
-    /// If not, as with two types, partial results are the ordinary ones.
-    pub adjusted: bool,
-}
-
-/// Numbers of ordered pairs of points, by distance and reported pair.
-pub struct Counts {
-    /// `O`
-    pub observed: Array2<f64>,
-    /// `Q`: what the other types and covariates predict.
-    pub predicted: Array2<f64>,
-    /// `E`: what shuffled labels would give.
-    pub chance: Array2<f64>,
-    /// The pairs of types whose links the prediction allows for.
-    pub links: Vec<(usize, usize)>,
-}
-
-/// The tests of the reported pairs.
-pub struct Graph {
-    /// With and without adjustment.
-    pub tests: Tests<Finding>,
-    /// At the distances tested.
-    pub counts: Counts,
-    /// For each pair, the shares of its two types' points that have the other type within the
-    /// distance of its largest partial deviation.
-    pub partial_near: Vec<[f64; 2]>,
-    /// The same for its largest ordinary deviation.
-    pub ordinary_near: Vec<[f64; 2]>,
-    /// For each pair, any other whose link would look nearly the same.
-    pub aliases: Vec<Option<(usize, usize)>>,
-}
-
-/// For each point of one type, in the pattern's order, the weight of another type nearby.
-pub struct Neighbours {
-    /// As it is.
-    pub observed: Vec<f64>,
-    /// As the other types and covariates predict.
-    pub predicted: Vec<f64>,
-}
+use crate::space::{self, Space};
+use crate::value::{record, Value};
 
 /// A question about a pattern, with every default settled. It depends on neither threads nor
 /// memory, and every result comes from the same model.
@@ -137,69 +44,185 @@ pub struct Neighbours {
 /// Two types alternate along a line, so each point's nearest neighbours are of the other type.
 ///
 /// ```
-/// use partialk_core::context::{Context, Failure};
-/// use partialk_core::partial::Question;
-/// use partialk_core::plan::{Baseline, LabelOptions, Pattern, Plan};
-/// use partialk_core::radial::{Request, Summary};
-/// use partialk_core::simd::Simd;
+/// use partialk_core::context::{Context, Failure, Simd};
+/// use partialk_core::plan::{Adjustment, Baseline, LabelOptions, Pattern, Plan, Question, Wanted};
 ///
-/// let pattern = Pattern {
-///     dimension: 1,
-///     points: (0..1000).map(|at| [0.0, 0.0, f64::from(at)]).collect(),
-///     types: (0..1000).map(|at| at % 2).collect(),
-///     weights: None,
-/// };
+/// let x: Vec<f64> = (0..1000).map(f64::from).collect();
+/// let pattern = Pattern::new(&[&x], (0..1000).map(|at| at % 2).collect(), None);
+/// let baseline = Baseline::Labels(LabelOptions::default());
 /// let question = Question { pairs: vec![(0, 1)], adjusters: vec![false; 2] };
+/// let wanted = Wanted { radii: Some(vec![1.5]), ..Wanted::default() };
 /// let context = Context::new(1e9, Simd::detect());
-/// let plan = Plan::new(pattern, Baseline::Labels(LabelOptions::default()), &question, &context)?;
+/// let plan = Plan::new(pattern, baseline, &question, wanted, &context)?;
 ///
-/// let request = Request { radii: vec![1.5], summary: Summary::Cumulative, sector: None };
-/// let graph = plan.graph(&request, &context)?;
-/// assert_eq!(graph.counts.observed[[0, 0]], 999.0);
-/// assert!(graph.tests.ordinary.p_values()[0] < 1e-6);
+/// let pair = plan.graph(0.05, Adjustment::Holm, &context)?.ordinary.pairs[0];
+/// assert_eq!(pair.observed, 999.0);
+/// assert!(pair.edge && pair.sign > 0.0);
 /// # Ok::<(), Failure>(())
 /// ```
 pub struct Plan {
-    labelled: Labelled,
-    pairs: Vec<(usize, usize)>,
+    model: Model,
+    wanted: Wanted,
+    settings: Settings,
+    dimension: usize,
+    pairs: usize,
+}
+
+enum Model {
+    Space(Box<Space>),
+    Labels(Box<Labelled>),
+}
+
+impl Model {
+    fn engine(&self) -> &dyn Engine {
+        match self {
+            Self::Space(space) => &**space,
+            Self::Labels(labelled) => &**labelled,
+        }
+    }
 }
 
 impl Plan {
-    /// Checks the pattern, and settles the defaults.
+    /// Checks the pattern, and settles the defaults. The `question` is about the types alone.
     pub fn new(
         pattern: Pattern,
         baseline: Baseline,
         question: &Question,
+        wanted: Wanted,
         context: &Context,
     ) -> Result<Self> {
-        let Baseline::Labels(options) = baseline;
-        crate::labels::check_mixed(&pattern, &options)?;
-        let labelled = Labelled::new(pattern, options, question, context)?;
-        Ok(Self { labelled, pairs: question.pairs.clone() })
+        let dimension = pattern.dimension;
+        let model = match baseline {
+            Baseline::Space(options) => {
+                Model::Space(Space::new(pattern, *options, question, &wanted, context)?.into())
+            }
+            Baseline::Labels(options) => {
+                labels::check_mixed(&pattern, &options)?;
+                Model::Labels(Labelled::new(pattern, options, question, context)?.into())
+            }
+        };
+        let mut settings = model.engine().settings(&wanted);
+        settings.bandwidth = wanted.bandwidth.unwrap_or(settings.bandwidth);
+        Ok(Self { model, wanted, settings, dimension, pairs: question.pairs.len() })
     }
 
     /// What was settled.
-    pub fn settings(&self) -> Settings {
-        self.labelled.settings()
+    pub fn settings(&self) -> &Settings {
+        &self.settings
     }
 
-    /// The counts that give curves and scores.
-    pub fn counts(&self, request: &Request, context: &Context) -> Result<Counts> {
-        self.labelled.counts(request, context)
-    }
-
-    /// The tests of every reported pair.
-    pub fn graph(&self, request: &Request, context: &Context) -> Result<Graph> {
-        self.labelled.graph(&self.pairs, request, context)
-    }
-
-    /// The evidence from which a cohort chooses its links.
-    pub fn survey(&self, context: &Context) -> Result<Survey> {
-        self.labelled.survey(context)
+    /// The covariances behind the curves, at any increasing distances.
+    pub fn estimate(&self, radii: &[f64], context: &Context) -> Result<Estimate> {
+        self.afford_results(radii, context)?;
+        self.model.engine().estimate(&self.request(radii), context)
     }
 
     /// Around each point of the first reported pair's first type, the second within `radius`.
     pub fn neighbours(&self, radius: f64, context: &Context) -> Result<Neighbours> {
-        self.labelled.neighbours(self.pairs[0], radius, context)
+        self.model.engine().neighbours(radius, context)
     }
+
+    fn evidence(&self, radii: &[f64], context: &Context) -> Result<Evidence> {
+        self.afford_results(radii, context)?;
+        self.model.engine().evidence(&self.request(radii), context)
+    }
+
+    fn request(&self, radii: &[f64]) -> Request {
+        self.wanted.request(radii, self.settings.bandwidth)
+    }
+
+    fn afford_results(&self, radii: &[f64], context: &Context) -> Result<()> {
+        let bytes = 32.0 * radii.len() as f64 * self.pairs as f64;
+        context.afford(bytes).map_err(|_| Failure::TooManyResults(bytes))
+    }
+}
+
+/// What only one baseline has. The other gives [`Failure::OtherBaseline`].
+impl Plan {
+    fn space(&self) -> Result<&Space> {
+        match &self.model {
+            Model::Space(space) => Ok(space),
+            Model::Labels(_) => Err(Failure::OtherBaseline),
+        }
+    }
+
+    /// For labels, the evidence from which a cohort chooses its links.
+    pub fn survey(&self, context: &Context) -> Result<Survey> {
+        match &self.model {
+            Model::Labels(labelled) => labelled.survey(context),
+            Model::Space(_) => Err(Failure::OtherBaseline),
+        }
+    }
+
+    /// The tapers, to keep.
+    pub fn tapers(&self) -> Result<&Family> {
+        Ok(self.space()?.family())
+    }
+
+    /// The first pair's curve and the terms of its error, for a band or a test by null curves.
+    pub fn terms(&self, for_band: bool, context: &Context) -> Result<Terms> {
+        self.space()?.terms(&self.request(&self.settings.null_distances), for_band, context)
+    }
+
+    /// The first pair's spectrum, or its `coherence`.
+    pub fn spectrum(&self, coherence: bool, context: &Context) -> Result<Spectrum> {
+        self.space()?.spectrum(coherence, context)
+    }
+
+    /// The first pair's pair correlation at each step in the plane.
+    pub fn pair_map(&self, context: &Context) -> Result<PairMap> {
+        self.space()?.pair_map(context)
+    }
+
+    /// Each adjuster's kernel in predicting the first pair's first type.
+    pub fn kernels(&self, context: &Context) -> Result<Prediction> {
+        self.space()?.kernels(context)
+    }
+
+    /// A type's intensity, as the adjusters predict it.
+    pub fn intensity(&self, response: usize, context: &Context) -> Result<Prediction> {
+        self.space()?.intensity(response, context)
+    }
+}
+
+/// The longest default distance of a pattern's curves: against space in this `region`, or else for
+/// labels. A study settles its distances from these, before it makes any plan.
+pub fn longest_distance(
+    pattern: &Pattern,
+    region: Option<&Region>,
+    context: &Context,
+) -> Result<f64> {
+    let Some(region) = region else { return labels::longest_curve(pattern, context) };
+    let types: std::collections::BTreeSet<u32> = pattern.types.iter().copied().collect();
+    Ok(space::longest_curve(&region.window, pattern.types.len() as f64 / types.len() as f64))
+}
+
+/// For at most `sample` points in turn, the distances to the nearest neighbour and to that of this
+/// rank. There must be more points than `rank`.
+pub fn nearest_distances(
+    coordinates: &[&[f64]],
+    rank: usize,
+    sample: usize,
+    context: &Context,
+) -> Result<Vec<f64>> {
+    Ok(crate::pairs::nearest(&question::points_of(coordinates), rank, sample, context)?.concat())
+}
+
+/// The limits and constants that a front end's messages state, or that its saved results need.
+pub fn constants() -> Value {
+    let least_predicted = space::tuning::LEAST_PREDICTED;
+    let (most_pixels, most_wavenumbers) = (space::MOST_PIXELS, space::MOST_WAVENUMBERS);
+    let (most_pairs, most_terms) = (crate::pairs::MOST_PAIRS, crate::taper::MAX_BASIS);
+    let (most_meeting_strata, spacing_rank) = (labels::MOST_MEETING_STRATA, labels::SPACING_RANK);
+    let enough_values = labels::ENOUGH_VALUES;
+    record!(
+        least_predicted,
+        most_pixels,
+        most_wavenumbers,
+        most_pairs,
+        most_terms,
+        most_meeting_strata,
+        spacing_rank,
+        enough_values
+    )
 }

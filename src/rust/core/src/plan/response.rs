@@ -1,10 +1,61 @@
 //! The door for values as responses to neighbours.
 
-use super::{Adjusted, Covariate, LabelOptions, Pattern, Response, ResponseQuestion, Responses};
+use super::{Adjusted, Covariate, LabelOptions, Pattern, ResponseQuestion, Responses};
 use crate::context::{Context, Result};
+use crate::inference::Adjustment;
+use crate::labels::response::{Effect, Response};
 use crate::labels::{Labelled, ENOUGH_VALUES};
 use crate::partial::Question;
+use crate::value::{as_record, as_rows, Place};
 use crate::window::{axes, bounds};
+
+/// A row for each response, type and neighbouring type, with the last varying fastest.
+pub struct Effects {
+    /// Given the other neighbouring types.
+    pub partial: Vec<ResponseRow>,
+    /// With no other type adjusted for.
+    pub ordinary: Vec<ResponseRow>,
+    /// The distances tested.
+    pub r: Vec<f64>,
+    /// The side of the cube that a typical point has to itself.
+    pub spacing: f64,
+}
+
+as_record!(Effects: partial, ordinary, r, spacing);
+as_record!(Adjusted: neighbours, values, fitted);
+
+/// What one neighbouring type does to a response. Its numbers are NaN if it was not tested.
+pub struct ResponseRow {
+    /// Which response.
+    pub response: Place,
+    /// The type that responds.
+    pub of: Place,
+    /// The neighbouring type.
+    pub near: Place,
+    /// The change in the mean, or in the log odds, when one plus the neighbours doubles.
+    pub effect: f64,
+    /// The lower end of its 95% interval.
+    pub lower: f64,
+    /// The upper end.
+    pub upper: f64,
+    /// The distance at which it is clearest.
+    pub r_peak: f64,
+    /// Over all the distances.
+    pub p: f64,
+    /// Allowing for the number of rows.
+    pub p_adjusted: f64,
+    /// Whether that is at most the level.
+    pub edge: bool,
+    /// In standard errors.
+    pub deviation: f64,
+    /// The points that have a value.
+    pub n: usize,
+    /// Whether the neighbouring type's own values are far higher.
+    pub leaky: bool,
+}
+
+as_rows!(ResponseRow: response, of, near, effect, lower, upper, r_peak, p, p_adjusted, edge,
+    deviation, n, leaky);
 
 /// A question about some responses, with every default settled.
 pub struct ResponsePlan<'a> {
@@ -40,24 +91,58 @@ impl<'a> ResponsePlan<'a> {
             question.near = (0..types).collect();
         }
         if question.radii.is_empty() {
-            question.radii = labelled.settings().test_distances;
+            question.radii = labelled.link_distances();
         }
         Ok(Self { labelled, responses, question })
     }
 
-    /// With its defaults filled in.
-    pub fn question(&self) -> &ResponseQuestion {
-        &self.question
+    /// A row is an edge if its adjusted p-value is at most `alpha`.
+    pub fn effects(
+        &self,
+        alpha: f64,
+        adjustment: Adjustment,
+        context: &Context,
+    ) -> Result<Effects> {
+        let found = self.labelled.responses(&self.responses, &self.question, context)?;
+        let table = |effects: fn(&Response) -> &[Option<Effect>]| {
+            let sizes = [found.len(), self.question.of.len(), self.question.near.len()];
+            let row = |(response, of, near): (usize, usize, usize)| {
+                let of_type = &found[response][of];
+                self.row([response, of, near], of_type, effects(of_type)[near])
+            };
+            let mut rows: Vec<ResponseRow> = ndarray::indices(sizes).into_iter().map(row).collect();
+            let p: Vec<f64> = rows.iter().map(|row| row.p).collect();
+            for (row, adjusted) in rows.iter_mut().zip(adjustment.of(&p, context)?) {
+                (row.p_adjusted, row.edge) = (adjusted, adjusted <= alpha);
+            }
+            Ok(rows)
+        };
+        Ok(Effects {
+            partial: table(|response| &response.partial)?,
+            ordinary: table(|response| &response.ordinary)?,
+            r: self.question.radii.clone(),
+            spacing: self.labelled.spacing,
+        })
     }
 
-    /// The side of the cube that a typical point has to itself.
-    pub fn spacing(&self) -> f64 {
-        self.labelled.spacing
-    }
-
-    /// By response, and then by the type that it is of.
-    pub fn effects(&self, context: &Context) -> Result<Vec<Vec<Response>>> {
-        self.labelled.responses(&self.responses, &self.question, context)
+    fn row(&self, places: [usize; 3], found: &Response, effect: Option<Effect>) -> ResponseRow {
+        let ([response, of, near], question) = (places, &self.question);
+        let number = |value: fn(Effect) -> f64| effect.map_or(f64::NAN, value);
+        ResponseRow {
+            response: Place(response),
+            of: Place(question.of[of]),
+            near: Place(question.near[near]),
+            effect: number(|effect| effect.size),
+            lower: number(|effect| effect.interval[0]),
+            upper: number(|effect| effect.interval[1]),
+            r_peak: effect.map_or(f64::NAN, |effect| question.radii[effect.radius]),
+            p: number(|effect| effect.p),
+            p_adjusted: f64::NAN,
+            edge: false,
+            deviation: number(|effect| effect.deviation),
+            n: found.points,
+            leaky: found.leaky[near] && !self.responses.binary[response],
+        }
     }
 
     /// For the first response and the first types of the question, at the distance of this number.

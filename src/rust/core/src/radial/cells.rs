@@ -31,6 +31,11 @@ impl Sector {
     pub fn angle(self) -> f64 {
         self.end - self.begin
     }
+
+    /// Its share of all directions.
+    pub fn share(self) -> f64 {
+        self.angle() / TAU
+    }
 }
 
 /// The part of a spectrum that goes into a cell.
@@ -75,7 +80,7 @@ impl Cells<'_> {
 
     /// The share of all directions that is covered.
     pub fn share(&self) -> f64 {
-        self.sector.map_or(1.0, |sector| sector.angle() / TAU)
+        self.sector.map_or(1.0, Sector::share)
     }
 
     /// The wavenumber of a node of direct inversion.

@@ -2,15 +2,14 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
+use crate::space::tuning::LAG_FLOOR;
 use crate::special::gauss_legendre;
 use crate::taper::Tapers;
 use crate::window::Window;
 
-/// Dividing by less than this would add more noise than it removes bias.
-pub const FLOOR: f64 = 0.25;
 const STEPS: usize = 256;
 
-/// The running minimum of the lag window's mean over directions, held at [`FLOOR`].
+/// The running minimum of the lag window's mean over directions, held at [`LAG_FLOOR`].
 pub struct LagProfile {
     step: f64,
     values: Vec<f64>,
@@ -30,7 +29,7 @@ impl LagProfile {
         };
         let mut end = 1e-5
             * window.axes().iter().map(|&axis| window.sides[axis]).fold(f64::INFINITY, f64::min);
-        while mean(end) > FLOOR {
+        while mean(end) > LAG_FLOOR {
             end *= 1.3;
         }
         let step = end / STEPS as f64;
@@ -39,16 +38,16 @@ impl LagProfile {
             Some(*lowest)
         };
         let values: Vec<f64> = (0..=STEPS).scan(1.0, lowest_so_far).collect();
-        let past = values.partition_point(|&value| value > FLOOR).clamp(1, STEPS);
+        let past = values.partition_point(|&value| value > LAG_FLOOR).clamp(1, STEPS);
         let overshoot =
-            (FLOOR - values[past]) / (values[past - 1] - values[past]).max(f64::MIN_POSITIVE);
+            (LAG_FLOOR - values[past]) / (values[past - 1] - values[past]).max(f64::MIN_POSITIVE);
         Self { step, range: (past as f64 - overshoot.min(1.0)) * step, values }
     }
 
     /// Its value at a distance in the user's units.
     pub fn at(&self, distance: f64) -> f64 {
         if distance >= self.range {
-            return FLOOR;
+            return LAG_FLOOR;
         }
         let cell = ((distance / self.step) as usize).min(STEPS - 1);
         let t = distance / self.step - cell as f64;

@@ -12,12 +12,14 @@ mod weights;
 
 use std::f64::consts::{PI, TAU};
 
+use ndarray::Array1;
+
 pub use cells::{Cells, Sector};
 pub(crate) use cells::{Sums, Tally, SECTOR_HARMONICS};
 pub(crate) use lag::directions;
-pub use lag::{LagProfile, FLOOR as LAG_FLOOR};
+pub use lag::LagProfile;
 pub(crate) use rings::{ring_volume, Nodes};
-pub(crate) use shapes::{ball_transform, ball_volume, sphere_mean};
+pub(crate) use shapes::{ball_radius, ball_transform, ball_volume, sphere_mean};
 pub(crate) use weights::{harmonic_weights, Weights};
 
 /// What is reported about the covariance at each distance.
@@ -66,9 +68,18 @@ impl Request {
     /// The share of an isotropic covariance's summary that falls to the sector.
     pub(crate) fn share(&self) -> f64 {
         match (self.summary, self.sector) {
-            (Summary::Cumulative, Some(sector)) => sector.angle() / TAU,
+            (Summary::Cumulative, Some(sector)) => sector.share(),
             _ => 1.0,
         }
+    }
+
+    /// With no association: K, or for the pair correlation 1.
+    pub(crate) fn levels(&self, dimension: usize) -> Array1<f64> {
+        let level = |&radius: &f64| match self.summary {
+            Summary::Cumulative => self.share() * ball_volume(dimension, radius),
+            Summary::Density { .. } => 1.0,
+        };
+        self.radii.iter().map(level).collect()
     }
 }
 

@@ -8,6 +8,16 @@ pub fn ball_volume(dimension: usize, radius: f64) -> f64 {
     [2.0, PI, 4.0 * PI / 3.0][dimension - 1] * radius.powi(dimension as i32)
 }
 
+/// The inverse of that, with the sign of the volume.
+pub fn ball_radius(dimension: usize, volume: f64) -> f64 {
+    let power = volume / ball_volume(dimension, 1.0);
+    match dimension {
+        1 => power,
+        2 => power.abs().sqrt().copysign(power),
+        _ => power.cbrt(),
+    }
+}
+
 /// The integral of a wave of this wavenumber over a ball.
 pub fn ball_transform(dimension: usize, radius: f64, wavenumber: f64) -> f64 {
     let x = TAU * radius * wavenumber;

@@ -39,7 +39,7 @@ impl Canvas {
     pub fn new(analysis: &Analysis, block_count: usize, context: &Context) -> Result<Self> {
         let (window, tapers) = (&analysis.window, &analysis.tapers);
         let grid: Grid = Grid::new(Self::shape(analysis));
-        let inside = window.raster(grid.shape, 0.0);
+        let inside = window.raster(grid.shape, [0.0; 2]);
         let mut coverage = vec![0.0; grid.size()];
         coverage.par_chunks_mut(4096).enumerate().try_for_each(|(chunk, values)| {
             let nodes = chunk * 4096..chunk * 4096 + values.len();
@@ -95,7 +95,7 @@ impl Canvas {
         let mut atoms = vec![0.0; self.block_count];
         let coverage = analysis.tapers.coverage(&process.points, context.simd);
         for ((point, strength), coverage) in
-            process.points.iter().zip(&process.strengths).zip(coverage)
+            process.points.iter().zip(process.strengths.iter()).zip(coverage)
         {
             let nearest = [0, 1, 2].map(|axis| {
                 (point[axis] * self.grid.shape[axis] as f64).round() as i64

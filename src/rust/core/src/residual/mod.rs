@@ -125,7 +125,7 @@ impl Residuals {
     ) -> Result<Vec<Self>> {
         let (analysis, moments) = (stream.analysis, stream.moments);
         let (pairs, tapers) = (&analysis.question.pairs[pairs], analysis.tapers.count() as f64);
-        let values = maps::collect(stream, context, &|mode, values| {
+        let values = maps::collect(stream, 2 * pairs.len(), context, &|mode, values| {
             for &(i, j) in pairs {
                 let pair = mode.reader.pair(i, j);
                 values.extend(

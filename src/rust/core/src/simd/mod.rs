@@ -105,7 +105,6 @@ pub fn enable<T>(isa: Native, run: impl FnOnce() -> T) -> T {
 }
 
 /// Evaluates `body` with `isa` bound to the chosen instruction set.
-#[macro_export]
 macro_rules! dispatch {
     ($simd:expr, |$isa:ident| $body:expr) => {
         match $simd {
@@ -121,3 +120,5 @@ macro_rules! dispatch {
         }
     };
 }
+
+pub(crate) use dispatch;

@@ -29,7 +29,7 @@ impl LagRaster {
         context: &Context,
     ) -> Result<Self> {
         let pixels = half.map(|half| 2 * half);
-        let inside = window.raster([pixels[0], 1, pixels[1]], 0.5);
+        let inside = window.raster([pixels[0], 1, pixels[1]], [0.5; 2]);
         let [xs, ys]: [Vec<f64>; 2] =
             pixels.map(|n| (0..n).map(|i| (i as f64 + 0.5) / n as f64).collect());
         let grid: Grid = Grid::new([fast_length(3 * half[0]), 1, fast_length(3 * half[1])]);

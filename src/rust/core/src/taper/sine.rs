@@ -27,6 +27,10 @@ impl Sine {
         self.per_axis.iter().product()
     }
 
+    pub fn per_side(&self) -> Vec<usize> {
+        self.axes.iter().map(|&axis| self.per_axis[axis]).collect()
+    }
+
     /// Each taper's `a` on each axis.
     pub fn orders(&self) -> impl Iterator<Item = [usize; 3]> {
         let [_, middle, inner] = self.per_axis;

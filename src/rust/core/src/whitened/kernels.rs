@@ -9,10 +9,8 @@ use super::sheet::Sheet;
 use super::{Complex32, Spectrum};
 use crate::context::{Context, Result};
 use crate::radial::{ball_volume, Request, Sector, Summary};
+use crate::space::tuning::SOFTNESS;
 
-/// A ball's edge is blurred by a Gaussian with this share of its radius. Real links fade with
-/// distance, so a soft edge has more power, and it makes neighbouring distances agree.
-const SOFTNESS: f64 = 0.25;
 /// A band's weight is the mean of at most about this many of its modes.
 const SAMPLED_MODES: usize = 32;
 

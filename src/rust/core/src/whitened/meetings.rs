@@ -14,14 +14,8 @@ use super::{Complex32, Setting};
 use crate::context::Result;
 use crate::fft::{fast_length, Grid};
 use crate::inference::Test;
+use crate::space::tuning::{BLOCK_IN_RADII, CHECKED_BEYOND, MOST_FROM_BLOCK};
 
-/// A deviation this large is about as rare as one chance meeting. So only larger ones are checked,
-/// and none is lowered below this.
-const CHECKED_BEYOND: f64 = 3.0;
-/// The standard errors that one block may add. More would find more links, and more false ones.
-const MOST_FROM_BLOCK: f64 = 1.5;
-/// A block is at least this many times as wide as the distance.
-const BLOCK_IN_RADII: f64 = 3.0;
 /// Wavenumbers beyond the last at which the kernel has this share of its peak are left out.
 const LEAST_WEIGHT: f32 = 0.03;
 

@@ -13,15 +13,8 @@ use crate::context::{merge_in_order, Result};
 use crate::dispatch;
 use crate::partial::Question;
 use crate::simd::LANES;
+use crate::space::tuning::{MISFIT_IN_TILES, MODES_PER_PROCESS};
 use crate::{Complex, Point};
-
-/// A tile has this many independent modes for each process, and at least the second number. Larger
-/// tiles lose less to fitting, and follow a broad cause less closely.
-const MODES_PER_PROCESS: f64 = 8.0;
-const FEWEST_MODES: f64 = 16.0;
-/// `c` in [`misfit_shares`]. A lower value finds links between types that only share a broad cause,
-/// and a higher one misses real links between them.
-const MISFIT_IN_TILES: f64 = 0.21;
 
 /// `u_i`: each reported process less its regression on all the adjusters but itself.
 pub struct Residuals<'a> {
@@ -168,7 +161,7 @@ fn tile_size(question: &Question) -> f64 {
     let adjusts = |process: usize| usize::from(question.adjusters[process]);
     let adjusters: usize = (0..question.adjusters.len()).map(adjusts).sum();
     let further = question.pairs.iter().map(|&(i, j)| 2 - adjusts(i) - adjusts(j)).max().unwrap();
-    (MODES_PER_PROCESS * (adjusters + further) as f64).max(FEWEST_MODES)
+    MODES_PER_PROCESS * (adjusters + further) as f64
 }
 
 /// On each band, the share of what is explained that may be misfitted: `(c t / k)^2`, up to 1, for

@@ -7,15 +7,10 @@ use crate::analysis::Analysis;
 use crate::context::{Failure, Result};
 use crate::fft::{fast_length, Grid};
 use crate::lattice::norm;
+use crate::space::tuning::{EDGE_SHARES, RING_GROWTH};
 use crate::window::Window;
 use crate::Point;
 
-/// The weight falls to 0 over this share of the window's width. Unseen points outside the window
-/// are a cause that all types share. A volume is nearly all edge, so there the fall must be
-/// gentler.
-const EDGE_SHARES: [f64; 3] = [0.1, 0.05, 0.25];
-/// Each ring of wavenumbers is wider than the last by about this share.
-const RING_GROWTH: f64 = 0.2;
 /// The kernels are constant on bands, of which a ring has this many. With a sector, each is split
 /// into the second number of directions.
 const BANDS_PER_RING: f32 = 2.5;
@@ -70,7 +65,7 @@ impl<'a> Sheet<'a> {
 
     pub fn new(analysis: &'a Analysis, directed: bool) -> Result<Self> {
         let (window, grid) = (&analysis.window, Grid::new(Self::shape(analysis)));
-        let width = (window.box_volume() * window.fill()).powf(1.0 / window.dimension as f64);
+        let width = window.width();
         let weights = if window.is_box() {
             box_weights(window, &grid, width)
         } else {
@@ -167,7 +162,7 @@ fn shape_weights(window: &Window, grid: &Grid<f32>, width: f64) -> Vec<f64> {
     let [columns, _, rows] = grid.shape;
     let (dx, dy) = (window.sides[0] / columns as f64, window.sides[2] / rows as f64);
     let steps = [(1, 1, dx.hypot(dy)), (1, 0, dx), (1, -1, dx.hypot(dy)), (0, 1, dy)];
-    let inside = window.raster(grid.shape, 0.0);
+    let inside = window.raster(grid.shape, [0.0; 2]);
     let mut depths: Vec<f64> =
         inside.iter().map(|&inside| if inside { f64::INFINITY } else { 0.0 }).collect();
     for direction in [-1, 1] {

@@ -12,15 +12,14 @@ use crate::analysis::{Analysis, Process};
 use crate::context::{Context, Result};
 use crate::fft::Grid;
 use crate::fourier::nufft::{Modes, Nufft, Precision, Row, Targets};
+use crate::space::tuning::LEAST_POWER_OF_FIELD;
 use crate::special::sinc;
 use crate::Complex;
 
 /// Counting points in pixels would do for one type, but it makes siblings look linked.
 const TOLERANCE: f64 = 1e-5;
-/// Power below this share of a process's highest is not raised to the same level. For points that
-/// is rounding. A smooth field's is mostly the kinks of its grid, which would drown its signal.
+/// Power below this share of a type's highest is rounding.
 const LEAST_POWER_OF_POINTS: f64 = 1e-8;
-const LEAST_POWER_OF_FIELD: f64 = 3e-3;
 
 /// One whitened process.
 pub struct White {
@@ -116,15 +115,20 @@ fn centred<P: Precision>(
     scratch: &mut Vec<Stored<P>>,
     context: &Context,
 ) -> Result<Spectrum> {
-    let total: f64 =
-        weights.iter().zip(&process.strengths).map(|(weight, strength)| weight * strength).sum();
+    let total: f64 = weights
+        .iter()
+        .zip(process.strengths.iter())
+        .map(|(weight, strength)| weight * strength)
+        .sum();
     // A field is centred pixel by pixel, and points by the weight's own transform.
     let (mean, total) = match process.nyquist {
         Some(_) => (total / weights.iter().sum::<f64>().max(f64::MIN_POSITIVE), 0.0),
         None => (0.0, total),
     };
-    let strengths =
-        weights.iter().zip(&process.strengths).map(|(weight, strength)| weight * (strength - mean));
+    let strengths = weights
+        .iter()
+        .zip(process.strengths.iter())
+        .map(|(weight, strength)| weight * (strength - mean));
     let mut sheets = vec![Spectrum::new(); plan.modes.extent[0] as usize + 1];
     let keep = |kept: &mut Spectrum, row: Row<P>| {
         let line = [row.outer, row.middle];

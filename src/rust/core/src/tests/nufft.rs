@@ -2,12 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use partialk_core::context::Context;
-use partialk_core::fourier::nufft::{Modes, Nufft, Precision, Row, Targets, SINGLE_TOLERANCE};
-use partialk_core::simd::Simd;
-use partialk_core::{Complex, Point};
+use crate::context::Context;
+use crate::fourier::nufft::{Modes, Nufft, Precision, Row, Targets, SINGLE_TOLERANCE};
+use crate::simd::Simd;
+use crate::{Complex, Point};
 
-use crate::common;
+use super::common;
 
 fn fast<P: Precision>(
     modes: Modes,

@@ -2,10 +2,10 @@
 
 use std::f64::consts::TAU;
 
+use crate::inference::{critical_level, exceedance, Excess, Finding, Tally};
 use ndarray::Array1;
-use partialk_core::inference::{critical_level, exceedance, Excess, Finding, Tally};
 
-use crate::common;
+use super::common;
 
 fn poisson(observed: f64, predicted: f64) -> Tally {
     let (counting_dispersion, dispersion) = (1.0, 1.0);

@@ -1,14 +1,14 @@
 //! Seeded inputs for the tests.
 
-use partialk_core::analysis::{Analysis, Correction, Process};
-use partialk_core::context::Context;
-use partialk_core::lattice::{Inversion, Lattice};
-use partialk_core::partial::Question;
-use partialk_core::radial::{Request, Summary};
-use partialk_core::simd::Simd;
-use partialk_core::taper::{Sine, Tapers};
-use partialk_core::window::{axes, Edge, Window};
-use partialk_core::Point;
+use crate::analysis::{Analysis, Correction, Process};
+use crate::context::Context;
+use crate::lattice::{Inversion, Lattice};
+use crate::partial::Question;
+use crate::radial::{Request, Summary};
+use crate::simd::Simd;
+use crate::taper::{Sine, Tapers};
+use crate::window::{axes, Edge, Window};
+use crate::Point;
 
 pub fn context() -> Context {
     Context::new(2e9, Simd::detect())
@@ -46,8 +46,10 @@ pub fn holed_polygon() -> Vec<Edge> {
 pub fn analysis(types: Vec<Vec<Point>>, kmax: f64) -> Analysis {
     let window = Window::new(&[1.0, 1.0], Vec::new());
     let adjusters = (0..types.len()).map(|at| at >= 2).collect();
-    let process =
-        |points: Vec<Point>| Process { strengths: vec![1.0; points.len()], points, nyquist: None };
+    let process = |points: Vec<Point>| {
+        let strengths = vec![1.0; points.len()];
+        Process::new(points, strengths, None)
+    };
     Analysis {
         lattice: Lattice::new(&window, kmax, &[2, 2], &[1, 1], Inversion::Shells),
         window,

@@ -2,13 +2,13 @@
 
 use std::f64::consts::PI;
 
-use partialk_core::context::Failure;
-use partialk_core::fourier::indicator::IndicatorTable;
-use partialk_core::taper::{Sine, Slepian, Tapers};
-use partialk_core::window::Window;
-use partialk_core::Complex;
+use crate::context::Failure;
+use crate::fourier::indicator::IndicatorTable;
+use crate::taper::{Sine, Slepian, Tapers};
+use crate::window::Window;
+use crate::Complex;
 
-use crate::common;
+use super::common;
 
 #[test]
 fn a_frame_transforms_as_the_difference_of_two_rectangles() {
@@ -31,7 +31,7 @@ const PIXELS: usize = 600;
 
 /// Each taper at pixel centres, and 0 outside the window.
 fn rasters(window: &Window, tapers: &Tapers) -> Vec<Vec<f64>> {
-    let inside = window.raster([PIXELS, 1, PIXELS], 0.5);
+    let inside = window.raster([PIXELS, 1, PIXELS], [0.5; 2]);
     let raster = |m: usize| {
         let weights: Vec<f64> = (0..tapers.count()).map(|other| f64::from(other == m)).collect();
         let values = tapers.combine(&weights, [PIXELS, 1, PIXELS], 0.5);

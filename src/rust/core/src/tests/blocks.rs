@@ -1,8 +1,8 @@
 //! Blocks against their counts and weights.
 
-use partialk_core::blocks::{equal_blocks, weighted_blocks};
+use crate::blocks::{equal_blocks, weighted_blocks};
 
-use crate::common;
+use super::common;
 
 #[test]
 fn blocks_have_equal_counts_even_with_ties() {

@@ -2,12 +2,12 @@
 
 use std::f64::consts::{PI, TAU};
 
+use crate::analysis::{Analysis, Correction};
+use crate::maps::spectra;
+use crate::{Complex, Point};
 use nalgebra::DMatrix;
-use partialk_core::analysis::{Analysis, Correction};
-use partialk_core::maps::spectra;
-use partialk_core::{Complex, Point};
 
-use crate::common;
+use super::common;
 
 /// The transform of the centred points under the sine taper of these orders.
 fn tapered(points: &[Point], orders: [usize; 2], k: [f64; 2]) -> Complex {

@@ -1,11 +1,10 @@
 //! Counts of labels against a look at every pair, and their test against shuffles.
 
-use partialk_core::partial::Question;
-use partialk_core::plan::{Baseline, Graph, LabelOptions, Pattern, Plan};
-use partialk_core::radial::{Request, Summary};
-use partialk_core::Point;
+use crate::partial::Question;
+use crate::plan::{Adjustment, Baseline, Graph, LabelOptions, Pattern, Plan, Wanted};
+use crate::Point;
 
-use crate::common::{self, mean, mean_square};
+use super::common::{self, mean, mean_square};
 
 /// Uniform points whose types `label(point, uniform)` chooses.
 fn labelled(
@@ -30,11 +29,10 @@ fn graph(pattern: Pattern, options: LabelOptions) -> Graph {
     let between = (0..types).flat_map(|i| (i + 1..types).map(move |j| (i, j)));
     let pairs = between.chain((0..types).map(|i| (i, i))).collect();
     let question = Question { pairs, adjusters: vec![true; types] };
-    let radii = vec![two_spacings(&pattern)];
-    let request = Request { radii, summary: Summary::Cumulative, sector: None };
+    let wanted = Wanted { radii: Some(vec![two_spacings(&pattern)]), ..Wanted::default() };
     let context = common::context();
-    let plan = Plan::new(pattern, Baseline::Labels(options), &question, &context).unwrap();
-    plan.graph(&request, &context).unwrap()
+    let plan = Plan::new(pattern, Baseline::Labels(options), &question, wanted, &context).unwrap();
+    plan.graph(0.05, Adjustment::Holm, &context).unwrap()
 }
 
 #[test]
@@ -67,9 +65,9 @@ fn observed_and_chance_pairs_are_direct_sums() {
             chance += correction * from * to.sum::<f64>() / table.iter().flatten().sum::<f64>();
         }
         data.weights = Some((0..500).map(raw).collect());
-        let found = graph(data, LabelOptions { strata: Some(strata), ..Default::default() }).counts;
-        assert!((found.observed[[0, 0]] / observed - 1.0).abs() < 1e-12);
-        assert!((found.chance[[0, 0]] / chance - 1.0).abs() < 1e-12);
+        let found = graph(data, LabelOptions { strata: Some(strata), ..Default::default() });
+        assert!((found.ordinary.pairs[0].observed / observed - 1.0).abs() < 1e-12);
+        assert!((found.ordinary.pairs[0].predicted / chance - 1.0).abs() < 1e-12);
     }
 }
 
@@ -78,9 +76,9 @@ fn shuffled_labels_give_standard_normal_deviations() {
     let (mut ordinary, mut partial) = (Vec::new(), Vec::new());
     for seed in 0..30 {
         let pattern = labelled(2, 3000, seed, |_, u| (7.0 * u * u) as usize);
-        let tests = graph(pattern, LabelOptions::default()).tests;
-        ordinary.extend(tests.ordinary.deviations());
-        partial.extend(tests.partial.deviations());
+        let tests = graph(pattern, LabelOptions::default());
+        ordinary.extend(tests.ordinary.deviations);
+        partial.extend(tests.partial.deviations);
     }
     // These are 840 deviations, so a mean is known to 0.035, and a variance to 0.05.
     assert!(mean(&ordinary).abs() < 0.12 && mean(&partial).abs() < 0.12);
@@ -96,11 +94,12 @@ fn a_random_mosaic_repels_only_until_neighbours_are_allowed_for() {
         true => owners[50 * (50.0 * point[0]) as usize + (50.0 * point[2]) as usize],
         false => (16.0 * (u - 0.5)) as usize,
     };
-    let found = graph(labelled(2, 40_000, 3, label), LabelOptions::default()).counts;
-    let relative = |expected: &ndarray::Array2<f64>| {
-        let of_pair = |at| (found.observed[[0, at]] - expected[[0, at]]) / found.chance[[0, at]];
+    let found = graph(labelled(2, 40_000, 3, label), LabelOptions::default());
+    let [partial, ordinary] = [&found.partial, &found.ordinary].map(|table| {
+        let excess = |at: usize| table.pairs[at].observed - table.pairs[at].predicted;
+        let of_pair = |at: usize| excess(at) / found.ordinary.pairs[at].predicted;
         mean(&(0..28).map(of_pair).collect::<Vec<_>>())
-    };
-    assert!(relative(&found.predicted).abs() < 0.01, "{}", relative(&found.predicted));
-    assert!(relative(&found.chance) < -0.1, "{}", relative(&found.chance));
+    });
+    assert!(partial.abs() < 0.01, "{partial}");
+    assert!(ordinary < -0.1, "{ordinary}");
 }

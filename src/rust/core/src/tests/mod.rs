@@ -1,4 +1,4 @@
-//! The tests of the core's public items, in one program, which links faster than several.
+//! Tests against something independent, in one program, which links faster than several.
 
 mod blocks;
 mod common;

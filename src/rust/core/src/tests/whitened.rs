@@ -1,10 +1,10 @@
 //! The test against space, on patterns whose answers are known.
 
-use partialk_core::inference::Tests;
-use partialk_core::whitened::test;
-use partialk_core::Point;
+use crate::inference::Tests;
+use crate::whitened::test;
+use crate::Point;
 
-use crate::common::{self, mean, mean_square};
+use super::common::{self, mean, mean_square};
 
 fn tests(types: Vec<Vec<Point>>, radius: f64) -> Tests {
     let analysis = common::analysis(types, 60.0);

@@ -2,12 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use partialk_core::fft::Grid;
-use partialk_core::lattice::{multiplicity, Inversion, Lattice};
-use partialk_core::window::Window;
-use partialk_core::Complex;
+use crate::fft::Grid;
+use crate::lattice::{multiplicity, Inversion, Lattice};
+use crate::window::Window;
+use crate::Complex;
 
-use crate::common;
+use super::common;
 
 #[test]
 fn an_fft_is_the_direct_sum() {
@@ -39,6 +39,7 @@ fn a_lattice_has_the_whole_points_of_a_disc() {
 #[test]
 fn a_window_fills_the_share_of_pixels_that_lie_inside() {
     let window = Window::new(&[3.0, 2.0], common::holed_polygon());
-    let inside = window.raster([500, 1, 400], 0.5).into_iter().filter(|&inside| inside).count();
+    let inside =
+        window.raster([500, 1, 400], [0.5; 2]).into_iter().filter(|&inside| inside).count();
     assert!((inside as f64 / 2e5 - window.fill()).abs() < 1e-4);
 }

@@ -1,8 +1,8 @@
 //! The blocks' terms against the variance of the curve between simulations.
 
-use partialk_core::{curves, residual};
+use crate::{curves, residual};
 
-use crate::common::{self, mean, mean_square};
+use super::common::{self, mean, mean_square};
 
 #[test]
 fn the_terms_and_the_poisson_error_give_the_curves_variance() {

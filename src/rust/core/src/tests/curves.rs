@@ -1,22 +1,22 @@
 //! Curves against a closed form. How they are computed must not change them.
 
-use partialk_core::analysis::{Analysis, Correction, Process};
-use partialk_core::context::{Context, Failure, Result};
-use partialk_core::curves::estimate;
-use partialk_core::lattice::{Inversion, Lattice};
-use partialk_core::partial::Question;
-use partialk_core::radial::{Request, Summary};
-use partialk_core::simd::Simd;
-use partialk_core::taper::{Sine, Tapers};
-use partialk_core::window::Window;
+use crate::analysis::{Analysis, Correction, Process};
+use crate::context::{Context, Failure, Result};
+use crate::curves::estimate;
+use crate::lattice::{Inversion, Lattice};
+use crate::partial::Question;
+use crate::radial::{Request, Summary};
+use crate::simd::Simd;
+use crate::taper::{Sine, Tapers};
+use crate::window::Window;
 
-use crate::common;
+use super::common;
 
 fn curves(context: &Context, threads: usize) -> Result<Vec<f64>> {
     let window = Window::new(&[1.5, 1.0], Vec::new());
     let process = |seed| Process {
-        points: common::points(2, 400, seed),
-        strengths: vec![1.0; 400],
+        points: common::points(2, 400, seed).into(),
+        strengths: vec![1.0; 400].into(),
         nyquist: None,
     };
     let analysis = Analysis {

@@ -1,0 +1,69 @@
+#' @rdname partialEnvelope
+#' @export
+partialTest <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", null = "residual",
+                        nsim = 999, blocks = NULL, simulate = NULL) {
+  check_present(missing(X), "X")
+  name <- data_name(substitute(X))
+  if (length(j) == 1 && length(partner_names(j, list(...))) == 1) {
+    if (!identical(null, "residual") || !is.null(simulate) || !missing(nsim)) {
+      fail("The test of a covariate takes no {.arg null}, {.arg simulate} or {.arg nsim}.")
+    }
+    options <- read_curve_options(fun, list(...), blocks = blocks)
+    analysis <- partner_analysis(X, i, as.character(j), given, options)
+    return(counted_htest(analysis, name, "Whitened test of no partial association with a covariate"))
+  }
+  nsim <- check_nsim(nsim, simulate, missing(nsim))
+  analysis <- test_analysis(X, i, j, given, list(...), fun, blocks, null, simulate)
+  null <- analysis$purpose$null
+  method <- paste0("Global test of ", null_descriptions[[null]], ", by the partial ", fun)
+  if (is_counted(analysis)) {
+    return(counted_htest(analysis, name, method))
+  }
+  check_curve_memory(nsim, analysis$options[["r"]])
+  test <- global_test(analysis, X, nsim, simulate)
+  new_htest(clearest_distance(test), pair_settings(test$settings, test$pair), test$r, name, method)
+}
+
+counted_htest <- function(analysis, name, method) {
+  tested <- test_pairs(analysis, 0.05, "none")
+  row <- tested$partial$pairs
+  if (is.na(row$p)) {
+    raise_failure("too few points")
+  }
+  settings <- c(pair_settings(tested$settings, c(row$i, row$j)), null = analysis$purpose$null)
+  levels <- with(tested$partial$levels, stats::setNames(deviation, level))
+  result <- new_htest(row, settings, tested$r, name, method, levels)
+  result$conf.int <- structure(c(row$lower, row$upper), conf.level = 0.95)
+  result
+}
+
+# A row as in a graph's table, for a test by null curves. Their centre is what is predicted.
+clearest_distance <- function(test) {
+  peak <- which.max(abs(test$observed))
+  curves <- list(partial = test$covariance - test$reference$centre, ordinary = test$ordinary)
+  counts <- pair_counts(lapply(curves, `/`, test$product), test$chance, test$r, test$settings)
+  counts <- lapply(counts[c("observed", "predicted")], function(all) max(all[peak], 0))
+  c(
+    list(deviation = test$observed[peak], r.peak = test$r[peak], p = test$p),
+    counts, effect = expm1(log_ratio(counts))
+  )
+}
+
+new_htest <- function(row, settings, r, name, method, levels = NULL) {
+  structure(
+    list(
+      statistic = c(`largest deviation` = abs(row$deviation)),
+      parameter = c(nsim = settings$nsim, blocks = settings$blocks), p.value = row$p,
+      estimate = c(r = row$r.peak, deviation = row$deviation, levels, effect = row$effect),
+      method = method,
+      data.name = paste0(
+        describe_pair(settings), " in ", name, ", for r up to ",
+        format_distance(max(r), settings$units), ", given ",
+        if (length(settings$given) > 0) list_names(settings$given) else "nothing",
+        paste(c("", partial_caveat(settings, row$deviation)), collapse = "\n")
+      ),
+      r = r, settings = settings, observed = row$observed, predicted = row$predicted
+    ),
+    class = "htest"
+  )
+}

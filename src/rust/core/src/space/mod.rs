@@ -1,0 +1,229 @@
+//! The baseline of space: types are compared with the empty window.
+//!
+//! A [`Space`] turns the `region` level, chooses a `family` of tapers, and settles the `defaults`.
+//! It then gives curves, the `evidence` between types, the `terms` of a curve's error, a linear
+//! `predictor`, and `images` of spectra. `tuning` has the constants.
+
+mod defaults;
+mod evidence;
+mod family;
+mod field;
+mod images;
+mod options;
+mod pixels;
+mod predictor;
+mod region;
+mod terms;
+pub mod tuning;
+
+use ndarray::{Array1, Array2, ShapeBuilder};
+
+pub use defaults::{longest_curve, MOST_WAVENUMBERS};
+pub use family::{Family, Stored};
+pub use field::{Field, MOST_PIXELS};
+pub use images::{PairMap, Spectrum};
+pub use options::{Purpose, SpaceOptions, SpaceSettings, TaperChoice};
+pub use pixels::{Image, Pixels};
+pub use predictor::Prediction;
+pub use region::Region;
+pub use terms::Terms;
+
+use crate::analysis::{Analysis, Process};
+use crate::context::{Context, Failure, Result};
+use crate::partial::Question;
+use crate::plan::{Engine, Estimate, Evidence, Neighbours, Pattern, Settings, Wanted};
+use crate::radial::{ball_volume, Request, Sector};
+use crate::value::Place;
+use crate::{curves, Point};
+use defaults::{Defaults, Sizes, Wavenumbers};
+
+/// A pattern in its window, with every default settled.
+pub struct Space {
+    /// Of the curves. Its processes are the types, and then the fields.
+    analysis: Analysis,
+    options: SpaceOptions,
+    wanted: Wanted,
+    family: Family,
+    sizes: Sizes,
+    wavenumbers: Wavenumbers,
+    /// The points of each type.
+    counts: Vec<usize>,
+}
+
+impl Space {
+    pub fn new(
+        pattern: Pattern,
+        mut options: SpaceOptions,
+        question: &Question,
+        wanted: &Wanted,
+        context: &Context,
+    ) -> Result<Self> {
+        let mut counts = vec![0; question.adjusters.len()];
+        pattern.types.iter().for_each(|&label| counts[label as usize] += 1);
+        let mut question = question.clone();
+        question.adjusters.resize(counts.len() + options.fields.len(), true);
+        let sizes = Sizes {
+            points: pattern.points.len() as f64,
+            types: counts.len(),
+            processes: question.adjusters.len(),
+            regressed: question.adjusters.len(),
+            adjusters: question.adjusters.iter().filter(|&&adjuster| adjuster).count(),
+        };
+        let family = choose_family(&mut options, sizes.regressed, context)?;
+        let defaults = Defaults { sizes: &sizes, family: &family, options: &options, wanted };
+        let wavenumbers = defaults.wavenumbers()?;
+
+        let place = |point: Point| family.frame.to_unit(options.region.turn(point, family.angle));
+        let analysis = Analysis {
+            window: family.frame.window.clone(),
+            tapers: family.tapers.clone(),
+            lattice: wavenumbers.lattice.clone(),
+            processes: split_by_type(pattern, &counts, place),
+            question,
+            correction: options.correction,
+            debias: options.debias,
+        };
+        let wanted = wanted.clone();
+        let mut space = Self { analysis, options, wanted, family, sizes, wavenumbers, counts };
+        let refined = space.options.interpolate || space.wavenumbers.reach.is_some();
+        let fields = space.processes_of(&space.options.fields, space.wavenumbers.kmax, refined)?;
+        space.analysis.processes.extend(fields);
+        Ok(space)
+    }
+
+    pub fn family(&self) -> &Family {
+        &self.family
+    }
+
+    fn defaults(&self) -> Defaults<'_> {
+        let Self { sizes, family, options, wanted, .. } = self;
+        Defaults { sizes, family, options, wanted }
+    }
+
+    fn processes_of(&self, fields: &[Field], kmax: f64, refined: bool) -> Result<Vec<Process>> {
+        let regions = [&self.options.region, &self.family.frame];
+        let process = |field: &Field| field.process(regions, self.family.angle, kmax, refined);
+        fields.iter().map(process).collect()
+    }
+
+    /// The same request in the turned frame.
+    fn turned(&self, request: &Request) -> Request {
+        let angle = self.family.angle.unwrap_or(0.0);
+        let turn = |sector: Sector| Sector { begin: sector.begin - angle, end: sector.end - angle };
+        Request { radii: request.radii.clone(), sector: request.sector.map(turn), ..*request }
+    }
+
+    /// The ordered pairs of points that two types have in a unit of volume, by chance.
+    fn pair_density(&self, (i, j): (usize, usize)) -> f64 {
+        self.counts[i] as f64 * self.counts[j] as f64 / self.analysis.window.volume()
+    }
+}
+
+impl Engine for Space {
+    fn settings(&self, _: &Wanted) -> Settings {
+        let (defaults, wavenumbers) = (self.defaults(), &self.wavenumbers);
+        Settings {
+            spacing: defaults.spacing(),
+            range: self.family.range,
+            curve_distances: defaults.curve_distances(),
+            test_distances: defaults.test_distances(),
+            null_distances: defaults.null_distances(),
+            band_distances: defaults.null_distances(),
+            bandwidth: defaults.bandwidth(wavenumbers),
+            blocks: self.options.blocks.unwrap_or(tuning::MEETING_BLOCKS),
+            labels: None,
+            space: Some(SpaceSettings {
+                kmax: wavenumbers.kmax,
+                dk: wavenumbers.lattice.dk(),
+                reach: wavenumbers.reach,
+                tested_kmax: defaults.tested_kmax(),
+            }),
+        }
+    }
+
+    fn estimate(&self, request: &Request, context: &Context) -> Result<Estimate> {
+        let (analysis, pairs) = (&self.analysis, &self.analysis.question.pairs);
+        let found =
+            curves::estimate(analysis, &self.turned(request), self.wavenumbers.reach, context)?;
+        let shape = (request.radii.len(), pairs.len());
+        let mut partial = found.values;
+        let ordinary = partial.split_off(partial.len() / 2);
+        partial.shrink_to_fit();
+
+        // The tapers give no weight to a type that lies only on the window's edge.
+        let is_unseen = |&at: &usize| {
+            found.intensities[at] < 1e-6 * self.counts[at] as f64 / analysis.window.volume()
+        };
+        let usable = |at: usize| match self.counts[at] < 2 || is_unseen(&at) {
+            true => f64::NAN,
+            false => found.intensities[at],
+        };
+        let share = request.sector.map_or(1.0, Sector::share);
+        let within = |&radius: &f64| share * ball_volume(analysis.window.dimension, radius);
+        let volumes: Vec<f64> = request.radii.iter().map(within).collect();
+        let densities: Vec<f64> = pairs.iter().map(|&pair| self.pair_density(pair)).collect();
+        let enough = (0..self.counts.len()).filter(|&at| self.counts[at] >= 2);
+        Ok(Estimate {
+            partial: Array2::from_shape_vec(shape.f(), partial).unwrap(),
+            ordinary: Array2::from_shape_vec(shape.f(), ordinary).unwrap(),
+            chance: Array2::from_shape_fn(shape.f(), |(row, at)| volumes[row] * densities[at]),
+            product: pairs.iter().map(|&(i, j)| usable(i) * usable(j)).collect::<Array1<_>>(),
+            links: Vec::new(),
+            unseen: enough.filter(is_unseen).map(Place).collect(),
+        })
+    }
+
+    fn evidence(&self, request: &Request, context: &Context) -> Result<Evidence> {
+        self.whitened_evidence(request, context)
+    }
+
+    fn neighbours(&self, radius: f64, context: &Context) -> Result<Neighbours> {
+        self.predicted_neighbours(radius, context)
+    }
+}
+
+/// Takes the choice of tapers out of the options. Maps are drawn on the user's axes, so for them
+/// turned tapers give only their number.
+fn choose_family(
+    options: &mut SpaceOptions,
+    processes: usize,
+    context: &Context,
+) -> Result<Family> {
+    let upright = options.upright || options.purpose != Purpose::Curves;
+    let region = &options.region;
+    let make = |counts: &[usize]| {
+        Family::turned(region, region.best_angle().filter(|_| !upright), counts, context)
+    };
+    let family = match std::mem::replace(&mut options.tapers, TaperChoice::Usual) {
+        TaperChoice::Usual => make(&[tuning::usual_tapers(processes)])?,
+        TaperChoice::Counts(counts) => make(&counts)?,
+        TaperChoice::Made(mut family) => {
+            family.angle = family.angle.filter(|_| !region.window.is_box());
+            let frame = region.turned(family.angle);
+            match family.angle {
+                Some(_) if upright => make(&[family.tapers.count()])?,
+                _ if frame.has_shape_of(&family.frame) => Family { frame, ..*family },
+                _ => return Err(Failure::ForeignTapers),
+            }
+        }
+    };
+    match family.tapers.count() {
+        tapers if tapers <= processes => Err(Failure::TooFewTapers { processes, tapers }),
+        _ => Ok(family),
+    }
+}
+
+fn split_by_type(
+    pattern: Pattern,
+    counts: &[usize],
+    place: impl Fn(Point) -> Point,
+) -> Vec<Process> {
+    let with_room = |&count: &usize| (Vec::with_capacity(count), Vec::with_capacity(count));
+    let mut types: Vec<(Vec<Point>, Vec<f64>)> = counts.iter().map(with_room).collect();
+    for (at, (&point, &label)) in pattern.points.iter().zip(&pattern.types).enumerate() {
+        let (points, strengths) = &mut types[label as usize];
+        points.push(place(point));
+        strengths.push(pattern.weights.as_ref().map_or(1.0, |weights| weights[at]));
+    }
+    types.into_iter().map(|(points, strengths)| Process::new(points, strengths, None)).collect()
+}

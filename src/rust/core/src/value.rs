@@ -1,0 +1,129 @@
+//! Results as plain nested data. A front end converts a [`Value`] once, and so gets every result
+//! with the same names as any other front end.
+
+use ndarray::{Array, Array1, ArrayD, Dimension};
+
+use crate::Complex;
+
+/// A result, or a part of one. A single number is a list of one.
+pub enum Value {
+    /// Nothing.
+    Absent,
+    /// NaN stands for a missing number.
+    Numbers(ArrayD<f64>),
+    /// Whole numbers.
+    Counts(Vec<usize>),
+    /// Places among some things, such as the types, counted from 0.
+    Places(Vec<Option<usize>>),
+    /// Truths.
+    Flags(Vec<bool>),
+    /// The core's own names for things.
+    Words(Vec<&'static str>),
+    /// Named parts. A table is a record of columns.
+    Record(Vec<(&'static str, Value)>),
+    /// Parts in order.
+    List(Vec<Value>),
+}
+
+/// A place counted from 0, which a front end may count otherwise.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Place(pub usize);
+
+/// What a column can hold.
+pub trait Entry: Sized {
+    /// The column of these entries.
+    fn column(entries: Vec<Self>) -> Value;
+}
+
+macro_rules! entries {
+    ($($kind:ty: |$entries:ident| $column:expr;)*) => {$(
+        impl Entry for $kind {
+            fn column($entries: Vec<Self>) -> Value {
+                $column
+            }
+        }
+    )*};
+}
+
+entries! {
+    f64: |numbers| Array1::from(numbers).into();
+    usize: |counts| Value::Counts(counts);
+    bool: |flags| Value::Flags(flags);
+    &'static str: |words| Value::Words(words);
+    Place: |places| Value::Places(places.iter().map(|place| Some(place.0)).collect());
+    Option<Place>: |places| Value::Places(places.iter().map(|at| Some((*at)?.0)).collect());
+    (usize, usize): |pairs| pairs.into_iter().map(Some).collect::<Vec<_>>().into();
+    Option<(usize, usize)>: |pairs| Value::Places(
+        pairs.iter().flat_map(|pair| [pair.map(|at| at.0), pair.map(|at| at.1)]).collect()
+    );
+    Vec<f64>: |vectors| Value::List(vectors.into_iter().map(Value::from).collect());
+}
+
+impl<T: Entry> From<Vec<T>> for Value {
+    fn from(entries: Vec<T>) -> Self {
+        T::column(entries)
+    }
+}
+
+macro_rules! scalars {
+    ($($kind:ty),*) => {$(
+        impl From<$kind> for Value {
+            fn from(one: $kind) -> Self {
+                vec![one].into()
+            }
+        }
+    )*};
+}
+
+scalars!(f64, usize, bool, &'static str);
+
+impl<T: Into<Value>> From<Option<T>> for Value {
+    fn from(optional: Option<T>) -> Self {
+        optional.map_or(Self::Absent, T::into)
+    }
+}
+
+impl<D: Dimension> From<Array<f64, D>> for Value {
+    fn from(numbers: Array<f64, D>) -> Self {
+        Self::Numbers(numbers.into_dyn())
+    }
+}
+
+impl From<ArrayD<Complex>> for Value {
+    fn from(numbers: ArrayD<Complex>) -> Self {
+        let (real, imaginary) = (numbers.map(|z| z.re), numbers.map(|z| z.im));
+        record!(real, imaginary)
+    }
+}
+
+/// A record of some variables, under their own names.
+macro_rules! record {
+    ($($name:ident),+) => {
+        $crate::value::Value::Record(vec![$((stringify!($name), $name.into())),+])
+    };
+}
+
+/// Makes a struct a record of these fields.
+macro_rules! as_record {
+    ($kind:ident: $($name:ident),+) => {
+        impl From<$kind> for $crate::value::Value {
+            fn from($kind { $($name,)+ .. }: $kind) -> Self {
+                $crate::value::record!($($name),+)
+            }
+        }
+    };
+}
+
+/// Makes a list of a struct a table, with a column for each of these fields.
+macro_rules! as_rows {
+    ($kind:ident: $($name:ident),+) => {
+        impl $crate::value::Entry for $kind {
+            fn column(rows: Vec<Self>) -> $crate::value::Value {
+                $(let $name: Vec<_> = rows.iter().map(|row| row.$name).collect();)+
+                $crate::value::record!($($name),+)
+            }
+        }
+    };
+}
+
+pub(crate) use {as_record, as_rows, record};

@@ -23,10 +23,13 @@ settle_analysis.space <- function(options, pattern, roles) {
   remark_on_packing(pattern, labels_matter = !roles$purpose$shuffling)
   pattern$type <- roles$type
   spared <- if (!roles$adjusting) roles$reported
-  pattern <- participating_points(pattern, union(roles$reported, roles$given), spared)
+  taking_part <- union(roles$reported, roles$given)
+  counts <- type_counts(pattern$type)
+  omitted <- counts[counts > 0 & !names(counts) %in% taking_part]
+  pattern <- participating_points(pattern, taking_part, spared)
   fields <- read_fields(roles$covariates, pattern$region, length(pattern$type))
   partners <- read_partners(roles$purpose$partners, options, pattern)
-  analysis <- new_analysis(pattern, roles, options, fields, partners)
+  analysis <- new_analysis(pattern, roles, options, fields, partners, omitted)
   remark_on_counts(analysis$counts[analysis$reported])
 
   analysis <- with_plan(analysis)
@@ -47,7 +50,7 @@ own_job.space <- function(analysis) {
   c(
     options[c("kmax", "reach", "correction", "debias", "inversion", "interpolate")],
     list(
-      region = region, purpose = analysis$purpose$lattice,
+      region = region, omitted = analysis$omitted, purpose = analysis$purpose$lattice,
       # Cox processes are drawn on the user's axes.
       upright = identical(analysis$purpose$null, "cox"),
       fields = lapply(analysis$fields, numbered), partners = lapply(analysis$partners, numbered),
@@ -118,6 +121,7 @@ own_settings.space <- function(analysis) {
   c(
     list(volume = analysis$region$volume, tapers = analysis$tapers),
     analysis$settled$space[c("kmax", "dk", "reach")],
+    list(finest.to = analysis$settled$space$finest_to),
     analysis$options[c("correction", "debias", "inversion", "interpolate", "sector")]
   )
 }
@@ -128,6 +132,7 @@ describe_baseline.space <- function(settings) {
     paste("kmax =", format_number(settings$kmax)),
     if (!is.null(settings$reach)) paste("close pairs to", format_number(settings$reach)),
     paste("dk =", paste(format_number(settings$dk), collapse = " x ")),
+    if (!is.null(settings$finest.to)) paste("finest dk up to", format_number(settings$finest.to)),
     if (settings$correction == "none") "no correction",
     if (!settings$debias) "no debiasing",
     if (settings$inversion == "direct") "direct inversion",

@@ -1,7 +1,7 @@
 # An analysis is checked input, and the core's plan for it.
 
 # Every field that an analysis can have. `roles` are from `choose_roles()`.
-new_analysis <- function(pattern, roles, options, fields = NULL, partners = NULL,
+new_analysis <- function(pattern, roles, options, fields = NULL, partners = NULL, omitted = NULL,
                          covariates = NULL) {
   counts <- type_counts(pattern$type)
   reported <- intersect(roles$reported, names(counts))
@@ -16,8 +16,9 @@ new_analysis <- function(pattern, roles, options, fields = NULL, partners = NULL
     pairs = matrix(match(pairs, names(counts)), 2), options = options, purpose = roles$purpose,
     # For shuffled labels: the `whole` pattern, with the types that take no part.
     whole = roles$whole,
-    # Against space: the covariates to adjust for, and those to test, as fields.
-    fields = fields, partners = partners, tapers = NULL,
+    # Against space: the covariates to adjust for and those to test, as fields, and the counts of the
+    # types that take no part.
+    fields = fields, partners = partners, omitted = omitted, tapers = NULL,
     # For labels. `values` are the covariates that the points carry.
     strata = pattern$strata, covariates = covariates, values = pattern$values,
     # From `with_plan()`.

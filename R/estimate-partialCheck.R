@@ -7,6 +7,8 @@
 #' * **Range.** Do the distances stay within the tapers' usable range?
 #' * **kmax.** Would doubling it still move the curves? If you set `kmax`, each pilot spectrum
 #'   should have levelled off at 1 by then. With the default, close pairs supply what lies beyond.
+#' * **dk.** A coarse one mistakes pairs of points that lie `1 / dk` apart for close ones, which
+#'   matters for patchy types. Would a finer one move any pair's curve?
 #' * **Classical K.** Does each type's ordinary L agree with spatstat's edge-corrected estimate?
 #'   The two weight the window differently, so a wide gap points to a trend or to empty regions.
 #' * **Window.** Do the points fill it?
@@ -35,6 +37,7 @@ partialCheck <- function(X, ..., types = NULL, given = NULL) {
   at <- which(names(analysis$counts) %in% shown)
   wanted <- check_some_distance(analysis$settled$curve_distances)
   r <- seq(0, min(max(wanted), analysis$tapers$range), length.out = 129)
+  folded <- folded_pairs(analysis, r[c(33, 65, 97)])
   within <- frozen(analysis)
   within$pairs <- rbind(at, at, deparse.level = 0)
   within$options$r <- r
@@ -49,7 +52,8 @@ partialCheck <- function(X, ..., types = NULL, given = NULL) {
   )
   check$advice <- rbind(
     advise_on_tapers(analysis), advise_on_range(analysis, max(wanted), options),
-    advise_on_kmax(check, finer$ordinary, analysis), advise_on_agreement(check, analysis),
+    advise_on_kmax(check, finer$ordinary, analysis), advise_on_dk(folded, check$settings),
+    advise_on_agreement(check, analysis),
     advise_on_window(analysis)
   )
   structure(check, class = "partialCheck")
@@ -103,7 +107,7 @@ advise_on_window <- function(analysis) {
 }
 
 advise_on_tapers <- function(analysis) {
-  processes <- length(analysis$counts) + length(analysis$fields)
+  processes <- min(length(analysis$counts) + length(analysis$fields), length(adjuster_names(analysis)) + 2)
   ok <- analysis$tapers$count >= 1.5 * processes + 1
   advice(
     "tapers", ok, analysis$tapers$count, " tapers are ",
@@ -154,6 +158,35 @@ advise_on_kmax <- function(check, finer, analysis) {
       paste0(
         " smooths away real detail at short distances. Try kmax = ", format_number(2 * kmax),
         if (is.null(check$settings$reach)) ", or the default settings, which count close pairs", "."
+      )
+    }
+  )
+}
+
+# The pairs whose K more of the finest lattice moves by over a tenth of itself, or of chance, and by
+# more than counting alone would. That is the trace of pairs of points that lie 1 / dk apart.
+folded_pairs <- function(analysis, r) {
+  usual <- ask(analysis, "estimate", r)
+  unfolded <- ask(analysis, "unfolded", r)
+  level <- ball_volume(r, analysis$region$dimension)
+  relative <- function(covariance) covariance / outer(level, usual$product)
+  pairs <- usual$chance * pmax(1, 1 + relative(unfolded$ordinary))
+  moved <- usual$chance * abs(relative(unfolded$partial - usual$partial))
+  folded <- colSums(moved > pmax(0.1 * pairs, 3 * sqrt(pairs + 1)), na.rm = TRUE) > 0
+  pair_names(analysis)[, folded, drop = FALSE]
+}
+
+advise_on_dk <- function(folded, settings) {
+  finest <- paste(format_number(1 / settings$tapers$region$sides), collapse = ", ")
+  advice(
+    "dk", ncol(folded) == 0,
+    if (ncol(folded) == 0) {
+      "dk is fine enough: no distant pairs of points are folded into the curves."
+    } else {
+      paste0(
+        "dk folds pairs of points that lie about ", format_number(1 / max(settings$dk)),
+        " apart into ", ncol(folded), " of the curves, such as that of ",
+        describe_pair(list(i = folded[1, 1], j = folded[2, 1])), ". Try dk = c(", finest, ")."
       )
     }
   )

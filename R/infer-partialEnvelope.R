@@ -12,9 +12,9 @@
 #' all three functions give a pair the same p-value, and none needs random numbers for it. K, L and
 #' C give the same test too.
 #'
-#' The curve leaves the envelope exactly when the p-value is at most `alpha`. The band is centred
-#' on the *prediction*, which is the curve less the excess of pairs that was tested. Against space
-#' that prediction allows for each type's own patchiness, so it need not be the `theo` curve.
+#' The curve leaves the envelope exactly when the p-value is at most `alpha`. The band's centre is
+#' the curve less the excess of pairs that was tested. Against space the test discounts the chance
+#' meetings of broad patches, so that centre need not be the `theo` curve.
 #'
 #' Within one type against space, and with any other `null`, the curve is compared with null curves.
 #' There the envelope and the test agree after the same [set.seed()].
@@ -51,8 +51,8 @@
 #'   range, and at most 0.15 of the window's width. They are 16 in geometric steps, or 33 in even
 #'   steps where null curves decide. For labels they are 1.5, 2.2 and 3.2 spacings of the points,
 #'   and a band has 7 from 1 to 4. For `plot`, arguments of [spatstat.explore::plot.fv()].
-#'   Between two types against space, a `kmax`
-#'   may be raised or lowered to suit the test, and `settings$tested.kmax` records the one used.
+#'   Between two types against space, a `kmax` may be raised or lowered to suit the test, and
+#'   `settings$tested.kmax` records the one used.
 #' @param null The null hypothesis.
 #' @param nsim The number of null curves.
 #' @param simulate Your own null, in place of `null`: a function that makes a pattern from `X`, an
@@ -64,9 +64,9 @@
 #'   the default is 64, for a band it is 36, and both rise to 400 for large patterns. For labels
 #'   blocks hold about 150 points each, and number 4 to 256.
 #' @param x A result of `partialEnvelope`.
-#' @param fmla A plot formula. The default shows the curve less its prediction, and `. ~ r` shows
-#'   the curve itself.
-#' @param main The plot's title.
+#' @param fmla A plot formula. The default shows the curve less the band's centre, and `. ~ r`
+#'   shows the curve itself.
+#' @param main The plot's title. The default gives the types and the p-value.
 #' @return `partialEnvelope` gives a spatstat `envelope`, with columns `r`, `obs`, `lo`, `hi`, the
 #'   band's centre `mmean`, and for the default null `theo`. Its `settings` attribute holds
 #'   `p.value`, and every setting of the test.
@@ -76,8 +76,9 @@
 #'
 #'   `partialTest` gives an `htest`. Its `estimate` is the distance of the largest deviation, and
 #'   that deviation in standard errors: positive for attraction. For a factor, each level's
-#'   deviation follows, positive where the type is more common than predicted. Where pairs were
-#'   counted, `observed` and `predicted` are the counts at that distance.
+#'   deviation follows, positive where the type is more common than predicted. Last is the `effect`,
+#'   as in [partialGraph()], from the pairs `observed` and `predicted` at that distance. Where no
+#'   null curves are drawn, `conf.int` is its interval.
 #'
 #'   `partialBand` gives the table of [partialK()], with further columns `lo` and `hi`.
 #' @examples

@@ -20,6 +20,14 @@
 #' * `covariates`: a named list of maps to adjust for, or with labels, columns of the marks.
 #' * `mincount`: types with fewer points are pooled, and only adjusted for.
 #'
+#' # Which number to report
+#' `sign` and `p` say whether two types are linked. `effect` says how many more pairs than predicted
+#' this one pattern has, and is what the curve shows. Between patchy species the two can disagree,
+#' because a few patches that happen to meet move the curve far, and the test discounts them. The
+#' interval is then wide, and may hold 0 for a clear edge. If `effect` and `sign` differ, the table
+#' keeps both, `print` says so, and a heat map marks the edge with a cross. Report the sign, and
+#' that the size is unknown.
+#'
 #' # Covariates and p-values
 #' A covariate that is named in `types` becomes a node, and is tested against each type, given the
 #' other types and covariates. A factor has one test, by its clearest level.
@@ -46,31 +54,31 @@
 #' @param which `"partial"` or `"ordinary"`.
 #' @return An object of class `partialGraph`.
 #' * `print` lists the attractions and then the repulsions, the clearest first.
-#' * `plot` draws both networks, with linked types near each other.
-#'   Attraction is red and solid, repulsion is blue and dashed, and a
-#'   wider line is a larger deviation. A heat map shows each pair's `effect`, with like types
-#'   together and a dot on each edge. For labels it shows the end of the effect's interval that is
-#'   nearest to no association. Grey is a pair that was not tested.
+#' * `plot` draws both networks, with linked types near each other. Attraction is red and solid,
+#'   repulsion is blue and dashed, and a wider line is a larger deviation. A heat map shows each
+#'   pair's `effect`, with like types together and a dot on each edge. For labels it shows the end
+#'   of the effect's interval that is nearest to no association. Grey is a pair that was not tested.
 #' * `as.data.frame` has a row for each pair, with these columns:
 #'
 #'   | Column | Meaning |
 #'   |---|---|
 #'   | `i`, `j` | The types |
 #'   | `edge` | Whether `p.adjusted` is at most `alpha` |
-#'   | `sign` | 1 for attraction and -1 for repulsion, at `r.peak` |
+#'   | `sign` | The test's: 1 for attraction and -1 for repulsion, at `r.peak` |
 #'   | `p`, `p.adjusted` | The p-value, before and after allowing for the number of tests |
 #'   | `deviation`, `r.peak` | The largest deviation in standard errors, and its distance |
 #'   | `effect` | `(observed + 1) / (predicted + 1) - 1`, so 0.5 is about half as many pairs again |
 #'   | `r.from`, `r.to` | For an edge, the first and last distance at which it shows |
 #'   | `level` | Only with a factor among `types`: its clearest level |
 #'   | `observed`, `predicted` | The pairs within `r.peak`, which give `effect` |
-#'   | `lower`, `upper` | For labels, a 95% interval for `effect`.  |
-#'   | `near.i`, `near.j` | For labels, the share of each type that has the other within `r.peak` |
+#'   | `lower`, `upper` | A 95% interval for `effect` |
+#'   | `near.i`, `near.j` | The share of each type's points that have the other within `r.peak` |
 #'   | `alias` | For labels, any other pair whose link would look nearly the same |
 #'
-#'   Against space the counts are corrected for the window's edge, and pairs near the distance
-#'   count in part, so they are not whole numbers. With a covariate they are the type's points in
-#'   that level, or where a quantity is above its mean.
+#'   The counts are those of the curves that [partialK()] gives for the same call. Against space
+#'   they are corrected for the window's edge, so they are not whole numbers. With a covariate they
+#'   are the type's points in that level, or where a quantity is above its mean. `near.i` and
+#'   `near.j` take no account of the edge, of `weights` or of a `sector`.
 #' * `x$deviations$partial` and `x$deviations$ordinary` have a row for each distance in `x$r`, and a
 #'   column for each pair of types.
 #' * `x$levels$partial` and `x$levels$ordinary` have the sign and size for every type and level.
@@ -159,10 +167,20 @@ print.partialGraph <- function(x, ...) {
   # Types that live apart give many repulsions, which would bury the few attractions.
   print_edges(edges[edges$sign > 0, ], "Attraction", 20)
   print_edges(edges[edges$sign < 0, ], "Repulsion", 10)
-  say(partial_caveat(x$settings, edges$sign))
+  say(partial_caveat(x$settings, edges$sign), describe_patches(edges, x$settings))
   cat("\n")
   say(describe_settings(x$settings), describe_range(x$settings), describe_doubts(x$settings, x$r))
   invisible(x)
+}
+
+# The edges whose curve lies on the other side from their test.
+is_contrary <- function(pairs) (pairs$edge %||% TRUE) & (pairs$sign * pairs$effect < 0) %in% TRUE
+
+describe_patches <- function(edges, settings) {
+  if (!on_labels(settings) && any(is_contrary(edges), edges$lower * edges$upper < 0)) {
+    "An effect is the curve's, which the chance meetings of broad patches can move far. The test
+     discounts those. So an edge's interval may hold 0, and its effect may have the other sign."
+  }
 }
 
 print_edges <- function(edges, kind, most) {

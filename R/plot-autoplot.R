@@ -84,7 +84,7 @@ autoplot.partialEnvelope <- function(object, ...) {
   settings <- attr(check_format(object), "settings")
   table <- as.data.frame(object)[c("r", "lo", "hi")]
   table[c("theo", "partial")] <- list(object$mmean %||% object$theo, object$obs)
-  curve_ggplot(table, paste("partial", function_symbol(settings$fun), "less its prediction")) +
+  curve_ggplot(table, paste("partial", function_symbol(settings$fun), "less the null's centre")) +
     ggplot2::geom_point(
       ggplot2::aes(y = .data$partial - .data$theo), table[which(outside_band(object)), ],
       colour = curve_colours[["partial"]]

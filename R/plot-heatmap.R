@@ -3,7 +3,7 @@
 # `crossed`. The matrices need not be square.
 
 # With `ratios`, the values are logs, and the key shows the ratios.
-new_heat <- function(types, i, j, values, marked = NULL, title, key, ratios = TRUE) {
+new_heat <- function(types, i, j, values, marked = NULL, title, key, ratios = TRUE, crossed = FALSE) {
   shown <- i %in% types & j %in% types
   square <- function(entries, empty) {
     entries <- rep_len(entries, length(i))[shown]
@@ -35,6 +35,7 @@ new_heat <- function(types, i, j, values, marked = NULL, title, key, ratios = TR
   list(
     values = values[together, together, drop = FALSE],
     marked = marked[together, together, drop = FALSE],
+    crossed = square(crossed, FALSE)[together, together, drop = FALSE],
     tested = tested, limit = limit, title = title, key = key, ratios = ratios
   )
 }

@@ -1,34 +1,51 @@
 #' @rdname partialEnvelope
 #' @export
-plot.partialEnvelope <- function(x, fmla = NULL, ..., main = data_name(substitute(x))) {
-  check_format(x)
-  force(main)
-  defaults <- list(main = main)
-  if (is.null(fmla)) {
-    # The band is narrow beside the curve's own rise, so the centre is taken from both.
-    centre <- intersect(c("mmean", "theo"), names(x))[1]
-    fmla <- if (is.na(centre)) ". ~ r" else paste(". -", centre, "~ r")
-    defaults <- c(defaults, if (!is.na(centre)) departure_labels(x))
+plot.partialEnvelope <- function(x, fmla = NULL, ..., main = NULL) {
+  settings <- attr(check_format(x), "settings")
+  arguments <- list(...)
+  defaults <- list(x = x, main = main %||% envelope_title(settings))
+  # The band is narrow beside the curve's own rise, so by default the centre is taken from both.
+  centre <- intersect(c("mmean", "theo"), names(x))[1]
+  if (is.null(fmla) && !is.na(centre)) {
+    fmla <- paste(". -", centre, "~ r")
+    defaults$ylab <- as.expression(bquote(.(attr(x, "ylab")) - plain("null centre")))
   }
-  fmla <- stats::as.formula(fmla)
-  key <- draw_with(spatstat.explore::plot.fv, c(list(x = x, fmla = fmla), defaults), list(...))
+  defaults$fmla <- stats::as.formula(fmla %||% ". ~ r")
+  draw <- function(...) draw_with(spatstat.explore::plot.fv, c(defaults, list(...)), arguments)
   # A formula that does not use the dot may not show the observed curve at all.
-  if ("." %in% all.vars(fmla[[2]]) && !isTRUE(list(...)$limitsonly)) {
-    mark_exits(x, fmla)
+  if (!"." %in% all.vars(defaults$fmla[[2]]) || isTRUE(arguments$limitsonly)) {
+    return(invisible(draw()))
   }
+  if (any(grepl("^(legend|add$|log$|ylim$)", names(arguments)))) {
+    key <- draw()
+  } else {
+    ylim <- draw(limitsonly = TRUE)$ylim
+    key <- draw(legend = FALSE, ylim = ylim + c(0, headroom * diff(ylim)))
+    draw_envelope_key(key, settings)
+  }
+  mark_exits(x, defaults$fmla)
   invisible(key)
 }
 
-departure_labels <- function(x) {
-  words <- c(
-    obs = "observed", mmean = "predicted", theo = "predicted",
-    hi = "upper limit", lo = "lower limit"
-  )
-  shown <- spatstat.explore::fvnames(x, ".")
-  list(
-    ylab = as.expression(bquote(.(attr(x, "ylab")) - plain("prediction"))),
-    legendpos = if (isTRUE(mean(x$obs - (x$lo + x$hi) / 2) > 0)) "bottomleft" else "topleft",
-    legendargs = list(legend = unname(words[shown]))
+# The key has this share of the plot's height to itself, above the curves.
+headroom <- 0.2
+
+envelope_title <- function(settings) {
+  p <- if (!is.null(settings$p.value)) paste(", p =", format(signif(settings$p.value, 2)))
+  paste0(pair_title(c(settings[["i"]], settings[["j"]])), p)
+}
+
+# `key` is spatstat's table of the lines that it drew.
+draw_envelope_key <- function(key, settings) {
+  band <- paste0(format_count(100 * (1 - settings$alpha)), "% envelope")
+  words <- c(obs = "observed", mmean = "null centre", theo = "null centre", hi = band)
+  key <- key[key$key %in% names(words), ]
+  labels <- paste0(words[key$key], " ")
+  shaded <- key$key == "hi"
+  room <- diff(graphics::par("usr")[1:2]) / sum(graphics::strwidth(paste0("MMMM", labels)))
+  graphics::legend(
+    "top", labels, lty = key$lty, col = key$col, lwd = ifelse(shaded, 8, 1), horiz = TRUE,
+    bty = "n", text.width = NA, seg.len = 1.5, cex = min(0.9, room)
   )
 }
 

@@ -45,14 +45,17 @@ graph_heat <- function(x, which, types = NULL) {
     capitalise(which), " association at each pair's clearest r, up to ", format_number(max(x$r)),
     if (length(types) < length(x$types)) sprintf(": %d of %d types", length(types), length(x$types))
   )
+  contrary <- is_contrary(pairs)
   subtitle <- paste0(
-    marked_subtitle("Edges", x$settings), if (caveat) ". Blue may be only competition"
+    marked_subtitle("Edges", x$settings), if (caveat) ". Blue may be only competition",
+    if (any(contrary)) ". Crosses: the curve has the other sign"
   )
   effects <- log1p(pmax(pairs$effect, -0.999))
   key <- ratio_key(which)
-  if (!is.null(pairs$lower)) {
+  # Against space an interval is wide wherever types are patchy, however clear their edge.
+  if (on_labels(x$settings) && !is.null(pairs$lower)) {
     effects <- log1p(pmin(pmax(pairs$lower, 0), pairs$upper))
     key <- paste0(key, ", limit nearest 1")
   }
-  new_heat(types, pairs$i, pairs$j, effects, pairs$edge, c(title, subtitle), key)
+  new_heat(types, pairs$i, pairs$j, effects, pairs$edge, c(title, subtitle), key, crossed = contrary)
 }

@@ -1,10 +1,10 @@
 # Size and power of the tests, coverage of the band, and recovery of the graph.
-# Usage: Rscript bench/error-rates.R [patterns] [part: 1 to 8]
+# Usage: Rscript bench/error-rates.R [patterns] [part: 1 to 11]
 
 source("bench/common.R")
 source("bench/forests.R")
 patterns <- argument(1, 400)
-parts <- if (is.na(argument(2, NA))) 1:8 else argument(2, NA)
+parts <- if (is.na(argument(2, NA))) 1:11 else argument(2, NA)
 
 poisson <- function(...) function(W) lapply(c(...), rpoispp, win = W)
 model <- function(name, ...) function(W) rPartialModel(name, W, ...)
@@ -278,5 +278,46 @@ if (8 %in% parts) {
     design <- designs[[name]]
     found <- simulate_patterns(patterns / 2, function() graph_findings(design[[2]](), design[[1]]))
     print_row(name, patterns / 2, apply(found[-c(1, 5), ], 1, rate))
+  }
+}
+
+# These two parts judge the tests' allowances. Take one out in space/tuning.rs, install, and rerun.
+if (9 %in% parts) {
+  print_header("The allowances between types, %", "Case", "Rate")
+  for (name in names(nulls)[c(4, 14, 19)]) {
+    print_row(name, rate(simulate_patterns(patterns, rejects(nulls[[name]], 100))))
+  }
+  census <- commonest(split(real_forest()))
+  # The curves play no part in the test, so they are made cheap.
+  found <- simulate_patterns(patterns / 5, function() {
+    graph_findings(with_weak_links(shifted_apart(census), 8), 8, dk = 0.05, debias = FALSE)
+  })
+  what <- c("pairs rejected", "any false edge", "links rejected", "links as edges")
+  what <- paste0(rep(c("Partial: ", "Ordinary: "), each = 4), what)
+  for (row in seq_along(what)) print_row(what[row], rate(found[row, ]))
+}
+
+if (10 %in% parts) {
+  print_header("The allowances within a type, %", "Case", "Rate")
+  cases <- c(nulls[8:9], list("30 Poisson points, XX" = case(poisson(X = 0.003), j = "X")))
+  for (name in names(cases)) {
+    print_row(name, rate(simulate_patterns(patterns, rejects(cases[[name]], 100))))
+  }
+}
+
+if (11 %in% parts) {
+  print_header("Intervals that hold a true effect of 0, %", "Pairs", "r", "Partial", "Ordinary")
+  cases <- list(
+    "Poisson" = function() uniform_types(4000, 8, plot_rectangle),
+    "Patchy" = function() patchy_forest(8)
+  )
+  for (name in names(cases)) {
+    for (r in c(5, 25)) {
+      found <- simulate_patterns(patterns / 10, function() {
+        graph <- partialGraph(cases[[name]](), r = r)[c("partial", "ordinary")]
+        vapply(graph, function(pairs) mean(pairs$lower <= 0 & pairs$upper >= 0), 0)
+      })
+      print_row(name, r, apply(found, 1, rate))
+    }
   }
 }

@@ -28,20 +28,28 @@ plain_amplitude <- function(transform, ring) {
   exp(stats::approx(centres, log(weights %*% Mod(transform)^2 / rowSums(weights)), ring)$y / 2)
 }
 
-# Each mode's tile, by repeated cuts across the longer side.
-plain_tiles <- function(modes, count) {
-  if (count == 1) {
-    return(rep(1, nrow(modes)))
+# Each mode's tile, and whether it is the mode's `opposite` that lies there. Tiles are squares of
+# `size` modes, centred on 0. One with under half of that joins the next toward the centre.
+plain_tiles <- function(modes, size) {
+  at <- round(cbind(modes$x, modes$y) / sqrt(size))
+  opposite <- at[, 1] == 0 & at[, 2] < 0
+  at[opposite, ] <- -at[opposite, ]
+  layer <- function() pmax(abs(at[, 1]), abs(at[, 2]))
+  name <- function() paste(at[, 1] + 0, at[, 2] + 0)
+  for (outer in max(layer()):1) {
+    short <- layer() == outer & as.vector(table(name())[name()]) < size / 2
+    at <- at - short * (abs(at) == outer) * sign(at)
   }
-  along <- if (diff(range(modes$x)) >= diff(range(modes$y))) modes$x else modes$y
-  lower <- rank(along, ties.method = "first") <= (nrow(modes) * (count %/% 2)) %/% count
-  tiles <- numeric(nrow(modes))
-  tiles[lower] <- plain_tiles(modes[lower, ], count %/% 2)
-  tiles[!lower] <- count %/% 2 + plain_tiles(modes[!lower, ], count - count %/% 2)
-  tiles
+  list(tile = name(), opposite = opposite)
 }
 
-# At each of `r`: the pairs observed and predicted, and the deviation. Types are given by position.
+# The residuals of the columns of `values` on those of `others`. The central tile's slopes are real.
+plain_residuals <- function(values, others, central) {
+  both <- function(x) if (central) rbind(x, Conj(x)) else x
+  values - others %*% qr.coef(qr(both(others)), both(values))
+}
+
+# At each of `r`: the deviation. Types are given by position.
 plain_whitened <- function(X, pair, given, r, kmax) {
   modes <- plain_modes(kmax)
   types <- split(X)
@@ -51,13 +59,15 @@ plain_whitened <- function(X, pair, given, r, kmax) {
   moment <- function(power) mean(plain_ramp((1:500 - 0.5) / 500)^power)^2
   unevenness <- moment(4) / moment(2)^2
   size <- 8 * (length(given) + 2)
-  tile <- plain_tiles(modes, if (length(given) > 0) floor(nrow(modes) / unevenness / size) else 1)
+  tiles <- plain_tiles(modes, size * unevenness)
+  tile <- if (length(given) > 0) tiles$tile else rep(1, nrow(modes))
+  white[tiles$opposite, ] <- Conj(white[tiles$opposite, ])
   left <- white[, pair]
-  for (members in if (length(given) > 0) split(seq_along(tile), tile)) {
-    others <- white[members, given, drop = FALSE]
-    left[members, ] <- left[members, ] - others %*% qr.coef(qr(others), left[members, ])
+  for (name in if (length(given) > 0) unique(tile)) {
+    others <- white[tile == name, given, drop = FALSE]
+    left[tile == name, ] <- plain_residuals(left[tile == name, ], others, name == "0 0")
   }
-  kept <- 1 - length(given) * unevenness * max(tile) / nrow(modes)
+  kept <- 1 - length(given) * unevenness * (length(unique(tile)) - 0.5) / nrow(modes)
   product <- function(values) Re(values[, 1] * Conj(values[, 2]))
   band <- floor(2.5 * modes$ring)
   power <- function(side) stats::ave(Mod(left[, side])^2, tile, band)
@@ -76,7 +86,7 @@ plain_whitened <- function(X, pair, given, r, kmax) {
     phi <- (scale / kept)^2 * sum(K^2 * power(1) * power(2)) / 2 * unevenness * fitting / E
     doubt <- scale * sum(K * misfit * (product(white[, pair]) - product(left) / kept))
     variance <- phi * (O + 2 * max(Q, E / 2)) / 3 + doubt^2
-    c(observed = O, predicted = Q, deviation = (O - Q) / sqrt(variance))
+    (O - Q) / sqrt(variance)
   }
-  as.data.frame(t(vapply(r, within, numeric(3))))
+  vapply(r, within, 0)
 }

@@ -34,6 +34,7 @@ fn rust_ask(plan: ExternalPtr<Plan>, what: &str, arguments: List, control: List)
             "tapers" => plan.tapers()?.clone().into(),
             "curves" | "counted curves" => plan.curves(what != "curves", context)?.into(),
             "estimate" => plan.estimate(&numbers, context)?.into(),
+            "unfolded" => plan.unfolded(&numbers, context)?.into(),
             "graph" => plan.graph(numbers[0], adjustment.unwrap(), context)?.into(),
             "envelope" => plan.envelope(numbers[0], context)?.into(),
             "band" => plan.band(numbers[0], context)?.into(),

@@ -83,6 +83,7 @@ pub fn space_options(job: &Record) -> SpaceOptions {
             _ => Purpose::Curves,
         },
         upright: job.flag("upright"),
+        omitted: job.counts("omitted"),
         fields: job.record("fields").records().map(field).collect(),
         partners: job.record("partners").records().map(field).collect(),
         followers: job.places("followers"),

@@ -77,6 +77,13 @@ pub(crate) struct FirstOrder {
 }
 
 impl Analysis {
+    /// The same with steps of `1 / side`, whose shells reach this wavenumber.
+    pub fn on_finest_lattice(&self, kmax: f64) -> Self {
+        let up_to = |kmax: f64| Lattice::finest(&self.window, kmax, self.lattice.inversion);
+        let step = up_to(kmax).step;
+        Self { lattice: up_to(step * (kmax / step - 1e-6).ceil()), ..self.clone() }
+    }
+
     pub(crate) fn first_order(&self, context: &Context) -> Result<FirstOrder> {
         let of_chunk = |points: &[Point]| {
             context.proceed()?;

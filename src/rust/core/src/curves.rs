@@ -6,7 +6,7 @@ use crate::analysis::{Analysis, Correction, Moments};
 use crate::close::HighBand;
 use crate::context::{Context, Result};
 use crate::partial::Swept;
-use crate::radial::{Cells, LagProfile, Request, Sums, Weights};
+use crate::radial::{Band, Cells, LagProfile, Request, Sums, Weights};
 use crate::simd::{ComplexLanes, Singles, Vector};
 use crate::spectrum::{passes, Batch, Stream, Visitor};
 
@@ -18,17 +18,28 @@ pub struct Curves {
     pub intensities: Vec<f64>,
 }
 
-/// With a `reach`, the pairs within it give the high wavenumbers. Without, the lattice is all.
+/// What stands in for parts of the lattice. With neither, the lattice is all.
+#[derive(Clone, Copy, Default)]
+pub struct Parts {
+    /// The finest lattice gives the wavenumbers up to this, which is the edge of a shell.
+    pub finest_to: Option<f64>,
+    /// The pairs within this give the high wavenumbers.
+    pub reach: Option<f64>,
+}
+
 pub fn estimate(
     analysis: &Analysis,
     request: &Request,
-    reach: Option<f64>,
+    Parts { finest_to, reach }: Parts,
     context: &Context,
 ) -> Result<Curves> {
     passes::check_size(analysis, context)?;
-    let cells = Cells { lattice: &analysis.lattice, sector: request.sector };
+    let finest = finest_to.map(|limit| analysis.on_finest_lattice(limit));
+    let cells =
+        |analysis: &Analysis| Cells { lattice: &analysis.lattice, sector: request.sector }.count();
     let columns = 2 * analysis.question.pairs.len();
-    let per_visitor = 8.0 * cells.count() as f64 * (columns + 2) as f64;
+    let per_visitor =
+        8.0 * cells(analysis).max(finest.as_ref().map_or(0, cells)) as f64 * (columns + 2) as f64;
     let reserved = per_visitor * (2 * rayon::current_num_threads() + 1) as f64
         + Weights::memory(request.radii.len(), columns)
         + reach.map_or(0.0, |reach| HighBand::memory(analysis, reach, request));
@@ -39,11 +50,19 @@ pub fn estimate(
     let high_band = |reach: f64| {
         context.timed("pairs", || HighBand::new(analysis, &first_order, reach, request, context))
     };
-    let stream = Stream { analysis, moments, probe: None, reserved };
-    let (curves, high_band) = rayon::join(
-        || from_lattice(stream, cells, request, reach.is_some(), context),
-        || reach.map(high_band).transpose(),
-    );
+    let low_band = || {
+        let (faded_to, cut) = (reach.map(|_| analysis.lattice.limit), finest_to.unwrap_or(0.0));
+        let part = |analysis: &Analysis, between: [f64; 2]| {
+            let stream = Stream { analysis, moments, probe: None, reserved };
+            from_lattice(stream, request, Band { between, faded_to }, context)
+        };
+        let mut curves = part(analysis, [cut, f64::INFINITY])?;
+        if let Some(finest) = &finest {
+            curves += &part(finest, [0.0, cut])?;
+        }
+        Ok(curves)
+    };
+    let (curves, high_band) = rayon::join(low_band, || reach.map(high_band).transpose());
     let mut curves = curves?;
     if let Some(band) = high_band? {
         band.complete(&analysis.question, &mut curves);
@@ -55,15 +74,15 @@ pub fn estimate(
     })
 }
 
-/// A row for each curve. If `faded`, the highest wavenumbers are left to close pairs.
+/// A row for each curve.
 fn from_lattice(
     stream: Stream,
-    cells: Cells,
     request: &Request,
-    faded: bool,
+    band: Band,
     context: &Context,
 ) -> Result<Array2<f64>> {
     let analysis = stream.analysis;
+    let cells = Cells { lattice: &analysis.lattice, sector: request.sector };
     let columns = 2 * analysis.question.pairs.len();
     let new = || Gatherer {
         analysis,
@@ -79,7 +98,7 @@ fn from_lattice(
         sums.subtract(&atoms(&analysis.question.pairs, stream.moments).repeat(2));
         let correction = (analysis.correction == Correction::Taper).then_some(&lag);
         let values = Weights::new(cells, &sums.tally, request, correction)
-            .faded(faded)
+            .within(band)
             .apply(&sums, context)?;
         Ok(Array2::from_shape_vec((columns, request.radii.len()), values).unwrap()
             / analysis.window.box_volume())

@@ -4,12 +4,11 @@
 //!
 //! ```text
 //! z = (O - Q) / sqrt(V)
-//! V = phi (O + 2 max(Q, E / 2)) / 3  +  (phi - phi_0) max(O - Q, 0) / 3  +  d^2
+//! V = phi (O + 2 max(Q, E / 2)) / 3  +  d^2
 //! ```
 //!
-//! For Poisson counts `phi = phi_0 = 1`, and `z` is close to the signed root of the deviance. So it
-//! allows for the skew of few pairs, and a real link does not inflate its own error. Patchy types
-//! meet in clumps of unequal size, which are more skewed still: that is the second term.
+//! For Poisson counts `phi = 1`, and `z` is close to the signed root of the deviance. So it allows
+//! for the skew of few pairs, and a real link does not inflate its own error.
 
 use super::{Excess, Finding};
 use crate::space::tuning::{LEAST_PREDICTED, LEAST_SHARE_IN_VARIANCE};
@@ -29,10 +28,10 @@ pub struct Tally {
     pub predicted: f64,
     /// `E`
     pub chance: f64,
-    /// `phi_0`: the variance for each pair of points, if no type were patchy.
-    pub counting_dispersion: f64,
-    /// `phi`: the same, for types as patchy as these.
+    /// `phi`: the variance for each pair of points.
     pub dispersion: f64,
+    /// The same for a plain count, in which the patches that whitening discounts count in full.
+    pub patchiness: f64,
     /// `d`: the standard deviation of the prediction's bias, which more points do not lessen.
     pub doubt: f64,
 }
@@ -46,11 +45,10 @@ impl Tally {
     /// `O - Q`, with its variance.
     pub fn excess(&self) -> Excess {
         let counted = self.dispersion * (self.predicted + 2.0 * self.noisy_count()) / 3.0;
-        let clumping = (self.dispersion - self.counting_dispersion).max(0.0);
         Excess {
             value: self.observed - self.predicted,
             variance: counted + self.doubt.powi(2),
-            slopes: [self.dispersion / 3.0, (self.dispersion + clumping) / 3.0],
+            slopes: [self.dispersion / 3.0; 2],
             freedom: f64::INFINITY,
         }
     }
@@ -62,7 +60,6 @@ impl Tally {
 
     /// Multiplies the standard error by this factor.
     pub(crate) fn widen(&mut self, factor: f64) {
-        self.counting_dispersion *= factor * factor;
         self.dispersion *= factor * factor;
         self.doubt *= factor;
     }
@@ -72,7 +69,7 @@ impl From<Tally> for Finding {
     fn from(tally: Tally) -> Self {
         let (excess, noisy_count) = (tally.excess(), tally.noisy_count());
         let Tally { observed, predicted, chance, .. } = tally;
-        let dispersion = ratio(excess.variance, noisy_count);
+        let dispersion = ratio(excess.variance, noisy_count).max(tally.patchiness);
         Self { observed, predicted, chance, excess, noisy_count, dispersion }
     }
 }

@@ -159,6 +159,12 @@ impl Plan {
         Ok(self.space()?.family())
     }
 
+    /// As [`Self::estimate`], with more of the finest lattice. The difference is what a coarse
+    /// lattice has folded in from far pairs.
+    pub fn unfolded(&self, radii: &[f64], context: &Context) -> Result<Estimate> {
+        self.space()?.unfolded(&self.request(radii), context)
+    }
+
     /// The first pair's curve and the terms of its error, for a band or a test by null curves.
     pub fn terms(&self, for_band: bool, context: &Context) -> Result<Terms> {
         self.space()?.terms(&self.request(&self.settings.null_distances), for_band, context)

@@ -20,7 +20,7 @@ pub(crate) use lag::directions;
 pub use lag::LagProfile;
 pub(crate) use rings::{ring_volume, Nodes};
 pub(crate) use shapes::{ball_radius, ball_transform, ball_volume, sphere_mean};
-pub(crate) use weights::{harmonic_weights, Weights};
+pub(crate) use weights::{harmonic_weights, Band, Weights};
 
 /// What is reported about the covariance at each distance.
 #[derive(Clone, Copy)]

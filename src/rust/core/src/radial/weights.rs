@@ -21,6 +21,15 @@ const PANELS: usize = 384;
 const BLOCK: usize = 4096;
 const RINGS_PER_JOB: usize = 16;
 
+/// The wavenumbers that a lattice answers for.
+#[derive(Clone, Copy)]
+pub(crate) struct Band {
+    /// Shells are cut to lie between these.
+    pub between: [f64; 2],
+    /// The weights fade out toward this, and leave the rest to close pairs.
+    pub faded_to: Option<f64>,
+}
+
 pub(crate) struct Weights<'a> {
     cells: Cells<'a>,
     tally: &'a Tally,
@@ -28,7 +37,7 @@ pub(crate) struct Weights<'a> {
     lag: Option<&'a LagProfile>,
     /// The ends of the panels that are needed, from 0.
     knots: Vec<f64>,
-    faded: bool,
+    band: Band,
 }
 
 impl<'a> Weights<'a> {
@@ -46,12 +55,18 @@ impl<'a> Weights<'a> {
                 .collect(),
             _ => Vec::new(),
         };
-        Self { cells, tally, request, lag, knots, faded: false }
+        Self {
+            cells,
+            tally,
+            request,
+            lag,
+            knots,
+            band: Band { between: [0.0, f64::INFINITY], faded_to: None },
+        }
     }
 
-    /// Whether the weights fade out toward the lattice's limit, leaving the rest to close pairs.
-    pub fn faded(self, faded: bool) -> Self {
-        Self { faded, ..self }
+    pub fn within(self, band: Band) -> Self {
+        Self { band, ..self }
     }
 
     /// The bytes that `apply` needs.
@@ -141,7 +156,7 @@ impl<'a> Weights<'a> {
             });
         }
         let wavenumber = self.wavenumber(ring);
-        let share = if self.faded { fade(wavenumber / self.cells.lattice.limit) } else { 1.0 };
+        let share = self.band.faded_to.map_or(1.0, |limit| fade(wavenumber / limit));
         let factor = share * self.request.summary.damping(wavenumber);
         columns.iter_mut().for_each(|weight| *weight *= factor);
     }
@@ -167,12 +182,12 @@ impl<'a> Weights<'a> {
         let (dimension, first) = (lattice.dimension, ring * weights.len());
         let isotropic = match lattice.inversion {
             Inversion::Shells => {
-                let within = |edge: usize| match summary {
-                    Summary::Cumulative => {
-                        ball_transform_within(dimension, radius, edge as f64 * lattice.step)
-                    }
-                    Summary::Density { .. } => {
-                        ball_transform(dimension, edge as f64 * lattice.step, radius)
+                let [low, high] = self.band.between;
+                let within = |edge: usize| {
+                    let limit = (edge as f64 * lattice.step).clamp(low, high);
+                    match summary {
+                        Summary::Cumulative => ball_transform_within(dimension, radius, limit),
+                        Summary::Density { .. } => ball_transform(dimension, limit, radius),
                     }
                 };
                 let outer = within(ring + 1);

@@ -6,6 +6,7 @@ use super::{Purpose, SpaceOptions};
 use crate::analysis::Correction;
 use crate::context::{Failure, Result};
 use crate::lattice::{Inversion, Lattice};
+use crate::partial::Question;
 use crate::plan::{even_steps, Wanted};
 use crate::radial::{ball_radius, ball_volume};
 use crate::window::Window;
@@ -13,16 +14,31 @@ use crate::window::Window;
 /// The most wavenumbers that a lattice may have.
 pub const MOST_WAVENUMBERS: f64 = 5e8;
 
-/// The sizes that defaults follow.
+/// The sizes that defaults follow. They are those of the whole pattern and of the adjusters, so a
+/// pair has the same defaults whichever other pairs are reported.
 pub struct Sizes {
-    pub points: f64,
-    /// The types that have points.
-    pub types: usize,
-    /// Those types, and the fields.
-    pub processes: usize,
+    points: f64,
+    types: usize,
+    /// The types and the fields.
+    processes: usize,
     /// The processes in one pair's regression: the pair and its adjusters.
     pub regressed: usize,
     pub adjusters: usize,
+}
+
+impl Sizes {
+    /// From the points of the types that take part, and of those that do not.
+    pub fn new(counts: &[usize], omitted: &[usize], question: &Question) -> Self {
+        let adjusters = question.adjusters.iter().filter(|&&adjuster| adjuster).count();
+        let processes = question.adjusters.len() + omitted.len();
+        Self {
+            points: counts.iter().chain(omitted).sum::<usize>() as f64,
+            types: counts.len() + omitted.len(),
+            processes,
+            regressed: processes.min(adjusters + 2),
+            adjusters,
+        }
+    }
 }
 
 pub struct Defaults<'a> {
@@ -36,6 +52,8 @@ pub struct Defaults<'a> {
 pub struct Wavenumbers {
     pub lattice: Lattice,
     pub kmax: f64,
+    /// Up to this wavenumber, the finest lattice stands in for that one.
+    pub finest_to: Option<f64>,
     /// Close pairs within this stand in for those beyond `kmax`.
     pub reach: Option<f64>,
 }
@@ -135,7 +153,10 @@ impl Defaults<'_> {
             Purpose::Curves => options.reach,
             _ => None,
         };
-        Ok(Wavenumbers { lattice: up_to(kmax), kmax, reach })
+        let lattice = up_to(kmax);
+        let is_usual = options.dk.is_none() && options.purpose == Purpose::Curves;
+        let finest_to = finest_to(&lattice, FINEST_SHELLS).filter(|_| is_usual);
+        Ok(Wavenumbers { lattice, kmax, finest_to, reach })
     }
 
     /// The lattice is all for a `kmax` that is set, and for the paper's formulae.
@@ -190,6 +211,13 @@ impl Defaults<'_> {
         }
         kmax
     }
+}
+
+/// The edge of the shell that lies this many of a lattice's widest steps out, if it is coarse.
+pub fn finest_to(lattice: &Lattice, steps: f64) -> Option<f64> {
+    let is_coarse = (0..3).any(|axis| lattice.stride[axis] > 2 * lattice.refinement[axis]);
+    let widest = lattice.dk().into_iter().fold(0.0, f64::max);
+    is_coarse.then(|| whole_steps(steps * widest, lattice.step).min(lattice.limit))
 }
 
 /// spatstat's rule for K, in any dimension, for a type of this many points.

@@ -5,11 +5,12 @@ use ndarray::{concatenate, Array2, Axis};
 use super::{tuning, Field, Space};
 use crate::analysis::Analysis;
 use crate::context::{Context, Result};
-use crate::inference::{Finding, Test, Tests};
+use crate::inference::{held_prediction, Finding, Test, Tests};
 use crate::lattice::{Inversion, Lattice};
 use crate::partial::Question;
-use crate::plan::{Engine, Evidence, Partner, Subject};
+use crate::plan::{Engine, Estimate, Evidence, Partner, Subject};
 use crate::radial::Request;
+use crate::special::ratio;
 use crate::whitened;
 
 impl Space {
@@ -29,6 +30,14 @@ impl Space {
         let mut found: Vec<Tests<Finding>> = found.iter().map(Tests::findings).collect();
         let (of_types, of_fields) = found.split_at_mut(usize::from(!pairs.is_empty()));
         let estimate = of_types.first().map(|_| self.estimate(request, context)).transpose()?;
+        let mut near = [Vec::new(), Vec::new()];
+        if let (Some(tests), Some(estimate)) = (of_types.first_mut(), &estimate) {
+            self.count_from_curves(tests, estimate, request);
+            let peaks = tests.partial.peaks().into_iter().zip(tests.ordinary.peaks());
+            let radii: Vec<_> = peaks.map(|(a, b)| [request.radii[a], request.radii[b]]).collect();
+            let shares = context.timed("contacts", || self.near(&radii, context))?;
+            near = [0, 1].map(|which| shares.iter().map(|both| both[which]).collect());
+        }
         for (tests, field) in of_fields.iter_mut().zip(&options.partners) {
             self.count_followers(tests, field);
         }
@@ -50,8 +59,38 @@ impl Space {
             partial: joined(found.iter().map(|tests| &tests.partial)),
             ordinary: joined(found.iter().map(|tests| &tests.ordinary)),
         };
-        let near = [0; 2].map(|_| vec![[f64::NAN; 2]; subjects.len()]);
+        near.iter_mut().for_each(|shares| shares.resize(subjects.len(), [f64::NAN; 2]));
         Ok(Evidence { tests, subjects, near, estimate })
+    }
+
+    /// The whitened statistic gives only deviations. The pairs that are observed and predicted are
+    /// the curves', and their error is that of a plain count under the tapers.
+    fn count_from_curves(
+        &self,
+        tests: &mut Tests<Finding>,
+        estimate: &Estimate,
+        request: &Request,
+    ) {
+        let analysis = &self.analysis;
+        let levels = request.levels(analysis.window.dimension);
+        // Along a side with m sines, their uneven weight raises a variance by 1 + 1 / 2m.
+        let uneven: f64 = self.family.bandwidths().iter().map(|m| 1.0 + 0.5 / m.max(1.0)).product();
+        let both =
+            [(&mut tests.partial, &estimate.partial), (&mut tests.ordinary, &estimate.ordinary)];
+        for ((test, covariances), is_partial) in both.into_iter().zip([true, false]) {
+            for ((row, at), finding) in test.tallies.indexed_iter_mut() {
+                let per_unit = ratio(finding.chance, levels[row]) / estimate.product[at];
+                let observed = finding.chance + per_unit * estimate.ordinary[[row, at]];
+                let predicted = observed - per_unit * covariances[[row, at]];
+                finding.observed = observed.max(0.0);
+                finding.predicted = held_prediction(predicted, finding.observed, finding.chance);
+
+                let (i, j) = analysis.question.pairs[at];
+                let own = [i, j].iter().filter(|&&at| analysis.question.adjusters[at]).count();
+                let rank = if is_partial { self.sizes.adjusters.saturating_sub(own) } else { 0 };
+                finding.dispersion *= uneven / (1.0 - rank as f64 / analysis.tapers.count() as f64);
+            }
+        }
     }
 
     /// On the finest lattice, whatever the curves have. The partners follow the other processes.

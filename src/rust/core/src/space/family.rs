@@ -39,7 +39,7 @@ impl Family {
     /// At least this number of tapers, or on a box a number for each side. A slanted region is
     /// turned level first.
     pub fn new(region: &Region, counts: &[usize], context: &Context) -> Result<Self> {
-        Self::turned(region, region.best_angle(), counts, context)
+        Self::turned(region, region.best_angle(true), counts, context)
     }
 
     pub(crate) fn turned(

@@ -9,6 +9,7 @@ mod evidence;
 mod family;
 mod field;
 mod images;
+mod near;
 mod options;
 mod pixels;
 mod predictor;
@@ -30,11 +31,12 @@ pub use terms::Terms;
 
 use crate::analysis::{Analysis, Process};
 use crate::context::{Context, Failure, Result};
+use crate::curves::{self, Parts};
 use crate::partial::Question;
 use crate::plan::{Engine, Estimate, Evidence, Neighbours, Pattern, Settings, Wanted};
 use crate::radial::{ball_volume, Request, Sector};
 use crate::value::Place;
-use crate::{curves, Point};
+use crate::Point;
 use defaults::{Defaults, Sizes, Wavenumbers};
 
 /// A pattern in its window, with every default settled.
@@ -62,13 +64,7 @@ impl Space {
         pattern.types.iter().for_each(|&label| counts[label as usize] += 1);
         let mut question = question.clone();
         question.adjusters.resize(counts.len() + options.fields.len(), true);
-        let sizes = Sizes {
-            points: pattern.points.len() as f64,
-            types: counts.len(),
-            processes: question.adjusters.len(),
-            regressed: question.adjusters.len(),
-            adjusters: question.adjusters.iter().filter(|&&adjuster| adjuster).count(),
-        };
+        let sizes = Sizes::new(&counts, &options.omitted, &question);
         let family = choose_family(&mut options, sizes.regressed, context)?;
         let defaults = Defaults { sizes: &sizes, family: &family, options: &options, wanted };
         let wavenumbers = defaults.wavenumbers()?;
@@ -113,38 +109,15 @@ impl Space {
         Request { radii: request.radii.clone(), sector: request.sector.map(turn), ..*request }
     }
 
-    /// The ordered pairs of points that two types have in a unit of volume, by chance.
-    fn pair_density(&self, (i, j): (usize, usize)) -> f64 {
-        self.counts[i] as f64 * self.counts[j] as f64 / self.analysis.window.volume()
-    }
-}
-
-impl Engine for Space {
-    fn settings(&self, _: &Wanted) -> Settings {
-        let (defaults, wavenumbers) = (self.defaults(), &self.wavenumbers);
-        Settings {
-            spacing: defaults.spacing(),
-            range: self.family.range,
-            curve_distances: defaults.curve_distances(),
-            test_distances: defaults.test_distances(),
-            null_distances: defaults.null_distances(),
-            band_distances: defaults.null_distances(),
-            bandwidth: defaults.bandwidth(wavenumbers),
-            blocks: self.options.blocks.unwrap_or(tuning::MEETING_BLOCKS),
-            labels: None,
-            space: Some(SpaceSettings {
-                kmax: wavenumbers.kmax,
-                dk: wavenumbers.lattice.dk(),
-                reach: wavenumbers.reach,
-                tested_kmax: defaults.tested_kmax(),
-            }),
-        }
-    }
-
-    fn estimate(&self, request: &Request, context: &Context) -> Result<Estimate> {
+    fn estimate_with(
+        &self,
+        finest_to: Option<f64>,
+        request: &Request,
+        context: &Context,
+    ) -> Result<Estimate> {
         let (analysis, pairs) = (&self.analysis, &self.analysis.question.pairs);
-        let found =
-            curves::estimate(analysis, &self.turned(request), self.wavenumbers.reach, context)?;
+        let parts = Parts { finest_to, reach: self.wavenumbers.reach };
+        let found = curves::estimate(analysis, &self.turned(request), parts, context)?;
         let shape = (request.radii.len(), pairs.len());
         let mut partial = found.values;
         let ordinary = partial.split_off(partial.len() / 2);
@@ -173,6 +146,45 @@ impl Engine for Space {
         })
     }
 
+    /// The estimate with the finest lattice taken twice as far as by default.
+    pub fn unfolded(&self, request: &Request, context: &Context) -> Result<Estimate> {
+        let finest_to = defaults::finest_to(&self.analysis.lattice, 2.0 * tuning::FINEST_SHELLS);
+        self.estimate_with(finest_to, request, context)
+    }
+
+    /// The ordered pairs of points that two types have in a unit of volume, by chance.
+    fn pair_density(&self, (i, j): (usize, usize)) -> f64 {
+        self.counts[i] as f64 * self.counts[j] as f64 / self.analysis.window.volume()
+    }
+}
+
+impl Engine for Space {
+    fn settings(&self, _: &Wanted) -> Settings {
+        let (defaults, wavenumbers) = (self.defaults(), &self.wavenumbers);
+        Settings {
+            spacing: defaults.spacing(),
+            range: self.family.range,
+            curve_distances: defaults.curve_distances(),
+            test_distances: defaults.test_distances(),
+            null_distances: defaults.null_distances(),
+            band_distances: defaults.null_distances(),
+            bandwidth: defaults.bandwidth(wavenumbers),
+            blocks: self.options.blocks.unwrap_or(tuning::MEETING_BLOCKS),
+            labels: None,
+            space: Some(SpaceSettings {
+                kmax: wavenumbers.kmax,
+                dk: wavenumbers.lattice.dk(),
+                finest_to: wavenumbers.finest_to,
+                reach: wavenumbers.reach,
+                tested_kmax: defaults.tested_kmax(),
+            }),
+        }
+    }
+
+    fn estimate(&self, request: &Request, context: &Context) -> Result<Estimate> {
+        self.estimate_with(self.wavenumbers.finest_to, request, context)
+    }
+
     fn evidence(&self, request: &Request, context: &Context) -> Result<Evidence> {
         self.whitened_evidence(request, context)
     }
@@ -190,9 +202,10 @@ fn choose_family(
     context: &Context,
 ) -> Result<Family> {
     let upright = options.upright || options.purpose != Purpose::Curves;
-    let region = &options.region;
+    // A `dk` that is set refers to the user's axes, unless the turn saves much.
+    let (region, is_free) = (&options.region, options.dk.is_none());
     let make = |counts: &[usize]| {
-        Family::turned(region, region.best_angle().filter(|_| !upright), counts, context)
+        Family::turned(region, region.best_angle(is_free).filter(|_| !upright), counts, context)
     };
     let family = match std::mem::replace(&mut options.tapers, TaperChoice::Usual) {
         TaperChoice::Usual => make(&[tuning::usual_tapers(processes)])?,

@@ -36,6 +36,8 @@ pub struct SpaceOptions {
     pub purpose: Purpose,
     /// Whether a slanted region must stay as it lies. It always does, except for curves.
     pub upright: bool,
+    /// The points of each type that the pattern was given without, because it takes no part.
+    pub omitted: Vec<usize>,
     /// All are adjusted for.
     pub fields: Vec<Field>,
     /// Fields that each of the `followers` is tested against.
@@ -69,6 +71,7 @@ impl SpaceOptions {
             region,
             purpose: Purpose::Curves,
             upright: false,
+            omitted: Vec::new(),
             fields: Vec::new(),
             partners: Vec::new(),
             followers: Vec::new(),
@@ -92,10 +95,12 @@ pub struct SpaceSettings {
     pub kmax: f64,
     /// Their spacing on each side.
     pub dk: Vec<f64>,
+    /// Up to this wavenumber the spacing is `1 / side` instead.
+    pub finest_to: Option<f64>,
     /// Of the close pairs, if any are counted.
     pub reach: Option<f64>,
     /// The highest wavenumber of the test between types.
     pub tested_kmax: f64,
 }
 
-as_record!(SpaceSettings: kmax, dk, reach, tested_kmax);
+as_record!(SpaceSettings: kmax, dk, finest_to, reach, tested_kmax);

@@ -70,10 +70,11 @@ impl Region {
             && a.edges.iter().zip(&b.edges).all(|(a, b)| near(a.from, b.from) && near(a.to, b.to))
     }
 
-    /// The angle of the smallest box around the region, if that is worth the turn.
-    pub(crate) fn best_angle(&self) -> Option<f64> {
+    /// The angle of the smallest box around the region, if that is worth the turn. With
+    /// `any_rectangle`, it also is wherever the region is that box.
+    pub(crate) fn best_angle(&self, any_rectangle: bool) -> Option<f64> {
         let window = &self.window;
-        if window.fill() > TURNED_SHARE {
+        if window.is_box() {
             return None;
         }
         let corner = |edge: &Edge| {
@@ -92,7 +93,9 @@ impl Region {
         let boxes: Vec<(f64, f64)> = sides.iter().take(SIDES_TRIED).map(with_area).collect();
         let least = boxes.iter().map(|one| one.1).fold(f64::INFINITY, f64::min);
         let first = boxes.iter().find(|one| one.1 < least * (1.0 + 1e-6))?;
-        (least < TURNED_SHARE * window.box_volume()).then_some(first.0)
+        let is_rectangle = least < window.volume() * (1.0 + 1e-9);
+        let is_worthwhile = least < TURNED_SHARE * window.box_volume();
+        (is_worthwhile || is_rectangle && any_rectangle).then_some(first.0)
     }
 
     /// A point in the frame that is turned by this angle around the region's origin.

@@ -4,9 +4,7 @@ use ndarray::{concatenate, Array1, Array2, Axis};
 
 use super::tuning::{BAND_BLOCKS, FEW_PAIRS, MISFIT_MULTIPLE, TEST_BLOCKS};
 use super::Space;
-use crate::analysis::Analysis;
 use crate::context::{Context, Failure, Result};
-use crate::lattice::Lattice;
 use crate::plan::{Engine, Estimate};
 use crate::radial::{ball_volume, Request, Sector, Summary};
 use crate::residual;
@@ -63,10 +61,7 @@ impl Space {
         levels: &Array1<f64>,
         context: &Context,
     ) -> Result<Array2<f64>> {
-        let (window, own) = (&self.analysis.window, &self.analysis.lattice);
-        let kmax = self.wavenumbers.kmax.max(Lattice::finest(window, 0.0, own.inversion).step);
-        let lattice = Lattice::finest(window, kmax, own.inversion);
-        let analysis = Analysis { lattice, ..self.analysis.clone() };
+        let analysis = self.analysis.on_finest_lattice(self.wavenumbers.kmax);
         let found = residual::terms(&analysis, &self.turned(request), blocks, context)?.remove(0);
         let shape = (levels.len(), found.values.len() / levels.len());
         let mut values = Array2::from_shape_vec(shape, found.values).unwrap();

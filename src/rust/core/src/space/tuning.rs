@@ -34,6 +34,9 @@ pub const NARROW_BANDWIDTH: f64 = 0.1;
 
 /// `dk` grows by one step for each this many tapers along a side. More are slower.
 pub const TAPERS_PER_STEP: f64 = 3.0;
+/// Such a lattice folds in the pairs that lie `1 / dk` apart. Patchy types can have very many, and
+/// they show at low wavenumbers. So this many of its steps are taken from the finest lattice.
+pub const FINEST_SHELLS: f64 = 4.0;
 
 /// `kmax` is one over the points' spacing, or up to this multiple of that if it takes few enough
 /// wavenumbers. More are worth it where close pairs cannot help.

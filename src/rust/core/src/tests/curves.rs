@@ -2,7 +2,7 @@
 
 use crate::analysis::{Analysis, Correction, Process};
 use crate::context::{Context, Failure, Result};
-use crate::curves::estimate;
+use crate::curves::{estimate, Parts};
 use crate::lattice::{Inversion, Lattice};
 use crate::partial::Question;
 use crate::radial::{Request, Summary};
@@ -31,7 +31,8 @@ fn curves(context: &Context, threads: usize) -> Result<Vec<f64>> {
     let request =
         Request { radii: vec![0.01, 0.05, 0.2], summary: Summary::Cumulative, sector: None };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-    pool.install(|| estimate(&analysis, &request, Some(0.02), context)).map(|curves| curves.values)
+    pool.install(|| estimate(&analysis, &request, with_pairs(0.02), context))
+        .map(|curves| curves.values)
 }
 
 #[test]
@@ -79,7 +80,8 @@ fn siblings_have_the_known_curve_until_their_parents_are_given() {
         let [first, second] =
             [1, 2].map(|step| common::offspring(&parents, 0.004, 3 * seed + step));
         let analysis = common::analysis(vec![first, second, parents], 80.0);
-        let curves = estimate(&analysis, &common::request(&radii), Some(0.04), &common::context());
+        let curves =
+            estimate(&analysis, &common::request(&radii), with_pairs(0.04), &common::context());
         found.push(curves.unwrap().values);
     }
     // Each point has one sibling, so C reaches the intensity. Two uniform steps across a square of
@@ -90,4 +92,8 @@ fn siblings_have_the_known_curve_until_their_parents_are_given() {
     assert!((mean(2) / near - 1.0).abs() < 0.15, "{} for {near}", mean(2));
     assert!((mean(3) - 1.0).abs() < 0.04, "{}", mean(3));
     assert!(mean(1).abs() < 0.1, "{}", mean(1));
+}
+
+fn with_pairs(reach: f64) -> Parts {
+    Parts { finest_to: None, reach: Some(reach) }
 }

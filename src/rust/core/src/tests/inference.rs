@@ -8,8 +8,7 @@ use ndarray::Array1;
 use super::common;
 
 fn poisson(observed: f64, predicted: f64) -> Tally {
-    let (counting_dispersion, dispersion) = (1.0, 1.0);
-    Tally { observed, predicted, chance: predicted, counting_dispersion, dispersion, doubt: 0.0 }
+    Tally { observed, predicted, chance: predicted, dispersion: 1.0, ..Tally::default() }
 }
 
 #[test]

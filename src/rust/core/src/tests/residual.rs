@@ -12,7 +12,9 @@ fn the_terms_and_the_poisson_error_give_the_curves_variance() {
         let types = (0..3).map(|at| common::points(2, 300, 3 * seed + at)).collect();
         let analysis = common::analysis(types, 20.0);
         values.push(
-            curves::estimate(&analysis, &request, None, &common::context()).unwrap().values[0],
+            curves::estimate(&analysis, &request, curves::Parts::default(), &common::context())
+                .unwrap()
+                .values[0],
         );
         let terms = residual::terms(&analysis, &request, 36, &common::context()).unwrap().remove(0);
         variances.push(terms.values.iter().map(|term| term * term).sum());

@@ -3,6 +3,7 @@
 use ndarray::{Array2, Axis};
 
 use super::products::{gather, narrow, widen, Products};
+use super::tiles::Tile;
 use super::Complex32;
 use crate::partial::{Question, Swept};
 use crate::simd::{ComplexLanes, Isa, Lanes, Singles, Vector};
@@ -12,22 +13,25 @@ const TOGETHER: usize = 4;
 
 /// The regression on one tile.
 pub struct Fitted {
-    /// By reported process and the tile's modes.
-    pub residuals: Array2<Complex32>,
+    /// For each side, by reported process and mode.
+    pub residuals: [Array2<Complex32>; 2],
     /// By two reported processes: the first one's slope on the second.
     pub slopes: Array2<Complex32>,
 }
 
 /// It works in double precision until the weights are known, as covariates may be nearly collinear.
 pub struct Fitter {
-    products: Products<Lanes>,
+    products: [Products<Lanes>; 2],
     swept: Swept<Lanes>,
 }
 
 impl Fitter {
     pub fn new(question: &Question) -> Self {
         let processes = question.adjusters.len();
-        Self { products: Products::new(processes), swept: Swept::new(question, processes) }
+        Self {
+            products: [0; 2].map(|_| Products::new(processes)),
+            swept: Swept::new(question, processes),
+        }
     }
 
     /// Fits up to four tiles, one in each lane of the sweep.
@@ -36,14 +40,18 @@ impl Fitter {
         &mut self,
         isa: impl Isa,
         spectra: &[&[Complex32]],
-        tiles: &[Vec<u32>],
+        tiles: &[Tile],
         reported: &[usize],
     ) -> Vec<Fitted> {
         for (lane, tile) in tiles.iter().enumerate() {
-            self.products.sum(isa, spectra, tile);
+            for (products, modes) in self.products.iter_mut().zip(&tile.sides) {
+                products.sum(isa, spectra, modes);
+            }
             for row in 0..spectra.len() {
                 for (column, entry) in self.swept.ordinary.row_mut(row).iter_mut().enumerate() {
-                    entry.set_lane(lane, self.products.of(column, row));
+                    let sum =
+                        self.products[0].of(column, row) + self.products[1].of(column, row).conj();
+                    entry.set_lane(lane, if tile.is_central { sum.re.into() } else { sum });
                 }
             }
         }
@@ -55,7 +63,10 @@ impl Fitter {
             let weight = |(row, other)| narrow(reader.residual_weight(reported[row], other));
             let weights = Array2::from_shape_fn((reported.len(), spectra.len()), weight);
             fits.push(Fitted {
-                residuals: weighted_sums(isa, &weights, spectra, tile),
+                residuals: [
+                    weighted_sums(isa, &weights, spectra, &tile.sides[0]),
+                    weighted_sums(isa, &weights.map(Complex32::conj), spectra, &tile.sides[1]),
+                ],
                 slopes: -weights.select(Axis(1), reported),
             });
         }

@@ -11,7 +11,7 @@ use crate::context::{Context, Result};
 use crate::radial::{ball_volume, Request, Sector, Summary};
 use crate::space::tuning::SOFTNESS;
 
-/// A band's weight is the mean of at most about this many of its modes.
+/// A band's weight is the mean at no more than this many quantiles of its wavenumbers.
 const SAMPLED_MODES: usize = 32;
 
 pub struct Kernels {
@@ -23,9 +23,10 @@ pub struct Kernels {
 
 impl Kernels {
     pub fn new(sheet: &Sheet, request: &Request, context: &Context) -> Result<Self> {
+        let samples: Vec<_> = sheet.bands.par_iter().map(|band| quantiles(sheet, band)).collect();
         let of_radius = |&radius: &f64| {
             context.proceed()?;
-            let even = isotropic(sheet, request.summary, radius);
+            let even = isotropic(sheet.window.dimension, &samples, request.summary, radius);
             let weights = match request.sector {
                 Some(sector) => cut_to_sector(sheet, &even, sector),
                 None => even,
@@ -41,23 +42,25 @@ impl Kernels {
     }
 }
 
-fn isotropic(sheet: &Sheet, summary: Summary, radius: f64) -> Spectrum {
-    let dimension = sheet.window.dimension;
+fn quantiles(sheet: &Sheet, band: &[u32]) -> Vec<f64> {
+    let mut all: Vec<f64> =
+        band.iter().map(|&mode| sheet.modes[mode as usize].wavenumber).collect();
+    all.sort_unstable_by(f64::total_cmp);
+    let count = all.len().min(SAMPLED_MODES);
+    (0..count).map(|at| all[(2 * at + 1) * all.len() / (2 * count)]).collect()
+}
+
+fn isotropic(dimension: usize, samples: &[Vec<f64>], summary: Summary, radius: f64) -> Spectrum {
     let softening = match summary {
         Summary::Cumulative => Summary::Density { bandwidth: SOFTNESS * radius },
         Summary::Density { .. } => Summary::Cumulative,
     };
     let at_zero = summary.of_wave(dimension, radius, 0.0).max(f64::MIN_POSITIVE);
-    let of_mode = |&mode: &u32| {
-        let wavenumber = sheet.modes[mode as usize].wavenumber;
+    let of_mode = |&wavenumber: &f64| {
         summary.of_wave(dimension, radius, wavenumber) / at_zero * softening.damping(wavenumber)
     };
-    let of_band = |members: &Vec<u32>| {
-        let sample = members.iter().step_by(members.len().div_ceil(SAMPLED_MODES));
-        let count = sample.len() as f64;
-        Complex32::from((sample.map(of_mode).sum::<f64>() / count) as f32)
-    };
-    sheet.bands.iter().map(of_band).collect()
+    let of_band = |sample: &Vec<f64>| sample.iter().map(of_mode).sum::<f64>() / sample.len() as f64;
+    samples.iter().map(|sample| Complex32::from(of_band(sample) as f32)).collect()
 }
 
 /// The pair correlation's kernel has no edge. Its effective volume is `1 / sum |K|^2`.

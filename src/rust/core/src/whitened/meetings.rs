@@ -37,7 +37,7 @@ struct Coarse {
 impl<'a> Meetings<'a> {
     pub fn new(setting: &'a Setting, radii: &'a [f64], blocks: usize, workers: usize) -> Self {
         let window = setting.sheet.window;
-        let volume = window.box_volume() * window.fill() / blocks as f64;
+        let volume = window.volume() / blocks as f64;
         let least_side = volume.powf(1.0 / window.dimension as f64);
         Self {
             setting,
@@ -89,9 +89,9 @@ impl<'a> Meetings<'a> {
         let factors: Vec<_> = (0..*bands).map(factors_of).collect();
         let (first, second) = (residuals.of(i), residuals.of(j));
         let mut values = grid.zeros();
-        for (tile, members) in residuals.tiles.iter().enumerate() {
-            let release = residuals.slopes(tile, i, j).releaser();
-            for at in members.iter().map(|&mode| mode as usize) {
+        for (tile, side) in ndarray::indices((residuals.tiles.len(), 2)) {
+            let release = residuals.slopes(tile, side, (i, j)).releaser();
+            for at in residuals.tiles[tile].sides[side].iter().map(|&mode| mode as usize) {
                 let mode = &sheet.modes[at];
                 let Some(factors) = factors.get(mode.band as usize) else { break };
                 let [a, b] = release([first[at], second[at]]);
@@ -123,25 +123,25 @@ impl<'a> Meetings<'a> {
         Coarse { grid: Grid::new([0, 1, 2].map(length)), bands }
     }
 
-    /// The share of the total that lies in the block that adds most. Blocks overlap by half, so
-    /// that a meeting is not split among several.
+    /// The share of the total that lies in the block that adds most, wherever that is placed.
     fn share_of_largest(&self, products: &Array3<f32>, radius: f64) -> f64 {
         let side = self.least_side.max(BLOCK_IN_RADII * radius);
-        let sides = self.setting.sheet.window.sides;
-        let mut halves = products.mapv(f64::from);
-        for axis in self.setting.sheet.window.axes().iter().map(|&axis| Axis(axis)) {
-            let nodes = halves.len_of(axis);
-            let width = (side / 2.0 / sides[axis.0] * nodes as f64).round().max(1.0) as usize;
-            let sums: Vec<_> = halves
-                .axis_chunks_iter(axis, width.min(nodes.div_ceil(2)))
-                .map(|chunk| chunk.sum_axis(axis))
-                .collect();
-            let views: Vec<_> = sums.iter().map(|sum| sum.view()).collect();
-            halves = ndarray::stack(axis, &views).unwrap();
+        let window = self.setting.sheet.window;
+        let mut sums = products.mapv(f64::from);
+        let total = sums.sum();
+        for &axis in window.axes() {
+            let nodes = sums.len_of(Axis(axis));
+            let width =
+                ((side / window.sides[axis] * nodes as f64).round() as usize).clamp(1, nodes);
+            for mut line in sums.lanes_mut(Axis(axis)) {
+                let values = line.to_vec();
+                let mut sum: f64 = values[..width].iter().sum();
+                for (at, entering) in (0..nodes).zip((width..nodes).chain(0..width)) {
+                    line[at] = sum;
+                    sum += values[entering] - values[at];
+                }
+            }
         }
-        let total = halves.sum();
-        let block = [0, 1, 2].map(|axis| halves.len_of(Axis(axis)).min(2));
-        let shares = halves.windows(block).into_iter().map(|block| block.sum() / total);
-        shares.fold(0.0, f64::max)
+        sums.fold(0.0, |largest, sum| f64::max(largest, sum / total))
     }
 }

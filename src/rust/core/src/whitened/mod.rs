@@ -5,7 +5,7 @@
 //! true or false as it was, and lets every scale count by the information that it holds.
 //!
 //! 1. The processes are transformed on a periodic `sheet`, and whitened (`transforms`).
-//! 2. Each is regressed on the adjusters, on tiles of wavenumbers (`regress`).
+//! 2. Each is regressed on the adjusters, on `tiles` of wavenumbers (`regress`).
 //! 3. The products of each pair's residuals are summed under the `kernels` of the distances
 //!    (`sums`).
 //! 4. Those sums become pairs of points, observed and predicted (`tallies`).
@@ -19,6 +19,7 @@ mod regress;
 mod sheet;
 mod sums;
 mod tallies;
+mod tiles;
 mod transforms;
 
 use crate::analysis::Analysis;

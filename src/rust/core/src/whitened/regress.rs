@@ -7,19 +7,18 @@ use ndarray::Array3;
 use super::fitter::{Fitted, Fitter};
 use super::products::{narrow, widen};
 use super::sheet::Sheet;
+use super::tiles::{tiles, Tile};
 use super::{Complex32, Setting};
-use crate::blocks::equal_blocks;
 use crate::context::{merge_in_order, Result};
 use crate::dispatch;
 use crate::partial::Question;
 use crate::simd::LANES;
 use crate::space::tuning::{MISFIT_IN_TILES, MODES_PER_PROCESS};
-use crate::{Complex, Point};
+use crate::Complex;
 
 /// `u_i`: each reported process less its regression on all the adjusters but itself.
 pub struct Residuals<'a> {
-    /// The modes of each tile, in the order of their bands.
-    pub tiles: Cow<'a, [Vec<u32>]>,
+    pub tiles: Vec<Tile>,
     /// For each process, its place among the `spectra`, if it is reported.
     pub places: Vec<usize>,
     spectra: Vec<Cow<'a, [Complex32]>>,
@@ -65,8 +64,10 @@ impl Slopes {
 impl<'a> Residuals<'a> {
     pub fn unadjusted(setting: &Setting<'a>, question: &Question) -> Self {
         let reported = reported(question);
+        let as_tile =
+            |band: &Vec<u32>| Tile { sides: [band.clone(), Vec::new()], is_central: false };
         Self {
-            tiles: Cow::from(&setting.sheet.bands),
+            tiles: setting.sheet.bands.iter().map(as_tile).collect(),
             places: places(question, &reported),
             spectra: reported.iter().map(|&at| Cow::from(&setting.white[at].values)).collect(),
             slopes: None,
@@ -79,16 +80,17 @@ impl<'a> Residuals<'a> {
     pub fn adjusted(setting: &Setting<'a>, question: &Question) -> Result<Self> {
         let (sheet, context) = (setting.sheet, setting.context);
         let adjuster_count = question.adjusters.iter().filter(|&&adjuster| adjuster).count();
-        let independent = sheet.modes.len() as f64 / sheet.unevenness;
-        let tiles = tiles(setting, ((independent / tile_size(question)) as usize).max(1));
+        let tiles = tiles(sheet, tile_size(question) * sheet.unevenness);
+        // The central tile's slopes are real, so they cost half as much.
+        let freedom = sheet.modes.len() as f64 / sheet.unevenness / (tiles.len() as f64 - 0.5);
 
         let reported = reported(question);
         let white: Vec<&[Complex32]> =
             setting.white.iter().map(|white| &white.values[..]).collect();
-        let batches: Vec<&[Vec<u32>]> = tiles.chunks(LANES).collect();
-        let fit = |fitter: &mut Fitter, tiles: &&[Vec<u32>]| {
+        let batches: Vec<&[Tile]> = tiles.chunks(LANES).collect();
+        let fit = |fitter: &mut Fitter, tiles: &&[Tile]| {
             context.proceed()?;
-            context.advance(tiles.iter().map(Vec::len).sum::<usize>() as f64);
+            context.advance(tiles.iter().map(Tile::len).sum::<usize>() as f64);
             Ok(dispatch!(context.simd, |isa| fitter.fit(isa, &white, tiles, &reported)))
         };
         let mut spectra = vec![vec![Complex32::default(); sheet.modes.len()]; reported.len()];
@@ -96,9 +98,12 @@ impl<'a> Residuals<'a> {
         let mut in_order = tiles.iter();
         let store = |fits: Vec<Fitted>| {
             for (fitted, tile) in fits.into_iter().zip(&mut in_order) {
-                for (spectrum, row) in spectra.iter_mut().zip(fitted.residuals.outer_iter()) {
-                    for (&mode, &value) in tile.iter().zip(row) {
-                        spectrum[mode as usize] = value;
+                for (modes, residuals) in tile.sides.iter().zip(&fitted.residuals) {
+                    for (spectrum, row) in spectra.iter_mut().zip(residuals.outer_iter()) {
+                        modes
+                            .iter()
+                            .zip(row)
+                            .for_each(|(&at, &value)| spectrum[at as usize] = value);
                     }
                 }
                 slopes.extend(fitted.slopes.iter());
@@ -113,8 +118,8 @@ impl<'a> Residuals<'a> {
             slopes: Some(Array3::from_shape_vec(shape, slopes).unwrap()),
             adjusters: question.adjusters.clone(),
             adjuster_count,
-            freedom: independent / tiles.len() as f64,
-            tiles: tiles.into(),
+            freedom,
+            tiles,
         })
     }
 
@@ -127,12 +132,13 @@ impl<'a> Residuals<'a> {
         &self.spectra[self.places[process]]
     }
 
+    /// On one side of a tile.
     #[inline(always)]
-    pub fn slopes(&self, tile: usize, i: usize, j: usize) -> Slopes {
+    pub fn slopes(&self, tile: usize, side: usize, (i, j): (usize, usize)) -> Slopes {
         let Some(slopes) = &self.slopes else { return Slopes::default() };
         let (a, b) = (self.places[i], self.places[j]);
         let both = [slopes[[tile, a, b]], slopes[[tile, b, a]]];
-        Slopes(both.map(widen))
+        Slopes(both.map(|slope| widen(if side == 0 { slope } else { slope.conj() })))
     }
 
     /// `1 - q / M`: the share of a pair's link that is left by regressing `M` modes on `q` others.
@@ -169,23 +175,11 @@ fn tile_size(question: &Question) -> f64 {
 /// outside the window.
 pub fn misfit_shares(sheet: &Sheet, question: &Question) -> Vec<f32> {
     let window = sheet.window;
-    let tile = (tile_size(question) * sheet.unevenness / (window.box_volume() * window.fill()))
+    let tile = (tile_size(question) * sheet.unevenness / window.volume())
         .powf(1.0 / window.dimension as f64);
     let of_band = |band: &Vec<u32>| {
         let total: f64 = band.iter().map(|&mode| sheet.modes[mode as usize].wavenumber).sum();
         (MISFIT_IN_TILES * tile * band.len() as f64 / total).min(1.0).powi(2) as f32
     };
     sheet.bands.iter().map(of_band).collect()
-}
-
-fn tiles(setting: &Setting, count: usize) -> Vec<Vec<u32>> {
-    let sheet = setting.sheet;
-    let wavenumber = |index: [i64; 3]| sheet.window.to_unit(index.map(|steps| steps as f64));
-    let places: Vec<Point> = sheet.modes.iter().map(|mode| wavenumber(mode.index)).collect();
-    let tile_of = equal_blocks(&places, count);
-    let mut tiles = vec![Vec::new(); count];
-    for &mode in sheet.bands.iter().flatten() {
-        tiles[tile_of[mode as usize] as usize].push(mode);
-    }
-    tiles
 }

@@ -162,7 +162,11 @@ fn shape_weights(window: &Window, grid: &Grid<f32>, width: f64) -> Vec<f64> {
     let [columns, _, rows] = grid.shape;
     let (dx, dy) = (window.sides[0] / columns as f64, window.sides[2] / rows as f64);
     let steps = [(1, 1, dx.hypot(dy)), (1, 0, dx), (1, -1, dx.hypot(dy)), (0, 1, dy)];
-    let inside = window.raster(grid.shape, [0.0; 2]);
+    // A node on the boundary is outside, on whichever side of the window it lies.
+    let nudged = [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]]
+        .map(|signs| window.raster(grid.shape, signs.map(|sign| sign * 1e-6)));
+    let inside: Vec<bool> =
+        (0..grid.size()).map(|node| nudged.iter().all(|inside| inside[node])).collect();
     let mut depths: Vec<f64> =
         inside.iter().map(|&inside| if inside { f64::INFINITY } else { 0.0 }).collect();
     for direction in [-1, 1] {

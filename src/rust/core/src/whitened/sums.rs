@@ -8,10 +8,12 @@ use ndarray::{s, Array1, Array2, Axis};
 
 use super::products::Products;
 use super::regress::Residuals;
+use super::tiles::Tile;
 use super::{Complex32, Setting};
 use crate::context::{merge_in_order, Result};
 use crate::dispatch;
 use crate::simd::Singles;
+use crate::Complex;
 
 /// One job takes tiles until it has this many modes.
 const MODES_PER_JOB: usize = 2000;
@@ -30,6 +32,8 @@ pub struct Sums<T = f64> {
     pub covariance: Array2<T>,
     /// `sum Re(K conj(e_i) e_j) a_i a_j`, which undoes the whitening.
     pub unwhitened: Array2<T>,
+    /// The variance of that.
+    pub unwhitened_variance: Array2<T>,
     /// How the statistic grows with a link. For two types it is `sum |K|^2 / (a_i a_j)`, and for a
     /// type and a field `sum Re(K) w^2 |e_j|^2`.
     pub response: Array2<T>,
@@ -39,7 +43,8 @@ pub struct Sums<T = f64> {
 struct Cell<'a> {
     tile: usize,
     band: usize,
-    modes: &'a [u32],
+    /// On each side of the tile.
+    sides: [&'a [u32]; 2],
 }
 
 impl Sums {
@@ -49,7 +54,7 @@ impl Sums {
         pairs: &[(usize, usize)],
         misfits: &[f32],
     ) -> Result<Self> {
-        let of_cells = |products: &mut Products<Singles>, cells: &Vec<Cell>| {
+        let of_cells = |products: &mut [Products<Singles>; 2], cells: &Vec<Cell>| {
             let terms = Terms::new(setting, residuals, pairs, products, cells)?;
             Ok(terms.under_kernels(setting, cells, misfits, setting.white[pairs[0].1].is_field))
         };
@@ -60,26 +65,35 @@ impl Sums {
             }
         };
         let jobs = jobs(setting, &residuals.tiles);
-        merge_in_order(&jobs, || Products::new(residuals.spectra().len()), of_cells, merge)?;
+        let scratch = || [0; 2].map(|_| Products::new(residuals.spectra().len()));
+        merge_in_order(&jobs, scratch, of_cells, merge)?;
         Ok(total)
     }
 }
 
 impl<T: Clone + Default> Sums<T> {
     fn zeros(shape: (usize, usize)) -> Self {
-        let [statistic, broad, variance, covariance, unwhitened, response] =
-            [0; 6].map(|_| Array2::default(shape));
-        Self { statistic, broad, variance, covariance, unwhitened, response }
+        let [statistic, broad, variance, covariance, unwhitened, unwhitened_variance, response] =
+            [0; 7].map(|_| Array2::default(shape));
+        Self { statistic, broad, variance, covariance, unwhitened, unwhitened_variance, response }
     }
 
-    fn parts(&mut self) -> [&mut Array2<T>; 6] {
-        let Self { statistic, broad, variance, covariance, unwhitened, response } = self;
-        [statistic, broad, variance, covariance, unwhitened, response]
+    fn parts(&mut self) -> [&mut Array2<T>; 7] {
+        let Self {
+            statistic,
+            broad,
+            variance,
+            covariance,
+            unwhitened,
+            unwhitened_variance,
+            response,
+        } = self;
+        [statistic, broad, variance, covariance, unwhitened, unwhitened_variance, response]
     }
 }
 
 /// The cells of some tiles, whose modes are in the order of their bands.
-fn jobs<'a>(setting: &Setting, tiles: &'a [Vec<u32>]) -> Vec<Vec<Cell<'a>>> {
+fn jobs<'a>(setting: &Setting, tiles: &'a [Tile]) -> Vec<Vec<Cell<'a>>> {
     let band_of = |mode: &u32| setting.sheet.modes[*mode as usize].band as usize;
     let (mut jobs, mut taken) = (Vec::<Vec<Cell>>::new(), MODES_PER_JOB);
     for (tile, members) in tiles.iter().enumerate() {
@@ -87,9 +101,13 @@ fn jobs<'a>(setting: &Setting, tiles: &'a [Vec<u32>]) -> Vec<Vec<Cell<'a>>> {
             jobs.push(Vec::new());
             taken = 0;
         }
-        let cells = members.chunk_by(|a, b| band_of(a) == band_of(b));
-        let cells = cells.map(|modes| Cell { tile, band: band_of(&modes[0]), modes });
-        jobs.last_mut().unwrap().extend(cells);
+        let mut left = [&members.sides[0][..], &members.sides[1][..]];
+        while let Some(band) = left.iter().filter_map(|modes| modes.first()).map(band_of).min() {
+            let cut =
+                left.map(|modes| modes.split_at(modes.partition_point(|at| band_of(at) == band)));
+            jobs.last_mut().unwrap().push(Cell { tile, band, sides: cut.map(|parts| parts.0) });
+            left = cut.map(|parts| parts.1);
+        }
         taken += members.len();
     }
     jobs
@@ -101,6 +119,7 @@ struct Terms {
     cross: [Array2<f32>; 2],
     unwhitened: [Array2<f32>; 2],
     variance: Array2<f32>,
+    unwhitened_variance: Array2<f32>,
     response: Array2<f32>,
 }
 
@@ -109,22 +128,38 @@ impl Terms {
         setting: &Setting,
         residuals: &Residuals,
         pairs: &[(usize, usize)],
-        products: &mut Products<Singles>,
+        products: &mut [Products<Singles>; 2],
         cells: &[Cell],
     ) -> Result<Self> {
         let zeros = || Array2::zeros((cells.len(), pairs.len()));
         let (mut cross, mut unwhitened) = ([zeros(), zeros()], [zeros(), zeros()]);
-        let (mut variance, mut response) = (zeros(), zeros());
+        let (mut variance, mut unwhitened_variance, mut response) = (zeros(), zeros(), zeros());
         let spectra = residuals.spectra();
         for (row, cell) in cells.iter().enumerate() {
             setting.context.proceed()?;
-            dispatch!(setting.context.simd, |isa| products.sum(isa, &spectra, cell.modes));
-            let powers: Vec<f64> = (0..spectra.len()).map(|at| products.of(at, at).re).collect();
-            let count = cell.modes.len() as f64;
+            let mut sides = Vec::new();
+            for (side, products) in products.iter_mut().enumerate() {
+                if !cell.sides[side].is_empty() {
+                    dispatch!(setting.context.simd, |isa| products.sum(
+                        isa,
+                        &spectra,
+                        cell.sides[side]
+                    ));
+                    let powers: Vec<f64> =
+                        (0..spectra.len()).map(|at| products.of(at, at).re).collect();
+                    sides.push((side, &*products, powers));
+                }
+            }
+            let count = (cell.sides[0].len() + cell.sides[1].len()) as f64;
             for (at, &(i, j)) in pairs.iter().enumerate() {
                 let (a, b) = (residuals.places[i], residuals.places[j]);
-                let slopes = residuals.slopes(cell.tile, i, j);
-                let (product, power) = slopes.of_pair(products.of(a, b), [powers[a], powers[b]]);
+                let (mut product, mut power) = (Complex::default(), [0.0; 2]);
+                for (side, products, powers) in &sides {
+                    let slopes = residuals.slopes(cell.tile, *side, (i, j));
+                    let own = slopes.of_pair(products.of(a, b), [powers[a], powers[b]]);
+                    (product, power) =
+                        (product + own.0, [power[0] + own.1[0], power[1] + own.1[1]]);
+                }
 
                 let [first, second] = [&setting.white[i], &setting.white[j]];
                 let amplitude = first.amplitudes[cell.band] * second.amplitudes[cell.band];
@@ -134,13 +169,15 @@ impl Terms {
                     unwhitened[part][[row, at]] = (value * amplitude) as f32;
                 }
                 let squared = emphasis * emphasis;
-                variance[[row, at]] = (squared * power[0] * power[1] / (2.0 * count)) as f32;
+                let noise = power[0] * power[1] / (2.0 * count);
+                variance[[row, at]] = (squared * noise) as f32;
+                unwhitened_variance[[row, at]] = (amplitude * amplitude * noise) as f32;
                 response[[row, at]] =
                     if second.is_field { squared * power[1] } else { count / amplitude } as f32;
             }
             setting.context.advance(count);
         }
-        Ok(Self { cross, unwhitened, variance, response })
+        Ok(Self { cross, unwhitened, variance, unwhitened_variance, response })
     }
 
     fn under_kernels(
@@ -165,6 +202,7 @@ impl Terms {
             broad: real_product(&(&kernel * &misfits), &self.cross),
             unwhitened: real_product(&kernel, &self.unwhitened),
             variance: energy.dot(&self.variance),
+            unwhitened_variance: energy.dot(&self.unwhitened_variance),
             covariance: overlap.dot(&self.variance),
             response: if of_field { &real } else { &energy }.dot(&self.response),
         }

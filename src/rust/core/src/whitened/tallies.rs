@@ -14,7 +14,8 @@ use ndarray::{Array1, Array2};
 
 use super::regress::Residuals;
 use super::sums::Sums;
-use super::Setting;
+use super::tiles::Tile;
+use super::{Complex32, Setting};
 use crate::inference::{angle_between, held_prediction, Tally, Test};
 use crate::special::ratio;
 
@@ -26,6 +27,8 @@ pub struct Counts<'a> {
     observed: Array2<f64>,
     /// The pairs of points in one unit of the statistic.
     scale: Array2<f64>,
+    /// The unwhitened statistic's variance for Poisson types of unit weight.
+    poisson: Array2<f64>,
     /// The ordinary statistic's part at the wavenumbers where a cause may be misfitted.
     broad: Array2<f64>,
 }
@@ -36,7 +39,8 @@ impl<'a> Counts<'a> {
         let sizes: Array1<f64> = setting.sheet.bands.iter().map(|band| band.len() as f64).collect();
         let energies =
             setting.kernels.weights.map(|weight| f64::from(weight.norm_sqr())).dot(&sizes);
-        let [mut chance, mut observed, mut scale] = [0; 3].map(|_| Array2::zeros(shape));
+        let [mut chance, mut observed, mut scale, mut poisson] =
+            [0; 4].map(|_| Array2::zeros(shape));
         for at in ndarray::indices(shape) {
             let (first, second) = (&white[pairs[at.1].0], &white[pairs[at.1].1]);
             let intensities = first.intensity * second.intensity * setting.sheet.mean_square;
@@ -47,8 +51,9 @@ impl<'a> Counts<'a> {
             let per_unit = ratio(2.0 * chance[at], intensities);
             observed[at] = (chance[at] + per_unit * ordinary.unwhitened[at]).max(0.0);
             scale[at] = per_unit * ratio(energies[at.0], ordinary.response[at]);
+            poisson[at] = energies[at.0] * intensities * setting.sheet.mean_square / 2.0;
         }
-        Self { setting, pairs, chance, observed, scale, broad: ordinary.broad.clone() }
+        Self { setting, pairs, chance, observed, scale, poisson, broad: ordinary.broad.clone() }
     }
 
     pub fn test(&self, sums: &Sums, residuals: &Residuals) -> Test {
@@ -64,7 +69,11 @@ impl<'a> Counts<'a> {
             let estimate = Estimate { value: sums.statistic[at], variance, misfit: misfit * kept };
             match self.setting.white[self.pairs[at.1].1].is_field {
                 true => self.of_field(at, &estimate, sums.response[at]),
-                false => self.of_types(at, &estimate, self.scale[at] / kept),
+                false => {
+                    let patchiness =
+                        ratio(sums.unwhitened_variance[at], self.poisson[at] * kept * kept);
+                    Tally { patchiness, ..self.of_types(at, &estimate, self.scale[at] / kept) }
+                }
             }
         };
         let angle = |(step, pair): (usize, usize)| {
@@ -80,14 +89,13 @@ impl<'a> Counts<'a> {
 
     fn of_types(&self, at: (usize, usize), estimate: &Estimate, scale: f64) -> Tally {
         let (observed, chance) = (self.observed[at], self.chance[at]);
-        let dispersion = ratio(scale * scale * estimate.variance, chance);
         Tally {
             observed,
             predicted: held_prediction(observed - scale * estimate.value, observed, chance),
             chance,
-            counting_dispersion: dispersion,
-            dispersion,
+            dispersion: ratio(scale * scale * estimate.variance, chance),
             doubt: scale * estimate.misfit.abs(),
+            patchiness: 0.0,
         }
     }
 
@@ -108,14 +116,14 @@ struct Estimate {
 }
 
 /// By distance, the share of the kernel's energy that lies in its means over the tiles.
-fn flat_shares(setting: &Setting, tiles: &[Vec<u32>]) -> Vec<f64> {
-    let of_distance = |kernel: ndarray::ArrayView1<super::Complex32>| {
+fn flat_shares(setting: &Setting, tiles: &[Tile]) -> Vec<f64> {
+    let of_distance = |kernel: ndarray::ArrayView1<Complex32>| {
+        let weight = |&mode: &u32| kernel[setting.sheet.modes[mode as usize].band as usize];
         let (mut flat, mut all) = (0.0, 0.0);
-        for tile in tiles {
-            let weights =
-                tile.iter().map(|&mode| kernel[setting.sheet.modes[mode as usize].band as usize]);
-            flat +=
-                f64::from(weights.clone().sum::<super::Complex32>().norm_sqr()) / tile.len() as f64;
+        for tile in tiles.iter().filter(|tile| tile.len() > 0) {
+            let [own, opposite] = &tile.sides;
+            let weights = own.iter().map(weight).chain(opposite.iter().map(|at| weight(at).conj()));
+            flat += f64::from(weights.clone().sum::<Complex32>().norm_sqr()) / tile.len() as f64;
             all += f64::from(weights.map(|weight| weight.norm_sqr()).sum::<f32>());
         }
         ratio(flat, all)

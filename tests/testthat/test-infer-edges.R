@@ -1,6 +1,6 @@
 patchy <- function(window) rThomas(60 / area(window), 0.03 * sqrt(area(window)), 15, win = window)
 
-test_that("the counts and the deviations are those of a plain implementation", {
+test_that("the deviations are those of a plain implementation", {
   set.seed(6)
   X <- rescale(rPartialModel("independent", square(100)), 100)
   X <- superimpose(X, W = Window(X), setmarks(patchy(Window(X)), "P"))
@@ -13,9 +13,7 @@ test_that("the counts and the deviations are those of a plain implementation", {
       partialTest(X, pair[1], pair[2], types[case[[2]]], r = r, kmax = 30)
     }
     tests <- lapply(r, test)
-    expect_close(sapply(tests, `[[`, "observed") / wanted$observed, 1, 0.02)
-    expect_close(sapply(tests, `[[`, "predicted") / wanted$predicted, 1, 0.02)
-    expect_close(sapply(tests, function(test) test$estimate[["deviation"]]), wanted$deviation, 0.1)
+    expect_close(sapply(tests, function(test) test$estimate[["deviation"]]), wanted, 0.1)
   }
 })
 
@@ -126,4 +124,80 @@ test_that("units change no p-value", {
   wanted <- partialGraph(woods)$partial$p
   moved <- shift(affine(woods, 1e6 * diag(2)), c(5e5, 6e6))
   expect_equal(partialGraph(moved)$partial$p, wanted, tolerance = 1e-3)
+})
+
+test_that("mirrors and turns move no deviation", {
+  set.seed(10)
+  views <- list(
+    function(X) affine(X, diag(c(1, -1))), function(X) affine(X, diag(c(-1, 1))), flipxy,
+    function(X) rotate(X, pi / 2)
+  )
+  deviations <- function(X) unlist(partialGraph(X)$deviations)
+  oblong <- rPartialModel("cooperative", owin(c(0, 170), c(0, 90)))
+  for (X in list(woods, oblong, rPartialModel("cooperative", holed_polygon(130)))) {
+    wanted <- deviations(X)
+    for (view in views) expect_close(deviations(view(X)), wanted, 1e-3)
+  }
+  expect_close(deviations(rotate(oblong, 0.3)), deviations(oblong), 1e-3)
+})
+
+test_that("a pair has one test and one curve, whichever other types are reported", {
+  set.seed(11)
+  X <- sapply(letters[1:12], function(name) patchy(square(300)), simplify = FALSE)
+  for (given in list("l", letters[6:12], character(0))) {
+    row <- partialGraph(X, given = given)$partial[1, ]
+    test <- partialTest(X, "a", "b", given)
+    expect_equal(c(test$p.value, test$estimate[["effect"]]), c(row$p, row$effect), tolerance = 1e-3)
+    expect_same(partialPairs(X, given = given)["a", "b"], partialL(X, "a", "b", given))
+  }
+})
+
+test_that("a table's counts are its curves', and its shares near are direct ones", {
+  graph <- partialGraph(woods)
+  curves <- partialPairs(woods, "K", r = graph$r)
+  types <- split(woods)
+  for (which in c("partial", "ordinary")) {
+    for (row in split(graph[[which]], seq_len(15))) {
+      curve <- as.data.frame(curves[row$i, row$j])[graph$r == row$r.peak, ]
+      pairs <- prod(sapply(types[c(row$i, row$j)], npoints))
+      expect_equal(row$observed, pairs * curve$ordinary, tolerance = 1e-4)
+      expect_close(row$observed - row$predicted, pairs * (curve[[which]] - curve$theo), 0.1)
+      share <- function(a, b) mean(nncross(types[[a]], types[[b]], what = "dist") <= row$r.peak)
+      expect_equal(c(row$near.i, row$near.j), c(share(row$i, row$j), share(row$j, row$i)))
+    }
+  }
+})
+
+test_that("intervals hold a true effect of 0 about as often as they should", {
+  set.seed(12)
+  graphs <- replicate(8, partialGraph(uniform_types(2400, 1:8), r = 0.03), simplify = FALSE)
+  for (which in c("partial", "ordinary")) {
+    rows <- do.call(rbind, lapply(graphs, `[[`, which))
+    expect_close(mean(rows$lower < 0 & rows$upper > 0), 0.96, 0.035)
+  }
+})
+
+test_that("an edge whose curve has the other sign is said to be so", {
+  graph <- partialGraph(woods)
+  expect_false(any(grepl("other sign", capture.output(print(graph)))))
+  graph$partial$effect <- -graph$partial$effect
+  expect_output(print(graph), "other\\s+sign")
+  expect_match(toString(drawn_text(plot(graph, style = "heatmap"))), "Crosses")
+})
+
+test_that("every allowance for many tests is R's own, and chosen pairs are all that count", {
+  for (adjust in stats::p.adjust.methods) {
+    table <- partialGraph(woods, adjust = adjust, r = 0.02)$ordinary
+    expect_equal(table$p.adjusted, stats::p.adjust(table$p, adjust))
+  }
+  all <- partialGraph(woods)$partial
+  chosen <- partialGraph(woods, pairs = all[c(2, 7), c("i", "j")])$partial
+  expect_equal(chosen$p.adjusted, stats::p.adjust(all$p[c(2, 7)], "holm"), tolerance = 1e-3)
+})
+
+test_that("a test prints its effect, and `nsim` only if it drew curves", {
+  between <- toString(capture.output(partialTest(woods, "hickory", "maple")))
+  expect_match(between, "confidence interval.*effect")
+  expect_no_match(between, "nsim")
+  expect_output(print(partialTest(woods, "hickory", nsim = 19)), "nsim = 19.*effect")
 })

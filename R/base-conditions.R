@@ -40,8 +40,10 @@ quietly <- function(code) {
   )
 }
 
+is_installed <- function(name) requireNamespace(name, quietly = TRUE)
+
 need_package <- function(name, purpose) {
-  if (!requireNamespace(name, quietly = TRUE)) {
+  if (!is_installed(name)) {
     fail("The {.pkg {name}} package is needed {purpose}.", i = "Install it and try again.")
   }
 }

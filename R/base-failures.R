@@ -13,8 +13,14 @@ raise_failure <- function(failure, size = NULL) {
       "Every stratum holds a single type, so there are no labels to compare.",
       i = "Use {.arg strata} for regions, such as tumour and stroma, that each hold several types."
     ),
+    `mixed strata` = fail(
+      "The strata are mixed in space: over {format_count(size)} pairs of them meet, which would take
+       too long.",
+      i = "Strata are for regions, tiles or cells. Give classes that mix as {.arg covariates}.",
+      class = "partialK_size_error"
+    ),
     `no spacing` = fail(
-      "Most points lie exactly on many others, so there are no distances to compare.",
+      "All the points lie at one place, so there are no distances to compare.",
       i = "Check the coordinates: they may be rounded, or be those of the image or quadrat."
     ),
     `no threads` = fail(
@@ -23,7 +29,8 @@ raise_failure <- function(failure, size = NULL) {
     ),
     `too little memory` = check_memory(
       size,
-      "Use fewer distances, fewer types (see {.arg mincount}) or strata, or a lower {.arg kmax}."
+      "Use fewer distances, fewer types (see {.arg mincount}) or strata. Against space, a lower
+       {.arg kmax} helps too."
     ),
     `too many pairs` = fail(
       "This would count about {format_number(size, 2)} pairs of points, and the limit is

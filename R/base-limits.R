@@ -23,15 +23,18 @@ refuse_size <- function(count, what, limit, remedy, .envir = parent.frame()) {
 }
 
 memory_budget <- function() {
-  check_number(getOption("partialK.memory", 2e9), "options(partialK.memory)", open = TRUE)
+  bytes <- getOption("partialK.memory") %||% rust_constants()$memory
+  check_number(bytes, "options(partialK.memory)", open = TRUE)
 }
 
 check_memory <- function(bytes, remedy, .envir = parent.frame()) {
   if (bytes > memory_budget()) {
-    excess <- paste0(
-      "This needs ", format_bytes(bytes), " of memory, and the budget is ",
-      format_bytes(memory_budget()), "."
-    )
+    sizes <- c(bytes, memory_budget())
+    shown <- vapply(sizes, format_bytes, "")
+    if (shown[1] == shown[2]) {
+      shown <- paste(format_count(ceiling(sizes)), "bytes")
+    }
+    excess <- paste0("This needs at least ", shown[1], " of memory, and the budget is ", shown[2], ".")
     fail(
       excess,
       i = remedy, i = "Or raise the budget with {.code options(partialK.memory = bytes)}.",

@@ -30,17 +30,9 @@ settle_analysis.labels <- function(options, pattern, roles) {
   pattern <- without_unassigned(pattern)
   pattern <- keep_types(pattern, names(which(type_counts(pattern$type) > 0)))
   check_label_weights(pattern$weights)
-  duplicates <- count_duplicates(pattern$coords)
-  # The core would find that too, but only after a look at every pair.
-  most <- (1 - 1 / rust_constants()$spacing_rank) * length(pattern$type)
-  if (duplicates > 0 && duplicates >= most) {
-    raise_failure("no spacing")
-  }
   analysis <- with_plan(new_analysis(pattern, roles, options, covariates = roles$covariates))
-  if (duplicates > 0) {
-    remark_on_duplicates(duplicates, NULL)
-  }
-  remark_on_counts(analysis$counts[analysis$reported])
+  remark_on_duplicates(pattern, count_duplicates(pattern$coords))
+  remark_on_counts(analysis$counts[analysis$reported], options$mincount)
   remark_on_niche(analysis$settled)
   analysis
 }

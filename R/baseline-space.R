@@ -30,7 +30,7 @@ settle_analysis.space <- function(options, pattern, roles) {
   fields <- read_fields(roles$covariates, pattern$region, length(pattern$type))
   partners <- read_partners(roles$purpose$partners, options, pattern)
   analysis <- new_analysis(pattern, roles, options, fields, partners, omitted)
-  remark_on_counts(analysis$counts[analysis$reported])
+  remark_on_counts(analysis$counts[analysis$reported], options$mincount)
 
   analysis <- with_plan(analysis)
   analysis$tapers <- new_tapers(ask(analysis, "tapers"), analysis$region)
@@ -86,7 +86,7 @@ participating_points <- function(pattern, types, spared) {
     return(pattern)
   }
   copies <- setdiff(copied_types(pattern, intersect(types, levels(pattern$type))), spared)
-  remark_on_duplicates(duplicates, copies)
+  remark_on_duplicates(pattern, duplicates, copies)
   keep_types(pattern, setdiff(levels(pattern$type), copies))
 }
 

@@ -6,6 +6,13 @@ trim_space <- function(text) {
   text
 }
 
+# A no-break space looks like any other.
+plain_spaces <- function(text) {
+  odd <- which(grepl("[^ -~]", text, useBytes = TRUE) & validEnc(text))
+  text[odd] <- gsub("\\h", " ", enc2utf8(text[odd]), perl = TRUE)
+  text
+}
+
 # A name without what saving and reading may change: case, spaces, punctuation, a byte-order mark
 # and the spelling of a micrometre.
 plain_name <- function(names) {
@@ -60,7 +67,7 @@ pick_column <- function(columns, name, arg) {
   if (is.matrix(values)) values[, 1] else values
 }
 
-missing_words <- c("", "NA", "N/A", "n/a", "#N/A", "NULL", "NaN")
+missing_words <- c("", "NA", "N/A", "n/a", "#N/A", "NULL", "NaN", "nan", "<NA>")
 
 # Text without outer spaces, and NA where it is a word for a missing value. A factor's level "NA"
 # was made on purpose, and stays.
@@ -70,7 +77,7 @@ mark_missing <- function(x, words = missing_words) {
     if (!identical(clean, levels(x))) levels(x) <- clean
   } else if (is.character(x)) {
     labels <- unique(x)
-    trimmed <- trim_space(labels)
+    trimmed <- plain_spaces(trim_space(labels))
     clean <- replace(trimmed, trimmed %in% words, NA)
     if (!identical(clean, labels)) x <- clean[match(x, labels)]
   }

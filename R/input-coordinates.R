@@ -59,21 +59,59 @@ choose_coords <- function(coords, names, quiet = FALSE) {
   as.list(chosen)
 }
 
-# An object's `stored` coordinates serve unless columns are named. A geometry always serves.
+# The first pair of columns that are named as coordinates across a whole slide or plot, or `NULL`.
+global_pair <- function(names) {
+  pair <- unlist(utils::head(coordinate_pairs(names), 1))
+  if (any(grepl("global|slide", plain_name(pair[1])))) pair
+}
+
+# An object's stored coordinates as x, y and any z: by their names if those say, or else in order.
+stored_axes <- function(stored) {
+  plane <- match(unlist(utils::head(coordinate_pairs(names(stored)), 1)), names(stored))
+  axes <- stored[utils::head(union(plane, seq_along(stored)), 3)]
+  unname(Map(as_coordinate, axes, names(axes) %||% "spatial"))
+}
+
+# An object's `stored` coordinates serve unless columns are named, or are global where those are
+# not. A geometry always serves.
 table_coords <- function(source, coords) {
-  if (!is.null(source$stored) && (is.null(coords) || source$mapped && length(coords) == 2)) {
+  if (!is.null(source$stored) && source$mapped && length(coords) < 3) {
     return(source$stored[1:2])
   }
-  axes <- choose_coords(coords, names(source$columns))
-  read <- function(name) as_coordinate(pick_column(source$columns, name, "coords"), name)
-  of_axis <- function(names) {
-    if (length(names) == 1) read(names) else (read(names[1]) + read(names[2])) / 2
+  if (!is.null(source$stored) && is.null(coords)) {
+    return(differing_global(source) %||% source$stored[1:2])
   }
-  values <- lapply(axes, of_axis)
-  degrees <- "^(decimal)?(lon|long|lng|longitude|lat|latitude)(dd|deg)?$"
-  geographic <- all(grepl(degrees, plain_name(unlist(axes[1:2]))))
-  if (geographic && max(abs(unlist(values[1:2])), 0, na.rm = TRUE) <= 360) {
-    refuse_degrees("data")
+  axes <- choose_coords(coords, names(source$columns))
+  values <- lapply(axes, read_axis, source$columns)
+  names <- plain_name(unlist(axes[1:2]))
+  named <- any(grepl("longitude|^lon|^lng", names)) && any(grepl("latitude|^lat", names))
+  if (rust_are_degrees(values[[1]], values[[2]], named)) {
+    refuse_degrees("data", "If these are really distances, subtract the least value from each axis.")
   }
   values
+}
+
+read_axis <- function(names, columns) {
+  read <- function(name) as_coordinate(pick_column(columns, name, "coords"), name)
+  if (length(names) == 1) read(names) else (read(names[1]) + read(names[2])) / 2
+}
+
+# Global coordinates among the columns, unless the stored ones are the same but for units and turns.
+differing_global <- function(source) {
+  pair <- if (!source$own_frames) global_pair(names(source$columns))
+  if (is.null(pair) || !all(vapply(source$columns[pair], is.numeric, NA))) {
+    return(NULL)
+  }
+  global <- lapply(pair, read_axis, source$columns)
+  rows <- even_sample(length(global[[1]]), 2000)
+  both <- stats::na.omit(do.call(cbind, lapply(c(global, source$stored[1:2]), `[`, rows)))
+  both <- scale(both, scale = FALSE)
+  if (nrow(both) < 4 || sum(qr.resid(qr(both[, 1:2]), both[, 3:4])^2) <= 0.01 * sum(both[, 3:4]^2)) {
+    return(NULL)
+  }
+  mention(
+    "The coordinates are {.val {pair}}, as the stored ones seem to be within each field.",
+    i = "To use those, give {.code coords = c(\"x\", \"y\")}."
+  )
+  global
 }

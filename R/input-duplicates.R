@@ -18,11 +18,23 @@ copied_types <- function(pattern, types) {
   types[duplicated(lapply(members, function(points) lapply(columns, `[`, points)))]
 }
 
-remark_on_duplicates <- function(count, copies) {
+# The stems of a tree share their type as well as their place. Molecules at a spot do not.
+remark_on_duplicates <- function(pattern, count, copies = NULL) {
+  if (count == 0) {
+    return()
+  }
+  unlike <- count - count_duplicates(c(pattern$coords, list(as.double(pattern$type))))
+  on_spots <- unlike > 0.05 * (length(pattern$type) - count)
   caution(
     paste(count, if (count == 1) "point lies" else "points lie", "exactly on another."),
     i = if (length(copies) > 0) "Left out {.val {copies}}, as an exact copy of another type.",
-    i = "Duplicates count at distance 0. If they are errors, remove them with `unique.ppp()`.",
-    i = "If they are stems of one tree, name its id: `typedPattern(..., unique = \"treeID\")`."
+    i = if (on_spots) {
+      "They count at distance 0, as molecules at one spot should."
+    } else {
+      "Duplicates count at distance 0. If they are errors, remove them with `unique.ppp()`."
+    },
+    i = if (!on_spots && unlike < count / 10) {
+      "If several rows are one individual, name its id, as in `typedPattern(unique = \"treeID\")`."
+    }
   )
 }

@@ -1,7 +1,7 @@
 # The images of a table: which rows each has, and what is known of it.
 
 # Each row's image, as a factor in the order of split(). Numbers held as text sort as numbers.
-image_factor <- function(columns) {
+image_factor <- function(columns, separator = ".") {
   as_factor <- function(x) {
     x <- mark_missing(x)
     labels <- levels(factor(x))
@@ -15,7 +15,7 @@ image_factor <- function(columns) {
   code <- Reduce(function(later, x) later * nlevels(x) + unclass(x) - 1, rev(factors), 0)
   present <- sort(unique(code))
   first <- match(present, code)
-  names <- do.call(paste, c(lapply(factors, `[`, first), sep = "."))
+  names <- do.call(paste, c(lapply(factors, `[`, first), sep = separator))
   structure(match(code, present), levels = make.unique(names), class = "factor")
 }
 
@@ -31,7 +31,8 @@ image_columns <- function(columns, image) {
   known <- which(!is.na(image))
   leader <- first[unclass(image)[known]]
   constant <- function(x) is.atomic(x) && is.null(dim(x)) && identical(x[known], x[leader])
-  kept <- lapply(Filter(constant, columns), `[`, first)
+  of_images <- function(x) if (inherits(x, "integer64")) exact_labels(x[first]) else x[first]
+  kept <- lapply(Filter(constant, columns), of_images)
   structure(list2DF(kept, length(first)), row.names = levels(image))
 }
 

@@ -103,6 +103,7 @@ refuse_continuous <- function() {
 }
 
 as_types <- function(x) {
+  x <- exact_labels(x, "marks")
   if (is.numeric(x) && !is_whole(x)) {
     refuse_continuous()
   }

@@ -1,91 +1,104 @@
 # Noticing a table that mixes what should be kept apart: several images, or several censuses.
 
-# By their plain names, the columns that may say which image, census or state a row is of.
-watched_names <- c(
-  image = paste0(
-    "^(sample|image|img|slide|section|slice|scan|roi|fov|field|fieldofview|tile|core|well|library|",
-    "file|patient|subject|donor|plot|quadrat)(id|name|number|num|no|nb|index|tag|location)?$"
-  ),
-  census = "^(plot)?census(id|number|no)?$",
-  status = "^(df|tree|stem)?status$"
-)
+# The most images of a table whose other columns are judged.
+judged_images <- 20
 
-is_watched <- function(names, kinds = names(watched_names)) {
-  grepl(paste(watched_names[kinds], collapse = "|"), plain_name(names))
+# Whether a column's first rows have few enough values for it to name images, or to be a count.
+has_few_values <- function(first_rows) {
+  is.atomic(first_rows) && length(unique(first_rows)) <= max(length(first_rows) / 10, 10)
 }
 
-# Those of the source's columns, unless they give the types or the images.
-watched_columns <- function(source, named) {
-  names <- names(source$columns)
-  wanted <- is_watched(names) | names %in% source$image_column
-  wanted <- wanted & !plain_name(names) %in% plain_name(c(named$type, named$by))
-  Filter(function(x) is.atomic(x) && is.null(dim(x)), source$columns[wanted])
+# The source's plain columns, apart from those that give the types, images and coordinates.
+other_columns <- function(source, named) {
+  used <- plain_name(c(named$type, named$by, named$genes, named$coords %||% c("x", "y")))
+  columns <- source$columns[!plain_name(names(source$columns)) %in% used]
+  Filter(function(x) is.atomic(x) && is.null(dim(x)), columns)
 }
 
-remark_on_census <- function(watched) {
-  values <- function(kind) {
-    columns <- watched[is_watched(names(watched), kind)]
-    lapply(columns, function(x) unique(x[even_sample(length(x), 1e5)]))
-  }
-  some_dead <- function(states) length(states) > 1 && any(grepl("^d$|dead", tolower(states)))
-  censuses <- names(Filter(function(numbers) length(numbers) > 1, values("census")))
-  states <- names(Filter(some_dead, values("status")))
-  if (length(c(censuses, states)) > 0) {
-    mention(
-      if (length(censuses) > 0) "The table has several censuses, in {.val {censuses}}.",
-      if (length(states) > 0) "The table has dead stems as well as live ones, in {.val {states}}.",
-      i = "All are in the pattern. Choose with {.arg subset}, as in
-           {.code subset = Status == \"alive\" & Census == 3}."
+# The core's verdict on each of those `columns` in each image, as a table of `column`, `verdict`
+# and the column's number of `groups`.
+judge_columns <- function(table, columns) {
+  images <- image_rows(table)
+  of_image <- function(rows) {
+    whole <- length(rows) == length(table$row)
+    coords <- if (whole) table$coords else lapply(table$coords, `[`, rows)
+    rows <- rows[run_engine(rust_sample_patches, coords)]
+    sample <- list(coords = lapply(table$coords, `[`, rows), type = table$marks[[1]][rows])
+    values <- lapply(columns, function(x) as_judged(x[table$row[rows]]))
+    data.frame(
+      column = names(columns), verdict = run_engine(rust_judge_columns, sample, values),
+      groups = vapply(values, function(x) length(unique(x)), 0L)
     )
   }
+  if (length(columns) > 0) {
+    do.call(rbind, lapply(images[even_sample(length(images), judged_images)], of_image))
+  }
 }
 
-# Groups that lie side by side have nearly every point's nearest neighbour in its own group. They
-# overlap if they have this share of the others that they would have when fully mixed.
-overlapping_share <- 0.4
+as_judged <- function(x) {
+  if (rlang::is_bare_numeric(x)) as.double(x) else match(unclass(x), unclass(x))
+}
 
-groups_overlap <- function(groups, coords, rows) {
-  first <- rows[even_sample(length(rows), 2e4)]
-  count <- length(unique(groups[first]))
-  # With a few points in each, even groups that lie side by side would seem mixed.
-  if (count < 2 || length(rows) < 25 * count) {
-    return(FALSE)
-  }
-  rows <- rows[even_sample(length(rows), min(max(100 * count, 5000), 2e5))]
-  codes <- match(groups[rows], groups[rows])
-  at <- lapply(coords, `[`, rows)
-  nearest <- if (length(at) == 2) {
-    spatstat.geom::nnwhich(at[[1]], at[[2]])
-  } else {
-    box <- unlist(lapply(at, range)) + c(-1, 1)
-    spatstat.geom::nnwhich(spatstat.geom::pp3(at[[1]], at[[2]], at[[3]], box))
-  }
-  mixed <- 1 - sum(prop.table(tabulate(codes))^2)
-  mixed > 0.05 && mean(codes != codes[nearest]) > overlapping_share * mixed
+# Nothing in the values tells images from states if their rows are shuffled and their points can
+# lie at any distance. Only then does a column's name decide.
+is_named_as_image <- function(names) {
+  kinds <- "sample|image|slide|section|roi|fov|field|core|well|library|patient|subject|plot|quadrat"
+  grepl(paste0("^(", kinds, ")(id|name|number|no)?$"), plain_name(names))
 }
 
 # An object says which column names its images, so there an overlap is an error.
-check_superimposed <- function(table, source, named) {
-  own <- if (is.null(named$coords)) intersect(source$image_column, names(table$watched))
-  suspects <- union(own, names(table$watched)[is_watched(names(table$watched), "image")])
-  if (length(suspects) == 0) {
-    return()
+check_superimposed <- function(verdicts, table, source, named) {
+  own <- if (is.null(named$coords)) setdiff(source$image_column, named$by)
+  own <- intersect(own, names(source$columns))
+  # Each of a Seurat object's images has a frame of its own.
+  unparted <- is.null(named$by) && source$own_frames && length(own) > 0 &&
+    length(unique(source$columns[[own]][table$row])) > 1
+  overlapping <- verdicts$verdict %in% c("overlap", "layers", "repeats")
+  if (unparted || any(own %in% verdicts$column[overlapping])) {
+    remark_on_layers(own, named$by, fail)
   }
-  images <- image_rows(table)
-  images <- images[even_sample(length(images), 50)]
-  overlaps <- function(name) {
-    groups <- table$watched[[name]]
-    # Each of a Seurat object's images has a frame of its own.
-    unparted <- is.null(named$by) && source$own_frames && name %in% own
-    unparted && length(unique(groups)) > 1 ||
-      !is.null(Find(function(rows) groups_overlap(groups, table$coords, rows), images))
+  repeats <- verdicts$verdict == "repeats"
+  layers <- verdicts$verdict == "layers" | overlapping & is_named_as_image(verdicts$column)
+  in_order <- function(chosen, by) unique(verdicts$column[chosen][order(by[chosen])])
+  if (any(repeats)) {
+    remark_on_repeats(in_order(repeats, verdicts$groups), named$by)
+  } else if (any(layers)) {
+    remark_on_layers(in_order(layers, -verdicts$groups), named$by, caution)
   }
-  name <- Find(overlaps, suspects)
-  if (!is.null(name)) {
-    (if (name %in% own) fail else caution)(
-      "{.arg data} has several images, by {.val {name}}, which would lie on top of each other.",
-      i = "Keep them apart with {.code by = {deparse1(c(named$by, name))}}.",
-      i = "If the coordinates are within each field, name the global ones as {.arg coords}."
+}
+
+remark_on_layers <- function(names, by, signal) {
+  signal(
+    "{.arg data} seems to have several images on top of each other, by {.val {names}}.",
+    i = "Keep them apart with {.code by = {deparse1(c(by, names[1]))}}.",
+    i = "If the coordinates are within each field, name the global ones as {.arg coords}.",
+    class = "partialK_layers"
+  )
+}
+
+remark_on_repeats <- function(names, by) {
+  caution(
+    "The same points come under several values of {.val {names}}, as when censuses are stacked.",
+    i = "Choose one with {.arg subset}, or keep them apart with
+         {.code by = {deparse1(c(by, names[1]))}}.",
+    class = "partialK_layers"
+  )
+}
+
+# A census marks the stems that are gone by their status. A column of fates has the same values, for
+# stems that were all alive, so this goes by name.
+remark_on_status <- function(table, columns) {
+  rows <- table$row[even_sample(length(table$row), 1e5)]
+  some_dead <- function(column) {
+    states <- unique(column[rows])
+    length(states) > 1 && any(grepl("^d$|dead", states, ignore.case = TRUE, useBytes = TRUE))
+  }
+  states <- names(Filter(some_dead, columns[endsWith(plain_name(names(columns)), "status")]))
+  if (length(states) > 0) {
+    mention(
+      "The table has dead stems as well as live ones, in {.val {states}}.",
+      i = "All are in the pattern. Choose with {.arg subset}, as in
+           {.code subset = Status == \"alive\"}."
     )
   }
 }

@@ -6,7 +6,7 @@
 new_source <- function(columns, stored = NULL, mapped = FALSE, crs = NULL, image_column = NULL,
                        own_frames = FALSE, repeated = NULL) {
   columns <- as.list(columns)
-  stored <- if (length(stored) >= 2) lapply(unname(utils::head(as.list(stored), 3)), as.double)
+  stored <- if (length(stored) >= 2) stored_axes(as.list(stored))
   axes <- c("x", "y", "z")[seq_along(stored)]
   new <- mapped | !axes %in% plain_name(names(columns))
   columns[axes[new]] <- stored[new]
@@ -86,11 +86,13 @@ as_planar <- function(geometry, arg) {
   sf::st_set_crs(geometry, NA)
 }
 
-refuse_degrees <- function(arg) {
+clear_system <- "If it is really in pixels or microns, clear its system: {.code sf::st_set_crs(x, NA)}."
+
+refuse_degrees <- function(arg, remedy = clear_system) {
   fail(
     "{.arg {arg}} is in longitude and latitude, which do not measure distance.",
     i = "Project it first, with {.fn sf::st_transform} or {.fn terra::project}.",
-    i = "If it is really in pixels or microns, clear its system with {.code sf::st_set_crs(x, NA)}."
+    i = remedy
   )
 }
 

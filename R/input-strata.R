@@ -1,24 +1,37 @@
 # Strata: the groups of points within which labels are compared or shuffled.
 
-# What instruments write for a molecule that is in no cell.
-unassigned_words <- c("unassigned", "none", "background", "0", "-1", "")
-
-confines_pairs <- function(strata) {
-  !is.null(strata) && sum(tabulate(strata) > 0) > rust_constants()$most_meeting_strata
-}
+confines_pairs <- function(strata) sum(tabulate(strata) > 0) > rust_constants()$most_meeting_strata
 
 # Among cells as strata, the molecules in no cell would be one vast stratum, so they are left out.
+# Fewer strata may be regions, of which one can rightly be vast.
 without_unassigned <- function(pattern) {
-  outside <- tolower(sub(".* / ", "", levels(pattern$strata))) %in% unassigned_words
-  if (!confines_pairs(pattern$strata) || !any(outside[pattern$strata])) {
+  if (is.null(pattern$strata)) {
     return(pattern)
   }
-  mention(
-    "Left out {sum(outside[pattern$strata])} point{?s} whose stratum is
-     {.val {levels(pattern$strata)[outside]}}, which is taken to mean that they are in no cell.",
-    i = "To keep them, give that stratum another name."
-  )
-  keep_points(pattern, !outside[pattern$strata])
+  odd <- run_engine(rust_judge_strata, pattern[c("coords", "strata")])
+  if (odd$scattered) {
+    caution(
+      "Most strata lie in several distant places, so different cells may be taken for one.",
+      i = "If cells are numbered within each field, give both: {.code strata = c(\"fov\", \"cell\")}."
+    )
+  }
+  stray <- unclass(pattern$strata) %in% odd$stray
+  found <- "{.val {levels(pattern$strata)[odd$stray]}} {?is/are} far wider than the other strata"
+  if (any(stray) && confines_pairs(pattern$strata)) {
+    mention(
+      paste0("Left out {sum(stray)} point{?s} as being in no cell: ", found, "."),
+      i = "To keep them, divide them among smaller strata."
+    )
+    return(keep_points(pattern, !stray))
+  }
+  if (any(stray)) {
+    caution(
+      paste0(found, "."),
+      i = "If that means \"in no cell\", it gives false edges. Leave those points out with
+           {.code typedPattern(subset =)}."
+    )
+  }
+  pattern
 }
 
 # A factor with a value for each point, or `NULL`.
@@ -35,6 +48,7 @@ read_strata <- function(strata, parts, region) {
   } else if (is.function(strata) || inherits(strata, c("im", "tess", "SpatRaster"))) {
     strata <- values_at(strata, "strata", parts$coords, region)
   }
+  strata <- exact_labels(strata, "strata")
   if (!typeof(strata) %in% c("logical", "integer", "double", "character") ||
         length(strata) != count) {
     fail(
@@ -58,8 +72,7 @@ is_several_strata <- function(strata, count) {
   length(strata) > 0 && listed || is.character(strata) && length(strata) %in% setdiff(2:8, count)
 }
 
-# A level for each combination that occurs. The finest factor is named last, as it is the one that
-# may have a code for "no cell".
+# A level for each combination that occurs.
 cross_strata <- function(factors) {
   cross <- function(a, b) {
     codes <- as.integer(a) + nlevels(a) * (as.double(b) - 1)
@@ -67,7 +80,7 @@ cross_strata <- function(factors) {
     levels <- make.unique(paste(a[first], b[first], sep = " / "))
     structure(match(codes, codes[first]), levels = levels, class = "factor")
   }
-  Reduce(cross, factors[order(vapply(factors, nlevels, 0L))])
+  Reduce(cross, factors)
 }
 
 # A map's value at each point. A point just off the map takes the value beside it.
@@ -107,7 +120,7 @@ grid_values_at <- function(grid, coords) {
 
 check_mixed <- function(strata, type) {
   if (all(unclass(type) == unclass(type)[match(strata, strata)])) {
-    raise_failure("unmixed")
+    raise_failure("unmixed strata")
   }
 }
 

@@ -1,80 +1,65 @@
 # Reading a table of points: `coords`, `marks` with the type first, each point's `row`, and perhaps
 # its `image`, the images' `columns`, and a `crs`.
 
-# `named` has the names of the `type`, `coords`, `by`, `keep`, `unique` and `genes` columns, or
-# `NULL`s. `subset` is a quosure.
+# `named` has the names of the `type`, `coords`, `by`, `keep`, `unique`, `genes` and `count`
+# columns, or `NULL`s. `subset` is a quosure.
 read_table <- function(data, named, subset) {
+  count <- named$count
+  named$count <- if (!isFALSE(count)) count
   check_column_names(named)
   is_path <- rlang::is_string(data)
   source <- if (is_path) read_file(data, named, subset) else as_source(data, named$genes)
+  table <- chosen_table(source, named, subset)
+  table <- first_of_each(complete_rows(table, named), named$unique)
+
+  others <- other_columns(source, named)
+  verdicts <- judge_columns(table, others)
+  remark_on_status(table, others)
+  check_superimposed(verdicts, table, source, named)
+  table <- counted_points(table, choose_count(count, verdicts), source$columns)
+  c(table, list(crs = source$crs))
+}
+
+# The named columns, in the rows that `subset` chooses.
+chosen_table <- function(source, named, subset) {
   row <- chosen_rows(source, subset, named$by)
   source <- source_rows(source, row)
   column <- function(name, arg) pick_column(source$columns, name, arg)
+  labels <- function(name, arg) exact_labels(column(name, arg), name)
+  # What is kept may be a measurement, so only its use as labels says if it was rounded.
+  kept <- function(name) {
+    if (inherits(column(name, "keep"), "integer64")) labels(name, "keep") else column(name, "keep")
+  }
 
-  type <- table_types(lapply(named$type, column, "type"))
+  type <- table_types(sapply(named$type, labels, "type", simplify = FALSE))
   if (!rlang::quo_is_null(subset)) {
     type <- droplevels(type)
   }
-  marks <- c(list(type), lapply(named$keep, column, "keep"), lapply(named$genes, column, "genes"))
+  marks <- c(list(type), lapply(named$keep, kept), lapply(named$genes, column, "genes"))
   names(marks) <- make.unique(c(paste(named$type, collapse = "."), named$keep, named$genes))
   table <- list(coords = table_coords(source, named$coords), marks = list2DF(marks), row = row)
-  table$image <- if (!is.null(named$by)) image_factor(lapply(named$by, column, "by"))
-  table$watched <- watched_columns(source, named)
-  described <- if (!is.null(named$by)) {
+  if (!is.null(named$by)) {
+    table$image <- image_factor(lapply(named$by, labels, "by"))
     others <- !names(source$columns) %in% c(named$type, named$genes, named$coords %||% c("x", "y"))
-    image_columns(source$columns[others], table$image)
+    table$columns <- image_columns(source$columns[others], table$image)
   }
-
-  table$ids <- if (!is.null(named$unique)) mark_missing(column(named$unique, "unique"))
-  table <- complete_rows(table, named)
-  remark_on_census(table$watched)
-  check_superimposed(table, source, named)
-  table <- first_of_each(table, named$unique)
-  c(table, list(columns = described, crs = source$crs))
+  table$ids <- if (!is.null(named$unique)) mark_missing(labels(named$unique, "unique"))
+  table
 }
 
 check_column_names <- function(named) {
   for (arg in names(named)) {
     value <- named[[arg]]
-    sizes <- switch(arg, unique = 1, coords = 2:3, keep = , genes = length(value), seq_along(value))
+    sizes <- switch(arg,
+      unique = , count = 1, coords = 2:3, keep = , genes = length(value), seq_along(value)
+    )
     valid <- is.character(value) && length(value) %in% sizes && !anyNA(value) &&
       !anyDuplicated(value)
     if (!valid && (!is.null(value) || arg == "type")) {
-      what <- switch(arg, unique = "a column", coords = "two columns, or three", "columns")
+      what <- switch(arg, unique = , count = "a column", coords = "two columns, or three", "columns")
       fail(paste0("{.arg {arg}} must name ", what, "."), x = "It is {describe_value(value)}.")
     }
   }
-}
-
-# The rows for which `subset` is true. A cell that is in several images counts in each only if the
-# images are kept apart.
-chosen_rows <- function(source, subset, by) {
-  chosen <- if (!any(source$image_column %in% by) && any(source$repeated)) !source$repeated
-  if (!rlang::quo_is_null(subset)) {
-    chosen <- evaluate_subset(subset, source) & (chosen %||% TRUE)
-  }
-  if (is.null(chosen)) seq_len(source$count) else which(chosen)
-}
-
-evaluate_subset <- function(subset, source) {
-  columns <- source$columns[!duplicated(names(source$columns)) & nzchar(names(source$columns))]
-  unreadable <- function(error) {
-    fail(
-      "{.arg subset} cannot be evaluated.", x = "{conditionMessage(error)}",
-      i = "The columns are {.val {source$all_names %||% names(columns)}}."
-    )
-  }
-  chosen <- tryCatch(rlang::eval_tidy(subset, columns), error = unreadable) %||% TRUE
-  if (!is.logical(chosen) || !length(chosen) %in% c(1, source$count)) {
-    fail(
-      "{.arg subset} must be TRUE or FALSE for each of the {source$count} rows.",
-      x = "It is {describe_value(chosen)}.", i = "Write it without quotes: {.code qv >= 20}."
-    )
-  }
-  if (!any(chosen, na.rm = TRUE)) {
-    fail("{.arg subset} is true for no row.", i = "Check the spelling of its values.")
-  }
-  rep_len(chosen, source$count)
 }
 
 # The types of several columns are their combinations.
@@ -87,17 +72,32 @@ table_types <- function(columns) {
     as_types(mark_missing(distinct$values))[distinct$codes]
   }
   types <- lapply(columns, of_column)
-  if (length(types) == 1) types[[1]] else image_factor(types)
+  if (length(types) == 1) {
+    return(types[[1]])
+  }
+  markers <- Map(as_marker, types, names(types))
+  if (all(lengths(markers) > 0)) image_factor(markers, " ") else image_factor(types)
 }
 
+# A marker's column with labels such as "CD8+" and "CD8-", or `NULL` if it is no marker.
+as_marker <- function(type, name) {
+  signs <- c("+", "-")[2 - match(levels(type), c("0", "FALSE", "-", "1", "TRUE", "+")) %/% 4]
+  if (!anyNA(signs)) {
+    levels(type) <- paste0(name, signs)
+  }
+  if (all(grepl(".[+-]$", levels(type)))) type
+}
+
+# Some rows, each once and in order.
 table_rows <- function(table, rows) {
-  if (length(rows) < length(table$row)) {
-    table$coords <- lapply(table$coords, `[`, rows)
-    table$marks <- list2DF(lapply(table$marks, `[`, rows))
-    table$watched <- lapply(table$watched, `[`, rows)
-    for (name in c("row", "image", "ids")) {
-      table[[name]] <- table[[name]][rows]
-    }
+  if (length(rows) < length(table$row)) take_rows(table, rows) else table
+}
+
+take_rows <- function(table, rows) {
+  table$coords <- lapply(table$coords, `[`, rows)
+  table$marks <- list2DF(lapply(table$marks, `[`, rows))
+  for (name in c("row", "image", "ids")) {
+    table[[name]] <- table[[name]][rows]
   }
   table
 }
@@ -150,8 +150,7 @@ first_of_each <- function(table, name) {
       counted,
       x = "{length(away)} of them {?lies/lie} far from the row that was kept, as row
            {table$row[away[1]]} does from row {table$row[first[away[1]]]}.",
-      i = "If identifiers restart in each field, leave out {.arg unique}, or give {.arg by}.",
-      i = "If they have over 15 digits, they were rounded as numbers. Read them as text."
+      i = "If identifiers restart in each field, leave out {.arg unique}, or give {.arg by}."
     )
   } else {
     mention(counted)

@@ -6,9 +6,8 @@ header_lines <- 100
 # Each column is read as text or as numbers by what this many rows show.
 probe_rows <- 1000
 
-# A list of the columns that `choose(names)` gives. `named` is as for `read_table()`, and
-# `variables` are those of its subset.
-read_delimited <- function(path, named, choose, variables) {
+# A list of the columns that `choose()` gives. `named` is as for `read_table()`.
+read_delimited <- function(path, named, choose) {
   need_package("data.table", "to read a file")
   check_limit(file.size(path), "bytes in a file", "Split it, or export fewer columns.")
   plain <- as_plain_text(path)
@@ -20,23 +19,24 @@ read_delimited <- function(path, named, choose, variables) {
       i = "Read it with {.fn read.table}, or save it with {.code row.names = FALSE}."
     )
   }
-  wanted <- choose(header$names)
-  roles <- column_roles(header$names, named)[wanted]
-  probe <- read_rows(plain, header, wanted, wanted, probe_rows)
-  numeric <- unlist(Map(is_plainly_numeric, probe, header$separator, roles))
-  table <- read_rows(plain, header, wanted, wanted[!numeric])
+  everything <- seq_along(header$names)
+  needed <- choose(header$names, FALSE)
+  probe <- read_rows(plain, header, everything, everything, probe_rows)
+  wanted <- choose(header$names, vapply(probe, has_few_values, NA))
+  roles <- column_roles(header$names, named)
+  numeric <- unlist(Map(is_plainly_numeric, probe[needed], header$separator, roles[needed]))
+  table <- read_rows(plain, header, wanted, needed[!numeric])
   check_rows_read(plain, header, length(table[[1]]))
-  # A column that is only watched is used as it stands.
-  asked <- plain_name(names(table)) %in% plain_name(c(unlist(named), variables))
-  used <- !is.null(named$by) | asked | !is_watched(names(table))
-  table[used] <- Map(from_file_column, table[used], header$separator, roles[used])
+  # A column that is only judged is used as the reader gives it.
+  used <- match(needed, wanted)
+  table[used] <- Map(from_file_column, table[used], header$separator, roles[needed])
   table
 }
 
 column_roles <- function(names, named) {
   plain <- plain_name(names)
   coords <- unlist(choose_coords(named$coords, names, quiet = TRUE))
-  identifies <- is_watched(names, "image") | grepl("(^|[^a-z])id$|I[dD]$", names)
+  identifies <- is_named_as_image(names) | grepl("(^|[^a-z])id$|I[dD]$", names)
   roles <- ifelse(identifies, "label", "other")
   roles[plain %in% plain_name(c(named$by, named$unique))] <- "label"
   roles[plain %in% plain_name(named$type)] <- "type"
@@ -61,7 +61,7 @@ from_file_column <- function(column, separator, role) {
   values <- gsub("\"\"", "\"", as_utf8(first$values), fixed = TRUE)
   if (role != "type") {
     values <- from_text(values, separator, role)
-    flags <- is.character(values) && all(values %in% c("TRUE", "FALSE", "True", "False", NA))
+    flags <- is.character(values) && all(tolower(values) %in% c("true", "false", NA))
     return((if (flags && role == "other") as.logical(values) else values)[first$codes])
   }
   numbers <- read_numbers(values, separator)
@@ -149,7 +149,7 @@ as_plain_text <- function(path) {
   next_chunk <- function(size = 2^24) {
     # The connection only warns of a compressed file that ends too soon.
     reading(path, "a compressed", withCallingHandlers(
-      readBin(source, "raw", size), warning = function(warning) stop(conditionMessage(warning))
+      readBin(source, "raw", size), warning = function(warning) refuse_cut_short(path)
     ))
   }
   chunk <- next_chunk(4096)

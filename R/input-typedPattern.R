@@ -10,10 +10,11 @@
 #' * A data frame, tibble, data table or `DataFrame`, with a row for each point.
 #' * The path of a delimited text file of up to 5 GB, perhaps compressed, which the data.table
 #'   package reads. Its separator, decimal mark, encoding and any title lines are worked out.
-#' * The path of a Parquet file, which the nanoparquet package reads.
+#' * The path of a Parquet file, or of a folder of its parts. The arrow package reads it. Without
+#'   that, nanoparquet reads files with no list columns, no 64-bit identifiers, and no LZ4 or Brotli.
 #' * The path of an AnnData `.h5ad` file, which the hdf5r package reads. The table is its `obs`, and
-#'   the coordinates are `obsm["spatial"]` unless `coords` names columns. Of the expression
-#'   matrix, only `genes` are read.
+#'   the coordinates are `obsm["spatial"]`, unless `coords` names columns or `obs` has global ones
+#'   that differ. Of the expression matrix, only `genes` are read. LZF compression is not read.
 #' * `sf` or terra points in projected coordinates. The pattern keeps their coordinate system and
 #'   units, so that a raster in another system is refused.
 #' * A `SingleCellExperiment`, with coordinates in its columns or in the reduced dimension
@@ -24,18 +25,25 @@
 #'   name already. Visium coordinates are pixels at full resolution, with columns as x.
 #'
 #' Names of columns are matched whatever their case, spaces and dots. Outer spaces are removed from
-#' labels. Labels that are empty, `NA`, `N/A` or `NULL` are missing, but a factor's level `"NA"`
-#' is kept. In a text file, identifiers such as `3.10` and `007` stay as they were typed.
+#' labels. Labels that are empty, `NA`, `N/A`, `NULL` or `nan` are missing, but a factor's level
+#' `"NA"` is kept. In a file, identifiers such as `3.10`, `007` and those of 19 digits stay as they
+#' were typed, and `subset` compares them with a number as numbers.
+#'
+#' Longitudes and latitudes are refused. They are known by their names, or by spanning less than 0.2
+#' degrees at over 100 times that distance from the origin.
 #'
 #' # Several images in one table
-#' Images that each start from their own origin must be kept apart with `by`. If a column such as
-#' `sample`, `image` or `fov` has groups that lie on top of each other, you get a warning that names
-#' it, or for an object's own images an error. A message says if the table has several censuses, or
-#' dead stems. Choose among those with `subset`.
+#' Images that each start from their own origin must be kept apart with `by`. You get a warning that
+#' names any column whose groups seem to be such images, or for an object's own images an error.
+#' The signs are groups that overlap in space and either come one after another in the rows, or lie
+#' closer to each other's points than to their own. A table that is sorted by a state can show the
+#' first sign too. Another warning names a column under which the same points repeat, as censuses
+#' do, and a message says if there are dead stems. Choose among those with `subset`.
 #'
 #' @param data A table of points.
 #' @param type The name of the column that holds the types. With several, such as
-#'   `c("sp", "size")`, the types are their combinations, such as `"oak.sapling"`.
+#'   `c("sp", "size")`, the types are their combinations, such as `"oak.sapling"`. Columns of
+#'   markers give types such as `"CD4+ CD8-"`.
 #' @param coords The names of the x and y columns, and of a third for a `pp3`. If they are not
 #'   given, the usual names of ForestGEO, QuPath, inForm, HALO, Xenium, MERSCOPE, CosMx and Giotto
 #'   are tried too. Global coordinates are preferred to those within a field or quadrat. An object's
@@ -61,6 +69,9 @@
 #' @param genes The names of genes to keep as marks, for [partialResponse()]. They come from an
 #'   AnnData file's `X`, a `SingleCellExperiment`'s `logcounts` or else its `counts`, a `Seurat`
 #'   object's default assay, or a table's columns.
+#' @param count For a table with a row for each gene at each spot, as from Stereo-seq or Visium HD,
+#'   the name of the column that counts the molecules. Each molecule becomes a point. By default
+#'   such a column is found, with a message. `FALSE` makes each row one point.
 #' @return A multitype `ppp` or `pp3`, or with `by` a named list of them. Rows with a missing value
 #'   are dropped with a warning, and so are points outside a window that you supply. A window drawn
 #'   for you holds every point, and you are warned of any that lie far from the rest.
@@ -74,7 +85,7 @@
 #' plot(typedPattern(cells, "kind", window = "outline"), cex = 0.3)
 #' @export
 typedPattern <- function(data, type, coords = c("x", "y"), window = "box", by = NULL, keep = NULL,
-                         gap = NULL, unique = NULL, subset = NULL, genes = NULL) {
+                         gap = NULL, unique = NULL, subset = NULL, genes = NULL, count = NULL) {
   check_present(missing(data), "data")
   check_present(missing(type), "type")
   gap <- check_optional(gap, check_number, "gap", open = TRUE)
@@ -82,7 +93,9 @@ typedPattern <- function(data, type, coords = c("x", "y"), window = "box", by = 
     caution("Ignored {.arg gap}.", i = "It applies only to {.code window = \"outline\"}.")
   }
   coords <- if (!missing(coords)) coords
-  named <- list(type = type, coords = coords, by = by, keep = keep, unique = unique, genes = genes)
+  named <- list(
+    type = type, coords = coords, by = by, keep = keep, unique = unique, genes = genes, count = count
+  )
   table <- read_table(data, named, rlang::enquo(subset))
   both_mapped <- inherits(data, "sf") && inherits(window, c("sf", "sfc"))
   if (both_mapped && sf::st_crs(data) != sf::st_crs(window)) {

@@ -94,13 +94,19 @@ remark_on_types <- function(counts) {
   }
 }
 
-remark_on_counts <- function(reported) {
+remark_on_counts <- function(reported, mincount) {
   if (any(reported < few_points)) {
     caution(
       "{.val {names(reported)[reported < few_points]}} {?has/have} fewer than {few_points} points,
        too few for a reliable curve.",
       i = if (any(reported < 2)) "Curves for a type with one point are NA.",
-      i = "{.code mincount = {few_points}} pools such types, and only adjusts for them.",
+      i = if (mincount >= few_points) {
+        "{.code mincount = {mincount}} does not pool a type that is asked for by name."
+      } else if (mincount > 0) {
+        "Raise {.arg mincount} from {mincount} to {few_points} to pool such types."
+      } else {
+        "{.code mincount = {few_points}} pools such types, and only adjusts for them."
+      },
       class = "partialK_rare"
     )
   }

@@ -112,9 +112,10 @@ remark_on_strays <- function(table, images) {
   if (length(strays) > 0) {
     caution(
       "{cli::qty(length(strays))}Row{?s} {as.character(table$row[strays])} {?lies/lie} far from the
-       rest, and so the window is mostly empty.",
+       rest.",
       i = "The first is at ({toString(signif(vapply(table$coords, `[`, 0, strays[1]), 7))}).
-           Correct it, or give the true {.arg window}."
+           Correct it if it is an error.",
+      i = "Against space it would stretch the window, so give the true {.arg window}."
     )
   }
 }

@@ -20,9 +20,10 @@ some_scores <- function(scores, rows = TRUE, columns = TRUE) {
 
 # The `contrasts` have a row for each pair and contrast, and the `overall` tests one for each pair.
 compare_counts <- function(design, scores, alpha = 0.05, adjust = "none") {
-  found <- run_engine(rust_compare, scores, design, alpha, adjust != "none")
+  found <- run_engine(rust_compare, scores, design, alpha, adjust)
   with_reason <- function(tests) {
-    data.frame(tests, reason = ifelse(is.na(tests$p), "too few subjects have the pair", NA_character_))
+    reason <- ifelse(is.na(tests$p), "too few subjects have the pair", NA_character_)
+    stats::setNames(data.frame(tests, reason), c(chartr("_", ".", names(tests)), "reason"))
   }
   lapply(found, with_reason)
 }

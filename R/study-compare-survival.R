@@ -54,6 +54,7 @@ compare_survival <- function(design, scores, alpha = 0.05, adjust = "none") {
     data.frame(test, df = NA_real_, n = length(present), deviation = stats::sd(score))
   }
   table <- do.call(rbind, lapply(seq_len(ncol(of_subjects)), of_pair))
+  table$p.adjusted <- stats::p.adjust(table$p, adjust)
   level <- alpha / if (adjust == "none") 1 else max(sum(!is.na(table$p)), 1)
   margin <- stats::qnorm(1 - alpha / 2) * table$error
   table$lower <- table$estimate - margin

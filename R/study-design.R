@@ -79,7 +79,7 @@ read_labels <- function(values, arg, columns, patterns) {
       x = "It is {describe_value(values)}."
     )
   }
-  text <- unname(as.character(values))
+  text <- unname(as.character(exact_labels(values, arg)))
   factor(text, intersect(levels(values) %||% text, text))
 }
 

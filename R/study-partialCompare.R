@@ -99,7 +99,7 @@ partialCompare <- function(study, formula, data = NULL, r = NULL, which = "parti
   }
   compare <- if (is.null(design$outcome)) compare_counts else compare_survival
   tests <- compare(design, scores, alpha, adjust)
-  table <- contrast_table(tests$contrasts, design, scores, adjust)
+  table <- contrast_table(tests$contrasts, design, scores)
   if (which == "partial") {
     unadjusted <- replace(scores, "predicted", scores["chance"])
     table$ordinary <- compare(design, unadjusted)$contrasts$estimate
@@ -114,7 +114,7 @@ partialCompare <- function(study, formula, data = NULL, r = NULL, which = "parti
     list(
       table = table, types = study$types, scores = scores, subjects = design$subjects,
       variable = design$frame[[1]],
-      overall = if (nrow(design$labels) > 1) overall_table(tests$overall, scores, adjust),
+      overall = if (nrow(design$labels) > 1) overall_table(tests$overall, scores),
       settings = list(
         format = format_version, formula = deparse1(formula), term = design$term, r = scores$r,
         which = which, alpha = alpha, adjust = adjust, within = isTRUE(design$within),
@@ -126,14 +126,13 @@ partialCompare <- function(study, formula, data = NULL, r = NULL, which = "parti
 }
 
 # `tests` has a row for each pair and contrast.
-contrast_table <- function(tests, design, scores, adjust) {
+contrast_table <- function(tests, design, scores) {
   contrasts <- nrow(design$labels)
   labels <- design$labels[rep(seq_len(contrasts), length(scores$i)), ]
   pair <- rep(seq_along(scores$i), each = contrasts)
   table <- data.frame(
-    i = scores$i[pair], j = scores$j[pair], labels["term"], tests[c("estimate", "se", "df", "p")],
-    p.adjusted = stats::p.adjust(tests$p, adjust), tests[c("n", "reason")],
-    labels[c("level", "reference")],
+    i = scores$i[pair], j = scores$j[pair], labels["term"],
+    tests[c("estimate", "se", "df", "p", "p.adjusted", "n", "reason")], labels[c("level", "reference")],
     tests[c("lower", "upper", "detectable", intersect(hazard_columns, names(tests)))],
     row.names = NULL
   )
@@ -141,10 +140,9 @@ contrast_table <- function(tests, design, scores, adjust) {
   table
 }
 
-overall_table <- function(tests, scores, adjust) {
+overall_table <- function(tests, scores) {
   table <- data.frame(
-    scores[c("i", "j")], tests[c("statistic", "df1", "df", "p")],
-    p.adjusted = stats::p.adjust(tests$p, adjust), tests[c("n", "reason")]
+    scores[c("i", "j")], tests[c("statistic", "df1", "df", "p", "p.adjusted", "n", "reason")]
   )
   table$class <- scores$class
   table

@@ -72,8 +72,7 @@ study_scores <- function(study, r, which) {
     )
   }
   spacings <- vapply(study$results, function(result) check_format(result)$settings$spacing, 0)
-  spacing <- stats::median(spacings)
-  r <- choose_score_distance(r, study$r, spacing)
+  r <- choose_score_distance(r, study$r, spacings)
   if (r > study_range(study)) {
     caution(
       "r = {format_number(r)} is beyond the usable range of {format_number(study_range(study))}."

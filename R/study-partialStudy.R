@@ -65,6 +65,9 @@ partialStudy <- function(patterns, fun = "L", ..., group = NULL, subject = NULL,
   readable <- !vapply(outcomes, is_failure, NA)
   items <- outcomes[readable]
   remark_on_units(items)
+  if (is.null(subject)) {
+    remark_on_repeated(items)
+  }
   in_any <- function(of_item) unique(unlist(lapply(items, of_item), use.names = FALSE))
   design$types <- in_any(function(item) levels(item$pattern$type))
   covariates <- in_any(function(item) names(item$covariates))

@@ -51,6 +51,22 @@ remark_on_units <- function(items) {
   }
 }
 
+remark_on_repeated <- function(items) {
+  types <- unique(unlist(lapply(items, function(item) levels(item$pattern$type))))
+  coded <- function(item) {
+    type <- item$pattern$type
+    list(coords = item$pattern$coords, type = match(levels(type), types)[unclass(type)])
+  }
+  repeated <- names(items)[rust_repeated_patterns(lapply(items, coded))]
+  if (length(repeated) > 0) {
+    caution(
+      "Patterns such as {.val {repeated}} hold the same points, so they are not independent.",
+      i = "Say which are of one plot or patient with {.arg subject}, or p-values will be too small.",
+      class = "partialK_repeated"
+    )
+  }
+}
+
 item_analysis <- function(item, shared) {
   options <- shared$options
   options[c("covariates", "links", "fun")] <- list(item$covariates, shared$links, shared$fun)

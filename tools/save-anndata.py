@@ -1,6 +1,7 @@
-"""Writes the small AnnData file that the tests read, with whichever anndata is installed.
+"""Writes a small AnnData file that the tests read, with whichever anndata is installed.
 
-Usage: python tools/save-anndata.py tests/testthat/fixtures/anndata-VERSION.h5ad
+Usage: python tools/save-anndata.py tests/testthat/fixtures/anndata-NAME.h5ad
+NAME is anndata's version, "odd" or "lzf".
 """
 
 import sys
@@ -28,4 +29,24 @@ def cells() -> anndata.AnnData:
     return data
 
 
-cells().write(sys.argv[1])
+def odd_cells() -> anndata.AnnData:
+    row = np.arange(12)
+    table = pd.DataFrame(
+        {
+            "CD4/CD8": pd.Categorical(["low", "high"] * 6),
+            "stage": pd.Categorical.from_codes(row // 6, ["early", "advanced"], ordered=True),
+            "notes": pd.Categorical([None] * 12, categories=pd.Index([], dtype=object)),
+            "long": np.uint64(18446744073709551600) + row.astype(np.uint64),
+        },
+        index=["cell" + str(number) for number in row],
+    )
+    data = anndata.AnnData(obs=table)
+    data.obsm["spatial"] = pd.DataFrame({"z": 0, "y": 11 - row, "x": 100 * row}, table.index)
+    return data
+
+
+path = sys.argv[1]
+if path.endswith("lzf.h5ad"):
+    cells().write(path, compression="lzf")
+else:
+    (odd_cells() if path.endswith("odd.h5ad") else cells()).write(path)

@@ -28,7 +28,8 @@ space_defaults <- function() {
   }
   strip <- rotate(rPartialModel("independent", owin(c(0, 120), c(0, 25))), 0.7)
   c(lapply(cases, of_case), list(
-    strip = some(partialK(strip, "X", "Y")$partial),
+    # Its default dk is coarse, and is now helped by the finest at low wavenumbers.
+    strip = some(partialK(strip, "X", "Y", dk = attr(partialK(strip), "settings")$dk)$partial),
     volume = some(partialK(offspring_in_box(50, 3, 5e-4), "X", "Y")$partial),
     sector = some(partialK(plane, "X", "Y", sector = c(20, 100))$partial),
     map = some(partialPcfMap(plane, "X", "Y")$v)

@@ -54,3 +54,10 @@ in_new_session <- function(lines, kilobytes = "unlimited") {
     env = c(libraries, "R_TESTS="), timeout = 120
   )
 }
+
+# The path of the first half of a file.
+cut_short <- function(path) {
+  short <- withr::local_tempfile(.local_envir = parent.frame())
+  writeBin(readBin(path, "raw", file.size(path) %/% 2), short)
+  short
+}

@@ -40,6 +40,7 @@ test_that("degenerate arguments give a result or a classed error", {
       makeTapers = list(W = square(1)), typedPattern = list(data = cells, type = "marks"),
       partialStudy = list(patterns = list(X, X), kmax = 8),
       rPartialModel = list(model = "solitary", win = square(30)),
+      partialResponse = list(X = uniform_types(300), response = runif(300)),
       partialScores = list(study = study),
       partialCompare = list(study = suppressWarnings(c(study, study)), formula = ~group),
       as.fasp = list(x = study$results[[1]])

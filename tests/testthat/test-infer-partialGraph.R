@@ -60,7 +60,7 @@ test_that("a test beyond the usable range is warned of", {
 
 test_that("a graph prints, plots and converts, even with no edges or a lone point", {
   graph <- partialGraph(woods)
-  expect_output(print(graph), "hickory +maple +-1")
+  expect_output(print(graph), "Repulsion.*hickory +maple +-0.6")
   expect_true(all(c("Ordinary", "Partial", "maple") %in% drawn_text(plot(graph))))
   set.seed(3)
   X <- setmarks(runifpoint(301), c("lone", rep(c("a", "b"), 150)))

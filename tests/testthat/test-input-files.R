@@ -4,12 +4,6 @@ cells <- data.frame(
   kind = factor(c("T cell", "B\u00e9", "NK")[row %% 3 + 1], c("T cell", "B\u00e9", "NK"))
 )
 
-cut_short <- function(path) {
-  short <- withr::local_tempfile(.local_envir = parent.frame())
-  writeBin(readBin(path, "raw", file.size(path) %/% 2), short)
-  short
-}
-
 # tools/save-anndata.py made these, with three versions of anndata.
 anndata_files <- test_path("fixtures", paste0("anndata-", c("0.6", "0.7", "0.13"), ".h5ad"))
 
@@ -39,24 +33,33 @@ test_that("an AnnData file with no coordinates, or cut short, is refused with th
   expect_refusal(typedPattern(path, "kind"), "no coordinates in.*\n.*as `coords`")
 })
 
-test_that("a Parquet file gives the pattern that its table does", {
-  skip_if_not_installed("nanoparquet")
-  path <- withr::local_tempfile()
-  table <- setNames(cells, c("x_location", "y_location", "qv", "feature_name"))
-  nanoparquet::write_parquet(table, path)
-  expect_equal(typedPattern(path, "feature_name"), typedPattern(cells, "kind"))
-  expect_equal(typedPattern(path, "feature_name", subset = qv >= 20)$x, cells$x[40:59])
-  expect_refusal(typedPattern(path, "gene"), "feature_name")
-  expect_refusal(typedPattern(cut_short(path), "feature_name"), "cut short")
-  table$feature_name <- lapply(enc2utf8(as.character(cells$kind)), charToRaw)
-  nanoparquet::write_parquet(table, path)
-  expect_equal(paste(marks(typedPattern(path, "feature_name"))), paste(cells$kind))
+test_that("the user's own handle to an AnnData file stays open", {
+  skip_if_not_installed("hdf5r")
+  mine <- hdf5r::H5File$new(anndata_files[3], "r")
+  withr::defer(mine$close_all())
+  typedPattern(anndata_files[3], "kind", subset = quality < 20)
+  expect_true("obs" %in% names(mine))
 })
 
-test_that("a missing reader is named", {
-  skip_if(requireNamespace("nanoparquet", quietly = TRUE))
-  writeBin(charToRaw("PAR1 and so on"), path <- withr::local_tempfile())
-  expect_refusal(typedPattern(path, "kind"), "nanoparquet package is needed.*\n.*Install")
+# tools/save-anndata.py made these too.
+odd_anndata <- test_path("fixtures", "anndata-odd.h5ad")
+
+test_that("AnnData's odd columns are read, and its stored axes are taken by name", {
+  skip_if_not_installed("hdf5r")
+  X <- typedPattern(odd_anndata, "CD4/CD8", keep = c("long", "stage"))
+  expect_equal(coords(X), data.frame(x = 100 * 0:11, y = 11:0))
+  expect_equal(levels(marks(X)[[1]]), c("high", "low"))
+  expect_equal(marks(X)$long, paste0("184467440737095516", sprintf("%02d", 0:11)))
+  expect_equal(npoints(typedPattern(odd_anndata, "CD4/CD8", subset = stage > "early")), 6)
+  expect_length(typedPattern(odd_anndata, "CD4/CD8", by = "stage"), 2)
+  expect_refusal(typedPattern(test_path("fixtures", "anndata-lzf.h5ad"), "kind"), "LZF.*\n.*gzip")
+})
+
+test_that("a folder is not called absent", {
+  folder <- withr::local_tempdir()
+  expect_refusal(typedPattern(folder, "kind"), "is a folder")
+  file.create(file.path(folder, "zarr.json"))
+  expect_refusal(typedPattern(folder, "kind"), "Zarr.*\n.*write_h5ad")
 })
 
 test_that("a compressed file that is cut short is refused", {

@@ -49,7 +49,7 @@ test_that("genes come from an AnnData file, whether it is dense or compressed ei
     expect_genes(path)
   }
   # These were written by anndata itself.
-  for (path in list.files(test_path("fixtures"), "h5ad$", full.names = TRUE)) {
+  for (path in list.files(test_path("fixtures"), "[0-9].h5ad$", full.names = TRUE)) {
     expect_equal(marks(quietly(typedPattern(path, "kind", genes = "1")))[["1"]], rep(1, 59))
   }
 })

@@ -18,6 +18,76 @@ test_that("images on top of each other are warned of, and fields side by side ar
   expect_caution(typedPattern(two, "type", by = "fov"), "by = c\\(\"fov\", \"slide\"\\)")
 })
 
+test_that("layers are found under any name, by the rows' order or by colliding cells", {
+  in_turn <- cbind(scattered(1500), acquisition = rep(c("p", "q", "r"), each = 500))
+  expect_caution(typedPattern(in_turn, "type"), "by = \"acquisition\"")
+  section <- function(run) {
+    cells <- as.data.frame(packed_tissue(30, c(a = 1, b = 1, c = 1)))
+    transform(cells, x = x + runif(1), y = y + runif(1), run = run)
+  }
+  shuffled <- do.call(rbind, lapply(1:6, section))
+  shuffled <- shuffled[sample(nrow(shuffled)), ]
+  expect_caution(typedPattern(shuffled, "marks"), "by = \"run\"")
+  # Only some patches of a large table are looked at.
+  large <- cbind(scattered(6e4), lot = rep(1:30, each = 2000))
+  expect_caution(typedPattern(large, "type"), "by = \"lot\"")
+  skip_if_not_installed("data.table")
+  path <- withr::local_tempfile()
+  write.csv(in_turn, path, row.names = FALSE)
+  expect_caution(typedPattern(path, "type"), "by = \"acquisition\"")
+})
+
+test_that("columns of states, sizes, fates and finer types are quiet, however the rows are sorted", {
+  cells <- as.data.frame(packed_tissue(60, c(a = 3, b = 2, c = 1)))
+  count <- nrow(cells)
+  cells <- transform(
+    cells, state = sample(3, count, TRUE), size = rpois(count, 5),
+    fate = sample(c("alive", "dead"), count, TRUE), subtype = paste(marks, sample(2, count, TRUE))
+  )
+  for (column in names(cells)) {
+    expect_silent(typedPattern(cells[order(cells[[column]]), ], "marks"))
+  }
+  trees <- cbind(scattered(2100), stem = 1)
+  expect_silent(typedPattern(rbind(trees, transform(trees[1:500, ], stem = 2))[sample(2600), ], "type"))
+})
+
+test_that("a study whose patterns repeat their points asks for subjects", {
+  plots <- cbind(scattered(600), plot = rep(1:2, each = 300))
+  years <- rbind(cbind(plots, year = 1), cbind(plots[sample(600, 500), ], year = 2))
+  patterns <- typedPattern(years, "type", by = c("plot", "year"))
+  expect_caution(partialStudy(patterns), "same points.*\n.*subject")
+  expect_silent(partialStudy(patterns, subject = "plot"))
+  spots <- expand.grid(x = 1:20, y = 1:20, slide = 1:3)
+  spots$type <- sample(c("a", "b"), 1200, TRUE, c(4, 1))
+  expect_silent(partialStudy(typedPattern(spots, "type", by = "slide"), baseline = "labels"))
+})
+
+test_that("degrees are refused under any name, and small local coordinates are not", {
+  unit <- scattered(300, 1)
+  placed <- function(x0, y0, side) transform(unit, x = x0 + side * x, y = y0 + side * y)
+  expect_refusal(typedPattern(placed(-78.14, 38.89, 0.005), "type"), "longitude and latitude")
+  wide <- setNames(placed(-80, 35, 6), c("plotLongitude", "plotLatitude", "type"))
+  expect_refusal(typedPattern(wide, "type", names(wide)[1:2]), "Project")
+  for (local in list(c(0, 0, 1), c(0, 0, 0.001), c(40, 20, 5), c(12, 41, 0.7), c(5e5, 6e6, 0.1))) {
+    expect_silent(typedPattern(placed(local[1], local[2], local[3]), "type"))
+  }
+})
+
+test_that("stored coordinates within fields give way to global ones", {
+  obs <- data.frame(type = slide$type, x_global_px = slide$x, y_global_px = slide$y)
+  coords <- function(stored) table_coords(new_source(obs, stored), NULL)
+  expect_message(expect_equal(coords(slide[1:2] %% 100), list(slide$x, slide$y)), "x_global_px")
+  expect_silent(expect_equal(coords(slide[2:1] / 8), list(slide$x / 8, slide$y / 8)))
+})
+
+test_that("columns of markers give readable types", {
+  cells <- transform(slide, CD4 = x > 300, CD8 = ifelse(y > 300, "CD8+", "CD8-"))
+  expect_setequal(
+    levels(marks(typedPattern(cells, c("CD4", "CD8")))),
+    c("CD4+ CD8+", "CD4+ CD8-", "CD4- CD8+", "CD4- CD8-")
+  )
+})
+
 test_that("global coordinates are preferred, with a message, and none are guessed", {
   wanted <- typedPattern(slide, "type")
   for (names in list(c("global_x", "global_y"), c("gx", "gy"), c("x_global_px", "y_global_px"))) {
@@ -45,7 +115,10 @@ test_that("several censuses and dead stems are mentioned, until a subset chooses
     cbind(trees, PlotCensusNumber = 1, Status = "alive"),
     cbind(trees, PlotCensusNumber = 2, Status = rep(c("alive", "dead", NA), each = 100))
   )
-  expect_message(typedPattern(full, "Mnemonic"), "PlotCensusNumber.*\n.*Status.*\n.*subset")
+  expect_message(
+    expect_caution(typedPattern(full, "Mnemonic"), "same points.*PlotCensusNumber.*\n.*subset"),
+    "Status.*\n.*subset"
+  )
   expect_silent(
     X <- typedPattern(full, "Mnemonic", subset = Status == "alive" & PlotCensusNumber == 2)
   )

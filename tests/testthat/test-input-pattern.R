@@ -20,7 +20,10 @@ test_that("types may be text, logical values or a few codes", {
 
 test_that("a named list of patterns, and an unmarked pattern, are read", {
   expect_same(partialK(split(woods), "hickory", "maple"), clean)
-  expect_same(partialK(split(woods)$maple), partialK(woods, "maple", given = character(0)))
+  # The default kmax follows all the points, whichever take part.
+  expect_same(
+    partialK(split(woods)$maple, kmax = 40), partialK(woods, "maple", given = character(0), kmax = 40)
+  )
   expect_refusal(partialK(unname(split(woods))), "its own name")
   expect_refusal(
     partialK(list(a = woods, b = spatstat.data::cells[square(0.5)])), "share one window"

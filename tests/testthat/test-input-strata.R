@@ -107,9 +107,10 @@ test_that("with cells as strata, only pairs within a cell count, and strays are 
   expect_equal(graph$partial$observed[1], sum(same_cell))
   expect_output(print(graph), "only\\s+within\\s+a\\s+stratum")
 
-  named <- replace(paste(cell), 1:100, "UNASSIGNED")
+  outside <- sample(length(cell), 100)
+  named <- replace(paste(cell), outside, "UNASSIGNED")
   expect_message(found <- by_labels(partialK, X, 1, 2, strata = named), "Left out 100 points")
-  expect_same(found, by_labels(partialK, X[-(1:100)], 1, 2, strata = cell[-(1:100)]))
+  expect_same(found, by_labels(partialK, X[-outside], 1, 2, strata = cell[-outside]))
 })
 
 test_that("two types that share no stratum have no edge", {
@@ -120,4 +121,22 @@ test_that("two types that share no stratum have no edge", {
   marks(X) <- factor(ifelse(marks(X) == "a", ifelse(east, "east", "west"), paste(marks(X))))
   pairs <- by_labels(partialGraph, X, strata = east)$partial
   expect_equal(pairs$deviation[pairs$i == "east" & pairs$j == "west"], 0)
+})
+
+test_that("molecules in no cell are known by how they lie, and so are cell numbers that restart", {
+  set.seed(10)
+  cell <- rep(1:900, each = 20)
+  at <- expand.grid(x = 1:30, y = 1:30)[cell, ] + runif(2 * length(cell), -0.4, 0.4)
+  X <- ppp(at$x, at$y, c(0, 31), c(0, 31), marks = factor(sample(4, length(cell), TRUE)))
+  curve <- function(X, strata) by_labels(partialK, X, 1, 2, strata = strata)
+  field <- (cell - 1) %% 30 %/% 10 + 3 * (cell - 1) %/% 300
+  missed <- cell %in% sample(900, 100)
+  named <- ifelse(missed, paste0("none in ", field), cell)
+  expect_message(found <- curve(X, named), "Left out 2000 points")
+  expect_same(found, curve(X[!missed], cell[!missed]))
+  expect_caution(curve(X[cell <= 300], ifelse(missed, 2^32 - 1, cell)[cell <= 300]), "4294967295")
+  expect_caution(curve(X, ave(cell, field, FUN = function(x) match(x, unique(x)))), "distant places")
+  expect_silent(curve(X, cell - 1))
+  expect_silent(curve(X, sample(60, length(cell), TRUE)))
+  expect_refusal(curve(X, sample(500, length(cell), TRUE)), "mixed in space.*\n.*covariates")
 })

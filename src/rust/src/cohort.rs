@@ -3,6 +3,7 @@
 use extendr_api::prelude::*;
 use partialk_core::cohort::{self, Counts, Design, Survey};
 
+use crate::read;
 use crate::record::Record;
 use crate::run::run;
 use crate::write::write;
@@ -31,9 +32,11 @@ fn rust_design(model: List) -> List {
 }
 
 #[extendr]
-fn rust_compare(scores: List, model: List, alpha: f64, family: bool, control: List) -> Robj {
+fn rust_compare(scores: List, model: List, alpha: f64, adjust: &str, control: List) -> Robj {
     let (counts, design) = (counts(scores), design(model));
-    run(control, |context| cohort::compare(&counts, &design, alpha, family, context))
+    run(control, |context| {
+        cohort::compare(&counts, &design, alpha, read::adjustment(adjust), context)
+    })
 }
 
 /// `classes` lists the pairs of each.

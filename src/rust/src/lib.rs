@@ -1,5 +1,6 @@
 //! The bridge between R and `partialk-core`. It only converts. This file serves R's input.
 
+mod checks;
 mod cohort;
 mod lines;
 mod plan;
@@ -51,6 +52,7 @@ fn rust_cores() -> i32 {
 
 extendr_module! {
     mod partialk;
+    use checks;
     use cohort;
     use plan;
     use response;

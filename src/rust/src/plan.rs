@@ -61,8 +61,8 @@ fn rust_longest_distance(job: List, control: List) -> Robj {
 }
 
 #[extendr]
-fn rust_score_distance(spacing: f64) -> f64 {
-    plan::score_distance(spacing)
+fn rust_score_distance(spacings: &[f64]) -> f64 {
+    plan::score_distance(spacings)
 }
 
 #[extendr]

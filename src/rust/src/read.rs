@@ -33,24 +33,18 @@ pub fn wanted(job: &Record) -> Wanted {
 }
 
 pub fn adjustment(name: &str) -> Adjustment {
-    match name {
-        "bonferroni" => Adjustment::Bonferroni,
-        "holm" => Adjustment::Holm,
-        "hochberg" => Adjustment::Hochberg,
-        "hommel" => Adjustment::Hommel,
-        "BH" | "fdr" => Adjustment::BenjaminiHochberg,
-        "BY" => Adjustment::BenjaminiYekutieli,
-        "none" => Adjustment::None,
-        _ => panic!("unknown adjustment"),
-    }
+    Adjustment::named(name).expect("unknown adjustment")
 }
 
 /// A covariate is classes if it is of integers.
-pub fn label_options(job: &Record) -> LabelOptions {
-    let covariate = |values: &Robj| match values.as_integer_slice() {
+pub fn covariate(values: &Robj) -> Covariate {
+    match values.as_integer_slice() {
         Some(classes) => Covariate::Classes(codes(classes)),
         None => Covariate::Numbers(values.as_real_vector().unwrap()),
-    };
+    }
+}
+
+pub fn label_options(job: &Record) -> LabelOptions {
     let niche = |job: &Record, name: &str| match job.get(name, |value| Some(value.as_bool())) {
         Some(false) => Niche::None,
         Some(true) => Niche::Usual,

@@ -23,7 +23,9 @@ pub enum Failure {
     OneType,
     /// Labels were to be compared, and every stratum holds one type.
     UnmixedStrata,
-    /// Most points lie exactly on many others.
+    /// The strata are so mixed in space that over this many pairs of them meet.
+    MixedStrata(usize),
+    /// All the points lie at one place.
     NoSpacing,
     /// The window's tapers would need a basis of this many terms.
     BasisTooLarge(f64),
@@ -81,6 +83,7 @@ impl Failure {
             Self::OtherBaseline => ("other baseline", vec![]),
             Self::OneType => ("one type", vec![]),
             Self::UnmixedStrata => ("unmixed strata", vec![]),
+            Self::MixedStrata(most) => ("mixed strata", vec![most as f64]),
             Self::NoSpacing => ("no spacing", vec![]),
             Self::BasisTooLarge(terms) => ("basis too large", vec![terms]),
             Self::Unresolved { made, wanted } => ("unresolved", vec![made as f64, wanted as f64]),

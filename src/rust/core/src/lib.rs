@@ -31,6 +31,7 @@ pub mod value;
 
 mod analysis;
 mod blocks;
+mod checks;
 mod close;
 mod curves;
 mod distributions;

@@ -119,6 +119,12 @@ pub fn bessel_j0(x: f64) -> f64 {
     a + t * (b - a + (1.0 - t) * bend)
 }
 
+/// A hash of some bits. It is from the finaliser of Steele, Lea and Flood's SplitMix.
+pub fn scramble(mut bits: u64) -> u64 {
+    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -3,6 +3,7 @@
 use super::sandwich::{Contrast, Overall};
 use super::{compare_pairs, Counts, Design};
 use crate::context::{Context, Result};
+use crate::inference::Adjustment;
 use crate::value::{as_record, as_rows};
 
 /// The numbers of a test that could not be made are NaN.
@@ -25,6 +26,8 @@ pub struct ContrastRow {
     pub df: f64,
     /// Two-sided.
     pub p: f64,
+    /// Allowing for the number of rows.
+    pub p_adjusted: f64,
     /// The lower end of its interval.
     pub lower: f64,
     /// The upper end.
@@ -35,7 +38,7 @@ pub struct ContrastRow {
     pub n: usize,
 }
 
-as_rows!(ContrastRow: estimate, se, df, p, lower, upper, detectable, n);
+as_rows!(ContrastRow: estimate, se, df, p, p_adjusted, lower, upper, detectable, n);
 
 /// The test of all the contrasts that can be estimated, if the design has several.
 pub struct OverallRow {
@@ -47,24 +50,26 @@ pub struct OverallRow {
     pub df: f64,
     /// The p-value.
     pub p: f64,
+    /// Allowing for the number of pairs.
+    pub p_adjusted: f64,
     /// The subjects that have the pair.
     pub n: usize,
 }
 
-as_rows!(OverallRow: statistic, df1, df, p, n);
+as_rows!(OverallRow: statistic, df1, df, p, p_adjusted, n);
 
-/// Intervals are at the level `alpha`. If the tests are a `family`, a detectable difference allows
-/// for their number.
+/// Intervals are at the level `alpha`. With any `adjustment`, a detectable difference allows for
+/// the number of tests.
 pub fn compare(
     counts: &Counts,
     design: &Design,
     alpha: f64,
-    family: bool,
+    adjustment: Adjustment,
     context: &Context,
 ) -> Result<Table> {
     let pairs = compare_pairs(counts, design, context)?;
     let tests = pairs.iter().flat_map(|pair| pair.contrasts.iter().flatten()).count();
-    let level = alpha / if family { tests as f64 } else { 1.0 };
+    let level = alpha / if adjustment == Adjustment::None { 1.0 } else { tests as f64 };
     let mut table = Table { contrasts: Vec::new(), overall: Vec::new() };
     for pair in pairs {
         for contrast in pair.contrasts {
@@ -74,6 +79,7 @@ pub fn compare(
                 se: number(&|one| one.error()),
                 df: number(&|one| one.freedom),
                 p: number(&|one| one.p),
+                p_adjusted: f64::NAN,
                 lower: number(&|one| one.estimate - one.margin(alpha)),
                 upper: number(&|one| one.estimate + one.margin(alpha)),
                 detectable: number(&|one| one.detectable(level)),
@@ -86,8 +92,15 @@ pub fn compare(
             df1: pair.overall.map_or(0.0, |test| test.freedom[0]),
             df: number(|test| test.freedom[1]),
             p: number(|test| test.p),
+            p_adjusted: f64::NAN,
             n: pair.subjects,
         });
     }
+    let p: Vec<f64> = table.contrasts.iter().map(|row| row.p).collect();
+    let adjusted = table.contrasts.iter_mut().zip(adjustment.of(&p, context)?);
+    adjusted.for_each(|(row, p)| row.p_adjusted = p);
+    let p: Vec<f64> = table.overall.iter().map(|row| row.p).collect();
+    let adjusted = table.overall.iter_mut().zip(adjustment.of(&p, context)?);
+    adjusted.for_each(|(row, p)| row.p_adjusted = p);
     Ok(table)
 }

@@ -22,6 +22,23 @@ pub enum Adjustment {
 }
 
 impl Adjustment {
+    /// Each under its name in R's `p.adjust`. The first is the default.
+    pub const NAMES: [(&'static str, Self); 8] = [
+        ("holm", Self::Holm),
+        ("hochberg", Self::Hochberg),
+        ("hommel", Self::Hommel),
+        ("bonferroni", Self::Bonferroni),
+        ("BH", Self::BenjaminiHochberg),
+        ("BY", Self::BenjaminiYekutieli),
+        ("fdr", Self::BenjaminiHochberg),
+        ("none", Self::None),
+    ];
+
+    /// The one with this name.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::NAMES.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+    }
+
     /// The adjusted p-values. One that is NaN stays so, and is not counted.
     pub fn of(self, p: &[f64], context: &Context) -> Result<Vec<f64>> {
         let mut order: Vec<usize> = (0..p.len()).filter(|&at| !p[at].is_nan()).collect();

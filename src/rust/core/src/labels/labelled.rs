@@ -7,11 +7,11 @@ use super::covariates::{crossed_strata, renumbered};
 use super::tuning::*;
 use crate::context::{Context, Failure, Result};
 use crate::inference::links::Pair;
-use crate::pairs::nearest;
+use crate::pairs::{nearest, uncrowded};
 use crate::partial::Question;
 use crate::plan::{Covariate, LabelOptions, Niche, Pattern};
 use crate::radial::ball_volume;
-use crate::special::{quantile, ratio};
+use crate::special::{quantile, ratio, scramble};
 use crate::window::bounds;
 use crate::Point;
 
@@ -70,7 +70,7 @@ impl Labelled {
         Ok(Self {
             dimension,
             labels: types.iter().map(|&label| classes.of_type[label as usize] as u32).collect(),
-            weights: relative_weights(weights, &types, question.adjusters.len()),
+            weights: weights.unwrap_or_else(|| vec![1.0; types.len()]),
             points,
             strata,
             strata_count,
@@ -124,6 +124,10 @@ pub fn check_mixed(pattern: &Pattern, options: &LabelOptions) -> Result<()> {
 /// The side of the cube that a typical point has to itself, from the median ball that holds a fixed
 /// number of neighbours. The window plays no part.
 pub fn spacing(points: &[Point], dimension: usize, context: &Context) -> Result<f64> {
+    let kept: Vec<usize> = uncrowded(points, SPACING_RANK).collect();
+    let fewer: Option<Vec<Point>> =
+        (kept.len() < points.len()).then(|| kept.iter().map(|&at| points[at]).collect());
+    let points = fewer.as_deref().unwrap_or(points);
     let rank = SPACING_RANK.min(points.len() - 1);
     if rank == 0 {
         return Err(Failure::NoSpacing);
@@ -146,26 +150,7 @@ fn draws(points: &[Point]) -> Vec<u32> {
         // The odd shift keeps the nodes of a lattice away from the rounding.
         let cell =
             |axis: usize| (ratio(point[axis] - corner[axis], sides[axis]) * 1e6 + 0.371_828) as u64;
-        // This is the finaliser of Steele, Lea and Flood's SplitMix.
-        let mut bits = cell(0) << 42 | cell(1) << 21 | cell(2);
-        bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        (bits >> 32) as u32
+        (scramble(cell(0) << 42 | cell(1) << 21 | cell(2)) >> 32) as u32
     };
     points.par_iter().map(draw).collect()
-}
-
-/// Each over the mean of its type, so that constant weights change nothing.
-fn relative_weights(weights: Option<Vec<f64>>, types: &[u32], count: usize) -> Vec<f64> {
-    let Some(weights) = weights else { return vec![1.0; types.len()] };
-    let mut totals = vec![[0.0; 2]; count];
-    for (&label, weight) in types.iter().zip(&weights) {
-        let [points, sum] = totals[label as usize];
-        totals[label as usize] = [points + 1.0, sum + weight];
-    }
-    let relative = |(&label, weight): (&u32, &f64)| {
-        let [points, sum] = totals[label as usize];
-        ratio(weight * points, sum)
-    };
-    types.iter().zip(&weights).map(relative).collect()
 }

@@ -43,6 +43,9 @@ pub const BLOCK_POINTS: usize = 150;
 /// Beyond this many strata, each is taken for a small unit such as a cell, and only neighbours
 /// within one stratum count.
 pub const MOST_MEETING_STRATA: usize = 500;
+/// Each ordered pair of strata that meet has a table. Tiles and regions give far fewer than this,
+/// and hundreds of strata that are mixed in space would take minutes.
+pub const MOST_MEETINGS: usize = 50_000;
 
 /// A type's responses are modelled by default if it has this many points.
 pub const ENOUGH_VALUES: usize = 50;

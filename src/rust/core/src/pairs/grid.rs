@@ -128,12 +128,7 @@ impl Grid {
     }
 
     /// Each point within `reach` of a place, with its squared distance.
-    pub(super) fn for_each_near(
-        &self,
-        place: Point,
-        reach: f64,
-        mut visit: impl FnMut(usize, f64),
-    ) {
+    pub fn for_each_near(&self, place: Point, reach: f64, mut visit: impl FnMut(usize, f64)) {
         for at in self.runs_near(place, reach).flatten() {
             let point = self.point(at);
             let square: f64 = (0..3).map(|axis| (point[axis] - place[axis]).powi(2)).sum();

@@ -10,5 +10,5 @@ mod scan;
 pub use bins::Bins;
 pub use grid::Grid;
 pub use index::{Index, Near};
-pub use neighbours::{nearest, neighbour_sums};
+pub use neighbours::{nearest, neighbour_sums, uncrowded};
 pub use scan::{Batch, Scan, Share, MOST_PAIRS};

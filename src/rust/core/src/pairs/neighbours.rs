@@ -1,9 +1,12 @@
 //! What lies around single points.
 
+use std::collections::HashMap;
+
 use rayon::prelude::*;
 
 use super::{Bins, Grid};
 use crate::context::{Context, Result};
+use crate::special::scramble;
 use crate::window::bounds;
 use crate::Point;
 
@@ -47,6 +50,27 @@ pub fn nearest(
         Ok([first.sqrt(), ranked.sqrt()])
     };
     sampled.par_iter().map_init(Vec::new, around).collect()
+}
+
+/// The points that are among the first `most` at their place. Of those, the neighbour of the rank
+/// `most` lies at another place, however many molecules share a spot.
+pub fn uncrowded(points: &[Point], most: usize) -> impl Iterator<Item = usize> + '_ {
+    let hash = |point: &Point| point.iter().fold(1, |hash, x| scramble(hash ^ x.to_bits()));
+    // Counting by hash is quick, and rules out nearly every point.
+    let mut rough = vec![0_u8; points.len().next_power_of_two()];
+    let mask = rough.len() - 1;
+    let slot = move |point: &Point| hash(point) as usize & mask;
+    points.iter().map(slot).for_each(|at| rough[at] = rough[at].saturating_add(1));
+    let is_crowded = rough.iter().any(|&count| usize::from(count) > most);
+    let mut exact = HashMap::new();
+    (0..points.len()).filter(move |&at| {
+        if !is_crowded || usize::from(rough[slot(&points[at])]) <= most {
+            return true;
+        }
+        let count = exact.entry(points[at].map(f64::to_bits)).or_insert(0);
+        *count += 1;
+        *count <= most
+    })
 }
 
 /// For each `focal` point, the sums of `value(other point, bin)` over its neighbours.

@@ -5,6 +5,7 @@ use ndarray::{Array1, Array2, Zip};
 use super::{even_steps, Counts, Function, Plan};
 use crate::context::{Context, Result};
 use crate::radial::{ball_radius, Request};
+use crate::special::quantile;
 use crate::value::{as_record, Place};
 
 /// Scores are read at this many spacings by default, which is about the nearest dozen neighbours.
@@ -36,9 +37,9 @@ pub struct Curves {
 
 as_record!(Curves: r, theo, partial, ordinary, product, chance, counts, links, unseen);
 
-/// The default distance of scores and neighbours, for points with this spacing.
-pub fn score_distance(spacing: f64) -> f64 {
-    two_digits(SCORE_SPACINGS * spacing)
+/// The default distance of scores and neighbours, for patterns with these spacings.
+pub fn score_distance(spacings: &[f64]) -> f64 {
+    two_digits(SCORE_SPACINGS * quantile(spacings, 0.5))
 }
 
 fn two_digits(x: f64) -> f64 {

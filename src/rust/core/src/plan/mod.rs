@@ -9,17 +9,21 @@ mod graph;
 mod limits;
 mod question;
 mod response;
+mod scores;
 
 pub use curves::{score_distance, Curves};
 pub use engine::{Counts, Estimate, LabelSettings, Neighbours, Settings};
 pub(crate) use engine::{Engine, Evidence, Partner, Subject};
 pub use graph::{EdgeTable, Graph, Pair};
 pub use limits::Limits;
-pub(crate) use question::even_steps;
+pub(crate) use question::{even_steps, points_of};
 pub use question::{Baseline, Covariate, Function, LabelOptions, Niche, Pattern, Wanted};
 pub use response::{Effects, ResponsePlan, ResponseRow};
 
 pub use crate::analysis::Correction;
+pub use crate::checks::{
+    are_degrees, judge_columns, judge_strata, repeated_patterns, sample_patches, OddStrata,
+};
 pub use crate::inference::Adjustment;
 pub use crate::labels::response::{Adjusted, ResponseQuestion, Responses};
 pub use crate::lattice::Inversion;
@@ -36,6 +40,13 @@ use crate::labels::{self, Labelled};
 use crate::radial::Request;
 use crate::space::{self, Space};
 use crate::value::{record, Value};
+
+/// The default level of every test.
+pub const USUAL_LEVEL: f64 = 0.05;
+
+/// A front end refuses more types than this, and warns of a type with fewer points than the second.
+const MOST_TYPES: usize = 1000;
+const FEW_POINTS: usize = 10;
 
 /// A question about a pattern, with every default settled. It depends on neither threads nor
 /// memory, and every result comes from the same model.
@@ -65,7 +76,9 @@ pub struct Plan {
     wanted: Wanted,
     settings: Settings,
     dimension: usize,
-    pairs: usize,
+    pairs: Vec<(usize, usize)>,
+    /// Each type's share of the points.
+    shares: Vec<f64>,
 }
 
 enum Model {
@@ -85,13 +98,15 @@ impl Model {
 impl Plan {
     /// Checks the pattern, and settles the defaults. The `question` is about the types alone.
     pub fn new(
-        pattern: Pattern,
+        mut pattern: Pattern,
         baseline: Baseline,
         question: &Question,
         wanted: Wanted,
         context: &Context,
     ) -> Result<Self> {
-        let dimension = pattern.dimension;
+        let (dimension, types) = (pattern.dimension, question.adjusters.len());
+        let shares = pattern.shares(types);
+        pattern.scale_weights(types);
         let model = match baseline {
             Baseline::Space(options) => {
                 Model::Space(Space::new(pattern, *options, question, &wanted, context)?.into())
@@ -103,7 +118,7 @@ impl Plan {
         };
         let mut settings = model.engine().settings(&wanted);
         settings.bandwidth = wanted.bandwidth.unwrap_or(settings.bandwidth);
-        Ok(Self { model, wanted, settings, dimension, pairs: question.pairs.len() })
+        Ok(Self { model, wanted, settings, dimension, pairs: question.pairs.clone(), shares })
     }
 
     /// What was settled.
@@ -132,7 +147,7 @@ impl Plan {
     }
 
     fn afford_results(&self, radii: &[f64], context: &Context) -> Result<()> {
-        let bytes = 32.0 * radii.len() as f64 * self.pairs as f64;
+        let bytes = 32.0 * radii.len() as f64 * self.pairs.len() as f64;
         context.afford(bytes).map_err(|_| Failure::TooManyResults(bytes))
     }
 }
@@ -211,23 +226,30 @@ pub fn nearest_distances(
     sample: usize,
     context: &Context,
 ) -> Result<Vec<f64>> {
-    Ok(crate::pairs::nearest(&question::points_of(coordinates), rank, sample, context)?.concat())
+    Ok(crate::pairs::nearest(&points_of(coordinates), rank, sample, context)?.concat())
 }
 
-/// The limits and constants that a front end's messages state, or that its saved results need.
+/// The defaults and limits that a front end states, and what its saved results need.
 pub fn constants() -> Value {
     let least_predicted = space::tuning::LEAST_PREDICTED;
     let (most_pixels, most_wavenumbers) = (space::MOST_PIXELS, space::MOST_WAVENUMBERS);
     let (most_pairs, most_terms) = (crate::pairs::MOST_PAIRS, crate::taper::MAX_BASIS);
-    let (most_meeting_strata, spacing_rank) = (labels::MOST_MEETING_STRATA, labels::SPACING_RANK);
-    let enough_values = labels::ENOUGH_VALUES;
+    let (most_meeting_strata, enough_values) = (labels::MOST_MEETING_STRATA, labels::ENOUGH_VALUES);
+    let spacing_rank = labels::SPACING_RANK;
+    let (most_types, few_points) = (MOST_TYPES, FEW_POINTS);
+    let (alpha, adjust, memory) = (USUAL_LEVEL, Adjustment::NAMES[0].0, Context::USUAL_MEMORY);
     record!(
+        alpha,
+        adjust,
+        memory,
         least_predicted,
         most_pixels,
         most_wavenumbers,
         most_pairs,
         most_terms,
         most_meeting_strata,
+        most_types,
+        few_points,
         spacing_rank,
         enough_values
     )

@@ -2,6 +2,7 @@
 
 use crate::radial::{Request, Sector, Summary};
 use crate::space::SpaceOptions;
+use crate::special::ratio;
 use crate::window::axes;
 use crate::Point;
 
@@ -18,9 +19,30 @@ impl Pattern {
     pub fn new(coordinates: &[&[f64]], types: Vec<u32>, weights: Option<Vec<f64>>) -> Self {
         Self { dimension: coordinates.len(), points: points_of(coordinates), types, weights }
     }
+
+    /// Of each of this many types.
+    pub(super) fn shares(&self, types: usize) -> Vec<f64> {
+        let mut counts = vec![0.0; types];
+        self.types.iter().for_each(|&label| counts[label as usize] += 1.0);
+        counts.iter().map(|count| count / self.types.len() as f64).collect()
+    }
+
+    /// Divides each weight by the mean of its type, so that constant weights change nothing.
+    pub(crate) fn scale_weights(&mut self, types: usize) {
+        let Some(weights) = &mut self.weights else { return };
+        let mut totals = vec![[0.0; 2]; types];
+        for (&label, weight) in self.types.iter().zip(&*weights) {
+            let [points, sum] = totals[label as usize];
+            totals[label as usize] = [points + 1.0, sum + weight];
+        }
+        for (&label, weight) in self.types.iter().zip(weights) {
+            let [points, sum] = totals[label as usize];
+            *weight = ratio(*weight * points, sum);
+        }
+    }
 }
 
-pub(super) fn points_of(coordinates: &[&[f64]]) -> Vec<Point> {
+pub(crate) fn points_of(coordinates: &[&[f64]]) -> Vec<Point> {
     let mut points = vec![Point::default(); coordinates[0].len()];
     for (&axis, values) in axes(coordinates.len()).iter().zip(coordinates) {
         points.iter_mut().zip(*values).for_each(|(point, &x)| point[axis] = x);

@@ -81,6 +81,7 @@ impl<'a> ResponsePlan<'a> {
             options.covariates.push(Covariate::Classes(images));
         }
         let types = pattern.types.iter().max().map_or(0, |&last| last as usize + 1);
+        pattern.scale_weights(types);
         let all = Question { pairs: Vec::new(), adjusters: vec![true; types] };
         let labelled = Labelled::new(pattern, options, &all, context)?;
         let count = |at: usize| labelled.classes.counts[labelled.classes.of_type[at]];

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use ndarray::{s, Array1, Array2, Array3, Axis, Zip};
 
 use super::counts::{Counts, StrataPair};
-use crate::context::{merge_in_order, Context, Result};
+use crate::context::{merge_in_order, Context, Failure, Result};
+use crate::labels::tuning::MOST_MEETINGS;
 use crate::labels::Labelled;
 use crate::memory::large_zeros;
 use crate::pairs::{Batch, Bins, Scan, Share};
@@ -73,13 +75,18 @@ impl Counter {
 
         let mut total = self.nothing_found(0..types);
         let mut affordable = Ok(());
+        let refused = AtomicBool::new(false);
         let find = |_: &mut (), (share, labels): &(&Share, Range<usize>)| {
+            if refused.load(Relaxed) {
+                return Ok(self.nothing_found(0..0));
+            }
             self.find(share, labels.clone(), context)
         };
         let merge = |part: Found| {
             if affordable.is_ok() {
                 total.add(part);
-                affordable = context.afford(self.margin_bytes(total.margins.len()));
+                affordable = self.afford_margins(total.margins.len(), 1, context);
+                refused.store(affordable.is_err(), Relaxed);
             }
         };
         merge_in_order(&jobs, || (), find, merge)?;
@@ -93,8 +100,12 @@ impl Counter {
 
     /// Strata may meet only their neighbours, as tiles do, or all the others. That is known only
     /// as they are counted, so the margins' memory is checked as it grows.
-    fn margin_bytes(&self, strata_pairs: usize) -> f64 {
-        8.0 * (strata_pairs * self.scan.bins.count() * self.sizes.ncols()) as f64
+    fn afford_margins(&self, strata_pairs: usize, copies: usize, context: &Context) -> Result<()> {
+        if !self.confined && strata_pairs > MOST_MEETINGS {
+            return Err(Failure::MixedStrata(MOST_MEETINGS));
+        }
+        let entries = strata_pairs * self.scan.bins.count() * self.sizes.ncols();
+        context.afford(8.0 * (copies * entries) as f64)
     }
 
     fn nothing_found(&self, labels: Range<usize>) -> Found {
@@ -111,7 +122,7 @@ impl Counter {
         let (labels, weights) = (&self.types[..], &self.weights[..]);
         let strata_pairs = if self.confined { strata } else { strata * strata };
         let mut margins = Margins { places: vec![0; strata_pairs], tables: Vec::new() };
-        let copies = (rayon::current_num_threads() + 2) as f64;
+        let copies = rayon::current_num_threads() + 2;
         let mut affordable = Ok(());
         self.scan.visit(
             share,
@@ -127,7 +138,7 @@ impl Counter {
                 });
                 if strata > 1 && affordable.is_ok() {
                     margins.add(self, batch);
-                    affordable = context.afford(copies * self.margin_bytes(margins.tables.len()));
+                    affordable = self.afford_margins(margins.tables.len(), copies, context);
                 }
             },
         )?;

@@ -1,0 +1,82 @@
+# arrow writes the files, and each reader reads them. `make test` runs these in an R of their own if
+# the system's has neither.
+
+row <- 1:60
+cells <- data.frame(
+  x = 100 * (row * 0.618) %% 1, y = 50 * (row * 0.414) %% 1, qv = row / 2,
+  kind = c("T cell", "B\u00e9", "NK")
+)
+wanted <- typedPattern(cells, "kind")
+
+saved <- function(table, ...) {
+  path <- withr::local_tempfile(.local_envir = parent.frame())
+  arrow::write_parquet(table, path, ...)
+  path
+}
+
+# The rest of a test sees only these readers.
+local_readers <- function(readers, test = parent.frame()) {
+  only <- function(name) name %in% readers
+  testthat::local_mocked_bindings(is_installed = only, .env = test)
+}
+
+skip_if_not_installed("arrow")
+skip_if_not_installed("nanoparquet")
+
+for (reader in c("arrow", "nanoparquet")) {
+  test_that(paste(reader, "gives the pattern that the table does, from a file or its parts"), {
+    local_readers(reader)
+    path <- saved(cells)
+    expect_equal(typedPattern(path, "kind"), wanted)
+    expect_equal(typedPattern(path, "kind", subset = qv >= 20)$x, cells$x[40:60])
+    expect_refusal(typedPattern(path, "gene"), "kind")
+    expect_refusal(typedPattern(cut_short(path), "kind"), "cut short")
+    bytes <- arrow::Array$create(cells$kind)$cast(arrow::binary())
+    expect_equal(typedPattern(saved(arrow::arrow_table(cells[1:2], kind = bytes)), "kind"), wanted)
+
+    folder <- withr::local_tempdir()
+    for (part in 0:11) {
+      piece <- transform(cells[5 * part + 1:5, ], kind = factor(kind, unique(kind)))
+      arrow::write_parquet(piece, file.path(folder, sprintf("part.%d.parquet", part)))
+    }
+    expect_equal(paste(as.data.frame(typedPattern(folder, "kind"))$marks), cells$kind)
+    folder <- withr::local_tempdir()
+    for (lot in 1:2) {
+      dir.create(inner <- file.path(folder, paste0("lot=", lot)))
+      arrow::write_parquet(cells, file.path(inner, "part-0.parquet"))
+    }
+    expect_named(typedPattern(folder, "kind", by = "lot"), c("1", "2"))
+  })
+}
+
+digits <- sprintf("92233720368547759%02d", row)
+beyond_nanoparquet <- function() {
+  id <- arrow::Array$create(digits)$cast(arrow::uint64())
+  test <- parent.frame()
+  lapply(list(
+    "list column" = list(arrow::arrow_table(outline = lapply(row, seq_len), cells, id = digits)),
+    "LZ4" = list(cbind(cells, id = digits), compression = "lz4"),
+    "64-bit" = list(arrow::arrow_table(cells, id = id))
+  ), function(arguments) do.call(saved, arguments, envir = test))
+}
+
+test_that("arrow reads list columns, LZ4 and 64-bit identifiers", {
+  for (path in beyond_nanoparquet()) {
+    X <- typedPattern(path, "kind", keep = "id")
+    expect_equal(list(X$x, marks(X)$id), list(cells$x, digits))
+  }
+})
+
+test_that("without arrow those are refused with the true cause", {
+  paths <- beyond_nanoparquet()
+  local_readers("nanoparquet")
+  for (cause in names(paths)) {
+    expect_refusal(typedPattern(paths[[cause]], "kind", keep = "id"), paste0(cause, ".*\n.*arrow"))
+  }
+})
+
+test_that("with no reader, the error says how to get one, and another way in", {
+  path <- saved(cells)
+  local_readers(NULL)
+  expect_refusal(typedPattern(path, "kind"), "install.packages.*\n.*CSV")
+})

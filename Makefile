@@ -5,21 +5,24 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 
 TO_RUN := cli rlang spatstat.geom spatstat.explore spatstat.random spatstat.data
 TO_TEST := $(TO_RUN) testthat withr future progressr sf terra ggplot2 igraph tibble survival \
-  data.table hdf5r Matrix SeuratObject SingleCellExperiment
+  bit64 data.table hdf5r Matrix SeuratObject SingleCellExperiment
 TO_DEVELOP := $(TO_TEST) roxygen2 pkgbuild pkgload lintr knitr rmarkdown +pandoc +qpdf \
   +checkbashisms +xz
 MANIFEST := --manifest-path src/rust/Cargo.toml
-VERSION := $(shell sed -n 's/^Version: //p' DESCRIPTION)
+TARBALL := .build/partialK_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
+PYTHON_TOOLS := .build/venv/bin
+PYTHON_MANIFEST := --manifest-path python/Cargo.toml
 
-.PHONY: demo test test-current test-debian13 install developer-tools lint document fresh stage \
-  dist check check-staged bench clean
+.PHONY: demo test test-current test-debian13 install python developer-tools lint lint-python \
+  document fresh dist check check-installed bench clean
 
 demo: install
 	Rscript tools/demo.R .build/lansing.png
 
 test:
 	sh tools/setup.sh $(TO_TEST)
-	$(MAKE) install
+	$(MAKE) install python
+	sh tools/parquet.sh
 	Rscript tools/test.R
 
 test-current:
@@ -32,16 +35,28 @@ install:
 	sh tools/setup.sh $(TO_RUN)
 	mkdir -p .build/library
 	rm -f src/*.so
-	R CMD INSTALL --library=.build/library .
+	R CMD INSTALL --library=.build/library . >.build/install.log 2>&1 || \
+	  { cat .build/install.log; exit 1; }
+
+# Builds the wheel, and installs it in an environment of its own with what the tests need.
+python:
+	sh tools/python.sh .build/venv test,lint
 
 developer-tools:
 	sh tools/setup.sh $(TO_DEVELOP)
 
 lint: developer-tools install
 	cargo fmt $(MANIFEST) --all --check
-	cargo check $(MANIFEST) --workspace --locked
 	cargo clippy $(MANIFEST) --workspace --all-targets --locked -- -D warnings
 	Rscript tools/lint.R
+
+lint-python: python
+	cargo fmt $(PYTHON_MANIFEST) --check
+	CARGO_TARGET_DIR=$(CARGO_TARGET_DIR)-python PYO3_PYTHON=$(CURDIR)/$(PYTHON_TOOLS)/python \
+	  cargo clippy $(PYTHON_MANIFEST) --locked -- -D warnings
+	$(PYTHON_TOOLS)/ruff check --no-cache python tools bench
+	$(PYTHON_TOOLS)/ruff format --no-cache --check python tools bench
+	$(PYTHON_TOOLS)/mypy --cache-dir .build/mypy
 
 # Writes the wrappers, NAMESPACE and the help pages.
 document: developer-tools
@@ -58,24 +73,20 @@ fresh:
 	  diff -r .build/generated/$$(basename $$path) $$path || exit 1; \
 	done
 
-# The release tarball is made from a copy of the sources that has the crates in it.
-stage: developer-tools
-	sh tools/stage.sh
+# The release tarball, with the crates in it.
+dist: developer-tools install
+	sh tools/dist.sh $(TARBALL)
 
-# It is built in a folder of its own, so that it need not wait for any other build.
-BUILD_STAGED := cd .build && env -u CARGO_TARGET_DIR R CMD build stage/partialK
+# Builds the tarball afresh and offline, and runs its tests and vignettes, as CRAN would.
+check: dist
+	sh tools/check.sh $(TARBALL)
 
-dist: stage
-	$(BUILD_STAGED)
+# The other checks, on the package as it is installed here. `make test` runs the tests.
+check-installed: dist
+	sh tools/check.sh $(TARBALL) --library=.build/library --install=check:.build/install.log \
+	  --no-tests --no-vignettes
 
-check: stage
-	$(MAKE) check-staged
-
-check-staged:
-	$(BUILD_STAGED)
-	sh tools/check.sh .build/partialK_$(VERSION).tar.gz
-
-bench: install
+bench: install python
 	sh bench/setup.sh
 	Rscript bench/speed.R
 	Rscript bench/speed-labels.R

@@ -125,7 +125,7 @@ read_dataset <- function(node) {
 # hdf5r rounds unsigned numbers from 2^63 on, so their bytes are read from the file itself.
 read_unsigned <- function(node) {
   values <- suppressWarnings(node$read(drop = FALSE))
-  if (!any(is.na(values) | as.double(values) >= 2^63)) {
+  if (!any(is.na(values) | suppressWarnings(as.double(values)) >= 2^63)) {
     return(values)
   }
   if (node$get_storage_size() != 8 * length(values) || !anyNA(node$chunk_dims)) {

@@ -284,8 +284,10 @@ if (8 %in% parts) {
 # These two parts judge the tests' allowances. Take one out in space/tuning.rs, install, and rerun.
 if (9 %in% parts) {
   print_header("The allowances between types, %", "Case", "Rate")
-  for (name in names(nulls)[c(4, 14, 19)]) {
-    print_row(name, rate(simulate_patterns(patterns, rejects(nulls[[name]], 100))))
+  broods <- list("40 offspring with deviation 5, XY" = case(model("independent", mu = 40, sigma = 5)))
+  cases <- c(nulls[c(4, 14, 19)], broods)
+  for (name in names(cases)) {
+    print_row(name, rate(simulate_patterns(patterns, rejects(cases[[name]], 100))))
   }
   census <- commonest(split(real_forest()))
   # The curves play no part in the test, so they are made cheap.
@@ -299,7 +301,11 @@ if (9 %in% parts) {
 
 if (10 %in% parts) {
   print_header("The allowances within a type, %", "Case", "Rate")
-  cases <- c(nulls[8:9], list("30 Poisson points, XX" = case(poisson(X = 0.003), j = "X")))
+  cases <- c(nulls[8:9], list(
+    "40 offspring with deviation 5, XX given Z" =
+      case(model("independent", mu = 40, sigma = 5), j = "X", given = "Z"),
+    "12 Poisson points, XX" = case(function(W) list(X = runifpoint(12, W)), j = "X")
+  ))
   for (name in names(cases)) {
     print_row(name, rate(simulate_patterns(patterns, rejects(cases[[name]], 100))))
   }

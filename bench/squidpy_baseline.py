@@ -13,7 +13,9 @@ import squidpy as sq
 
 
 def seconds(cells: pd.DataFrame) -> float:
-    data = anndata.AnnData(obs=pd.DataFrame({"type": pd.Categorical(cells["marks"])}, index=cells.index.astype(str)))
+    data = anndata.AnnData(
+        obs=pd.DataFrame({"type": pd.Categorical(cells["marks"])}, index=cells.index.astype(str))
+    )
     data.obsm["spatial"] = cells[["x", "y"]].to_numpy()
     start = time.perf_counter()
     sq.gr.spatial_neighbors(data, coord_type="generic")

@@ -1,9 +1,10 @@
 #!/bin/sh
-# Runs the R tests on conda-forge's current R and packages, in an environment under .build/.
+# Runs the R tests on conda-forge's current R and packages, and Python's on pandas 3, in
+# environments under .build/.
 set -eu
 root="$(pwd)/.build/current"
 packages="r-base r-cli r-rlang r-spatstat r-testthat r-withr r-future r-progressr r-sf r-terra
-  r-ggplot2 r-igraph r-tibble r-survival r-data.table r-seurat r-nanoparquet r-hdf5r"
+  r-ggplot2 r-igraph r-tibble r-survival r-data.table r-seurat r-arrow r-nanoparquet r-hdf5r r-bit64"
 
 if ! command -v micromamba > /dev/null; then
   echo "Missing: micromamba. See https://mamba.readthedocs.io" >&2
@@ -23,4 +24,7 @@ in_environment() { micromamba run -p "$root/env" "$@"; }
 in_environment R CMD INSTALL --library="$root/library" "$root/partialK"
 in_environment Rscript -e 'R.version.string' -e 'installed.packages()[c("spatstat.geom", "Seurat",
   "future", "ggplot2", "nanoparquet", "hdf5r"), "Version"]'
-in_environment Rscript tools/test.R --without-rust
+# SpatialData and lifelines do not take pandas 3 yet, so `make test` has those.
+sh tools/python.sh "$root/venv" all "pandas>=3" "dask[dataframe,distributed]" geopandas polars pytest
+export PYTHON="$root/venv/bin/python"
+in_environment Rscript tools/test.R r parquet python

@@ -15,7 +15,9 @@ def cells() -> anndata.AnnData:
     row = np.arange(1, 61)
     table = pd.DataFrame(
         {
-            "kind": pd.Categorical.from_codes(np.where(row == 60, -1, row % 3), ["T cell", "B\u00e9", "NK"]),
+            "kind": pd.Categorical.from_codes(
+                np.where(row == 60, -1, row % 3), ["T cell", "B\u00e9", "NK"]
+            ),
             "patient": np.where(row <= 30, "3.1", "3.10"),
             "entity": 112824700230100000 + row,
             "quality": row / 2,

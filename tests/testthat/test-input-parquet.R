@@ -8,7 +8,10 @@ cells <- data.frame(
 )
 wanted <- typedPattern(cells, "kind")
 
+skip_without_readers <- function() lapply(c("arrow", "nanoparquet"), skip_if_not_installed)
+
 saved <- function(table, ...) {
+  skip_without_readers()
   path <- withr::local_tempfile(.local_envir = parent.frame())
   arrow::write_parquet(table, path, ...)
   path
@@ -16,12 +19,10 @@ saved <- function(table, ...) {
 
 # The rest of a test sees only these readers.
 local_readers <- function(readers, test = parent.frame()) {
+  skip_without_readers()
   only <- function(name) name %in% readers
   testthat::local_mocked_bindings(is_installed = only, .env = test)
 }
-
-skip_if_not_installed("arrow")
-skip_if_not_installed("nanoparquet")
 
 for (reader in c("arrow", "nanoparquet")) {
   test_that(paste(reader, "gives the pattern that the table does, from a file or its parts"), {
@@ -51,6 +52,7 @@ for (reader in c("arrow", "nanoparquet")) {
 
 digits <- sprintf("92233720368547759%02d", row)
 beyond_nanoparquet <- function() {
+  skip_without_readers()
   id <- arrow::Array$create(digits)$cast(arrow::uint64())
   test <- parent.frame()
   lapply(list(

@@ -31,7 +31,7 @@ test_that("degrees are refused, and a stray point is named by its row", {
 
 test_that("three coordinates give a volume, with kept columns and images", {
   stems$z <- sin(1:200)
-  stems$block <- rep(c("u", "v"), each = 100)
+  stems$block <- ifelse(stems$gx < 200, "u", "v")
   X <- typedPattern(stems, "sp", c("gx", "gy", "z"), c(0, 400, 0, 640, -1, 1), keep = "block")
   expect_equal(volume(domain(X)), 400 * 640 * 2)
   expect_equal(attr(partialK(X, baseline = "labels"), "settings")$counts, c(a = 100, b = 100))

@@ -1,0 +1,61 @@
+# How often typedPattern() finds images on top of each other, and how often it cries wolf.
+# Usage: Rscript bench/input-checks.R [tables of each kind]. It needs PARTIALK_DATA.
+
+source("bench/common.R")
+tables <- argument(1, 30)
+real <- function(name) read.csv(file.path(Sys.getenv("PARTIALK_DATA"), paste0(name, ".csv.xz")))
+breast <- real("breast")[c("patient", "x", "y", "type")]
+fates <- setNames(real("forest-fates"), c("tree", "type", "x", "y", "dbh", "fate"))
+set.seed(first_seed)
+
+is_flagged <- function(table) {
+  flagged <- FALSE
+  note <- function(warning) flagged <<- TRUE
+  suppressMessages(suppressWarnings(
+    withCallingHandlers(typedPattern(table, "type"), partialK_layers = note)
+  ))
+  flagged
+}
+shuffled <- function(table) table[sample(nrow(table)), ]
+sorted <- function(table, column) table[order(table[[column]]), ]
+
+# The column's name says nothing.
+patients <- function(count) {
+  cells <- breast[breast$patient %in% sample(unique(breast$patient), count), ]
+  setNames(cells, c("v", "x", "y", "type"))
+}
+with_states <- function() {
+  cells <- patients(1)[-1]
+  broad <- match(cells$type, sample(unique(cells$type))) %% 3
+  transform(
+    cells, state = rbinom(length(x), 1, plogis(3 * sin(x / 150) + broad - 1)), lineage = broad,
+    size = rpois(length(x), 4 + broad), subtype = paste(type, sample(3, length(x), TRUE))
+  )
+}
+hectares <- function() {
+  corner <- runif(2, 0, c(200, 440))
+  trees <- fates[abs(fates$x - corner[1] - 100) < 100 & abs(fates$y - corner[2] - 100) < 100, ]
+  transform(trees, x = x - corner[1], y = y - corner[2], size = findInterval(dbh, c(20, 100)))
+}
+plots <- function() do.call(rbind, lapply(1:3, function(v) cbind(hectares()[2:4], v)))
+
+cases <- list(
+  "Two to five tumours on top of each other, in turn" = function() patients(sample(2:5, 1)),
+  "The same, with their rows shuffled" = function() shuffled(patients(sample(2:5, 1))),
+  "Three forest plots on top of each other, in turn" = plots,
+  "The same plots, with their rows shuffled" = function() shuffled(plots()),
+  "Two censuses of a plot" = function() {
+    trees <- hectares()
+    shuffled(rbind(cbind(trees, v = 1), cbind(trees[trees$fate == trees$fate[1], ], v = 2)))
+  },
+  "One tumour with states, lineages, sizes and subtypes" = with_states,
+  "The same, sorted by one of those" = function() sorted(with_states(), sample(3:7, 1)),
+  "One plot with sizes and fates" = hectares,
+  "The same, sorted by species, size or fate" = function() {
+    sorted(hectares(), sample(c("type", "dbh", "fate"), 1))
+  }
+)
+print_header("Tables with a warning of superimposed images, %", "Table", "Rate")
+for (name in names(cases)) {
+  print_row(name, rate(replicate(tables, is_flagged(cases[[name]]()))))
+}

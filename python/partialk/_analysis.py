@@ -1,0 +1,184 @@
+"""An analysis is checked points, the roles of their types, and the core's plan for them."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arguments import Names, as_list, choice, distances, number, places_of
+from ._checks import without_unassigned
+from ._engine import CONSTANTS, Settings, run, settings
+from ._errors import InputError, SizeError, caution, listed
+from ._points import Points
+from ._window import windowed
+
+Pair = tuple[str, str]
+
+
+@dataclass
+class Analysis:
+    # Those that take part, with no unused type.
+    points: Points
+    pairs: list[Pair]
+    plan: _core.Plan
+    # What a result records of how it was made.
+    settings: dict[str, Any]
+
+
+def placed(points: Points, window: Any) -> tuple[Points, dict[str, Any] | None]:
+    """The points that the baseline uses, and the region if that is space."""
+    if window is None:
+        return without_unassigned(points), None
+    if "strata" in points.marks or points.covariates:
+        raise InputError(
+            "strata and covariates need the baseline of labels, so leave out window. "
+            "Against space, covariates are maps, which only the R package takes."
+        )
+    return windowed(points, window)
+
+
+def present(points: Points) -> list[str]:
+    return [name for name, count in zip(points.names, points.counts, strict=True) if count > 0]
+
+
+def named_types(wanted: Names | None, points: Points, argument: str) -> list[str]:
+    names = present(points)
+    return [names[at] for at in places_of(wanted, names, argument)]
+
+
+def common_types(points: Points, mincount: float) -> list[str]:
+    least = max(number(mincount, "mincount", -1), 1)
+    return [name for name, count in zip(points.names, points.counts, strict=True) if count >= least]
+
+
+def adjusters(points: Points, given: Names | None, usual: list[str]) -> tuple[Points, list[str]]:
+    """The types to adjust for, and the points with only the covariates that are `given`."""
+    if given is None:
+        return points, usual
+    known = [*present(points), *points.covariates]
+    names = [known[at] for at in places_of(given, known, "given")]
+    covariates = {name: values for name, values in points.covariates.items() if name in names}
+    return replace(points, covariates=covariates), [x for x in names if x not in covariates]
+
+
+def pooled(points: Points, rare: list[str]) -> tuple[Points, list[str]]:
+    """Merges some types into one, whose name is listed too, and drops those that are unused."""
+    name = "(rare)"
+    while name in points.names:
+        name += "'"
+    kept, gone = set(present(points)), set(rare)
+    merged = pd.Index([(name if x in gone else x) if x in kept else None for x in points.names])
+    codes, names = merged.factorize()
+    types = pd.Categorical.from_codes(codes[points.types.codes], pd.Index(names))
+    return replace(points, types=types), [name] * bool(rare)
+
+
+def wanted(
+    fun: str | None = None,
+    r: ArrayLike | None = None,
+    rmax: float | None = None,
+    bw: float | None = None,
+    niche: bool | float = False,
+) -> dict[str, Any]:
+    if bw is not None and fun != "pcf":
+        raise InputError("bw has a use only with fun='pcf'.")
+    return {
+        "fun": None if fun is None else choice(fun, "fun", ("K", "L", "C", "pcf")),
+        "r": distances(r),
+        "rmax": None if rmax is None else number(rmax, "rmax"),
+        "bw": None if bw is None else number(bw, "bw"),
+        "niche": niche if isinstance(niche, bool) else number(niche, "niche"),
+    }
+
+
+def analyse(
+    points: Points,
+    region: dict[str, Any] | None,
+    pairs: list[Pair],
+    given: list[str],
+    mincount: float,
+    options: dict[str, Any],
+    limits: Settings = settings,
+) -> Analysis:
+    """`options` are from `wanted`, and may have `links`, or say that the plan is `predicting`."""
+    reported = {name for pair in pairs for name in pair}
+    common = reported.union(common_types(points, mincount))
+    points, pool = pooled(points, [name for name in given if name not in common])
+    given = [name for name in given if name in common] + pool
+    omitted = np.zeros(0, int)
+    if region is not None:
+        takes_part = np.isin(points.names, [*reported, *given])
+        omitted = points.counts[~takes_part]
+        points = pooled(points.take(takes_part[points.types.codes]), [])[0]
+    _check_options(points, region, options)
+
+    place = {name: at for at, name in enumerate(points.names)}
+    links = options.get("links")
+    job = points.job() | options
+    job |= {
+        "region": region,
+        "omitted": omitted.tolist(),
+        "pairs": [(place[i], place[j]) for i, j in pairs],
+        "adjusters": np.isin(points.names, given).tolist(),
+        "links": links and [(place[i], place[j]) for i, j in links if i in place and j in place],
+    }
+    plan = run(_core.Plan, job, limits=limits)
+    settled = plan.settings()
+    if region is None and settled["labels"]["narrow_niche"][0]:
+        caution(
+            "The niche is hardly wider than the points' spacing, so it will absorb direct links."
+        )
+    record = {
+        "baseline": "labels" if region is None else "space",
+        "given": [*given, *points.covariates],
+        "counts": dict(zip(points.names, points.counts.tolist(), strict=True)),
+        "spacing": float(settled["spacing"][0]),
+        "range": float(settled["range"][0]),
+    }
+    return Analysis(points, pairs, plan, record)
+
+
+def check_type_count(count: int) -> None:
+    if count > CONSTANTS["most_types"]:
+        raise SizeError(
+            f"There are {count:,} types, and the limit is {CONSTANTS['most_types']:,}. "
+            "Check that cluster_key names the types, or pool the rarer ones with mincount."
+        )
+
+
+def _check_options(points: Points, region: dict[str, Any] | None, options: dict[str, Any]) -> None:
+    check_type_count(len(points.names))
+    if region is None and options["fun"] == "C":
+        raise InputError("fun='C' needs a window. Labels have 'K', 'L' and 'pcf'.")
+    if region is not None and options["niche"] is not False:
+        raise InputError("niche needs the baseline of labels, so leave out window.")
+    check_longest(max([options["rmax"] or 0, *as_list(options["r"])]), points)
+
+
+def check_longest(r: float, points: Points, widths: float = 100) -> None:
+    across = float(np.linalg.norm([np.ptp(axis) for axis in points.coords]))
+    if r > widths * across > 0:
+        raise InputError(
+            f"The distances reach {r:g}, and the points are only {across:.3g} across. "
+            "Give r in the units of the coordinates."
+        )
+
+
+def remark_on(analysis: Analysis, r: float) -> None:
+    """Warns of rare types, and of a longest distance `r` at which a result says little."""
+    counts, few = analysis.settings["counts"], CONSTANTS["few_points"]
+    reported = dict.fromkeys(name for pair in analysis.pairs for name in pair)
+    rare = [name for name in reported if counts[name] < few]
+    if rare:
+        caution(
+            f"{listed(rare)} have fewer than {few} points, too few for a reliable result. "
+            f"mincount={few} pools such types, unless they are asked for by name."
+        )
+    if r > analysis.settings["range"] * (1 + 1e-9):
+        caution(
+            f"r = {r:.3g} is beyond the usable range of {analysis.settings['range']:.3g}, where "
+            "curves are shrunk toward independence. Lower it, or pool rare types with mincount."
+        )

@@ -1,0 +1,65 @@
+"""Calls into the core, with threads, a memory budget and a progress bar."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from tqdm.auto import tqdm
+
+from . import _core
+from ._arguments import number
+from ._errors import worded
+
+T = TypeVar("T")
+
+CONSTANTS = {name: values[0] for name, values in _core.constants().items()}
+# A bar is shown only after this many seconds.
+_QUIET = 1.0
+
+
+@dataclass(slots=True)
+class Settings:
+    """What every call may use. No result depends on these.
+
+    Attributes:
+        threads: By default, the cores that this process may use, up to 16.
+        memory: The budget of one call, in bytes.
+        progress: Whether long work shows a bar.
+    """
+
+    threads: int | None = None
+    memory: float = float(CONSTANTS["memory"])
+    progress: bool = True
+
+
+settings = Settings()
+
+
+def progress_bar(doing: str | None, total: float, limits: Settings = settings) -> "tqdm[Any]":
+    shown = "{desc} {bar} {percentage:.0f}%"
+    hidden = doing is None or not limits.progress
+    return tqdm(
+        desc=doing, total=total, delay=_QUIET, leave=False, disable=hidden, bar_format=shown
+    )
+
+
+def run(
+    entry: Callable[..., T], *arguments: Any, doing: str | None = None, limits: Settings = settings
+) -> T:
+    """Gives an entry point its control, and words its failure."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    chosen = min(cores or 1, 16) if limits.threads is None else limits.threads
+    threads = int(number(chosen, "settings.threads", 0.99, 257))
+    memory = number(limits.memory, "settings.memory")
+    with progress_bar(doing, 1, limits) as bar:
+        control = {"memory": memory, "progress": lambda share: bar.update(share - bar.n)}
+        while True:
+            try:
+                return entry(*arguments, control | {"threads": threads})
+            except _core.Refusal as refusal:
+                failure, sizes = refusal.args[0]["failure"][0], refusal.args[0]["sizes"]
+            # Each thread has tables of its own. Fewer take longer, and give the same result.
+            if failure != "too little memory" or threads == 1:
+                raise worded(failure, sizes, memory)
+            threads //= 2

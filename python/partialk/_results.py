@@ -1,0 +1,83 @@
+"""What results share: their tables, how they print, and how they are kept in an AnnData."""
+
+import html
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._arguments import Array, choice
+from ._errors import InputError
+from ._sources import Source
+
+
+class Result:
+    """A `table` of tests, which `result[...]` indexes too, and the `settings` that made it."""
+
+    table: pd.DataFrame
+    settings: dict[str, Any]
+
+    def __getitem__(self, key: Any) -> Any:
+        return self.table[key]
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        words, shown = self._summary()
+        table = shown.to_string(index=False, float_format=_short, na_rep="")
+        return f"{words}\n{table}" if len(shown) else words
+
+    def _repr_html_(self) -> str:
+        words, shown = self._summary()
+        table = shown.to_html(index=False, float_format=_short, na_rep="") if len(shown) else ""
+        return f"<p>{html.escape(words)}</p>{table}"
+
+
+def _short(value: float) -> str:
+    return f"{value:.3g}"
+
+
+def clearest(table: pd.DataFrame, found: "pd.Series[Any]", columns: list[str]) -> pd.DataFrame:
+    """The first 20 findings, or the clearest 3 rows if there are none."""
+    shown = table[found].sort_values("p").head(20) if found.any() else table.nsmallest(3, "p")
+    return shown[columns]
+
+
+def describe_shown(found: int) -> str:
+    if found == 0:
+        return " These are the clearest, and are not significant:"
+    return " These are the clearest 20, and .table has them all:" if found > 20 else ""
+
+
+def which_table(which: str, partial: pd.DataFrame, ordinary: pd.DataFrame) -> pd.DataFrame:
+    return partial if choice(which, "which", ("partial", "ordinary")) == "partial" else ordinary
+
+
+def names_at(names: list[str], places: Array) -> Array:
+    """A missing place, which is -1, gives `None`."""
+    return np.array([*names, None], dtype=object)[places]
+
+
+def check_key(key_added: str | None, source: Source) -> None:
+    if key_added is not None and (source.cells is None or not isinstance(key_added, str)):
+        raise InputError("key_added must be text, and needs an AnnData or a SpatialData's table.")
+
+
+def keep(source: Source, key_added: str | None, settings: dict[str, Any], **tables: Any) -> None:
+    """Puts a result in `uns`, in forms that an `.h5ad` file can hold."""
+    if key_added is not None:
+        plain = {name: value for name, value in settings.items() if np.isscalar(value)}
+        storable = {name: _storable(table) for name, table in tables.items()}
+        source.cells.uns[key_added] = storable | {"settings": plain}
+
+
+def _storable(table: pd.DataFrame) -> pd.DataFrame:
+    """Text becomes categories, which may be missing."""
+    stored = pd.DataFrame(table).copy()
+    stored.attrs = {}
+    for name, values in table.items():
+        if not pd.api.types.is_numeric_dtype(values):
+            stored[name] = pd.Categorical(values, pd.Index(values.dropna().unique(), dtype=object))
+    stored.index = pd.Index([str(label) for label in table.index], dtype=object)
+    return stored

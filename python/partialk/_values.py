@@ -1,0 +1,88 @@
+"""Responses as the core takes them: column after column, and sparse ones without their zeros."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._arguments import Array, places_of
+from ._columns import column, is_quantity, labels, numbers, text_of
+from ._errors import InputError, listed
+from ._sources import Source
+
+
+def read_values(source: Source, names: list[Any], layer: str | None, rows: Array) -> dict[str, Any]:
+    """The `values`, where each column `starts`, any sparse `points`, and each column's `event`."""
+    if not names:
+        raise InputError("values must name some genes or columns.")
+    in_table = [name for name in names if name in source.table.columns]
+    if source.cells is None or len(in_table) == len(names) and layer is None:
+        if layer is not None:
+            raise InputError("layer has a use only for an AnnData's genes.")
+        each = [_outcomes(column(source.table, name, "values").iloc[rows]) for name in names]
+        found = _dense(np.column_stack([values for values, _ in each]))
+        found["events"] = [event for _, event in each]
+    else:
+        matrix = _genes(source.cells, names, layer, in_table)[rows]
+        found = _sparse(matrix) if hasattr(matrix, "tocsc") else _dense(matrix)
+        # A rare gene may have counts of just 0 and 1, so the matrix is judged as a whole.
+        found["events"] = [_event(found["values"])] * len(names)
+    if np.isinf(found["values"]).any():
+        raise InputError("Some values are infinite. For the log of a count, use numpy.log1p.")
+    return found | {"binary": [event is not None for event in found["events"]]}
+
+
+def _genes(cells: Any, names: list[Any], layer: str | None, in_table: list[Any]) -> Any:
+    genes = [text_of(gene) for gene in cells.var_names]
+    if set(in_table) - set(genes):
+        raise InputError(f"{listed(in_table)} are columns of obs. Ask about those and genes apart.")
+    if layer is not None:
+        places_of(layer, [key for key in cells.layers if key is not None], "layer")
+    matrix = cells.X if layer is None else cells.layers[layer]
+    if matrix is None:
+        raise InputError("The AnnData has no X. Name one of its layers as layer.")
+    places = places_of(names, genes, "values")
+    repeated = pd.Index(genes).duplicated(keep=False)[places]
+    if repeated.any():
+        raise InputError(
+            "Some of those genes share their name. Call var_names_make_unique() first."
+        )
+    # A file on disk is read only in order.
+    ordered = np.sort(places)
+    chosen = matrix[:, ordered]
+    chosen = chosen.compute() if hasattr(chosen, "compute") else chosen
+    chosen = chosen.tocsr() if hasattr(chosen, "tocsr") else np.asarray(chosen)
+    return chosen[:, np.searchsorted(ordered, places)]
+
+
+def _dense(matrix: Array) -> dict[str, Any]:
+    count, columns = matrix.shape
+    starts = [count * at for at in range(columns + 1)]
+    return {"values": np.asarray(matrix, dtype=float).ravel(order="F"), "starts": starts}
+
+
+def _sparse(matrix: Any) -> dict[str, Any]:
+    by_column = matrix.tocsc()
+    by_column.sum_duplicates()
+    return {
+        "values": by_column.data.astype(float),
+        "starts": by_column.indptr.tolist(),
+        "points": by_column.indices.astype(np.int32),
+    }
+
+
+def _event(values: Array) -> str | None:
+    return "1" if ((values == 0) | (values == 1) | np.isnan(values)).all() else None
+
+
+def _outcomes(values: "pd.Series[Any]") -> tuple[Array, str | None]:
+    """Numbers, and if they are two outcomes, the name of the one that counts as 1."""
+    if is_quantity(values):
+        return numbers(values), _event(numbers(values))
+    outcomes = labels(values)
+    if not 1 <= len(outcomes.categories) <= 2:
+        raise InputError(
+            f"{values.name!r} must hold numbers or two outcomes, and has "
+            f"{listed(outcomes.categories) or 'none'}. Ask about one against the rest."
+        )
+    return np.where(outcomes.codes < 0, np.nan, outcomes.codes), outcomes.categories[-1]

@@ -1,0 +1,52 @@
+"""The stored cases that R matches too."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+
+import partialk as pk
+
+FOLDER = Path(__file__).parents[2] / "tests" / "testthat" / "fixtures" / "cases"
+POINTS = pd.read_csv(FOLDER / "points.csv")
+FIRST = POINTS[POINTS["image"] == 1]
+BOX = (0, 27, 0, 27)
+SHAPE = shapely.Polygon([(0, 0), (0, 27), (13, 27), (27, 16), (27, 0)]) - shapely.box(5, 5, 9, 9)
+TREES = FIRST[shapely.intersects_xy(SHAPE, FIRST["x"], FIRST["y"])]
+
+
+def study(**options):
+    return pk.study(POINTS, "type", "image", "patient", **options)
+
+
+CASES = {
+    "graph_labels": lambda: pk.graph(FIRST, "type").table,
+    "graph_adjusted": lambda: (
+        pk.graph(FIRST, "type", strata="side", covariates="value", weights="size").table
+    ),
+    "graph_space": lambda: pk.graph(FIRST, "type", window=BOX).table,
+    "graph_shape": lambda: pk.graph(TREES, "type", window=SHAPE, given="a").table,
+    "curves_labels": lambda: pk.curves(FIRST, "type", "a", "b"),
+    "curves_space": lambda: pk.curves(FIRST, "type", "a", "b", window=BOX, weights="size"),
+    "curves_shape": lambda: pk.curves(TREES, "type", "b", "c", window=SHAPE),
+    "neighbours": lambda: pk.neighbours(FIRST, "type", "a", "b"),
+    "response": lambda: pk.response(FIRST, "type", "value").table,
+    "compare_labels": lambda: study().compare("~ group + age").table,
+    "compare_space": lambda: study(window=BOX).compare("~ age").table,
+    "scores": lambda: study().scores(),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_python_gives_what_r_does(name):
+    stored, found = pd.read_csv(FOLDER / f"{name}.csv"), CASES[name]()
+    assert len(found) == len(stored)
+    for column, wanted in stored.items():
+        values = found[column.replace(".", "_")]
+        if wanted.dtype.kind in "if" and wanted.notna().any():
+            absolute = 0 if column in ("p", "p.adjusted") else 1e-6
+            np.testing.assert_allclose(values, wanted, 1e-6, absolute, err_msg=column)
+        else:
+            assert values.dropna().tolist() == wanted.dropna().tolist(), column

@@ -1,0 +1,12 @@
+test_that("the cases that Python must match are R's own results", {
+  # Other processors round the single-precision steps otherwise.
+  skip_on_cran()
+  read <- function(name) {
+    read.csv(test_path("fixtures", "cases", paste0(name, ".csv")), check.names = FALSE)
+  }
+  cases <- quietly(shared_cases(read("points")))
+  for (name in names(cases)) {
+    stored <- Filter(is.numeric, read(name))
+    expect_equal(as.list(cases[[name]])[names(stored)], as.list(stored), tolerance = 1e-6)
+  }
+})

@@ -86,10 +86,11 @@ check-installed: dist
 	sh tools/check.sh $(TARBALL) --library=.build/library --install=check:.build/install.log \
 	  --no-tests --no-vignettes
 
-bench: install python
+bench: install
 	sh bench/setup.sh
 	Rscript bench/speed.R
 	Rscript bench/speed-labels.R
+	Rscript bench/speed-release.R
 	Rscript bench/molecules.R 1 1
 	Rscript bench/speed-files.R
 

@@ -16,6 +16,7 @@
 #' |---|---|
 #' | Types and covariates, counting each level of a factor | 1,000 |
 #' | Strata. Beyond 500, only pairs within a stratum are counted | 1 million |
+#' | Ordered pairs of up to 500 strata that meet, as all do if they are mixed in space | 50,000 |
 #' | Close pairs of points to count | 200 billion |
 #' | Tapers | 4,096 |
 #' | If not on a box: 4 x tapers x bounding box's area / window's area | 4,000 |

@@ -181,7 +181,8 @@ if (4 %in% parts) {
 # For the partial graph and then the ordinary: the share of unlinked pairs that are rejected,
 # whether any is an edge, and the shares of the links that are rejected and that are edges.
 graph_findings <- function(species, links = 0, ...) {
-  graph <- partialGraph(species, ...)
+  # The curves play no part in the test, so they are made cheap.
+  graph <- partialGraph(species, ..., dk = 0.05, debias = FALSE)
   linked <- paste(graph$partial$i, graph$partial$j) %in% paste(2 * 1:links - 1, 2 * 1:links)
   linked <- linked & links > 0
   of_graph <- function(pairs) {
@@ -284,15 +285,15 @@ if (8 %in% parts) {
 # These two parts judge the tests' allowances. Take one out in space/tuning.rs, install, and rerun.
 if (9 %in% parts) {
   print_header("The allowances between types, %", "Case", "Rate")
-  broods <- list("40 offspring with deviation 5, XY" = case(model("independent", mu = 40, sigma = 5)))
-  cases <- c(nulls[c(4, 14, 19)], broods)
+  cases <- c(nulls[19], list(
+    "40 offspring with deviation 5, XY" = case(model("independent", mu = 40, sigma = 5))
+  ))
   for (name in names(cases)) {
     print_row(name, rate(simulate_patterns(patterns, rejects(cases[[name]], 100))))
   }
   census <- commonest(split(real_forest()))
-  # The curves play no part in the test, so they are made cheap.
   found <- simulate_patterns(patterns / 5, function() {
-    graph_findings(with_weak_links(shifted_apart(census), 8), 8, dk = 0.05, debias = FALSE)
+    graph_findings(with_weak_links(shifted_apart(census), 8), 8)
   })
   what <- c("pairs rejected", "any false edge", "links rejected", "links as edges")
   what <- paste0(rep(c("Partial: ", "Ordinary: "), each = 4), what)

@@ -27,19 +27,26 @@ graph_of <- function(X, ...) partialGraph(X, baseline = "labels", mark = "gene",
 
 if (1 %in% parts) {
   set.seed(first_seed)
-  print_header("Graphs of molecules", "Molecules", "Genes", "Strata", "Time, s", "Over the first")
+  print_header(
+    "Graphs of molecules", "Molecules", "Genes", "Strata", "Time, s", "Over the first", "Peak, GB"
+  )
   jobs <- list(
     list(1e6, 20), list(1e6, 100), list(1e6, 100, "cell"), list(1e6, 500), list(1e6, 1000),
-    list(1e7, 500)
+    list(1e7, 1000)
   )
   times <- NULL
   for (job in jobs) {
     X <- molecules(job[[1]], job[[2]])
     strata <- if (length(job) > 2) job[[3]]
-    times <- c(times, seconds(graph_of(X, strata = strata)))
-    taken <- times[length(times)]
+    saveRDS(X, path <- tempfile(), compress = FALSE)
+    taken <- in_own_process(function(path, graph_of, strata) {
+      X <- readRDS(path)
+      c(seconds(graph_of(X, strata = strata)), peak_memory())
+    }, path, graph_of, strata)
+    times <- c(times, taken[1])
     count <- format(job[[1]], big.mark = ",", scientific = FALSE)
-    print_row(count, job[[2]], c(strata, "None")[1], show(taken), show(taken / times[1]))
+    figures <- c(taken[1], taken[1] / times[1], taken[2])
+    print_row(count, job[[2]], c(strata, "None")[1], vapply(figures, show, ""))
   }
 }
 

@@ -1,5 +1,5 @@
 # What the default dk and kmax cost in accuracy with many types.
-# Usage: Rscript bench/spacing.R [patterns]
+# Usage: Rscript bench/spacing.R [patterns]. Set PARTIALK_DATA for the census.
 
 source("bench/common.R")
 patterns <- argument(1, 10)
@@ -65,3 +65,21 @@ errors <- simulate_patterns(patterns / 5, function() {
 })
 means <- apply(errors, 1:2, mean)
 print_row(round(means[, 1] / means[, 2], 2))
+
+if (has_real_data()) {
+  print_header(
+    "The census's K at 20 m, default dk less the finest, over pi r^2", "Curves", "Pairs", "Largest",
+    "Beyond 0.1"
+  )
+  X <- real_forest()
+  types <- names(which(table(marks(X)) >= 50))
+  of_spacing <- function(dk) {
+    suppressWarnings(suppressMessages(partialPairs(X, fun = "K", types = types, r = 20, dk = dk)))
+  }
+  usual <- of_spacing(NULL)
+  finest <- of_spacing(1 / c(diff(X$window$xrange), diff(X$window$yrange)))
+  for (which in c("partial", "ordinary")) {
+    errors <- abs(usual[[which]] - finest[[which]])[usual$i != usual$j] / (pi * 20^2)
+    print_row(which, length(errors), show(max(errors)), sum(errors > 0.1))
+  }
+}

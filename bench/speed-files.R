@@ -1,5 +1,5 @@
 # Reading ten million transcripts into a pattern, against the readers' own time.
-# Usage: Rscript bench/speed-files.R [millions of rows]. Parquet needs the nanoparquet package.
+# Usage: Rscript bench/speed-files.R [millions of rows]. Parquet needs the arrow package.
 
 source("bench/common.R")
 best <- function(run) {
@@ -21,8 +21,8 @@ for (count in argument(1, 10) * c(1e5, 1e6)) {
   table$fov_name <- paste0("F", 0:399)[1 + table$x_location %/% 401 + 20 * table$y_location %/% 401]
   read_text <- function(path) data.table::fread(path, nThread = 2)
   formats <- list(Text = list(data.table::fwrite, read_text))
-  if (requireNamespace("nanoparquet", quietly = TRUE)) {
-    formats$Parquet <- list(nanoparquet::write_parquet, nanoparquet::read_parquet)
+  if (requireNamespace("arrow", quietly = TRUE)) {
+    formats$Parquet <- list(arrow::write_parquet, function(path) lapply(arrow::read_parquet(path), c))
   }
   for (name in names(formats)) {
     formats[[name]][[1]](table, path <- tempfile())

@@ -28,7 +28,6 @@ report <- function(name, taken) {
 }
 report("1,000,000 packed cells of 20 patchy types, with links", ours)
 report("100,000 such cells", time_graph(linked_cells(1e5)))
-report("10,000,000 packed cells of 20 shuffled types", time_graph(packed_cells(1e7, 20), 1))
 
 reach <- 4 * median(nndist(X, k = 18)) * sqrt(pi / 18)
 report(
@@ -37,6 +36,7 @@ report(
 )
 if (argument(1, 1) == 1) {
   utils::write.csv(as.data.frame(X), path <- tempfile(), row.names = FALSE)
-  taken <- numbers_from(".build/python/bin/python", "bench/squidpy_baseline.py", path)
-  report("squidpy on the first", c(taken, NA))
+  taken <- numbers_from(".build/python/bin/python", "bench/speed_python.py", path)
+  report("The first, from Python", c(taken[1], NA))
+  report("squidpy on the same AnnData, in the same process", c(taken[2], NA))
 }

@@ -13,14 +13,16 @@ measure <- function(X, f = "partialPairs", arguments = list(), threads = 2) {
     X <- readRDS(path)
     call <- function(...) get(f)(X, ...)
     stages <- NULL
-    record <- function() stages <<- attr(returnValue(), "seconds")
+    record <- function(outcome) stages <<- c(stages, unlist(outcome$seconds))
     suppressMessages(
       trace(
-        "run_engine", exit = bquote(.(record)()), print = FALSE, where = asNamespace("partialK")
+        "run_engine", exit = bquote(.(record)(outcome)), print = FALSE,
+        where = asNamespace("partialK")
       )
     )
     runs <- list()
     while (length(runs) < 30 && sum(vapply(runs, `[[`, 0, "total")) < 4) {
+      stages <- NULL
       total <- seconds(do.call(call, arguments))
       runs <- c(runs, list(c(total = total, stages)))
     }
@@ -57,49 +59,22 @@ if (1 %in% parts) {
   }
 }
 
-# This version and 0.2.0 take turns, each in a process of its own, so that a slow spell of the
-# machine falls on both. Gives their times, with a column for each turn.
-times_in_turn <- function(name, turns) {
-  libraries <- c(now = Sys.getenv("R_LIBS"), before = ".build/library-0.2.0")
-  saveRDS(workload_pattern(name), path <- tempfile(), compress = FALSE)
-  start <- function(library) {
-    Sys.setenv(R_LIBS = library)
-    worker <- parallel::makeCluster(1)
-    parallel::clusterCall(worker, eval, bquote({
-      source("bench/common.R")
-      X <- readRDS(.(path))
-      estimate <- function(...) partialPairs(X, ...)
-      NULL
-    }), globalenv())
-    worker
-  }
-  workers <- lapply(libraries, start)
-  Sys.setenv(R_LIBS = libraries[["now"]])
-  on.exit(lapply(workers, parallel::stopCluster))
-  call <- bquote(seconds(do.call("estimate", .(workloads[[name]]$arguments))))
-  time_on <- function(worker) parallel::clusterCall(worker, eval, call, globalenv())[[1]]
-  replicate(turns, vapply(workers, time_on, 0))
-}
-
 if (2 %in% parts) {
   floors <- list()
   print_header(
-    "Against FINUFFT", "Workload", "partialK, s", "0.2.0, s", "Times faster, median",
-    "FINUFFT, s", "Times faster", "With BLAS and LAPACK, s", "Times faster"
+    "Against FINUFFT", "Workload", "partialK, s", "FINUFFT, s", "Times faster",
+    "With BLAS and LAPACK, s", "Times faster"
   )
   for (name in c("lansing", "forest", "tissue")) {
     work <- workloads[[name]]
     size <- c(work$types, prod(work$arguments$tapers), work$arguments$kmax)
-    times <- times_in_turn(name, if (name == "tissue") 9 else 101)
-    best <- apply(times, 1, min)
+    ours <- measure_workload(name)
     theirs <- numbers_from(
       ".build/python/bin/python", "bench/finufft_baseline.py", as.integer(work$count), size
     )
     print_numbers(
-      name, best, median(times["before", ] / times["now", ]), theirs[1], theirs[1] / best[1],
-      sum(theirs), sum(theirs) / best[1]
+      name, ours$total, theirs[1], theirs[1] / ours$total, sum(theirs), sum(theirs) / ours$total
     )
-    ours <- measure_workload(name)
     floor <- numbers_from(
       "cargo",
       "run -q --release --manifest-path src/rust/Cargo.toml -p partialk-core --example floor", size

@@ -2,7 +2,9 @@
 
 import _thread
 import pickle
+import re
 import threading
+from pathlib import Path
 
 import anndata
 import numpy as np
@@ -80,3 +82,13 @@ def test_other_threads_run_meanwhile_and_ctrl_c_stops_the_work(monkeypatch):
     monkeypatch.setattr(pk._curves, "run", interrupted)
     with pytest.raises(KeyboardInterrupt):
         pk.curves(points, "type", 0, 1, rmax=1)
+
+
+def test_the_readme_runs_and_is_true(tmp_path, monkeypatch):
+    readme = (Path(__file__).parents[1] / "README.md").read_text()
+    monkeypatch.chdir(tmp_path)
+    made = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", readme, re.DOTALL)), made)
+    assert (tmp_path / "graph.png").exists()
+    assert made["graph"].edges["j"].tolist() == ["dendritic"] * 2
+    assert made["graph"].ordinary.query("i == 'B cell' and j == 'T cell'")["edge"].item()

@@ -24,13 +24,13 @@ test_that("many rare types stay unbiased, and pooling is suggested and works", {
   expect_equal(partialPairs(X, mincount = 50)$types, c("a", "b"))
 })
 
-# Among 30 other types, two have one patch each, and those lie a third of the side apart.
-distant_patches <- function() {
-  patch <- function(x) rjitter(ppp(rep(x, 150), rep(0.5, 150), check = FALSE), 0.03)
+# Among 38 other types, two have one patch each, and those lie a third of the side apart.
+distant_patches <- function(deviation = 0.04) {
+  patch <- function(x) ppp(rnorm(150, x, deviation), rnorm(150, 0.5, deviation))
   c(list(A = patch(0.33), B = patch(0.66)), split(uniform_types(3000, seq_len(38))))
 }
 
-test_that("the default dk folds in no distant patches, and a check finds a dk that does", {
+test_that("the default dk folds in no broad patches, and a check finds what is folded in", {
   set.seed(3)
   X <- distant_patches()
   curve <- function(...) suppressMessages(partialK(X, "A", "B", r = 0.05, ...))
@@ -38,12 +38,14 @@ test_that("the default dk folds in no distant patches, and a check finds a dk th
   expect_equal(attr(curve(), "settings")$dk, c(3, 3))
   expect_gt(error(dk = 3), 1)
   expect_lt(error(), 0.1)
-  is_fine <- function(...) {
+  is_fine <- function(X, ...) {
     advice <- suppressMessages(partialCheck(X, types = c("A", "B"), ...))$advice
     advice$ok[advice$check == "dk"]
   }
-  expect_true(is_fine())
-  expect_false(is_fine(dk = 3))
+  expect_true(is_fine(X))
+  expect_false(is_fine(X, dk = 3))
+  # The default is not enough for one tight clump.
+  expect_false(is_fine(distant_patches(0.012)))
 })
 
 test_that("a curve, its band, its envelope and spatstat's simulations have one estimator", {

@@ -63,8 +63,6 @@ pub(crate) struct Moments {
     pub intensity: f64,
     /// The level that is subtracted from the spectrum for pairs of a point with itself.
     pub atom: f64,
-    /// The level that those pairs really add. It differs only under `Correction::None`.
-    pub tapered_atom: f64,
     /// The taper-weighted mean of a field, which is subtracted pixel by pixel.
     pub field_mean: f64,
 }
@@ -113,7 +111,7 @@ impl Analysis {
                 power_sums(&process.strengths, std::iter::repeat(1.0 / self.window.fill()))
             }
         };
-        Moments { intensity, atom, tapered_atom: tapered[2], field_mean: 0.0 }
+        Moments { intensity, atom, field_mean: 0.0 }
     }
 
     /// `M` in the debiasing factor. Infinitely many tapers would need no debiasing.

@@ -13,8 +13,6 @@ pub struct Kernel {
     pub half: Vec<Complex>,
     /// The kernel at lag 0, which weighs each point paired with itself.
     pub at_zero: f64,
-    /// The sums of the squared real and imaginary weights, which give the Poisson variance.
-    pub energy: [f64; 2],
 }
 
 impl Kernel {
@@ -26,13 +24,11 @@ impl Kernel {
         [whole_wanted, half_wanted]: [bool; 2],
     ) -> Self {
         let grid = &canvas.grid;
-        let (mut lagged, mut at_zero, mut energy) = (grid.zeros(), 0.0, [0.0; 2]);
+        let (mut lagged, mut at_zero) = (grid.zeros(), 0.0);
         cells.lattice.indices().for_each(|index| {
             let weight = Weights::at_wavenumber(cells, row, cells.lattice.wavenumber(index));
             lagged[grid.position(index)] = weight * multiplicity(index);
             at_zero += multiplicity(index) * weight.re;
-            energy[0] += multiplicity(index) * weight.re * weight.re;
-            energy[1] += multiplicity(index) * weight.im * weight.im;
         });
         grid.forward(&mut lagged);
         let scale = 1.0 / grid.size() as f64;
@@ -55,6 +51,6 @@ impl Kernel {
         if whole_wanted {
             grid.forward(&mut lagged);
         }
-        Self { whole: lagged, half, at_zero, energy }
+        Self { whole: lagged, half, at_zero }
     }
 }

@@ -21,23 +21,17 @@ use crate::Complex;
 use canvas::Canvas;
 use kernel::Kernel;
 
-/// One pair's terms, in the units of its curve.
-#[derive(Clone, Default)]
-pub struct Terms {
-    /// A run for each distance: one term per block, and for two types one more each with the
-    /// roles swapped. The squares of a run sum to the estimated variance.
-    pub values: Vec<f64>,
-    /// The standard error at each distance if the types were independent and Poisson.
-    pub poisson_error: Vec<f64>,
-}
-
-/// The terms of each reported pair. The lattice's spacing must be one over the box's sides.
+/// The terms of each reported pair, in the units of its curve. The lattice's spacing must be one
+/// over the box's sides.
+///
+/// There is a run for each distance: one term per block, and for two types one more each with the
+/// roles swapped. The squares of a run sum to the estimated variance.
 pub fn terms(
     analysis: &Analysis,
     request: &Request,
     block_count: usize,
     context: &Context,
-) -> Result<Vec<Terms>> {
+) -> Result<Vec<Vec<f64>>> {
     assert!(analysis
         .window
         .axes()
@@ -66,7 +60,7 @@ pub fn terms(
     let work = 20.0 * grid_bytes;
     context.plan(work * (request.radii.len() * analysis.question.pairs.len()) as f64);
 
-    let mut all = vec![Terms::default(); analysis.question.pairs.len()];
+    let mut all = vec![Vec::new(); analysis.question.pairs.len()];
     for (group, terms) in all.chunks_mut(together).enumerate() {
         let pairs = group * together..group * together + terms.len();
         let stream = Stream {
@@ -84,7 +78,7 @@ pub fn terms(
             let of_pair = |pair: &Residuals| {
                 context.proceed()?;
                 context.advance(work);
-                Ok((pair.terms(&canvas, &kernel, &mut scratch), pair.poisson_error(&kernel)))
+                Ok(pair.terms(&canvas, &kernel, &mut scratch))
             };
             residuals.iter().map(of_pair).collect::<Result<Vec<_>>>()
         };
@@ -94,9 +88,8 @@ pub fn terms(
             .map(at_distance)
             .collect::<Result<Vec<_>>>()?
         {
-            for (terms, (values, error)) in terms.iter_mut().zip(of_pairs) {
-                terms.values.extend(values);
-                terms.poisson_error.push(error);
+            for (terms, values) in terms.iter_mut().zip(of_pairs) {
+                terms.extend(values);
             }
         }
     }
@@ -113,7 +106,6 @@ struct Residuals {
     atoms: Option<Vec<f64>>,
     /// Allows for the degrees of freedom spent on adjusting, and restores the user's units.
     scale: f64,
-    poisson_variance: f64,
 }
 
 impl Residuals {
@@ -182,8 +174,6 @@ impl Residuals {
             transforms,
             atoms: (i == j).then(|| canvas.atoms(analysis, &analysis.processes[i], context)),
             scale: analysis.debiasing(adjusters as f64).sqrt() / analysis.window.box_volume(),
-            poisson_variance: moments[i].tapered_atom * moments[j].tapered_atom
-                / analysis.window.fill(),
         }
     }
 
@@ -214,11 +204,5 @@ impl Residuals {
                 (0..2).flat_map(|side| sums.iter().map(move |sum| scale * sum[side])).collect()
             }
         }
-    }
-
-    fn poisson_error(&self, kernel: &Kernel) -> f64 {
-        let [real, imaginary] = kernel.energy;
-        let energy = if self.atoms.is_some() { 2.0 * real } else { real + imaginary };
-        self.scale * (self.poisson_variance * energy).sqrt()
     }
 }

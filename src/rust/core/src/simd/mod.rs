@@ -3,6 +3,7 @@
 //! Hot code is generic over [`Isa`], marked `#[inline(always)]` and entered through
 //! `dispatch!`, so that it is compiled once for each instruction set.
 
+pub(crate) mod products;
 pub(crate) mod singles;
 mod vector;
 

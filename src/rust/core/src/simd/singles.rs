@@ -45,8 +45,13 @@ pub fn sum_of(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
             sums.0[lane] += term(a[lane], b[lane]);
         }
     }
+    lane_sum(sums) + last
+}
+
+#[inline(always)]
+pub fn lane_sum(sums: Singles) -> f32 {
     let [a, b, c, d] = std::array::from_fn(|lane| sums.0[lane] + sums.0[lane + 4]);
-    (a + c) + (b + d) + last
+    (a + c) + (b + d)
 }
 
 /// The sum of products.

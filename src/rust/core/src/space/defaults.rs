@@ -155,7 +155,9 @@ impl Defaults<'_> {
         };
         let lattice = up_to(kmax);
         let is_usual = options.dk.is_none() && options.purpose == Purpose::Curves;
-        let finest_to = finest_to(&lattice, FINEST_SHELLS).filter(|_| is_usual);
+        let most = (FINEST_WAVES / window.width() / lattice.step).floor().max(1.0) * lattice.step;
+        let finest_to =
+            finest_to(&lattice, FINEST_SHELLS).filter(|_| is_usual).map(|to| to.min(most));
         Ok(Wavenumbers { lattice, kmax, finest_to, reach })
     }
 

@@ -2,7 +2,7 @@
 
 use ndarray::{concatenate, Array1, Array2, Axis};
 
-use super::tuning::{BAND_BLOCKS, FEW_PAIRS, MISFIT_MULTIPLE, TEST_BLOCKS};
+use super::tuning::{BAND_BLOCKS, MISFIT_MULTIPLE, TEST_BLOCKS};
 use super::Space;
 use crate::context::{Context, Failure, Result};
 use crate::plan::{Engine, Estimate};
@@ -37,7 +37,7 @@ impl Space {
         }
         let blocks = self.defaults().blocks(if for_band { BAND_BLOCKS } else { TEST_BLOCKS });
         let levels = request.levels(self.analysis.window.dimension) * estimate.product[0];
-        let mut values = self.block_terms(request, blocks, for_band, &levels, context)?;
+        let mut values = self.block_terms(request, blocks, for_band, context)?;
 
         let beyond = self.high_band_terms(request, &estimate, &levels);
         if for_band {
@@ -52,28 +52,22 @@ impl Space {
         Ok(Terms { estimate, values, blocks })
     }
 
-    /// `levels` are the covariances that would double the pairs of chance.
     fn block_terms(
         &self,
         request: &Request,
         blocks: usize,
         centred: bool,
-        levels: &Array1<f64>,
         context: &Context,
     ) -> Result<Array2<f64>> {
         let analysis = self.analysis.on_finest_lattice(self.wavenumbers.kmax);
         let found = residual::terms(&analysis, &self.turned(request), blocks, context)?.remove(0);
-        let shape = (levels.len(), found.values.len() / levels.len());
-        let mut values = Array2::from_shape_vec(shape, found.values).unwrap();
-        for (row, mut terms) in values.outer_iter_mut().enumerate() {
-            if centred {
+        let shape = (request.radii.len(), found.len() / request.radii.len());
+        let mut values = Array2::from_shape_vec(shape, found).unwrap();
+        if centred {
+            for mut terms in values.outer_iter_mut() {
                 terms -= terms.mean().unwrap();
                 terms *= (blocks as f64 / (blocks - 1) as f64).sqrt();
             }
-            // Where few pairs are expected, their absence would pass for a small variance.
-            let poisson = found.poisson_error[row];
-            let least = poisson * ratio(FEW_PAIRS.sqrt() * poisson, levels[row]).min(1.0);
-            terms *= ratio(least, terms.dot(&terms).sqrt()).max(1.0);
         }
         Ok(values)
     }

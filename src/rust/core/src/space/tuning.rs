@@ -37,6 +37,9 @@ pub const TAPERS_PER_STEP: f64 = 3.0;
 /// Such a lattice folds in the pairs that lie `1 / dk` apart. Patchy types can have very many, and
 /// they show at low wavenumbers. So this many of its steps are taken from the finest lattice.
 pub const FINEST_SHELLS: f64 = 4.0;
+/// More types do not make patches smaller, so that part stops at this many waves across the width.
+/// More would cost hundreds of types most of their time.
+pub const FINEST_WAVES: f64 = 21.0;
 
 /// `kmax` is one over the points' spacing, or up to this multiple of that if it takes few enough
 /// wavenumbers. More are worth it where close pairs cannot help.
@@ -102,9 +105,6 @@ pub const MODES_PER_PROCESS: f64 = 8.0;
 /// What is explained at wavenumbers below about this share of a tile's width is in doubt. A lower
 /// one finds links between types that only share a broad cause, and a higher one misses real ones.
 pub const MISFIT_IN_TILES: f64 = 0.21;
-/// In the variance, the prediction is held at this share of chance, as its noise does not vanish
-/// when it does. A higher one costs power for types that live apart.
-pub const LEAST_SHARE_IN_VARIANCE: f64 = 0.5;
 
 /// A deviation this large is about as rare as one chance meeting of two patches. So only larger
 /// ones are checked for that, and none is lowered below this.
@@ -125,8 +125,6 @@ pub const NULL_DISTANCES: usize = 33;
 pub const TEST_BLOCKS: usize = 64;
 pub const BAND_BLOCKS: usize = 36;
 pub const MOST_BLOCKS: usize = 400;
-/// Poisson's variance is a floor for the blocks', which fades beyond this many expected pairs.
-pub const FEW_PAIRS: f64 = 100.0;
 /// The share of the tapers' misfit that is in doubt. A higher one gives a more cautious test.
 pub const MISFIT_MULTIPLE: f64 = 0.6;
 

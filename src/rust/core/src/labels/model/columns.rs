@@ -92,7 +92,8 @@ impl<'a> Columns<'a> {
     /// By column and point.
     pub fn at(&self, points: &[u32], context: &Context) -> Result<Array2<f32>> {
         // By source and point, with the whole neighbourhood's weight as a last source.
-        let mut measures = Array2::<Singles>::default((self.sources.len() + 1, points.len()));
+        // The spare points keep the rows from all falling on the same lines of the cache.
+        let mut measures = Array2::<Singles>::default((self.sources.len() + 1, points.len() + 2));
         let mut near = Near::default();
         let [mut found, mut expected] = [0; 2].map(|_| vec![splat(0.0); self.sources.len() + 1]);
         dispatch!(context.simd, |_isa| {
@@ -110,7 +111,9 @@ impl<'a> Columns<'a> {
 
         let mut values = Vec::with_capacity(self.columns.len() * points.len());
         let measured = |slot: usize, of: Measure| {
-            measures.row(slot).to_slice().unwrap().iter().map(move |lanes| lanes.0[of as usize])
+            measures.row(slot).to_slice().unwrap()[..points.len()]
+                .iter()
+                .map(move |lanes| lanes.0[of as usize])
         };
         for column in self.columns {
             match *column {

@@ -4,18 +4,16 @@
 //! over points of `sum_k p_k a_k b_k - (sum_k p_k a_k)(sum_k p_k b_k)`. The second part is one
 //! matrix product, and the first is a small one for each class.
 
-use ndarray::linalg::general_mat_mul;
-use ndarray::{s, Array2};
+use ndarray::Array2;
 
-use super::logit::{row, row_mut, Chunk};
+use super::logit::{row, Chunk};
 use crate::context::{merge_in_order, Context, Result};
 use crate::dispatch;
+use crate::simd::products::for_each_product;
 use crate::simd::singles::add_products;
 
 /// A job sums about this many points in single precision.
 const JOB_POINTS: usize = 1500;
-/// A symmetric product is made in panels of this many rows, up to the diagonal.
-const PANEL: usize = 64;
 
 /// One column that a direction adds to one class's log odds.
 #[derive(Clone, Copy)]
@@ -28,6 +26,7 @@ pub struct Part {
 /// Some directions.
 pub struct Side<'a> {
     pub count: usize,
+    /// In the order of their directions.
     pub parts: Vec<Part>,
     /// For each chunk, by row and point.
     pub columns: Vec<&'a Array2<f32>>,
@@ -40,34 +39,40 @@ impl Side<'_> {
         owned
     }
 
-    /// Sets `means` to `sum_k p_k a_k`, by direction and point.
+    /// Sets each row of `table` to the sum of the `parts` that have its `place`, at each of a job's
+    /// points. If they are `weighted`, each is times its owner's probability.
     #[inline(always)]
-    fn means(&self, at: usize, chunk: &Chunk, means: &mut Array2<f32>, first: usize) {
-        for part in &self.parts {
-            let sums = &mut row_mut(means, part.direction)[first..];
-            add_products(
-                sums,
-                row(&chunk.probabilities, part.owner),
-                row(self.columns[at], part.row),
-            );
-        }
-    }
-
-    /// The columns of some parts, side by side for a run of chunks, each times `factor(chunk)`.
-    #[inline(always)]
-    fn copy(&self, parts: &[Part], job: &Job, weighted: bool) -> Array2<f32> {
-        let mut copy = Array2::zeros((parts.len(), job.points));
-        for (place, part) in parts.iter().enumerate() {
-            for &(at, chunk, first) in &job.chunks {
+    fn lay_out<'b>(
+        &self,
+        job: &Job,
+        parts: impl Iterator<Item = (usize, Part)> + Clone,
+        weighted: bool,
+        table: &'b mut Vec<f32>,
+    ) -> Vec<&'b [f32]> {
+        // Rows of whole vectors need no scalar tail, and are read faster from a cache line's start.
+        let length = job.points.next_multiple_of(8);
+        let size = parts.clone().map(|(place, _)| (place + 1) * length).max().unwrap_or(0);
+        table.clear();
+        table.resize(size + 16, 0.0);
+        let skipped = table.as_ptr().align_offset(64).min(16);
+        let table = &mut table[skipped..][..size];
+        for &(at, chunk, first) in &job.chunks {
+            for (place, part) in parts.clone() {
                 let column = row(self.columns[at], part.row);
-                let target = &mut row_mut(&mut copy, place)[first..first + column.len()];
+                let target = &mut table[place * length + first..][..column.len()];
                 match weighted {
                     true => add_products(target, row(&chunk.probabilities, part.owner), column),
                     false => target.copy_from_slice(column),
                 }
             }
         }
-        copy
+        table.chunks_exact(length).collect()
+    }
+
+    /// `sum_k p_k a_k`, by direction and point.
+    #[inline(always)]
+    fn means<'b>(&self, job: &Job, table: &'b mut Vec<f32>) -> Vec<&'b [f32]> {
+        self.lay_out(job, self.parts.iter().map(|part| (part.direction, *part)), true, table)
     }
 }
 
@@ -100,55 +105,32 @@ pub fn curvature(
 ) -> Result<Array2<f64>> {
     let (symmetric, right) = (right.is_none(), right.unwrap_or(left));
     let classes = chunks.first().map_or(0, |chunk| chunk.probabilities.nrows());
-    let means = |side: &Side, job: &Job| {
-        let mut means = Array2::zeros((side.count, job.points));
-        dispatch!(context.simd, |_isa| for &(at, chunk, first) in &job.chunks {
-            side.means(at, chunk, &mut means, first);
-        });
-        means
-    };
-    let of_job = |_: &mut (), job: &Job| {
+    let owned: Vec<_> = left.by_owner(classes).into_iter().zip(right.by_owner(classes)).collect();
+    let of_job = |[first, second]: &mut [Vec<f32>; 2], job: &Job| {
         context.proceed()?;
         let mut sums = Array2::<f32>::zeros((left.count, right.count));
-        let left_means = means(left, job);
-        if symmetric {
-            subtract_square(&mut sums, &left_means);
-        } else {
-            general_mat_mul(-1.0, &left_means, &means(right, job).t(), 0.0, &mut sums);
-        }
-        for (lefts, rights) in left.by_owner(classes).iter().zip(right.by_owner(classes)) {
-            let (a, b) = dispatch!(context.simd, |_isa| {
-                (left.copy(lefts, job, true), right.copy(&rights, job, false))
-            });
-            for ((down, across), value) in a.dot(&b.t()).indexed_iter() {
-                sums[[lefts[down].direction, rights[across].direction]] += value;
+        dispatch!(context.simd, |isa| {
+            let a = left.means(job, first);
+            let b = if symmetric { a.clone() } else { right.means(job, second) };
+            for_each_product(isa, [&a, &b], symmetric, |i, j, part| sums[[i, j]] -= part);
+            for (lefts, rights) in owned.iter().filter(|both| !both.0.is_empty()) {
+                let a = left.lay_out(job, lefts.iter().copied().enumerate(), true, first);
+                let b = right.lay_out(job, rights.iter().copied().enumerate(), false, second);
+                for_each_product(isa, [&a, &b], symmetric, |i, j, part| {
+                    sums[[lefts[i].direction, rights[j].direction]] += part;
+                });
             }
-        }
+        });
         Ok(sums)
     };
     let mut total = Array2::<f64>::zeros((left.count, right.count));
     let merge =
         |sums: Array2<f32>| total.zip_mut_with(&sums, |total, &sum| *total += f64::from(sum));
-    merge_in_order(&jobs(chunks), || (), of_job, merge)?;
+    merge_in_order(&jobs(chunks), Default::default, of_job, merge)?;
     if symmetric {
         for down in 0..left.count {
             (0..down).for_each(|across| total[[across, down]] = total[[down, across]]);
         }
     }
     Ok(total)
-}
-
-/// Subtracts `rows rows'` from the lower triangle.
-fn subtract_square(sums: &mut Array2<f32>, rows: &Array2<f32>) {
-    for first in (0..rows.nrows()).step_by(PANEL) {
-        let end = rows.nrows().min(first + PANEL);
-        let (panel, earlier) = (rows.slice(s![first..end, ..]), rows.slice(s![..end, ..]));
-        general_mat_mul(
-            -1.0,
-            &panel,
-            &earlier.t(),
-            1.0,
-            &mut sums.slice_mut(s![first..end, ..end]),
-        );
-    }
 }

@@ -124,7 +124,7 @@ impl<'a> Group<'a> {
         let terms = self.terms(&wanted);
         if terms != self.logit.predictor.terms {
             self.logit.fit(terms, context)?;
-            self.inverse = self.logit.inverse_hessian(context)?;
+            self.inverse = self.logit.settle(context)?;
         }
         Ok(())
     }

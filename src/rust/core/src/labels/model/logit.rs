@@ -3,6 +3,8 @@
 //! Class `k` has the log odds `offset[stratum, k] + sum of coefficient * column`, over the terms
 //! that it owns. Points come in chunks that fit the cache, with single-precision columns.
 
+use std::ops::Range;
+
 use nalgebra::DMatrix;
 use ndarray::{Array1, Array2, Axis};
 use rayon::prelude::*;
@@ -11,7 +13,9 @@ use super::curvature::{curvature, Part, Side};
 use crate::context::{Context, Result};
 use crate::dispatch;
 use crate::linear::{positive_inverse, shifted};
-use crate::simd::singles::{dot, exp, ln, update};
+use crate::simd::products::tile;
+use crate::simd::singles::{exp, ln, update};
+use crate::simd::Isa;
 
 /// A fit ends when a further step would gain about half this much log likelihood.
 const TOLERANCE: f64 = 0.002;
@@ -103,11 +107,40 @@ impl Predictor {
                 rest = later;
             }
         }
-        for (term, &coefficient) in self.terms.iter().zip(&self.coefficients) {
-            let column = row(&chunk.columns, term.column);
-            update(row_mut(&mut odds, term.owner), column, |sum, u| sum + coefficient as f32 * u);
+        for places in self.fours() {
+            let [a, b, c, d]: [_; 4] = self.columns_of(&places, chunk);
+            let factor =
+                |at: usize| places.clone().nth(at).map_or(0.0, |at| self.coefficients[at] as f32);
+            let factors = [factor(0), factor(1), factor(2), factor(3)];
+            let sums = row_mut(&mut odds, self.terms[places.start].owner);
+            let [a, b, c, d] =
+                [&a[..sums.len()], &b[..sums.len()], &c[..sums.len()], &d[..sums.len()]];
+            for at in 0..sums.len() {
+                sums[at] += factors[0] * a[at]
+                    + factors[1] * b[at]
+                    + (factors[2] * c[at] + factors[3] * d[at]);
+            }
         }
         odds
+    }
+
+    /// The terms in runs of up to four that have one owner, which one pass can serve.
+    #[inline(always)]
+    fn fours(&self) -> impl Iterator<Item = Range<usize>> + '_ {
+        let mut end = 0;
+        std::iter::from_fn(move || {
+            let (start, owner) = (end, self.terms.get(end)?.owner);
+            end +=
+                self.terms[start..].iter().take(4).take_while(|term| term.owner == owner).count();
+            Some(start..end)
+        })
+    }
+
+    /// A short run repeats its last column.
+    #[inline(always)]
+    fn columns_of<'b>(&self, places: &Range<usize>, chunk: &'b Chunk) -> [&'b [f32]; 4] {
+        let place = |at: usize| (places.start + at).min(places.end - 1);
+        std::array::from_fn(|at| row(&chunk.columns, self.terms[place(at)].column))
     }
 }
 
@@ -121,6 +154,8 @@ pub struct Logit {
     shifts: Array2<f32>,
     /// By chunk and term, the gradient of the log likelihood.
     pub gradients: Array2<f64>,
+    /// The terms of the last fit whose information was worked out, and that information.
+    settled: (Vec<Term>, Array2<f64>),
 }
 
 impl Logit {
@@ -132,6 +167,7 @@ impl Logit {
             predictor: Predictor { terms: Vec::new(), coefficients: Array1::zeros(0), offsets },
             thinning,
             gradients: Array2::zeros((0, 0)),
+            settled: Default::default(),
         }
     }
 
@@ -148,10 +184,10 @@ impl Logit {
 
         let period = 2 + self.predictor.terms.len() / 25;
         let (mut value, mut gradient) = self.evaluate(context)?;
-        let mut inverse = Array2::zeros((0, 0));
+        let mut inverse = self.penalised_inverse(self.first_information(context)?);
         for round in 0..MOST_STEPS {
-            if round % period == 0 {
-                inverse = self.inverse_hessian(context)?;
+            if round > 0 && round % period == 0 {
+                inverse = self.penalised_inverse(self.information(context)?);
             }
             let before = (self.predictor.coefficients.clone(), gradient.clone());
             let step = inverse.dot(&gradient);
@@ -196,7 +232,7 @@ impl Logit {
         let (predictor, thinning) = (&self.predictor, &self.thinning);
         let of_chunk = |chunk: &mut Chunk| {
             context.proceed()?;
-            Ok(dispatch!(context.simd, |_isa| evaluate_chunk(chunk, predictor, thinning)))
+            Ok(dispatch!(context.simd, |isa| evaluate_chunk(isa, chunk, predictor, thinning)))
         };
         let parts: Vec<_> = self.chunks.par_iter_mut().map(of_chunk).collect::<Result<_>>()?;
         let shape = (parts.len(), predictor.terms.len());
@@ -250,12 +286,44 @@ impl Logit {
         }
     }
 
-    /// The inverse of the penalised information, at the present probabilities.
-    pub fn inverse_hessian(&self, context: &Context) -> Result<Array2<f64>> {
-        let side = self.side();
-        let mut hessian = curvature(&self.chunks, &side, None, context)?;
-        hessian.diag_mut().zip_mut_with(&self.precisions(), |entry, precision| *entry += precision);
-        Ok(inverse_of(&hessian))
+    /// At the present probabilities.
+    fn information(&self, context: &Context) -> Result<Array2<f64>> {
+        curvature(&self.chunks, &self.side(), None, context)
+    }
+
+    /// New terms start at 0, so the last fit's information holds for the others. Once a term has
+    /// left it does so only roughly, and might not fit the new rows.
+    fn first_information(&self, context: &Context) -> Result<Array2<f64>> {
+        let (terms, (known, information)) = (&self.predictor.terms, &self.settled);
+        let places: Vec<_> =
+            terms.iter().map(|term| known.iter().position(|old| old == term)).collect();
+        if known.is_empty() || places.iter().flatten().count() < known.len() {
+            return self.information(context);
+        }
+        let (all, mut new) = (self.side(), self.side());
+        new.parts.retain(|part| places[part.direction].is_none());
+        let mut rows = vec![0; terms.len()];
+        for (row, part) in new.parts.iter_mut().enumerate() {
+            rows[std::mem::replace(&mut part.direction, row)] = row;
+        }
+        new.count = new.parts.len();
+        let added = curvature(&self.chunks, &new, Some(&all), context)?;
+        Ok(Array2::from_shape_fn([terms.len(); 2], |(a, b)| match (places[a], places[b]) {
+            (Some(a), Some(b)) => information[[a, b]],
+            (None, _) => added[[rows[a], b]],
+            (_, None) => added[[rows[b], a]],
+        }))
+    }
+
+    fn penalised_inverse(&self, mut information: Array2<f64>) -> Array2<f64> {
+        information.diag_mut().zip_mut_with(&self.precisions(), |entry, prior| *entry += prior);
+        inverse_of(&information)
+    }
+
+    /// The inverse of the penalised information, at the end of a fit.
+    pub fn settle(&mut self, context: &Context) -> Result<Array2<f64>> {
+        self.settled = (self.predictor.terms.clone(), self.information(context)?);
+        Ok(self.penalised_inverse(self.settled.1.clone()))
     }
 }
 
@@ -272,7 +340,12 @@ pub fn inverse_of(matrix: &Array2<f64>) -> Array2<f64> {
 
 /// Sets a chunk's probabilities, and gives its log likelihood and gradient.
 #[inline(always)]
-fn evaluate_chunk(chunk: &mut Chunk, predictor: &Predictor, thinning: &[f32]) -> (f64, Vec<f32>) {
+fn evaluate_chunk(
+    isa: impl Isa,
+    chunk: &mut Chunk,
+    predictor: &Predictor,
+    thinning: &[f32],
+) -> (f64, Vec<f32>) {
     let mut odds = predictor.log_odds(chunk);
     for (class, &thinning) in thinning.iter().enumerate() {
         row_mut(&mut odds, class).iter_mut().for_each(|log| *log += thinning);
@@ -283,8 +356,10 @@ fn evaluate_chunk(chunk: &mut Chunk, predictor: &Predictor, thinning: &[f32]) ->
     chunk.probabilities = odds;
     let residuals = chunk.residuals();
     let mut gradient = Vec::with_capacity(predictor.terms.len());
-    for term in &predictor.terms {
-        gradient.push(dot(row(&residuals, term.owner), row(&chunk.columns, term.column)));
+    for places in predictor.fours() {
+        let owner = row(&residuals, predictor.terms[places.start].owner);
+        let [products] = tile(isa, [owner], predictor.columns_of(&places, chunk));
+        gradient.extend_from_slice(&products[..places.len()]);
     }
     (own.iter().zip(totals).map(|(own, total)| f64::from(own - total)).sum(), gradient)
 }

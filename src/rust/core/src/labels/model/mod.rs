@@ -77,7 +77,7 @@ impl<'a> Model<'a> {
         let columns = shared + 7 * group + if group > classes { 8 * classes } else { 5 * linked };
         let terms = group * (shared + 6 + 5 * most_links(classes).min(classes));
         let of_points = 4 * columns * self.sample.points.len() + 150 * self.sites.labels.len();
-        let of_terms = terms * terms * 8 * (self.sites.classes.groups.len() + 2 * threads);
+        let of_terms = terms * terms * 8 * 2 * (self.sites.classes.groups.len() + threads);
         (of_points + of_terms + classes * classes * (200 + 50 * threads)) as f64
     }
 

@@ -8,14 +8,14 @@ use ndarray::{Array2, Axis};
 use rayon::prelude::*;
 
 use super::group::Group;
-use super::logit::Chunk;
+use super::logit::{row, Chunk};
 use super::Model;
 use crate::context::{merge_in_order, Context, Result};
 use crate::dispatch;
 use crate::inference::links::Pair;
 use crate::labels::sites::{Sites, Tallier};
 use crate::labels::views::Discs;
-use crate::simd::singles::splat;
+use crate::simd::singles::{dot, splat, sum_of};
 use crate::simd::{Singles, Vector};
 use crate::special::ratio;
 
@@ -57,16 +57,18 @@ impl Sums {
         let [mut residuals, mut variances, mut members] = [0; 3].map(|_| Array2::zeros(shape));
         for group in &model.groups {
             for chunk in &group.logit.chunks {
-                for (at, &point) in chunk.points.iter().enumerate() {
-                    let weight = f64::from(sites.weight(point as usize));
-                    let own = [chunk.block, group.classes.start + chunk.labels[at]];
+                let weights: Vec<f32> =
+                    chunk.points.iter().map(|&at| sites.weight(at as usize)).collect();
+                for (&label, &weight) in chunk.labels.iter().zip(&weights) {
+                    let own = [chunk.block, group.classes.start + label];
                     members[own] += 1.0;
-                    residuals[own] += weight;
-                    for (class, &p) in group.classes.clone().zip(chunk.probabilities.column(at)) {
-                        residuals[[chunk.block, class]] -= weight * f64::from(p);
-                        variances[[chunk.block, class]] +=
-                            weight * weight * f64::from(p * (1.0 - p));
-                    }
+                    residuals[own] += f64::from(weight);
+                }
+                for (at, class) in group.classes.clone().enumerate() {
+                    let chances = row(&chunk.probabilities, at);
+                    let variance = sum_of(&weights, chances, |w, p| w * w * p * (1.0 - p));
+                    residuals[[chunk.block, class]] -= f64::from(dot(&weights, chances));
+                    variances[[chunk.block, class]] += f64::from(variance);
                 }
             }
         }

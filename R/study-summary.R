@@ -28,7 +28,7 @@ summary.partialCompare <- function(object, ...) {
   of_group <- function(rows) {
     design <- mean_design(object$subjects[rows])
     tests <- compare_counts(design, some_scores(object$scores, rows), settings$alpha)$contrasts
-    contrast_table(tests, design, object$scores, "none")
+    contrast_table(tests, design, object$scores)
   }
   table <- do.call(rbind, lapply(split(seq_along(groups), groups), of_group))
   table$group <- rep(levels(groups), each = length(object$scores$i))

@@ -17,7 +17,8 @@ check_limit <- function(count, what, remedy, .envir = parent.frame()) {
 
 refuse_size <- function(count, what, limit, remedy, .envir = parent.frame()) {
   excess <- paste0(
-    "This needs ", format_number(count, 7), " ", what, ", and the limit is ", format_count(limit), "."
+    "This needs ", format_number(count, 7), " ", what, ", and the limit is ",
+    format_count(limit), "."
   )
   fail(excess, i = remedy, class = "partialK_size_error", .envir = .envir)
 }
@@ -34,7 +35,7 @@ check_memory <- function(bytes, remedy, .envir = parent.frame()) {
     if (shown[1] == shown[2]) {
       shown <- paste(format_count(ceiling(sizes)), "bytes")
     }
-    excess <- paste0("This needs at least ", shown[1], " of memory, and the budget is ", shown[2], ".")
+    excess <- sprintf("This needs at least %s of memory, and the budget is %s.", shown[1], shown[2])
     fail(
       excess,
       i = remedy, i = "Or raise the budget with {.code options(partialK.memory = bytes)}.",

@@ -46,7 +46,10 @@ own_job.space <- function(analysis) {
   options <- analysis$options
   region <- analysis$region
   made <- inherits(options$tapers, "partialTapers")
-  numbered <- function(field) replace(field, "source", match(field$source, names(options$covariates)))
+  numbered <- function(field) {
+    replace(field, "source", match(field$source, names(options$covariates)))
+  }
+  per_side <- c(1, region$dimension)
   c(
     options[c("kmax", "reach", "correction", "debias", "inversion", "interpolate")],
     list(
@@ -57,7 +60,7 @@ own_job.space <- function(analysis) {
       followers = match(analysis$reported, names(analysis$counts)),
       family = if (made) unclass(check_format(options$tapers)),
       tapers = if (!made) check_optional(options$tapers, check_taper_counts, "tapers", region),
-      dk = check_optional(options$dk, check_number, "dk", open = TRUE, lengths = c(1, region$dimension))
+      dk = check_optional(options$dk, check_number, "dk", open = TRUE, lengths = per_side)
     )
   )
 }

@@ -19,7 +19,7 @@ settle_analysis <- function(options, pattern, roles) {
   UseMethod("settle_analysis", baseline_of(options))
 }
 
-# What the core's plan needs beyond what both baselines do, and the options that repeat its defaults.
+# What the core's plan needs of this baseline alone, and the options that repeat its defaults.
 own_job <- function(analysis) UseMethod("own_job", baseline_of(analysis))
 settled_options <- function(analysis) UseMethod("settled_options", baseline_of(analysis))
 

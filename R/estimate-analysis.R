@@ -16,8 +16,8 @@ new_analysis <- function(pattern, roles, options, fields = NULL, partners = NULL
     pairs = matrix(match(pairs, names(counts)), 2), options = options, purpose = roles$purpose,
     # For shuffled labels: the `whole` pattern, with the types that take no part.
     whole = roles$whole,
-    # Against space: the covariates to adjust for and those to test, as fields, and the counts of the
-    # types that take no part.
+    # Against space: the covariates to adjust for and those to test, as fields, and the counts of
+    # the types that take no part.
     fields = fields, partners = partners, omitted = omitted, tapers = NULL,
     # For labels. `values` are the covariates that the points carry.
     strata = pattern$strata, covariates = covariates, values = pattern$values,

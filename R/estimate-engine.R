@@ -7,7 +7,7 @@ with_plan <- function(analysis) {
     analysis$options[intersect(planned_options, names(analysis$options))],
     list(adjusters = as.integer(names(analysis$counts) %in% analysis$given)), own_job(analysis)
   )
-  doing <- if (on_labels(analysis)) "Reading the points" else "Making tapers: makeTapers() keeps them"
+  doing <- if (on_labels(analysis)) "Reading the points" else "Making tapers (see makeTapers)"
   analysis$plan <- run_engine(rust_plan, job, doing = doing)
   analysis$settled <- ask(analysis, "settings")
   analysis

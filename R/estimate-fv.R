@@ -55,7 +55,8 @@ curve_fv <- function(curves, column, pair) {
   result <- new_fv(curves$r, columns, pair, settings)
   settings$kmax <- if (!is.null(settings$kmax)) structure(settings$kmax, reach = settings$reach)
   # A default `dk` follows from the tapers, and one that is set would have no finest part.
-  kept <- c("kmax", if (is.null(settings$finest.to)) "dk", "tapers", if (settings$fun == "pcf") "bw")
+  is_uniform <- is.null(settings$finest.to)
+  kept <- c("kmax", if (is_uniform) "dk", "tapers", if (settings$fun == "pcf") "bw")
   attr(result, "conserve") <- settings[intersect(kept, names(settings))]
   result
 }

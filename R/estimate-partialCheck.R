@@ -107,7 +107,8 @@ advise_on_window <- function(analysis) {
 }
 
 advise_on_tapers <- function(analysis) {
-  processes <- min(length(analysis$counts) + length(analysis$fields), length(adjuster_names(analysis)) + 2)
+  regressed <- length(adjuster_names(analysis)) + 2
+  processes <- min(length(analysis$counts) + length(analysis$fields), regressed)
   ok <- analysis$tapers$count >= 1.5 * processes + 1
   advice(
     "tapers", ok, analysis$tapers$count, " tapers are ",

@@ -69,5 +69,6 @@ adjuster_names <- function(analysis) {
 }
 
 predictor_settings <- function(analysis, found) {
-  c(own_pair_settings(analysis), list(bw = stats::setNames(found$bandwidths, adjuster_names(analysis))))
+  bw <- stats::setNames(found$bandwidths, adjuster_names(analysis))
+  c(own_pair_settings(analysis), list(bw = bw))
 }

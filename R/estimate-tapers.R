@@ -50,7 +50,8 @@ new_tapers <- function(family, region) {
     region[names(family$frame)] <- family$frame
   }
   family[c("frame", "angle")] <- NULL
-  structure(c(list(format = format_version, region = region), family, turn), class = "partialTapers")
+  parts <- c(list(format = format_version, region = region), family, turn)
+  structure(parts, class = "partialTapers")
 }
 
 # On a compact window the range is about 0.7 of the width that each taper has to itself.

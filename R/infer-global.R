@@ -59,7 +59,8 @@ curve_test <- function(analysis, estimate, r, ...) {
     raise_failure("too few points")
   }
   list(
-    r = r, pair = pair_names(analysis)[, 1], settings = c(curve_settings(analysis, estimate), list(...)),
+    r = r, pair = pair_names(analysis)[, 1],
+    settings = c(curve_settings(analysis, estimate), list(...)),
     product = estimate$product, covariance = estimate$partial[, 1],
     ordinary = estimate$ordinary[, 1], chance = estimate$chance[, 1]
   )

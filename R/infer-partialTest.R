@@ -10,7 +10,8 @@ partialTest <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", null =
     }
     options <- read_curve_options(fun, list(...), blocks = blocks)
     analysis <- partner_analysis(X, i, as.character(j), given, options)
-    return(counted_htest(analysis, name, "Whitened test of no partial association with a covariate"))
+    method <- "Whitened test of no partial association with a covariate"
+    return(counted_htest(analysis, name, method))
   }
   nsim <- check_nsim(nsim, simulate, missing(nsim))
   analysis <- test_analysis(X, i, j, given, list(...), fun, blocks, null, simulate)
@@ -31,7 +32,7 @@ counted_htest <- function(analysis, name, method) {
     raise_failure("too few points")
   }
   settings <- c(pair_settings(tested$settings, c(row$i, row$j)), null = analysis$purpose$null)
-  levels <- with(tested$partial$levels, stats::setNames(deviation, level))
+  levels <- stats::setNames(tested$partial$levels$deviation, tested$partial$levels$level)
   result <- new_htest(row, settings, tested$r, name, method, levels)
   result$conf.int <- structure(c(row$lower, row$upper), conf.level = 0.95)
   result

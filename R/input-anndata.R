@@ -69,7 +69,8 @@ anndata_table <- function(file, node) {
     }
     return(list(
       names = unique(c(index, members, Filter(is.character, listed))),
-      read = function(name) anndata_column(node, name), few = function(name) isTRUE(or_null(few(name)))
+      read = function(name) anndata_column(node, name),
+      few = function(name) isTRUE(or_null(few(name)))
     ))
   }
   columns <- node$read()
@@ -176,7 +177,8 @@ anndata_places <- function(file) {
   }
   node <- arrays[[name[1]]]
   if (is_h5_group(node)) {
-    return(sapply(h5_attribute(node, "column-order"), anndata_column, table = node, simplify = FALSE))
+    axes <- h5_attribute(node, "column-order")
+    return(sapply(axes, anndata_column, table = node, simplify = FALSE))
   }
   if (length(node$dims) == 2) asplit(read_dataset(node), 1)
 }

@@ -76,19 +76,24 @@ stored_axes <- function(stored) {
 # not. A geometry always serves.
 table_coords <- function(source, coords) {
   if (!is.null(source$stored) && source$mapped && length(coords) < 3) {
-    return(source$stored[1:2])
+    return(if (is.null(source$crs)) check_planar(source$stored[1:2]) else source$stored[1:2])
   }
   if (!is.null(source$stored) && is.null(coords)) {
     return(differing_global(source) %||% source$stored[1:2])
   }
   axes <- choose_coords(coords, names(source$columns))
   values <- lapply(axes, read_axis, source$columns)
-  names <- plain_name(unlist(axes[1:2]))
-  named <- any(grepl("longitude|^lon|^lng", names)) && any(grepl("latitude|^lat", names))
-  if (rust_are_degrees(values[[1]], values[[2]], named)) {
-    refuse_degrees("data", "If these are really distances, subtract the least value from each axis.")
+  check_planar(values, unlist(axes[1:2]))
+}
+
+check_planar <- function(coords, names = "") {
+  found <- gregexpr("[A-Z]+(?![a-z])|[A-Z]?[a-z]+", names, perl = TRUE)
+  words <- tolower(unlist(regmatches(names, found)))
+  named <- any(grepl("^(lon|long|lng)$|longitude$", words)) && any(grepl("^lat$|latitude$", words))
+  if (rust_are_degrees(coords[[1]], coords[[2]], named)) {
+    refuse_degrees("data", "If these are really distances, subtract each axis's least value.")
   }
-  values
+  coords
 }
 
 read_axis <- function(names, columns) {
@@ -106,7 +111,8 @@ differing_global <- function(source) {
   rows <- even_sample(length(global[[1]]), 2000)
   both <- stats::na.omit(do.call(cbind, lapply(c(global, source$stored[1:2]), `[`, rows)))
   both <- scale(both, scale = FALSE)
-  if (nrow(both) < 4 || sum(qr.resid(qr(both[, 1:2]), both[, 3:4])^2) <= 0.01 * sum(both[, 3:4]^2)) {
+  unexplained <- function() sum(qr.resid(qr(both[, 1:2]), both[, 3:4])^2)
+  if (nrow(both) < 4 || unexplained() <= 0.01 * sum(both[, 3:4]^2)) {
     return(NULL)
   }
   mention(

@@ -9,6 +9,14 @@ choose_count <- function(count, verdicts) {
     return(if (!isFALSE(count)) count)
   }
   found <- unique(verdicts$column[verdicts$verdict == "counts"])
+  possible <- unique(verdicts$column[verdicts$verdict == "whole"])
+  if (length(found) == 0 && length(possible) > 0) {
+    caution(
+      "{.arg data} has a row for each type at each place.",
+      i = "If {.or {.val {possible}}} counts the points there, name it as {.arg count}. If not, give
+           {.code count = FALSE}."
+    )
+  }
   if (length(found) > 1) {
     fail(
       "{.arg data} has a row for each type at each spot, and {.val {found}} could each be a count.",

@@ -36,6 +36,9 @@ judge_columns <- function(table, columns) {
 }
 
 as_judged <- function(x) {
+  if (inherits(x, "integer64")) {
+    return(as.double(exact_labels(x)))
+  }
   if (rlang::is_bare_numeric(x)) as.double(x) else match(unclass(x), unclass(x))
 }
 

@@ -86,7 +86,8 @@ as_planar <- function(geometry, arg) {
   sf::st_set_crs(geometry, NA)
 }
 
-clear_system <- "If it is really in pixels or microns, clear its system: {.code sf::st_set_crs(x, NA)}."
+clear_system <-
+  "If it is really in pixels or microns, clear its system with {.code sf::st_set_crs(x, NA)}."
 
 refuse_degrees <- function(arg, remedy = clear_system) {
   fail(

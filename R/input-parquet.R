@@ -4,10 +4,12 @@
 read_parquet <- function(path, choose) {
   files <- if (dir.exists(path)) parquet_parts(path) else path
   read <- switch(parquet_reader(), arrow = read_with_arrow, nanoparquet = read_with_nanoparquet)
+  headers <- list()
   of_file <- function(file) {
     check_parquet_end(file)
     keys <- partition_keys(substring(file, nchar(path) + 1))
     choose_own <- function(names, few) {
+      headers[[file]] <<- sort(names)
       chosen <- choose(c(names, names(keys)), suspects = c(few, rep(TRUE, length(keys))))
       intersect(chosen, seq_along(names))
     }
@@ -15,6 +17,9 @@ read_parquet <- function(path, choose) {
     c(columns, lapply(keys[!names(keys) %in% names(columns)], rep, length(columns[[1]])))
   }
   parts <- lapply(files, of_file)
+  if (length(unique(headers)) > 1) {
+    fail("The files in {.file {path}} have different columns.", i = "Give the path of one of them.")
+  }
   join <- function(name) {
     each <- lapply(parts, `[[`, name)
     if (length(each) == 1) each[[1]] else do.call(c, like_each_other(each))
@@ -38,7 +43,10 @@ parquet_reader <- function() {
 # In the order of their numbers, as in part.2 and part.10.
 parquet_parts <- function(folder) {
   files <- list.files(folder, "^[^_]", recursive = TRUE, full.names = TRUE)
-  files <- Filter(function(file) identical(readBin(file, "raw", 4), charToRaw("PAR1")), files)
+  is_part <- function(file) {
+    endsWith(file, ".parquet") || identical(readBin(file, "raw", 4), charToRaw("PAR1"))
+  }
+  files <- Filter(is_part, files)
   files[order(nchar(files), files, method = "radix")]
 }
 
@@ -46,13 +54,18 @@ parquet_parts <- function(folder) {
 partition_keys <- function(path) {
   folders <- grep("=", strsplit(dirname(path), "/", fixed = TRUE)[[1]], fixed = TRUE, value = TRUE)
   values <- lapply(sub("^[^=]*=", "", folders), utils::URLdecode)
+  values[values == "__HIVE_DEFAULT_PARTITION__"] <- NA_character_
   stats::setNames(values, sub("=.*", "", folders))
 }
 
-# One part may have numbers or a factor where another has text.
+# One part may have numbers or nothing where another has text or a factor.
 like_each_other <- function(columns) {
-  as_text <- function(x) if (is.double(x)) sprintf("%.0f", x) else as.character(x)
-  if (any(vapply(columns, is.character, NA))) lapply(columns, as_text) else columns
+  as_text <- function(x) {
+    if (is.double(x)) replace(sprintf("%.0f", x), is.na(x), NA) else as.character(x)
+  }
+  factors <- vapply(columns, is.factor, NA)
+  is_mixed <- any(vapply(columns, is.character, NA)) || any(factors) && !all(factors)
+  if (is_mixed) lapply(columns, as_text) else columns
 }
 
 # A whole file ends as it begins.
@@ -114,7 +127,8 @@ read_with_nanoparquet <- function(path, choose) {
     )
   }
   long <- intersect(wanted, columns[chunks$type == "INT64"])
-  rounded <- names(Filter(function(x) any(abs(unclass(x)) >= largest_exact, na.rm = TRUE), table[long]))
+  is_rounded <- function(x) any(abs(unclass(x)) >= largest_exact, na.rm = TRUE)
+  rounded <- names(Filter(is_rounded, table[long]))
   if (any(rounded %in% names[choose(names, FALSE & few)])) {
     needs_arrow(
       "has 64-bit identifiers in {.val {rounded}}, which {.pkg nanoparquet} rounds",
@@ -126,7 +140,7 @@ read_with_nanoparquet <- function(path, choose) {
 
 # Xenium writes its genes' names as plain bytes, where outlines are bytes with zeros among them.
 bytes_as_text <- function(column) {
-  first <- if (is.list(column) && length(column) > 0) column[[1]]
+  first <- if (is.list(column)) Find(Negate(is.null), unclass(column))
   if (!is.raw(first) || any(first == 0)) {
     return(column)
   }

@@ -124,8 +124,8 @@ drop_incomplete <- function(pattern) {
     return(pattern)
   }
   incomplete <- Reduce(`|`, lapply(columns, is.na))
-  what <- c("type", "coordinate", if (length(pattern$values) > 0) "covariate", "weight")
-  caution("Dropped {sum(incomplete)} point{?s} with a missing {toString(what)} or stratum.")
+  what <- toString(c("type", "coordinate", if (length(pattern$values) > 0) "covariate", "weight"))
+  caution(paste("Dropped {sum(incomplete)} point{?s} with a missing", what, "or stratum."))
   keep_points(pattern, !incomplete)
 }
 

@@ -12,7 +12,8 @@ without_unassigned <- function(pattern) {
   if (odd$scattered) {
     caution(
       "Most strata lie in several distant places, so different cells may be taken for one.",
-      i = "If cells are numbered within each field, give both: {.code strata = c(\"fov\", \"cell\")}."
+      i = "If cells are numbered within each field, give both:
+           {.code strata = c(\"fov\", \"cell\")}."
     )
   }
   stray <- unclass(pattern$strata) %in% odd$stray

@@ -56,7 +56,9 @@ check_column_names <- function(named) {
     valid <- is.character(value) && length(value) %in% sizes && !anyNA(value) &&
       !anyDuplicated(value)
     if (!valid && (!is.null(value) || arg == "type")) {
-      what <- switch(arg, unique = , count = "a column", coords = "two columns, or three", "columns")
+      what <- switch(arg,
+        unique = , count = "a column", coords = "two columns, or three", "columns"
+      )
       fail(paste0("{.arg {arg}} must name ", what, "."), x = "It is {describe_value(value)}.")
     }
   }
@@ -81,7 +83,8 @@ table_types <- function(columns) {
 
 # A marker's column with labels such as "CD8+" and "CD8-", or `NULL` if it is no marker.
 as_marker <- function(type, name) {
-  signs <- c("+", "-")[2 - match(levels(type), c("0", "FALSE", "-", "1", "TRUE", "+")) %/% 4]
+  spellings <- c("1", "0", "true", "false", "+", "-", "pos", "neg", "positive", "negative")
+  signs <- rep(c("+", "-"), 5)[match(tolower(levels(type)), spellings)]
   if (!anyNA(signs)) {
     levels(type) <- paste0(name, signs)
   }

@@ -11,7 +11,7 @@
 #' * The path of a delimited text file of up to 5 GB, perhaps compressed, which the data.table
 #'   package reads. Its separator, decimal mark, encoding and any title lines are worked out.
 #' * The path of a Parquet file, or of a folder of its parts. The arrow package reads it. Without
-#'   that, nanoparquet reads files with no list columns, no 64-bit identifiers, and no LZ4 or Brotli.
+#'   that, nanoparquet reads those with no list column, 64-bit identifier, LZ4 or Brotli.
 #' * The path of an AnnData `.h5ad` file, which the hdf5r package reads. The table is its `obs`, and
 #'   the coordinates are `obsm["spatial"]`, unless `coords` names columns or `obs` has global ones
 #'   that differ. Of the expression matrix, only `genes` are read. LZF compression is not read.
@@ -94,7 +94,8 @@ typedPattern <- function(data, type, coords = c("x", "y"), window = "box", by = 
   }
   coords <- if (!missing(coords)) coords
   named <- list(
-    type = type, coords = coords, by = by, keep = keep, unique = unique, genes = genes, count = count
+    type = type, coords = coords, by = by, keep = keep, unique = unique, genes = genes,
+    count = count
   )
   table <- read_table(data, named, rlang::enquo(subset))
   both_mapped <- inherits(data, "sf") && inherits(window, c("sf", "sfc"))

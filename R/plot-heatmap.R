@@ -3,7 +3,8 @@
 # `crossed`. The matrices need not be square.
 
 # With `ratios`, the values are logs, and the key shows the ratios.
-new_heat <- function(types, i, j, values, marked = NULL, title, key, ratios = TRUE, crossed = FALSE) {
+new_heat <- function(types, i, j, values, marked = NULL, title, key, ratios = TRUE,
+                     crossed = FALSE) {
   shown <- i %in% types & j %in% types
   square <- function(entries, empty) {
     entries <- rep_len(entries, length(i))[shown]

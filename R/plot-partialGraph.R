@@ -57,5 +57,6 @@ graph_heat <- function(x, which, types = NULL) {
     effects <- log1p(pmin(pmax(pairs$lower, 0), pairs$upper))
     key <- paste0(key, ", limit nearest 1")
   }
-  new_heat(types, pairs$i, pairs$j, effects, pairs$edge, c(title, subtitle), key, crossed = contrary)
+  titles <- c(title, subtitle)
+  new_heat(types, pairs$i, pairs$j, effects, pairs$edge, titles, key, crossed = contrary)
 }

@@ -151,7 +151,7 @@ survival_curves <- function(x, at) {
   outcome <- x$variable[match(seq_along(score), x$subjects)]
   higher <- score > stats::median(score, na.rm = TRUE)
   of_half <- function(members, name) {
-    fit <- survival::survfit(outcome[members] ~ 1)
+    fit <- survival::survfit(outcome ~ 1, list(outcome = outcome[members]))
     data.frame(
       half = sprintf("%s score (%d)", name, length(members)), time = c(0, fit$time),
       surviving = c(1, fit$surv), censored = c(FALSE, fit$n.censor > 0)

@@ -6,8 +6,7 @@
     return(x)
   }
   names <- names(x$results)
-  positions <- is.numeric(i) && (all(i >= 0) || all(i <= 0)) %in% TRUE
-  chosen <- if (positions || is.logical(i) && length(i) == length(names)) names[i] else i
+  chosen <- if (is_by_position(i, length(names))) names[i] else i
   if (length(chosen) == 0 || anyNA(chosen) || !is.character(chosen) || anyDuplicated(chosen)) {
     fail(
       "{.arg i} must choose some of the {length(names)} patterns, each once.",
@@ -24,6 +23,10 @@
   x$failures <- x$failures[0, ]
   x$warnings <- data.frame(x$warnings[x$warnings$pattern %in% chosen, ], row.names = NULL)
   x
+}
+
+is_by_position <- function(i, count) {
+  is.numeric(i) && isTRUE(all(i >= 0) || all(i <= 0)) || is.logical(i) && length(i) == count
 }
 
 #' @rdname partialStudy

@@ -132,7 +132,8 @@ contrast_table <- function(tests, design, scores) {
   pair <- rep(seq_along(scores$i), each = contrasts)
   table <- data.frame(
     i = scores$i[pair], j = scores$j[pair], labels["term"],
-    tests[c("estimate", "se", "df", "p", "p.adjusted", "n", "reason")], labels[c("level", "reference")],
+    tests[c("estimate", "se", "df", "p", "p.adjusted", "n", "reason")],
+    labels[c("level", "reference")],
     tests[c("lower", "upper", "detectable", intersect(hazard_columns, names(tests)))],
     row.names = NULL
   )

@@ -61,7 +61,7 @@ remark_on_repeated <- function(items) {
   if (length(repeated) > 0) {
     caution(
       "Patterns such as {.val {repeated}} hold the same points, so they are not independent.",
-      i = "Say which are of one plot or patient with {.arg subject}, or p-values will be too small.",
+      i = "Say which are of one plot or patient with {.arg subject}, or p-values are too small.",
       class = "partialK_repeated"
     )
   }

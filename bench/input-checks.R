@@ -27,15 +27,17 @@ patients <- function(count) {
 with_states <- function() {
   cells <- patients(1)[-1]
   broad <- match(cells$type, sample(unique(cells$type))) %% 3
-  transform(
-    cells, state = rbinom(length(x), 1, plogis(3 * sin(x / 150) + broad - 1)), lineage = broad,
-    size = rpois(length(x), 4 + broad), subtype = paste(type, sample(3, length(x), TRUE))
+  count <- nrow(cells)
+  data.frame(
+    cells, state = rbinom(count, 1, plogis(3 * sin(cells$x / 150) + broad - 1)), lineage = broad,
+    size = rpois(count, 4 + broad), subtype = paste(cells$type, sample(3, count, TRUE))
   )
 }
 hectares <- function() {
   corner <- runif(2, 0, c(200, 440))
   trees <- fates[abs(fates$x - corner[1] - 100) < 100 & abs(fates$y - corner[2] - 100) < 100, ]
-  transform(trees, x = x - corner[1], y = y - corner[2], size = findInterval(dbh, c(20, 100)))
+  trees[c("x", "y")] <- list(trees$x - corner[1], trees$y - corner[2])
+  data.frame(trees, size = findInterval(trees$dbh, c(20, 100)))
 }
 plots <- function() do.call(rbind, lapply(1:3, function(v) cbind(hectares()[2:4], v)))
 

@@ -223,7 +223,7 @@ if (7 %in% parts) {
 }
 
 # The patients' positions side by side, with gaps between them.
-joined_patients <- function(cells) {
+joined_patients <- function(prepared, cells) {
   chosen <- prepared[seq_len(which(cumsum(vapply(prepared, `[[`, 0, "n")) >= cells)[1])]
   step <- 10 + max(vapply(chosen, function(tissue) max(sidelengths(Frame(tissue$X))), 0))
   place <- function(tissue, at) {
@@ -233,7 +233,7 @@ joined_patients <- function(cells) {
 }
 
 if (8 %in% parts) {
-  large <- joined_patients(1.5e5)
+  large <- joined_patients(prepared, 1.5e5)
   counts <- 8
   print_header(
     paste(large$n, "cells: graphs with a false edge, of", patterns), "Model", paste(counts, "types")

@@ -22,7 +22,8 @@ for (count in argument(1, 10) * c(1e5, 1e6)) {
   read_text <- function(path) data.table::fread(path, nThread = 2)
   formats <- list(Text = list(data.table::fwrite, read_text))
   if (requireNamespace("arrow", quietly = TRUE)) {
-    formats$Parquet <- list(arrow::write_parquet, function(path) lapply(arrow::read_parquet(path), c))
+    read_parquet <- function(path) lapply(arrow::read_parquet(path), c)
+    formats$Parquet <- list(arrow::write_parquet, read_parquet)
   }
   for (name in names(formats)) {
     formats[[name]][[1]](table, path <- tempfile())

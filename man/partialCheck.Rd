@@ -40,6 +40,8 @@ settings suit the pattern. It takes the same arguments as the analysis that it c
 \item \strong{Range.} Do the distances stay within the tapers' usable range?
 \item \strong{kmax.} Would doubling it still move the curves? If you set \code{kmax}, each pilot spectrum
 should have levelled off at 1 by then. With the default, close pairs supply what lies beyond.
+\item \strong{dk.} A coarse one mistakes pairs of points that lie \code{1 / dk} apart for close ones, which
+matters for patchy types. Would a finer one move any pair's curve?
 \item \strong{Classical K.} Does each type's ordinary L agree with spatstat's edge-corrected estimate?
 The two weight the window differently, so a wide gap points to a trend or to empty regions.
 \item \strong{Window.} Do the points fill it?

@@ -72,31 +72,31 @@ and allowed for. All the types are still adjusted for.}
 An object of class \code{partialGraph}.
 \itemize{
 \item \code{print} lists the attractions and then the repulsions, the clearest first.
-\item \code{plot} draws both networks, with linked types near each other.
-Attraction is red and solid, repulsion is blue and dashed, and a
-wider line is a larger deviation. A heat map shows each pair's \code{effect}, with like types
-together and a dot on each edge. For labels it shows the end of the effect's interval that is
-nearest to no association. Grey is a pair that was not tested.
+\item \code{plot} draws both networks, with linked types near each other. Attraction is red and solid,
+repulsion is blue and dashed, and a wider line is a larger deviation. A heat map shows each
+pair's \code{effect}, with like types together and a dot on each edge. For labels it shows the end
+of the effect's interval that is nearest to no association. Grey is a pair that was not tested.
 \item \code{as.data.frame} has a row for each pair, with these columns:\tabular{ll}{
    Column \tab Meaning \cr
    \code{i}, \code{j} \tab The types \cr
    \code{edge} \tab Whether \code{p.adjusted} is at most \code{alpha} \cr
-   \code{sign} \tab 1 for attraction and -1 for repulsion, at \code{r.peak} \cr
+   \code{sign} \tab The test's: 1 for attraction and -1 for repulsion, at \code{r.peak} \cr
    \code{p}, \code{p.adjusted} \tab The p-value, before and after allowing for the number of tests \cr
    \code{deviation}, \code{r.peak} \tab The largest deviation in standard errors, and its distance \cr
    \code{effect} \tab \code{(observed + 1) / (predicted + 1) - 1}, so 0.5 is about half as many pairs again \cr
    \code{r.from}, \code{r.to} \tab For an edge, the first and last distance at which it shows \cr
    \code{level} \tab Only with a factor among \code{types}: its clearest level \cr
    \code{observed}, \code{predicted} \tab The pairs within \code{r.peak}, which give \code{effect} \cr
-   \code{lower}, \code{upper} \tab For labels, a 95\% interval for \code{effect}. \cr
-   \code{near.i}, \code{near.j} \tab For labels, the share of each type that has the other within \code{r.peak} \cr
+   \code{lower}, \code{upper} \tab A 95\% interval for \code{effect} \cr
+   \code{near.i}, \code{near.j} \tab The share of each type's points that have the other within \code{r.peak} \cr
    \code{alias} \tab For labels, any other pair whose link would look nearly the same \cr
 }
 
 
-Against space the counts are corrected for the window's edge, and pairs near the distance
-count in part, so they are not whole numbers. With a covariate they are the type's points in
-that level, or where a quantity is above its mean.
+The counts are those of the curves that \code{\link[=partialK]{partialK()}} gives for the same call. Against space
+they are corrected for the window's edge, so they are not whole numbers. With a covariate they
+are the type's points in that level, or where a quantity is above its mean. \code{near.i} and
+\code{near.j} take no account of the edge, of \code{weights} or of a \code{sector}.
 \item \code{x$deviations$partial} and \code{x$deviations$ordinary} have a row for each distance in \code{x$r}, and a
 column for each pair of types.
 \item \code{x$levels$partial} and \code{x$levels$ordinary} have the sign and size for every type and level.
@@ -127,6 +127,15 @@ These go in \code{...}, and \code{\link[=partialK]{partialK()}} describes them i
 \item \code{covariates}: a named list of maps to adjust for, or with labels, columns of the marks.
 \item \code{mincount}: types with fewer points are pooled, and only adjusted for.
 }
+}
+
+\section{Which number to report}{
+\code{sign} and \code{p} say whether two types are linked. \code{effect} says how many more pairs than predicted
+this one pattern has, and is what the curve shows. Between patchy species the two can disagree,
+because a few patches that happen to meet move the curve far, and the test discounts them. The
+interval is then wide, and may hold 0 for a clear edge. If \code{effect} and \code{sign} differ, the table
+keeps both, \code{print} says so, and a heat map marks the edge with a cross. Report the sign, and
+that the size is unknown.
 }
 
 \section{Covariates and p-values}{

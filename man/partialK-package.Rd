@@ -24,6 +24,7 @@ processor has them. Results then differ only by rounding.
    What \tab Most \cr
    Types and covariates, counting each level of a factor \tab 1,000 \cr
    Strata. Beyond 500, only pairs within a stratum are counted \tab 1 million \cr
+   Ordered pairs of up to 500 strata that meet, as all do if they are mixed in space \tab 50,000 \cr
    Close pairs of points to count \tab 200 billion \cr
    Tapers \tab 4,096 \cr
    If not on a box: 4 x tapers x bounding box's area / window's area \tab 4,000 \cr

@@ -14,14 +14,16 @@ typedPattern(
   gap = NULL,
   unique = NULL,
   subset = NULL,
-  genes = NULL
+  genes = NULL,
+  count = NULL
 )
 }
 \arguments{
 \item{data}{A table of points.}
 
 \item{type}{The name of the column that holds the types. With several, such as
-\code{c("sp", "size")}, the types are their combinations, such as \code{"oak.sapling"}.}
+\code{c("sp", "size")}, the types are their combinations, such as \code{"oak.sapling"}. Columns of
+markers give types such as \code{"CD4+ CD8-"}.}
 
 \item{coords}{The names of the x and y columns, and of a third for a \code{pp3}. If they are not
 given, the usual names of ForestGEO, QuPath, inForm, HALO, Xenium, MERSCOPE, CosMx and Giotto
@@ -57,6 +59,10 @@ from the rows kept.}
 \item{genes}{The names of genes to keep as marks, for \code{\link[=partialResponse]{partialResponse()}}. They come from an
 AnnData file's \code{X}, a \code{SingleCellExperiment}'s \code{logcounts} or else its \code{counts}, a \code{Seurat}
 object's default assay, or a table's columns.}
+
+\item{count}{For a table with a row for each gene at each spot, as from Stereo-seq or Visium HD,
+the name of the column that counts the molecules. Each molecule becomes a point. By default
+such a column is found, with a message. \code{FALSE} makes each row one point.}
 }
 \value{
 A multitype \code{ppp} or \code{pp3}, or with \code{by} a named list of them. Rows with a missing value
@@ -80,10 +86,11 @@ else use \code{"outline"}. With \code{baseline = "labels"} the window plays no p
 \item A data frame, tibble, data table or \code{DataFrame}, with a row for each point.
 \item The path of a delimited text file of up to 5 GB, perhaps compressed, which the data.table
 package reads. Its separator, decimal mark, encoding and any title lines are worked out.
-\item The path of a Parquet file, which the nanoparquet package reads.
+\item The path of a Parquet file, or of a folder of its parts. The arrow package reads it. Without
+that, nanoparquet reads those with no list column, 64-bit identifier, LZ4 or Brotli.
 \item The path of an AnnData \code{.h5ad} file, which the hdf5r package reads. The table is its \code{obs}, and
-the coordinates are \code{obsm["spatial"]} unless \code{coords} names columns. Of the expression
-matrix, only \code{genes} are read.
+the coordinates are \code{obsm["spatial"]}, unless \code{coords} names columns or \code{obs} has global ones
+that differ. Of the expression matrix, only \code{genes} are read. LZF compression is not read.
 \item \code{sf} or terra points in projected coordinates. The pattern keeps their coordinate system and
 units, so that a raster in another system is refused.
 \item A \code{SingleCellExperiment}, with coordinates in its columns or in the reduced dimension
@@ -95,15 +102,21 @@ name already. Visium coordinates are pixels at full resolution, with columns as 
 }
 
 Names of columns are matched whatever their case, spaces and dots. Outer spaces are removed from
-labels. Labels that are empty, \code{NA}, \code{N/A} or \code{NULL} are missing, but a factor's level \code{"NA"}
-is kept. In a text file, identifiers such as \code{3.10} and \code{007} stay as they were typed.
+labels. Labels that are empty, \code{NA}, \code{N/A}, \code{NULL} or \code{nan} are missing, but a factor's level
+\code{"NA"} is kept. In a file, identifiers such as \code{3.10}, \code{007} and those of 19 digits stay as they
+were typed, and \code{subset} compares them with a number as numbers.
+
+Longitudes and latitudes are refused. They are known by their names, or by spanning less than 0.2
+degrees at over 100 times that distance from the origin.
 }
 
 \section{Several images in one table}{
-Images that each start from their own origin must be kept apart with \code{by}. If a column such as
-\code{sample}, \code{image} or \code{fov} has groups that lie on top of each other, you get a warning that names
-it, or for an object's own images an error. A message says if the table has several censuses, or
-dead stems. Choose among those with \code{subset}.
+Images that each start from their own origin must be kept apart with \code{by}. You get a warning that
+names any column whose groups seem to be such images, or for an object's own images an error.
+The signs are groups that overlap in space and either come one after another in the rows, or lie
+closer to each other's points than to their own. A table that is sorted by a state can show the
+first sign too. Another warning names a column under which the same points repeat, as censuses
+do, and a message says if there are dead stems. Choose among those with \code{subset}.
 }
 
 \examples{

@@ -45,6 +45,8 @@ def present(points: Points) -> list[str]:
 
 
 def named_types(wanted: Names | None, points: Points, argument: str) -> list[str]:
+    if wanted is not None and not as_list(wanted):
+        raise InputError(f"{argument} is empty. Name some types, or leave it out.")
     names = present(points)
     return [names[at] for at in places_of(wanted, names, argument)]
 
@@ -83,6 +85,8 @@ def wanted(
     bw: float | None = None,
     niche: bool | float = False,
 ) -> dict[str, Any]:
+    if r is not None and rmax is not None:
+        raise InputError("Give r or rmax, not both.")
     if bw is not None and fun != "pcf":
         raise InputError("bw has a use only with fun='pcf'.")
     return {

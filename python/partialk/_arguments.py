@@ -43,7 +43,10 @@ def level(alpha: float | None, adjust: str | None) -> tuple[float, str]:
 def distances(r: ArrayLike | None) -> Array | None:
     if r is None:
         return None
-    values = np.atleast_1d(np.asarray(r))
+    try:
+        values = np.atleast_1d(np.asarray(r))
+    except ValueError:
+        values = np.zeros(0)
     valid = values.ndim == 1 and 0 < values.size <= 100_000 and values.dtype.kind in "iuf"
     values = values.astype(float) if valid else values
     if not (valid and np.isfinite(values).all() and values[0] >= 0 and values[-1] > 1e-100):
@@ -60,11 +63,25 @@ def as_list(names: Names | None) -> list[Any]:
     return list(names) if several else [names]  # type: ignore[arg-type]
 
 
+def text_of(label: Any) -> str:
+    if isinstance(label, bytes):
+        label = label.decode("utf-8", "replace")
+    elif isinstance(label, float | np.floating) and float(label).is_integer():
+        label = int(label)
+    return str(label).replace("\u00a0", " ").strip()
+
+
+def text(value: object, name: str) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{name} must be text. It is {value!r}.")
+    return value
+
+
 def places_of(wanted: Names | None, known: Sequence[Any], argument: str) -> list[int]:
     """Where each name stands among those known, once each."""
-    texts = [str(name) for name in known]
-    places = {text: at for at, text in enumerate(texts)}
-    names = [str(name) for name in as_list(wanted)]
+    texts = [text_of(name) for name in known]
+    places = {name: at for at, name in enumerate(texts)}
+    names = [text_of(name) for name in as_list(wanted)]
     for name in names:
         if name not in places:
             nearest = difflib.get_close_matches(name[:100], texts, 1)

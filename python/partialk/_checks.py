@@ -24,7 +24,7 @@ def checked_points(source: Source, cluster_key: Names, reading: Reading, **uses:
     named = {*as_list(cluster_key), *as_list(uses.get("library_key"))}
     found = _verdicts(points, source.table, named)
     _remark_on_layers(found, source.image_key)
-    count = _count_column(reading.get("count"), found.get("counts", []))
+    count = _count_column(reading.get("count"), found)
     if count is None:
         return points
     if uses.get("weights") == count:
@@ -77,9 +77,15 @@ def _remark_on_layers(found: dict[str, list[Any]], image_key: str | None) -> Non
         caution(message(found["layers"]))
 
 
-def _count_column(count: str | bool | None, found: list[Any]) -> Any:
+def _count_column(count: str | bool | None, verdicts: dict[str, list[Any]]) -> Any:
     if count is not None:
         return count or None
+    found = verdicts.get("counts", [])
+    if not found and "whole" in verdicts:
+        caution(
+            f"The data has a row for each type at each place. If {listed(verdicts['whole'])} "
+            "counts the points there, name it as count. If not, give count=False."
+        )
     if len(found) > 1:
         raise InputError(
             f"The data has a row for each type at each spot, and {listed(found)} could each be a "

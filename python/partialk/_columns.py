@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._arguments import Array, places_of
+from ._arguments import Array, places_of, text_of
 from ._errors import InputError, caution
 
 _MISSING = {"", "NA", "N/A", "n/a", "#N/A", "NULL", "NaN", "nan", "<NA>"}
@@ -34,16 +34,11 @@ def numbers(values: "pd.Series[Any]") -> Array:
     return np.ascontiguousarray(values.to_numpy(dtype=float, na_value=np.nan))
 
 
-def text_of(label: Any) -> str:
-    if isinstance(label, bytes):
-        label = label.decode("utf-8", "replace")
-    elif isinstance(label, float | np.floating) and float(label).is_integer():
-        label = int(label)
-    return str(label).replace("\u00a0", " ").strip()
-
-
 def labels(values: "pd.Series[Any]") -> "pd.Categorical[Any]":
     """With the labels that occur, as text, in their categories' order or else sorted."""
+    if isinstance(values.dtype, pd.ArrowDtype) and values.dtype.kind not in "iub":
+        # pandas cannot make categories of Arrow's own. Whole numbers stay, to keep their digits.
+        values = values.array.__arrow_array__().to_pandas().rename(values.name)
     is_categorical = isinstance(values.dtype, pd.CategoricalDtype)
     try:
         coded = pd.Categorical(values)

@@ -2,6 +2,7 @@
 
 import keyword
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -10,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from . import _core
-from ._arguments import Array
-from ._columns import is_quantity, labels, text_of
+from ._arguments import Array, text_of
+from ._columns import is_quantity, labels
 from ._engine import run
 from ._errors import InputError, listed, need
 
@@ -34,9 +35,8 @@ class Design:
 def read_design(
     formula: str, images: pd.DataFrame, subjects: "pd.Series[Any]", data: pd.DataFrame | None
 ) -> Design:
-    matrix = _model_matrix(formula, _joined(images, subjects, data))
+    matrix, terms = _model_matrix(formula, _joined(images, subjects, data))
     spec = matrix.model_spec
-    terms = [term for term in spec.terms if str(term) != "1"]
     if len(terms) == len(spec.terms):
         raise InputError("The formula cannot drop the intercept.")
     if terms:
@@ -66,20 +66,36 @@ def _joined(images: pd.DataFrame, subjects: "pd.Series[Any]", data: Any) -> pd.D
         if not isinstance(data, pd.DataFrame) or not data.index.is_unique:
             raise InputError("data must be a pandas frame with one row for each image or subject.")
         data = data.rename(index=text_of)
-        keys = images.index if images.index.isin(data.index).all() else pd.Index(subjects)
-        if not keys.isin(data.index).all():
-            raise InputError(
-                f"data has no row for {listed(keys.difference(data.index))}. "
-                "Index it by image or by subject, with set_index."
-            )
-        table[list(data.columns)] = data.loc[keys].set_axis(images.index)
+        table[list(data.columns)] = data.loc[_keys(images, subjects, data)].set_axis(images.index)
     for name, values in table.items():
-        if not is_quantity(values):
-            table[name] = labels(values)
+        # A column that holds no labels is a fault only if the formula names it.
+        with suppress(InputError):
+            values = values.infer_objects()
+            table[name] = values if is_quantity(values) else labels(values)
     return table
 
 
-def _model_matrix(formula: str, table: pd.DataFrame) -> Any:
+def _keys(images: pd.DataFrame, subjects: "pd.Series[Any]", data: pd.DataFrame) -> list[str]:
+    """Each image's row in `data`: by the column that its index is named after, or as it fits."""
+    choices = [list(images.index), list(subjects)]
+    if data.index.name in images:
+        choices = [[text_of(value) for value in images[data.index.name]]]
+    fitting = [keys for keys in choices if set(keys) <= set(data.index)]
+    if not fitting:
+        raise InputError(
+            f"data has no row for {listed(sorted(set(choices[-1]) - set(data.index)))}. "
+            "Index it by image or by subject, with set_index."
+        )
+    if fitting[0] != fitting[-1]:
+        raise InputError(
+            "The index of data could be of images or of subjects. Name it after the column that it "
+            "matches, with rename_axis."
+        )
+    return fitting[0]
+
+
+def _model_matrix(formula: str, table: pd.DataFrame) -> tuple[Any, list[Any]]:
+    """With the terms as they were written, but for the intercept."""
     formulaic = need("formulaic", "to read a formula")
     if not isinstance(formula, str) or formula.rpartition("~")[0].strip() or "|" in formula:
         raise InputError(
@@ -88,11 +104,14 @@ def _model_matrix(formula: str, table: pd.DataFrame) -> Any:
         )
     # A formula is Python code, in which a column such as class could not be named.
     for name in filter(keyword.iskeyword, map(str, table.columns)):
-        formula = re.sub(rf"`?\b{name}\b`?", f"{name}_", formula)
+        renamed = {name: f"{name}_", f"`{name}`": f"{name}_"}
+        formula = "".join(renamed.get(word, word) for word in re.split(r"(`[^`]*`|\w+)", formula))
         table = table.rename(columns={name: f"{name}_"})
     try:
-        terms = formulaic.Formula(formula, _ordering="none")
-        return terms.get_model_matrix(table, na_action="raise")
+        # Interactions are coded as if they came last, wherever they are written.
+        matrix = formulaic.Formula(formula).get_model_matrix(table, na_action="raise")
+        written = formulaic.Formula(formula, _ordering="none")
+        return matrix, [term for term in written if str(term) != "1"]
     except Exception as error:
         # A formula can hold any code, and so fail in any way.
         raise InputError(

@@ -23,6 +23,7 @@ class Points:
     # Any of "strata", "weights", "images" and "subjects".
     marks: dict[str, Any] = field(default_factory=dict)
     covariates: dict[str, Any] = field(default_factory=dict)
+    crs: Any = None
 
     def take(self, chosen: Array) -> "Points":
         return replace(
@@ -79,7 +80,7 @@ def read_points(
         return crossed(each, separator)
 
     types = combined(cluster_key, "cluster_key", ".")
-    points = Points(np.arange(len(types)), source.coords, types)
+    points = Points(np.arange(len(types)), source.coords, types, crs=source.crs)
     if strata is not None:
         points.marks["strata"] = combined(strata, "strata", " / ")
     if library_key is not None:

@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 
 from . import _analysis as an
 from . import _core, _plots
-from ._arguments import Names, as_list, distances, level
+from ._arguments import Names, as_list, distances, level, text_of
 from ._checks import checked_points
-from ._columns import text_of
 from ._engine import CONSTANTS, run
 from ._errors import InputError, caution, listed
 from ._points import Points
@@ -99,6 +98,8 @@ def response(
         ['tumour']
     """
     alpha, adjust = level(alpha, adjust)
+    if not isinstance(leakage, bool | np.bool_):
+        raise InputError(f"leakage must be True or False. It is {leakage!r}.")
     source = read_source(data, reading)
     check_key(key_added, source)
     uses = {"strata": strata, "covariates": covariates, "weights": weights}

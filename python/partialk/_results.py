@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._arguments import Array, choice
+from ._arguments import Array, choice, text
 from ._errors import InputError
 from ._sources import Source
 
@@ -60,14 +60,22 @@ def names_at(names: list[str], places: Array) -> Array:
 
 
 def check_key(key_added: str | None, source: Source) -> None:
-    if key_added is not None and (source.cells is None or not isinstance(key_added, str)):
-        raise InputError("key_added must be text, and needs an AnnData or a SpatialData's table.")
+    if key_added is None:
+        return
+    if source.cells is None:
+        raise InputError("key_added needs an AnnData or a SpatialData's table. Leave it out.")
+    if "/" in text(key_added, "key_added"):
+        raise InputError("key_added cannot hold a slash, as an .h5ad file would split it there.")
+    if source.cells.isbacked and source.cells.is_view:
+        raise InputError("key_added cannot be written to a view of a file. Use .to_memory() first.")
 
 
 def keep(source: Source, key_added: str | None, settings: dict[str, Any], **tables: Any) -> None:
     """Puts a result in `uns`, in forms that an `.h5ad` file can hold."""
     if key_added is not None:
-        plain = {name: value for name, value in settings.items() if np.isscalar(value)}
+        plain = {
+            name: value for name, value in settings.items() if np.isscalar(value) or name == "r"
+        }
         storable = {name: _storable(table) for name, table in tables.items()}
         source.cells.uns[key_added] = storable | {"settings": plain}
 

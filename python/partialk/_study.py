@@ -11,9 +11,9 @@ import pandas as pd
 
 from . import _analysis as an
 from . import _core, _images
-from ._arguments import Array, Names, as_list, choice, level, number, places_of
+from ._arguments import Array, Names, as_list, choice, level, number, places_of, text_of
 from ._checks import checked_points
-from ._columns import column, text_of
+from ._columns import column
 from ._compare import Comparison, compare
 from ._design import read_design
 from ._engine import run
@@ -226,7 +226,9 @@ class _Cohort:
         windows = dict.fromkeys(members, window)
         if isinstance(window, Mapping):
             windows = {text_of(name): own for name, own in window.items()}
-            places_of(members, list(windows), "An image's window")
+            lacking = [name for name in members if windows.get(name) is None]
+            if lacking:
+                raise InputError(f"window has no entry for the images {listed(lacking)}.")
         for name, own in members.items():
             try:
                 self.images[name] = Image(*an.placed(points.take(own), windows[name]))
@@ -282,6 +284,9 @@ class _Cohort:
             # A batch may lack a type that the whole cohort has.
             names = [text_of(name) for row in rows for name in as_list(row)]
             question.links = read_pairs(rows, names) if rows else []
+            unknown = set(names) - set(next(iter(self.images.values())).points.names)
+            if unknown:
+                caution(f"links names {listed(sorted(unknown))}, of which there are no points.")
             return self.measure(question)
         measured = self.ask(_images.survey, replace(question, links=[]), "Seeking links")
         surveys = [one["survey"] for one in measured.values()]

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._arguments import Array, places_of
-from ._columns import column, is_quantity, labels, numbers, text_of
+from ._arguments import Array, places_of, text, text_of
+from ._columns import column, is_quantity, labels, numbers
 from ._errors import InputError, listed
 from ._sources import Source
 
@@ -37,7 +37,7 @@ def _genes(cells: Any, names: list[Any], layer: str | None, in_table: list[Any])
     if set(in_table) - set(genes):
         raise InputError(f"{listed(in_table)} are columns of obs. Ask about those and genes apart.")
     if layer is not None:
-        places_of(layer, [key for key in cells.layers if key is not None], "layer")
+        places_of(text(layer, "layer"), [key for key in cells.layers if key is not None], "layer")
     matrix = cells.X if layer is None else cells.layers[layer]
     if matrix is None:
         raise InputError("The AnnData has no X. Name one of its layers as layer.")

@@ -14,6 +14,10 @@ _FORMS = "window must be (xmin, xmax, ymin, ymax), a shapely polygon, or 'box' f
 def windowed(points: Points, window: Any) -> tuple[Points, dict[str, Array]]:
     """The points that lie in the window, and its region."""
     if hasattr(window, "union_all"):
+        if window.crs is not None and points.crs is not None and window.crs != points.crs:
+            raise InputError(
+                "The window has another coordinate system. Use window.to_crs(data.crs)."
+            )
         window = window.union_all()
     is_shape = hasattr(window, "geom_type")
     inside, region = _in_shape(points, window) if is_shape else _in_box(points, window)

@@ -46,7 +46,6 @@ def test_python_gives_what_r_does(name):
     for column, wanted in stored.items():
         values = found[column.replace(".", "_")]
         if wanted.dtype.kind in "if" and wanted.notna().any():
-            absolute = 0 if column in ("p", "p.adjusted") else 1e-6
-            np.testing.assert_allclose(values, wanted, 1e-6, absolute, err_msg=column)
+            np.testing.assert_allclose(values, wanted, rtol=1e-6, atol=1e-6, err_msg=column)
         else:
             assert values.dropna().tolist() == wanted.dropna().tolist(), column

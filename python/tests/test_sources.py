@@ -76,7 +76,9 @@ def test_spatialdata_tables_and_points(adata, cells, clean):
     data = spatialdata.SpatialData(shapes={"c": circles}, tables={"table": table})
     assert_same(pk.graph(data, "cell_type", key_added="found"), clean)
     assert "found" in data["table"].uns
-    data["genes"] = models.PointsModel.parse(cells[["x", "y", "cell_type"]], feature_key="cell_type")
+    data["genes"] = models.PointsModel.parse(
+        cells[["x", "y", "cell_type"]], feature_key="cell_type"
+    )
     assert_same(pk.graph(data, "cell_type", points_key="genes"), clean)
 
 
@@ -85,3 +87,16 @@ def test_partitions_with_their_own_categories(cells):
     parts = [ordered[at : at + 900].astype({"cell_type": "category"}) for at in range(0, 3600, 900)]
     frame = dd.from_map(lambda part: part, parts, meta=parts[0][:0], enforce_metadata=False)
     assert_same(pk.graph(frame, "cell_type"), pk.graph(ordered, "cell_type"))
+
+
+def test_polars_categories(cells, clean):
+    frame = polars.from_pandas(cells).cast({"cell_type": polars.Enum(clean.types)})
+    assert_same(pk.graph(frame, "cell_type"), clean)
+
+
+def test_global_coordinates_win_over_those_within_fields(adata, clean):
+    adata.obs[["x_global_px", "y_global_px"]] = adata.obsm["spatial"]
+    assert_same(pk.graph(adata, "cell_type"), clean)
+    adata.obsm["spatial"] = adata.obsm["spatial"] % 200
+    with pytest.warns(pk.PartialKWarning, match="x_global_px"):
+        assert_same(pk.graph(adata, "cell_type"), clean)

@@ -75,3 +75,23 @@ def test_lifelines_takes_the_subjects_scores(cohort):
     study = pk.study(cohort.assign(days=cohort["image"].map(days), dead=True), "cell_type", "image")
     table = study.subject_scores(["days", "dead"], pairs=LINK)
     assert lifelines.CoxPHFitter().fit(table, "days", "dead").params_["T cell:dendritic"] < 0
+
+
+def test_an_interaction_that_comes_first_is_the_one_tested(study):
+    data = pd.DataFrame({"dose": [1.0, 2, 3, 4, 5, 6, 7, 9]}, study.images.index)
+    data["product"] = data["dose"] * (study.images["group"] == "treated")
+    found = study.compare("~ group:dose + group + dose", data, pairs=LINK)
+    wanted = study.compare("~ product + group + dose", data, pairs=LINK)
+    assert found["estimate"].item() == pytest.approx(wanted["estimate"].item())
+
+
+def test_numbered_subjects_are_not_taken_for_numbered_images(cohort):
+    number = cohort["image"].str[-1].astype(int)
+    study = pk.study(
+        cohort.assign(image=number, patient=(number + 1) // 2), "cell_type", "image", "patient"
+    )
+    data = pd.DataFrame({"age": [50, 61, 44, 70, 1, 2, 3, 4]}, range(1, 9))
+    with pytest.raises(pk.InputError, match="images or of subjects"):
+        study.compare("~ age", data)
+    wanted = study.compare("~ age", data[:4])
+    assert study.compare("~ age", data.rename_axis("patient"))["p"].equals(wanted["p"])

@@ -1,4 +1,4 @@
-# Default results against space on small patterns, as plain numbers. Those of version 0.3.0 are in
+# Default results against space on small patterns, as plain numbers. They are stored in
 # fixtures/space-defaults.rds, so that a change which should alter no number is seen not to.
 space_defaults <- function() {
   set.seed(1)
@@ -28,7 +28,7 @@ space_defaults <- function() {
   }
   strip <- rotate(rPartialModel("independent", owin(c(0, 120), c(0, 25))), 0.7)
   c(lapply(cases, of_case), list(
-    # Its default dk is coarse, and is now helped by the finest at low wavenumbers.
+    # With `dk` set, none of the finest lattice is used.
     strip = some(partialK(strip, "X", "Y", dk = attr(partialK(strip), "settings")$dk)$partial),
     volume = some(partialK(offspring_in_box(50, 3, 5e-4), "X", "Y")$partial),
     sector = some(partialK(plane, "X", "Y", sector = c(20, 100))$partial),

@@ -61,3 +61,6 @@ cut_short <- function(path) {
   writeBin(readBin(path, "raw", file.size(path) %/% 2), short)
   short
 }
+
+# For a study that uses one pattern twice on purpose.
+repeating <- function(code) suppressWarnings(code, classes = "partialK_repeated")

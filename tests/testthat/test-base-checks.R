@@ -23,7 +23,7 @@ test_that("degenerate arguments give a result or a classed error", {
   set.seed(1)
   X <- uniform_types(90)
   cells <- cbind(as.data.frame(X), image = 1:2)
-  study <- partialStudy(list(X, flipxy(X), X[1:60]), group = c(1, 1, 2))
+  study <- repeating(partialStudy(list(X, flipxy(X), X[1:60]), group = c(1, 1, 2)))
   estimators <- c(
     "partialK", "partialL", "partialC", "partialPcf",
     "partialPairs", "partialSpectrum", "partialCoherence",

@@ -64,7 +64,7 @@ test_that("progress is signalled through progressr", {
   steps <- 0
   count <- function(signal) steps <<- steps + (signal$type == "update")
   progressr::with_progress(
-    withCallingHandlers(partialStudy(list(woods, woods, woods)), progression = count),
+    withCallingHandlers(repeating(partialStudy(list(woods, woods, woods))), progression = count),
     handlers = progressr::handler_void()
   )
   expect_equal(steps, 3)
@@ -77,7 +77,7 @@ test_that("a limit on the size of globals that was set before the plan is lifted
   withr::defer(future::plan(future::sequential))
   future::plan(future::multisession, workers = 2)
   study <- function() partialStudy(list(woods, woods[-1]), r = 0.05)
-  outcome <- tryCatch(study(), partialK_error = conditionMessage)
+  outcome <- tryCatch(repeating(study()), partialK_error = conditionMessage)
   if (is.character(outcome)) {
     expect_match(outcome, "raise future.globals.maxSize before plan")
   } else {

@@ -68,6 +68,7 @@ test_that("the memory budget changes no prediction", {
   expect_identical(predicted(1.2e8), predicted(4e9))
 })
 
-test_that("default results keep the numbers that they had before the core settled them", {
-  expect_equal(space_defaults(), readRDS(test_path("fixtures", "space-defaults.rds")), tolerance = 1e-4)
+test_that("default results keep their stored numbers", {
+  stored <- readRDS(test_path("fixtures", "space-defaults.rds"))
+  expect_equal(space_defaults(), stored, tolerance = 1e-4)
 })

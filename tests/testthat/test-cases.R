@@ -7,6 +7,9 @@ test_that("the cases that Python must match are R's own results", {
   cases <- quietly(shared_cases(read("points")))
   for (name in names(cases)) {
     stored <- Filter(is.numeric, read(name))
-    expect_equal(as.list(cases[[name]])[names(stored)], as.list(stored), tolerance = 1e-6)
+    found <- unlist(as.list(cases[[name]])[names(stored)], use.names = FALSE)
+    stored <- unlist(stored, use.names = FALSE)
+    expect_equal(is.na(found), is.na(stored))
+    expect_close(na.omit(found), na.omit(stored), 1e-6 * (1 + abs(na.omit(stored))))
   }
 })

@@ -14,7 +14,8 @@ test_that("a job that is too large for many threads is done on fewer", {
   set.seed(1)
   X <- setmarks(runifpoint(3000), factor(sample(60, 3000, replace = TRUE)))
   graph <- function(...) withr::with_options(list(...), partialGraph(X, baseline = "labels"))
-  expect_identical(graph(partialK.threads = 16, partialK.memory = 2.2e7), graph(partialK.threads = 2))
+  wanted <- graph(partialK.threads = 2)
+  expect_identical(graph(partialK.threads = 16, partialK.memory = 3.3e7), wanted)
   expect_refusal(graph(partialK.threads = 16, partialK.memory = 3e6), "of memory")
 })
 

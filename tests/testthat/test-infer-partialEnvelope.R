@@ -85,7 +85,8 @@ test_that("the envelope is one that spatstat accepts, and its plot marks the exi
   marked <- drawn[[length(drawn)]][[2]][[2]]
   outside <- envelope$obs < envelope$lo | envelope$obs > envelope$hi
   expect_equal(marked$y, (envelope$obs - envelope$r)[outside])
-  expect_match(paste(drawn_text(plot(envelope)), collapse = ""), "null centre.*observed.*95% envelope")
+  text <- paste(drawn_text(plot(envelope)), collapse = "")
+  expect_match(text, "null centre.*observed.*95% envelope")
 })
 
 test_that("a seed reproduces results on any number of threads", {

@@ -33,7 +33,7 @@ test_that("genes come from an AnnData file, whether it is dense or compressed ei
     for (name in names(tables)) {
       group <- file$create_group(name)
       for (column in names(tables[[name]])) group[[column]] <- tables[[name]][[column]]
-      hdf5r::h5attr(group, "_index") <- "id"
+      group$create_attr("_index", "id")
     }
     if (layout == "dense") {
       file[["X"]] <- counts
@@ -43,7 +43,7 @@ test_that("genes come from an AnnData file, whether it is dense or compressed ei
       group[["data"]] <- sparse@x
       group[["indices"]] <- sparse@i
       group[["indptr"]] <- sparse@p
-      hdf5r::h5attr(group, "encoding-type") <- layout
+      group$create_attr("encoding-type", layout)
     }
     file$close_all()
     expect_genes(path)

@@ -8,7 +8,7 @@ test_that("64-bit identifiers keep every digit, in every use", {
   X <- typedPattern(cells, "kind", keep = "id")
   expect_equal(marks(X)$id, digits)
   expect_equal(levels(read_pattern(X, list(strata = cells$id))$strata), unique(digits))
-  expect_message(typedPattern(cells, "kind", unique = "id"), "Dropped 30 rows") |> suppressWarnings()
+  expect_equal(npoints(quietly(typedPattern(cells, "kind", unique = "id"))), 30)
   expect_named(typedPattern(cells, "kind", by = "id"), unique(digits))
 })
 
@@ -30,6 +30,9 @@ test_that("a file's labels are compared with a number as numbers, and with text 
   expect_equal(count(subset = well %in% 1:2), 10)
   expect_equal(count(subset = .data[[name]] == "010"), 5)
   expect_equal(count(subset = !noise), 30)
+  expect_equal(count(subset = noise != "true"), 30)
+  expect_equal(count(subset = well - 1 < 3 & !is.element(well, 1)), 10)
+  expect_refusal(count(subset = well != 1234567890123456001), "in quotes")
   expect_caution(X <- typedPattern(path, "kind"), "Dropped 15 rows")
   expect_equal(levels(marks(X)), c("B", "T cell"))
 })

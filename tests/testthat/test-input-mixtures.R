@@ -37,7 +37,7 @@ test_that("layers are found under any name, by the rows' order or by colliding c
   expect_caution(typedPattern(path, "type"), "by = \"acquisition\"")
 })
 
-test_that("columns of states, sizes, fates and finer types are quiet, however the rows are sorted", {
+test_that("columns of states, sizes, fates and finer types are quiet, in any order of rows", {
   cells <- as.data.frame(packed_tissue(60, c(a = 3, b = 2, c = 1)))
   count <- nrow(cells)
   cells <- transform(
@@ -48,7 +48,8 @@ test_that("columns of states, sizes, fates and finer types are quiet, however th
     expect_silent(typedPattern(cells[order(cells[[column]]), ], "marks"))
   }
   trees <- cbind(scattered(2100), stem = 1)
-  expect_silent(typedPattern(rbind(trees, transform(trees[1:500, ], stem = 2))[sample(2600), ], "type"))
+  stems <- rbind(trees, transform(trees[1:500, ], stem = 2))
+  expect_silent(typedPattern(stems[sample(2600), ], "type"))
 })
 
 test_that("a study whose patterns repeat their points asks for subjects", {

@@ -22,7 +22,8 @@ test_that("a named list of patterns, and an unmarked pattern, are read", {
   expect_same(partialK(split(woods), "hickory", "maple"), clean)
   # The default kmax follows all the points, whichever take part.
   expect_same(
-    partialK(split(woods)$maple, kmax = 40), partialK(woods, "maple", given = character(0), kmax = 40)
+    partialK(split(woods)$maple, kmax = 40),
+    partialK(woods, "maple", given = character(0), kmax = 40)
   )
   expect_refusal(partialK(unname(split(woods))), "its own name")
   expect_refusal(

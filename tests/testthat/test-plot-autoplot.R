@@ -10,6 +10,7 @@ test_that("each result has a ggplot that draws its values", {
   for (result in results) {
     expect_match(drawn_text(ggplot2::autoplot(result)), "maple", all = FALSE)
   }
-  study <- partialStudy(list(woods, woods[woods$x < 2], flipxy(woods)), group = c("u", "u", "v"))
+  patterns <- list(woods, woods[woods$x < 2], flipxy(woods))
+  study <- repeating(partialStudy(patterns, group = c("u", "u", "v")))
   expect_true(all(c("maple", "u", "v") %in% drawn_text(ggplot2::autoplot(study, "maple"))))
 })

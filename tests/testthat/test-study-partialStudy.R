@@ -40,7 +40,7 @@ test_that("missing types are keyed by name, and a failure loses only itself", {
     whole = patterns$p1, reversed = reversed, lacking = subset(patterns$p2, marks != "Y"),
     empty = patterns$p3[0], text = "?"
   )
-  expect_caution(result <- partialStudy(mixed), "2 patterns failed")
+  expect_caution(result <- repeating(partialStudy(mixed)), "2 patterns failed")
   expect_equal(result$failures$pattern, c("empty", "text"))
   expect_match(result$failures$reason[1], "has no points")
   expect_equal(result$results$lacking$settings$given, c("X", "Z"))
@@ -48,7 +48,7 @@ test_that("missing types are keyed by name, and a failure loses only itself", {
   expect_equal(unique(table$pattern), c("whole", "reversed", "lacking"))
   expect_equal(attr(pool(result, "X", "Y"), "settings")$subjects, 2)
   expect_output(print(result), "Lacking some types: \"lacking\"")
-  expect_refusal(partialStudy(mixed, types = "W"), "not in the data")
+  expect_refusal(repeating(partialStudy(mixed, types = "W")), "not in the data")
 })
 
 test_that("pooling is a t interval over subjects", {

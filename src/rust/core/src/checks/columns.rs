@@ -6,12 +6,13 @@ use rayon::prelude::*;
 
 use super::layers::{judge_layers, Layering};
 use super::sample::close_pairs;
-use super::spots::Spots;
+use super::spots::{are_mostly_single, Spots};
 use crate::context::{Context, Result};
 use crate::plan::{Covariate, Pattern};
 
 /// For each column of a sample from [`sample_patches`](super::sample_patches), one of these words:
-/// * `"counts"`: it may count the molecules of each type at each spot.
+/// * `"counts"`: it seems to count the molecules of each type at each spot.
+/// * `"whole"`: it could, but its values are more like sizes.
 /// * `"repeats"`: its groups hold the same points, as the censuses of a plot do.
 /// * `"layers"`: its groups are separate images that lie on top of each other.
 /// * `"overlap"`: its groups overlap, as states do, and nothing shows that they are images.
@@ -26,7 +27,9 @@ pub fn judge_columns(
     let judge = |column: &Covariate| {
         context.proceed()?;
         let groups = match column {
-            Covariate::Numbers(values) if spots.may_be_counted_by(values) => return Ok("counts"),
+            Covariate::Numbers(values) if spots.may_be_counted_by(values) => {
+                return Ok(if are_mostly_single(values) { "counts" } else { "whole" });
+            }
             Covariate::Numbers(values) => numbered(values.iter().map(|value| value.to_bits())),
             Covariate::Classes(codes) => numbered(codes.iter().map(|&code| u64::from(code))),
         };

@@ -5,14 +5,16 @@ use std::collections::HashSet;
 use super::columns::numbered;
 use crate::plan::Pattern;
 
-/// No type comes twice at a spot. That is no chance if it would have happened this often.
+/// Hardly any type comes twice at a spot. That is no chance if it would have this many times as often.
 const TELLING_REPEATS: f64 = 10.0;
+/// One value in this many may be 0 or missing.
+const FEW: usize = 20;
 
 pub struct Spots {
     /// Each row's spot and type, numbered from 0.
     spots: Vec<usize>,
     types: Vec<usize>,
-    /// Whether each type comes at most once at a spot, and whether it always comes.
+    /// Whether a type seldom comes twice at a spot, and whether it always comes.
     is_tallied: bool,
     is_full: bool,
 }
@@ -26,32 +28,41 @@ impl Spots {
         let alike: f64 = of_type.iter().map(|count| (count / rows).powi(2)).sum();
         let distinct = spots.iter().zip(&types).collect::<HashSet<_>>().len();
         Self {
-            is_tallied: distinct == spots.len() && sharing * alike >= TELLING_REPEATS,
+            is_tallied: sharing * alike >= TELLING_REPEATS * (1 + spots.len() - distinct) as f64,
             is_full: spots.len() == at_spot.len() * of_type.len(),
             spots,
             types,
         }
     }
 
-    /// A count is whole, and belongs to neither the spot nor the type alone. It is 0 only in a
+    /// A count is whole, and belongs to neither the spot nor the type alone. It is seldom 0, but in a
     /// table that lists every type at every spot.
     pub fn may_be_counted_by(&self, values: &[f64]) -> bool {
-        let least = f64::from(!self.is_full);
-        let is_count = |&value: &f64| value >= least && value.fract() == 0.0;
+        let most = |is: &dyn Fn(f64) -> bool| {
+            values.iter().filter(|&&value| !is(value)).count() * FEW <= values.len()
+        };
         let varies_within = |groups: &[usize]| {
             let mut firsts = vec![None; groups.len()];
-            groups.iter().zip(values).any(|(&at, value)| *firsts[at].get_or_insert(value) != value)
+            let differs = |(&at, value): (&usize, &f64)| {
+                *firsts[at].get_or_insert(value.to_bits()) != value.to_bits()
+            };
+            groups.iter().zip(values).any(differs)
         };
         // An identifier has all that too, but no repeats.
-        let repeats =
-            || tally(&numbered(values.iter().map(|x| x.to_bits()))).len() * 2 < values.len();
+        let distinct = || tally(&numbered(values.iter().map(|value| value.to_bits()))).len();
         self.is_tallied
-            && values.iter().all(is_count)
-            && values.contains(&1.0)
+            && most(&|value| value >= f64::from(!self.is_full) && value.fract() == 0.0)
             && varies_within(&self.spots)
             && varies_within(&self.types)
-            && repeats()
+            && 2 * distinct() < values.len()
     }
+}
+
+/// Whether 1 is much the commonest count, as it is of molecules and is not of sizes or grades.
+pub fn are_mostly_single(counts: &[f64]) -> bool {
+    let [one, two, three] =
+        [1.0, 2.0, 3.0].map(|number| counts.iter().filter(|&&count| count == number).count());
+    4 * one > 5 * two.max(three) && 3 * one > counts.iter().filter(|&&count| count > 0.0).count()
 }
 
 fn tally(codes: &[usize]) -> Vec<f64> {

@@ -218,7 +218,7 @@ if (5 %in% parts) {
     tapers <- if (grepl("polygon", name)) {
       suppressWarnings(suppressMessages(partialGraph(simulate())))$settings$tapers
     }
-    count <- patterns * forests[[name]][[1]]
+    count <- floor(patterns * forests[[name]][[1]])
     found <- simulate_patterns(count, function() graph_findings(simulate(), tapers = tapers))
     print_row(name, count, apply(found[c(1, 2, 5, 6), ], 1, rate))
   }

@@ -4,14 +4,14 @@
 //!
 //! ```text
 //! z = (O - Q) / sqrt(V)
-//! V = phi (O + 2 Q) / 3  +  d^2
+//! V = phi (O + 2 max(Q, E / 2)) / 3  +  d^2
 //! ```
 //!
 //! For Poisson counts `phi = 1`, and `z` is close to the signed root of the deviance. So it allows
 //! for the skew of few pairs, and a real link does not inflate its own error.
 
 use super::{Excess, Finding};
-use crate::space::tuning::LEAST_PREDICTED;
+use crate::space::tuning::{LEAST_PREDICTED, LEAST_SHARE_IN_VARIANCE};
 use crate::special::ratio;
 
 /// A prediction with its floor, which may hide an attraction but must not make a repulsion.
@@ -37,11 +37,17 @@ pub struct Tally {
 }
 
 impl Tally {
+    /// `max(Q, E / 2)`: the count whose noise the prediction is taken to have.
+    fn noisy_count(&self) -> f64 {
+        self.predicted.max(LEAST_SHARE_IN_VARIANCE * self.chance)
+    }
+
     /// `O - Q`, with its variance.
     pub fn excess(&self) -> Excess {
+        let counted = self.dispersion * (self.predicted + 2.0 * self.noisy_count()) / 3.0;
         Excess {
             value: self.observed - self.predicted,
-            variance: self.dispersion * self.predicted + self.doubt.powi(2),
+            variance: counted + self.doubt.powi(2),
             slopes: [self.dispersion / 3.0; 2],
             freedom: f64::INFINITY,
         }
@@ -61,7 +67,7 @@ impl Tally {
 
 impl From<Tally> for Finding {
     fn from(tally: Tally) -> Self {
-        let (excess, noisy_count) = (tally.excess(), tally.predicted);
+        let (excess, noisy_count) = (tally.excess(), tally.noisy_count());
         let Tally { observed, predicted, chance, .. } = tally;
         let dispersion = ratio(excess.variance, noisy_count).max(tally.patchiness);
         Self { observed, predicted, chance, excess, noisy_count, dispersion }

@@ -105,6 +105,10 @@ pub const MODES_PER_PROCESS: f64 = 8.0;
 /// What is explained at wavenumbers below about this share of a tile's width is in doubt. A lower
 /// one finds links between types that only share a broad cause, and a higher one misses real ones.
 pub const MISFIT_IN_TILES: f64 = 0.21;
+/// In the variance, the prediction is held at this share of chance, as its noise does not vanish
+/// when it does. A lower one gives false edges among a hundred species, and a higher one costs
+/// power for types that live apart.
+pub const LEAST_SHARE_IN_VARIANCE: f64 = 0.5;
 
 /// A deviation this large is about as rare as one chance meeting of two patches. So only larger
 /// ones are checked for that, and none is lowered below this.

@@ -14,7 +14,7 @@ PYTHON_TOOLS := .build/venv/bin
 PYTHON_MANIFEST := --manifest-path python/Cargo.toml
 
 .PHONY: demo test test-current test-debian13 install python developer-tools lint lint-python \
-  document fresh dist check check-installed bench clean
+  compile-tests document fresh dist check check-installed bench clean
 
 demo: install
 	Rscript tools/demo.R .build/lansing.png
@@ -25,18 +25,22 @@ test:
 	sh tools/parquet.sh
 	Rscript tools/test.R
 
+compile-tests:
+	cargo test $(MANIFEST) -p partialk-core --locked --no-run
+
 test-current:
 	sh tools/current.sh
 
 test-debian13:
 	sh tools/debian13.sh
 
+# The table of symbols and the log are for `check-installed`.
 install:
 	sh tools/setup.sh $(TO_RUN)
 	mkdir -p .build/library
 	rm -f src/*.so
-	R CMD INSTALL --library=.build/library . >.build/install.log 2>&1 || \
-	  { cat .build/install.log; exit 1; }
+	_R_SHLIB_BUILD_OBJECTS_SYMBOL_TABLES_=true R CMD INSTALL --library=.build/library . \
+	  >.build/install.log 2>&1 || { cat .build/install.log; exit 1; }
 
 # Builds the wheel, and installs it in an environment of its own with what the tests need.
 python:

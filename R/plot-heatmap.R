@@ -138,10 +138,12 @@ draw_heat_key <- function(heat) {
 draw_fitted_title <- function(lines) {
   width <- graphics::par("fin")[1]
   centre <- graphics::grconvertX(0.5, "nfc")
+  # The user's own margin may be too low for both lines.
+  heights <- pmin(c(1.4, 0.3), graphics::par("mar")[3] - c(1.15, 1.9))
   for (at in seq_along(lines)) {
     size <- min(c(1.1, 0.8)[at], 0.95 * width / graphics::strwidth(lines[at], "inches", font = 2))
     graphics::mtext(
-      lines[at], line = c(1.4, 0.3)[at], at = centre, font = 3 - at,
+      lines[at], line = heights[at], at = centre, font = 3 - at,
       cex = size * graphics::par("cex")
     )
   }

@@ -177,7 +177,7 @@ draw_survival <- function(curves, main) {
     graphics::lines(half$time, half$surviving, type = "s", col = curve_colours[at], lwd = 2)
     graphics::points(half[half$censored, c("time", "surviving")], pch = 3, col = curve_colours[at])
   }
-  graphics::legend("bottomleft", names(halves), col = curve_colours, lwd = 2, bty = "n")
+  graphics::legend("topright", names(halves), col = curve_colours, lwd = 2, bty = "n")
   draw_fitted_title(c(main %||% curves$title[1], curves$title[-1]))
 }
 

@@ -55,6 +55,10 @@ cases <- list(
   "One plot with sizes and fates" = hectares,
   "The same, sorted by species, size or fate" = function() {
     sorted(hectares(), sample(c("type", "dbh", "fate"), 1))
+  },
+  "The same, sorted by species, with size or fate as the type" = function() {
+    trees <- sorted(hectares(), "type")
+    data.frame(trees[c("x", "y")], v = trees$type, type = trees[[sample(c("size", "fate"), 1)]])
   }
 )
 print_header("Tables with a warning of superimposed images, %", "Table", "Rate")

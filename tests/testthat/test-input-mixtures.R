@@ -47,6 +47,9 @@ test_that("columns of states, sizes, fates and finer types are quiet, in any ord
   for (column in names(cells)) {
     expect_silent(typedPattern(cells[order(cells[[column]]), ], "marks"))
   }
+  species <- function(name) data.frame(coords(rThomas(20, 0.04, 20)), name)
+  census <- do.call(rbind, lapply(1:6, species))
+  expect_silent(typedPattern(cbind(census, dead = runif(nrow(census)) < 0.2), "dead"))
   trees <- cbind(scattered(2100), stem = 1)
   stems <- rbind(trees, transform(trees[1:500, ], stem = 2))
   expect_silent(typedPattern(stems[sample(2600), ], "type"))

@@ -13,6 +13,10 @@ use crate::special::ratio;
 const FEWEST_POINTS: usize = 25;
 /// Groups overlap if their nearest neighbours are this mixed, as a share of what chance gives.
 const OVERLAPPING: f64 = 0.4;
+/// From this share on, they have no patches of their own.
+const EVENLY_MIXED: f64 = 0.85;
+/// Types lie in patches if neighbours are of one type this much more often than by chance.
+const ALIKE: f64 = 0.25;
 /// A column is another name for the types if either leaves less than this share of the other's mix.
 const LIKE_TYPES: f64 = 0.3;
 /// Pairs within this share of the reach are closer than two cells can be.
@@ -51,10 +55,11 @@ pub fn judge_layers(groups: &[usize], types: &[usize], pairs: &[ClosePair]) -> L
     let keeps_apart = |touching: Option<f64>| touching.is_some_and(|share| share < 0.25);
     let changes = groups.windows(2).filter(|two| two[0] != two[1]).count() as f64;
     let collide = keeps_apart(touching_within) && touching_across.is_some_and(|share| share > 0.6);
-    let interact =
-        keeps_apart(touching_across) || alike_across > 0.02 + 0.3 * alike_within.max(0.0);
+    let interact = keeps_apart(touching_across) || alike_across > 0.3 * alike_within.max(ALIKE);
+    // Species are saved in turn too. Each lies in patches, with no patches of types within them.
+    let like_species = found < EVENLY_MIXED * chance && alike_within < ALIKE;
     let in_turn = changes < IN_TURN * found * groups.len() as f64;
-    match (collide || in_turn && !interact) && !column.is_like_types() {
+    match (collide || in_turn && !interact && !like_species) && !column.is_like_types() {
         true => Layering::Layers,
         false => Layering::Overlap,
     }
@@ -135,17 +140,17 @@ impl Column<'_> {
         })
     }
 
-    /// Within and across groups, the share of neighbours that have one type, less the share that
-    /// their groups' mixes give and less two standard errors.
+    /// Within and across groups, the relative excess of neighbours that have one type, less two
+    /// standard errors. Chance comes from the groups' own mixes.
     fn excess_of_like_neighbours(&self) -> [f64; 2] {
-        let (mut excess, mut all) = ([0.0; 2], [0.0; 2]);
+        let (mut alike, mut chance) = ([0.0; 2], [0.0_f64; 2]);
         for pair in self.pairs {
             let (label, group) = (self.types[pair.ends[0]], self.groups[pair.ends[1]]);
-            let chance = self.table[[group, label]] / self.sizes[group];
-            excess[usize::from(self.crosses(pair))] +=
-                f64::from(self.is_of_one_type(pair)) - chance;
-            all[usize::from(self.crosses(pair))] += 1.0;
+            let kind = usize::from(self.crosses(pair));
+            alike[kind] += f64::from(self.is_of_one_type(pair));
+            chance[kind] += self.table[[group, label]] / self.sizes[group];
         }
-        [0, 1].map(|kind| ratio(excess[kind] - f64::sqrt(2.0 * all[kind]), all[kind]))
+        let excess = |kind: usize| alike[kind] - chance[kind] - 2.0 * (2.0 * chance[kind]).sqrt();
+        [0, 1].map(|kind| ratio(excess(kind), chance[kind]))
     }
 }

@@ -6,7 +6,7 @@
 #' # Options
 #' * `partialK.threads`: the number of threads. The default is the cores available, up to 16.
 #'   Results are identical for any number.
-#' * `partialK.memory`: the budget for working memory, in bytes. The default is `2e9`. A larger job
+#' * `partialK.memory`: the budget for working memory, in bytes. The default is `4e9`. A larger job
 #'   is done in several passes or on fewer threads, with identical results, or else is refused.
 #' * `partialK.portable`: `TRUE` turns off the AVX2 or NEON instructions that are used where the
 #'   processor has them. Results then differ only by rounding.

@@ -12,7 +12,7 @@ accounted for. Start with \code{vignette("partialK")} or \code{\link[=partialL]{
 \itemize{
 \item \code{partialK.threads}: the number of threads. The default is the cores available, up to 16.
 Results are identical for any number.
-\item \code{partialK.memory}: the budget for working memory, in bytes. The default is \code{2e9}. A larger job
+\item \code{partialK.memory}: the budget for working memory, in bytes. The default is \code{4e9}. A larger job
 is done in several passes or on fewer threads, with identical results, or else is refused.
 \item \code{partialK.portable}: \code{TRUE} turns off the AVX2 or NEON instructions that are used where the
 processor has them. Results then differ only by rounding.

@@ -44,7 +44,8 @@ drawn_text <- function(code) {
 # The output of some lines of code in a new R process, with at most `kilobytes` of address space.
 in_new_session <- function(lines, kilobytes = "unlimited") {
   script <- withr::local_tempfile(fileext = ".R")
-  writeLines(c("library(partialK)", "options(partialK.threads = 2)", lines), script)
+  settings <- "options(partialK.threads = 2, partialK.memory = 2e9)"
+  writeLines(c("library(partialK)", settings, lines), script)
   command <- paste(
     "ulimit -v", kilobytes, "; exec", shQuote(file.path(R.home("bin"), "Rscript")), shQuote(script)
   )

@@ -28,7 +28,7 @@ pub struct Context {
 
 impl Context {
     /// The default budget, in bytes.
-    pub const USUAL_MEMORY: f64 = 2e9;
+    pub const USUAL_MEMORY: f64 = 4e9;
 
     /// For a budget of `memory` bytes.
     pub fn new(memory: f64, simd: Simd) -> Self {

@@ -90,7 +90,6 @@ test_that("tiles need memory only for their neighbours, and strata that all meet
   withr::local_options(partialK.memory = 2e8)
   curve <- function(strata) by_labels(partialL, X, 1, 2, strata = strata)
   expect_close(curve(quadrats(X, 10, 10))$partial[129], curve(NULL)$partial[129], 0.002)
-  withr::local_options(partialK.memory = 2e9)
   expect_refusal(curve(sample(100, 1e4, TRUE)), "of memory")
 })
 

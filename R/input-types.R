@@ -70,15 +70,22 @@ match_pair <- function(i, j, counts) {
   c(first, if (is.null(j) || identical(i, j)) first else one(j, "j"))
 }
 
+# East Asian keyboards can type each Latin letter at full width.
+narrow_letters <- function(text) {
+  codes <- utf8ToInt(text)
+  if (anyNA(codes)) text else intToUtf8(codes - 0xfee0 * (codes > 0xff00 & codes < 0xff5f))
+}
+
 remark_on_types <- function(counts) {
   if (any(counts == 0)) {
     mention("Dropped {?a type/types} with no points: {.val {names(counts)[counts == 0]}}.")
   }
   used <- names(counts)[counts > 0]
-  plain <- tolower(trimws(used, whitespace = "[\\h\\v]"))
+  plain <- tolower(trimws(vapply(used, narrow_letters, ""), whitespace = "[\\h\\v.]"))
   if (anyDuplicated(plain)) {
     caution(
-      "The types {.val {used[plain %in% plain[duplicated(plain)]]}} differ only by case or spaces.",
+      "The types {.val {used[plain %in% plain[duplicated(plain)]]}} differ only by case or spaces,
+       a full stop, or the width of their letters.",
       i = "They are kept apart. If they are the same, merge them with {.fn mergeLevels}."
     )
   }

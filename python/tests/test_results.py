@@ -3,6 +3,7 @@
 import _thread
 import pickle
 import re
+import signal
 import threading
 from pathlib import Path
 
@@ -68,12 +69,15 @@ def test_key_added_survives_an_h5ad_file(adata, tmp_path):
         np.testing.assert_array_equal(kept[key]["table"][wanted.columns], wanted)
 
 
-def test_other_threads_run_meanwhile_and_ctrl_c_stops_the_work(monkeypatch):
+def test_other_threads_run_meanwhile_and_ctrl_c_stops_the_work(monkeypatch, request):
     """The work would take minutes. The timer can fire only if the GIL was let go."""
     random = np.random.default_rng(1)
     x, y = random.random((2, 300_000))
     points = pd.DataFrame({"x": x, "y": y, "type": random.integers(2, size=len(x))})
     run = pk._curves.run
+    # A process that was started in the background ignores Ctrl-C.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
 
     def interrupted(*arguments, **options):
         threading.Timer(0.2, _thread.interrupt_main).start()

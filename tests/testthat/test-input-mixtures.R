@@ -166,3 +166,10 @@ test_that("one accent written two ways is warned of", {
   cells <- transform(scattered(300), type = c("Dorut\u00e9", "Dorute\u0301", "Doruta"))
   expect_caution(partialK(typedPattern(cells, "type")), "accent")
 })
+
+test_that("a type that was typed with a full stop, or at full width, is warned of", {
+  for (twin in c("oak.", "\uff4f\uff41\uff4b")) {
+    cells <- transform(scattered(300), type = c("oak", twin, "ash"))
+    expect_caution(partialK(typedPattern(cells, "type")), "differ only")
+  }
+})

@@ -1,4 +1,5 @@
 import matplotlib
+import numpy as np
 import pandas as pd
 import pytest
 from anndata import AnnData
@@ -26,7 +27,6 @@ def clean(cells):
 @pytest.fixture
 def adata(cells):
     obs = cells[["cell_type"]].astype("category").set_axis([f"c{at}" for at in cells.index])
-    counts = cells[["GZMB", "GZMB"]].to_numpy("float32")
-    counts[:, 0] = counts[::-1, 0].copy()
+    counts = np.column_stack([cells["GZMB"][::-1], cells["GZMB"]]).astype("float32")
     places = {"spatial": cells[["x", "y"]].to_numpy()}
     return AnnData(counts, obs, pd.DataFrame(index=["ACTB", "GZMB"]), obsm=places)

@@ -4,7 +4,8 @@
 set -eu
 root="$(pwd)/.build/current"
 packages="r-base r-cli r-rlang r-spatstat r-testthat r-withr r-future r-progressr r-sf r-terra
-  r-ggplot2 r-igraph r-tibble r-survival r-data.table r-seurat r-arrow r-nanoparquet r-hdf5r r-bit64"
+  r-ggplot2 r-igraph r-tibble r-survival r-data.table r-seurat r-arrow r-nanoparquet r-hdf5r r-bit64
+  python"
 
 if ! command -v micromamba > /dev/null; then
   echo "Missing: micromamba. See https://mamba.readthedocs.io" >&2
@@ -24,7 +25,9 @@ in_environment() { micromamba run -p "$root/env" "$@"; }
 in_environment R CMD INSTALL --library="$root/library" "$root/partialK"
 in_environment Rscript -e 'R.version.string' -e 'installed.packages()[c("spatstat.geom", "Seurat",
   "future", "ggplot2", "nanoparquet", "hdf5r"), "Version"]'
-# SpatialData and lifelines do not take pandas 3 yet, so `make test` has those.
+# The anndata that takes pandas 3 needs a newer Python than our oldest. SpatialData and lifelines are
+# left to `make test`.
+"$root/env/bin/python" -m venv "$root/venv"
 sh tools/python.sh "$root/venv" all "pandas>=3" "dask[dataframe,distributed]" geopandas polars pytest
 export PYTHON="$root/venv/bin/python"
 in_environment Rscript tools/test.R r parquet python

@@ -26,7 +26,11 @@ def clean(cells):
 
 @pytest.fixture
 def adata(cells):
-    obs = cells[["cell_type"]].astype("category").set_axis([f"c{at}" for at in cells.index])
+    # Older versions of anndata cannot write the text of pandas 3.
+    names = pd.Index([f"c{at}" for at in cells.index], dtype=object)
+    genes = pd.DataFrame(index=pd.Index(["ACTB", "GZMB"], dtype=object))
+    types = pd.Index(sorted(set(cells["cell_type"])), dtype=object)
+    obs = pd.DataFrame({"cell_type": pd.Categorical(cells["cell_type"], types)}, names)
     counts = np.column_stack([cells["GZMB"][::-1], cells["GZMB"]]).astype("float32")
     places = {"spatial": cells[["x", "y"]].to_numpy()}
-    return AnnData(counts, obs, pd.DataFrame(index=["ACTB", "GZMB"]), obsm=places)
+    return AnnData(counts, obs, genes, obsm=places)

@@ -1,90 +1,113 @@
-# Words for each way in which the core can fail. `size` holds the numbers that it gave.
+# Words for each caution and failure of the core. Each has a `kind`, and its own fields.
 
-raise_failure <- function(failure, size = NULL) {
-  usual_kmax <- "{.arg kmax} is in cycles per unit length. About {format_number(size[2], 2)} suits
-                 this pattern; or leave it out."
-  switch(failure,
-    cancelled = rlang::interrupt(),
-    `one type` = fail(
+raise_caution <- function(found) {
+  switch(found$kind,
+    NeighbourModelUnconverged = caution(
+      "The neighbour model did not converge, so direct results may be inexact.",
+      i = "A covariate or stratum may separate the types completely. Leave it out, or pool rare
+           types with {.arg mincount}."
+    ),
+    ResponseUnconverged = caution(
+      "The model of a response did not converge, so its effects may be inexact.",
+      i = "An outcome may be very rare, or a covariate may predict it exactly."
+    ),
+    CountModelUnconverged = caution(
+      "The model of some pairs' counts did not converge, so their estimates may be inexact.",
+      i = "Use fewer terms in the formula, or a longer {.arg r}."
+    )
+  )
+}
+
+raise_failure <- function(failure) {
+  usual_kmax <- "{.arg kmax} is in cycles per unit length. About {format_number(failure$usual, 2)}
+                 suits this pattern; or leave it out."
+  switch(failure$kind,
+    Cancelled = rlang::interrupt(),
+    Bug = fail(
+      "partialK has met a bug of its own: {failure$message}", i = "Please report it, with the call."
+    ),
+    OneType = fail(
       "Labels can be compared only among two or more types, and there is one.",
       i = "Keep all the cells in the pattern, or use {.code baseline = \"space\"}."
     ),
-    `unmixed strata` = fail(
+    UnmixedStrata = fail(
       "Every stratum holds a single type, so there are no labels to compare.",
       i = "Use {.arg strata} for regions, such as tumour and stroma, that each hold several types."
     ),
-    `mixed strata` = fail(
-      "The strata are mixed in space: over {format_count(size)} pairs of them meet, which would take
-       too long.",
+    MixedStrata = fail(
+      "The strata are mixed in space: over {format_count(failure$limit)} pairs of them meet, which
+       would take too long.",
       i = "Strata are for regions, tiles or cells. Give classes that mix as {.arg covariates}.",
       class = "partialK_size_error"
     ),
-    `no spacing` = fail(
+    NoSpacing = fail(
       "All the points lie at one place, so there are no distances to compare.",
       i = "Check the coordinates: they may be rounded, or be those of the image or quadrat."
     ),
-    `no threads` = fail(
-      "The system would not start {size} threads.",
+    NoThreads = fail(
+      "The system would not start {failure$threads} threads.",
       i = "Use fewer, with {.code options(partialK.threads = n)}."
     ),
-    `too little memory` = check_memory(
-      size,
+    Memory = refuse_memory(
+      failure$bytes,
       "Use fewer distances, fewer types (see {.arg mincount}) or strata. Against space, a lower
        {.arg kmax} helps too."
     ),
-    `too many pairs` = fail(
-      "This would count about {format_number(size, 2)} pairs of points, and the limit is
-       {format_number(rust_constants()$most_pairs)}.",
+    TooManyPairs = fail(
+      "This would count about {format_number(failure$pairs, 2)} pairs of points, and the limit is
+       {format_number(failure$limit)}.",
       i = "Use shorter distances {.arg r} or a smaller {.arg niche}.",
       i = "If many points lie at almost one place, thin them.",
       class = "partialK_size_error"
     ),
-    `thin window` = fail(
+    ThinWindow = fail(
       "The window is too thin for the test's grid, which has no node well inside it.",
       i = "Raise {.arg kmax}, or analyse straight parts of the window with {.fn partialStudy}.",
       class = "partialK_size_error"
     ),
-    `basis too large` = fail(
-      "The tapers cannot resolve this window: they would need {format_number(size)} terms, and the
-       limit is {format_count(rust_constants()$most_terms)}.",
+    BasisTooLarge = fail(
+      "The tapers cannot resolve this window: they would need {format_number(failure$terms)} terms,
+       and the limit is {format_count(failure$limit)}.",
       i = "That number grows with the tapers, and as the window fills less of its bounding box.",
       i = "Analyse distant parts with {.fn partialStudy}, or use fewer types (see {.arg mincount}).
            For a map or spectrum, rotate a slanted window.",
       class = "partialK_size_error"
     ),
-    unresolved = fail(
-      "The tapers cannot resolve this window: only {size[1]} of {size[2]} could be made.",
+    Unresolved = fail(
+      "The tapers cannot resolve this window: only {failure$made} of {failure$wanted} could be
+       made.",
       i = "Its parts are too thin or scattered. Simplify it, or use fewer types."
     ),
-    `no sides` = fail(
+    NoSides = fail(
       "The tapers have a number for each side, but the window is not a rectangle.",
-      i = "Give one number, such as {size}."
+      i = "Give one number, such as {failure$tapers}."
     ),
-    `foreign tapers` = fail(
+    ForeignTapers = fail(
       "{.arg tapers} were made for another window.", i = "Use {.code makeTapers(X)}."
     ),
-    `too few tapers` = fail(
-      "{size[1]} types and covariates need at least {size[1] + 1} tapers, not {size[2]}.",
+    TooFewTapers = fail(
+      "{failure$processes} types and covariates need at least {failure$processes + 1} tapers, not
+       {failure$tapers}.",
       i = "Raise {.arg tapers}, leave it out for the default, or name fewer in {.arg given}."
     ),
-    `far spacing` = fail(
-      "{.arg dk} is far from one over the window's sides, which is {format_number(size)}.",
+    FarSpacing = fail(
+      "{.arg dk} is far from one over the window's sides, which is {format_number(failure$steps)}.",
       i = "It is in cycles per unit length. Leave it out for the default."
     ),
-    `low kmax` = fail(
-      "{.arg kmax} is below the spacing {.arg dk}, {format_number(size[1])}.", i = usual_kmax
+    LowKmax = fail(
+      "{.arg kmax} is below the spacing {.arg dk}, {format_number(failure$step)}.", i = usual_kmax
     ),
-    `too many wavenumbers` = refuse_size(
-      size[1], "wavenumbers", rust_constants()$most_wavenumbers, usual_kmax
+    TooManyWavenumbers = refuse_size(failure$count, "wavenumbers", failure$limit, usual_kmax),
+    TooManyPixels = refuse_size(
+      failure$count, "covariate pixels", failure$limit, "Lower {.arg kmax}."
     ),
-    `too many pixels` = refuse_size(
-      size, "covariate pixels", rust_constants()$most_pixels, "Lower {.arg kmax}."
+    LongLag = fail(
+      "{.arg rmax} can be at most half the window's shortest side, {failure$longest}."
     ),
-    `long lag` = fail("{.arg rmax} can be at most half the window's shortest side, {size}."),
-    `too many results` = check_memory(
-      size, "Report fewer {.arg types}, or use fewer distances {.arg r}."
+    TooManyResults = refuse_memory(
+      failure$bytes, "Report fewer {.arg types}, or use fewer distances {.arg r}."
     ),
-    `too few points` = fail(
+    TooFewPoints = fail(
       "There are too few points to test.", i = "Each type needs two, and should have dozens."
     )
   )

@@ -30,18 +30,22 @@ memory_budget <- function() {
 
 check_memory <- function(bytes, remedy, .envir = parent.frame()) {
   if (bytes > memory_budget()) {
-    sizes <- c(bytes, memory_budget())
-    shown <- vapply(sizes, format_bytes, "")
-    if (shown[1] == shown[2]) {
-      shown <- paste(format_count(ceiling(sizes)), "bytes")
-    }
-    excess <- sprintf("This needs at least %s of memory, and the budget is %s.", shown[1], shown[2])
-    fail(
-      excess,
-      i = remedy, i = "Or raise the budget with {.code options(partialK.memory = bytes)}.",
-      class = "partialK_size_error", .envir = .envir
-    )
+    refuse_memory(bytes, remedy, .envir)
   }
+}
+
+refuse_memory <- function(bytes, remedy, .envir = parent.frame()) {
+  sizes <- c(bytes, memory_budget())
+  shown <- vapply(sizes, format_bytes, "")
+  if (shown[1] == shown[2]) {
+    shown <- paste(format_count(ceiling(sizes)), "bytes")
+  }
+  excess <- sprintf("This needs at least %s of memory, and the budget is %s.", shown[1], shown[2])
+  fail(
+    excess,
+    i = remedy, i = "Or raise the budget with {.code options(partialK.memory = bytes)}.",
+    class = "partialK_size_error", .envir = .envir
+  )
 }
 
 thread_count <- function() {

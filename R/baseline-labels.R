@@ -107,7 +107,7 @@ remark_on_tested.labels <- function(analysis, r) {
 
 confidence_band.labels <- function(analysis, nsim, alpha) {
   r <- tested_distances(analysis, "band_distances")
-  band <- ask(analysis, "band", alpha)
+  band <- ask(analysis, "Band", alpha = alpha)
   test <- curve_test(
     analysis, band$estimate, r, null = "residual", nsim = nsim, blocks = analysis$settled$blocks
   )

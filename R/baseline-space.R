@@ -33,7 +33,7 @@ settle_analysis.space <- function(options, pattern, roles) {
   remark_on_counts(analysis$counts[analysis$reported], options$mincount)
 
   analysis <- with_plan(analysis)
-  analysis$tapers <- new_tapers(ask(analysis, "tapers"), analysis$region)
+  analysis$tapers <- new_tapers(ask_space(analysis, "Tapers"), analysis$region)
   if (!inherits(options$tapers, "partialTapers")) {
     remark_on_tapers(analysis$tapers)
   }
@@ -162,7 +162,7 @@ remark_on_tested.space <- function(analysis, r) {
 confidence_band.space <- function(analysis, nsim, alpha) {
   r <- tested_distances(analysis, "null_distances")
   check_curve_memory(nsim, r)
-  terms <- block_terms(analysis, "band terms")
+  terms <- block_terms(analysis, band = TRUE)
   test <- curve_test(analysis, terms$estimate, r, null = "residual", blocks = terms$blocks)
   test <- with_reference(bootstrap_reference(terms$values, terms$blocks, nsim), test)
   c(test, list(limits = ranked_limits(test, test$covariance, alpha)))

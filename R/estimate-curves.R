@@ -14,7 +14,7 @@ curve_settings <- function(analysis, found) {
 
 # The curves of every pair. If they are `counted`, they have `counts` at some round distances too.
 estimate_curves <- function(analysis, counted = FALSE) {
-  curves <- ask(analysis, if (counted) "counted curves" else "curves")
+  curves <- ask(analysis, "Curves", counted = counted)
   remark_on_unseen(curves, analysis)
   c(curves, list(settings = curve_settings(analysis, curves)))
 }

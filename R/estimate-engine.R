@@ -9,15 +9,21 @@ with_plan <- function(analysis) {
   )
   doing <- if (on_labels(analysis)) "Reading the points" else "Making tapers (see makeTapers)"
   analysis$plan <- run_engine(rust_plan, job, doing = doing)
-  analysis$settled <- ask(analysis, "settings")
+  analysis$settled <- ask(analysis, "Settings")
   analysis
 }
 
-planned_options <- c("baseline", "fun", "r", "rmax", "nrval", "bw", "sector", "blocks")
+planned_options <- c("fun", "r", "rmax", "nrval", "bw", "sector", "blocks")
 
-ask <- function(analysis, what, numbers = NULL, adjust = NULL) {
-  run_engine(rust_ask, analysis$plan, what, list(numbers = numbers, adjust = adjust))
+# The answer to one `kind` of the core's `Request`, whose fields are `...`.
+core <- function(kind, ..., doing = "Estimating") {
+  run_engine(rust_request, list(kind = kind, ...), doing = doing)
 }
+
+# The same for a `PlanRequest`, and for the requests that only one baseline can answer.
+ask <- function(analysis, kind, ...) run_engine(rust_ask, analysis$plan, list(kind = kind, ...))
+ask_space <- function(analysis, kind, ...) ask(analysis, "Space", request = list(kind = kind, ...))
+ask_labels <- function(analysis, kind) ask(analysis, "Labels", request = list(kind = kind))
 
 # The analysis with no plan, and with options that repeat its defaults for other points.
 frozen <- function(analysis) {
@@ -43,12 +49,13 @@ run_engine <- function(entry, ..., doing = "Estimating") {
   )
   outcome <- entry(..., control)
   # Each thread has tables of its own. Fewer threads take longer, and give the same result.
-  while (identical(outcome$failure, "too little memory") && control$threads > 1) {
+  while (identical(outcome$failure$kind, "Memory") && control$threads > 1) {
     control$threads <- control$threads %/% 2L
     outcome <- entry(..., control)
   }
   if (!is.null(outcome$failure)) {
-    raise_failure(outcome$failure, outcome$sizes)
+    raise_failure(outcome$failure)
   }
+  lapply(outcome$cautions, raise_caution)
   outcome$value
 }

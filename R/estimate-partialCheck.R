@@ -167,8 +167,8 @@ advise_on_kmax <- function(check, finer, analysis) {
 # The pairs whose K more of the finest lattice moves by over a tenth of itself, or of chance, and by
 # more than counting alone would. That is the trace of pairs of points that lie 1 / dk apart.
 folded_pairs <- function(analysis, r) {
-  usual <- ask(analysis, "estimate", r)
-  unfolded <- ask(analysis, "unfolded", r)
+  usual <- ask(analysis, "Estimate", r = r)
+  unfolded <- ask_space(analysis, "Unfolded", r = r)
   level <- ball_volume(r, analysis$region$dimension)
   relative <- function(covariance) covariance / outer(level, usual$product)
   pairs <- usual$chance * pmax(1, 1 + relative(unfolded$ordinary))

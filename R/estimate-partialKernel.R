@@ -35,7 +35,7 @@ partialKernel <- function(X, i = NULL, given = NULL, ...) {
   if (length(adjuster_names(analysis)) == 0) {
     fail("There is nothing to predict from.", i = "Add types or {.arg covariates} to {.arg given}.")
   }
-  found <- ask(analysis, "kernels")
+  found <- ask_space(analysis, "Kernels")
   settings <- predictor_settings(analysis, found)
   # A field's kernel is for its standardised values.
   scales <- vapply(analysis$fields, `[[`, 0, "scale")
@@ -52,7 +52,7 @@ partialKernel <- function(X, i = NULL, given = NULL, ...) {
 partialIntensity <- function(X, i = NULL, given = NULL, ...) {
   check_present(missing(X), "X")
   analysis <- predictor_analysis(X, i, given, list(...), unused = "rmax")
-  found <- ask(analysis, "intensity", analysis$pairs[1])
+  found <- ask_space(analysis, "Intensity", of = analysis$pairs[1])
   settings <- predictor_settings(analysis, found)
   image <- found$images[[1]]
   values <- replace(image$values, !cells_inside(analysis$region, image$centres, image$steps), NA)

@@ -32,7 +32,8 @@ partialNeighbours <- function(X, i = NULL, j = i, r = NULL, given = NULL, ...) {
   options <- read_options(list(...), c("r", "rmax", "sector", "debias", "bw"), labels = TRUE)
   analysis <- map_analysis(X, i, j, given, options, "predictor")
   settings <- own_pair_settings(analysis)
-  r <- check_optional(r, check_number, "r", open = TRUE) %||% rust_score_distance(settings$spacing)
+  r <- check_optional(r, check_number, "r", open = TRUE) %||%
+    core("ScoreDistance", spacings = settings$spacing)
   check_longest(r, analysis$region)
 
   focal <- which(unclass(analysis$type) == analysis$pairs[1])
@@ -40,7 +41,7 @@ partialNeighbours <- function(X, i = NULL, j = i, r = NULL, given = NULL, ...) {
   coords <- stats::setNames(analysis$coords, c("x", "y", "z")[seq_along(analysis$coords)])
   table <- data.frame(
     index = analysis$index[focal] %||% focal, lapply(coords, `[`, focal),
-    ask(analysis, "neighbours", r)
+    ask(analysis, "Neighbours", r = r)
   )
   some_of <- function(points) lapply(coords, `[`, points[even_sample(length(points), 50000)])
   structure(

@@ -20,7 +20,7 @@ partialPcfMap <- function(X, i = NULL, j = i, given = NULL, ...) {
   if (analysis$region$dimension != 2) {
     fail("{.arg X} must be planar.", i = "In one and three dimensions, use {.fn partialPcf}.")
   }
-  map <- ask(analysis, "map")
+  map <- ask_space(analysis, "PairMap")
   settings <- c(own_pair_settings(analysis), list(bw = map$bandwidth))
   structure(grid_result(map$image$values, map$image$centres, settings$units), settings = settings)
 }

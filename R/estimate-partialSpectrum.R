@@ -48,7 +48,7 @@ spectrum_analysis <- function(X, i, j, given, arguments) {
 }
 
 new_spectrum <- function(analysis, kind) {
-  found <- ask(analysis, kind)
+  found <- ask_space(analysis, "Spectrum", coherence = kind == "coherence")
   joined <- function(parts) parts$real + 1i * as.array(parts$imaginary)
   found[c("partial", "ordinary")] <- lapply(found[c("partial", "ordinary")], joined)
   structure(

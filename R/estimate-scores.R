@@ -75,7 +75,7 @@ prediction_as_divisor <- function(predicted, chance) {
 # A distance that is asked for must be among those estimated, and the default is brought there.
 choose_score_distance <- function(r, grid, spacings) {
   if (is.null(r)) {
-    return(min(max(rust_score_distance(spacings), min(grid)), max(grid)))
+    return(min(max(core("ScoreDistance", spacings = spacings), min(grid)), max(grid)))
   }
   r <- check_number(r, "r", open = TRUE)
   if (r < min(grid) || r > max(grid)) {

@@ -33,8 +33,9 @@ makeTapers <- function(W, n = 16) {
     W <- spatstat.geom::domain(W)
   }
   region <- as_region(W)
-  job <- c(region, list(tapers = check_taper_counts(n, "n", region)))
-  remark_on_tapers(new_tapers(run_engine(rust_tapers, job, doing = "Making tapers"), region))
+  counts <- check_taper_counts(n, "n", region)
+  made <- core("Tapers", region = region, counts = counts, doing = "Making tapers")
+  remark_on_tapers(new_tapers(made, region))
 }
 
 check_taper_counts <- function(n, arg, region) {

@@ -8,7 +8,7 @@ is_counted <- function(analysis) {
 # As `global_test()`. Its null curves decide nothing, and are for other packages' tests.
 counted_test <- function(analysis, nsim, alpha) {
   r <- tested_distances(analysis, "test_distances")
-  limits <- ask(analysis, "envelope", alpha)
+  limits <- ask(analysis, "Envelope", alpha = alpha)
   test <- curve_test(analysis, limits$estimate, r, null = "residual")
   test$settings <- c(test$settings, test_settings(analysis))
   reference <- list(

@@ -16,7 +16,7 @@ test_settings <- function(analysis) {
 # any factors, and the `deviations`.
 test_pairs <- function(analysis, alpha, adjust) {
   r <- tested_distances(analysis, "test_distances")
-  graph <- ask(analysis, "graph", alpha, adjust)
+  graph <- ask(analysis, "Graph", alpha = alpha, adjust = adjust)
   named <- function(test) {
     pairs <- named_rows(test$pairs, analysis)
     levels <- named_rows(test$levels, analysis)

@@ -39,11 +39,11 @@ global_test <- function(analysis, X, nsim, simulate) {
   null <- analysis$purpose$null
   r <- tested_distances(analysis, "null_distances")
   if (null == "residual") {
-    terms <- block_terms(analysis, "terms")
+    terms <- block_terms(analysis, band = FALSE)
     test <- curve_test(analysis, terms$estimate, r, null = null, blocks = terms$blocks)
     return(with_reference(residual_reference(terms$values, nsim), test))
   }
-  test <- curve_test(analysis, ask(analysis, "estimate", r), r, null = null, blocks = NULL)
+  test <- curve_test(analysis, ask(analysis, "Estimate", r = r), r, null = null, blocks = NULL)
   simulator <- simulator(null, analysis, X, simulate)
   with_reference(simulated_reference(analysis, test, simulator, nsim), test)
 }
@@ -56,7 +56,7 @@ check_curve_memory <- function(nsim, r) {
 curve_test <- function(analysis, estimate, r, ...) {
   remark_on_unseen(estimate, analysis)
   if (is.na(estimate$product)) {
-    raise_failure("too few points")
+    raise_failure(list(kind = "TooFewPoints"))
   }
   list(
     r = r, pair = pair_names(analysis)[, 1],

@@ -3,7 +3,7 @@
 # With fewer points than this, the test's error rate is not to be trusted.
 fewest_test_points <- 30
 
-block_terms <- function(analysis, what) {
+block_terms <- function(analysis, band) {
   counts <- analysis$counts[analysis$reported]
   few <- names(counts)[counts < fewest_test_points & counts >= few_points]
   if (length(few) > 0) {
@@ -13,7 +13,7 @@ block_terms <- function(analysis, what) {
       i = "Merge types, or combine several patterns with {.fn partialStudy}."
     )
   }
-  ask(analysis, what)
+  ask_space(analysis, "Terms", band = band)
 }
 
 # Random multiples of the terms, around 0.

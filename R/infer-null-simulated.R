@@ -26,7 +26,7 @@ exchangeable_reference <- function(observed, curves) {
 # A simulated pattern's covariance, rescaled to the data's intensities.
 simulate_covariance <- function(item, shared) {
   analysis <- with_seed(item$seed, shared$draw(shared$analysis, item$pattern %||% shared$source))
-  estimate <- ask(quietly(with_plan(analysis)), "estimate", shared$r)
+  estimate <- ask(quietly(with_plan(analysis)), "Estimate", r = shared$r)
   rescaling <- if (analysis$options$fun == "C") 1 else shared$product / estimate$product
   estimate$partial[, 1] * if (is.finite(rescaling)) rescaling else 0
 }
@@ -164,7 +164,7 @@ cox_intensities <- function(analysis) {
   analysis$purpose$lattice <- "predictor"
   analysis <- with_plan(analysis)
   lapply(unique(analysis$pairs[, 1]), function(type) {
-    grid <- ask(analysis, "intensity", type)$images[[1]]
+    grid <- ask_space(analysis, "Intensity", of = type)$images[[1]]
     expected <- pmax(grid$values, 0)
     inside <- cells_inside(analysis$region, grid$centres, grid$steps)
     # Cutting off negative predictions would otherwise add points.

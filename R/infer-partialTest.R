@@ -29,7 +29,7 @@ counted_htest <- function(analysis, name, method) {
   tested <- test_pairs(analysis, 0.05, "none")
   row <- tested$partial$pairs
   if (is.na(row$p)) {
-    raise_failure("too few points")
+    raise_failure(list(kind = "TooFewPoints"))
   }
   settings <- c(pair_settings(tested$settings, c(row$i, row$j)), null = analysis$purpose$null)
   levels <- stats::setNames(tested$partial$levels$deviation, tested$partial$levels$level)

@@ -90,7 +90,7 @@ check_planar <- function(coords, names = "") {
   found <- gregexpr("[A-Z]+(?![a-z])|[A-Z]?[a-z]+", names, perl = TRUE)
   words <- tolower(unlist(regmatches(names, found)))
   named <- any(grepl("^(lon|long|lng)$|longitude$", words)) && any(grepl("^lat$|latitude$", words))
-  if (rust_are_degrees(coords[[1]], coords[[2]], named)) {
+  if (core("AreDegrees", coords = coords, named = named)) {
     refuse_degrees("data", "If these are really distances, subtract each axis's least value.")
   }
   coords

@@ -22,11 +22,11 @@ judge_columns <- function(table, columns) {
   of_image <- function(rows) {
     whole <- length(rows) == length(table$row)
     coords <- if (whole) table$coords else lapply(table$coords, `[`, rows)
-    rows <- rows[run_engine(rust_sample_patches, coords)]
+    rows <- rows[core("SamplePatches", coords = coords)]
     sample <- list(coords = lapply(table$coords, `[`, rows), type = table$marks[[1]][rows])
     values <- lapply(columns, function(x) as_judged(x[table$row[rows]]))
     data.frame(
-      column = names(columns), verdict = run_engine(rust_judge_columns, sample, values),
+      column = names(columns), verdict = core("JudgeColumns", sample = sample, columns = values),
       groups = vapply(values, function(x) length(unique(x)), 0L)
     )
   }

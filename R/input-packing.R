@@ -12,7 +12,7 @@ arrangement <- function(coords) {
   }
   rank <- as.integer(rust_constants()$spacing_rank)
   central <- central_points(coords, 4000)
-  distances <- matrix(run_engine(rust_nearest, central, rank, 300L), 2)
+  distances <- matrix(core("Nearest", coords = central, rank = rank, sample = 300), 2)
   close <- stats::qbeta(0.2, 1, rank - 1)^(1 / length(coords))
   nearest <- sort(distances[1, ])[round(c(0.25, 0.75) * ncol(distances))]
   c(

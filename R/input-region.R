@@ -74,7 +74,8 @@ mask_edges <- function(W) {
 
 # Whether each cell of a regular grid has its centre in the region. The array's first axis is x.
 cells_inside <- function(region, centres, steps) {
-  array(rust_inside(region, list(centres = centres, steps = steps)), lengths(centres))
+  grid <- list(centres = centres, steps = steps)
+  array(core("Inside", region = region, grid = grid), lengths(centres))
 }
 
 # About `cells` nearly cubic cells that tile the bounding box.

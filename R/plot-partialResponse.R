@@ -85,7 +85,8 @@ response_trend <- function(x, row, which) {
   job <- one_response(x$data, match(row$response, x$data$names))
   job[c("of", "near")] <- lapply(row[c("of", "near")], match, levels(job$type))
   radius <- match(row$r.peak, job$r)
-  points <- list2DF(run_engine(rust_adjusted_values, job, radius, which == "partial"))
+  partial <- which == "partial"
+  points <- list2DF(core("AdjustedValues", job = job, radius = radius, partial = partial))
   points <- points[order(points$neighbours), ]
   # Equal steps in the log, with the few highest points together.
   level <- log1p(round(points$neighbours, 3))

@@ -49,7 +49,7 @@ subject_dots <- function(x, at) {
   table <- data.frame(
     subject = x$subjects, value = comparison_groups(x) %||% values[, 1],
     open = survival & values[, ncol(values)] == 0, ratio = c(scores$observed / scores$predicted),
-    weight = c(rust_pattern_weights(scores, x$subjects)),
+    weight = c(core("PatternWeights", counts = scores, subjects = x$subjects)),
     fitted = effects + compare_counts(mean_design(x$subjects), adjusted)$contrasts$estimate
   )
   table <- table[!is.na(table$weight), ]
@@ -147,7 +147,7 @@ dots_ggplot <- function(dots) {
 survival_curves <- function(x, at) {
   need_package("survival", "to draw survival")
   scores <- some_scores(x$scores, columns = at)
-  score <- c(rust_subject_scores(scores, x$subjects))
+  score <- c(core("SubjectScores", counts = scores, subjects = x$subjects))
   outcome <- x$variable[match(seq_along(score), x$subjects)]
   higher <- score > stats::median(score, na.rm = TRUE)
   of_half <- function(members, name) {

@@ -12,7 +12,7 @@ plot.partialTapers <- function(x, ..., which = NULL) {
   graphics::par(mar = c(3.5, 3, 2, 1))
   distances <- seq(0, 1.25 * x$range, length.out = 200)
   graphics::plot(
-    distances, rust_lag_window(unclass(x), distances),
+    distances, core("LagWindow", tapers = x, r = distances),
     type = "l", ylim = c(0, 1), xlab = "r", ylab = "", main = "Lag window"
   )
   graphics::abline(v = x$range, lty = 3)
@@ -21,7 +21,8 @@ plot.partialTapers <- function(x, ..., which = NULL) {
 
 draw_taper <- function(tapers, taper) {
   dimension <- tapers$region$dimension
-  grid <- rust_taper_image(unclass(tapers), as.integer(taper), c(200, 2e4, 1e5)[dimension])
+  pixels <- c(200, 2e4, 1e5)[dimension]
+  grid <- core("TaperImage", tapers = tapers, taper = taper, pixels = pixels)
   values <- grid$values
   main <- paste("Taper", taper)
   if (dimension == 1) {

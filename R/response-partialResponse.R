@@ -87,7 +87,7 @@ partialResponse <- function(X, response, of = NULL, ..., near = NULL, covariates
   ))
   job <- response_job(read_sample(X, response, subject, options), of, near, options)
   job$leakage <- check_flag(leakage, "leakage")
-  found <- run_engine(rust_responses, job, alpha, adjust)
+  found <- core("Responses", job = job, alpha = alpha, adjust = adjust)
   job[c("r", "spacing")] <- found[c("r", "spacing")]
   tables <- lapply(found[c("partial", "ordinary")], response_rows, job)
   check_tested(tables$partial, job)

@@ -20,7 +20,7 @@ some_scores <- function(scores, rows = TRUE, columns = TRUE) {
 
 # The `contrasts` have a row for each pair and contrast, and the `overall` tests one for each pair.
 compare_counts <- function(design, scores, alpha = 0.05, adjust = "none") {
-  found <- run_engine(rust_compare, scores, design, alpha, adjust)
+  found <- core("Compare", counts = scores, design = design, alpha = alpha, adjust = adjust)
   with_reason <- function(tests) {
     reason <- ifelse(is.na(tests$p), "too few subjects have the pair", NA_character_)
     stats::setNames(data.frame(tests, reason), c(chartr("_", ".", names(tests)), "reason"))
@@ -41,7 +41,7 @@ chosen_scores <- function(scores, pairs, study) {
   alone <- is.na(pairs$class)
   member <- ifelse(alone, seq_along(columns), match(pairs$class, pairs$class))
   first <- !duplicated(member)
-  pooled <- rust_pool_counts(scores, unname(split(columns, member)))
+  pooled <- core("PoolCounts", counts = scores, classes = split(columns, member))
   pooled$values <- centred_scores(pooled)
   pairs[!alone, c("i", "j")] <- NA
   names <- list(rownames(scores$values), row_labels(pairs)[first])

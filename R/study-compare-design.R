@@ -190,7 +190,7 @@ linear_design <- function(frame, subjects) {
     list(frame = frame, subjects = subjects, term = terms[1], columns = columns),
     term_contrasts(columns, first, levels(frame[[terms[1]]]))
   )
-  settled <- rust_design(design)
+  settled <- core("JudgeDesign", design = design)
   design$within <- settled$within
   crossed <- terms[startsWith(terms, paste0(terms[1], ":"))]
   if (length(crossed) > 0) {

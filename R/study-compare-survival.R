@@ -41,7 +41,7 @@ survival_design <- function(frame, subjects) {
 
 # As `compare_counts()`. The core gives each subject's score.
 compare_survival <- function(design, scores, alpha = 0.05, adjust = "none") {
-  of_subjects <- rust_subject_scores(scores, design$subjects)
+  of_subjects <- core("SubjectScores", counts = scores, subjects = design$subjects)
   of_pair <- function(at) {
     present <- which(!is.na(of_subjects[, at]))
     outcome <- design$outcome[present]

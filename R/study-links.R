@@ -45,13 +45,14 @@ survey_links <- function(items, shared) {
   surveys <- Filter(Negate(is_failure), run_jobs(items, survey_item, shared, "Links"))
   names <- sort(unique(unlist(lapply(surveys, `[[`, "pairs"))), method = "radix")
   numbered <- function(survey) replace(survey, "pairs", list(match(survey$pairs, names)))
-  links <- matrix(as.character(names[rust_choose_links(lapply(surveys, numbered))]), 2)
+  chosen <- core("ChooseLinks", surveys = lapply(surveys, numbered))
+  links <- matrix(as.character(names[chosen]), 2)
   link_table(links[1, ], links[2, ])
 }
 
 survey_item <- function(item, shared) {
   analysis <- noting_warnings(item_analysis(item, shared))$value
-  survey <- ask(analysis, "survey")
+  survey <- ask_labels(analysis, "Survey")
   survey$pairs <- names(analysis$counts)[survey$pairs]
   survey
 }

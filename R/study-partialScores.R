@@ -50,8 +50,8 @@ score_table <- function(scores) {
 
 centred_scores <- function(counts) {
   values <- counts$observed
-  values[] <- rust_centred_scores(values, counts$predicted)
-  replace(values, is.na(values), NA)
+  values[] <- core("CentredScores", counts = counts)
+  values
 }
 
 # The columns of some pairs `among` others, in either order, or NA.

@@ -37,8 +37,8 @@ read_item <- function(item, options) {
 }
 
 pattern_rmax <- function(options, pattern) {
-  job <- pattern[c("coords", "type", if (!on_labels(options)) "region")]
-  run_engine(rust_longest_distance, job)
+  region <- if (!on_labels(options)) pattern$region
+  core("LongestDistance", pattern = pattern[c("coords", "type")], region = region)
 }
 
 remark_on_units <- function(items) {
@@ -57,7 +57,7 @@ remark_on_repeated <- function(items) {
     type <- item$pattern$type
     list(coords = item$pattern$coords, type = match(levels(type), types)[unclass(type)])
   }
-  repeated <- names(items)[rust_repeated_patterns(lapply(items, coded))]
+  repeated <- names(items)[core("RepeatedPatterns", patterns = lapply(items, coded))]
   if (length(repeated) > 0) {
     caution(
       "Patterns such as {.val {repeated}} hold the same points, so they are not independent.",

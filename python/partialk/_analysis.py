@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arguments import Names, as_list, choice, distances, number, places_of
 from ._checks import without_unassigned
-from ._engine import CONSTANTS, Settings, run, settings
+from ._engine import CONSTANTS, Settings, ask, run, settings
 from ._errors import InputError, SizeError, caution, listed
 from ._points import Points
 from ._window import windowed
@@ -24,6 +24,8 @@ class Analysis:
     points: Points
     pairs: list[Pair]
     plan: _core.Plan
+    # The defaults that the plan has settled.
+    settled: dict[str, Any]
     # What a result records of how it was made.
     settings: dict[str, Any]
 
@@ -107,7 +109,7 @@ def analyse(
     options: dict[str, Any],
     limits: Settings = settings,
 ) -> Analysis:
-    """`options` are from `wanted`, and may have `links`, or say that the plan is `predicting`."""
+    """`options` are from `wanted`, and may have `links`, and the plan's `purpose`."""
     reported = {name for pair in pairs for name in pair}
     common = reported.union(common_types(points, mincount))
     points, pool = pooled(points, [name for name in given if name not in common])
@@ -129,8 +131,8 @@ def analyse(
         "adjusters": np.isin(points.names, given).tolist(),
         "links": links and [(place[i], place[j]) for i, j in links if i in place and j in place],
     }
-    plan = run(_core.Plan, job, limits=limits)
-    settled = plan.settings()
+    plan = run(_core.Plan, job, None, limits)
+    settled = ask(plan, "Settings", limits=limits)
     if region is None and settled["labels"]["narrow_niche"][0]:
         caution(
             "The niche is hardly wider than the points' spacing, so it will absorb direct links."
@@ -142,7 +144,7 @@ def analyse(
         "spacing": float(settled["spacing"][0]),
         "range": float(settled["range"][0]),
     }
-    return Analysis(points, pairs, plan, record)
+    return Analysis(points, pairs, plan, settled, record)
 
 
 def check_type_count(count: int) -> None:

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import _core
 from ._arguments import Array, Names, as_list
 from ._columns import column, is_quantity, numbers
-from ._engine import CONSTANTS, run, settings
+from ._engine import CONSTANTS, core, settings
 from ._errors import InputError, SizeError, caution, listed
 from ._points import Points, as_core, read_points
 from ._sources import Reading, Source
@@ -38,11 +37,11 @@ def _verdicts(points: Points, table: pd.DataFrame, named: set[Any]) -> dict[str,
     found: dict[str, dict[Any, None]] = {}
     for members in images[:: -(-len(images) // _JUDGED_IMAGES)]:
         coords = points.coords if len(images) == 1 else [axis[members] for axis in points.coords]
-        sample = points.take(members[run(_core.sample_patches, coords)])
+        sample = points.take(members[core("SamplePatches", coords=coords)])
         rows = table.iloc[sample.rows]
         columns = {name: _as_judged(values) for name, values in rows.items() if name not in named}
         plain = {name: values for name, values in columns.items() if values is not None}
-        verdicts = run(_core.judge_columns, sample.job(), list(plain.values()))
+        verdicts = core("JudgeColumns", sample=sample.job(), columns=list(plain.values()))
         for name, verdict in zip(plain, verdicts, strict=True):
             found.setdefault(verdict, {})[name] = None
     return {verdict: list(names) for verdict, names in found.items()}
@@ -52,7 +51,7 @@ def _as_judged(values: "pd.Series[Any]") -> Array | None:
     try:
         if is_quantity(values) and not pd.api.types.is_complex_dtype(values):
             return numbers(values)
-        return (pd.factorize(values)[0] + 1).astype(np.uint32)
+        return (pd.factorize(values)[0] + 1).astype(np.int32)
     except (TypeError, NotImplementedError):
         return None
 
@@ -115,7 +114,7 @@ def without_unassigned(points: Points) -> Points:
     strata = points.marks.get("strata")
     if strata is None:
         return points
-    odd = run(_core.judge_strata, points.coords, as_core(strata))
+    odd = core("JudgeStrata", coords=points.coords, strata=as_core(strata))
     if odd["scattered"][0]:
         caution(
             "Most strata lie in several distant places, so different cells may be taken for one. "

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from . import _core, _plots
+from . import _plots
 from ._analysis import Pair
 from ._arguments import Array
 from ._design import Design
-from ._engine import run
+from ._engine import core
 from ._errors import InputError
 from ._results import Result, clearest, describe_shown
 
@@ -63,8 +63,8 @@ def compare(
     counts: dict[str, Array], pairs: list[Pair], design: Design, settings: dict[str, Any]
 ) -> Comparison:
     def tested(counts: dict[str, Array]) -> dict[str, Any]:
-        level = settings["alpha"], settings["adjust"]
-        return run(_core.compare, counts, design.model, *level, doing="Comparing")
+        level = {name: settings[name] for name in ("alpha", "adjust")}
+        return dict(core("Compare", "Comparing", counts=counts, design=design.model, **level))
 
     found, ends = tested(counts), pd.DataFrame(pairs, columns=["i", "j"])
     table = _with_reason(ends.merge(design.labels, how="cross").assign(**found["contrasts"]))

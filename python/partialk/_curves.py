@@ -8,10 +8,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from . import _analysis as an
-from . import _core, _plots
+from . import _plots
 from ._arguments import Names, number
 from ._checks import checked_points
-from ._engine import run
+from ._engine import ask, core
 from ._errors import InputError, caution
 from ._points import Points
 from ._results import check_key, keep
@@ -84,7 +84,7 @@ def curves(
         source, cluster_key, reading, strata=strata, covariates=covariates, weights=weights
     )
     analysis = _pair_analysis(points, window, i, j, given, mincount, options)
-    found = run(analysis.plan.ask, "curves", 0.0, doing="Estimating")
+    found = ask(analysis.plan, "Curves", "Estimating")
     if len(found["unseen"]):
         caution("A type lies only on the window's edge, so its curves are NaN. Enlarge the window.")
     both = {which: found[which][:, 0] for which in ("partial", "ordinary")}
@@ -128,10 +128,10 @@ def neighbours(
     points = checked_points(
         source, cluster_key, reading, strata=strata, covariates=covariates, weights=weights
     )
-    options["predicting"] = True
+    options["purpose"] = "predictor"
     analysis = _pair_analysis(points, window, i, j, given, mincount, options)
-    radius = float(r or _core.score_distance([analysis.settings["spacing"]]))
-    found = run(analysis.plan.ask, "neighbours", radius, doing="Counting")
+    radius = float(r or core("ScoreDistance", spacings=analysis.settings["spacing"])[0])
+    found = ask(analysis.plan, "Neighbours", "Counting", r=radius)
     focal = analysis.points.take(np.asarray(analysis.points.types == analysis.settings["i"]))
     places = dict(zip("xyz", focal.coords, strict=False))
     table = Neighbours(places | found, index=source.table.index[focal.rows])

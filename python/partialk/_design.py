@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import _core
 from ._arguments import Array, text_of
 from ._columns import is_quantity, labels
-from ._engine import run
+from ._engine import core
 from ._errors import InputError, listed, need
 
 _FAULTS = {
@@ -51,7 +50,7 @@ def read_design(
     if not np.isfinite(model["columns"]).all():
         raise InputError("The formula gives infinite values. Correct those, or the formula.")
     term = str(terms[0]) if terms else "mean"
-    faults = run(_core.design_faults, model) if contrasts.size else ["confounded"]
+    faults = core("JudgeDesign", design=model)["faults"] if contrasts.size else ["confounded"]
     if all(faults):
         raise InputError(
             f"The effect of {term!r} cannot be estimated: {_FAULTS[faults[0]]}. It must vary, each "

@@ -9,7 +9,7 @@ from tqdm.auto import tqdm
 
 from . import _core
 from ._arguments import number
-from ._errors import worded
+from ._failures import say_cautions, worded
 
 T = TypeVar("T")
 
@@ -44,8 +44,24 @@ def progress_bar(doing: str | None, total: float, limits: Settings = settings) -
     )
 
 
+def core(kind: str, doing: str | None = None, limits: Settings = settings, **fields: Any) -> Any:
+    """The answer to one kind of the core's `Request`."""
+    return run(_core.answer, {"kind": kind} | fields, doing, limits)
+
+
+def ask(
+    plan: _core.Plan,
+    kind: str,
+    doing: str | None = None,
+    limits: Settings = settings,
+    **fields: Any,
+) -> Any:
+    """The answer to one kind of its `PlanRequest`."""
+    return run(plan.answer, {"kind": kind} | fields, doing, limits)
+
+
 def run(
-    entry: Callable[..., T], *arguments: Any, doing: str | None = None, limits: Settings = settings
+    entry: Callable[[Any, Any], T], record: dict[str, Any], doing: str | None, limits: Settings
 ) -> T:
     """Gives an entry point its control, and words its failure."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
@@ -53,13 +69,17 @@ def run(
     threads = int(number(chosen, "settings.threads", 0.99, 257))
     memory = number(limits.memory, "settings.memory")
     with progress_bar(doing, 1, limits) as bar:
-        control = {"memory": memory, "progress": lambda share: bar.update(share - bar.n)}
+        control = {
+            "memory": memory,
+            "progress": lambda share: bar.update(share - bar.n),
+            "caution": say_cautions,
+        }
         while True:
             try:
-                return entry(*arguments, control | {"threads": threads})
+                return entry(record, control | {"threads": threads})
             except _core.Refusal as refusal:
-                failure, sizes = refusal.args[0]["failure"][0], refusal.args[0]["sizes"]
+                failure = refusal.args[0]
             # Each thread has tables of its own. Fewer take longer, and give the same result.
-            if failure != "too little memory" or threads == 1:
-                raise worded(failure, sizes, memory)
+            if failure["kind"] != ["Memory"] or threads == 1:
+                raise worded(failure, memory)
             threads //= 2

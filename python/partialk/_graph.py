@@ -12,7 +12,7 @@ from . import _analysis as an
 from . import _plots
 from ._arguments import Names, as_list, choice, level, places_of
 from ._checks import checked_points
-from ._engine import run
+from ._engine import ask
 from ._errors import InputError, caution
 from ._points import Points
 from ._results import Result, check_key, clearest, describe_shown, keep, names_at, which_table
@@ -127,12 +127,12 @@ def graph(
     tested = _tested_pairs(points, types, pairs, mincount)
     points, adjusted = an.adjusters(points, given, an.present(points))
     analysis = an.analyse(points, region, tested, adjusted, mincount, options)
-    radii = analysis.plan.settings()["test_distances"]
+    radii = analysis.settled["test_distances"]
     an.remark_on(analysis, radii[-1])
     if region is None and radii[-1] < analysis.settings["spacing"] / 2:
         caution("The test has hardly any pairs within r. Give r in the units of the coordinates.")
 
-    found = run(analysis.plan.graph, alpha, adjust, doing="Testing")
+    found = ask(analysis.plan, "Graph", "Testing", alpha=alpha, adjust=adjust)
     names = analysis.points.names
     table, ordinary = (_table(found[which]["pairs"], names) for which in ("partial", "ordinary"))
     settings = analysis.settings | {"r": radii, "alpha": alpha, "adjust": adjust}

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from . import _analysis as an
-from ._engine import Settings, progress_bar, run, settings
+from ._engine import Settings, ask, progress_bar, settings
 from ._errors import InputError, PartialKError
 from ._points import Points
 
@@ -56,7 +56,7 @@ def measure(image: Image, question: Question, limits: Settings) -> dict[str, Any
 def survey(image: Image, question: Question, limits: Settings) -> dict[str, Any]:
     """The same, with the evidence from which a study chooses its links."""
     analysis = _analyse(image, question, limits)
-    found = run(analysis.plan.ask, "survey", 0.0, limits=limits)
+    found = ask(analysis.plan, "Labels", limits=limits, request={"kind": "Survey"})
     names = analysis.points.names
     found["pairs"] = [(names[i], names[j]) for i, j in found["pairs"].reshape(-1, 2)]
     return analysis.settings | {"survey": found}
@@ -65,7 +65,7 @@ def survey(image: Image, question: Question, limits: Settings) -> dict[str, Any]
 def count(image: Image, question: Question, limits: Settings) -> pd.DataFrame:
     """A row of counts for each of its pairs."""
     analysis = _analyse(image, question, limits)
-    found = run(analysis.plan.ask, "counts", question.r, limits=limits)
+    found = ask(analysis.plan, "CohortCounts", limits=limits, r=question.r)
     index = pd.MultiIndex.from_tuples(analysis.pairs)
     return pd.DataFrame({name: found[name][0] for name in COUNTS}, index)
 

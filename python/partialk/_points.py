@@ -55,13 +55,13 @@ class Points:
     def job(self) -> dict[str, Any]:
         return {
             "coords": self.coords,
-            "types": as_core(self.types),
+            "type": as_core(self.types),
             "covariates": [as_core(values) for values in self.covariates.values()],
         } | {name: as_core(values) for name, values in self.marks.items()}
 
 
 def as_core(values: Any) -> Array:
-    return values.codes.astype(np.uint32) if isinstance(values, pd.Categorical) else values
+    return values.codes.astype(np.int32) if isinstance(values, pd.Categorical) else values
 
 
 def read_points(

@@ -8,10 +8,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from . import _analysis as an
-from . import _core, _plots
+from . import _plots
 from ._arguments import Names, as_list, distances, level, text_of
 from ._checks import checked_points
-from ._engine import CONSTANTS, run
+from ._engine import CONSTANTS, core
 from ._errors import InputError, caution, listed
 from ._points import Points
 from ._results import Result, check_key, clearest, describe_shown, keep, names_at, which_table
@@ -118,7 +118,7 @@ def response(
         "r": _distances(r, points),
         "leakage": bool(leakage),
     }
-    found = run(_core.responses, job, alpha, adjust, doing="Testing")
+    found = core("Responses", "Testing", job=job, alpha=alpha, adjust=adjust)
     table, ordinary = (
         _table(found[which], names, points.names, job["events"])
         for which in ("partial", "ordinary")

@@ -8,9 +8,9 @@ from typing import Any, TypedDict
 import numpy as np
 import pandas as pd
 
-from . import _core
 from ._arguments import Array, as_list, text
 from ._columns import column, is_quantity, numbers
+from ._engine import core
 from ._errors import InputError, caution, listed, need
 
 _PROJECT = "The coordinates are longitude and latitude, which do not measure distance. Project them"
@@ -71,7 +71,7 @@ def read_source(data: Any, reading: Reading) -> Source:
 
 
 def _refuse_degrees(coords: list[Array], named: bool) -> None:
-    if _core.are_degrees(coords, named):
+    if core("AreDegrees", coords=coords, named=named)[0]:
         raise InputError(f"{_PROJECT}. If they are distances, subtract the least of each axis.")
 
 

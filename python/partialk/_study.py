@@ -10,17 +10,17 @@ import numpy as np
 import pandas as pd
 
 from . import _analysis as an
-from . import _core, _images
+from . import _images
 from ._arguments import Array, Names, as_list, choice, level, number, places_of, text_of
 from ._checks import checked_points
 from ._columns import column
 from ._compare import Comparison, compare
 from ._design import read_design
-from ._engine import run
+from ._engine import core
 from ._errors import InputError, PartialKError, caution, listed
 from ._graph import read_pairs
 from ._images import COUNTS, Image, Question
-from ._points import Points, as_core
+from ._points import Points
 from ._results import Result, check_key, keep
 from ._sources import Reading, read_source
 
@@ -80,7 +80,7 @@ class Study(Result):
     ) -> pd.DataFrame:
         """By image and pair, about the log of observed over predicted pairs, or NaN if absent."""
         chosen = self._pairs(pairs)
-        scores = _core.centred_scores(self._counts(chosen, which))
+        scores = core("CentredScores", counts=self._counts(chosen, which))
         return pd.DataFrame(scores, self.images.index, [f"{i}:{j}" for i, j in chosen])
 
     def subject_scores(
@@ -96,7 +96,7 @@ class Study(Result):
         pair, lifelines takes `study.subject_scores(["time", "dead"], pairs=pair).dropna()`.
         """
         chosen, (codes, names) = self._pairs(pairs), pd.factorize(self.subjects)
-        scores = run(_core.subject_scores, self._counts(chosen, which), codes.tolist())
+        scores = core("SubjectScores", counts=self._counts(chosen, which), subjects=codes)
         table = pd.DataFrame(scores, names.rename("subject"), [f"{i}:{j}" for i, j in chosen])
         for name in as_list(keep):
             values = column(self.images, name, "keep").groupby(self.subjects)
@@ -187,7 +187,8 @@ def study(
     if links is not None and not needs_links:
         raise InputError("links needs the baseline of labels, three types, and some in given.")
     measured = cohort.settle_links(question, links) if needs_links else cohort.measure(question)
-    question.r = float(r or _core.score_distance([one["spacing"] for one in measured.values()]))
+    spacings = [one["spacing"] for one in measured.values()]
+    question.r = float(r or core("ScoreDistance", spacings=spacings)[0])
     if question.r > min(one["range"] for one in measured.values()):
         caution(
             f"r = {question.r:g} is beyond some images' usable range. Lower it, or use mincount."
@@ -256,11 +257,9 @@ class _Cohort:
         return pd.Series(subjects, name="subject", dtype=object)
 
     def _remark_on_repeats(self) -> None:
-        each = [
-            (image.points.coords, as_core(image.points.types)) for image in self.images.values()
-        ]
-        repeated = _core.repeated_patterns(each)
-        if repeated:
+        each = [image.points.job() for image in self.images.values()]
+        repeated = core("RepeatedPatterns", patterns=each)
+        if len(repeated) > 0:
             caution(
                 f"Images such as {listed(np.array(list(self.images))[list(repeated)])} hold the "
                 "same points, so they are not independent. Name their plot as subject_key."
@@ -294,7 +293,7 @@ class _Cohort:
         place = {name: at for at, name in enumerate(names)}
         for one in surveys:
             one["pairs"] = [(place[i], place[j]) for i, j in one["pairs"]]
-        chosen = run(_core.choose_links, surveys).reshape(-1, 2)
+        chosen = core("ChooseLinks", surveys=surveys).reshape(-1, 2)
         question.links = sorted((names[min(pair)], names[max(pair)]) for pair in chosen)
         return measured
 

@@ -1,80 +1,77 @@
-//! From Python's dictionaries to the core's questions.
+//! From Python's values to the core's arguments.
 
-use numpy::PyReadonlyArray1;
-use partialk_core::plan::*;
-use pyo3::exceptions::PyValueError;
+use std::borrow::Cow;
+
+use numpy::{Element, PyReadonlyArrayDyn, PyUntypedArray, PyUntypedArrayMethods};
+use partialk_core::request::Argument;
 use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyString};
 
-use crate::record::{slices, Axes, Record};
+/// Python counts places from this.
+pub const FIRST_PLACE: usize = 0;
 
-pub fn pattern(job: &Record) -> PyResult<Pattern> {
-    let (coords, types) = (job.get::<Axes>("coords")?, job.array("types")?.unwrap_or_default());
-    Ok(Pattern::new(&slices(&coords)?, types, job.array("weights")?))
+/// A Python value, with its arrays held so that their numbers can be borrowed.
+pub enum Held<'py> {
+    Numbers(PyReadonlyArrayDyn<'py, f64>),
+    Integers(PyReadonlyArrayDyn<'py, i32>),
+    Plain(Argument<'static>),
+    Parts(Vec<(String, Held<'py>)>),
 }
 
-pub fn question(job: &Record) -> PyResult<Question> {
-    Ok(Question { pairs: job.get("pairs")?, adjusters: job.get("adjusters")? })
-}
-
-pub fn wanted(job: &Record) -> PyResult<Wanted> {
-    Ok(Wanted {
-        function: match job.get::<Option<String>>("fun")?.as_deref() {
-            None => Function::default(),
-            Some("K") => Function::K,
-            Some("C") => Function::C,
-            Some("pcf") => Function::Pcf,
-            Some(_) => Function::L,
-        },
-        radii: job.array("r")?,
-        longest: job.get("rmax")?,
-        bandwidth: job.get("bw")?,
-        ..Wanted::default()
-    })
-}
-
-pub fn adjustment(name: &str) -> PyResult<Adjustment> {
-    Adjustment::named(name).ok_or_else(|| PyValueError::new_err("unknown adjustment"))
-}
-
-#[derive(FromPyObject)]
-pub enum Column<'py> {
-    Classes(PyReadonlyArray1<'py, u32>),
-    Numbers(PyReadonlyArray1<'py, f64>),
-}
-
-pub fn covariates(columns: Vec<Column>) -> Vec<Covariate> {
-    let covariate = |column: Column| match column {
-        Column::Classes(codes) => Covariate::Classes(codes.as_array().to_vec()),
-        Column::Numbers(values) => Covariate::Numbers(values.as_array().to_vec()),
-    };
-    columns.into_iter().map(covariate).collect()
-}
-
-pub fn label_options(job: &Record) -> PyResult<LabelOptions> {
-    Ok(LabelOptions {
-        strata: job.array("strata")?,
-        covariates: covariates(job.get("covariates")?),
-        niche: match job.get::<Option<bool>>("niche") {
-            Ok(Some(true)) => Niche::Usual,
-            Ok(_) => Niche::None,
-            Err(_) => Niche::Radius(job.get("niche")?),
-        },
-        links: job.get("links")?,
-        ..LabelOptions::default()
-    })
-}
-
-/// Space if the job has a `region`, and otherwise labels.
-pub fn baseline(job: &Record) -> PyResult<Baseline> {
-    let Some(region) = job.get::<Option<Record>>("region")? else {
-        return Ok(Baseline::Labels(label_options(job)?));
-    };
-    let part = |name: &str| region.array::<f64>(name).map(Option::unwrap_or_default);
-    let mut options =
-        SpaceOptions::new(Region::new(&part("origin")?, &part("sides")?, &part("edges")?));
-    options.omitted = job.get("omitted")?;
-    if job.get::<Option<bool>>("predicting")? == Some(true) {
-        options.purpose = Purpose::Predictor;
+impl<'py> Held<'py> {
+    pub fn new(value: &Bound<'py, PyAny>) -> PyResult<Self> {
+        if let Ok(record) = value.cast::<PyDict>() {
+            let hold = |(name, part): (Bound<PyAny>, _)| Ok((name.extract()?, Self::new(&part)?));
+            return record.iter().map(hold).collect::<PyResult<_>>().map(Self::Parts);
+        }
+        if value.is_instance_of::<PyUntypedArray>() {
+            return Self::of_array(value);
+        }
+        if let Some(plain) = of_scalar(value) {
+            return Ok(Self::Plain(plain));
+        }
+        let hold = |part: PyResult<Bound<'py, PyAny>>| Ok((String::new(), Self::new(&part?)?));
+        value.try_iter()?.map(hold).collect::<PyResult<_>>().map(Self::Parts)
     }
-    Ok(Baseline::Space(options.into()))
+
+    /// An array that already has the type and the alignment is not copied.
+    fn of_array(array: &Bound<'py, PyAny>) -> PyResult<Self> {
+        let numpy = array.py().import("numpy")?;
+        let with_type = |name: &str| numpy.call_method1("require", (array, name, "A"));
+        Ok(match array.getattr("dtype")?.getattr("kind")?.extract()? {
+            'f' => Self::Numbers(with_type("float64")?.extract()?),
+            _ => Self::Integers(with_type("int32")?.extract()?),
+        })
+    }
+
+    pub fn argument(&self) -> Argument<'_> {
+        match self {
+            Self::Numbers(array) => {
+                let rows = array.shape().first().copied().unwrap_or(1);
+                Argument::Numbers { values: by_columns(array), rows }
+            }
+            Self::Integers(array) => Argument::Integers(by_columns(array)),
+            Self::Plain(plain) => plain.clone(),
+            Self::Parts(parts) => Argument::Record(
+                parts.iter().map(|(name, part)| (name.clone(), part.argument())).collect(),
+            ),
+        }
+    }
+}
+
+fn of_scalar(value: &Bound<PyAny>) -> Option<Argument<'static>> {
+    if value.is_none() {
+        return Some(Argument::Absent);
+    }
+    if value.is_instance_of::<PyString>() {
+        return Some(Argument::Words(vec![value.to_string()]));
+    }
+    let flag = value.extract().ok().map(|flag| Argument::Flags(vec![flag]));
+    let number = |number: f64| Argument::Numbers { values: vec![number].into(), rows: 1 };
+    flag.or_else(|| value.extract().ok().map(number))
+}
+
+fn by_columns<'a, T: Element + Copy>(array: &'a PyReadonlyArrayDyn<T>) -> Cow<'a, [T]> {
+    let columns = array.as_array().reversed_axes();
+    columns.to_slice().map_or_else(|| columns.iter().copied().collect(), Cow::from)
 }

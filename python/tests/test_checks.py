@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 import partialk as pk
+from partialk import _engine, _failures
 
 
 def test_superimposed_images_and_censuses(cells, cohort, adata):
@@ -104,3 +105,17 @@ def test_the_memory_budget(cells, monkeypatch):
     monkeypatch.setattr(pk.settings, "memory", 1e4)
     with pytest.raises(pk.SizeError, match="budget is 10,000"):
         pk.graph(cells, "cell_type")
+
+
+def test_every_failure_of_the_core_has_words():
+    failures = _engine.core("Failures")
+    assert len(failures) > 15
+    for failure in failures:
+        assert isinstance(_failures.worded(failure, 1e9), pk.PartialKError)
+
+
+def test_every_caution_of_the_core_has_words():
+    cautions = _engine.core("Cautions")
+    with pytest.warns(pk.PartialKWarning) as said:
+        _failures.say_cautions(cautions)
+    assert len(said) == len(cautions) > 2

@@ -74,16 +74,16 @@ def test_other_threads_run_meanwhile_and_ctrl_c_stops_the_work(monkeypatch, requ
     random = np.random.default_rng(1)
     x, y = random.random((2, 300_000))
     points = pd.DataFrame({"x": x, "y": y, "type": random.integers(2, size=len(x))})
-    run = pk._curves.run
+    ask = pk._curves.ask
     # A process that was started in the background ignores Ctrl-C.
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
 
     def interrupted(*arguments, **options):
         threading.Timer(0.2, _thread.interrupt_main).start()
-        return run(*arguments, **options)
+        return ask(*arguments, **options)
 
-    monkeypatch.setattr(pk._curves, "run", interrupted)
+    monkeypatch.setattr(pk._curves, "ask", interrupted)
     with pytest.raises(KeyboardInterrupt):
         pk.curves(points, "type", 0, 1, rmax=1)
 

@@ -65,3 +65,11 @@ cut_short <- function(path) {
 
 # For a study that uses one pattern twice on purpose.
 repeating <- function(code) suppressWarnings(code, classes = "partialK_repeated")
+
+# One pair's counts in a cohort, as the core takes them.
+as_scores <- function(observed, predicted) {
+  column <- function(values) matrix(as.double(rep_len(values, length(observed))))
+  lapply(
+    list(observed = observed, predicted = predicted, chance = predicted, dispersion = 1), column
+  )
+}

@@ -1,9 +1,3 @@
-as_scores <- function(observed, predicted) {
-  column <- function(values) matrix(as.double(rep_len(values, length(observed))))
-  lapply(
-    list(observed = observed, predicted = predicted, chance = predicted, dispersion = 1), column
-  )
-}
 tests_of <- function(formula, table, observed, predicted, subjects = seq_along(observed)) {
   design <- linear_design(comparison_frame(formula, table, seq_along(observed)), subjects)
   compare_counts(design, as_scores(observed, predicted))
@@ -102,7 +96,7 @@ test_that("survival is Cox's model of the relative excess, whose mean is free of
 
   predicted <- rep(c(1, 10), 2000)
   scores <- as_scores(rpois(4000, 3 * predicted), predicted)
-  expect_mean(matrix(rust_subject_scores(scores, 1:4000), 2), 0)
+  expect_mean(matrix(core("SubjectScores", counts = scores, subjects = 1:4000), 2), 0)
 })
 
 test_that("the model's misfit limits a partial mean, and cancels between groups", {

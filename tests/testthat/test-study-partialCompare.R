@@ -27,7 +27,7 @@ test_that("a score is the log ratio of counted pairs, and the default distance i
 
 test_that("a score has mean 0 for Poisson counts, however few", {
   for (predicted in c(0.01, 0.5, 2, 29, 31, 400)) {
-    scores <- rust_centred_scores(0:1000 + 0, rep(predicted, 1001))
+    scores <- centred_scores(as_scores(0:1000 + 0, rep(predicted, 1001)))
     expect_close(sum(dpois(0:1000, predicted) * scores), 0, 2e-5)
   }
 })

@@ -1,32 +1,32 @@
-//! The bridge between R and `partialk-core`. It only converts. This file serves R's input.
+//! The bridge between R and `partialk-core`. It only converts.
 
-mod checks;
-mod cohort;
 mod lines;
-mod plan;
 mod read;
-mod record;
-mod response;
 mod run;
 mod write;
 
 use extendr_api::prelude::*;
-use partialk_core::plan::{constants, nearest_distances};
+use partialk_core::plan::Plan;
+use partialk_core::request::{constants, new_plan, PlanRequest, Request};
 
-use record::Record;
+use run::run;
+use write::write;
 
-/// For at most `sample` points, the distances to their nearest neighbour and to that of this rank.
 #[extendr]
-fn rust_nearest(coords: List, rank: i32, sample: i32, control: List) -> Robj {
-    let coords = Record::from(coords);
-    let coords = coords.vectors();
-    run::run(control, |context| nearest_distances(&coords, rank as usize, sample as usize, context))
+fn rust_request(request: Robj, control: List) -> Robj {
+    run(request, control, |sent, context| sent.read::<Request>().answer(context), write)
 }
 
-/// Whether each pixel's centre lies in a region, with x varying fastest.
+/// R holds a plan only while one call lasts.
 #[extendr]
-fn rust_inside(region: List, grid: List) -> Vec<bool> {
-    read::region(&region.into()).covers(&read::pixels(&grid.into())).t().iter().copied().collect()
+fn rust_plan(job: Robj, control: List) -> Robj {
+    run(job, control, new_plan, |plan| ExternalPtr::new(plan).into())
+}
+
+#[extendr]
+fn rust_ask(plan: ExternalPtr<Plan>, request: Robj, control: List) -> Robj {
+    let plan = &*plan;
+    run(request, control, |sent, context| sent.read::<PlanRequest>().answer(plan, context), write)
 }
 
 /// The lines of a text file that have at least this many fields. It is 0 unless a quoted field
@@ -41,7 +41,7 @@ fn rust_full_lines(path: &str, separator: &str, fields: i32) -> f64 {
 
 #[extendr]
 fn rust_constants() -> Robj {
-    write::write(constants())
+    write(constants())
 }
 
 /// The cores that this process may use, which a scheduler or container may have limited.
@@ -52,12 +52,9 @@ fn rust_cores() -> i32 {
 
 extendr_module! {
     mod partialk;
-    use checks;
-    use cohort;
-    use plan;
-    use response;
-    fn rust_nearest;
-    fn rust_inside;
+    fn rust_request;
+    fn rust_plan;
+    fn rust_ask;
     fn rust_full_lines;
     fn rust_constants;
     fn rust_cores;

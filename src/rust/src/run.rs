@@ -5,44 +5,43 @@ use std::sync::mpsc::{channel, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use extendr_api::prelude::*;
-use partialk_core::context::{Context, Failure, Result, Simd};
-use partialk_core::value::Value;
+use partialk_core::context::{guarded, Context, Failure, Result, Simd};
+use partialk_core::request::Sent;
 
-use crate::record::Record;
+use crate::read::{Held, FIRST_PLACE};
 use crate::write::write;
 
 const POLL: Duration = Duration::from_millis(50);
 /// Calls shorter than this report no progress.
 const QUIET: Duration = Duration::from_secs(1);
 
-/// Gives `list(value, seconds)` or `list(failure, sizes)`.
+/// Gives `list(value, cautions, seconds)` or `list(failure)`. `finish` makes the value R's.
 ///
 /// Failures travel as data, for R to word: an error's text would be used as a printf format.
-pub fn run<T: Into<Value> + Send>(
+pub fn run<T: Send>(
+    argument: Robj,
     control: List,
-    compute: impl FnOnce(&Context) -> Result<T> + Send,
-) -> Robj {
-    run_then(control, compute, write)
-}
-
-pub fn run_then<T: Send>(
-    control: List,
-    compute: impl FnOnce(&Context) -> Result<T> + Send,
+    compute: impl FnOnce(Sent, &Context) -> Result<T> + Send,
     finish: impl FnOnce(T) -> Robj,
 ) -> Robj {
-    let control = Record::from(control);
-    let simd = if control.flag("portable") { Simd::Portable } else { Simd::detect() };
-    let context = &Context::new(control.number("memory"), simd);
-    let report = control.get("progress", |value| value.as_function());
+    let held = Held::new(argument);
+    let argument = held.argument();
+    let sent = Sent::new(&argument, FIRST_PLACE);
+
+    let setting = |name: &str| control.dollar(name).expect("the control is incomplete");
+    let is_portable = setting("portable").as_bool() == Some(true);
+    let simd = if is_portable { Simd::Portable } else { Simd::detect() };
+    let context = &Context::new(setting("memory").as_real().unwrap(), simd);
+    let report = setting("progress").as_function().unwrap();
     // A pool for each call, because a global one hangs in a forked child.
-    let threads = control.integers("threads")[0];
-    let Ok(pool) = rayon::ThreadPoolBuilder::new().num_threads(threads as usize).build() else {
-        return list!(failure = "no threads", sizes = threads).into();
+    let threads = setting("threads").as_integer().unwrap() as usize;
+    let Ok(pool) = rayon::ThreadPoolBuilder::new().num_threads(threads).build() else {
+        return list!(failure = write(Failure::NoThreads { threads })).into();
     };
 
     let ((sender, receiver), start) = (channel(), Instant::now());
     let outcome = pool.in_place_scope(|scope| {
-        scope.spawn(move |_| drop(sender.send(compute(context))));
+        scope.spawn(move |_| drop(sender.send(guarded(|| compute(sent, context)))));
         let mut stopped = false;
         loop {
             match receiver.recv_timeout(POLL) {
@@ -56,14 +55,16 @@ pub fn run_then<T: Send>(
                         context.cancel();
                     }
                 }
-                // With no outcome the worker has panicked, which the scope passes on.
                 outcome => return outcome.ok().filter(|_| !stopped),
             }
         }
     });
     match outcome.unwrap_or(Err(Failure::Cancelled)) {
-        Ok(value) => list!(value = finish(value), seconds = write(context.seconds())).into(),
-        Err(failure) => write(failure),
+        Ok(value) => {
+            let (cautions, seconds) = (write(context.cautions()), write(context.seconds()));
+            list!(value = finish(value), cautions = cautions, seconds = seconds).into()
+        }
+        Err(failure) => list!(failure = write(failure)).into(),
     }
 }
 

@@ -8,18 +8,20 @@ use std::f64::consts::PI;
 use std::hint::black_box;
 use std::time::Instant;
 
-use rustfft::num_complex::{Complex32, Complex64 as Complex};
-use simd::{dispatch, Isa, Simd, Singles, Vector};
+use numeric::fft;
+use numeric::simd::{dispatch, Isa, Simd, Singles, Vector};
+use rustfft::num_complex::Complex32;
 
 // These are private to the core, so they are compiled again here.
 #[allow(dead_code, unused_imports, clippy::needless_range_loop)]
-#[path = "../src/fft.rs"]
-mod fft;
-#[allow(dead_code, unused_imports, clippy::needless_range_loop)]
-#[path = "../src/simd/mod.rs"]
-mod simd;
+#[path = "../src/numeric"]
+mod numeric {
+    pub mod fft;
+    pub mod simd;
 
-type Point = [f64; 3];
+    pub type Point = [f64; 3];
+    pub type Complex = rustfft::num_complex::Complex64;
+}
 
 const THREADS: usize = 2;
 

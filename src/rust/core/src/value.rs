@@ -3,7 +3,7 @@
 
 use ndarray::{Array, Array1, ArrayD, Dimension};
 
-use crate::Complex;
+use rustfft::num_complex::Complex64;
 
 /// A result, or a part of one. A single number is a list of one.
 pub enum Value {
@@ -17,16 +17,25 @@ pub enum Value {
     Places(Vec<Option<usize>>),
     /// Truths.
     Flags(Vec<bool>),
-    /// The core's own names for things.
-    Words(Vec<&'static str>),
+    /// Names and messages.
+    Words(Vec<String>),
     /// Named parts. A table is a record of columns.
     Record(Vec<(&'static str, Value)>),
     /// Parts in order.
     List(Vec<Value>),
 }
 
+impl Value {
+    /// A record with one more part.
+    pub(crate) fn with(self, name: &'static str, part: impl Into<Self>) -> Self {
+        let Self::Record(mut parts) = self else { panic!("only a record has named parts") };
+        parts.push((name, part.into()));
+        Self::Record(parts)
+    }
+}
+
 /// A place counted from 0, which a front end may count otherwise.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Place(pub usize);
 
 /// What a column can hold.
@@ -49,7 +58,8 @@ entries! {
     f64: |numbers| Array1::from(numbers).into();
     usize: |counts| Value::Counts(counts);
     bool: |flags| Value::Flags(flags);
-    &'static str: |words| Value::Words(words);
+    String: |words| Value::Words(words);
+    &'static str: |words| Value::Words(words.into_iter().map(String::from).collect());
     Place: |places| Value::Places(places.iter().map(|place| Some(place.0)).collect());
     Option<Place>: |places| Value::Places(places.iter().map(|at| Some((*at)?.0)).collect());
     (usize, usize): |pairs| pairs.into_iter().map(Some).collect::<Vec<_>>().into();
@@ -75,7 +85,7 @@ macro_rules! scalars {
     )*};
 }
 
-scalars!(f64, usize, bool, &'static str);
+scalars!(f64, usize, bool, String, &'static str, Place);
 
 impl<T: Into<Value>> From<Option<T>> for Value {
     fn from(optional: Option<T>) -> Self {
@@ -89,8 +99,8 @@ impl<D: Dimension> From<Array<f64, D>> for Value {
     }
 }
 
-impl From<ArrayD<Complex>> for Value {
-    fn from(numbers: ArrayD<Complex>) -> Self {
+impl From<ArrayD<Complex64>> for Value {
+    fn from(numbers: ArrayD<Complex64>) -> Self {
         let (real, imaginary) = (numbers.map(|z| z.re), numbers.map(|z| z.im));
         record!(real, imaginary)
     }
@@ -126,4 +136,46 @@ macro_rules! as_rows {
     };
 }
 
-pub(crate) use {as_record, as_rows, record};
+/// Declares an enum of things that a front end must word. Each crosses a bridge as a record of its
+/// `kind` and its fields.
+macro_rules! worded {
+    (
+        $(#[$enum_doc:meta])*
+        enum $name:ident {$(
+            $(#[$doc:meta])*
+            $kind:ident $({ $($(#[$field_doc:meta])* $field:ident: $type:ty,)* })?,
+        )*}
+    ) => {
+        $(#[$enum_doc])*
+        #[derive(Clone, Debug, PartialEq, PartialOrd)]
+        pub enum $name {
+            $($(#[$doc])* $kind $({ $($(#[$field_doc])* $field: $type,)* })?,)*
+        }
+
+        impl $name {
+            /// One of each kind, so that a front end can test that it words them all.
+            pub fn one_of_each() -> Vec<Self> {
+                vec![$(Self::$kind $({ $($field: Default::default(),)* })?,)*]
+            }
+        }
+
+        impl From<$name> for $crate::value::Value {
+            fn from(worded: $name) -> Self {
+                Self::Record(match worded {
+                    $($name::$kind $({ $($field,)* })? => vec![
+                        ("kind", stringify!($kind).into()),
+                        $($((stringify!($field), $field.into()),)*)?
+                    ],)*
+                })
+            }
+        }
+
+        impl $crate::value::Entry for $name {
+            fn column(entries: Vec<Self>) -> $crate::value::Value {
+                $crate::value::Value::List(entries.into_iter().map(Self::into).collect())
+            }
+        }
+    };
+}
+
+pub(crate) use {as_record, as_rows, record, worded};

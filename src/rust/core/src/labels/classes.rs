@@ -7,8 +7,8 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::tuning::group_size;
-use crate::inference::links::Pair;
-use crate::partial::Question;
+use crate::evidence::links::Pair;
+use crate::input::Question;
 
 pub struct Classes {
     /// The class of each type.

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 
 use super::sites::{Binner, Sites};
 use super::views::Views;
-use crate::context::{Context, Result};
-use crate::dispatch;
+use crate::numeric::context::{Context, Result};
+use crate::numeric::dispatch;
 
 /// By distance and two classes, the points of the first that have one of the second that near.
 pub fn contacts(sites: &Sites, radii: &[f64], context: &Context) -> Result<Array3<u32>> {

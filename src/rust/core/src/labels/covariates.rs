@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use crate::plan::Covariate;
-use crate::special::ratio;
+use crate::input::Covariate;
+use crate::numeric::special::ratio;
 
 /// A code for each combination that occurs of the strata and the covariates' classes.
 pub fn crossed_strata(strata: &[u32], covariates: &[Covariate]) -> Vec<u32> {

@@ -5,15 +5,16 @@ use rayon::prelude::*;
 use super::classes::Classes;
 use super::covariates::{crossed_strata, renumbered};
 use super::tuning::*;
-use crate::context::{Context, Failure, Result};
-use crate::inference::links::Pair;
-use crate::pairs::{nearest, uncrowded};
-use crate::partial::Question;
-use crate::plan::{Covariate, LabelOptions, Niche, Pattern};
-use crate::radial::ball_volume;
-use crate::special::{quantile, ratio, scramble};
-use crate::window::bounds;
-use crate::Point;
+use crate::evidence::links::Pair;
+use crate::input::Question;
+use crate::input::{Covariate, Pattern};
+use crate::labels::{LabelOptions, Niche};
+use crate::numeric::balls::ball_volume;
+use crate::numeric::context::{Context, Failure, Result};
+use crate::numeric::geometry::bounds;
+use crate::numeric::pairs::{nearest, uncrowded};
+use crate::numeric::special::{quantile, ratio, scramble};
+use crate::numeric::Point;
 
 /// Every vector with a value for each point is in the pattern's order.
 pub struct Labelled {

@@ -9,9 +9,11 @@ mod contact;
 mod covariates;
 mod labelled;
 mod model;
+mod options;
 mod ordinary;
 pub mod response;
 mod sites;
+mod survey;
 mod tuning;
 mod views;
 
@@ -21,18 +23,17 @@ use ndarray::{Array2, Axis, Zip};
 use rayon::prelude::*;
 
 pub use labelled::{check_mixed, Labelled};
+pub use options::{LabelOptions, LabelSettings, Niche};
+pub use survey::Survey;
 pub use tuning::{most_links, ALIAS_CORRELATION, ENOUGH_VALUES, MOST_MEETING_STRATA, SPACING_RANK};
 
-use crate::cohort::Survey;
-use crate::context::{Context, Result};
-use crate::inference::links::Pair;
-use crate::inference::{Finding, Test, Tests};
-use crate::plan::{
-    even_steps, Engine, Estimate, Evidence, LabelOptions, LabelSettings, Neighbours, Partner,
-    Pattern, Settings, Subject, Wanted,
-};
-use crate::radial::Request;
-use crate::special::ratio;
+use crate::evidence::links::Pair;
+use crate::evidence::{Engine, Estimate, Evidence, Neighbours, Partner, Settings, Subject};
+use crate::evidence::{Finding, Test, Tests};
+use crate::input::Readout;
+use crate::input::{even_steps, Pattern, Wanted};
+use crate::numeric::context::{Context, Result};
+use crate::numeric::special::ratio;
 use model::{Aliases, Model};
 use ordinary::Ordinary;
 use sites::{Binner, Sites};
@@ -47,9 +48,7 @@ impl Engine for Labelled {
                 count,
             ))
         };
-        let (links, adjusted) = (self.link_distances(), self.is_adjusted());
-        let narrow_niche = self.niche.is_some_and(|niche| niche < links[links.len() - 1]);
-        let strata = self.strata_count;
+        let links = self.link_distances();
         Settings {
             spacing: self.spacing,
             range: f64::INFINITY,
@@ -57,19 +56,17 @@ impl Engine for Labelled {
             band_distances: even(tuning::BAND_DISTANCES),
             test_distances: wanted.distances(links.clone()),
             null_distances: wanted.distances(links),
-            bandwidth: tuning::BANDWIDTH * self.spacing,
+            bandwidth: wanted.bandwidth.unwrap_or(tuning::BANDWIDTH * self.spacing),
             blocks: self.blocks,
-            labels: Some(LabelSettings { strata, niche: self.niche, narrow_niche, adjusted }),
-            space: None,
         }
     }
 
-    fn estimate(&self, request: &Request, context: &Context) -> Result<Estimate> {
-        Ok(self.estimate_of(self.counts(request, context)?, request))
+    fn estimate(&self, readout: &Readout, context: &Context) -> Result<Estimate> {
+        Ok(self.estimate_of(self.counts(readout, context)?, readout))
     }
 
-    fn evidence(&self, request: &Request, context: &Context) -> Result<Evidence> {
-        self.graph(request, context)
+    fn evidence(&self, readout: &Readout, context: &Context) -> Result<Evidence> {
+        self.graph(readout, context)
     }
 
     fn neighbours(&self, radius: f64, context: &Context) -> Result<Neighbours> {
@@ -85,7 +82,7 @@ pub fn longest_curve(pattern: &Pattern, context: &Context) -> Result<f64> {
 }
 
 /// Ordered pairs of points, by distance and reported pair.
-struct Counts {
+struct LabelCounts {
     observed: Array2<f64>,
     predicted: Array2<f64>,
     chance: Array2<f64>,
@@ -93,6 +90,17 @@ struct Counts {
 }
 
 impl Labelled {
+    /// What only labels settle.
+    pub fn own_settings(&self) -> LabelSettings {
+        let widest_link = tuning::LINK_RADII[2] * self.spacing;
+        LabelSettings {
+            strata: self.strata_count,
+            niche: self.niche,
+            narrow_niche: self.niche.is_some_and(|niche| niche < widest_link),
+            adjusted: self.is_adjusted(),
+        }
+    }
+
     pub fn link_distances(&self) -> Vec<f64> {
         tuning::LINK_RADII.map(|radius| radius * self.spacing).to_vec()
     }
@@ -102,9 +110,9 @@ impl Labelled {
     }
 
     /// Each covariance is the relative excess of pairs, times the value with no association.
-    fn estimate_of(&self, counts: Counts, request: &Request) -> Estimate {
-        let Counts { observed, predicted, chance, links } = counts;
-        let levels = request.levels(self.dimension);
+    fn estimate_of(&self, counts: LabelCounts, readout: &Readout) -> Estimate {
+        let LabelCounts { observed, predicted, chance, links } = counts;
+        let levels = readout.levels(self.dimension);
         let over = |expected: &Array2<f64>| {
             let excess = |at: (usize, usize)| (observed[at] - expected[at]) * levels[at.0];
             Array2::from_shape_fn(chance.dim(), |at| ratio(excess(at), chance[at]))
@@ -155,14 +163,14 @@ impl Labelled {
     }
 
     /// The counts with nothing adjusted for.
-    fn plain_counts(ordinary: Ordinary) -> Counts {
+    fn plain_counts(ordinary: Ordinary) -> LabelCounts {
         let Ordinary { observed, chance, .. } = ordinary;
-        Counts { observed, predicted: chance.clone(), chance, links: Vec::new() }
+        LabelCounts { observed, predicted: chance.clone(), chance, links: Vec::new() }
     }
 
     fn adjust(
         &self,
-        counts: &mut Counts,
+        counts: &mut LabelCounts,
         model: &Model,
         views: &Views,
         context: &Context,
@@ -174,8 +182,8 @@ impl Labelled {
         Ok(())
     }
 
-    fn counts(&self, request: &Request, context: &Context) -> Result<Counts> {
-        let views = Views::new(request, self.spacing, context)?;
+    fn counts(&self, readout: &Readout, context: &Context) -> Result<LabelCounts> {
+        let views = Views::new(readout, self.spacing, context)?;
         let mut counts = Self::plain_counts(Ordinary::new(self, &views, context)?);
         if self.is_adjusted() {
             let sites = Sites::new(self, context)?;
@@ -186,8 +194,8 @@ impl Labelled {
         Ok(counts)
     }
 
-    fn graph(&self, request: &Request, context: &Context) -> Result<Evidence> {
-        let views = Views::new(request, self.spacing, context)?;
+    fn graph(&self, readout: &Readout, context: &Context) -> Result<Evidence> {
+        let views = Views::new(readout, self.spacing, context)?;
         let counted = context.timed("pairs", || Ordinary::new(self, &views, context))?;
         let angles = counted.angles().insert_axis(Axis(1));
         let angles = angles.broadcast((angles.nrows(), self.pairs.len())).unwrap().to_owned();
@@ -212,8 +220,8 @@ impl Labelled {
         let tests = Tests { partial: Test { tallies, angles }, ordinary };
 
         let contacts =
-            context.timed("contacts", || contact::contacts(&sites, &request.radii, context))?;
-        let near = |test: &Test<Finding>| {
+            context.timed("contacts", || contact::contacts(&sites, &readout.radii, context))?;
+        let near = |test: &Test| {
             let of_pair = |(&(i, j), row): (&Pair, usize)| {
                 let (a, b) = (self.classes.of_type[i], self.classes.of_type[j]);
                 let share = |a: usize, b| {
@@ -232,7 +240,7 @@ impl Labelled {
         Ok(Evidence {
             near: [&tests.partial, &tests.ordinary].map(near),
             subjects: self.asked.iter().zip(&self.pairs).map(subject).collect(),
-            estimate: Some(self.estimate_of(counts, request)),
+            estimate: Some(self.estimate_of(counts, readout)),
             tests,
         })
     }

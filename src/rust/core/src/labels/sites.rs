@@ -11,11 +11,11 @@ use super::classes::Classes;
 use super::covariates::{crossed_strata, numeric_terms, standardised};
 use super::views::Discs;
 use super::Labelled;
-use crate::context::{Context, Failure, Result};
-use crate::pairs::{Bins, Grid, Index, Near, MOST_PAIRS};
-use crate::simd::singles::{ln, splat};
-use crate::simd::Singles;
-use crate::special::ratio;
+use crate::numeric::context::{Context, Failure, Result};
+use crate::numeric::pairs::{Bins, Grid, Index, Near, MOST_PAIRS};
+use crate::numeric::simd::singles::{ln, splat};
+use crate::numeric::simd::Singles;
+use crate::numeric::special::ratio;
 
 /// Every vector with a value for each point is in the grid's order.
 pub struct Sites<'a> {
@@ -83,7 +83,7 @@ impl<'a> Sites<'a> {
         let sampled = self.grid.sampled_candidates(reach);
         let pairs = sampled.iter().sum::<f64>() / sampled.len() as f64 * self.labels.len() as f64;
         match pairs > MOST_PAIRS {
-            true => Err(Failure::TooManyPairs(pairs)),
+            true => Err(Failure::TooManyPairs { pairs, limit: MOST_PAIRS }),
             false => Ok(()),
         }
     }

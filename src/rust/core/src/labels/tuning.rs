@@ -1,5 +1,5 @@
 //! Every constant of the baseline of labels that changes a result, but for those of the test
-//! itself, which are in `inference`. Distances are in spacings.
+//! itself, which are in `evidence`. Distances are in spacings.
 
 use std::ops::RangeInclusive;
 

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use ndarray::{Array1, Array2};
 
-use crate::context::{Context, Result};
-use crate::pairs::Bins;
-use crate::radial::{Request, Summary};
-use crate::simd::{Singles, Vector};
+use crate::input::{Readout, Summary};
+use crate::numeric::context::{Context, Result};
+use crate::numeric::pairs::Bins;
+use crate::numeric::simd::{Singles, Vector};
 
 /// The pair correlation smooths over bins this many spacings wide, and this many bandwidths away.
 const DENSITY_BIN: f64 = 0.05;
@@ -22,9 +22,9 @@ pub struct Views {
 
 impl Views {
     /// The pair correlation's bins do not depend on the distances.
-    pub fn new(request: &Request, spacing: f64, context: &Context) -> Result<Self> {
-        let radii = &request.radii;
-        let Summary::Density { bandwidth } = request.summary else {
+    pub fn new(readout: &Readout, spacing: f64, context: &Context) -> Result<Self> {
+        let radii = &readout.radii;
+        let Summary::Density { bandwidth } = readout.summary else {
             context.afford(8.0 * (radii.len() as f64).powi(2))?;
             return Ok(Self::within(radii));
         };
@@ -81,7 +81,7 @@ impl Views {
             |a: usize, b: usize| (&self.weights.row(a) * &self.weights.row(b)).dot(totals);
         let step = |b: usize| {
             let variances = [covariance(b - 1, b - 1), covariance(b, b)];
-            crate::inference::angle_between(covariance(b - 1, b), variances)
+            crate::evidence::angle_between(covariance(b - 1, b), variances)
         };
         (1..self.count()).map(step).collect()
     }

@@ -2,10 +2,12 @@
 
 use ndarray::{Array1, Array2, Zip};
 
-use super::{even_steps, Counts, Function, Plan};
-use crate::context::{Context, Result};
-use crate::radial::{ball_radius, Request};
-use crate::special::quantile;
+use super::{Function, PairCounts, Plan, Planned};
+use crate::input::even_steps;
+use crate::input::Readout;
+use crate::numeric::balls::ball_radius;
+use crate::numeric::context::{Context, Result};
+use crate::numeric::special::quantile;
 use crate::value::{as_record, Place};
 
 /// Scores are read at this many spacings by default, which is about the nearest dozen neighbours.
@@ -28,7 +30,7 @@ pub struct Curves {
     /// The pairs of chance, unless the window's volume gives them.
     pub chance: Option<Array2<f64>>,
     /// At the distances that a score is likely to be asked for.
-    pub counts: Option<Counts>,
+    pub counts: Option<PairCounts>,
     /// As in an [`Estimate`](super::Estimate).
     pub links: Vec<(usize, usize)>,
     /// The same.
@@ -58,22 +60,22 @@ impl Plan {
         let rows = |some: &[f64]| -> Vec<usize> {
             some.iter().map(|radius| all.partition_point(|other| other < radius)).collect()
         };
-        let count = || estimate.rows(&rows(&round)).counts(&self.request(&round), self.dimension);
+        let count = || estimate.rows(&rows(&round)).counts(&self.readout(&round), self.dimension);
         let counts = counted.then(count);
         if all.len() > r.len() {
             estimate = estimate.rows(&rows(&r));
         }
 
-        let (request, product) = (self.request(&r), estimate.product);
+        let (readout, product) = (self.readout(&r), estimate.product);
         let theo = match self.wanted.function {
             Function::L => Array1::from(r.clone()),
             Function::C => Array1::zeros(r.len()),
-            _ => request.levels(self.dimension),
+            _ => readout.levels(self.dimension),
         };
         Ok(Curves {
-            partial: self.summarise(estimate.partial, &product, &request),
-            ordinary: self.summarise(estimate.ordinary, &product, &request),
-            chance: self.settings.space.is_none().then_some(estimate.chance),
+            partial: self.summarise(estimate.partial, &product, &readout),
+            ordinary: self.summarise(estimate.ordinary, &product, &readout),
+            chance: matches!(self.planned, Planned::Labels(_)).then_some(estimate.chance),
             links: estimate.links,
             unseen: estimate.unseen,
             r,
@@ -98,9 +100,9 @@ impl Plan {
         &self,
         mut covariances: Array2<f64>,
         products: &Array1<f64>,
-        request: &Request,
+        readout: &Readout,
     ) -> Array2<f64> {
-        let (levels, share) = (request.levels(self.dimension), request.share());
+        let (levels, share) = (readout.levels(self.dimension), readout.share());
         Zip::indexed(&mut covariances).for_each(|(row, pair), value| {
             let level = *value / products[pair] + levels[row];
             *value = match self.wanted.function {

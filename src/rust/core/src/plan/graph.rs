@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use ndarray::{s, Array2};
 
-use super::{Partner, Plan, Subject};
-use crate::context::{Context, Result};
-use crate::inference::{exceedance, peak, Adjustment, Finding, Test};
+use super::Plan;
+use crate::evidence::{exceedance, peak, Adjustment, Test};
+use crate::evidence::{Partner, Subject};
+use crate::numeric::context::{Context, Result};
 use crate::value::{as_record, as_rows, Place};
 
 /// The reported pairs, tested with and without adjustment.
@@ -24,9 +25,9 @@ as_record!(Graph: partial, ordinary, links);
 /// One graph's pairs.
 pub struct EdgeTable {
     /// A row for each pair. A factor has the row of its clearest level.
-    pub pairs: Vec<Pair>,
+    pub pairs: Vec<GraphRow>,
     /// A row for each type and field, with no allowance for their number.
-    pub levels: Vec<Pair>,
+    pub levels: Vec<GraphRow>,
     /// By distance and pair of two types.
     pub deviations: Array2<f64>,
 }
@@ -35,7 +36,7 @@ as_record!(EdgeTable: pairs, levels, deviations);
 
 /// One pair, at the distance of its largest deviation. Its numbers are NaN if it was not tested.
 #[derive(Clone, Copy)]
-pub struct Pair {
+pub struct GraphRow {
     /// A type.
     pub i: Place,
     /// Another, unless the pair has a `field`.
@@ -76,7 +77,7 @@ pub struct Pair {
     pub alias: Option<(usize, usize)>,
 }
 
-as_rows!(Pair: i, j, field, edge, sign, p, p_adjusted, deviation, effect, r_peak, r_from, r_to,
+as_rows!(GraphRow: i, j, field, edge, sign, p, p_adjusted, deviation, effect, r_peak, r_from, r_to,
     observed, predicted, lower, upper, near_i, near_j, alias);
 
 impl Plan {
@@ -84,8 +85,9 @@ impl Plan {
     pub fn graph(&self, alpha: f64, adjustment: Adjustment, context: &Context) -> Result<Graph> {
         let radii = &self.settings.test_distances;
         let evidence = self.evidence(radii, context)?;
-        let table = |test: &Test<Finding>, near: &[[f64; 2]]| {
-            Tested::new(test, &evidence.subjects, radii).table(near, alpha, adjustment, context)
+        let table = |test: &Test, near: &[[f64; 2]]| {
+            TestedPairs::new(test, &evidence.subjects, radii)
+                .table(near, alpha, adjustment, context)
         };
         Ok(Graph {
             partial: table(&evidence.tests.partial, &evidence.near[0])?,
@@ -95,15 +97,15 @@ impl Plan {
     }
 }
 
-struct Tested<'a> {
-    test: &'a Test<Finding>,
+struct TestedPairs<'a> {
+    test: &'a Test,
     subjects: &'a [Subject],
     radii: &'a [f64],
     deviations: Array2<f64>,
 }
 
-impl<'a> Tested<'a> {
-    fn new(test: &'a Test<Finding>, subjects: &'a [Subject], radii: &'a [f64]) -> Self {
+impl<'a> TestedPairs<'a> {
+    fn new(test: &'a Test, subjects: &'a [Subject], radii: &'a [f64]) -> Self {
         let mut deviations = test.deviations();
         for (column, _) in subjects.iter().enumerate().filter(|(_, subject)| !subject.testable) {
             deviations.column_mut(column).fill(f64::NAN);
@@ -118,7 +120,7 @@ impl<'a> Tested<'a> {
         adjustment: Adjustment,
         context: &Context,
     ) -> Result<EdgeTable> {
-        let rows: Vec<Pair> =
+        let rows: Vec<GraphRow> =
             near.iter().enumerate().map(|(at, &near)| self.row(at, near)).collect();
         let chosen = self.clearest_levels(&rows);
         let allowed = |&(column, tries): &(usize, f64)| match tries * rows[column].p {
@@ -134,7 +136,7 @@ impl<'a> Tested<'a> {
             let edge = adjusted[at] <= alpha;
             let [r_from, r_to] =
                 if edge { self.span(column, threshold / tries) } else { [f64::NAN; 2] };
-            Pair { p: p[at], p_adjusted: adjusted[at], edge, r_from, r_to, ..rows[column] }
+            GraphRow { p: p[at], p_adjusted: adjusted[at], edge, r_from, r_to, ..rows[column] }
         };
         let of_types = rows.iter().take_while(|row| row.field.is_none()).count();
         Ok(EdgeTable {
@@ -144,7 +146,7 @@ impl<'a> Tested<'a> {
         })
     }
 
-    fn row(&self, column: usize, near: [f64; 2]) -> Pair {
+    fn row(&self, column: usize, near: [f64; 2]) -> GraphRow {
         let (subject, row) = (&self.subjects[column], peak(self.deviations.column(column)));
         let (finding, deviation) =
             (self.test.tallies[[row, column]], self.deviations[[row, column]]);
@@ -154,7 +156,7 @@ impl<'a> Tested<'a> {
             Partner::Field { place, .. } => (None, Some(Place(place))),
         };
         let [lower, upper] = finding.effect_interval().map(known);
-        Pair {
+        GraphRow {
             i: Place(subject.i),
             j,
             field,
@@ -184,7 +186,7 @@ impl<'a> Tested<'a> {
 
     /// For each pair, its column and the tests that it stands for. A factor is judged by its
     /// clearest level, with Bonferroni's allowance. Two levels mirror each other, and so are one.
-    fn clearest_levels(&self, rows: &[Pair]) -> Vec<(usize, f64)> {
+    fn clearest_levels(&self, rows: &[GraphRow]) -> Vec<(usize, f64)> {
         let (mut chosen, mut places) = (Vec::<(usize, f64)>::new(), BTreeMap::new());
         let clarity = |column: usize| (-rows[column].p, rows[column].deviation.abs());
         for (column, subject) in self.subjects.iter().enumerate() {

@@ -3,9 +3,9 @@
 use ndarray::{s, Array1};
 
 use super::{Estimate, Plan};
-use crate::context::{Context, Failure, Result};
-use crate::inference::{critical_level, Finding};
-use crate::special::ratio;
+use crate::evidence::{critical_level, Finding};
+use crate::numeric::context::{Context, Failure, Result};
+use crate::numeric::special::ratio;
 use crate::value::as_record;
 
 /// Covariances that hold at all the distances at once, and what null curves are drawn from.
@@ -63,7 +63,7 @@ impl Plan {
         let level = (1.0 - 1e-9) * critical_level(angles, alpha);
 
         let curve = estimate.partial.slice(s![.., 0]);
-        let doubling = self.request(radii).levels(self.dimension) * estimate.product[0];
+        let doubling = self.readout(radii).levels(self.dimension) * estimate.product[0];
         let per_pair = |row: usize| ratio(doubling[row], findings[row].chance);
         let at_each = |value: &dyn Fn(usize, &Finding) -> f64| {
             findings.iter().enumerate().map(|(row, finding)| value(row, finding)).collect()

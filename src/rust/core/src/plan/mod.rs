@@ -1,52 +1,56 @@
-//! The door into the core: a pattern and a `question` go in, and finished results come out.
+//! The door for one pattern: it goes in with a question, and finished results come out.
 //!
-//! Each baseline is an `engine`. The `curves`, a `graph` and one pair's `limits` are made from what
-//! either gives, in the same way.
+//! Each baseline is an `Engine`. The `curves`, a `graph` and one pair's `limits` are made from what
+//! either gives, in the same way. What only one of them can do is reached through [`Planned`].
 
 mod curves;
-mod engine;
 mod graph;
 mod limits;
-mod question;
 mod response;
-mod scores;
 
 pub use curves::{score_distance, Curves};
-pub use engine::{Counts, Estimate, LabelSettings, Neighbours, Settings};
-pub(crate) use engine::{Engine, Evidence, Partner, Subject};
-pub use graph::{EdgeTable, Graph, Pair};
+pub use graph::{EdgeTable, Graph, GraphRow};
 pub use limits::Limits;
-pub(crate) use question::{even_steps, points_of};
-pub use question::{Baseline, Covariate, Function, LabelOptions, Niche, Pattern, Wanted};
 pub use response::{Effects, ResponsePlan, ResponseRow};
 
-pub use crate::analysis::Correction;
-pub use crate::checks::{
-    are_degrees, judge_columns, judge_strata, repeated_patterns, sample_patches, OddStrata,
-};
-pub use crate::inference::Adjustment;
+pub use crate::evidence::{Adjustment, Estimate, Neighbours, PairCounts, Settings};
+pub use crate::input::{Covariate, Function, Pattern, Question, Sector, Wanted};
 pub use crate::labels::response::{Adjusted, ResponseQuestion, Responses};
-pub use crate::lattice::Inversion;
-pub use crate::partial::Question;
-pub use crate::radial::Sector;
+pub use crate::labels::{LabelOptions, Niche};
 pub use crate::space::{
-    Family, Field, Image, PairMap, Pixels, Prediction, Purpose, Region, SpaceOptions,
-    SpaceSettings, Spectrum, Stored, TaperChoice, Terms,
+    Correction, Family, Field, Inversion, Pixels, Purpose, Region, SpaceOptions, TaperChoice,
 };
 
-use crate::cohort::Survey;
-use crate::context::{Context, Failure, Result};
+use crate::evidence::{Engine, Evidence};
+use crate::input::Readout;
 use crate::labels::{self, Labelled};
-use crate::radial::Request;
+use crate::numeric::context::{Context, Failure, Result};
 use crate::space::{self, Space};
-use crate::value::{record, Value};
 
-/// The default level of every test.
-pub const USUAL_LEVEL: f64 = 0.05;
+/// What the types are compared with.
+pub enum Baseline {
+    /// The empty window.
+    Space(Box<SpaceOptions>),
+    /// All the points, wherever those lie. No weight may be negative.
+    Labels(LabelOptions),
+}
 
-/// A front end refuses more types than this, and warns of a type with fewer points than the second.
-const MOST_TYPES: usize = 1000;
-const FEW_POINTS: usize = 10;
+/// A pattern under its baseline, with what only that baseline can do.
+pub enum Planned {
+    /// It has tapers, spectra, maps and kernels.
+    Space(Box<Space>),
+    /// It has the survey of links.
+    Labels(Box<Labelled>),
+}
+
+impl Planned {
+    fn engine(&self) -> &dyn Engine {
+        match self {
+            Self::Space(space) => &**space,
+            Self::Labels(labelled) => &**labelled,
+        }
+    }
+}
 
 /// A question about a pattern, with every default settled. It depends on neither threads nor
 /// memory, and every result comes from the same model.
@@ -72,7 +76,7 @@ const FEW_POINTS: usize = 10;
 /// # Ok::<(), Failure>(())
 /// ```
 pub struct Plan {
-    model: Model,
+    planned: Planned,
     wanted: Wanted,
     settings: Settings,
     dimension: usize,
@@ -81,24 +85,10 @@ pub struct Plan {
     shares: Vec<f64>,
 }
 
-enum Model {
-    Space(Box<Space>),
-    Labels(Box<Labelled>),
-}
-
-impl Model {
-    fn engine(&self) -> &dyn Engine {
-        match self {
-            Self::Space(space) => &**space,
-            Self::Labels(labelled) => &**labelled,
-        }
-    }
-}
-
 impl Plan {
     /// Checks the pattern, and settles the defaults. The `question` is about the types alone.
     pub fn new(
-        mut pattern: Pattern,
+        pattern: Pattern,
         baseline: Baseline,
         question: &Question,
         wanted: Wanted,
@@ -106,103 +96,68 @@ impl Plan {
     ) -> Result<Self> {
         let (dimension, types) = (pattern.dimension, question.adjusters.len());
         let shares = pattern.shares(types);
-        pattern.scale_weights(types);
-        let model = match baseline {
+        let pattern = pattern.with_relative_weights(types);
+        let planned = match baseline {
             Baseline::Space(options) => {
-                Model::Space(Space::new(pattern, *options, question, &wanted, context)?.into())
+                Planned::Space(Space::new(pattern, *options, question, &wanted, context)?.into())
             }
             Baseline::Labels(options) => {
                 labels::check_mixed(&pattern, &options)?;
-                Model::Labels(Labelled::new(pattern, options, question, context)?.into())
+                Planned::Labels(Labelled::new(pattern, options, question, context)?.into())
             }
         };
-        let mut settings = model.engine().settings(&wanted);
-        settings.bandwidth = wanted.bandwidth.unwrap_or(settings.bandwidth);
-        Ok(Self { model, wanted, settings, dimension, pairs: question.pairs.clone(), shares })
+        let settings = planned.engine().settings(&wanted);
+        Ok(Self { planned, wanted, settings, dimension, pairs: question.pairs.clone(), shares })
     }
 
-    /// What was settled.
+    /// The defaults that both baselines have.
     pub fn settings(&self) -> &Settings {
         &self.settings
+    }
+
+    /// The pattern under its baseline.
+    pub fn planned(&self) -> &Planned {
+        &self.planned
+    }
+
+    /// The pairs of types that are reported.
+    pub fn pairs(&self) -> &[(usize, usize)] {
+        &self.pairs
+    }
+
+    /// Each type's share of the points.
+    pub fn shares(&self) -> &[f64] {
+        &self.shares
     }
 
     /// The covariances behind the curves, at any increasing distances.
     pub fn estimate(&self, radii: &[f64], context: &Context) -> Result<Estimate> {
         self.afford_results(radii, context)?;
-        self.model.engine().estimate(&self.request(radii), context)
+        self.planned.engine().estimate(&self.readout(radii), context)
+    }
+
+    /// The same, as pairs of points.
+    pub fn pair_counts(&self, radii: &[f64], context: &Context) -> Result<PairCounts> {
+        Ok(self.estimate(radii, context)?.counts(&self.readout(radii), self.dimension))
     }
 
     /// Around each point of the first reported pair's first type, the second within `radius`.
     pub fn neighbours(&self, radius: f64, context: &Context) -> Result<Neighbours> {
-        self.model.engine().neighbours(radius, context)
+        self.planned.engine().neighbours(radius, context)
     }
 
     fn evidence(&self, radii: &[f64], context: &Context) -> Result<Evidence> {
         self.afford_results(radii, context)?;
-        self.model.engine().evidence(&self.request(radii), context)
+        self.planned.engine().evidence(&self.readout(radii), context)
     }
 
-    fn request(&self, radii: &[f64]) -> Request {
-        self.wanted.request(radii, self.settings.bandwidth)
+    fn readout(&self, radii: &[f64]) -> Readout {
+        self.wanted.readout(radii, self.settings.bandwidth)
     }
 
     fn afford_results(&self, radii: &[f64], context: &Context) -> Result<()> {
         let bytes = 32.0 * radii.len() as f64 * self.pairs.len() as f64;
-        context.afford(bytes).map_err(|_| Failure::TooManyResults(bytes))
-    }
-}
-
-/// What only one baseline has. The other gives [`Failure::OtherBaseline`].
-impl Plan {
-    fn space(&self) -> Result<&Space> {
-        match &self.model {
-            Model::Space(space) => Ok(space),
-            Model::Labels(_) => Err(Failure::OtherBaseline),
-        }
-    }
-
-    /// For labels, the evidence from which a cohort chooses its links.
-    pub fn survey(&self, context: &Context) -> Result<Survey> {
-        match &self.model {
-            Model::Labels(labelled) => labelled.survey(context),
-            Model::Space(_) => Err(Failure::OtherBaseline),
-        }
-    }
-
-    /// The tapers, to keep.
-    pub fn tapers(&self) -> Result<&Family> {
-        Ok(self.space()?.family())
-    }
-
-    /// As [`Self::estimate`], with more of the finest lattice. The difference is what a coarse
-    /// lattice has folded in from far pairs.
-    pub fn unfolded(&self, radii: &[f64], context: &Context) -> Result<Estimate> {
-        self.space()?.unfolded(&self.request(radii), context)
-    }
-
-    /// The first pair's curve and the terms of its error, for a band or a test by null curves.
-    pub fn terms(&self, for_band: bool, context: &Context) -> Result<Terms> {
-        self.space()?.terms(&self.request(&self.settings.null_distances), for_band, context)
-    }
-
-    /// The first pair's spectrum, or its `coherence`.
-    pub fn spectrum(&self, coherence: bool, context: &Context) -> Result<Spectrum> {
-        self.space()?.spectrum(coherence, context)
-    }
-
-    /// The first pair's pair correlation at each step in the plane.
-    pub fn pair_map(&self, context: &Context) -> Result<PairMap> {
-        self.space()?.pair_map(context)
-    }
-
-    /// Each adjuster's kernel in predicting the first pair's first type.
-    pub fn kernels(&self, context: &Context) -> Result<Prediction> {
-        self.space()?.kernels(context)
-    }
-
-    /// A type's intensity, as the adjusters predict it.
-    pub fn intensity(&self, response: usize, context: &Context) -> Result<Prediction> {
-        self.space()?.intensity(response, context)
+        context.afford(bytes).map_err(|_| Failure::TooManyResults { bytes })
     }
 }
 
@@ -216,41 +171,4 @@ pub fn longest_distance(
     let Some(region) = region else { return labels::longest_curve(pattern, context) };
     let types: std::collections::BTreeSet<u32> = pattern.types.iter().copied().collect();
     Ok(space::longest_curve(&region.window, pattern.types.len() as f64 / types.len() as f64))
-}
-
-/// For at most `sample` points in turn, the distances to the nearest neighbour and to that of this
-/// rank. There must be more points than `rank`.
-pub fn nearest_distances(
-    coordinates: &[&[f64]],
-    rank: usize,
-    sample: usize,
-    context: &Context,
-) -> Result<Vec<f64>> {
-    Ok(crate::pairs::nearest(&points_of(coordinates), rank, sample, context)?.concat())
-}
-
-/// The defaults and limits that a front end states, and what its saved results need.
-pub fn constants() -> Value {
-    let least_predicted = space::tuning::LEAST_PREDICTED;
-    let (most_pixels, most_wavenumbers) = (space::MOST_PIXELS, space::MOST_WAVENUMBERS);
-    let (most_pairs, most_terms) = (crate::pairs::MOST_PAIRS, crate::taper::MAX_BASIS);
-    let (most_meeting_strata, enough_values) = (labels::MOST_MEETING_STRATA, labels::ENOUGH_VALUES);
-    let spacing_rank = labels::SPACING_RANK;
-    let (most_types, few_points) = (MOST_TYPES, FEW_POINTS);
-    let (alpha, adjust, memory) = (USUAL_LEVEL, Adjustment::NAMES[0].0, Context::USUAL_MEMORY);
-    record!(
-        alpha,
-        adjust,
-        memory,
-        least_predicted,
-        most_pixels,
-        most_wavenumbers,
-        most_pairs,
-        most_terms,
-        most_meeting_strata,
-        most_types,
-        few_points,
-        spacing_rank,
-        enough_values
-    )
 }

@@ -1,13 +1,13 @@
 //! The door for values as responses to neighbours.
 
 use super::{Adjusted, Covariate, LabelOptions, Pattern, ResponseQuestion, Responses};
-use crate::context::{Context, Result};
-use crate::inference::Adjustment;
+use crate::evidence::Adjustment;
+use crate::input::Question;
 use crate::labels::response::{Effect, Response};
 use crate::labels::{Labelled, ENOUGH_VALUES};
-use crate::partial::Question;
+use crate::numeric::context::{Context, Result};
+use crate::numeric::geometry::{axes, bounds};
 use crate::value::{as_record, as_rows, Place};
-use crate::window::{axes, bounds};
 
 /// A row for each response, type and neighbouring type, with the last varying fastest.
 pub struct Effects {
@@ -81,7 +81,7 @@ impl<'a> ResponsePlan<'a> {
             options.covariates.push(Covariate::Classes(images));
         }
         let types = pattern.types.iter().max().map_or(0, |&last| last as usize + 1);
-        pattern.scale_weights(types);
+        let pattern = pattern.with_relative_weights(types);
         let all = Question { pairs: Vec::new(), adjusters: vec![true; types] };
         let labelled = Labelled::new(pattern, options, &all, context)?;
         let count = |at: usize| labelled.classes.counts[labelled.classes.of_type[at]];

@@ -3,13 +3,13 @@
 use super::family::Family;
 use super::tuning::*;
 use super::{Purpose, SpaceOptions};
-use crate::analysis::Correction;
-use crate::context::{Failure, Result};
-use crate::lattice::{Inversion, Lattice};
-use crate::partial::Question;
-use crate::plan::{even_steps, Wanted};
-use crate::radial::{ball_radius, ball_volume};
-use crate::window::Window;
+use crate::input::Question;
+use crate::input::{even_steps, Wanted};
+use crate::numeric::balls::{ball_radius, ball_volume};
+use crate::numeric::context::{Failure, Result};
+use crate::space::analysis::Correction;
+use crate::space::lattice::{Inversion, Lattice};
+use crate::space::window::Window;
 
 /// The most wavenumbers that a lattice may have.
 pub const MOST_WAVENUMBERS: f64 = 5e8;
@@ -121,14 +121,15 @@ impl Defaults<'_> {
     pub fn bandwidth(&self, wavenumbers: &Wavenumbers) -> f64 {
         let spread = (self.sizes.types as f64).powf(1.0 / self.window().dimension as f64);
         let narrow = wavenumbers.reach.map(|_| NARROW_BANDWIDTH * self.spacing() * spread);
-        (DAMPING / wavenumbers.kmax).min(narrow.unwrap_or(f64::INFINITY))
+        let usual = (DAMPING / wavenumbers.kmax).min(narrow.unwrap_or(f64::INFINITY));
+        self.wanted.bandwidth.unwrap_or(usual)
     }
 
     pub fn wavenumbers(&self) -> Result<Wavenumbers> {
         let (window, options) = (self.window(), self.options);
         let multiples = self.dk_multiples();
         if !multiples.iter().all(|multiple| (1.0 / 64.0..=1e4).contains(multiple)) {
-            return Err(Failure::FarSpacing(window.used(window.sides.map(f64::recip))));
+            return Err(Failure::FarSpacing { steps: window.used(window.sides.map(f64::recip)) });
         }
         let (stride, refinement): (Vec<usize>, Vec<usize>) =
             multiples.iter().map(|multiple| nearest_fraction(2.0 * multiple)).unzip();
@@ -142,7 +143,11 @@ impl Defaults<'_> {
         }
         let count = wavenumber_count(&spaced, kmax);
         if count > MOST_WAVENUMBERS {
-            return Err(Failure::TooManyWavenumbers { count: count.round(), usual });
+            return Err(Failure::TooManyWavenumbers {
+                count: count.round(),
+                limit: MOST_WAVENUMBERS,
+                usual,
+            });
         }
         // A small pattern's higher `kmax` must not shorten the distances that are counted exactly.
         let least_reach = (REACH_WAVELENGTHS * self.spacing()).min(self.family.range);

@@ -2,21 +2,21 @@
 
 use ndarray::{concatenate, Array2, Axis};
 
+use super::whitened::{self, held_prediction};
 use super::{tuning, Field, Space};
-use crate::analysis::Analysis;
-use crate::context::{Context, Result};
-use crate::inference::{held_prediction, Finding, Test, Tests};
-use crate::lattice::{Inversion, Lattice};
-use crate::partial::Question;
-use crate::plan::{Engine, Estimate, Evidence, Partner, Subject};
-use crate::radial::Request;
-use crate::special::ratio;
-use crate::whitened;
+use crate::evidence::{Engine, Estimate, Evidence, Partner, Subject};
+use crate::evidence::{Test, Tests};
+use crate::input::Question;
+use crate::input::Readout;
+use crate::numeric::context::{Context, Result};
+use crate::numeric::special::ratio;
+use crate::space::analysis::Analysis;
+use crate::space::lattice::{Inversion, Lattice};
 
 impl Space {
     pub(super) fn whitened_evidence(
         &self,
-        request: &Request,
+        readout: &Readout,
         context: &Context,
     ) -> Result<Evidence> {
         let (pairs, options) = (&self.analysis.question.pairs, &self.options);
@@ -25,16 +25,16 @@ impl Space {
         let of_fields = (0..options.partners.len()).map(|at| self.partner_question(at));
         let questions: Vec<Question> = of_types.into_iter().chain(of_fields).collect();
         let blocks = options.blocks.unwrap_or(tuning::MEETING_BLOCKS);
-        let found = whitened::test(&analysis, &questions, &self.turned(request), blocks, context)?;
+        let found = whitened::test(&analysis, &questions, &self.turned(readout), blocks, context)?;
 
-        let mut found: Vec<Tests<Finding>> = found.iter().map(Tests::findings).collect();
+        let mut found: Vec<Tests> = found.iter().map(Tests::findings).collect();
         let (of_types, of_fields) = found.split_at_mut(usize::from(!pairs.is_empty()));
-        let estimate = of_types.first().map(|_| self.estimate(request, context)).transpose()?;
+        let estimate = of_types.first().map(|_| self.estimate(readout, context)).transpose()?;
         let mut near = [Vec::new(), Vec::new()];
         if let (Some(tests), Some(estimate)) = (of_types.first_mut(), &estimate) {
-            self.count_from_curves(tests, estimate, request);
+            self.count_from_curves(tests, estimate, readout);
             let peaks = tests.partial.peaks().into_iter().zip(tests.ordinary.peaks());
-            let radii: Vec<_> = peaks.map(|(a, b)| [request.radii[a], request.radii[b]]).collect();
+            let radii: Vec<_> = peaks.map(|(a, b)| [readout.radii[a], readout.radii[b]]).collect();
             let shares = context.timed("contacts", || self.near(&radii, context))?;
             near = [0, 1].map(|which| shares.iter().map(|both| both[which]).collect());
         }
@@ -65,14 +65,9 @@ impl Space {
 
     /// The whitened statistic gives only deviations. The pairs that are observed and predicted are
     /// the curves', and their error is that of a plain count under the tapers.
-    fn count_from_curves(
-        &self,
-        tests: &mut Tests<Finding>,
-        estimate: &Estimate,
-        request: &Request,
-    ) {
+    fn count_from_curves(&self, tests: &mut Tests, estimate: &Estimate, readout: &Readout) {
         let analysis = &self.analysis;
-        let levels = request.levels(analysis.window.dimension);
+        let levels = readout.levels(analysis.window.dimension);
         // Along a side with m sines, their uneven weight raises a variance by 1 + 1 / 2m.
         let uneven: f64 = self.family.bandwidths().iter().map(|m| 1.0 + 0.5 / m.max(1.0)).product();
         let both =
@@ -100,7 +95,12 @@ impl Space {
         analysis.lattice = Lattice::finest(&analysis.window, kmax, Inversion::Shells);
         analysis.processes.truncate(self.counts.len());
         for fields in [&self.options.fields, &self.options.partners] {
-            analysis.processes.extend(self.processes_of(fields, kmax, true)?);
+            analysis.processes.extend(self.family.processes_of(
+                fields,
+                &self.options.region,
+                kmax,
+                true,
+            )?);
         }
         analysis.question.adjusters.resize(analysis.processes.len(), false);
         Ok(analysis)
@@ -120,7 +120,7 @@ impl Space {
 
     /// The test gives each type's excess of points where the field is above its mean, which for a
     /// factor is in that level. The points that are observed there are counted here.
-    fn count_followers(&self, tests: &mut Tests<Finding>, field: &Field) {
+    fn count_followers(&self, tests: &mut Tests, field: &Field) {
         let (region, family) = (&self.options.region, &self.family);
         for (column, &follower) in self.options.followers.iter().enumerate() {
             let process = &self.analysis.processes[follower];
@@ -139,7 +139,7 @@ impl Space {
     }
 }
 
-fn joined<'a>(tests: impl Iterator<Item = &'a Test<Finding>> + Clone) -> Test<Finding> {
+fn joined<'a>(tests: impl Iterator<Item = &'a Test> + Clone) -> Test {
     fn side_by_side<'a, T: Clone + 'a>(parts: impl Iterator<Item = &'a Array2<T>>) -> Array2<T> {
         concatenate(Axis(1), &parts.map(Array2::view).collect::<Vec<_>>()).unwrap()
     }

@@ -4,11 +4,11 @@ use ndarray::{Array2, Array3, ShapeBuilder};
 
 use super::pixels::{Image, Pixels};
 use super::Region;
-use crate::context::{Context, Failure, Result};
-use crate::radial::LagProfile;
-use crate::taper::{LagRaster, Sine, Slepian, Tapers};
+use crate::numeric::context::{Context, Failure, Result};
+use crate::space::radial::LagProfile;
+use crate::space::taper::{LagRaster, Sine, Slepian, Tapers};
+use crate::space::window::Window;
 use crate::value::{record, Value};
-use crate::window::Window;
 
 /// Tapers, with the frame that they were made in. Users keep these, to use them again.
 #[derive(Clone)]
@@ -53,7 +53,7 @@ impl Family {
             (true, &[count]) => Tapers::Sine(Sine::new(&sines_per_side(&frame.window, count))),
             (true, _) => Tapers::Sine(Sine::new(counts)),
             (false, &[count]) => Tapers::Slepian(Slepian::design(&frame.window, count, context)?),
-            (false, _) => return Err(Failure::NoSides(wanted)),
+            (false, _) => return Err(Failure::NoSides { tapers: wanted }),
         };
         if tapers.count() < wanted {
             return Err(Failure::Unresolved { made: tapers.count(), wanted });

@@ -6,11 +6,11 @@ use ndarray::{Array3, ShapeBuilder};
 
 use super::pixels::Pixels;
 use super::Region;
-use crate::analysis::Process;
-use crate::context::{Failure, Result};
-use crate::lattice::norm;
-use crate::window::on_axes;
-use crate::Point;
+use crate::numeric::context::{Failure, Result};
+use crate::numeric::geometry::on_axes;
+use crate::numeric::Point;
+use crate::space::analysis::Process;
+use crate::space::lattice::norm;
 
 /// The most pixels that a field may be divided into.
 pub const MOST_PIXELS: f64 = 5e7;
@@ -90,7 +90,10 @@ impl Field {
         };
         let counts = on_axes(&window.axes().iter().map(count).collect::<Vec<_>>(), 1.0);
         if counts.iter().product::<f64>() > MOST_PIXELS {
-            return Err(Failure::TooManyPixels(counts.iter().product()));
+            return Err(Failure::TooManyPixels {
+                count: counts.iter().product(),
+                limit: MOST_PIXELS,
+            });
         }
         let (corner, sides) = match self.stepped {
             true => (

@@ -7,12 +7,13 @@ use ndarray::{Array3, ArrayD, Zip};
 use super::pixels::{along_axes, Image, Pixels};
 use super::tuning::{DAMPING, LAG_FLOOR, MAP_PAIRS, MOST_NODES};
 use super::Space;
-use crate::analysis::Correction;
-use crate::context::{Context, Failure, Result};
-use crate::lattice::{multiplicity, norm};
-use crate::radial::Summary;
+use crate::input::Summary;
+use crate::numeric::context::{Context, Failure, Result};
+use crate::numeric::Complex;
+use crate::space::analysis::Correction;
+use crate::space::lattice::{multiplicity, norm};
+use crate::space::maps;
 use crate::value::as_record;
-use crate::{maps, Complex};
 
 /// A grid of lags has this many nodes to the shortest wave, and at least the second number on each
 /// side of 0.
@@ -119,7 +120,7 @@ impl Space {
         let usual = self.defaults().longest_curve().min(self.family.range);
         let longest = self.wanted.longest.unwrap_or(usual);
         if longest > window.shortest_side() / 2.0 {
-            return Err(Failure::LongLag(window.shortest_side() / 2.0));
+            return Err(Failure::LongLag { longest: window.shortest_side() / 2.0 });
         }
         let half = (NODES_PER_WAVE * longest * self.wavenumbers.kmax).ceil() as usize;
         let half = half.clamp(FEWEST_LAGS, MOST_NODES[window.dimension - 1] / 2);

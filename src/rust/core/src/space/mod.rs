@@ -4,39 +4,55 @@
 //! It then gives curves, the `evidence` between types, the `terms` of a curve's error, a linear
 //! `predictor`, and `images` of spectra. `tuning` has the constants.
 
+mod analysis;
+mod close;
+mod curves;
 mod defaults;
 mod evidence;
 mod family;
 mod field;
 mod images;
+mod indicator;
+mod lattice;
+mod maps;
 mod near;
 mod options;
+mod partial;
 mod pixels;
 mod predictor;
+mod radial;
 mod region;
+mod residual;
+mod spectrum;
+mod taper;
 mod terms;
+#[cfg(test)]
+mod tests;
 pub mod tuning;
+mod whitened;
+mod window;
 
 use ndarray::{Array1, Array2, ShapeBuilder};
 
-pub use defaults::{longest_curve, MOST_WAVENUMBERS};
+pub use analysis::Correction;
+pub use defaults::longest_curve;
 pub use family::{Family, Stored};
-pub use field::{Field, MOST_PIXELS};
-pub use images::{PairMap, Spectrum};
+pub use field::Field;
+pub use lattice::Inversion;
 pub use options::{Purpose, SpaceOptions, SpaceSettings, TaperChoice};
-pub use pixels::{Image, Pixels};
-pub use predictor::Prediction;
+pub use pixels::Pixels;
 pub use region::Region;
-pub use terms::Terms;
 
-use crate::analysis::{Analysis, Process};
-use crate::context::{Context, Failure, Result};
-use crate::curves::{self, Parts};
-use crate::partial::Question;
-use crate::plan::{Engine, Estimate, Evidence, Neighbours, Pattern, Settings, Wanted};
-use crate::radial::{ball_volume, Request, Sector};
+use crate::evidence::{Engine, Estimate, Evidence, Neighbours, Settings};
+use crate::input::Question;
+use crate::input::{Pattern, Wanted};
+use crate::input::{Readout, Sector};
+use crate::numeric::balls::ball_volume;
+use crate::numeric::context::{Context, Failure, Result};
+use crate::numeric::Point;
 use crate::value::Place;
-use crate::Point;
+use analysis::{Analysis, Process};
+use curves::Substitutes;
 use defaults::{Defaults, Sizes, Wavenumbers};
 
 /// A pattern in its window, with every default settled.
@@ -70,25 +86,39 @@ impl Space {
         let wavenumbers = defaults.wavenumbers()?;
 
         let place = |point: Point| family.frame.to_unit(options.region.turn(point, family.angle));
+        let refined = options.interpolate || wavenumbers.reach.is_some();
+        let mut processes = split_by_type(pattern, &counts, place);
+        processes.extend(family.processes_of(
+            &options.fields,
+            &options.region,
+            wavenumbers.kmax,
+            refined,
+        )?);
         let analysis = Analysis {
             window: family.frame.window.clone(),
             tapers: family.tapers.clone(),
             lattice: wavenumbers.lattice.clone(),
-            processes: split_by_type(pattern, &counts, place),
+            processes,
             question,
             correction: options.correction,
             debias: options.debias,
         };
-        let wanted = wanted.clone();
-        let mut space = Self { analysis, options, wanted, family, sizes, wavenumbers, counts };
-        let refined = space.options.interpolate || space.wavenumbers.reach.is_some();
-        let fields = space.processes_of(&space.options.fields, space.wavenumbers.kmax, refined)?;
-        space.analysis.processes.extend(fields);
-        Ok(space)
+        Ok(Self { analysis, options, wanted: wanted.clone(), family, sizes, wavenumbers, counts })
     }
 
     pub fn family(&self) -> &Family {
         &self.family
+    }
+
+    /// What only space settles.
+    pub fn own_settings(&self) -> SpaceSettings {
+        let Wavenumbers { ref lattice, kmax, finest_to, reach } = self.wavenumbers;
+        let tested_kmax = self.defaults().tested_kmax();
+        SpaceSettings { kmax, dk: lattice.dk(), finest_to, reach, tested_kmax }
+    }
+
+    fn readout(&self, radii: &[f64]) -> Readout {
+        self.wanted.readout(radii, self.defaults().bandwidth(&self.wavenumbers))
     }
 
     fn defaults(&self) -> Defaults<'_> {
@@ -96,29 +126,23 @@ impl Space {
         Defaults { sizes, family, options, wanted }
     }
 
-    fn processes_of(&self, fields: &[Field], kmax: f64, refined: bool) -> Result<Vec<Process>> {
-        let regions = [&self.options.region, &self.family.frame];
-        let process = |field: &Field| field.process(regions, self.family.angle, kmax, refined);
-        fields.iter().map(process).collect()
-    }
-
-    /// The same request in the turned frame.
-    fn turned(&self, request: &Request) -> Request {
+    /// The same readout in the turned frame.
+    fn turned(&self, readout: &Readout) -> Readout {
         let angle = self.family.angle.unwrap_or(0.0);
         let turn = |sector: Sector| Sector { begin: sector.begin - angle, end: sector.end - angle };
-        Request { radii: request.radii.clone(), sector: request.sector.map(turn), ..*request }
+        Readout { radii: readout.radii.clone(), sector: readout.sector.map(turn), ..*readout }
     }
 
     fn estimate_with(
         &self,
         finest_to: Option<f64>,
-        request: &Request,
+        readout: &Readout,
         context: &Context,
     ) -> Result<Estimate> {
         let (analysis, pairs) = (&self.analysis, &self.analysis.question.pairs);
-        let parts = Parts { finest_to, reach: self.wavenumbers.reach };
-        let found = curves::estimate(analysis, &self.turned(request), parts, context)?;
-        let shape = (request.radii.len(), pairs.len());
+        let parts = Substitutes { finest_to, reach: self.wavenumbers.reach };
+        let found = curves::estimate(analysis, &self.turned(readout), parts, context)?;
+        let shape = (readout.radii.len(), pairs.len());
         let mut partial = found.values;
         let ordinary = partial.split_off(partial.len() / 2);
         partial.shrink_to_fit();
@@ -131,9 +155,9 @@ impl Space {
             true => f64::NAN,
             false => found.intensities[at],
         };
-        let share = request.sector.map_or(1.0, Sector::share);
+        let share = readout.sector.map_or(1.0, Sector::share);
         let within = |&radius: &f64| share * ball_volume(analysis.window.dimension, radius);
-        let volumes: Vec<f64> = request.radii.iter().map(within).collect();
+        let volumes: Vec<f64> = readout.radii.iter().map(within).collect();
         let densities: Vec<f64> = pairs.iter().map(|&pair| self.pair_density(pair)).collect();
         let enough = (0..self.counts.len()).filter(|&at| self.counts[at] >= 2);
         Ok(Estimate {
@@ -146,10 +170,11 @@ impl Space {
         })
     }
 
-    /// The estimate with the finest lattice taken twice as far as by default.
-    pub fn unfolded(&self, request: &Request, context: &Context) -> Result<Estimate> {
+    /// The estimate with the finest lattice taken twice as far as by default. The difference is what
+    /// a coarse lattice has folded in from far pairs.
+    pub fn unfolded(&self, radii: &[f64], context: &Context) -> Result<Estimate> {
         let finest_to = defaults::finest_to(&self.analysis.lattice, 2.0 * tuning::FINEST_SHELLS);
-        self.estimate_with(finest_to, request, context)
+        self.estimate_with(finest_to, &self.readout(radii), context)
     }
 
     /// The ordered pairs of points that two types have in a unit of volume, by chance.
@@ -160,7 +185,7 @@ impl Space {
 
 impl Engine for Space {
     fn settings(&self, _: &Wanted) -> Settings {
-        let (defaults, wavenumbers) = (self.defaults(), &self.wavenumbers);
+        let defaults = self.defaults();
         Settings {
             spacing: defaults.spacing(),
             range: self.family.range,
@@ -168,29 +193,36 @@ impl Engine for Space {
             test_distances: defaults.test_distances(),
             null_distances: defaults.null_distances(),
             band_distances: defaults.null_distances(),
-            bandwidth: defaults.bandwidth(wavenumbers),
+            bandwidth: defaults.bandwidth(&self.wavenumbers),
             blocks: self.options.blocks.unwrap_or(tuning::MEETING_BLOCKS),
-            labels: None,
-            space: Some(SpaceSettings {
-                kmax: wavenumbers.kmax,
-                dk: wavenumbers.lattice.dk(),
-                finest_to: wavenumbers.finest_to,
-                reach: wavenumbers.reach,
-                tested_kmax: defaults.tested_kmax(),
-            }),
         }
     }
 
-    fn estimate(&self, request: &Request, context: &Context) -> Result<Estimate> {
-        self.estimate_with(self.wavenumbers.finest_to, request, context)
+    fn estimate(&self, readout: &Readout, context: &Context) -> Result<Estimate> {
+        self.estimate_with(self.wavenumbers.finest_to, readout, context)
     }
 
-    fn evidence(&self, request: &Request, context: &Context) -> Result<Evidence> {
-        self.whitened_evidence(request, context)
+    fn evidence(&self, readout: &Readout, context: &Context) -> Result<Evidence> {
+        self.whitened_evidence(readout, context)
     }
 
     fn neighbours(&self, radius: f64, context: &Context) -> Result<Neighbours> {
         self.predicted_neighbours(radius, context)
+    }
+}
+
+impl Family {
+    /// The processes of some fields of this `region`, in the tapers' frame.
+    fn processes_of(
+        &self,
+        fields: &[Field],
+        region: &Region,
+        kmax: f64,
+        refined: bool,
+    ) -> Result<Vec<Process>> {
+        let process =
+            |field: &Field| field.process([region, &self.frame], self.angle, kmax, refined);
+        fields.iter().map(process).collect()
     }
 }
 

@@ -8,9 +8,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Space;
-use crate::context::{Context, Result};
-use crate::window::bounds;
-use crate::Point;
+use crate::numeric::context::{Context, Result};
+use crate::numeric::geometry::bounds;
+use crate::numeric::Point;
 
 /// A box with more points than this is halved.
 const LEAF_POINTS: usize = 12;

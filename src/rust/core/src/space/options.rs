@@ -1,8 +1,8 @@
 //! What a user may choose against space, and what is then settled.
 
 use super::{Family, Field, Region};
-use crate::analysis::Correction;
-use crate::lattice::Inversion;
+use crate::space::analysis::Correction;
+use crate::space::lattice::Inversion;
 use crate::value::as_record;
 
 /// What the wavenumbers are to suit.

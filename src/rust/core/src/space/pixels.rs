@@ -3,10 +3,10 @@
 use ndarray::{s, Array2, Array3, ArrayD, LinalgScalar};
 
 use super::Region;
-use crate::context::{Context, Result};
+use crate::numeric::context::{Context, Result};
+use crate::numeric::geometry::{axes, on_axes};
+use crate::numeric::Point;
 use crate::value::{as_record, Entry, Value};
-use crate::window::{axes, on_axes};
-use crate::Point;
 
 /// Rows of weights that are held at once.
 const ROWS_TOGETHER: usize = 64;

@@ -8,14 +8,16 @@ use rayon::prelude::*;
 use super::pixels::{along_axes, Image, Pixels};
 use super::tuning::*;
 use super::Space;
-use crate::context::{Context, Result};
-use crate::lattice::{multiplicity, norm};
-use crate::pairs::neighbour_sums;
-use crate::plan::{even_steps, Neighbours};
-use crate::radial::ball_volume;
+use crate::evidence::Neighbours;
+use crate::input::even_steps;
+use crate::numeric::balls::ball_volume;
+use crate::numeric::context::{Context, Result};
+use crate::numeric::geometry::on_axes;
+use crate::numeric::pairs::neighbour_sums;
+use crate::numeric::{Complex, Point};
+use crate::space::lattice::{multiplicity, norm};
+use crate::space::maps;
 use crate::value::as_record;
-use crate::window::on_axes;
-use crate::{maps, Complex, Point};
 
 /// The bandwidths that are tried, besides 0.
 const CANDIDATES: usize = 60;

@@ -6,8 +6,9 @@ use ndarray::Array3;
 
 use super::pixels::Pixels;
 use super::tuning::TURNED_SHARE;
-use crate::window::{on_axes, Edge, Window};
-use crate::{Complex, Point};
+use crate::numeric::geometry::on_axes;
+use crate::numeric::{Complex, Point};
+use crate::space::window::{Edge, Window};
 
 /// The hull's longest sides are tried as the level.
 const SIDES_TRIED: usize = 100;

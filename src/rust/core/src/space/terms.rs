@@ -4,11 +4,12 @@ use ndarray::{concatenate, Array1, Array2, Axis};
 
 use super::tuning::{BAND_BLOCKS, MISFIT_MULTIPLE, TEST_BLOCKS};
 use super::Space;
-use crate::context::{Context, Failure, Result};
-use crate::plan::{Engine, Estimate};
-use crate::radial::{ball_volume, Request, Sector, Summary};
-use crate::residual;
-use crate::special::ratio;
+use crate::evidence::{Engine, Estimate};
+use crate::input::{Readout, Sector, Summary};
+use crate::numeric::balls::ball_volume;
+use crate::numeric::context::{Context, Failure, Result};
+use crate::numeric::special::ratio;
+use crate::space::residual;
 use crate::value::as_record;
 
 /// The noise beyond the lattice is summed over this many octaves, in the second number of steps.
@@ -30,16 +31,17 @@ as_record!(Terms: estimate, values, blocks);
 
 impl Space {
     /// A band's terms are centred. A test's are not, as their mean is 0 under its hypothesis.
-    pub fn terms(&self, request: &Request, for_band: bool, context: &Context) -> Result<Terms> {
-        let estimate = self.estimate(request, context)?;
+    pub fn terms(&self, for_band: bool, context: &Context) -> Result<Terms> {
+        let readout = &self.readout(&self.defaults().null_distances());
+        let estimate = self.estimate(readout, context)?;
         if estimate.product[0].is_nan() {
             return Err(Failure::TooFewPoints);
         }
         let blocks = self.defaults().blocks(if for_band { BAND_BLOCKS } else { TEST_BLOCKS });
-        let levels = request.levels(self.analysis.window.dimension) * estimate.product[0];
-        let mut values = self.block_terms(request, blocks, for_band, context)?;
+        let levels = readout.levels(self.analysis.window.dimension) * estimate.product[0];
+        let mut values = self.block_terms(readout, blocks, for_band, context)?;
 
-        let beyond = self.high_band_terms(request, &estimate, &levels);
+        let beyond = self.high_band_terms(readout, &estimate, &levels);
         if for_band {
             // A band resamples blocks, so the further variance is shared among them.
             for (mut row, beyond) in values.outer_iter_mut().zip(beyond.outer_iter()) {
@@ -54,14 +56,14 @@ impl Space {
 
     fn block_terms(
         &self,
-        request: &Request,
+        readout: &Readout,
         blocks: usize,
         centred: bool,
         context: &Context,
     ) -> Result<Array2<f64>> {
         let analysis = self.analysis.on_finest_lattice(self.wavenumbers.kmax);
-        let found = residual::terms(&analysis, &self.turned(request), blocks, context)?.remove(0);
-        let shape = (request.radii.len(), found.len() / request.radii.len());
+        let found = residual::terms(&analysis, &self.turned(readout), blocks, context)?.remove(0);
+        let shape = (readout.radii.len(), found.len() / readout.radii.len());
         let mut values = Array2::from_shape_vec(shape, found).unwrap();
         if centred {
             for mut terms in values.outer_iter_mut() {
@@ -76,7 +78,7 @@ impl Space {
     /// is the same at every wavenumber, and grows with the pairs that are there and are predicted.
     fn high_band_terms(
         &self,
-        request: &Request,
+        readout: &Readout,
         estimate: &Estimate,
         levels: &Array1<f64>,
     ) -> Array2<f64> {
@@ -88,9 +90,9 @@ impl Space {
         };
         let orders = if i == j { 2.0 } else { 1.0 };
         let unit = orders * mean_square(i) * mean_square(j) * estimate.product[0] / window.volume();
-        let share = request.sector.map_or(1.0, Sector::share);
+        let share = readout.sector.map_or(1.0, Sector::share);
         let share =
-            if matches!(request.summary, Summary::Cumulative) { share } else { 1.0 / share };
+            if matches!(readout.summary, Summary::Cumulative) { share } else { 1.0 / share };
         let edge =
             |at: usize| self.wavenumbers.kmax * (OCTAVES * at as f64 / HIGH_STEPS as f64).exp2();
         let term = |(row, step): (usize, usize)| {
@@ -101,7 +103,7 @@ impl Space {
             let volume =
                 ball_volume(window.dimension, outer) - ball_volume(window.dimension, inner);
             let middle = (inner * outer).sqrt();
-            let wave = request.summary.of_wave(window.dimension, request.radii[row], middle);
+            let wave = readout.summary.of_wave(window.dimension, readout.radii[row], middle);
             wave * (share * volume * crowding * unit).sqrt()
         };
         let steps = self.wavenumbers.reach.map_or(0, |_| HIGH_STEPS);
@@ -117,11 +119,11 @@ impl Space {
         }
         let half_octaves = (-14..=0).map(|at| self.family.range * (f64::from(at) / 2.0).exp2());
         let radii: Vec<f64> = std::iter::once(0.0).chain(half_octaves).collect();
-        let request = Request { radii, summary: Summary::Cumulative, sector: self.wanted.sector };
-        let whole = self.estimate(&request, context)?;
+        let readout = Readout { radii, summary: Summary::Cumulative, sector: self.wanted.sector };
+        let whole = self.estimate(&readout, context)?;
         let whole = whole.ordinary - whole.partial;
-        let middles: Vec<f64> = request.radii.windows(2).map(|r| (r[0] + r[1]) / 2.0).collect();
-        let within = |at: usize| ball_volume(self.analysis.window.dimension, request.radii[at]);
+        let middles: Vec<f64> = readout.radii.windows(2).map(|r| (r[0] + r[1]) / 2.0).collect();
+        let within = |at: usize| ball_volume(self.analysis.window.dimension, readout.radii[at]);
         // Rings count by their squared covariance, in which the noise at long range is slight.
         let (mut lost, mut all) = (0.0, 0.0);
         for (ring, kept) in self.family.lag_window(&middles).into_iter().enumerate() {

@@ -1,6 +1,6 @@
 //! Blocks against their counts and weights.
 
-use crate::blocks::{equal_blocks, weighted_blocks};
+use crate::numeric::blocks::{equal_blocks, weighted_blocks};
 
 use super::common;
 

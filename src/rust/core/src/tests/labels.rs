@@ -1,8 +1,10 @@
 //! Counts of labels against a look at every pair, and their test against shuffles.
 
-use crate::partial::Question;
-use crate::plan::{Adjustment, Baseline, Graph, LabelOptions, Pattern, Plan, Wanted};
-use crate::Point;
+use crate::input::Question;
+use crate::input::{Pattern, Wanted};
+use crate::labels::LabelOptions;
+use crate::numeric::Point;
+use crate::plan::{Adjustment, Baseline, Graph, Plan};
 
 use super::common::{self, mean, mean_square};
 

@@ -1,15 +1,9 @@
 //! Tests against something independent, in one program, which links faster than several.
 
 mod blocks;
-mod common;
-mod curves;
-mod grids;
-mod inference;
+pub mod common;
 mod labels;
-mod maps;
+mod layers;
 mod nufft;
 mod pairs;
-mod residual;
 mod simd;
-mod tapers;
-mod whitened;

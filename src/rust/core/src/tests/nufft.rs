@@ -2,10 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use crate::context::Context;
-use crate::fourier::nufft::{Modes, Nufft, Precision, Row, Targets, SINGLE_TOLERANCE};
-use crate::simd::Simd;
-use crate::{Complex, Point};
+use crate::numeric::context::Context;
+use crate::numeric::nufft::{Modes, Nufft, Precision, Row, Targets, SINGLE_TOLERANCE};
+use crate::numeric::simd::Simd;
+use crate::numeric::{Complex, Point};
 
 use super::common;
 

@@ -1,8 +1,8 @@
 //! Close pairs against a look at every pair.
 
-use crate::blocks::equal_blocks;
-use crate::pairs::{nearest, Bins, Index, Near, Scan};
-use crate::Point;
+use crate::numeric::blocks::equal_blocks;
+use crate::numeric::pairs::{nearest, Bins, Index, Near, Scan};
+use crate::numeric::Point;
 
 use super::common;
 
@@ -70,7 +70,7 @@ fn an_index_gathers_the_neighbours_that_a_look_at_every_point_finds() {
         // Half the points are in one tight clump.
         let mut points = common::points(dimension, 600, 5);
         points[..300].iter_mut().for_each(|point| *point = point.map(|x| 1e-3 * x));
-        let grid = crate::pairs::Grid::new(&points, 0.07);
+        let grid = crate::numeric::pairs::Grid::new(&points, 0.07);
         let (index, mut near) = (Index::new(&grid), Near::default());
         for (own, reach) in (0..600).zip([0.2, 2e-4, 0.05].into_iter().cycle()) {
             let square = |at: usize| -> f64 {

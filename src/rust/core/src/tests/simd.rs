@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
-use crate::dispatch;
-use crate::simd::{Isa, Lanes, Simd, Singles};
+use crate::numeric::dispatch;
+use crate::numeric::simd::{Isa, Lanes, Simd, Singles};
 
 /// Every lane differs, and the values are small and whole so that nothing is rounded.
 #[inline(always)]

@@ -2,14 +2,14 @@
 
 use ndarray::Array2;
 
-use crate::context::{Context, Result};
-use crate::dispatch;
 use crate::labels::sites::Sites;
 use crate::labels::tuning::{COUNT_UNIT, LINK_RADII, PSEUDO_COUNT, SMOOTH_REACHES};
-use crate::pairs::Near;
-use crate::radial::ball_volume;
-use crate::simd::singles::{ln, splat};
-use crate::simd::{Singles, Vector};
+use crate::numeric::balls::ball_volume;
+use crate::numeric::context::{Context, Result};
+use crate::numeric::dispatch;
+use crate::numeric::pairs::Near;
+use crate::numeric::simd::singles::{ln, splat};
+use crate::numeric::simd::{Singles, Vector};
 
 /// A measure of one class among a point's neighbours. Each has a lane of a vector.
 ///

@@ -7,10 +7,10 @@
 use ndarray::Array2;
 
 use super::logit::{row, Chunk};
-use crate::context::{merge_in_order, Context, Result};
-use crate::dispatch;
-use crate::simd::products::for_each_product;
-use crate::simd::singles::add_products;
+use crate::numeric::context::{merge_in_order, Context, Result};
+use crate::numeric::dispatch;
+use crate::numeric::simd::products::for_each_product;
+use crate::numeric::simd::singles::add_products;
 
 /// A job sums about this many points in single precision.
 const JOB_POINTS: usize = 1500;

@@ -14,13 +14,13 @@ use rayon::prelude::*;
 use super::curvature::{curvature, Part, Side};
 use super::group::Group;
 use super::logit::{inverse_of, row, row_mut, Chunk};
-use crate::context::{Context, Result};
-use crate::dispatch;
-use crate::inference::links::Pair;
+use crate::evidence::links::Pair;
 use crate::labels::sites::{Sites, Tallier};
 use crate::labels::views::Discs;
-use crate::simd::singles::{dot, sum_of, update};
-use crate::special::ratio;
+use crate::numeric::context::{Context, Result};
+use crate::numeric::dispatch;
+use crate::numeric::simd::singles::{dot, sum_of, update};
+use crate::numeric::special::ratio;
 
 /// The pairs that are scored together, which bounds the memory.
 const BATCH_PAIRS: usize = 128;
@@ -49,7 +49,7 @@ impl Efficient {
 }
 
 /// The tested columns of some pairs, at the points of one group.
-pub struct Tested<'a> {
+pub struct TestedColumns<'a> {
     group: &'a Group<'a>,
     discs: usize,
     /// For each class, the first of its rows, if it has any.
@@ -58,7 +58,7 @@ pub struct Tested<'a> {
     columns: Vec<Array2<f32>>,
 }
 
-impl<'a> Tested<'a> {
+impl<'a> TestedColumns<'a> {
     pub fn new(
         sites: &Sites,
         group: &'a Group<'a>,

@@ -5,21 +5,21 @@ use std::collections::BTreeMap;
 use ndarray::{Array2, ArrayView1};
 use rayon::prelude::*;
 
-use super::efficient::{Efficient, Tested};
+use super::efficient::{Efficient, TestedColumns};
 use super::group::Group;
-use super::sums::{Plain, Sums};
+use super::sums::{PairSums, Plain};
 use super::Model;
-use crate::context::{Context, Result};
-use crate::inference::links::Pair;
-use crate::inference::score::{Score, Variance};
-use crate::inference::{Excess, Finding};
+use crate::evidence::links::Pair;
+use crate::evidence::score::{Score, Variance};
+use crate::evidence::{Excess, Finding};
 use crate::labels::views::Discs;
-use crate::simd::Vector;
-use crate::special::ratio;
+use crate::numeric::context::{Context, Result};
+use crate::numeric::simd::Vector;
+use crate::numeric::special::ratio;
 
 /// One pair's evidence at one distance.
 #[derive(Clone, Copy, Default)]
-pub struct Evidence {
+pub struct PairScore {
     pub score: Score,
     pub linked: bool,
     /// The pairs of points, among all the points, that a unit of score stands for.
@@ -30,7 +30,7 @@ pub struct Evidence {
     fitted: f32,
 }
 
-impl Evidence {
+impl PairScore {
     pub fn excess(&self) -> Excess {
         match self.linked {
             true => self.score.excess_of_fitted(),
@@ -67,12 +67,12 @@ impl Model<'_> {
     /// anything, which is far quicker, and errs toward no finding.
     pub(super) fn evidence_in(
         &self,
-        sums: &Sums,
+        sums: &PairSums,
         pairs: &[Pair],
         in_full: impl Fn(Pair) -> bool,
         discs: &Discs,
         context: &Context,
-    ) -> Result<Array2<Evidence>> {
+    ) -> Result<Array2<PairScore>> {
         let (full, quick): (Vec<Pair>, Vec<Pair>) = pairs.iter().partition(|&&pair| in_full(pair));
         let efficient = context.timed("scores", || self.efficient(&full, discs, context))?;
         let scatters = context.timed("blocks", || sums.scatters(self, &quick, discs, context))?;
@@ -85,7 +85,7 @@ impl Model<'_> {
             let scatter = if full.is_none() { scatters.next() } else { None };
             for (lane, &within_blocks) in within_blocks.iter().enumerate() {
                 let plain = sums.plain(self.sites, pair, lane);
-                let mut parts = Parts {
+                let mut parts = ScoreParts {
                     score: plain.score,
                     scatter: scatter.map_or(0.0, |scatter| scatter.lane(lane)),
                     concentration: ratio(sizes[1], sizes[0].powi(2)),
@@ -106,7 +106,7 @@ impl Model<'_> {
         Ok(evidence)
     }
 
-    fn evidence_from(&self, pair: Pair, plain: &Plain, parts: &Parts) -> Evidence {
+    fn evidence_from(&self, pair: Pair, plain: &Plain, parts: &ScoreParts) -> PairScore {
         // A pair of points is in the score once for each end that is in the sample, which doubles
         // its variance. The scatter misses that where the ends are in different blocks.
         let overlap = self.sample.overlap(pair);
@@ -114,7 +114,7 @@ impl Model<'_> {
         let modelled = (1.0 + overlap) * parts.information;
         let events = plain.free / if pair.0 == pair.1 { 2.0 } else { 1.0 };
         let sampled = self.sample.mean_share(pair);
-        Evidence {
+        PairScore {
             score: Score {
                 value: parts.score,
                 variance: Variance::moderated(scatter, modelled, parts.concentration, events),
@@ -129,7 +129,7 @@ impl Model<'_> {
     }
 
     /// The deviation of a pair that is not linked, with no blocks: enough to choose candidates.
-    pub(super) fn rough_deviation(&self, sums: &Sums, pair: Pair, lane: usize) -> f64 {
+    pub(super) fn rough_deviation(&self, sums: &PairSums, pair: Pair, lane: usize) -> f64 {
         let plain = sums.plain(self.sites, pair, lane);
         let value = (1.0 + self.sample.overlap(pair)) * plain.information;
         let score = Score {
@@ -155,7 +155,7 @@ impl Model<'_> {
             if own.is_empty() {
                 return Ok(Vec::new());
             }
-            let tested = Tested::new(self.sites, group, &own, discs, context)?;
+            let tested = TestedColumns::new(self.sites, group, &own, discs, context)?;
             let found =
                 tested.evidence(&own, |pair| self.is_linked(pair), self.sample.blocks, context)?;
             Ok(own.into_iter().zip(found).collect())
@@ -174,7 +174,7 @@ impl Model<'_> {
 }
 
 /// A score, and what its variance is made from.
-struct Parts {
+struct ScoreParts {
     score: f64,
     scatter: f64,
     concentration: f64,

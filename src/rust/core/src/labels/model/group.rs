@@ -9,13 +9,13 @@ use ndarray::{s, Array2};
 use rayon::prelude::*;
 
 use super::columns::{Column, Columns, Measure};
-use super::logit::{row_mut, Chunk, Logit, Predictor, Term};
+use super::logit::{row_mut, Chunk, LogOdds, Logit, Term};
 use super::sample::Sample;
-use crate::context::{Context, Result};
-use crate::dispatch;
-use crate::inference::links::Pair;
+use crate::evidence::links::Pair;
 use crate::labels::sites::Sites;
 use crate::labels::tuning::{INTERCEPT_PRECISION, NICHE_TYPES, PRECISION};
+use crate::numeric::context::{Context, Result};
+use crate::numeric::dispatch;
 
 /// The most points in a chunk.
 pub const CHUNK_POINTS: usize = 256;
@@ -50,7 +50,7 @@ pub struct Group<'a> {
     /// The terms that every model has, each as its class and column.
     unlinked: Vec<(usize, Column)>,
     /// The fit that gives the pressure, and the pressure's mean.
-    pressure: Option<(Predictor, f32)>,
+    pressure: Option<(LogOdds, f32)>,
 }
 
 impl<'a> Group<'a> {
@@ -237,6 +237,6 @@ fn bare_chunk(sites: &Sites, classes: &Range<usize>, block: usize, points: &[u32
     }
 }
 
-fn pressures(predictor: &Predictor, chunk: &Chunk, context: &Context) -> Vec<f32> {
+fn pressures(predictor: &LogOdds, chunk: &Chunk, context: &Context) -> Vec<f32> {
     dispatch!(context.simd, |_isa| Chunk::normalise(&mut predictor.log_odds(chunk)))
 }

@@ -10,12 +10,12 @@ use ndarray::{Array1, Array2, Axis};
 use rayon::prelude::*;
 
 use super::curvature::{curvature, Part, Side};
-use crate::context::{Context, Result};
-use crate::dispatch;
-use crate::linear::{positive_inverse, shifted};
-use crate::simd::products::tile;
-use crate::simd::singles::{exp, ln, update};
-use crate::simd::Isa;
+use crate::numeric::context::{Caution, Context, Result};
+use crate::numeric::dispatch;
+use crate::numeric::linear::{positive_inverse, shifted};
+use crate::numeric::simd::products::tile;
+use crate::numeric::simd::singles::{exp, ln, update};
+use crate::numeric::simd::Isa;
 
 /// A fit ends when a further step would gain about half this much log likelihood.
 const TOLERANCE: f64 = 0.002;
@@ -87,14 +87,14 @@ pub struct Term {
 
 /// All that is needed to predict.
 #[derive(Clone)]
-pub struct Predictor {
+pub struct LogOdds {
     pub terms: Vec<Term>,
     pub coefficients: Array1<f64>,
     /// By stratum and class.
     pub offsets: Array2<f32>,
 }
 
-impl Predictor {
+impl LogOdds {
     /// By class and point.
     #[inline(always)]
     pub fn log_odds(&self, chunk: &Chunk) -> Array2<f32> {
@@ -146,7 +146,7 @@ impl Predictor {
 
 pub struct Logit {
     pub chunks: Vec<Chunk>,
-    pub predictor: Predictor,
+    pub predictor: LogOdds,
     /// The log of the share of each class that is among the chunks. Adding it to the log odds makes
     /// a sample by class give the coefficients of all the points.
     thinning: Vec<f32>,
@@ -164,7 +164,7 @@ impl Logit {
         Self {
             chunks,
             shifts: Array2::zeros(offsets.dim()),
-            predictor: Predictor { terms: Vec::new(), coefficients: Array1::zeros(0), offsets },
+            predictor: LogOdds { terms: Vec::new(), coefficients: Array1::zeros(0), offsets },
             thinning,
             gradients: Array2::zeros((0, 0)),
             settled: Default::default(),
@@ -176,7 +176,7 @@ impl Logit {
     /// The steps are Newton's. A Hessian costs far more than a gradient, so between Hessians the
     /// inverse is kept up by the formula of Broyden, Fletcher, Goldfarb and Shanno.
     pub fn fit(&mut self, terms: Vec<Term>, context: &Context) -> Result<()> {
-        let Predictor { terms: known, coefficients, .. } = &self.predictor;
+        let LogOdds { terms: known, coefficients, .. } = &self.predictor;
         let start =
             |term| known.iter().position(|old| old == term).map_or(0.0, |at| coefficients[at]);
         self.predictor.coefficients = terms.iter().map(start).collect();
@@ -198,10 +198,11 @@ impl Logit {
                 (value, gradient) = self.evaluate(context)?;
             }
             if gain < TOLERANCE {
-                break;
+                return Ok(());
             }
             learn(&mut inverse, &self.predictor.coefficients - before.0, before.1 - &gradient);
         }
+        context.caution(Caution::NeighbourModelUnconverged);
         Ok(())
     }
 
@@ -343,7 +344,7 @@ pub fn inverse_of(matrix: &Array2<f64>) -> Array2<f64> {
 fn evaluate_chunk(
     isa: impl Isa,
     chunk: &mut Chunk,
-    predictor: &Predictor,
+    predictor: &LogOdds,
     thinning: &[f32],
 ) -> (f64, Vec<f32>) {
     let mut odds = predictor.log_odds(chunk);

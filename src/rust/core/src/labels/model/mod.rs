@@ -25,18 +25,18 @@ mod switch;
 use ndarray::{s, Array2};
 use rayon::prelude::*;
 
-pub use evidence::Evidence;
+pub use evidence::PairScore;
 pub use logit::inverse_of;
 pub use search::Aliases;
 
 use super::sites::Sites;
 use super::tuning::{most_links, NICHE_TYPES, SMOOTH_REACHES};
 use super::views::Views;
-use crate::context::{Context, Result};
-use crate::inference::links::Pair;
+use crate::evidence::links::Pair;
+use crate::numeric::context::{Context, Result};
 use group::Group;
 use sample::Sample;
-use sums::Sums;
+use sums::PairSums;
 
 /// Rough multiply-adds for one pass over one point, for the report of progress.
 const WORK_PER_POINT: f64 = 5000.0;
@@ -113,13 +113,13 @@ impl<'a> Model<'a> {
         pairs: &[Pair],
         views: &Views,
         context: &Context,
-    ) -> Result<Array2<Evidence>> {
+    ) -> Result<Array2<PairScore>> {
         let in_full = |pair: Pair| self.sites.classes.share_group(pair) || self.is_linked(pair);
-        let bytes = (size_of::<Evidence>() * views.count() * pairs.len()) as f64;
+        let bytes = (size_of::<PairScore>() * views.count() * pairs.len()) as f64;
         context.afford(self.memory() + bytes)?;
         let mut evidence = Array2::default((views.count(), pairs.len()));
         for discs in views.batches() {
-            let sums = context.timed("sums", || Sums::new(self, &discs, context))?;
+            let sums = context.timed("sums", || PairSums::new(self, &discs, context))?;
             let found = self.evidence_in(&sums, pairs, in_full, &discs, context)?;
             evidence.slice_mut(s![discs.rows, ..]).assign(&found);
         }

@@ -9,13 +9,13 @@ use rayon::prelude::*;
 use super::group::{Group, CHUNK_POINTS};
 use super::switch::Switch;
 use super::Model;
-use crate::context::{merge_in_order, Context, Result};
-use crate::dispatch;
-use crate::inference::links::Pair;
+use crate::evidence::links::Pair;
 use crate::labels::sites::{Binner, Sites};
 use crate::labels::views::Views;
-use crate::pairs::Bins;
-use crate::special::ratio;
+use crate::numeric::context::{merge_in_order, Context, Result};
+use crate::numeric::dispatch;
+use crate::numeric::pairs::Bins;
+use crate::numeric::special::ratio;
 
 /// The chunks that one job sums.
 const JOB_CHUNKS: usize = 32;
@@ -33,7 +33,7 @@ impl Model<'_> {
         context.afford(self.memory() + 4.0 * rayon::current_num_threads() as f64 * table)?;
         let bins = views.bins();
         let of_group = |_: &mut (), group: &Group| {
-            let predictor = Predictor::new(self, group, pairs, context);
+            let predictor = GroupPrediction::new(self, group, pairs, context);
             if predictor.sources.is_empty() {
                 return Ok(Vec::new());
             }
@@ -63,7 +63,7 @@ impl Model<'_> {
     ) -> Result<Vec<f32>> {
         let group = &self.groups[self.sites.classes.group_of(owner)];
         let predictor =
-            Predictor::new(self, group, &[(owner.min(source), owner.max(source))], context);
+            GroupPrediction::new(self, group, &[(owner.min(source), owner.max(source))], context);
         let row = predictor.row_of((owner, source));
         let of_chunk =
             |points: &[u32]| Ok(predictor.probabilities(points, context)?.column(row).to_vec());
@@ -77,7 +77,7 @@ impl Model<'_> {
 
 /// One group's predictions for some pairs. Its *rows* of probabilities are those of the group's
 /// classes, and then one for each end of each switch.
-struct Predictor<'a> {
+struct GroupPrediction<'a> {
     sites: &'a Sites<'a>,
     group: &'a Group<'a>,
     switches: Vec<Switch>,
@@ -100,7 +100,7 @@ struct Totals {
     observed: Array1<f64>,
 }
 
-impl<'a> Predictor<'a> {
+impl<'a> GroupPrediction<'a> {
     fn new(model: &'a Model<'a>, group: &'a Group<'a>, pairs: &[Pair], context: &Context) -> Self {
         let (mut sources, mut slots) = (Vec::new(), vec![None; model.sites.classes.count()]);
         let mut links = Vec::new();

@@ -4,14 +4,14 @@
 
 use std::ops::Range;
 
-use crate::blocks::equal_blocks;
-use crate::inference::links::Pair;
+use crate::evidence::links::Pair;
 use crate::labels::sites::{Binner, Sites};
 use crate::labels::tuning::sample_size;
 use crate::labels::views::Discs;
-use crate::simd::singles::splat;
-use crate::simd::{Singles, Vector};
-use crate::special::ratio;
+use crate::numeric::blocks::equal_blocks;
+use crate::numeric::simd::singles::splat;
+use crate::numeric::simd::{Singles, Vector};
+use crate::numeric::special::ratio;
 
 const LEFT_OUT: u32 = u32::MAX;
 

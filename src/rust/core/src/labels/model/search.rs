@@ -5,17 +5,17 @@ use std::collections::BTreeMap;
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::efficient::Tested;
-use super::evidence::Evidence;
+use super::efficient::TestedColumns;
+use super::evidence::PairScore;
 use super::group::Group;
-use super::sums::Sums;
+use super::sums::PairSums;
 use super::Model;
-use crate::cohort::Survey;
-use crate::context::{Context, Result};
-use crate::inference::links::{Entry, Pair};
+use crate::evidence::links::{LinkRule, Pair};
 use crate::labels::tuning::{most_links, ALIAS_CORRELATION, LINK_RADII};
 use crate::labels::views::{Discs, Views};
-use crate::special::ratio;
+use crate::labels::Survey;
+use crate::numeric::context::{Context, Result};
+use crate::numeric::special::ratio;
 
 /// In a round, a pair is scored in full if it seems among this many clearest for both its classes.
 const CANDIDATES_PER_CLASS: usize = 5;
@@ -56,11 +56,11 @@ impl Model<'_> {
         }
         let aliases = context.timed("aliases", || self.aliases(&linkable, context))?;
         let alike = |a, b| aliases.are_alike(a, b);
-        let (discs, mut entry) = (self.discs(&LINK_RADII), Entry::new(linkable.len()));
+        let (discs, mut entry) = (self.discs(&LINK_RADII), LinkRule::new(linkable.len()));
         let most = most_links(self.sites.classes.count());
         // A class gains at most one link in a round, and may have to wait in one.
         for _ in 0..most + 1 {
-            let sums = context.timed("sums", || Sums::new(self, &discs, context))?;
+            let sums = context.timed("sums", || PairSums::new(self, &discs, context))?;
             let pairs = [self.links.clone(), self.candidates(&sums, &linkable, most)].concat();
             let evidence = self.evidence_in(&sums, &pairs, |_| true, &discs, context)?;
             let mut of_links = largest_deviations(&pairs, &evidence);
@@ -77,7 +77,7 @@ impl Model<'_> {
     }
 
     /// The pairs that seem clearest, of those whose classes both have fewer than `most` links.
-    fn candidates(&self, sums: &Sums, linkable: &[Pair], most: usize) -> Vec<Pair> {
+    fn candidates(&self, sums: &PairSums, linkable: &[Pair], most: usize) -> Vec<Pair> {
         let mut degrees = vec![0; self.sites.classes.count()];
         for &(a, b) in &self.links {
             degrees[a] += 1;
@@ -113,7 +113,7 @@ impl Model<'_> {
             let is_own = |&at: &usize| group.ends(pairs[at]).count() == 2;
             let places: Vec<usize> = (0..pairs.len()).filter(is_own).collect();
             let own: Vec<Pair> = places.iter().map(|&at| pairs[at]).collect();
-            let tested = Tested::new(self.sites, group, &own, &discs, context)?;
+            let tested = TestedColumns::new(self.sites, group, &own, &discs, context)?;
             let shared = tested.covariances(&own, context)?;
             let entry = |((a, b), &value): ((usize, usize), &f64)| {
                 let correlation = ratio(value * value, shared[[a, a]] * shared[[b, b]]).sqrt();
@@ -151,8 +151,8 @@ impl Model<'_> {
 }
 
 /// Each pair with the size of its largest deviation.
-fn largest_deviations(pairs: &[Pair], evidence: &Array2<Evidence>) -> Vec<(Pair, f64)> {
-    let larger = |size: f64, evidence: &Evidence| size.max(evidence.excess().deviation().abs());
+fn largest_deviations(pairs: &[Pair], evidence: &Array2<PairScore>) -> Vec<(Pair, f64)> {
+    let larger = |size: f64, evidence: &PairScore| size.max(evidence.excess().deviation().abs());
     pairs
         .iter()
         .zip(evidence.columns())

@@ -10,20 +10,20 @@ use rayon::prelude::*;
 use super::group::Group;
 use super::logit::{row, Chunk};
 use super::Model;
-use crate::context::{merge_in_order, Context, Result};
-use crate::dispatch;
-use crate::inference::links::Pair;
+use crate::evidence::links::Pair;
 use crate::labels::sites::{Sites, Tallier};
 use crate::labels::views::Discs;
-use crate::simd::singles::{dot, splat, sum_of};
-use crate::simd::{Singles, Vector};
-use crate::special::ratio;
+use crate::numeric::context::{merge_in_order, Context, Result};
+use crate::numeric::dispatch;
+use crate::numeric::simd::singles::{dot, splat, sum_of};
+use crate::numeric::simd::{Singles, Vector};
+use crate::numeric::special::ratio;
 
 /// The chunks that one job sums.
 const JOB_CHUNKS: usize = 16;
 
 /// The sums of `r w`, `v w`, `v w^2`, `v c`, `v c^2` and `p c`, for each disc.
-type Products = [Singles; 6];
+type EndSums = [Singles; 6];
 
 /// What one pair has at one distance, from both its ends.
 #[derive(Clone, Copy, Default)]
@@ -39,9 +39,9 @@ pub struct Plain {
     pub free: f64,
 }
 
-pub struct Sums {
+pub struct PairSums {
     /// For each group, by source and owner.
-    products: Vec<Array2<Products>>,
+    products: Vec<Array2<EndSums>>,
     /// By block and class: the sums of `r` and of `v`, and the number of points.
     residuals: Array2<f64>,
     variances: Array2<f64>,
@@ -50,7 +50,7 @@ pub struct Sums {
     totals: Vec<[f64; 2]>,
 }
 
-impl Sums {
+impl PairSums {
     pub fn new(model: &Model, discs: &Discs, context: &Context) -> Result<Self> {
         let sites = model.sites;
         let shape = (model.sample.blocks, sites.classes.count());
@@ -83,7 +83,7 @@ impl Sums {
         })
     }
 
-    fn of_end(&self, sites: &Sites, owner: usize, source: usize) -> &Products {
+    fn of_end(&self, sites: &Sites, owner: usize, source: usize) -> &EndSums {
         let group = sites.classes.group_of(owner);
         &self.products[group][[source, owner - sites.classes.groups[group].start]]
     }
@@ -194,10 +194,10 @@ fn products(
     group: &Group,
     discs: &Discs,
     context: &Context,
-) -> Result<Array2<Products>> {
+) -> Result<Array2<EndSums>> {
     let shape = (sites.classes.count(), group.classes.len());
     let of_job = |_: &mut (), chunks: &&[Chunk]| {
-        let mut table = Array2::<Products>::default(shape);
+        let mut table = Array2::<EndSums>::default(shape);
         for chunk in *chunks {
             visit_chunk(
                 sites,
@@ -219,8 +219,8 @@ fn products(
         }
         Ok(table)
     };
-    let mut total = Array2::<Products>::default(shape);
-    let merge = |table: Array2<Products>| {
+    let mut total = Array2::<EndSums>::default(shape);
+    let merge = |table: Array2<EndSums>| {
         total.zip_mut_with(&table, |sums, part| {
             *sums = std::array::from_fn(|at| sums[at] + part[at])
         });

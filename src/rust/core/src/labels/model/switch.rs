@@ -4,11 +4,11 @@ use nalgebra::{Matrix2, Vector2};
 
 use super::group::Group;
 use super::logit::{row, Chunk};
-use crate::context::Context;
-use crate::dispatch;
-use crate::inference::links::Pair;
+use crate::evidence::links::Pair;
 use crate::labels::tuning::INTERCEPT_PRECISION;
-use crate::simd::singles::{dot, exp, sum_of, update};
+use crate::numeric::context::{Caution, Context};
+use crate::numeric::dispatch;
+use crate::numeric::simd::singles::{dot, exp, sum_of, update};
 
 /// A fit of the intercepts ends at a step this small.
 const TOLERANCE: f64 = 1e-3;
@@ -29,13 +29,15 @@ impl Switch {
         let ends = group.ends(link).map(|(owner, source)| (owner - group.classes.start, source));
         let mut switch =
             Self { ends: ends.collect(), places: group.places_of(link), shifts: Vector2::zeros() };
-        dispatch!(context.simd, |_isa| switch.keep_totals(group));
+        if !dispatch!(context.simd, |_isa| switch.keep_totals(group)) {
+            context.caution(Caution::NeighbourModelUnconverged);
+        }
         switch
     }
 
-    /// Refits the owners' intercepts, by Newton's method.
+    /// Refits the owners' intercepts, by Newton's method. Gives whether that converged.
     #[inline(always)]
-    fn keep_totals(&mut self, group: &Group) {
+    fn keep_totals(&mut self, group: &Group) -> bool {
         let mut odds = [Vec::new(), Vec::new(), Vec::new()];
         let mut observed = Vector2::zeros();
         for chunk in &group.logit.chunks {
@@ -56,9 +58,10 @@ impl Switch {
             let step = hessian.try_inverse().unwrap_or_default() * gradient;
             self.shifts += step / step.amax().max(1.0);
             if step.amax() < TOLERANCE {
-                break;
+                return true;
             }
         }
+        false
     }
 
     /// At each point: each owner's odds without the pair's terms, and the odds of all other

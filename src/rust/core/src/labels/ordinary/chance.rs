@@ -7,9 +7,9 @@
 use ndarray::linalg::general_mat_mul;
 use ndarray::{s, Array1, Array2, Array3, ArrayView1, Axis};
 
-use super::counts::{Counts, StrataPair};
-use crate::memory::large_zeros;
-use crate::special::ratio;
+use super::counts::{PairTable, StrataPair};
+use crate::numeric::memory::large_zeros;
+use crate::numeric::special::ratio;
 
 /// One row of one pair of strata.
 struct Ends {
@@ -22,7 +22,7 @@ fn shares(margin: ArrayView1<f64>) -> Array1<f64> {
     &margin * ratio(1.0, margin.sum())
 }
 
-impl Counts {
+impl PairTable {
     /// `H a_i b_j`, corrected within a stratum because a point is not its own neighbour.
     /// `sizes` are the points by stratum and type.
     pub fn chance(&self, sizes: &Array2<f64>) -> Array3<f64> {

@@ -6,12 +6,12 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use ndarray::{s, Array1, Array2, Array3, Axis, Zip};
 
-use super::counts::{Counts, StrataPair};
-use crate::context::{merge_in_order, Context, Failure, Result};
+use super::counts::{PairTable, StrataPair};
 use crate::labels::tuning::MOST_MEETINGS;
 use crate::labels::Labelled;
-use crate::memory::large_zeros;
-use crate::pairs::{Batch, Bins, Scan, Share};
+use crate::numeric::context::{merge_in_order, Context, Failure, Result};
+use crate::numeric::memory::large_zeros;
+use crate::numeric::pairs::{Batch, Bins, Scan, Share};
 
 /// A job's part of the table should have at most this many counts, which fit in the cache. But each
 /// group of types passes over all the points, so the groups are limited too.
@@ -61,7 +61,7 @@ impl Counter {
     ///
     /// With hundreds of types the table is far larger than the cache. So each job takes the points
     /// of a few types only, and fills just their part of it.
-    pub fn total(&self, context: &Context) -> Result<Counts> {
+    pub fn total(&self, context: &Context) -> Result<PairTable> {
         let types = self.sizes.ncols();
         let per_type = (self.scan.bins.count() + 1) * types;
         let width = (CACHED_COUNTS / per_type).max(types.div_ceil(MOST_GROUPS)).min(types);
@@ -94,7 +94,7 @@ impl Counter {
     }
 
     /// The counts of the pairs that go with one share of the points.
-    pub fn count(&self, share: &Share, context: &Context) -> Result<Counts> {
+    pub fn count(&self, share: &Share, context: &Context) -> Result<PairTable> {
         Ok(self.both_ways(self.find(share, 0..self.sizes.ncols(), context)?))
     }
 
@@ -102,7 +102,7 @@ impl Counter {
     /// as they are counted, so the margins' memory is checked as it grows.
     fn afford_margins(&self, strata_pairs: usize, copies: usize, context: &Context) -> Result<()> {
         if !self.confined && strata_pairs > MOST_MEETINGS {
-            return Err(Failure::MixedStrata(MOST_MEETINGS));
+            return Err(Failure::MixedStrata { limit: MOST_MEETINGS });
         }
         let entries = strata_pairs * self.scan.bins.count() * self.sizes.ncols();
         context.afford(8.0 * (copies * entries) as f64)
@@ -147,7 +147,7 @@ impl Counter {
     }
 
     /// From pairs that were each counted once to ordered pairs.
-    fn both_ways(&self, found: Found) -> Counts {
+    fn both_ways(&self, found: Found) -> PairTable {
         // Small squares keep the transpose in the cache.
         const SQUARE: usize = 32;
         let (bins, (strata, types)) = (self.scan.bins.count(), self.sizes.dim());
@@ -168,7 +168,7 @@ impl Counter {
         if strata == 1 {
             margins.insert((0, 0), pairs.sum_axis(Axis(2)));
         }
-        Counts { pairs, margins }
+        PairTable { pairs, margins }
     }
 }
 
@@ -177,7 +177,7 @@ struct Found {
     labels: Range<usize>,
     /// By first type, bin and second type. The last bin is out of reach.
     pairs: Array3<f64>,
-    /// As in [`Counts`], but empty if there is one stratum.
+    /// As in [`PairTable`], but empty if there is one stratum.
     margins: BTreeMap<StrataPair, Array2<f64>>,
 }
 

@@ -4,21 +4,21 @@ use std::collections::BTreeMap;
 
 use ndarray::{Array1, Array2, Array3, Axis};
 
-use crate::memory::large_zeros;
+use crate::numeric::memory::large_zeros;
 
 /// Two strata whose points come within reach of each other, in order.
 pub type StrataPair = (usize, usize);
 
 /// Each row is a bin of distances, or a weighted sum of such bins.
 #[derive(Clone)]
-pub struct Counts {
+pub struct PairTable {
     /// By row and the two types.
     pub pairs: Array3<f64>,
     /// The pairs from one stratum to another, by row and first type.
     pub margins: BTreeMap<StrataPair, Array2<f64>>,
 }
 
-impl Counts {
+impl PairTable {
     /// New rows, each a weighted sum of these.
     pub fn through(&self, weights: &Array2<f64>) -> Self {
         let margins =

@@ -11,14 +11,14 @@ use ndarray::{Array1, Array2, Array3, Axis, Zip};
 
 use super::views::Views;
 use super::Labelled;
-use crate::blocks::equal_blocks;
-use crate::context::{merge_in_order, Context, Result};
-use crate::inference::score::{Variance, CONTINUITY};
-use crate::inference::{Excess, Finding};
-use crate::pairs::Share;
-use crate::special::ratio;
+use crate::evidence::score::{Variance, CONTINUITY};
+use crate::evidence::{Excess, Finding};
+use crate::numeric::blocks::equal_blocks;
+use crate::numeric::context::{merge_in_order, Context, Result};
+use crate::numeric::pairs::Share;
+use crate::numeric::special::ratio;
 use counter::Counter;
-use counts::Counts;
+use counts::PairTable;
 
 /// The counted pairs.
 pub struct Ordinary<'a> {
@@ -26,8 +26,8 @@ pub struct Ordinary<'a> {
     views: &'a Views,
     counter: Counter,
     /// By bin, and by view.
-    binned: Counts,
-    seen: Counts,
+    binned: PairTable,
+    seen: PairTable,
     /// `O` and `E`, by view and reported pair.
     pub observed: Array2<f64>,
     pub chance: Array2<f64>,

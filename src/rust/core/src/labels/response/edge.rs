@@ -8,11 +8,11 @@ use std::array::from_fn;
 use std::f32::consts::PI;
 
 use crate::labels::tuning::EDGE_MARGIN;
-use crate::simd::singles::splat;
-use crate::simd::Singles;
-use crate::Point;
+use crate::numeric::simd::singles::splat;
+use crate::numeric::simd::Singles;
+use crate::numeric::Point;
 
-pub struct Edge {
+pub struct Border {
     /// Neighbours count within this distance.
     pub reach: f64,
     dimension: usize,
@@ -26,7 +26,7 @@ pub struct Edge {
 #[derive(Default)]
 pub struct Extents([Singles; 2]);
 
-impl Edge {
+impl Border {
     pub fn new(dimension: usize, radii: &[f64], spacing: f64) -> Self {
         let reach = radii[radii.len() - 1] + EDGE_MARGIN * spacing;
         let mut radii =

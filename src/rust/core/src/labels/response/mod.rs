@@ -24,8 +24,8 @@ pub use values::Responses;
 use super::sites::Sites;
 use super::tuning::{FAR_MORE, FEWEST_VALUES};
 use super::Labelled;
-use crate::context::{Context, Result};
-use crate::simd::{Singles, Vector};
+use crate::numeric::context::{Context, Result};
+use crate::numeric::simd::{Singles, Vector};
 use search::Search;
 use surroundings::{Setting, Surroundings};
 

@@ -6,14 +6,15 @@ use std::ops::Range;
 
 use ndarray::{Array1, Array2};
 
-use super::surroundings::{Column, Surroundings};
-use crate::cohort::mean_of_subjects;
-use crate::inference::score::{Score, Variance};
-use crate::inference::Excess;
+use super::surroundings::{PointValues, Surroundings};
+use crate::evidence::clustered::mean_of_subjects;
+use crate::evidence::score::{Score, Variance};
+use crate::evidence::Excess;
 use crate::labels::model::inverse_of;
 use crate::labels::tuning::PRECISION;
-use crate::simd::singles::{dot, exp, sum_of, update};
-use crate::special::ratio;
+use crate::numeric::context::{Caution, Context};
+use crate::numeric::simd::singles::{dot, exp, sum_of, update};
+use crate::numeric::special::ratio;
 
 /// A logistic fit ends when a further step would gain about half this much log likelihood.
 const TOLERANCE: f64 = 1e-3;
@@ -22,30 +23,31 @@ const MOST_STEPS: usize = 30;
 /// A response's values, which are 0 and 1 or else have a variance near 1.
 pub struct Outcome<'a> {
     pub surroundings: &'a Surroundings<'a>,
-    pub values: Column,
+    pub values: PointValues,
     pub binary: bool,
+    pub context: &'a Context,
 }
 
 pub struct Regression<'a> {
     outcome: &'a Outcome<'a>,
     /// The terms, centred, and the same times the weights.
-    centred: Vec<Column>,
-    weighted: Vec<Column>,
+    centred: Vec<PointValues>,
+    weighted: Vec<PointValues>,
     inverse: Array2<f64>,
     pub coefficients: Array1<f64>,
-    pub residuals: Column,
+    pub residuals: PointValues,
     /// The rate at which each mean changes with its linear predictor.
-    pub weights: Column,
+    pub weights: PointValues,
     /// A residual's variance over its weight.
     dispersion: f64,
     /// Each residual's third moment, and a common factor that takes its weight to its fourth.
-    thirds: Column,
+    thirds: PointValues,
     fourth: f64,
 }
 
 /// One more column, less what the terms absorb, and its evidence.
 pub struct Scored {
-    pub column: Column,
+    pub column: PointValues,
     /// In the units of the column's coefficient.
     pub excess: Excess,
     /// The sum of the weights times its square.
@@ -55,7 +57,7 @@ pub struct Scored {
 impl<'a> Regression<'a> {
     /// By Newton's method, which for numbers needs one step. The `offset` has a coefficient of 1.
     #[inline(always)]
-    pub fn new(outcome: &'a Outcome<'a>, terms: &[&[f32]], offset: Option<Column>) -> Self {
+    pub fn new(outcome: &'a Outcome<'a>, terms: &[&[f32]], offset: Option<PointValues>) -> Self {
         let (count, strata) = (outcome.values.len(), &outcome.surroundings.strata);
         let mut predictor = offset.unwrap_or_else(|| vec![0.0; count]);
         let mut fit = Self {
@@ -71,7 +73,7 @@ impl<'a> Regression<'a> {
             fourth: 1.0,
         };
         fit.evaluate(&predictor);
-        for _ in 0..if outcome.binary { MOST_STEPS } else { 1 } {
+        for round in 1..=if outcome.binary { MOST_STEPS } else { 1 } {
             fit.weigh_terms();
             let mut gradient = -PRECISION * fit.prior_scale() * &fit.coefficients;
             for at in 0..terms.len() {
@@ -99,6 +101,9 @@ impl<'a> Regression<'a> {
             fit.evaluate(&predictor);
             if gain < TOLERANCE {
                 break;
+            }
+            if round == MOST_STEPS {
+                outcome.context.caution(Caution::ResponseUnconverged);
             }
         }
         if outcome.binary {

@@ -5,16 +5,16 @@ use std::f64::consts::LN_2;
 use ndarray::Array1;
 
 use super::regression::{Outcome, Regression, Scored};
-use super::surroundings::{lane, Column, Surroundings};
+use super::surroundings::{lane, PointValues, Surroundings};
 use super::values::Responses;
-use crate::context::{Context, Result};
-use crate::dispatch;
-use crate::inference::links::Entry;
-use crate::inference::{angle_between, exceedance, peak, Excess, INTERVAL_LEVEL};
+use crate::evidence::links::LinkRule;
+use crate::evidence::{angle_between, exceedance, peak, Excess, INTERVAL_LEVEL};
 use crate::labels::covariates::standardised;
 use crate::labels::tuning::MOST_RESPONSE_LINKS;
-use crate::simd::singles::{dot, splat, update};
-use crate::special::ratio;
+use crate::numeric::context::{Context, Result};
+use crate::numeric::dispatch;
+use crate::numeric::simd::singles::{dot, splat, update};
+use crate::numeric::special::ratio;
 
 /// The further steps toward the size of a clear effect. One step serves for a small one.
 const EFFECT_STEPS: usize = 2;
@@ -50,22 +50,22 @@ pub struct Search<'a> {
     mean: f64,
     unit: f64,
     /// What touching points of other types hold, if that is adjusted for.
-    leaks: Vec<Column>,
+    leaks: Vec<PointValues>,
     /// The smooth means of the first residuals, and the rate at which those fall with an effect.
-    field: [Column; 3],
+    field: [PointValues; 3],
     field_slope: f32,
 }
 
 /// One neighbouring type's test.
 #[derive(Clone, Copy)]
-struct Tested {
+struct NeighbourTest {
     effect: Effect,
     /// That of its coefficient, which is in the outcome's units.
     slope: f64,
 }
 
 /// There is none for a class that is never near, or that is linked.
-type ByClass = Vec<Option<Tested>>;
+type ByClass = Vec<Option<NeighbourTest>>;
 
 impl<'a> Search<'a> {
     /// For up to eight responses, whose fields are smoothed together.
@@ -73,10 +73,10 @@ impl<'a> Search<'a> {
         surroundings: &'a Surroundings<'a>,
         responses: &Responses,
         chosen: &[usize],
-        context: &Context,
+        context: &'a Context,
     ) -> Vec<Self> {
         let mut searches: Vec<Self> =
-            chosen.iter().map(|&at| Self::new(surroundings, responses, at)).collect();
+            chosen.iter().map(|&at| Self::new(surroundings, responses, at, context)).collect();
         let mut residuals = vec![splat(0.0); surroundings.points.len()];
         for (at, search) in searches.iter_mut().enumerate() {
             let terms: Vec<&[f32]> =
@@ -99,7 +99,12 @@ impl<'a> Search<'a> {
         searches
     }
 
-    fn new(surroundings: &'a Surroundings<'a>, responses: &Responses, response: usize) -> Self {
+    fn new(
+        surroundings: &'a Surroundings<'a>,
+        responses: &Responses,
+        response: usize,
+        context: &'a Context,
+    ) -> Self {
         let mut values = vec![0.0; surroundings.points.len()];
         for (point, value) in responses.stored(response) {
             surroundings.row_of(point).into_iter().for_each(|row| values[row] = value);
@@ -112,7 +117,7 @@ impl<'a> Search<'a> {
         let (centre, unit) = if binary { (0.0, 1.0) } else { (mean, deviation) };
         let values = values.iter().map(|value| ((value - centre) / unit) as f32).collect();
         Self {
-            outcome: Outcome { surroundings, values, binary },
+            outcome: Outcome { surroundings, values, binary, context },
             mean,
             unit,
             leaks: if surroundings.setting.question.leakage {
@@ -128,9 +133,14 @@ impl<'a> Search<'a> {
     /// The regression with a `field` and some links. A link has its counts, and their smooth means,
     /// which take its effect out of the field.
     #[inline(always)]
-    fn fit(&self, field: &[Column; 3], links: &[usize], offset: Option<Column>) -> Regression<'_> {
+    fn fit(
+        &self,
+        field: &[PointValues; 3],
+        links: &[usize],
+        offset: Option<PointValues>,
+    ) -> Regression<'_> {
         let surroundings = self.outcome.surroundings;
-        let mut terms: Vec<&Column> =
+        let mut terms: Vec<&PointValues> =
             field.iter().chain(&surroundings.terms).chain(&self.leaks).collect();
         for &link in links {
             let (counts, smoothed) =
@@ -169,7 +179,7 @@ impl<'a> Search<'a> {
     }
 
     #[inline(always)]
-    fn test(&self, fit: &Regression, class: usize) -> Option<Tested> {
+    fn test(&self, fit: &Regression, class: usize) -> Option<NeighbourTest> {
         let mut scored = Vec::new();
         for (radius, column) in self.outcome.surroundings.counts[class].iter().enumerate() {
             scored.extend(fit.score(column).map(|one| (radius, one)));
@@ -188,11 +198,11 @@ impl<'a> Search<'a> {
     }
 
     /// With the size that a `step` from this slope gives.
-    fn sized(&self, effect: Effect, slope: f64, step: Excess) -> Tested {
+    fn sized(&self, effect: Effect, slope: f64, step: Excess) -> NeighbourTest {
         let slope = slope + step.value;
         let size = |slope: f64| slope * self.unit * LN_2;
         let interval = [INTERVAL_LEVEL, -INTERVAL_LEVEL].map(|z| size(slope - step.value_at(z)));
-        Tested { effect: Effect { size: size(slope), interval, ..effect }, slope }
+        NeighbourTest { effect: Effect { size: size(slope), interval, ..effect }, slope }
     }
 
     /// The regression in which a class has this slope, which is also taken out of the field.
@@ -210,7 +220,13 @@ impl<'a> Search<'a> {
 
     /// Takes further steps toward a clear effect's size.
     #[inline(always)]
-    fn refined(&self, mut tested: Tested, class: usize, links: &[usize], entry: &Entry) -> Effect {
+    fn refined(
+        &self,
+        mut tested: NeighbourTest,
+        class: usize,
+        links: &[usize],
+        entry: &LinkRule,
+    ) -> Effect {
         let radius = tested.effect.radius;
         for _ in 0..if entry.is_clear(tested.effect.deviation) { EFFECT_STEPS } else { 0 } {
             // The first step of a logistic fit from no effect can be far too long.
@@ -229,7 +245,7 @@ impl<'a> Search<'a> {
     #[inline(always)]
     fn find_links(&self, context: &Context) -> Result<(Vec<usize>, [ByClass; 2])> {
         let classes = self.outcome.surroundings.counts.len();
-        let (mut entry, mut links, mut ordinary) = (Entry::new(classes), Vec::new(), None);
+        let (mut entry, mut links, mut ordinary) = (LinkRule::new(classes), Vec::new(), None);
         loop {
             context.proceed()?;
             let fit = self.fit(&self.field, &links, None);
@@ -253,7 +269,7 @@ impl<'a> Search<'a> {
     pub fn effects(&self, near: &[usize], context: &Context) -> Result<[Vec<Option<Effect>>; 2]> {
         dispatch!(context.simd, |_isa| {
             let (links, [partial, ordinary]) = self.find_links(context)?;
-            let entry = Entry::new(partial.len());
+            let entry = LinkRule::new(partial.len());
             let mut effects = [Vec::new(), Vec::new()];
             for &class in near {
                 context.proceed()?;
@@ -313,7 +329,7 @@ impl<'a> Search<'a> {
 
 /// The sum and the largest of the values of each point's touching points of other types. A value
 /// may be a count or its log, and between them these follow either.
-fn leaks(surroundings: &Surroundings, responses: &Responses, response: usize) -> Vec<Column> {
+fn leaks(surroundings: &Surroundings, responses: &Responses, response: usize) -> Vec<PointValues> {
     let mut values = vec![0.0; surroundings.setting.sites.labels.len()];
     responses.stored(response).for_each(|(point, value)| values[point] = value);
     let combined = |combine: fn(f64, f64) -> f64| {

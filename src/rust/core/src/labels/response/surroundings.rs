@@ -5,20 +5,20 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::edge::{Edge, Extents};
+use super::edge::{Border, Extents};
 use super::ResponseQuestion;
-use crate::blocks::equal_blocks;
-use crate::context::{Context, Result};
-use crate::dispatch;
 use crate::labels::sites::{Sites, Tallier};
 use crate::labels::tuning::{BLOCK_POINTS, LINK_RADII, SMOOTH_REACHES};
 use crate::labels::views::{Discs, Views};
-use crate::pairs::Near;
-use crate::simd::singles::splat;
-use crate::simd::Singles;
+use crate::numeric::blocks::equal_blocks;
+use crate::numeric::context::{Context, Result};
+use crate::numeric::dispatch;
+use crate::numeric::pairs::Near;
+use crate::numeric::simd::singles::splat;
+use crate::numeric::simd::Singles;
 
 /// A value for each point.
-pub type Column = Vec<f32>;
+pub type PointValues = Vec<f32>;
 
 /// The points of one job.
 const CHUNK_POINTS: usize = 512;
@@ -32,7 +32,7 @@ pub struct Setting<'a> {
     units: Vec<u32>,
     /// Those of the smooth neighbourhoods, in the user's units.
     reaches: [f64; 3],
-    edge: Edge,
+    edge: Border,
 }
 
 impl<'a> Setting<'a> {
@@ -49,7 +49,7 @@ impl<'a> Setting<'a> {
             Some(subjects) => sites.grid.arrange(subjects),
             None => sites.grid.arrange(&equal_blocks(&labelled.points, blocks)),
         };
-        let edge = Edge::new(labelled.dimension, &question.radii, labelled.spacing);
+        let edge = Border::new(labelled.dimension, &question.radii, labelled.spacing);
         Ok(Self { sites, question, units, reaches, edge })
     }
 }
@@ -66,10 +66,10 @@ pub struct Surroundings<'a> {
     pub units: Vec<(usize, Range<usize>)>,
     pub unit_count: usize,
     /// The terms that every regression has: covariates, and nearness to the tissue's edge.
-    pub terms: Vec<Column>,
+    pub terms: Vec<PointValues>,
     /// By class and distance: `log(1 + count)`, and its three smooth means over the same type.
-    pub counts: Vec<Vec<Column>>,
-    pub smoothed_counts: Vec<Vec<[Column; 3]>>,
+    pub counts: Vec<Vec<PointValues>>,
+    pub smoothed_counts: Vec<Vec<[PointValues; 3]>>,
     /// For each point, its neighbours among these points, with their squared distances over that of
     /// the widest reach.
     alike: Vec<Vec<(u32, f32)>>,
@@ -223,7 +223,7 @@ impl<'a> Surroundings<'a> {
 }
 
 /// One lane of some vectors.
-pub fn lane(vectors: &[Singles], lane: usize) -> Column {
+pub fn lane(vectors: &[Singles], lane: usize) -> PointValues {
     vectors.iter().map(|lanes| lanes.0[lane]).collect()
 }
 

@@ -16,7 +16,7 @@ pub struct Responses<'a> {
 
 /// Of one response's values in one class.
 #[derive(Clone, Copy)]
-pub(super) struct Moments {
+pub(super) struct ValueMoments {
     pub count: usize,
     pub mean: f64,
     pub deviation: f64,
@@ -45,7 +45,7 @@ impl Responses<'_> {
     }
 
     /// For each class.
-    pub(super) fn moments(&self, response: usize, labelled: &Labelled) -> Vec<Moments> {
+    pub(super) fn moments(&self, response: usize, labelled: &Labelled) -> Vec<ValueMoments> {
         let mut counts = labelled.classes.counts.clone();
         let [mut sums, mut squares, mut stored] = [0; 3].map(|_| vec![0.0; counts.len()]);
         let by_class =
@@ -68,7 +68,7 @@ impl Responses<'_> {
                 / count as f64)
                 .sqrt();
             // Rounding of the mean must not pass for variation.
-            Moments {
+            ValueMoments {
                 count,
                 mean,
                 deviation: if deviation > 1e-10 * mean.abs() { deviation } else { 0.0 },

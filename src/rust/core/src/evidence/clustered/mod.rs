@@ -1,0 +1,32 @@
+//! Regression with the subject as the unit of evidence: a `design`, and `sandwich` errors.
+
+mod design;
+mod sandwich;
+
+use nalgebra::DVector;
+
+pub use design::{Design, LinearFit};
+pub use sandwich::{Contrast, Fault, Overall, Sandwich};
+
+use crate::numeric::special::quantile;
+
+/// The chance with which a difference is found, if it is called detectable.
+const POWER: f64 = 0.8;
+
+/// The mean of one estimate for each subject, if there are two or more. Each has a variance from
+/// its own points alone, and the weights are nearer to equal than those, as subjects differ.
+pub(crate) fn mean_of_subjects(estimates: &[f64], variances: &[f64]) -> Option<Contrast> {
+    let design = Design::of_mean(&(0..estimates.len()).collect::<Vec<_>>());
+    let variances = DVector::from_column_slice(variances);
+    let weights = variances.add_scalar(quantile(variances.as_slice(), 0.5)).map(f64::recip);
+    let linear = design.fit(&DVector::from_column_slice(estimates), &weights);
+    let counting = weights.component_mul(&variances);
+    Sandwich::new(&design, &linear, &counting, 0.0).contrasts()[0].ok()
+}
+
+impl Contrast {
+    /// The least true value that a test at this level would find four times in five.
+    pub fn detectable(&self, level: f64) -> f64 {
+        self.margin(level) + self.margin(2.0 * (1.0 - POWER))
+    }
+}

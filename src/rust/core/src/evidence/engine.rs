@@ -1,0 +1,140 @@
+//! What each baseline gives a plan.
+
+use ndarray::{Array1, Array2, Axis};
+
+use super::Tests;
+use crate::input::Readout;
+use crate::input::Wanted;
+use crate::numeric::context::{Context, Result};
+use crate::numeric::special::ratio;
+use crate::value::{as_record, Place};
+
+pub(crate) trait Engine {
+    fn settings(&self, wanted: &Wanted) -> Settings;
+    fn estimate(&self, readout: &Readout, context: &Context) -> Result<Estimate>;
+    fn evidence(&self, readout: &Readout, context: &Context) -> Result<Evidence>;
+    /// Around each point of the first pair's first type.
+    fn neighbours(&self, radius: f64, context: &Context) -> Result<Neighbours>;
+}
+
+/// What a plan has settled under either baseline.
+#[derive(Clone)]
+pub struct Settings {
+    /// The side of the cube that a typical point has to itself.
+    pub spacing: f64,
+    /// Beyond this distance, curves are shrunk toward independence.
+    pub range: f64,
+    /// The distances of a curve.
+    pub curve_distances: Vec<f64>,
+    /// Those of a graph, and of the same test of one pair.
+    pub test_distances: Vec<f64>,
+    /// Those of a test against null curves.
+    pub null_distances: Vec<f64>,
+    /// Those of a confidence band.
+    pub band_distances: Vec<f64>,
+    /// Of the pair correlation.
+    pub bandwidth: f64,
+    /// The spatial blocks of a graph.
+    pub blocks: usize,
+}
+
+as_record!(Settings: spacing, range, curve_distances, test_distances, null_distances,
+    band_distances, bandwidth, blocks);
+
+/// The covariances of the reported pairs, by distance and pair. Over a pair's `product`, one is the
+/// excess of K, or of the pair correlation.
+pub struct Estimate {
+    /// Given the adjusters.
+    pub partial: Array2<f64>,
+    /// With nothing adjusted for.
+    pub ordinary: Array2<f64>,
+    /// `E`: the ordered pairs of points that chance gives.
+    pub chance: Array2<f64>,
+    /// Of each pair's intensities. It is NaN if a type has too few points.
+    pub product: Array1<f64>,
+    /// The pairs of types whose links the prediction allows for.
+    pub links: Vec<(usize, usize)>,
+    /// The types that have no curves because they lie only on the window's edge.
+    pub unseen: Vec<Place>,
+}
+
+as_record!(Estimate: partial, ordinary, chance, product, links, unseen);
+
+/// Numbers of ordered pairs of points, by distance and pair.
+pub struct PairCounts {
+    /// `O`
+    pub observed: Array2<f64>,
+    /// `Q`: what the other types and covariates predict.
+    pub predicted: Array2<f64>,
+    /// `E`
+    pub chance: Array2<f64>,
+    /// The distances.
+    pub r: Vec<f64>,
+}
+
+as_record!(PairCounts: observed, predicted, chance, r);
+
+impl Estimate {
+    pub(crate) fn rows(&self, rows: &[usize]) -> Self {
+        let [partial, ordinary, chance] =
+            [&self.partial, &self.ordinary, &self.chance].map(|all| all.select(Axis(0), rows));
+        let (links, unseen) = (self.links.clone(), self.unseen.clone());
+        Self { partial, ordinary, chance, product: self.product.clone(), links, unseen }
+    }
+
+    /// `O = E (1 + ordinary / level)` and `O - Q = E partial / level`, where a `level` is the
+    /// covariance that doubles the pairs of chance.
+    pub(crate) fn counts(&self, readout: &Readout, dimension: usize) -> PairCounts {
+        let levels = readout.levels(dimension);
+        let in_pairs = |covariances: &Array2<f64>| {
+            Array2::from_shape_fn(covariances.dim(), |(row, pair)| {
+                let per_level = ratio(self.chance[[row, pair]], levels[row]);
+                per_level * covariances[[row, pair]] / self.product[pair]
+            })
+        };
+        let observed = in_pairs(&self.ordinary) + &self.chance;
+        let predicted = &observed - in_pairs(&self.partial);
+        PairCounts { observed, predicted, chance: self.chance.clone(), r: readout.radii.clone() }
+    }
+}
+
+/// The tests of the reported pairs, and then of each partner with each type that may follow it.
+pub(crate) struct Evidence {
+    pub tests: Tests,
+    pub subjects: Vec<Subject>,
+    /// At each subject's clearest distance, partial and then ordinary: the shares of its two types'
+    /// points that have the other type that near.
+    pub near: [Vec<[f64; 2]>; 2],
+    /// Of the pairs of types, if there are any.
+    pub estimate: Option<Estimate>,
+}
+
+/// What one column of a test is about.
+pub(crate) struct Subject {
+    pub i: usize,
+    pub j: Partner,
+    /// Whether there are points enough.
+    pub testable: bool,
+    /// Any other pair whose link would look nearly the same.
+    pub alias: Option<(usize, usize)>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Partner {
+    Type(usize),
+    /// The levels of a factor share their `source`.
+    Field {
+        place: usize,
+        source: usize,
+    },
+}
+
+/// For each point of one type, in the pattern's order, the weight of another type nearby.
+pub struct Neighbours {
+    /// As it is.
+    pub observed: Vec<f64>,
+    /// As the other types and covariates predict.
+    pub predicted: Vec<f64>,
+}
+
+as_record!(Neighbours: observed, predicted);

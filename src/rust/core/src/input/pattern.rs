@@ -1,0 +1,58 @@
+//! Points with their types, and the values that they carry.
+
+use crate::numeric::geometry::axes;
+use crate::numeric::special::ratio;
+use crate::numeric::Point;
+
+/// Points in the user's units, each with a type.
+pub struct Pattern {
+    pub(crate) dimension: usize,
+    pub(crate) points: Vec<Point>,
+    pub(crate) types: Vec<u32>,
+    pub(crate) weights: Option<Vec<f64>>,
+}
+
+impl Pattern {
+    /// From one to three coordinates of each point, its type counted from 0, and any weight.
+    pub fn new(coordinates: &[&[f64]], types: Vec<u32>, weights: Option<Vec<f64>>) -> Self {
+        Self { dimension: coordinates.len(), points: points_of(coordinates), types, weights }
+    }
+
+    /// Of each of this many types.
+    pub(crate) fn shares(&self, types: usize) -> Vec<f64> {
+        let mut counts = vec![0.0; types];
+        self.types.iter().for_each(|&label| counts[label as usize] += 1.0);
+        counts.iter().map(|count| count / self.types.len() as f64).collect()
+    }
+
+    /// Divides each weight by the mean of its type, so that constant weights change nothing.
+    pub(crate) fn with_relative_weights(mut self, types: usize) -> Self {
+        let Some(weights) = &mut self.weights else { return self };
+        let mut totals = vec![[0.0; 2]; types];
+        for (&label, weight) in self.types.iter().zip(&*weights) {
+            let [points, sum] = totals[label as usize];
+            totals[label as usize] = [points + 1.0, sum + weight];
+        }
+        for (&label, weight) in self.types.iter().zip(weights) {
+            let [points, sum] = totals[label as usize];
+            *weight = ratio(*weight * points, sum);
+        }
+        self
+    }
+}
+
+pub(crate) fn points_of(coordinates: &[&[f64]]) -> Vec<Point> {
+    let mut points = vec![Point::default(); coordinates[0].len()];
+    for (&axis, values) in axes(coordinates.len()).iter().zip(coordinates) {
+        points.iter_mut().zip(*values).for_each(|(point, &x)| point[axis] = x);
+    }
+    points
+}
+
+/// A covariate's value at each point.
+pub enum Covariate {
+    /// Finite quantities.
+    Numbers(Vec<f64>),
+    /// Codes of classes.
+    Classes(Vec<u32>),
+}

@@ -1,0 +1,48 @@
+//! What a user may choose for labels, and what is then settled.
+
+use crate::input::Covariate;
+use crate::value::as_record;
+
+/// Whether to adjust for the mix of types in each point's wider neighbourhood.
+#[derive(Clone, Copy, Default)]
+pub enum Niche {
+    /// Not to.
+    #[default]
+    None,
+    /// Within the default radius.
+    Usual,
+    /// Within this radius.
+    Radius(f64),
+}
+
+/// The choices for the baseline of labels.
+#[derive(Default)]
+pub struct LabelOptions {
+    /// A code for each point. Labels are compared only among points with the same code.
+    pub strata: Option<Vec<u32>>,
+    /// All are adjusted for.
+    pub covariates: Vec<Covariate>,
+    /// Whether niches are.
+    pub niche: Niche,
+    /// The unit of every default distance. By default it comes from the points.
+    pub spacing: Option<f64>,
+    /// The number of spatial blocks in which evidence is compared between places.
+    pub blocks: Option<usize>,
+    /// For an image of a cohort: the pairs of types that are linked. By default they are sought.
+    pub links: Option<Vec<(usize, usize)>>,
+}
+
+/// What a plan has settled for labels.
+#[derive(Clone)]
+pub struct LabelSettings {
+    /// The number of strata.
+    pub strata: usize,
+    /// The radius of a niche, if niches are adjusted for.
+    pub niche: Option<f64>,
+    /// Whether that is so narrow that it absorbs the very links that are sought.
+    pub narrow_niche: bool,
+    /// If not, as with two types, partial results are the ordinary ones.
+    pub adjusted: bool,
+}
+
+as_record!(LabelSettings: strata, niche, narrow_niche, adjusted);

@@ -1,0 +1,22 @@
+//! The defaults and limits that a front end states, and what its saved results need.
+
+use crate::evidence::{Adjustment, USUAL_LEVEL};
+use crate::input::{FEW_POINTS, MOST_TYPES};
+use crate::numeric::context::Context;
+use crate::value::Value;
+use crate::{labels, space};
+
+/// Each under its name.
+pub fn constants() -> Value {
+    Value::Record(vec![
+        ("alpha", USUAL_LEVEL.into()),
+        ("adjust", Adjustment::NAMES[0].0.into()),
+        ("memory", Context::USUAL_MEMORY.into()),
+        ("least_predicted", space::tuning::LEAST_PREDICTED.into()),
+        ("most_meeting_strata", labels::MOST_MEETING_STRATA.into()),
+        ("most_types", MOST_TYPES.into()),
+        ("few_points", FEW_POINTS.into()),
+        ("spacing_rank", labels::SPACING_RANK.into()),
+        ("enough_values", labels::ENOUGH_VALUES.into()),
+    ])
+}

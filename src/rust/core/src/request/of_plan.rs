@@ -1,0 +1,121 @@
+//! What can be asked of one pattern's plan.
+
+use super::argument::{requests, Read, Sent};
+use crate::labels::Labelled;
+use crate::numeric::context::{Context, Result};
+use crate::plan::{Adjustment, Plan, Planned};
+use crate::space::Space;
+use crate::value::{Place, Value};
+
+requests! {
+    /// A question for a plan. Distances are `r`, and a level is `alpha`.
+    enum PlanRequest {
+        /// The defaults that were settled.
+        Settings,
+        /// Every pair's curves, which for a study are `counted` as pairs of points too.
+        Curves { counted: bool },
+        /// The covariances behind the curves.
+        Estimate { r: Vec<f64> },
+        /// Every pair's tests.
+        Graph { alpha: f64, adjust: Adjustment },
+        /// The first pair's test, as limits around no association.
+        Envelope { alpha: f64 },
+        /// The first pair's confidence band.
+        Band { alpha: f64 },
+        /// The first pair's counts around each point.
+        Neighbours { r: f64 },
+        /// The pattern's row in a cohort's counts.
+        CohortCounts { r: f64 },
+        /// What only space has.
+        Space { request: SpaceRequest },
+        /// What only labels have.
+        Labels { request: LabelRequest },
+    }
+}
+
+requests! {
+    /// A question that only the baseline of space can answer.
+    enum SpaceRequest {
+        /// The tapers, to keep.
+        Tapers,
+        /// The covariances with more of the finest lattice.
+        Unfolded { r: Vec<f64> },
+        /// The first pair's curve and the terms of its error, for a `band` or else a test.
+        Terms { band: bool },
+        /// The first pair's spectrum, or its `coherence`.
+        Spectrum { coherence: bool },
+        /// The first pair's pair correlation at each step in the plane.
+        PairMap,
+        /// Each adjuster's kernel in predicting the first pair's first type.
+        Kernels,
+        /// The intensity `of` a type, as the adjusters predict it.
+        Intensity { of: Place },
+    }
+}
+
+requests! {
+    /// A question that only the baseline of labels can answer.
+    enum LabelRequest {
+        /// The evidence from which a cohort chooses its links.
+        Survey,
+    }
+}
+
+/// The plan of a job, which has a pattern, a question and the options of one baseline.
+pub fn new_plan(job: Sent, context: &Context) -> Result<Plan> {
+    Plan::new(job.read(), job.read(), &Read::read(job), job.read(), context)
+}
+
+impl PlanRequest {
+    /// Asking one baseline for what only the other has is a bug in the front end, and panics.
+    pub fn answer(self, plan: &Plan, context: &Context) -> Result<Value> {
+        Ok(match (self, plan.planned()) {
+            (Self::Settings, _) => settings(plan),
+            (Self::Curves { counted }, _) => plan.curves(counted, context)?.into(),
+            (Self::Estimate { r }, _) => plan.estimate(&r, context)?.into(),
+            (Self::Graph { alpha, adjust }, _) => plan.graph(alpha, adjust, context)?.into(),
+            (Self::Envelope { alpha }, _) => plan.envelope(alpha, context)?.into(),
+            (Self::Band { alpha }, _) => plan.band(alpha, context)?.into(),
+            (Self::Neighbours { r }, _) => plan.neighbours(r, context)?.into(),
+            (Self::CohortCounts { r }, _) => plan.cohort_counts(r, context)?.into(),
+            (Self::Space { request }, Planned::Space(space)) => request.answer(space, context)?,
+            (Self::Labels { request }, Planned::Labels(labels)) => {
+                request.answer(labels, context)?
+            }
+            (Self::Space { .. } | Self::Labels { .. }, _) => {
+                panic!("the plan has another baseline")
+            }
+        })
+    }
+}
+
+impl SpaceRequest {
+    fn answer(self, space: &Space, context: &Context) -> Result<Value> {
+        Ok(match self {
+            Self::Tapers => space.family().clone().into(),
+            Self::Unfolded { r } => space.unfolded(&r, context)?.into(),
+            Self::Terms { band } => space.terms(band, context)?.into(),
+            Self::Spectrum { coherence } => space.spectrum(coherence, context)?.into(),
+            Self::PairMap => space.pair_map(context)?.into(),
+            Self::Kernels => space.kernels(context)?.into(),
+            Self::Intensity { of } => space.intensity(of.0, context)?.into(),
+        })
+    }
+}
+
+impl LabelRequest {
+    fn answer(self, labelled: &Labelled, context: &Context) -> Result<Value> {
+        Ok(match self {
+            Self::Survey => labelled.survey(context)?.into(),
+        })
+    }
+}
+
+/// The shared settings, with the baseline's own under its name.
+fn settings(plan: &Plan) -> Value {
+    let shared = Value::from(plan.settings().clone());
+    match plan.planned() {
+        Planned::Space(space) => shared.with("space", space.own_settings()),
+        Planned::Labels(labelled) => shared.with("labels", labelled.own_settings()),
+    }
+}

@@ -1,0 +1,124 @@
+//! The evidence for the test against space, for every pair at once.
+//!
+//! Patchy species put nearly all of a curve's variance into a few low wavenumbers. So each process
+//! is *whitened*: divided by the root of its own spectrum. That leaves "no partial association"
+//! true or false as it was, and lets every scale count by the information that it holds.
+//!
+//! 1. The processes are transformed on a periodic `sheet`, and whitened (`transforms`).
+//! 2. Each is regressed on the adjusters, on `tiles` of wavenumbers (`regress`).
+//! 3. The products of each pair's residuals are summed under the `kernels` of the distances
+//!    (`sums`).
+//! 4. Those sums become pairs of points, observed and predicted (`tallies`).
+//! 5. A pair that stands out is checked for resting on one chance meeting of patches (`meetings`).
+
+mod fitter;
+mod kernels;
+mod meetings;
+mod products;
+mod regress;
+mod sheet;
+mod sums;
+mod tallies;
+mod tally;
+mod tiles;
+mod transforms;
+
+use crate::evidence::{Test, Tests};
+use crate::input::Question;
+use crate::input::Readout;
+use crate::numeric::context::{Context, Result};
+use crate::space::analysis::Analysis;
+use kernels::Kernels;
+use meetings::Meetings;
+use regress::Residuals;
+use sheet::Sheet;
+use sums::KernelSums;
+use tallies::PlainCounts;
+pub(super) use tally::{held_prediction, Tally};
+use transforms::White;
+
+type Complex32 = rustfft::num_complex::Complex32;
+
+/// One field's transform, at each of the sheet's modes.
+type Transform = Vec<Complex32>;
+
+/// What all the questions share.
+struct Whitened<'a> {
+    sheet: &'a Sheet<'a>,
+    kernels: &'a Kernels,
+    white: &'a [White],
+    context: &'a Context,
+}
+
+/// Tests the pairs of each question, with the wavenumbers up to the lattice's limit.
+///
+/// A question's pairs are all of two types, or all of a type and then a field. For a field the
+/// tallies hold only the excess of points where it is above its mean, and its standard error.
+/// The check for meetings uses at most this many `blocks`.
+pub fn test(
+    analysis: &Analysis,
+    questions: &[Question],
+    readout: &Readout,
+    blocks: usize,
+    context: &Context,
+) -> Result<Vec<Tests<Tally>>> {
+    let workers = affordable_workers(analysis, questions, readout, context)?;
+    let sheet = context.timed("sheet", || Sheet::new(analysis, readout.sector.is_some()))?;
+    context.plan((3 * questions.len() * sheet.modes.len()) as f64);
+    let whiten = || transforms::whitened(analysis, &sheet, workers, context);
+    let white = context.timed("transforms", whiten)?;
+    let kernels = context.timed("kernels", || Kernels::new(&sheet, readout, context))?;
+    let setting = Whitened { sheet: &sheet, kernels: &kernels, white: &white, context };
+    let meetings = Meetings::new(&setting, &readout.radii, blocks, workers);
+    questions.iter().map(|question| answer(&setting, &meetings, question)).collect()
+}
+
+fn answer(setting: &Whitened, meetings: &Meetings, question: &Question) -> Result<Tests<Tally>> {
+    let (context, pairs) = (setting.context, &question.pairs[..]);
+    let misfits = regress::misfit_shares(setting.sheet, question);
+    let sum = |residuals| {
+        context.timed("products", || KernelSums::new(setting, residuals, pairs, &misfits))
+    };
+    let finish =
+        |counts: &PlainCounts, sums: &KernelSums, residuals: &Residuals| -> Result<Test<Tally>> {
+            let mut test = counts.test(sums, residuals);
+            context.timed("meetings", || meetings.check(&mut test, residuals, pairs))?;
+            Ok(test)
+        };
+
+    let unadjusted = Residuals::unadjusted(setting, question);
+    let sums = sum(&unadjusted)?;
+    let counts = PlainCounts::new(setting, pairs, &sums);
+    let ordinary = finish(&counts, &sums, &unadjusted)?;
+    if !pairs.iter().any(|&pair| question.adjusts(pair)) {
+        return Ok(Tests { partial: ordinary.clone(), ordinary });
+    }
+    let adjusted = context.timed("matrices", || Residuals::adjusted(setting, question))?;
+    Ok(Tests { partial: finish(&counts, &sum(&adjusted)?, &adjusted)?, ordinary })
+}
+
+/// How many threads may hold a grid at once. Fewer take longer, and give the same result.
+fn affordable_workers(
+    analysis: &Analysis,
+    questions: &[Question],
+    readout: &Readout,
+    context: &Context,
+) -> Result<usize> {
+    let processes = analysis.processes.len() as f64;
+    let nodes: f64 = Sheet::shape(analysis).iter().map(|&count| count as f64).product();
+    let pairs: usize = questions.iter().map(|question| question.pairs.len()).sum();
+    let results = (pairs * readout.radii.len()) as f64;
+    let shared = nodes * (9.0 * processes + 60.0) + 200.0 * results;
+    let per_worker = 80.0 * nodes + 400.0 * processes * processes + 20.0 * results;
+    context.afford(shared + per_worker)?;
+    Ok((((context.memory - shared) / per_worker) as usize).min(rayon::current_num_threads()))
+}
+
+/// The least run of jobs to give a thread, so that no more than `workers` are busy.
+fn jobs_each(jobs: usize, workers: usize) -> usize {
+    if workers < rayon::current_num_threads() {
+        jobs.div_ceil(workers).max(1)
+    } else {
+        1
+    }
+}

@@ -5,7 +5,7 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 
 TO_RUN := cli rlang spatstat.geom spatstat.explore spatstat.random spatstat.data
 TO_TEST := $(TO_RUN) testthat withr future progressr sf terra ggplot2 igraph tibble survival \
-  bit64 data.table hdf5r Matrix SeuratObject SingleCellExperiment
+  bit64 clubSandwich data.table hdf5r Matrix SeuratObject SingleCellExperiment
 TO_DEVELOP := $(TO_TEST) roxygen2 pkgbuild pkgload lintr knitr rmarkdown +pandoc +qpdf \
   +checkbashisms +xz
 MANIFEST := --manifest-path src/rust/Cargo.toml

@@ -5,7 +5,7 @@ set -eu
 root="$(pwd)/.build/current"
 packages="r-base r-cli r-rlang r-spatstat r-testthat r-withr r-future r-progressr r-sf r-terra
   r-ggplot2 r-igraph r-tibble r-survival r-data.table r-seurat r-arrow r-nanoparquet r-hdf5r r-bit64
-  python"
+  r-clubsandwich python"
 
 if ! command -v micromamba > /dev/null; then
   echo "Missing: micromamba. See https://mamba.readthedocs.io" >&2

@@ -13,6 +13,7 @@ source("bench/common.R")
 source("bench/workloads.R")
 source("bench/forests.R")
 source("bench/tissues.R")
+for (file in list.files("bench/sweep", full.names = TRUE)) source(file)
 
 files <- list.files(
   c("R", "tests", "bench", "tools", "vignettes"), "\\.(R|Rmd)$", recursive = TRUE, full.names = TRUE

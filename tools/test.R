@@ -1,9 +1,10 @@
 # Runs the tests of the installed packages, and ends with their joint count.
-# Usage: Rscript tools/test.R [suites: rust, r, parquet, python]. PYTHON names the Python to test.
+# Usage: Rscript tools/test.R [suites: rust, r, parquet, python, sweep].
+# PYTHON names the Python to test.
 
 suites <- commandArgs(trailingOnly = TRUE)
 if (length(suites) == 0) {
-  suites <- c("rust", "r", "parquet", "python")
+  suites <- c("rust", "r", "parquet", "python", "sweep")
 }
 Sys.setenv(NOT_CRAN = "true", TESTTHAT_PARALLEL = "TRUE")
 if (!l10n_info()$`UTF-8`) {
@@ -62,7 +63,8 @@ run_suite <- function(suite) {
     python = run_program(
       Sys.getenv("PYTHON", ".build/venv/bin/python"),
       "-m pytest -q -p no:cacheprovider --pyargs partialk python/tests", count_in(" in [0-9.]+s")
-    )
+    ),
+    sweep = run_program("Rscript", "bench/sweep.R quick", count_in("^[0-9]+ passed"))
   )
 }
 

@@ -43,11 +43,11 @@ _WORDS: dict[str, tuple[type[PartialKError], str]] = {
     "ThinWindow": (InputError, _WINDOW),
     "TooManyWavenumbers": (
         SizeError,
-        "This needs {count:.2g} wavenumbers, and the limit is {limit:.2g}. Take a part of the plot.",
+        "This needs {count:.2g} wavenumbers, and the limit is {limit:.2g}. Use part of the plot.",
     ),
     "TooManyPixels": (
         SizeError,
-        "This needs {count:.2g} pixels, and the limit is {limit:.2g}. Take a part of the plot.",
+        "This needs {count:.2g} pixels, and the limit is {limit:.2g}. Use part of the plot.",
     ),
 } | dict.fromkeys(_SETTINGS, (PartialKError, _BUG))
 

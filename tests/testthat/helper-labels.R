@@ -1,33 +1,40 @@
 # The neighbour model in the plane, written plainly from its formulae and fitted by optim(). It
-# shares no code with the package, and has no strata or weights. Types are positions among the
-# levels, which must be in order of abundance.
+# shares no code with the package. Types are positions among the levels, which must be in order of
+# abundance.
 
 plain_spacing <- function(X) stats::median(spatstat.geom::nndist(X, k = 18)) * sqrt(pi / 18)
 
 # Each type's measures at each point, as matrices by point and type.
-plain_measures <- function(X) {
+plain_measures <- function(X, strata = rep(1, X$n), weights = NULL) {
   distances <- spatstat.geom::pairdist(X) / plain_spacing(X)
   diag(distances) <- Inf
   Y <- diag(nlevels(X$marks))[X$marks, ]
-  put_back <- function(kernel) rowSums(kernel) / (X$n - 1)
-  total <- function(kernel) kernel %*% Y + put_back(kernel) * Y
+  w <- if (is.null(weights)) rep(1, X$n) else weights / stats::ave(weights, X$marks)
+  alike <- outer(strata, strata, "==")
+  shares <- alike %*% Y / rowSums(alike)
+  own_chance <- function(kernel) rowSums(kernel * alike) / (rowSums(alike) - 1)
+  total <- function(kernel, w = 1) kernel %*% (w * Y) + own_chance(kernel) * w * Y
   share <- function(reach) {
     kernel <- pmax(1 - (distances / reach)^2, 0)^2
-    log((total(kernel) + 0.5) / (rowSums(kernel) %o% colMeans(Y) + 0.5))
+    log((total(kernel) + 0.5) / (kernel %*% shares + 0.5))
   }
-  usual <- function(r) rep(pi * r^2 * colMeans(Y), each = X$n)
-  count <- function(r) total(distances <= r)
+  usual <- function(r) pi * r^2 * shares
+  number <- function(r) total(distances <= r)
   tested <- function(r) {
-    near <- (distances <= r) %*% Y
-    log1p(near) + put_back(distances <= r) * Y * (log(near + 2) - log1p(near))
+    near <- (distances <= r) %*% (w * Y)
+    log1p(near) + own_chance(distances <= r) * Y * (log1p(near + w) - log1p(near))
   }
   list(
-    Y = Y, count = count, tested = tested, distances = distances,
-    crowding = log((1 + rowSums(distances <= 2.2)) / (1 + pi * 2.2^2)),
-    touching = (count(1.5) - usual(1.5)) / 5,
+    Y = Y, w = w, strata = strata, shares = shares, distances = distances, tested = tested,
+    count = function(r) total(distances <= r, w),
+    own = c(
+      list(1, log((1 + rowSums(distances <= 2.2)) / (1 + pi * 2.2^2))),
+      list((number(1.5) - usual(1.5)) / 5),
+      if (!is.null(weights)) list((w - mean(w)) / sqrt(mean((w - mean(w))^2)))
+    ),
     linking = c(
       lapply(c(2, 4, 8), share),
-      list((count(2.2) - usual(2.2)) / 5, log1p(count(2.2)) - log1p(usual(2.2)))
+      list((number(2.2) - usual(2.2)) / 5, log1p(number(2.2)) - log1p(usual(2.2)))
     )
   )
 }
@@ -44,66 +51,110 @@ plain_logit <- function(Y, U, owner, offset, precision) {
   list(beta = beta, log_odds = log_odds, p = chances(beta), U = U, owner = owner, prior = precision)
 }
 
-# The model with one `link`, whose terms are the last ten, or with none.
-plain_model <- function(measures, link = NULL) {
+# The model with these `links`. Its `terms` leave out the strata's shifts, which come last.
+plain_model <- function(measures, links = list()) {
   Y <- measures$Y
   types <- seq_len(ncol(Y))
-  offset <- 0 * Y + rep(log(colMeans(Y)), each = nrow(Y))
-  own <- c(list(1 + 0 * Y, measures$crowding + 0 * Y, measures$touching), measures$linking)
-  fit <- function(U, owner) {
-    plain_logit(Y, U, owner, offset, ifelse(seq_along(owner) %in% types[-1], 0.01, 1))
+  strata <- unique(measures$strata)
+  shifts <- if (length(strata) > 1) lapply(strata, function(one) (measures$strata == one) + 0 * Y)
+  fit <- function(columns, owner) {
+    precision <- replace(rep(1, length(owner) + length(shifts) * ncol(Y)), types[-1], 0.01)
+    all <- do.call(cbind, c(columns, shifts))
+    owners <- c(owner, rep(types, length(shifts)))
+    model <- plain_logit(Y, all, owners, log(measures$shares), precision)
+    c(model, list(terms = seq_along(owner)))
   }
-  first <- fit(do.call(cbind, own), rep(types, length(own)))
-  pressure <- log(rowSums(exp(first$log_odds(first$beta))))
-  linked <- lapply(measures$linking, function(measure) measure[, rev(link)])
-  U <- do.call(cbind, c(own, list(pressure - mean(pressure) + 0 * Y), linked))
-  fit(U, c(first$owner, types, rep(link, length(linked))))
+  own <- c(lapply(measures$own, `+`, 0 * Y), measures$linking)
+  first <- fit(own, rep(types, length(own)))
+  inclusive <- log(rowSums(exp(first$log_odds(first$beta))))
+  of_link <- function(link) lapply(measures$linking, function(measure) measure[, rev(link)])
+  fit(
+    c(own, list(inclusive - mean(inclusive) + 0 * Y), unlist(lapply(links, of_link), FALSE)),
+    c(rep(types, length(own) + 1), unlist(lapply(links, rep, length(measures$linking))))
+  )
 }
 
-# The probabilities with the link's terms switched off, and its two intercepts refitted.
+# The probabilities with the last link's terms switched off, and its two intercepts refitted.
 plain_switched_off <- function(model, Y, link) {
-  beta <- replace(model$beta, length(model$beta) - 0:9, 0)
+  beta <- replace(model$beta, length(model$terms) - 0:9, 0)
   plain_logit(Y, matrix(1, nrow(Y), 2), link, model$log_odds(beta), 0.01)$p
 }
 
 plain_predicted <- function(p, measures, pair, r) {
-  p <- t(t(p) * colSums(measures$Y) / colSums(p))
+  p <- measures$w * p
+  p <- t(t(p) * colSums(measures$w * measures$Y) / colSums(p))
   mean(colSums(p[, pair] * measures$count(r)[, rev(pair)]))
 }
 
-# The deviation of a pair that has no link, for four blocks: halves in x, each halved in y.
-plain_deviation <- function(X, model, measures, pair, r) {
+# The Voronoi cells of the points with the lowest draws, after twelve of Lloyd's steps.
+plain_blocks <- function(X, count) {
+  squares <- spatstat.geom::nndist(X, k = 1:3)^2
+  draws <- (61.80339887498949 * (squares[, 1] + 2 * squares[, 2]) / squares[, 3]) %% 1
+  at <- cbind(X$x, X$y)
+  nearest <- function(at, centres) {
+    max.col(-outer(at[, 1], centres[, 1], "-")^2 - outer(at[, 2], centres[, 2], "-")^2, "first")
+  }
+  followed <- at[utils::head(order(draws), 150 * count), ]
+  centres <- followed[seq_len(count), ]
+  for (step in 1:12) {
+    block <- nearest(followed, centres)
+    centres <- rowsum(followed, block) / tabulate(block)
+  }
+  nearest(at, centres)
+}
+
+# The deviation of a pair that has no link.
+plain_deviation <- function(model, measures, block, pair, r) {
   p <- model$p
-  v <- p * (1 - p)
+  U <- model$U[, model$terms]
+  owner <- model$owner[model$terms]
   residuals <- measures$Y - p
   information <- function(A, a, B, b) {
     crossprod(A * p[, a], B) * outer(a, b, "==") - crossprod(A * p[, a], B * p[, b])
   }
-  w <- scale(measures$tested(r)[, rev(pair)], scale = FALSE)
-  crossed <- rowSums(information(model$U, model$owner, w, pair))
-  hessian <- information(model$U, model$owner, model$U, model$owner) + diag(model$prior)
-  slopes <- solve(hessian, crossed)
-  left <- sum(information(w, pair, w, pair)) - sum(slopes * crossed)
+  tested <- measures$tested(r)[, rev(pair)]
+  z <- measures$w * (tested - apply(tested, 2, stats::ave, measures$strata))
+  crossed <- rowSums(information(U, owner, z, pair))
+  slopes <- solve(information(U, owner, U, owner) + diag(model$prior[model$terms]), crossed)
+  left <- sum(information(z, pair, z, pair)) - sum(slopes * crossed)
 
-  east <- rank(X$x) > X$n %/% 2
-  block <- 2 * east + stats::ave(X$y, east, FUN = function(y) rank(y) > length(y) %/% 2)
-  own <- rowSums(residuals[, pair] * w) - (model$U * residuals[, model$owner]) %*% slopes
-  parts <- rowsum(own, block)
-  shares <- prop.table(rowSums(rowsum(v[, pair], block) * rowsum(measures$Y[, rev(pair)], block)))
+  v <- (measures$w^2 * p * (1 - p))[, pair]
+  parts <- rowsum(rowSums(residuals[, pair] * z) - (U * residuals[, owner]) %*% slopes, block)
+  shares <- prop.table(rowSums(rowsum(v, block) * rowsum(measures$Y[, rev(pair)], block)))
   close <- measures$distances <= r
   inside <- sum(close & outer(block, block, "==")) / sum(close)
   scatter <- sum((parts - shares * sum(parts))^2) * 2 / (1 + inside)
 
   counts <- measures$count(r)[, rev(pair)]
-  spread <- function(u) sum(v[, pair] * u^2) - sum(colSums(v[, pair] * u)^2 / colSums(v[, pair]))
-  free <- sum(v[, pair] * counts) / 2
-  size <- free / (sqrt(spread(counts) / spread(w)) / 2)
+  spread <- function(u) sum(v * u^2) - sum(colSums(v * u)^2 / colSums(v))
+  free <- sum(v * counts) / 2
+  size <- free / (sqrt(spread(counts) / spread(tested)) / 2)
   blocks <- 1 / (sum(shares^2) + 2 / free)
   variance <- (blocks * scatter + 10 * 2 * left) / (blocks + 10)
   skew <- 1 + max(sum(parts), 0) / (3 * size + 1)
   t <- sum(parts) / sqrt(variance * skew + (0.03 * left)^2 + 0.25)
   freedom <- (blocks + 10)^2 / blocks
   sign(t) * sqrt((freedom - 0.5) * log1p(t^2 / freedom))
+}
+
+# Links enter one at a time, the clearest first, and the model is fitted again after each.
+plain_links <- function(measures, block) {
+  open <- utils::combn(ncol(measures$Y), 2, simplify = FALSE)
+  least <- stats::qnorm(0.1 / (2.2 * length(open)) / 2, lower.tail = FALSE)
+  links <- list()
+  repeat {
+    model <- plain_model(measures, links)
+    clarity <- function(pair) {
+      max(abs(sapply(c(1.5, 2.2, 3.2), plain_deviation, model = model, measures = measures,
+                     block = block, pair = pair)))
+    }
+    sizes <- vapply(open, clarity, 0)
+    if (max(sizes) < least) {
+      return(links)
+    }
+    links <- c(links, open[which.max(sizes)])
+    open <- open[-which.max(sizes)]
+  }
 }
 
 # With the levels in order of abundance.

@@ -1,15 +1,14 @@
 edges_of <- function(graph) with(graph$partial, paste(i, j, sign)[edge])
 
-test_that("predictions and deviations are those of an independent multinomial fit", {
-  set.seed(1)
-  X <- by_abundance(patchy_labels(packed_tissue(44)[owin(c(0, 45), c(0, 34))], 6, 1, linked = TRUE))
+expect_plain_model <- function(X, ...) {
   r <- c(1.5, 2.2, 3.2)
-  graph <- suppressWarnings(by_labels(partialGraph, X, blocks = 4))
+  graph <- suppressWarnings(by_labels(partialGraph, X, blocks = 4, ...))
   link <- match(unlist(graph$settings$links), levels(marks(X)))
   expect_setequal(levels(marks(X))[link], c("b", "c"))
 
-  measures <- plain_measures(X)
-  model <- plain_model(measures, link)
+  measures <- plain_measures(X, ...)
+  model <- plain_model(measures, list(link))
+  block <- plain_blocks(X, 4)
   for (at in seq_len(nrow(graph$partial))) {
     row <- graph$partial[at, ]
     pair <- match(c(row$i, row$j), levels(marks(X)))
@@ -18,10 +17,30 @@ test_that("predictions and deviations are those of an independent multinomial fi
     wanted <- plain_predicted(p, measures, pair, r[match(row$r.peak, graph$r)])
     expect_close(row$predicted / wanted, 1, 1e-3)
     if (!linked) {
-      wanted <- vapply(r, function(r) plain_deviation(X, model, measures, pair, r), 0)
+      wanted <- vapply(r, function(r) plain_deviation(model, measures, block, pair, r), 0)
       expect_close(graph$deviations$partial[, at], wanted, 0.02)
     }
   }
+}
+
+test_that("predictions and deviations are those of an independent multinomial fit", {
+  set.seed(1)
+  X <- by_abundance(patchy_labels(packed_tissue(44)[owin(c(0, 45), c(0, 34))], 6, 1, linked = TRUE))
+  expect_plain_model(X)
+  expect_plain_model(X, strata = 1 + (X$x > 15) + (X$y > 20), weights = rgamma(npoints(X), 6))
+})
+
+test_that("the links are those that a plain search finds, with a new fit after each", {
+  set.seed(13)
+  X <- patchy_labels(packed_tissue(40), 7, 0.5, linked = TRUE)
+  near <- nncross(X, X[marks(X) == "d"], what = "dist") < 1.6
+  marks(X)[near & marks(X) == "e"] <- "a"
+  X <- by_abundance(X)
+  found <- suppressWarnings(by_labels(partialGraph, X, blocks = 8))$settings$links
+  named <- function(link) paste(levels(marks(X))[link], collapse = " ")
+  wanted <- vapply(plain_links(plain_measures(X), plain_blocks(X, 8)), named, "")
+  expect_gte(length(wanted), 2)
+  expect_setequal(paste(found$i, found$j), wanted)
 })
 
 test_that("a linked pair deviates about as far as it does in a refit without its link", {
@@ -31,7 +50,7 @@ test_that("a linked pair deviates about as far as it does in a refit without its
   graph <- suppressWarnings(by_labels(partialGraph, X, blocks = 4, pairs = c("b", "c")))
   expect_setequal(unlist(graph$settings$links), c("b", "c"))
   measures <- plain_measures(X)
-  wanted <- plain_deviation(X, plain_model(measures), measures, pair, 2.2)
+  wanted <- plain_deviation(plain_model(measures), measures, plain_blocks(X, 4), pair, 2.2)
   expect_close(graph$deviations$partial[2] / wanted, 1, 0.2)
 })
 
@@ -91,6 +110,20 @@ test_that("no result depends on the order of the types or of the points, even wi
   expect_equal(found$deviation, wanted$deviation, tolerance = 1e-6)
   expect_equal(found$predicted, wanted$predicted, tolerance = 1e-6)
   expect_close(with(wanted, (observed / predicted)[!edge]), 1, 0.05)
+})
+
+test_that("a graph is steady when its section is turned and trimmed, and a lattice is sampled", {
+  set.seed(14)
+  X <- patchy_labels(packed_tissue(130), 5, 1, linked = TRUE)
+  deviations <- function(X, ...) by_labels(partialGraph, X, ...)$deviations$partial
+  wanted <- deviations(X)
+  expect_close(deviations(rotate(X, 1)), wanted, 0.01)
+  expect_close(deviations(rotate(X, 2)[-sample(npoints(X), 3)]), wanted, 0.2)
+
+  # Every point of a lattice has the same surroundings.
+  nodes <- ppp(rep(1:130, 130), rep(1:130, each = 130), c(0, 131), c(0, 131))
+  lattice <- patchy_labels(nodes, 5, 1, linked = TRUE)
+  expect_equal(edges_of(by_labels(partialGraph, lattice, alpha = 0.01)), "b c 1")
 })
 
 test_that("a separated fit is finite, and types that never meet repel", {

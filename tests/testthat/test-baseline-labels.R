@@ -83,7 +83,7 @@ test_that("for random labels, deviations have mean 0 and variance near 1, in any
   expect_close(spreads[-1], 0.95, 0.2)
   # Within a type that holds most points the test is conservative, as the pressure term follows
   # that type's own noise. bench/README.md has its rate.
-  expect_lt(spreads[1], 1)
+  expect_close(spreads[1], 0.8, 0.2)
 })
 
 test_that("a rare type's null curves have no pair as often as shuffled labels have none", {

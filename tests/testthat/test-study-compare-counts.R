@@ -35,6 +35,25 @@ test_that("the whole term's test is close to Welch's analysis of variance", {
   expect_close(log(c(test$statistic / welch$statistic, test$df / welch$parameter[2])), 0, 0.1)
 })
 
+test_that("standard errors and degrees of freedom are clubSandwich's", {
+  skip_if_not_installed("clubSandwich")
+  set.seed(5)
+  subjects <- rep(1:12, c(1, 3, 2, 1, 4, 2, 2, 1, 3, 1, 2, 2))
+  table <- data.frame(dose = rnorm(12)[subjects], age = rnorm(24))
+  ratio <- exp(0.3 * table$dose + rnorm(12, sd = 0.4)[subjects] + rnorm(24, sd = 0.2))
+  test <- first_test(~ dose + age, table, many * ratio, many, subjects)
+
+  # With so many pairs the subjects weigh alike, and each shares its weight among its patterns.
+  fit <- glm(ratio ~ dose + age, quasipoisson, table, weights = 1 / tabulate(subjects)[subjects],
+             epsilon = 1e-12)
+  root <- sqrt(fit$weights)
+  working <- fit$linear.predictors + fit$residuals
+  whitened <- lm(I(root * working) ~ 0 + I(root * model.matrix(fit)))
+  wanted <- clubSandwich::coef_test(whitened, "CR2", cluster = subjects)[2, ]
+  found <- unlist(test[c("estimate", "se", "df", "p")])
+  expect_close(found / c(wanted$beta, wanted$SE, wanted$df, wanted$p_Satt), 1, 1e-5)
+})
+
 test_that("with no variation between subjects, the estimate is that of Poisson regression", {
   table <- data.frame(group = gl(2, 8), age = sin(1:16))
   predicted <- rep(c(30, 100, 400, 900), 4)

@@ -9,6 +9,8 @@ use std::ops::Range;
 use super::tuning::group_size;
 use crate::evidence::links::Pair;
 use crate::input::Question;
+use crate::numeric::geometry::squared_distance;
+use crate::numeric::Point;
 
 pub struct Classes {
     /// The class of each type.
@@ -27,8 +29,8 @@ pub struct Classes {
 }
 
 impl Classes {
-    /// `draws` are a random number for each point, which settles ties in abundance.
-    pub fn new(types: &[u32], draws: &[u32], question: &Question, in_cohort: bool) -> Self {
+    /// Of two types with as many points, the one that is more spread about the centre comes first.
+    pub fn new(types: &[u32], points: &[Point], question: &Question, in_cohort: bool) -> Self {
         let mut active = question.adjusters.clone();
         for &(i, j) in &question.pairs {
             (active[i], active[j]) = (true, true);
@@ -36,13 +38,14 @@ impl Classes {
         let passive_type = active.iter().position(|&active| !active);
         let stand_in = |of: usize| passive_type.filter(|_| !active[of]).unwrap_or(of);
 
-        let mut ranks = vec![(0, u32::MAX); active.len()];
-        for (&label, &draw) in types.iter().zip(draws) {
+        let mean = |axis: usize| points.iter().map(|at| at[axis]).sum::<f64>() / types.len() as f64;
+        let (centre, mut ranks) = ([0, 1, 2].map(mean), vec![(0, 0.0); active.len()]);
+        for (&label, &point) in types.iter().zip(points) {
             let rank = &mut ranks[stand_in(label as usize)];
-            *rank = (rank.0 + 1, rank.1.min(draw));
+            *rank = (rank.0 + 1, rank.1 + squared_distance(point, centre));
         }
         let mut ordered: Vec<usize> = (0..active.len()).filter(|&at| stand_in(at) == at).collect();
-        ordered.sort_by_key(|&at| (Reverse(ranks[at].0), ranks[at].1));
+        ordered.sort_by_key(|&at| Reverse((ranks[at].0, (ranks[at].1 as f32).to_bits())));
         let mut places = vec![0; active.len()];
         for (class, &at) in ordered.iter().enumerate() {
             places[at] = class;

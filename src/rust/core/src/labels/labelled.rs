@@ -1,7 +1,5 @@
 //! A pattern of labels, checked, with every default settled.
 
-use rayon::prelude::*;
-
 use super::classes::Classes;
 use super::covariates::{crossed_strata, renumbered};
 use super::tuning::*;
@@ -11,9 +9,8 @@ use crate::input::{Covariate, Pattern};
 use crate::labels::{LabelOptions, Niche};
 use crate::numeric::balls::ball_volume;
 use crate::numeric::context::{Context, Failure, Result};
-use crate::numeric::geometry::bounds;
 use crate::numeric::pairs::{nearest, uncrowded};
-use crate::numeric::special::{quantile, ratio, scramble};
+use crate::numeric::special::quantile;
 use crate::numeric::Point;
 
 /// Every vector with a value for each point is in the pattern's order.
@@ -29,8 +26,6 @@ pub struct Labelled {
     /// Whether only neighbours within one stratum count, as for molecules within cells.
     pub confined: bool,
     pub covariates: Vec<Covariate>,
-    /// A random number for each point, which depends only on where it lies.
-    pub draws: Vec<u32>,
     pub classes: Classes,
     /// The reported pairs of types, and the same as classes in increasing order.
     pub asked: Vec<Pair>,
@@ -60,8 +55,7 @@ impl Labelled {
             None => spacing(&points, dimension, context)?,
         };
 
-        let draws = draws(&points);
-        let classes = Classes::new(&types, &draws, question, options.links.is_some());
+        let classes = Classes::new(&types, &points, question, options.links.is_some());
         let class_pair = |&(i, j): &Pair| {
             let (a, b) = (classes.of_type[i], classes.of_type[j]);
             (a.min(b), a.max(b))
@@ -77,7 +71,6 @@ impl Labelled {
             strata_count,
             confined: strata_count > MOST_MEETING_STRATA,
             covariates: options.covariates,
-            draws,
             links: options.links.map(|links| links.iter().map(class_pair).collect()),
             asked: question.pairs.clone(),
             pairs: question.pairs.iter().map(class_pair).collect(),
@@ -141,17 +134,4 @@ pub fn spacing(points: &[Point], dimension: usize, context: &Context) -> Result<
         true => Ok(spacing),
         false => Err(Failure::NoSpacing),
     }
-}
-
-/// A hash of each point's place in the bounding box. So a sample does not change with the units,
-/// the order of the points, or the other points' labels.
-fn draws(points: &[Point]) -> Vec<u32> {
-    let (corner, sides) = bounds(points.iter());
-    let draw = |point: &Point| {
-        // The odd shift keeps the nodes of a lattice away from the rounding.
-        let cell =
-            |axis: usize| (ratio(point[axis] - corner[axis], sides[axis]) * 1e6 + 0.371_828) as u64;
-        (scramble(cell(0) << 42 | cell(1) << 21 | cell(2)) >> 32) as u32
-    };
-    points.par_iter().map(draw).collect()
 }

@@ -7,6 +7,7 @@
 mod classes;
 mod contact;
 mod covariates;
+mod draws;
 mod labelled;
 mod model;
 mod options;
@@ -199,11 +200,11 @@ impl Labelled {
         let counted = context.timed("pairs", || Ordinary::new(self, &views, context))?;
         let angles = counted.angles().insert_axis(Axis(1));
         let angles = angles.broadcast((angles.nrows(), self.pairs.len())).unwrap().to_owned();
-        let tallies = context.timed("ordinary", || counted.findings(context))?;
+        let sites = context.timed("sorting", || Sites::new(self, context))?;
+        let tallies = context.timed("ordinary", || counted.findings(&sites, context))?;
         let ordinary = Test { tallies, angles: angles.clone() };
         let mut counts = Self::plain_counts(counted);
 
-        let sites = context.timed("sorting", || Sites::new(self, context))?;
         let (mut evidence, mut aliases) = (None, Aliases::default());
         if let Some((model, found)) = self.model(&sites, context)? {
             self.adjust(&mut counts, &model, &views, context)?;

@@ -9,6 +9,7 @@ use ndarray::{Array2, Axis};
 
 use super::classes::Classes;
 use super::covariates::{crossed_strata, numeric_terms, standardised};
+use super::draws::draws;
 use super::views::Discs;
 use super::Labelled;
 use crate::numeric::context::{Context, Failure, Result};
@@ -16,6 +17,7 @@ use crate::numeric::pairs::{Bins, Grid, Index, Near, MOST_PAIRS};
 use crate::numeric::simd::singles::{ln, splat};
 use crate::numeric::simd::Singles;
 use crate::numeric::special::ratio;
+use crate::numeric::voronoi::voronoi_blocks;
 
 /// Every vector with a value for each point is in the grid's order.
 pub struct Sites<'a> {
@@ -24,6 +26,8 @@ pub struct Sites<'a> {
     pub grid: Grid,
     index: Index,
     pub labels: Vec<u32>,
+    /// A pseudo-random number for each point.
+    pub draws: Vec<u32>,
     /// Empty if they are all 1.
     weights: Vec<f32>,
     /// The user's strata, divided further by any covariates that are classes.
@@ -53,6 +57,7 @@ impl<'a> Sites<'a> {
         let sizes = counts.sum_axis(Axis(1));
         let mut terms = numeric_terms(&labelled.covariates);
         let grid = Grid::new(&labelled.points, 2.0 * labelled.spacing);
+        let index = Index::new(&grid);
         let mut weights = Vec::new();
         if labelled.weights.iter().any(|&weight| (weight - 1.0).abs() > 1e-9) {
             terms.push(standardised(&labelled.weights));
@@ -68,7 +73,8 @@ impl<'a> Sites<'a> {
             terms: terms.iter().map(|term| grid.arrange(term)).collect(),
             put_back: sizes.iter().map(|size| ratio(1.0, size - 1.0) as f32).collect(),
             confines: labelled.confined.then(|| grid.arrange(&labelled.strata)),
-            index: Index::new(&grid),
+            draws: draws(&grid, &index, labelled.spacing, context)?,
+            index,
             grid,
         })
     }
@@ -76,6 +82,13 @@ impl<'a> Sites<'a> {
     /// The terms of the numeric covariates alone.
     pub fn covariate_terms(&self) -> &[Vec<f32>] {
         &self.terms[..self.terms.len() - usize::from(!self.weights.is_empty())]
+    }
+
+    /// For each of some points, which of this many compact blocks it lies in.
+    pub fn blocks(&self, points: impl Iterator<Item = usize>, count: usize) -> Vec<u32> {
+        let (places, draws): (Vec<_>, Vec<_>) =
+            points.map(|at| (self.grid.point(at), self.draws[at])).unzip();
+        voronoi_blocks(&places, &draws, count)
     }
 
     /// Fails if looking this far around every point would take too long.

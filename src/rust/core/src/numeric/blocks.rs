@@ -11,11 +11,6 @@ struct Member {
     place: u32,
 }
 
-/// The block of each point, when all weigh the same.
-pub fn equal_blocks(points: &[Point], count: usize) -> Vec<u32> {
-    weighted_blocks(points.iter().map(|&point| (point, 1.0)), count)
-}
-
 /// The block of each point. One with no weight has no say in the cuts, but still gets a block.
 pub fn weighted_blocks(points: impl Iterator<Item = (Point, f32)>, count: usize) -> Vec<u32> {
     let member = |((point, weight), place)| Member { point, weight, place };

@@ -1,5 +1,7 @@
 //! Locations in one to three dimensions, on three array axes.
 
+use std::borrow::Borrow;
+
 /// A location, which is zero on unused axes.
 pub type Point = [f64; 3];
 
@@ -22,13 +24,19 @@ pub fn on_axes<T: Copy>(values: &[T], unused: T) -> [T; 3] {
 }
 
 /// The lower corner and the sides of the box around some points.
-pub fn bounds<'a>(points: impl Iterator<Item = &'a Point>) -> (Point, Point) {
+pub fn bounds(points: impl Iterator<Item = impl Borrow<Point>>) -> (Point, Point) {
     let (mut low, mut high) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]);
     for point in points {
+        let point = point.borrow();
         for axis in 0..3 {
             low[axis] = if point[axis] < low[axis] { point[axis] } else { low[axis] };
             high[axis] = if point[axis] > high[axis] { point[axis] } else { high[axis] };
         }
     }
     (low, [0, 1, 2].map(|axis| high[axis] - low[axis]))
+}
+
+/// The square of the distance between two points.
+pub fn squared_distance(a: Point, b: Point) -> f64 {
+    (a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2) + (a[2] - b[2]).powi(2)
 }

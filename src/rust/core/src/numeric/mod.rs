@@ -12,6 +12,7 @@ pub mod nufft;
 pub mod pairs;
 pub mod simd;
 pub mod special;
+pub mod voronoi;
 
 pub use geometry::Point;
 pub(crate) use simd::dispatch;

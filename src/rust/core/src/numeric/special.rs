@@ -1,6 +1,8 @@
 //! Special functions and quadrature that `libm` lacks.
 
 use std::f64::consts::{FRAC_PI_2, PI};
+
+use super::Point;
 use std::ops::Range;
 use std::sync::LazyLock;
 
@@ -123,6 +125,14 @@ pub fn bessel_j0(x: f64) -> f64 {
 pub fn scramble(mut bits: u64) -> u64 {
     bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb)
+}
+
+/// A hash of a point's place in a box, given by its corner and sides. It is the same in any units.
+pub fn place_hash(point: Point, (corner, sides): (Point, Point)) -> u32 {
+    // The odd shift keeps the nodes of a lattice away from the rounding.
+    let cell =
+        |axis: usize| (ratio(point[axis] - corner[axis], sides[axis]) * 1e6 + 0.371_828) as u64;
+    (scramble(cell(0) << 42 | cell(1) << 21 | cell(2)) >> 32) as u32
 }
 
 #[cfg(test)]

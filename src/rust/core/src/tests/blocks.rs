@@ -1,6 +1,7 @@
 //! Blocks against their counts and weights.
 
-use crate::numeric::blocks::{equal_blocks, weighted_blocks};
+use crate::numeric::blocks::weighted_blocks;
+use crate::numeric::voronoi::voronoi_blocks;
 
 use super::common;
 
@@ -9,7 +10,8 @@ fn blocks_have_equal_counts_even_with_ties() {
     let mut points = common::points(2, 1000, 1);
     points.extend([[0.5, 0.0, 0.5]; 306]);
     let mut counts = [0; 37];
-    equal_blocks(&points, 37).iter().for_each(|&block| counts[block as usize] += 1);
+    let blocks = weighted_blocks(points.iter().map(|&point| (point, 1.0)), 37);
+    blocks.iter().for_each(|&block| counts[block as usize] += 1);
     assert!(counts.iter().all(|count| (35..=36).contains(count)), "{counts:?}");
 }
 
@@ -26,4 +28,18 @@ fn blocks_of_a_ring_have_about_equal_weight() {
     }
     let mean = totals.iter().sum::<f32>() / 37.0;
     assert!(totals.iter().all(|total| (total / mean - 1.0).abs() < 0.01), "{totals:?}");
+}
+
+#[test]
+fn voronoi_blocks_turn_with_their_points_and_are_roughly_equal() {
+    let points = common::points(2, 9000, 3);
+    let mut uniform = common::uniforms(4);
+    let draws: Vec<u32> = points.iter().map(|_| (uniform() * 4e9) as u32).collect();
+    let turn = |&[x, _, y]: &[f64; 3]| [6.0 * x - 8.0 * y + 50.0, 0.0, 8.0 * x + 6.0 * y];
+    let blocks = voronoi_blocks(&points, &draws, 40);
+    assert_eq!(blocks, voronoi_blocks(&Vec::from_iter(points.iter().map(turn)), &draws, 40));
+    let mut sizes = [0.0; 40];
+    blocks.iter().for_each(|&block| sizes[block as usize] += 40.0 / 9000.0);
+    // The cells of random centres would have a mean square of 1.28.
+    assert!(common::mean_square(&sizes) < 1.15, "{sizes:?}");
 }

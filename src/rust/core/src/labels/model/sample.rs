@@ -8,10 +8,10 @@ use crate::evidence::links::Pair;
 use crate::labels::sites::{Binner, Sites};
 use crate::labels::tuning::sample_size;
 use crate::labels::views::Discs;
-use crate::numeric::blocks::equal_blocks;
 use crate::numeric::simd::singles::splat;
 use crate::numeric::simd::{Singles, Vector};
 use crate::numeric::special::ratio;
+use crate::numeric::voronoi::voronoi_blocks;
 
 const LEFT_OUT: u32 = u32::MAX;
 
@@ -28,7 +28,7 @@ pub struct Sample {
 impl Sample {
     pub fn new(sites: &Sites) -> Self {
         let (counts, blocks) = (&sites.classes.counts, sites.labelled.blocks);
-        let draws = sites.grid.arrange(&sites.labelled.draws);
+        let draws = &sites.draws;
         let wanted = sample_size(counts.len()) * 2f64.powi(32);
         let is_drawn = |&at: &u32| {
             f64::from(draws[at as usize]) * (counts[sites.labels[at as usize] as usize] as f64)
@@ -36,9 +36,15 @@ impl Sample {
         };
         let points: Vec<u32> = (0..draws.len() as u32).filter(is_drawn).collect();
 
+        // A common class has only low draws here, and should start no more blocks for that.
+        let evened = |&at: &u32| {
+            let rate = wanted / counts[sites.labels[at as usize] as usize] as f64 / 2f64.powi(32);
+            (f64::from(draws[at as usize]) / rate.min(1.0)) as u32
+        };
         let places: Vec<_> = points.iter().map(|&at| sites.grid.point(at as usize)).collect();
+        let divided = voronoi_blocks(&places, &Vec::from_iter(points.iter().map(evened)), blocks);
         let (mut block_of, mut drawn) = (vec![LEFT_OUT; draws.len()], vec![0; counts.len()]);
-        for (&at, block) in points.iter().zip(equal_blocks(&places, blocks)) {
+        for (&at, block) in points.iter().zip(divided) {
             block_of[at as usize] = block;
             drawn[sites.labels[at as usize] as usize] += 1;
         }
@@ -70,7 +76,8 @@ impl Sample {
     /// For each disc, the share of pairs of its points that lie within one block.
     pub fn within_blocks(&self, sites: &Sites, discs: &Discs) -> Vec<f64> {
         let (mut within, mut all, mut binner) = (splat(0.0), Singles::default(), Binner::default());
-        for &at in self.points.iter().step_by(self.points.len().div_ceil(1000).max(1)) {
+        let step = self.points.len().div_ceil(1000).max(1) as u32;
+        for &at in self.points.iter().filter(|&&at| (sites.draws[at as usize] >> 12) % step == 0) {
             for (other, bin) in binner.around(sites, at as usize, &discs.bins) {
                 if self.block_of[other] != LEFT_OUT {
                     all = all + discs.weights[bin];

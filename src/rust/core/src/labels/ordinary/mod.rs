@@ -9,11 +9,11 @@ mod counts;
 
 use ndarray::{Array1, Array2, Array3, Axis, Zip};
 
+use super::sites::Sites;
 use super::views::Views;
 use super::Labelled;
 use crate::evidence::score::{Variance, CONTINUITY};
 use crate::evidence::{Excess, Finding};
-use crate::numeric::blocks::equal_blocks;
 use crate::numeric::context::{merge_in_order, Context, Result};
 use crate::numeric::pairs::Share;
 use crate::numeric::special::ratio;
@@ -59,9 +59,9 @@ impl<'a> Ordinary<'a> {
     }
 
     /// The evidence of `O - E`, by view and pair.
-    pub fn findings(&self, context: &Context) -> Result<Array2<Finding>> {
+    pub fn findings(&self, sites: &Sites, context: &Context) -> Result<Array2<Finding>> {
         let shuffled = self.shuffled_variance();
-        let (scatter, concentration) = self.among_blocks(context)?;
+        let (scatter, concentration) = self.among_blocks(sites, context)?;
         let finding = |at: (usize, usize)| {
             let (observed, chance) = (self.observed[at], self.chance[at]);
             // What one event adds to the count. A pair within one type is counted from both ends.
@@ -101,9 +101,11 @@ impl<'a> Ordinary<'a> {
     /// `O_b` and its part `E_b` in chance.
     ///
     /// A link that holds everywhere adds little to the first. Two large patches that meet add much.
-    fn among_blocks(&self, context: &Context) -> Result<(Array2<f64>, Array2<f64>)> {
+    fn among_blocks(&self, sites: &Sites, context: &Context) -> Result<(Array2<f64>, Array2<f64>)> {
         let (labelled, scan) = (self.labelled, &self.counter.scan);
-        let block_of = scan.grid.arrange(&equal_blocks(&labelled.points, labelled.blocks));
+        let block_of = scan
+            .grid
+            .arrange(&sites.grid.restore(&sites.blocks(0..sites.labels.len(), labelled.blocks)));
         let shares = scan.shares_by(labelled.blocks, |at| block_of[at] as usize);
         let whole = of_pairs(labelled, &self.seen.chance_owed_to(&self.seen));
         let of_block = |_: &mut (), share: &Share| {

@@ -10,7 +10,6 @@ use super::ResponseQuestion;
 use crate::labels::sites::{Sites, Tallier};
 use crate::labels::tuning::{BLOCK_POINTS, LINK_RADII, SMOOTH_REACHES};
 use crate::labels::views::{Discs, Views};
-use crate::numeric::blocks::equal_blocks;
 use crate::numeric::context::{Context, Result};
 use crate::numeric::dispatch;
 use crate::numeric::pairs::Near;
@@ -47,7 +46,7 @@ impl<'a> Setting<'a> {
         let blocks = ((labelled.points.len() as f64 / per_block + 1e-6) as usize).clamp(4, 256);
         let units = match &question.subjects {
             Some(subjects) => sites.grid.arrange(subjects),
-            None => sites.grid.arrange(&equal_blocks(&labelled.points, blocks)),
+            None => sites.blocks(0..sites.labels.len(), blocks),
         };
         let edge = Border::new(labelled.dimension, &question.radii, labelled.spacing);
         Ok(Self { sites, question, units, reaches, edge })

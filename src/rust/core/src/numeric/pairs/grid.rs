@@ -68,6 +68,13 @@ impl Grid {
         self.order.par_iter().map(|&at| values[at as usize]).collect()
     }
 
+    /// Values that are in the grid's order, in the points'.
+    pub fn restore<T: Copy + Default>(&self, values: &[T]) -> Vec<T> {
+        let mut restored = vec![T::default(); values.len()];
+        self.order.iter().zip(values).for_each(|(&at, &value)| restored[at as usize] = value);
+        restored
+    }
+
     /// The point at this place in the sorted order.
     #[inline(always)]
     pub fn point(&self, at: usize) -> Point {

@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use super::{Bins, Grid};
 use crate::numeric::context::{Context, Result};
 use crate::numeric::geometry::bounds;
-use crate::numeric::special::scramble;
+use crate::numeric::special::{place_hash, scramble};
 use crate::numeric::Point;
 
-/// For at most `sample` points, the distances to the nearest neighbour and to that of this rank.
+/// For about `sample` points at most, the distances to the nearest neighbour and to that of this rank.
 ///
 /// There must be more points than `rank`.
 pub fn nearest(
@@ -21,14 +21,15 @@ pub fn nearest(
 ) -> Result<Vec<[f64; 2]>> {
     assert!((1..points.len()).contains(&rank));
     context.afford(Grid::BYTES_PER_POINT * points.len() as f64)?;
-    let sides = bounds(points.iter()).1.into_iter().filter(|&side| side > 0.0);
+    let frame = bounds(points.iter());
+    let sides = frame.1.into_iter().filter(|&side| side > 0.0);
     let (volume, dimension) =
         sides.fold((1.0, 0.0), |(volume, count), side| (volume * side, count + 1.0));
     let usual = (volume * rank as f64 / points.len() as f64).powf(1.0 / f64::max(dimension, 1.0));
     let grid = Grid::new(points, 0.71 * usual);
     // The grid's order keeps the work in cache.
-    let step = points.len().div_ceil(sample);
-    let chosen = |&at: &usize| grid.order[at] as usize % step == 0;
+    let limit = sample as f64 / points.len() as f64 * 2f64.powi(32);
+    let chosen = |&at: &usize| f64::from(place_hash(grid.point(at), frame)) < limit;
     let sampled: Vec<Point> = (0..points.len()).filter(chosen).map(|at| grid.point(at)).collect();
     let around = |squares: &mut Vec<f64>, &place: &Point| {
         context.proceed()?;

@@ -1,6 +1,6 @@
 # The version of the layout of results and tapers, which users keep with saveRDS().
 # A release that changes a layout raises it, and migrates older objects in `check_format()`.
-format_version <- 4L
+format_version <- 5L
 
 check_format <- function(x) {
   version <- (if (is.data.frame(x)) attr(x, "settings") else x[["settings"]] %||% x)[["format"]]
@@ -74,9 +74,18 @@ comparison_from_format_3 <- function(x) {
   x
 }
 
+# The table of edges was called "partial" alone. Its effects stay those that were saved.
+graph_from_format_4 <- function(x) {
+  x$direct <- x$partial
+  x$levels$direct <- x$levels$partial
+  x$deviations$direct <- x$deviations$partial
+  x
+}
+
 # For each earlier format, by class, the step to the next.
 migrations <- list(
   list(partialPairs = pairs_from_format_1, partialStudy = study_from_format_1),
   list(partialStudy = study_from_format_2, partialCompare = comparison_from_format_2),
-  list(partialStudy = study_from_format_3, partialCompare = comparison_from_format_3)
+  list(partialStudy = study_from_format_3, partialCompare = comparison_from_format_3),
+  list(partialGraph = graph_from_format_4)
 )

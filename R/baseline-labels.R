@@ -80,7 +80,8 @@ own_settings.labels <- function(analysis) {
   settled <- analysis$settled$labels
   list(
     strata = if (is.null(analysis$strata)) 0L else settled$strata, niche = settled$niche,
-    adjusted = settled$adjusted, competition = settled$adjusted
+    adjusted = settled$adjusted, competition = settled$adjusted, few.types = settled$few_types,
+    sparse = settled$sparse
   )
 }
 
@@ -105,14 +106,7 @@ remark_on_tested.labels <- function(analysis, r) {
   }
 }
 
-confidence_band.labels <- function(analysis, nsim, alpha) {
-  r <- tested_distances(analysis, "band_distances")
-  band <- ask(analysis, "Band", alpha = alpha)
-  test <- curve_test(
-    analysis, band$estimate, r, null = "residual", nsim = nsim, blocks = analysis$settled$blocks
-  )
-  c(test, list(limits = band[c("lower", "upper")]))
-}
+covariate_names.labels <- function(analysis) as.character(names(analysis$covariates))
 
 # Labels are dealt without replacement.
 counting_factors.labels <- function(settings) 1 - prop.table(settings$counts)
@@ -120,11 +114,21 @@ counting_factors.labels <- function(settings) 1 - prop.table(settings$counts)
 
 # What must be said beside partial results with these `signs`, if anything.
 partial_caveat <- function(settings, signs = -1) {
-  if (isFALSE(settings$adjusted) && length(settings$counts) == 2) {
-    "With two types there is no third to adjust for, so the partial result is the ordinary one."
-  } else if (left_competition_in(settings) && any(signs < 0, na.rm = TRUE)) {
-    "A repulsion here may be only the types' competition for places, which was not removed."
-  }
+  within_one <- !is.null(settings[["i"]]) && identical(settings[["i"]], settings[["j"]])
+  c(
+    if (isFALSE(settings$adjusted) && length(settings$counts) == 2) {
+      "With two types there is no third to adjust for, so every answer is the ordinary one."
+    } else if (isTRUE(settings$few.types) && !within_one) {
+      "With three types the others have no mix to adjust for, so the partial answer is the ordinary
+       one."
+    } else if (left_competition_in(settings) && any(signs < 0, na.rm = TRUE)) {
+      "A repulsion here may be only the types' competition for places, which was not removed."
+    },
+    if (isTRUE(settings$sparse)) {
+      "These points are few in kind and do not fill their space. If they could lie anywhere in the
+       window, baseline = \"space\" has far more power."
+    }
+  )
 }
 
 # Only results of formats 2 and 3 can have.

@@ -158,15 +158,7 @@ remark_on_tested.space <- function(analysis, r) {
   }
 }
 
-# By a bootstrap of spatial blocks.
-confidence_band.space <- function(analysis, nsim, alpha) {
-  r <- tested_distances(analysis, "null_distances")
-  check_curve_memory(nsim, r)
-  terms <- block_terms(analysis, band = TRUE)
-  test <- curve_test(analysis, terms$estimate, r, null = "residual", blocks = terms$blocks)
-  test <- with_reference(bootstrap_reference(terms$values, terms$blocks, nsim), test)
-  c(test, list(limits = ranked_limits(test, test$covariance, alpha)))
-}
+covariate_names.space <- function(analysis) as.character(names(analysis$options$covariates))
 
 counting_factors.space <- function(settings) 1 + 0 * settings$counts
 # nolint end

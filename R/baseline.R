@@ -30,10 +30,8 @@ describe_baseline <- function(settings) UseMethod("describe_baseline", baseline_
 # Warns of distances `r` at which a test says little.
 remark_on_tested <- function(analysis, r) UseMethod("remark_on_tested", baseline_of(analysis))
 
-# One pair's curve, as from `curve_test()`, with the `limits` of its band.
-confidence_band <- function(analysis, nsim, alpha) {
-  UseMethod("confidence_band", baseline_of(analysis))
-}
+# The covariates' names, in the order in which the core numbers them.
+covariate_names <- function(analysis) UseMethod("covariate_names", baseline_of(analysis))
 
 # For each type, its share in the variance of a count of pairs over its mean, if it is not patchy.
 counting_factors <- function(settings) UseMethod("counting_factors", baseline_of(settings))

@@ -1,12 +1,12 @@
 # Curves from the core, and the scale on which null curves are drawn.
 
-# `found` is any result of the core that has `links`.
+# Of the results `found` by the core, only a direct test has `links`.
 curve_settings <- function(analysis, found) {
   fun <- analysis$options$fun
   bw <- if (fun == "pcf") analysis$settled$bandwidth
   settings <- c(list(fun = fun, bw = bw), analysis_settings(analysis))
   if (on_labels(analysis)) {
-    links <- matrix(names(analysis$counts)[found$links], 2)
+    links <- matrix(names(analysis$counts)[found[["links"]]], 2)
     settings$links <- data.frame(i = links[1, ], j = links[2, ])
   }
   settings

@@ -60,14 +60,14 @@ counts_at <- function(x, r, which) {
     lapply(x$pair.counts[count_names], function(all) all[row, ])
   }
   predicted <- if (which == "partial") counts$predicted else counts$chance
-  if (!isTRUE(x$settings$adjusted)) {
+  # The neighbour model gave the predictions of format 4, and those needed no floor.
+  if (!isTRUE(x$settings$adjusted) || x$settings$format > 4) {
     predicted <- prediction_as_divisor(predicted, counts$chance)
   }
   lapply(list(observed = counts$observed, predicted = predicted, chance = counts$chance), pmax, 0)
 }
 
 # A linear prediction can fall below nothing, so as a divisor it is held at a share of chance.
-# The neighbour model's cannot, and needs no floor.
 prediction_as_divisor <- function(predicted, chance) {
   pmax(predicted, rust_constants()$least_predicted * chance)
 }

@@ -7,27 +7,23 @@ tested_distances <- function(analysis, kind) {
   r
 }
 
-# What a result of that test records beyond its curves' settings.
-test_settings <- function(analysis) {
-  c(analysis$settled["blocks"], tested.kmax = analysis$settled$space$tested_kmax)
+# What a result of the core's test records. `found` is that test.
+test_settings <- function(analysis, found) {
+  c(
+    curve_settings(analysis, found), analysis$settled["blocks"],
+    tested.kmax = analysis$settled$space$tested_kmax
+  )
 }
 
-# The `r`, the `settings`, and for the partial and the ordinary test its `pairs`, the `levels` of
-# any factors, and the `deviations`.
-test_pairs <- function(analysis, alpha, adjust) {
-  r <- tested_distances(analysis, "test_distances")
-  graph <- ask(analysis, "Graph", alpha = alpha, adjust = adjust)
-  named <- function(test) {
-    pairs <- named_rows(test$pairs, analysis)
-    levels <- named_rows(test$levels, analysis)
-    list(
-      pairs = pairs[names(pairs) != "level" | !all(is.na(pairs$level))],
-      levels = data.frame(levels[!is.na(levels$level), level_columns], row.names = NULL),
-      deviations = test$deviations
-    )
-  }
-  settings <- c(curve_settings(analysis, graph), test_settings(analysis))
-  c(lapply(graph[c("partial", "ordinary")], named), list(r = r, settings = settings))
+# One of the core's tables: its `pairs`, the `levels` of any factors, and the `deviations`.
+named_table <- function(table, analysis) {
+  pairs <- named_rows(table$pairs, analysis)
+  levels <- named_rows(table$levels, analysis)
+  list(
+    pairs = pairs[names(pairs) != "level" | !all(is.na(pairs$level))],
+    levels = data.frame(levels[!is.na(levels$level), level_columns], row.names = NULL),
+    deviations = table$deviations
+  )
 }
 
 level_columns <- c(

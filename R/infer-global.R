@@ -11,6 +11,10 @@ null_descriptions <- c(
   simulate = "the simulated model"
 )
 
+describe_null <- function(settings) {
+  if (tested_curve(settings) == "direct") "no direct association" else null_descriptions[[settings$null]]
+}
+
 choose_null <- function(null, simulate, options) {
   if (!is.null(simulate)) {
     if (null != "residual") {
@@ -61,7 +65,7 @@ curve_test <- function(analysis, estimate, r, ...) {
   list(
     r = r, pair = pair_names(analysis)[, 1],
     settings = c(curve_settings(analysis, estimate), list(...)),
-    product = estimate$product, covariance = estimate$partial[, 1],
+    product = estimate$product, covariance = estimate$partial[, 1], partial = estimate$partial[, 1],
     ordinary = estimate$ordinary[, 1], chance = estimate$chance[, 1]
   )
 }

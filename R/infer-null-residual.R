@@ -1,4 +1,4 @@
-# Null curves from a curve's terms in spatial blocks, for the test within one type and for bands.
+# Null curves from a curve's terms in spatial blocks, for the test and the band of one type.
 
 # With fewer points than this, the test's error rate is not to be trusted.
 fewest_test_points <- 30
@@ -20,6 +20,16 @@ block_terms <- function(analysis, band) {
 residual_reference <- function(terms, nsim) {
   multipliers <- matrix(stats::rnorm(ncol(terms) * nsim), ncol = nsim)
   list(centre = 0, error = sqrt(rowSums(terms^2)), curves = terms %*% multipliers)
+}
+
+# As `counted_band()`, for one type against space.
+bootstrap_band <- function(analysis, nsim, alpha) {
+  r <- tested_distances(analysis, "null_distances")
+  check_curve_memory(nsim, r)
+  terms <- block_terms(analysis, band = TRUE)
+  test <- curve_test(analysis, terms$estimate, r, null = "residual", blocks = terms$blocks)
+  test <- with_reference(bootstrap_reference(terms$values, terms$blocks, nsim), test)
+  c(test, list(limits = ranked_limits(test, test$covariance, alpha)))
 }
 
 # Curves for a confidence band, by the bootstrap-t over blocks. Real association makes the terms

@@ -90,14 +90,16 @@
 #' partialTest(X, "X", "Y", null = "shift", nsim = 39)
 #' @export
 partialEnvelope <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", null = "residual",
-                            nsim = 999, alpha = 0.05, blocks = NULL, simulate = NULL) {
+                            nsim = 999, alpha = 0.05, blocks = NULL, simulate = NULL,
+                            which = "direct") {
   check_present(missing(X), "X")
   nsim <- check_nsim(nsim, simulate, missing(nsim))
   envelope_rank(alpha, nsim, if (is.null(simulate)) null)
   analysis <- test_analysis(X, i, j, given, list(...), fun, blocks, null, simulate)
   check_curve_memory(nsim, analysis$options[["r"]])
+  which <- tested_answer(analysis, which, missing(which))
   test <- if (is_counted(analysis)) {
-    counted_test(analysis, nsim, alpha)
+    counted_test(analysis, which, nsim, alpha)
   } else {
     global_test(analysis, X, nsim, simulate)
   }
@@ -121,14 +123,20 @@ new_envelope <- function(test, alpha, name, limits) {
   )
   names(columns)[2] <- if (null == "residual") "theo" else "mmean"
   columns$mmean <- on_scale(test, centre)
-  result <- new_fv(test$r, columns, test$pair, settings)
+  columns$partial <- on_scale(test, test$partial %||% test$covariance)
+  labels <- column_labels[names(columns), ]
+  labels["obs", ] <- gsub("partial", tested_curve(settings), labels["obs", ])
+  result <- new_fv(test$r, columns, test$pair, settings, labels = labels)
   structure(
     result,
-    dotnames = c("obs", "mmean", "hi", "lo"), shade = shading(result), alim = range(test$r),
+    dotnames = c("obs", names(columns)[2], "hi", "lo"), shade = shading(result), alim = range(test$r),
     simfuns = null_curves_fv(test), einfo = envelope_info(test, rank, name), test = test,
     class = c("partialEnvelope", "envelope", "fv", "data.frame")
   )
 }
+
+# Before format 5 it was always the partial one.
+tested_curve <- function(settings) settings$which %||% "partial"
 
 data_name <- function(expression) substr(deparse(expression, nlines = 1), 1, 60)
 
@@ -194,10 +202,12 @@ print.partialEnvelope <- function(x, ...) {
   say(
     paste0(
       "Global ", format_count(100 * (1 - settings$alpha)),
-      "% envelope of the partial ", settings$fun,
-      " function of ", describe_pair(settings), ", from ", settings$nsim, " null curves."
+      "% envelope of the ", tested_curve(settings), " ", settings$fun, " function of ",
+      describe_pair(settings),
+      if (is.null(attr(x, "test")$reference$counts)) paste(", from", settings$nsim, "null curves"),
+      "."
     ),
-    paste0("Null hypothesis: ", null_descriptions[[settings$null]], "."),
+    paste0("Null hypothesis: ", describe_null(settings), "."),
     paste0(
       if (length(exits) == 0) "The curve stays within it" else "The curve leaves it between r = ",
       if (length(exits) > 0) {
@@ -218,7 +228,7 @@ partialBand <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", nsim =
   check_present(missing(X), "X")
   critical_rank(alpha, check_nsim(nsim))
   analysis <- test_analysis(X, i, j, given, list(...), fun, blocks, "residual")
-  test <- confidence_band(analysis, nsim, alpha)
+  test <- (if (is_counted(analysis)) counted_band else bootstrap_band)(analysis, nsim, alpha)
   columns <- list(
     theo = theoretical(test),
     partial = on_scale(test, test$covariance), ordinary = on_scale(test, test$ordinary),

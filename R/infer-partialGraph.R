@@ -107,13 +107,23 @@ partialGraph <- function(X, ..., fun = "L", types = NULL, given = NULL, alpha = 
   if (ncol(analysis$pairs) + length(partners) == 0) {
     fail("A graph needs at least two types.", i = "For one type, use {.fn partialTest}.")
   }
-  tested <- test_pairs(analysis, alpha, adjust)
-  both <- function(part) lapply(tested[c("partial", "ordinary")], `[[`, part)
+  r <- tested_distances(analysis, "test_distances")
+  found <- ask(analysis, "Graph", options = list(alpha = alpha, adjust = adjust, named = !is.null(pairs)))
+  tables <- lapply(found[c("direct", "ordinary")], named_table, analysis)
+  # The direct table was first released under the name "partial", which it keeps too.
+  each <- function(part) {
+    lapply(c(partial = "direct", ordinary = "ordinary", direct = "direct"), function(which) {
+      tables[[which]][[part]]
+    })
+  }
   nodes <- c(analysis$reported, partners)
-  graph <- list(
-    types = nodes, r = tested$r, partial = tested$partial$pairs, ordinary = tested$ordinary$pairs,
-    levels = both("levels"), deviations = both("deviations"),
-    settings = c(tested$settings, list(types = nodes, alpha = alpha, adjust = adjust))
+  settings <- c(test_settings(analysis, found), list(types = nodes, alpha = alpha, adjust = adjust))
+  graph <- c(
+    list(types = nodes, r = r), each("pairs"),
+    list(
+      explained = explained_rows(found$explained, analysis), levels = each("levels"),
+      deviations = each("deviations"), settings = settings
+    )
   )
   structure(graph, class = "partialGraph")
 }
@@ -144,13 +154,19 @@ without_partners <- function(types, partners) {
 #' @rdname partialGraph
 #' @export
 as.data.frame.partialGraph <- function(x, row.names = NULL, optional = FALSE, ...,
-                                       which = "partial") {
+                                       which = "direct") {
   warn_of_dots(...)
-  check_format(x)[[which_curve(which)]]
+  x <- check_format(x)
+  if (identical(which, "explained")) explained_table(x) else x[[which_table(which, "explained")]]
+}
+
+# The name of one of a graph's two tables. The caller may take some `other` choice too.
+which_table <- function(which, other = NULL) {
+  sub("partial", "direct", check_choice(which, "which", c("direct", "ordinary", other, "partial")))
 }
 
 graph_edges <- function(x, which) {
-  pairs <- as.data.frame(x, which = which)
+  pairs <- as.data.frame(x, which = which_table(which))
   pairs[pairs$edge, names(pairs) != "edge"]
 }
 
@@ -158,28 +174,39 @@ graph_edges <- function(x, which) {
 #' @export
 print.partialGraph <- function(x, ...) {
   warn_of_dots(...)
-  edges <- graph_edges(x, "partial")
+  edges <- graph_edges(x, "direct")
   say(paste0(
-    nrow(edges), " of ", nrow(x$partial), " pairs are partially associated, and ",
-    sum(x$ordinary$edge), " are associated before any adjustment (", x$settings$adjust,
-    ", alpha = ", x$settings$alpha, ", r up to ", format_distance(max(x$r), x$settings$units), ")."
+    nrow(edges), " of ", nrow(x$partial), " pairs are direct edges, and ", sum(x$ordinary$edge),
+    " are associated with no other type adjusted for (", x$settings$adjust, ", alpha = ",
+    x$settings$alpha, ", r up to ", format_distance(max(x$r), x$settings$units), ")."
   ))
   # Types that live apart give many repulsions, which would bury the few attractions.
-  print_edges(edges[edges$sign > 0, ], "Attraction", 20)
-  print_edges(edges[edges$sign < 0, ], "Repulsion", 10)
-  say(partial_caveat(x$settings, edges$sign), describe_patches(edges, x$settings))
+  print_edges(edges[edges$sign > 0, ], "Direct attraction", 20)
+  print_edges(edges[edges$sign < 0, ], "Direct repulsion", 10)
+  print_explained(x)
   cat("\n")
-  say(describe_settings(x$settings), describe_range(x$settings), describe_doubts(x$settings, x$r))
+  say(
+    describe_answers, describe_missed(x$partial), partial_caveat(x$settings, edges$sign),
+    describe_settings(x$settings), describe_range(x$settings), describe_doubts(x$settings, x$r)
+  )
   invisible(x)
 }
 
-# The edges whose curve lies on the other side from their test.
-is_contrary <- function(pairs) (pairs$edge %||% TRUE) & (pairs$sign * pairs$effect < 0) %in% TRUE
+describe_answers <- paste(
+  "Report the direct effect for whether two types interact, the ordinary one for whether they lie",
+  "together, and the partial one for what the other types leave of that. An effect of 0.5 is 50%",
+  "more close pairs."
+)
 
-describe_patches <- function(edges, settings) {
-  if (!on_labels(settings) && any(is_contrary(edges), edges$lower * edges$upper < 0)) {
-    "An effect is the curve's, which the chance meetings of broad patches can move far. The test
-     discounts those. So an edge's interval may hold 0, and its effect may have the other sign."
+# How large an effect could have been missed, among the pairs that are no edge.
+describe_missed <- function(pairs) {
+  limits <- stats::quantile(pairs$detectable[!pairs$edge], c(0.5, 0.9), na.rm = TRUE, names = FALSE)
+  if (!anyNA(limits)) {
+    sprintf(
+      "Among the pairs with no direct edge, an effect of up to %s could typically have been missed,
+       and for one in ten it is over %s. The column detectable has each pair's limit.",
+      format_number(limits[1], 2), format_number(limits[2], 2)
+    )
   }
 }
 
@@ -216,7 +243,7 @@ print_edges <- function(edges, kind, most) {
 
 #' @rdname partialGraph
 #' @exportS3Method igraph::as.igraph
-as.igraph.partialGraph <- function(x, ..., which = "partial") { # nolint: object_name_linter.
+as.igraph.partialGraph <- function(x, ..., which = "direct") { # nolint: object_name_linter.
   warn_of_dots(...)
   igraph::graph_from_data_frame(
     graph_edges(x, which),

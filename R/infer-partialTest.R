@@ -1,39 +1,47 @@
 #' @rdname partialEnvelope
 #' @export
 partialTest <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", null = "residual",
-                        nsim = 999, blocks = NULL, simulate = NULL) {
+                        nsim = 999, blocks = NULL, simulate = NULL, which = "direct") {
   check_present(missing(X), "X")
   name <- data_name(substitute(X))
   if (length(j) == 1 && length(partner_names(j, list(...))) == 1) {
-    if (!identical(null, "residual") || !is.null(simulate) || !missing(nsim)) {
-      fail("The test of a covariate takes no {.arg null}, {.arg simulate} or {.arg nsim}.")
+    if (!identical(null, "residual") || !is.null(simulate) || !missing(nsim) || which != "direct") {
+      fail(
+        "The test of a covariate takes no {.arg null}, {.arg simulate}, {.arg nsim} or {.arg which}."
+      )
     }
     options <- read_curve_options(fun, list(...), blocks = blocks)
     analysis <- partner_analysis(X, i, as.character(j), given, options)
-    method <- "Whitened test of no partial association with a covariate"
-    return(counted_htest(analysis, name, method))
+    method <- "Whitened test of no direct association with a covariate"
+    return(counted_htest(analysis, "direct", name, method))
   }
   nsim <- check_nsim(nsim, simulate, missing(nsim))
   analysis <- test_analysis(X, i, j, given, list(...), fun, blocks, null, simulate)
-  null <- analysis$purpose$null
-  method <- paste0("Global test of ", null_descriptions[[null]], ", by the partial ", fun)
+  which <- tested_answer(analysis, which, missing(which))
+  null <- describe_null(list(null = analysis$purpose$null, which = which))
+  method <- paste0("Global test of ", null, ", by the ", which, " ", fun)
   if (is_counted(analysis)) {
-    return(counted_htest(analysis, name, method))
+    return(counted_htest(analysis, which, name, method))
   }
   check_curve_memory(nsim, analysis$options[["r"]])
   test <- global_test(analysis, X, nsim, simulate)
   new_htest(clearest_distance(test), pair_settings(test$settings, test$pair), test$r, name, method)
 }
 
-counted_htest <- function(analysis, name, method) {
-  tested <- test_pairs(analysis, 0.05, "none")
-  row <- tested$partial$pairs
+counted_htest <- function(analysis, which, name, method) {
+  r <- tested_distances(analysis, "test_distances")
+  found <- ask(analysis, "Test", which = which)
+  table <- named_table(found$table, analysis)
+  row <- table$pairs
   if (is.na(row$p)) {
     raise_failure(list(kind = "TooFewPoints"))
   }
-  settings <- c(pair_settings(tested$settings, c(row$i, row$j)), null = analysis$purpose$null)
-  levels <- stats::setNames(tested$partial$levels$deviation, tested$partial$levels$level)
-  result <- new_htest(row, settings, tested$r, name, method, levels)
+  settings <- c(
+    pair_settings(test_settings(analysis, found), c(row$i, row$j)), null = analysis$purpose$null,
+    which = which
+  )
+  levels <- stats::setNames(table$levels$deviation, table$levels$level)
+  result <- new_htest(row, settings, r, name, method, levels)
   result$conf.int <- structure(c(row$lower, row$upper), conf.level = 0.95)
   result
 }
@@ -44,9 +52,10 @@ clearest_distance <- function(test) {
   curves <- list(partial = test$covariance - test$reference$centre, ordinary = test$ordinary)
   counts <- pair_counts(lapply(curves, `/`, test$product), test$chance, test$r, test$settings)
   counts <- lapply(counts[c("observed", "predicted")], function(all) max(all[peak], 0))
+  effect <- curves$partial / test$product / independent_level(test$r, test$settings)
   c(
     list(deviation = test$observed[peak], r.peak = test$r[peak], p = test$p),
-    counts, effect = expm1(log_ratio(counts))
+    counts, effect = effect[peak]
   )
 }
 

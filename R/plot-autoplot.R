@@ -93,7 +93,7 @@ autoplot.partialEnvelope <- function(object, ...) {
     ggplot2::labs(
       title = pair_title(c(settings[["i"]], settings[["j"]])),
       subtitle = paste0(
-        "Null: ", null_descriptions[[settings$null]], "; p = ",
+        "Null: ", describe_null(settings), "; p = ",
         format(signif(settings$p.value, 2))
       )
     )
@@ -122,8 +122,11 @@ autoplot.partialSpectrum <- function(object, ...) autoplot.partialfv(as.fv(objec
 
 #' @rdname autoplot.partialK
 #' @exportS3Method ggplot2::autoplot
-autoplot.partialGraph <- function(object, ..., style = NULL, which = "partial", types = NULL) {
+autoplot.partialGraph <- function(object, ..., style = NULL, which = "direct", types = NULL) {
   warn_of_dots(...)
+  if (identical(style, "explained")) {
+    return(figure_ggplot(explained_figure(check_format(object), check_optional(types, match_names, "types", object$types))))
+  }
   if (wants_heatmap(style, "network", types %||% check_format(object)$types)) {
     return(heat_ggplot(graph_heat(object, which, types)))
   }

@@ -1,10 +1,9 @@
 # Heat maps of types by types. A `heat` is a list of matrices `values` and `marked`, the `limit` of
-# the colours, a `title`, and a `key` that says what the values are. Marks that are in doubt may be
-# `crossed`. The matrices need not be square.
+# the colours, a `title`, and a `key` that says what the values are.
+# The matrices need not be square.
 
 # With `ratios`, the values are logs, and the key shows the ratios.
-new_heat <- function(types, i, j, values, marked = NULL, title, key, ratios = TRUE,
-                     crossed = FALSE) {
+new_heat <- function(types, i, j, values, marked = NULL, title, key, ratios = TRUE) {
   shown <- i %in% types & j %in% types
   square <- function(entries, empty) {
     entries <- rep_len(entries, length(i))[shown]
@@ -36,7 +35,6 @@ new_heat <- function(types, i, j, values, marked = NULL, title, key, ratios = TR
   list(
     values = values[together, together, drop = FALSE],
     marked = marked[together, together, drop = FALSE],
-    crossed = square(crossed, FALSE)[together, together, drop = FALSE],
     tested = tested, limit = limit, title = title, key = key, ratios = ratios
   )
 }
@@ -70,8 +68,6 @@ cell_sizes <- function(heat) {
   ifelse(heat$tested & !heat$marked & !is.na(heat$values), small, 1)
 }
 
-mark_shapes <- function(heat, dot) ifelse(heat$marked & (heat$crossed %||% FALSE), 4, dot)
-
 draw_heat <- function(heat, main = NULL) {
   counts <- rev(dim(heat$values))
   names <- rev(dimnames(heat$values))
@@ -99,7 +95,7 @@ draw_heat <- function(heat, main = NULL) {
     col = ifelse(is.na(heat$values), "grey85", heat_colours(heat$values, heat))
   )
   graphics::points(
-    x[heat$marked], y[heat$marked], pch = mark_shapes(heat, 16)[heat$marked],
+    x[heat$marked], y[heat$marked], pch = 16,
     cex = min(1, 0.8 * side / line),
     col = ifelse(abs(heat$values[heat$marked]) > 0.6 * heat$limit, "white", "black")
   )
@@ -156,7 +152,7 @@ heat_ggplot <- function(heat, ...) {
       i = factor(rownames(panel$values)[row(panel$values)], rev(rownames(heat$values))),
       j = factor(colnames(panel$values)[col(panel$values)], colnames(heat$values)),
       value = pmin(pmax(c(panel$values), -heat$limit), heat$limit), size = c(cell_sizes(panel)),
-      marked = c(panel$marked), shape = c(mark_shapes(panel, 21)), panel = panel$key
+      marked = c(panel$marked), panel = panel$key
     )
   }
   cells <- do.call(rbind, lapply(list(heat, ...), of_panel))
@@ -167,7 +163,7 @@ heat_ggplot <- function(heat, ...) {
   }
   ggplot2::ggplot(cells, ggplot2::aes(.data$j, .data$i)) +
     ggplot2::geom_tile(ggplot2::aes(fill = .data$value, width = .data$size, height = .data$size)) +
-    ggplot2::geom_point(data = marked, shape = marked$shape, colour = "white", fill = "black") +
+    ggplot2::geom_point(data = marked, shape = 21, colour = "white", fill = "black") +
     (if (...length() > 0) ggplot2::facet_wrap(~panel)) +
     ggplot2::scale_fill_gradientn(
       name = gsub(" / ", " /\n", heat$key), colours = diverging_colours(),
@@ -200,7 +196,7 @@ marked_subtitle <- function(what, settings) {
 which_curve <- function(which) check_choice(which, "which", c("partial", "ordinary"))
 
 ratio_key <- function(which) {
-  if (which == "partial") "pairs observed / predicted" else "pairs observed / chance"
+  if (which == "ordinary") "pairs observed / chance" else "pairs observed / predicted"
 }
 
 capitalise <- function(text) paste0(toupper(substr(text, 1, 1)), substring(text, 2))

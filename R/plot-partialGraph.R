@@ -16,20 +16,22 @@ graph_types <- function(x, types, which) {
 }
 
 graph_layout <- function(x, types = NULL) {
-  graphs <- list(Ordinary = graph_edges(x, "ordinary"), Partial = graph_edges(x, "partial"))
-  layout <- network_layout(graph_types(x, types, "partial"), graphs, graphs["Partial"])
+  graphs <- list(Ordinary = graph_edges(x, "ordinary"), Direct = graph_edges(x, "direct"))
+  layout <- network_layout(graph_types(x, types, "direct"), graphs, graphs["Direct"])
   c(layout, list(caveat = repulsion_caveat(x)))
 }
 
 repulsion_caveat <- function(x) {
-  if (left_competition_in(x$settings)) partial_caveat(x$settings, graph_edges(x, "partial")$sign)
+  if (left_competition_in(x$settings)) partial_caveat(x$settings, graph_edges(x, "direct")$sign)
 }
 
 #' @rdname partialGraph
 #' @export
-plot.partialGraph <- function(x, ..., style = NULL, which = "partial", main = NULL, types = NULL) {
+plot.partialGraph <- function(x, ..., style = NULL, which = "direct", main = NULL, types = NULL) {
   warn_of_dots(...)
-  if (wants_heatmap(style, "network", types %||% check_format(x)$types)) {
+  if (identical(style, "explained")) {
+    draw_figure(reworded(explained_figure(check_format(x), check_optional(types, match_names, "types", x$types)), main))
+  } else if (wants_heatmap(style, "network", types %||% check_format(x)$types)) {
     draw_heat(graph_heat(x, which, types), main)
   } else {
     draw_networks(graph_layout(x, types))
@@ -38,17 +40,16 @@ plot.partialGraph <- function(x, ..., style = NULL, which = "partial", main = NU
 }
 
 graph_heat <- function(x, which, types = NULL) {
+  which <- which_table(which)
   pairs <- as.data.frame(x, which = which)
   types <- graph_types(x, types, which)
-  caveat <- which == "partial" && !is.null(repulsion_caveat(x))
+  caveat <- which == "direct" && !is.null(repulsion_caveat(x))
   title <- paste0(
     capitalise(which), " association at each pair's clearest r, up to ", format_number(max(x$r)),
     if (length(types) < length(x$types)) sprintf(": %d of %d types", length(types), length(x$types))
   )
-  contrary <- is_contrary(pairs)
   subtitle <- paste0(
-    marked_subtitle("Edges", x$settings), if (caveat) ". Blue may be only competition",
-    if (any(contrary)) ". Crosses: the curve has the other sign"
+    marked_subtitle("Edges", x$settings), if (caveat) ". Blue may be only competition"
   )
   effects <- log1p(pmax(pairs$effect, -0.999))
   key <- ratio_key(which)
@@ -58,5 +59,5 @@ graph_heat <- function(x, which, types = NULL) {
     key <- paste0(key, ", limit nearest 1")
   }
   titles <- c(title, subtitle)
-  new_heat(types, pairs$i, pairs$j, effects, pairs$edge, titles, key, crossed = contrary)
+  new_heat(types, pairs$i, pairs$j, effects, pairs$edge, titles, key)
 }

@@ -12,9 +12,21 @@ use crate::value::{as_record, Place};
 pub(crate) trait Engine {
     fn settings(&self, wanted: &Wanted) -> Settings;
     fn estimate(&self, readout: &Readout, context: &Context) -> Result<Estimate>;
-    fn evidence(&self, readout: &Readout, context: &Context) -> Result<Evidence>;
+    fn examine(&self, readout: &Readout, context: &Context) -> Result<Box<dyn Examination + '_>>;
     /// Around each point of the first pair's first type.
     fn neighbours(&self, radius: f64, context: &Context) -> Result<Neighbours>;
+}
+
+/// A pattern that is ready to be tested at some distances. Each pair of types is a *column*.
+pub(crate) trait Examination {
+    /// The tests of a graph's two tables, for each pair of different types.
+    fn direct(&self, context: &Context) -> Result<Evidence>;
+    /// For each column and each of two distances, given by their rows: the shares of its two types'
+    /// points that have the other type that near.
+    fn near(&self, rows: &[[usize; 2]], context: &Context) -> Result<Vec<[[f64; 2]; 2]>>;
+    /// The tests of the curves themselves, for the `chosen` columns. Each comes with the row at
+    /// which it is to be explained.
+    fn curves(&self, chosen: &[(usize, usize)], context: &Context) -> Result<CurveEvidence>;
 }
 
 /// What a plan has settled under either baseline.
@@ -52,13 +64,11 @@ pub struct Estimate {
     pub chance: Array2<f64>,
     /// Of each pair's intensities. It is NaN if a type has too few points.
     pub product: Array1<f64>,
-    /// The pairs of types whose links the prediction allows for.
-    pub links: Vec<(usize, usize)>,
     /// The types that have no curves because they lie only on the window's edge.
     pub unseen: Vec<Place>,
 }
 
-as_record!(Estimate: partial, ordinary, chance, product, links, unseen);
+as_record!(Estimate: partial, ordinary, chance, product, unseen);
 
 /// Numbers of ordered pairs of points, by distance and pair.
 pub struct PairCounts {
@@ -78,8 +88,7 @@ impl Estimate {
     pub(crate) fn rows(&self, rows: &[usize]) -> Self {
         let [partial, ordinary, chance] =
             [&self.partial, &self.ordinary, &self.chance].map(|all| all.select(Axis(0), rows));
-        let (links, unseen) = (self.links.clone(), self.unseen.clone());
-        Self { partial, ordinary, chance, product: self.product.clone(), links, unseen }
+        Self { partial, ordinary, chance, product: self.product.clone(), unseen: self.unseen.clone() }
     }
 
     /// `O = E (1 + ordinary / level)` and `O - Q = E partial / level`, where a `level` is the
@@ -102,11 +111,30 @@ impl Estimate {
 pub(crate) struct Evidence {
     pub tests: Tests,
     pub subjects: Vec<Subject>,
-    /// At each subject's clearest distance, partial and then ordinary: the shares of its two types'
-    /// points that have the other type that near.
-    pub near: [Vec<[f64; 2]>; 2],
-    /// Of the pairs of types, if there are any.
-    pub estimate: Option<Estimate>,
+    /// The pairs of types whose links the neighbour model allows for.
+    pub links: Vec<(usize, usize)>,
+}
+
+/// The tests of some pairs' partial and ordinary curves.
+pub(crate) struct CurveEvidence {
+    pub tests: Tests,
+    /// For each pair, the adjuster that explains the largest share of its ordinary excess alone,
+    /// and that share.
+    pub explainers: Vec<Option<(Adjuster, f64)>>,
+}
+
+/// A type or a covariate, by its place among its kind.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Adjuster {
+    Type(usize),
+    Covariate(usize),
+}
+
+impl Adjuster {
+    /// The one with the largest share, of those that have any.
+    pub fn foremost(shares: impl Iterator<Item = (Self, f64)>) -> Option<(Self, f64)> {
+        shares.filter(|share| share.1 > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
 }
 
 /// What one column of a test is about.

@@ -39,6 +39,12 @@ impl Adjustment {
         Self::NAMES.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
     }
 
+    /// A p-value that is a finding at the level `alpha` among this many `tests`, whatever theirs
+    /// are. It is Bonferroni's, unless nothing is allowed for.
+    pub fn sure_level(self, alpha: f64, tests: usize) -> f64 {
+        alpha / if self == Self::None { 1.0 } else { tests.max(1) as f64 }
+    }
+
     /// The adjusted p-values. One that is NaN stays so, and is not counted.
     pub fn of(self, p: &[f64], context: &Context) -> Result<Vec<f64>> {
         let mut order: Vec<usize> = (0..p.len()).filter(|&at| !p[at].is_nan()).collect();

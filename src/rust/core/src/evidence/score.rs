@@ -40,6 +40,11 @@ impl Variance {
         Self { value, blocks }
     }
 
+    /// The model's share in the variance.
+    pub fn modelled_share(&self) -> f64 {
+        PRIOR_BLOCKS / (self.blocks + PRIOR_BLOCKS)
+    }
+
     /// Satterthwaite's degrees of freedom, as only the blocks' part is uncertain.
     pub fn freedom(&self) -> f64 {
         (self.blocks + PRIOR_BLOCKS).powi(2) / self.blocks
@@ -83,7 +88,7 @@ impl Score {
     }
 
     /// The variance that the model's misfit adds.
-    pub fn misfit(&self) -> f64 {
+    fn misfit(&self) -> f64 {
         (MISFIT * self.information).powi(2)
     }
 

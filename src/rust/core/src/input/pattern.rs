@@ -18,11 +18,11 @@ impl Pattern {
         Self { dimension: coordinates.len(), points: points_of(coordinates), types, weights }
     }
 
-    /// Of each of this many types.
-    pub(crate) fn shares(&self, types: usize) -> Vec<f64> {
-        let mut counts = vec![0.0; types];
-        self.types.iter().for_each(|&label| counts[label as usize] += 1.0);
-        counts.iter().map(|count| count / self.types.len() as f64).collect()
+    /// The points of each of this many types.
+    pub(crate) fn counts(&self, types: usize) -> Vec<usize> {
+        let mut counts = vec![0; types];
+        self.types.iter().for_each(|&label| counts[label as usize] += 1);
+        counts
     }
 
     /// Divides each weight by the mean of its type, so that constant weights change nothing.

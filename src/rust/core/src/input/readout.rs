@@ -40,6 +40,7 @@ pub enum Summary {
 }
 
 /// The functions of distance that are wanted.
+#[derive(Clone)]
 pub struct Readout {
     /// Increasing, and not negative.
     pub radii: Vec<f64>,

@@ -85,7 +85,27 @@ impl Classes {
     /// question, as one's clumps are the other's gaps. But a cohort's images are all adjusted
     /// alike, whichever types each happens to have.
     pub fn use_neighbours(&self) -> bool {
-        self.in_cohort || self.occupied() > 2 && self.given.contains(&true)
+        self.in_cohort || self.occupied() > 2 && self.has_given()
+    }
+
+    /// Whether any type is adjusted for.
+    pub fn has_given(&self) -> bool {
+        self.given.contains(&true)
+    }
+
+    /// For the partial K function: each class's column, and whether each column is adjusted for.
+    ///
+    /// The `most` commonest classes have their own, and those that are adjusted for come first. Any
+    /// others share a last column, which only serves as their reference.
+    pub fn adjusting_columns(&self, most: usize) -> (Vec<u32>, Vec<bool>) {
+        // One pair alone must get the columns that it has among all the pairs.
+        let comes_first = |at: usize| self.given[at] || self.is_active(at) && self.only_reported <= 2;
+        let mut ranked: Vec<usize> = (0..self.count()).collect();
+        ranked.sort_by_key(|&at| !comes_first(at));
+        let mut column_of = vec![most as u32; self.count()];
+        ranked.iter().zip(0..most as u32).for_each(|(&class, column)| column_of[class] = column);
+        let adjusts = |(rank, &class): (usize, &usize)| rank < most && self.given[class];
+        (column_of, ranked.iter().take(most + 1).enumerate().map(adjusts).collect())
     }
 
     pub fn is_active(&self, class: usize) -> bool {

@@ -7,8 +7,11 @@ use rayon::prelude::*;
 use crate::input::Covariate;
 use crate::numeric::special::ratio;
 
+/// Each numeric covariate gives this many terms.
+pub const TERMS_PER_NUMBER: usize = 4;
+
 /// A code for each combination that occurs of the strata and the covariates' classes.
-pub fn crossed_strata(strata: &[u32], covariates: &[Covariate]) -> Vec<u32> {
+pub fn crossed_strata<'a>(strata: &[u32], covariates: impl IntoIterator<Item = &'a Covariate>) -> Vec<u32> {
     let mut crossed = strata.to_vec();
     for covariate in covariates {
         if let Covariate::Classes(classes) = covariate {
@@ -37,7 +40,7 @@ pub fn numeric_terms(covariates: &[Covariate]) -> Vec<Vec<f32>> {
     for covariate in covariates {
         let Covariate::Numbers(values) = covariate else { continue };
         let ranks = centred_ranks(values);
-        let polynomials: [fn(f64) -> f64; 3] =
+        let polynomials: [fn(f64) -> f64; TERMS_PER_NUMBER - 1] =
             [|u| u, |u| 3.0 * u * u - 1.0, |u| u * (5.0 * u * u - 3.0)];
         terms.push(standardised(values));
         for polynomial in polynomials {

@@ -4,6 +4,7 @@ use super::classes::Classes;
 use super::covariates::{crossed_strata, renumbered};
 use super::tuning::*;
 use crate::evidence::links::Pair;
+use crate::input::checks::are_packed;
 use crate::input::Question;
 use crate::input::{Covariate, Pattern};
 use crate::labels::{LabelOptions, Niche};
@@ -27,6 +28,8 @@ pub struct Labelled {
     pub confined: bool,
     pub covariates: Vec<Covariate>,
     pub classes: Classes,
+    /// The number of types that have any points.
+    pub kinds: usize,
     /// The reported pairs of types, and the same as classes in increasing order.
     pub asked: Vec<Pair>,
     pub pairs: Vec<Pair>,
@@ -34,6 +37,8 @@ pub struct Labelled {
     pub links: Option<Vec<Pair>>,
     /// The side of the cube that a typical point has to itself.
     pub spacing: f64,
+    /// Whether the points keep their distance, as cells do. With a given spacing it is not asked.
+    pub packed: bool,
     /// The radius of a niche.
     pub niche: Option<f64>,
     pub blocks: usize,
@@ -46,13 +51,14 @@ impl Labelled {
         question: &Question,
         context: &Context,
     ) -> Result<Self> {
+        let kinds = pattern.counts(question.adjusters.len()).iter().filter(|&&count| count > 0).count();
         let Pattern { dimension, points, types, weights } = pattern;
         let strata =
             options.strata.map_or(vec![0; points.len()], |codes| renumbered(codes.into_iter()));
         let strata_count = strata.iter().max().map_or(0, |&last| last as usize + 1);
-        let spacing = match options.spacing {
-            Some(spacing) => spacing,
-            None => spacing(&points, dimension, context)?,
+        let (spacing, packed) = match options.spacing {
+            Some(spacing) => (spacing, true),
+            None => arrangement(&points, dimension, context)?,
         };
 
         let classes = Classes::new(&types, &points, question, options.links.is_some());
@@ -72,9 +78,11 @@ impl Labelled {
             confined: strata_count > MOST_MEETING_STRATA,
             covariates: options.covariates,
             links: options.links.map(|links| links.iter().map(class_pair).collect()),
+            kinds,
             asked: question.pairs.clone(),
             pairs: question.pairs.iter().map(class_pair).collect(),
             spacing,
+            packed,
             niche: match options.niche {
                 Niche::None => None,
                 Niche::Usual => Some(SMOOTH_REACHES[2] * spacing),
@@ -85,7 +93,19 @@ impl Labelled {
         })
     }
 
-    /// Whether a partial result differs from the ordinary one.
+    /// The furthest that any prediction looks, in the user's units.
+    pub fn widest_reach(&self) -> f64 {
+        self.niche.unwrap_or(0.0).max(SMOOTH_REACHES[2] * self.spacing)
+    }
+
+    /// Whether anything could explain some reported pair's curve. That takes a covariate, or a mix
+    /// of at least two other types.
+    pub fn has_partial(&self) -> bool {
+        let has_mix = |&(a, b): &Pair| self.classes.occupied() >= if a == b { 3 } else { 4 };
+        !self.covariates.is_empty() || self.classes.has_given() && self.pairs.iter().any(has_mix)
+    }
+
+    /// Whether a direct result differs from the ordinary one.
     ///
     /// Strata alone are allowed for by both. But where a third class fills a stratum, the ordinary
     /// chance is the count itself, so there the model must answer.
@@ -116,8 +136,8 @@ pub fn check_mixed(pattern: &Pattern, options: &LabelOptions) -> Result<()> {
 }
 
 /// The side of the cube that a typical point has to itself, from the median ball that holds a fixed
-/// number of neighbours. The window plays no part.
-pub fn spacing(points: &[Point], dimension: usize, context: &Context) -> Result<f64> {
+/// number of neighbours, and whether the points are packed. The window plays no part.
+pub fn arrangement(points: &[Point], dimension: usize, context: &Context) -> Result<(f64, bool)> {
     let kept: Vec<usize> = uncrowded(points, SPACING_RANK).collect();
     let fewer: Option<Vec<Point>> =
         (kept.len() < points.len()).then(|| kept.iter().map(|&at| points[at]).collect());
@@ -131,7 +151,7 @@ pub fn spacing(points: &[Point], dimension: usize, context: &Context) -> Result<
     let median = quantile(&radii, 0.5);
     let spacing = (ball_volume(dimension, median) / rank as f64).powf(1.0 / dimension as f64);
     match spacing > 0.0 {
-        true => Ok(spacing),
+        true => Ok((spacing, are_packed(&distances, rank, dimension))),
         false => Err(Failure::NoSpacing),
     }
 }

@@ -41,8 +41,13 @@ pub struct LabelSettings {
     pub niche: Option<f64>,
     /// Whether that is so narrow that it absorbs the very links that are sought.
     pub narrow_niche: bool,
-    /// If not, as with two types, partial results are the ordinary ones.
+    /// Whether the neighbour model is used. If not, as with two types, direct results are the
+    /// ordinary ones.
     pub adjusted: bool,
+    /// Whether two types have no mix of others, so that their partial curve is the ordinary one.
+    pub few_types: bool,
+    /// Whether the points are few in kind and not packed, so that space would have more power.
+    pub sparse: bool,
 }
 
-as_record!(LabelSettings: strata, niche, narrow_niche, adjusted);
+as_record!(LabelSettings: strata, niche, narrow_niche, adjusted, few_types, sparse);

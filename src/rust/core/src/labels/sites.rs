@@ -166,6 +166,22 @@ impl Binner {
         let neighbours = self.near.places().iter().zip(&self.bins);
         neighbours.map(move |(&place, &bin)| (place as usize, last.min(bin as usize)))
     }
+
+    /// Finds the neighbours within a `reach` that may be beyond the bins'.
+    #[inline(always)]
+    pub fn gather(&mut self, sites: &Sites, point: usize, reach: f64) -> &Near {
+        sites.gather(point, reach, &mut self.near);
+        &self.near
+    }
+
+    /// The place and bin of each of those that has a bin.
+    #[inline(always)]
+    pub fn within(&mut self, bins: &Bins) -> impl Iterator<Item = (usize, usize)> + '_ {
+        self.near.keep_within(bins.largest_square());
+        self.bins.resize(self.near.places().len(), 0);
+        bins.sort(self.near.squares(), &mut self.bins);
+        self.near.places().iter().zip(&self.bins).map(|(&place, &bin)| (place as usize, bin as usize))
+    }
 }
 
 /// Counts each class around one point after another, in up to eight discs at once.

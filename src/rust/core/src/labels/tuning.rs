@@ -14,6 +14,35 @@ pub const BAND_DISTANCES: (RangeInclusive<f64>, usize) = (1.0..=4.0, 7);
 /// The default bandwidth of the pair correlation.
 pub const BANDWIDTH: f64 = 0.3;
 
+/// Among this many types or fewer, a pair holds so many of the points that their positions say much
+/// of its association. A result then mentions the baseline of space, unless the points are packed.
+pub const FEW_KINDS: usize = 5;
+
+// The partial K function.
+
+/// The reaches of the smooth neighbourhoods whose mix of types predicts. A narrower first follows
+/// close recruitment, and a wider second follows zones. Each point counts by its neighbours within
+/// the first.
+pub const MIX_REACHES: [f64; 2] = [2.2, 5.0];
+/// The most types that adjust one by one. Any rarer ones are pooled. More would explain more among
+/// hundreds of genes, and cost time as their cube.
+pub const MOST_ADJUSTERS: usize = 40;
+/// The compact parts that are each predicted from a fit to the others. More lose less data to each
+/// fit, and have more border to leak across.
+pub const FOLDS: usize = 8;
+/// Points this close, in different folds, are taken to leak between them.
+pub const FOLD_BORDER: f64 = 3.2;
+/// In a tiny image, at least this share of close pairs is taken to lie within a fold. A lower one
+/// undoes more of the leak there, and adds noise.
+pub const LEAST_WITHIN_FOLDS: f64 = 0.5;
+/// This keeps a very rare type's coefficients finite. A higher one adjusts less for such types.
+pub const MIX_RIDGE: f64 = 0.3;
+/// The partial answer's one allowance: a linear prediction is good to about this share of what it
+/// explains. A lower one gives narrower intervals, which miss the truth beside strong causes.
+pub const LINEAR_ERROR: f64 = 1.0 / 6.0;
+
+// The neighbour model.
+
 /// The reaches of the smooth neighbourhoods that predict a label. Wider ones follow broader
 /// patches, and cost time as their volume. The last is also the default niche.
 pub const SMOOTH_REACHES: [f64; 3] = [2.0, 4.0, 8.0];

@@ -13,6 +13,7 @@ use crate::numeric::simd::{Singles, Vector};
 const DENSITY_BIN: f64 = 0.05;
 const DENSITY_CUTOFF: f64 = 4.0;
 
+#[derive(Clone)]
 pub struct Views {
     /// The outer distance of each bin.
     pub edges: Vec<f64>,
@@ -54,6 +55,16 @@ impl Views {
 
     pub fn bins(&self) -> Bins {
         Bins::new(self.edges.iter().copied())
+    }
+
+    /// For each view, the bins whose weights differ from those of the view before, and by how much.
+    pub fn steps(&self) -> Vec<Vec<(usize, f32)>> {
+        let of_view = |view: usize| {
+            let before = |bin: usize| if view > 0 { self.weights[[view - 1, bin]] } else { 0.0 };
+            let step = |bin: usize| (bin, (self.weights[[view, bin]] - before(bin)) as f32);
+            (0..self.edges.len()).map(step).filter(|step| step.1 != 0.0).collect()
+        };
+        (0..self.count()).map(of_view).collect()
     }
 
     /// The views in batches that each fill a vector.

@@ -6,6 +6,8 @@
 
 use nalgebra::{DMatrix, RealField};
 
+use super::special::ratio;
+
 /// Matrices up to this size are factorised directly.
 const DIRECT_SIZE: usize = 48;
 /// And up to this size their eigenvalues are found.
@@ -36,6 +38,51 @@ pub fn positive_inverse(matrix: DMatrix<f64>) -> Option<DMatrix<f64>> {
     inverse.view_range_mut(upper, lower.clone()).copy_from(&across);
     inverse.view_range_mut(lower.clone(), lower).copy_from(&second);
     Some(inverse)
+}
+
+/// Cholesky's factor of one small matrix after another. It keeps its memory between them, which
+/// matters where there are millions.
+#[derive(Default)]
+pub struct Cholesky {
+    size: usize,
+    /// The upper triangle `U` of `A = U'U`, by rows.
+    upper: Vec<f64>,
+}
+
+impl Cholesky {
+    /// `entry(a, b)` gives the matrix, for `a <= b`. A row that depends on the earlier ones is left
+    /// out, and has 0 in every solution.
+    #[inline(always)]
+    pub fn factorise(&mut self, size: usize, entry: impl Fn(usize, usize) -> f64) {
+        self.size = size;
+        self.upper.resize(size * size, 0.0);
+        for a in 0..size {
+            let (earlier, rest) = self.upper.split_at_mut(a * size);
+            let row = &mut rest[a..size];
+            row.iter_mut().zip(a..).for_each(|(value, b)| *value = entry(a, b));
+            let diagonal = row[0];
+            for above in earlier.chunks_exact(size).map(|above| &above[a..]) {
+                row.iter_mut().zip(above).for_each(|(value, other)| *value -= above[0] * other);
+            }
+            let scale = if row[0] > 1e-12 * diagonal { row[0].sqrt().recip() } else { 0.0 };
+            row.iter_mut().for_each(|value| *value *= scale);
+        }
+    }
+
+    /// Replaces `values` by the matrix's inverse times them.
+    #[inline(always)]
+    pub fn solve(&self, values: &mut [f64]) {
+        let row = |a: usize| &self.upper[a * self.size..][a..self.size];
+        for a in 0..self.size {
+            let (row, (value, later)) = (row(a), values[a..].split_first_mut().unwrap());
+            *value = ratio(*value, row[0]);
+            later.iter_mut().zip(&row[1..]).for_each(|(later, entry)| *later -= *value * entry);
+        }
+        for a in (0..self.size).rev() {
+            let known: f64 = values[a + 1..].iter().zip(&row(a)[1..]).map(|(x, u)| x * u).sum();
+            values[a] = ratio(values[a] - known, row(a)[0]);
+        }
+    }
 }
 
 /// The matrix with a multiple of the identity added.
@@ -102,6 +149,19 @@ mod tests {
         let inverse = positive_inverse(with_eigenvalues(value, 131)).unwrap();
         assert!((inverse - with_eigenvalues(|at| 1.0 / value(at), 131)).amax() < 1e-10);
         assert!(positive_inverse(with_eigenvalues(|at| value(at) - 0.2, 131)).is_none());
+    }
+
+    #[test]
+    fn a_small_system_is_solved_without_its_dependent_rows() {
+        let matrix = with_eigenvalues(|at| 0.1 + at as f64, 9);
+        let wanted = nalgebra::DVector::from_fn(9, |at, _| at as f64 - 3.0);
+        // The last row repeats the first.
+        let mut values: Vec<f64> = (0..10).map(|at| (&matrix * &wanted)[at % 9]).collect();
+        let mut factors = Cholesky::default();
+        factors.factorise(10, |a, b| matrix[(a % 9, b % 9)]);
+        factors.solve(&mut values);
+        assert!(values.iter().zip(&wanted).all(|(found, wanted)| (found - wanted).abs() < 1e-10));
+        assert_eq!(values[9], 0.0);
     }
 
     #[test]

@@ -17,6 +17,11 @@ pub fn ratio(top: f64, bottom: f64) -> f64 {
     }
 }
 
+/// The same for a divisor of either sign.
+pub fn signed_ratio(top: f64, bottom: f64) -> f64 {
+    ratio(top * bottom.signum(), bottom.abs())
+}
+
 /// The value with this share of the others below it, interpolated between neighbours.
 pub fn quantile(values: &[f64], share: f64) -> f64 {
     let mut sorted = values.to_vec();

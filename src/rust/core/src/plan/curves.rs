@@ -31,13 +31,11 @@ pub struct Curves {
     pub chance: Option<Array2<f64>>,
     /// At the distances that a score is likely to be asked for.
     pub counts: Option<PairCounts>,
-    /// As in an [`Estimate`](super::Estimate).
-    pub links: Vec<(usize, usize)>,
-    /// The same.
+    /// The types that have no curves because they lie only on the window's edge.
     pub unseen: Vec<Place>,
 }
 
-as_record!(Curves: r, theo, partial, ordinary, product, chance, counts, links, unseen);
+as_record!(Curves: r, theo, partial, ordinary, product, chance, counts, unseen);
 
 /// The default distance of scores and neighbours, for patterns with these spacings.
 pub fn score_distance(spacings: &[f64]) -> f64 {
@@ -76,7 +74,6 @@ impl Plan {
             partial: self.summarise(estimate.partial, &product, &readout),
             ordinary: self.summarise(estimate.ordinary, &product, &readout),
             chance: matches!(self.planned, Planned::Labels(_)).then_some(estimate.chance),
-            links: estimate.links,
             unseen: estimate.unseen,
             r,
             theo,

@@ -1,87 +1,146 @@
-//! A graph's test of the first pair, as limits around its curve.
+//! One pair's test, as a row of a table or as limits around its curve.
 
-use ndarray::{s, Array1};
+use ndarray::{Array1, Array2, ArrayView2};
 
-use super::{Estimate, Plan};
-use crate::evidence::{critical_level, Finding};
+use super::table::{EdgeTable, TestedPairs};
+use super::{Adjustment, Estimate, Plan};
+use crate::evidence::{critical_level, exceedance, peak, Finding, Partner, Subject, Test};
+use crate::evidence::USUAL_LEVEL;
 use crate::numeric::context::{Context, Failure, Result};
-use crate::numeric::special::ratio;
 use crate::value::as_record;
 
-/// Covariances that hold at all the distances at once, and what null curves are drawn from.
-pub struct Limits {
-    /// The curve.
-    pub estimate: Estimate,
-    /// At each distance.
-    pub lower: Array1<f64>,
-    /// The same.
-    pub upper: Array1<f64>,
-    /// The curve less the excess that was tested.
-    pub centre: Array1<f64>,
-    /// The test's.
-    pub p: f64,
-    /// The same, at each distance.
-    pub deviations: Array1<f64>,
-    /// Between successive deviations: the arc cosine of their correlation.
-    pub angles: Array1<f64>,
-    /// Rare types have only a few pairs, so a null curve is a Poisson number of clumps of pairs,
-    /// less its mean. This is that mean.
-    pub clumps: Array1<f64>,
-    /// The covariance that one clump adds, which gives the test's variance.
-    pub per_clump: Array1<f64>,
+/// Which of the adjusted answers is tested. Within one type they are the same.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Answer {
+    /// Do two types lie together beyond what the adjusters explain?
+    Partial,
+    /// Do they also within their own patches?
+    Direct,
 }
 
-as_record!(Limits: estimate, lower, upper, centre, p, deviations, angles, clumps, per_clump);
+/// The first pair's tested curve, and limits that hold at all its distances at once. Each is a
+/// covariance, as in an [`Estimate`].
+pub struct Limits {
+    /// The partial and the ordinary curve.
+    pub estimate: Estimate,
+    /// The curve that was tested.
+    pub tested: Array1<f64>,
+    /// The lower limit at each distance.
+    pub lower: Array1<f64>,
+    /// The upper limit.
+    pub upper: Array1<f64>,
+    /// The test's p-value.
+    pub p: f64,
+    /// The test's deviation at each distance.
+    pub deviations: Array1<f64>,
+    /// Curves with no association, by distance and curve. They decide nothing here.
+    pub null_curves: Array2<f64>,
+    /// The pairs of types whose links the neighbour model allows for.
+    pub links: Vec<(usize, usize)>,
+}
+
+as_record!(Limits: estimate, tested, lower, upper, p, deviations, null_curves, links);
+
+/// The test of one pair, or of one type with a covariate.
+pub struct PairTest {
+    /// A table of one row.
+    pub table: EdgeTable,
+    /// The pairs of types whose links the neighbour model allows for.
+    pub links: Vec<(usize, usize)>,
+}
+
+as_record!(PairTest: table, links);
 
 impl Plan {
-    /// The limits with no partial association. The curve leaves them exactly where the test rejects
-    /// at the level `alpha`.
-    pub fn envelope(&self, alpha: f64, context: &Context) -> Result<Limits> {
-        let counts = |finding: &Finding, level: f64| [-level, level].map(|z| finding.count_at(z));
-        self.limits(&self.settings.test_distances, alpha, counts, context)
+    /// The test of the one reported pair.
+    pub fn test(&self, answer: Answer, context: &Context) -> Result<PairTest> {
+        let radii = &self.settings.test_distances;
+        let Tested { test, subjects, links } = self.tested(answer, radii, context)?;
+        let tested = TestedPairs::new(&test, &subjects, radii);
+        Ok(PairTest { table: tested.table(USUAL_LEVEL, Adjustment::None, context)?, links })
     }
 
-    /// The interval of a graph's table, widened to hold everywhere with the chance `1 - alpha`.
-    pub fn band(&self, alpha: f64, context: &Context) -> Result<Limits> {
-        self.limits(&self.settings.band_distances, alpha, Finding::plausible_counts, context)
-    }
-
-    /// `counts` gives the limits of the observed pairs, at a normal deviation.
-    fn limits(
+    /// The limits with no association. The curve leaves them exactly where the test rejects at the
+    /// level `alpha`. Each column of independent standard `normals` gives a null curve.
+    pub fn envelope(
         &self,
-        radii: &[f64],
+        answer: Answer,
         alpha: f64,
-        counts: impl Fn(&Finding, f64) -> [f64; 2],
+        normals: ArrayView2<f64>,
         context: &Context,
     ) -> Result<Limits> {
-        let evidence = self.evidence(radii, context)?;
-        let usable = |estimate: &Estimate| !estimate.product[0].is_nan();
-        let estimate = evidence.estimate.filter(usable).ok_or(Failure::TooFewPoints)?;
-        let test = &evidence.tests.partial;
+        let effects = |finding: &Finding, level: f64| [-level, level].map(|z| finding.effect_at(z));
+        self.limits(answer, &self.settings.test_distances, alpha, effects, normals, context)
+    }
+
+    /// The partial curves that the test would not reject at the level `alpha`.
+    pub fn band(&self, alpha: f64, context: &Context) -> Result<Limits> {
+        let radii = &self.settings.band_distances;
+        let none = Array2::zeros((radii.len(), 0));
+        self.limits(Answer::Partial, radii, alpha, Finding::interval, none.view(), context)
+    }
+
+    /// `effects` gives the limits of the effect, at a normal deviation.
+    fn limits(
+        &self,
+        answer: Answer,
+        radii: &[f64],
+        alpha: f64,
+        effects: impl Fn(&Finding, f64) -> [f64; 2],
+        normals: ArrayView2<f64>,
+        context: &Context,
+    ) -> Result<Limits> {
+        let estimate = self.estimate(radii, context)?;
+        if estimate.product[0].is_nan() {
+            return Err(Failure::TooFewPoints);
+        }
+        let Tested { test, links, .. } = self.tested(answer, radii, context)?;
         let (findings, angles) = (test.tallies.column(0), test.angles.column(0));
         // Slightly lowered, so that a curve whose p-value is just `alpha` leaves, however rounded.
         let level = (1.0 - 1e-9) * critical_level(angles, alpha);
-
-        let curve = estimate.partial.slice(s![.., 0]);
         let doubling = self.readout(radii).levels(self.dimension) * estimate.product[0];
-        let per_pair = |row: usize| ratio(doubling[row], findings[row].chance);
-        let at_each = |value: &dyn Fn(usize, &Finding) -> f64| {
-            findings.iter().enumerate().map(|(row, finding)| value(row, finding)).collect()
-        };
-        let limit = |row: usize, finding: &Finding, side: usize| {
-            curve[row] + (counts(finding, level)[side] - finding.observed) * per_pair(row)
-        };
+        let deviations = findings.map(|finding| finding.excess.deviation());
+
+        // Each deviation takes the test's correlation with the one before.
+        let mut null_curves = normals.to_owned();
+        for mut curve in null_curves.columns_mut() {
+            for (step, angle) in angles.iter().enumerate() {
+                curve[step + 1] = angle.cos() * curve[step] + angle.sin() * curve[step + 1];
+            }
+            curve.zip_mut_with(&findings, |z, finding| *z = finding.effect_at(*z));
+            curve *= &doubling;
+        }
         Ok(Limits {
-            // A limit below K = 0 would only stretch a plot, unless the curve itself is there.
-            lower: at_each(&|row, one| limit(row, one, 0).max(curve[row].min(-doubling[row]))),
-            upper: at_each(&|row, one| limit(row, one, 1)),
-            centre: at_each(&|row, one| curve[row] - one.excess.value * per_pair(row)),
-            p: test.p_values()[0],
-            deviations: at_each(&|_, one| one.excess.deviation()),
-            angles: angles.to_owned(),
-            clumps: at_each(&|_, one| ratio(one.noisy_count, one.clump_size())),
-            per_clump: at_each(&|row, one| one.clump_size() * per_pair(row)),
+            tested: findings.map(Finding::effect) * &doubling,
+            lower: findings.map(|finding| effects(finding, level)[0]) * &doubling,
+            upper: findings.map(|finding| effects(finding, level)[1]) * &doubling,
+            p: exceedance(angles, deviations[peak(deviations.view())].abs()),
+            deviations,
+            null_curves,
             estimate,
+            links,
         })
     }
+
+    fn tested(&self, answer: Answer, radii: &[f64], context: &Context) -> Result<Tested> {
+        let examination = self.examine(radii, context)?;
+        match self.pairs.first() {
+            Some(&(i, j)) if i == j || answer == Answer::Partial => {
+                let test = examination.curves(&[(0, 0)], context)?.tests.adjusted;
+                let testable = self.counts[i].min(self.counts[j]) >= 2;
+                let subjects = vec![Subject { i, j: Partner::Type(j), testable, alias: None }];
+                Ok(Tested { test, subjects, links: Vec::new() })
+            }
+            _ => {
+                let found = examination.direct(context)?;
+                Ok(Tested { test: found.tests.adjusted, subjects: found.subjects, links: found.links })
+            }
+        }
+    }
+}
+
+struct Tested {
+    test: Test,
+    subjects: Vec<Subject>,
+    links: Vec<(usize, usize)>,
 }

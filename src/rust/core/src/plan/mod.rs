@@ -4,14 +4,18 @@
 //! either gives, in the same way. What only one of them can do is reached through [`Planned`].
 
 mod curves;
+mod explained;
 mod graph;
 mod limits;
 mod response;
+mod table;
 
 pub use curves::{score_distance, Curves};
-pub use graph::{EdgeTable, Graph, GraphRow};
-pub use limits::Limits;
+pub use explained::ExplainedRow;
+pub use graph::{Graph, GraphOptions};
+pub use limits::{Answer, Limits, PairTest};
 pub use response::{Effects, ResponsePlan, ResponseRow};
+pub use table::{EdgeTable, GraphRow};
 
 pub use crate::evidence::{Adjustment, Estimate, Neighbours, PairCounts, Settings};
 pub use crate::input::{Covariate, Function, Pattern, Question, Sector, Wanted};
@@ -21,7 +25,7 @@ pub use crate::space::{
     Correction, Family, Field, Inversion, Pixels, Purpose, Region, SpaceOptions, TaperChoice,
 };
 
-use crate::evidence::{Engine, Evidence};
+use crate::evidence::{Engine, Examination};
 use crate::input::Readout;
 use crate::labels::{self, Labelled};
 use crate::numeric::context::{Context, Failure, Result};
@@ -60,7 +64,7 @@ impl Planned {
 ///
 /// ```
 /// use partialk_core::context::{Context, Failure, Simd};
-/// use partialk_core::plan::{Adjustment, Baseline, LabelOptions, Pattern, Plan, Question, Wanted};
+/// use partialk_core::plan::*;
 ///
 /// let x: Vec<f64> = (0..1000).map(f64::from).collect();
 /// let pattern = Pattern::new(&[&x], (0..1000).map(|at| at % 2).collect(), None);
@@ -70,7 +74,8 @@ impl Planned {
 /// let context = Context::new(1e9, Simd::detect());
 /// let plan = Plan::new(pattern, baseline, &question, wanted, &context)?;
 ///
-/// let pair = plan.graph(0.05, Adjustment::Holm, &context)?.ordinary.pairs[0];
+/// let options = GraphOptions { alpha: 0.05, adjustment: Adjustment::Holm, named: false };
+/// let pair = plan.graph(options, &context)?.ordinary.pairs[0];
 /// assert_eq!(pair.observed, 999.0);
 /// assert!(pair.edge && pair.sign > 0.0);
 /// # Ok::<(), Failure>(())
@@ -81,8 +86,8 @@ pub struct Plan {
     settings: Settings,
     dimension: usize,
     pairs: Vec<(usize, usize)>,
-    /// Each type's share of the points.
-    shares: Vec<f64>,
+    /// The points of each type.
+    counts: Vec<usize>,
 }
 
 impl Plan {
@@ -95,7 +100,7 @@ impl Plan {
         context: &Context,
     ) -> Result<Self> {
         let (dimension, types) = (pattern.dimension, question.adjusters.len());
-        let shares = pattern.shares(types);
+        let counts = pattern.counts(types);
         let pattern = pattern.with_relative_weights(types);
         let planned = match baseline {
             Baseline::Space(options) => {
@@ -107,7 +112,7 @@ impl Plan {
             }
         };
         let settings = planned.engine().settings(&wanted);
-        Ok(Self { planned, wanted, settings, dimension, pairs: question.pairs.clone(), shares })
+        Ok(Self { planned, wanted, settings, dimension, pairs: question.pairs.clone(), counts })
     }
 
     /// The defaults that both baselines have.
@@ -125,9 +130,9 @@ impl Plan {
         &self.pairs
     }
 
-    /// Each type's share of the points.
-    pub fn shares(&self) -> &[f64] {
-        &self.shares
+    /// The number of points of each type.
+    pub fn counts(&self) -> &[usize] {
+        &self.counts
     }
 
     /// The covariances behind the curves, at any increasing distances.
@@ -146,9 +151,9 @@ impl Plan {
         self.planned.engine().neighbours(radius, context)
     }
 
-    fn evidence(&self, radii: &[f64], context: &Context) -> Result<Evidence> {
+    fn examine(&self, radii: &[f64], context: &Context) -> Result<Box<dyn Examination + '_>> {
         self.afford_results(radii, context)?;
-        self.planned.engine().evidence(&self.readout(radii), context)
+        self.planned.engine().examine(&self.readout(radii), context)
     }
 
     fn readout(&self, radii: &[f64]) -> Readout {

@@ -1,9 +1,11 @@
 //! What can be asked of one pattern's plan.
 
+use ndarray::Array2;
+
 use super::argument::{requests, Read, Sent};
 use crate::labels::Labelled;
 use crate::numeric::context::{Context, Result};
-use crate::plan::{Adjustment, Plan, Planned};
+use crate::plan::{Answer, GraphOptions, Plan, Planned};
 use crate::space::Space;
 use crate::value::{Place, Value};
 
@@ -17,9 +19,11 @@ requests! {
         /// The covariances behind the curves.
         Estimate { r: Vec<f64> },
         /// Every pair's tests.
-        Graph { alpha: f64, adjust: Adjustment },
-        /// The first pair's test, as limits around no association.
-        Envelope { alpha: f64 },
+        Graph { options: GraphOptions },
+        /// The first pair's test of one answer.
+        Test { which: Answer },
+        /// The same as limits around no association, with a null curve for each column of `normals`.
+        Envelope { which: Answer, alpha: f64, normals: Array2<f64> },
         /// The first pair's confidence band.
         Band { alpha: f64 },
         /// The first pair's counts around each point.
@@ -73,8 +77,11 @@ impl PlanRequest {
             (Self::Settings, _) => settings(plan),
             (Self::Curves { counted }, _) => plan.curves(counted, context)?.into(),
             (Self::Estimate { r }, _) => plan.estimate(&r, context)?.into(),
-            (Self::Graph { alpha, adjust }, _) => plan.graph(alpha, adjust, context)?.into(),
-            (Self::Envelope { alpha }, _) => plan.envelope(alpha, context)?.into(),
+            (Self::Graph { options }, _) => plan.graph(options, context)?.into(),
+            (Self::Test { which }, _) => plan.test(which, context)?.into(),
+            (Self::Envelope { which, alpha, normals }, _) => {
+                plan.envelope(which, alpha, normals.view(), context)?.into()
+            }
             (Self::Band { alpha }, _) => plan.band(alpha, context)?.into(),
             (Self::Neighbours { r }, _) => plan.neighbours(r, context)?.into(),
             (Self::CohortCounts { r }, _) => plan.cohort_counts(r, context)?.into(),

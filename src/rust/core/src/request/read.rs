@@ -4,6 +4,7 @@ use super::argument::{readers, Argument, Each, Places, Sent};
 use crate::plan::*;
 use crate::space::Stored;
 use crate::study::{CohortCounts, Design, Survey};
+use crate::value::Place;
 
 /// A vector for each axis.
 pub type Coordinates<'a> = Each<&'a [f64]>;
@@ -33,6 +34,16 @@ readers! {
         Sector { begin: ends[0].to_radians(), end: ends[1].to_radians() }
     };
     Adjustment: |name| Adjustment::named(name.read()).expect("unknown adjustment");
+    Answer: |name| match name.read() {
+        "partial" => Answer::Partial,
+        "direct" => Answer::Direct,
+        unknown => panic!("{unknown} is no answer"),
+    };
+    GraphOptions: |options| GraphOptions {
+        alpha: options.get("alpha"),
+        adjustment: options.get("adjust"),
+        named: options.get("named"),
+    };
     Covariate: |values| match values.argument() {
         Argument::Integers(_) => Covariate::Classes(values.read()),
         _ => Covariate::Numbers(values.read()),
@@ -115,7 +126,8 @@ readers! {
         Pixels::new(&first, &grid.get::<Vec<f64>>("steps"), &counts)
     };
     Field: |field| {
-        Field::new(field.read(), field.get("values"), field.get("stepped"), field.get("source"))
+        let Place(source) = field.get("source");
+        Field::new(field.read(), field.get("values"), field.get("stepped"), source)
     };
     Family: |tapers| {
         let (frame, angle) = (tapers.get("region"), tapers.get::<Sent>("turn").get("angle"));

@@ -8,12 +8,15 @@ use super::pixels::Pixels;
 use super::Region;
 use crate::numeric::context::{Failure, Result};
 use crate::numeric::geometry::on_axes;
+use crate::numeric::special::ratio;
 use crate::numeric::Point;
 use crate::space::analysis::Process;
 use crate::space::lattice::norm;
 
 /// The most pixels that a field may be divided into.
 pub const MOST_PIXELS: f64 = 5e7;
+/// A share of the window is measured at about this many places.
+const SHARE_PROBES: f64 = 250_000.0;
 
 /// A quantity, or the indicator of one level of a factor.
 #[derive(Clone)]
@@ -73,6 +76,15 @@ impl Field {
             known.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |nearest| nearest.1)
         };
         Some(self.values[own]).filter(|value| !value.is_nan()).unwrap_or_else(nearest) > 0.0
+    }
+
+    /// The share of a region on which it is above its mean.
+    pub(crate) fn high_share(&self, region: &Region) -> f64 {
+        let probes = Pixels::over(region, SHARE_PROBES);
+        let covered = region.covers(&probes);
+        let inside = || covered.indexed_iter().filter(|probe| *probe.1);
+        let high = inside().filter(|probe| self.is_high_at(probes.centre(probe.0)));
+        ratio(high.count() as f64, inside().count() as f64)
     }
 
     /// A grid that is fine enough for `kmax`, unless the field's own is. Whole parts of a stepped

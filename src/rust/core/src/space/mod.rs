@@ -11,6 +11,7 @@ mod defaults;
 mod evidence;
 mod family;
 mod field;
+mod followers;
 mod images;
 mod indicator;
 mod lattice;
@@ -43,7 +44,7 @@ pub use options::{Purpose, SpaceOptions, SpaceSettings, TaperChoice};
 pub use pixels::Pixels;
 pub use region::Region;
 
-use crate::evidence::{Engine, Estimate, Evidence, Neighbours, Settings};
+use crate::evidence::{Engine, Estimate, Examination, Neighbours, Settings};
 use crate::input::Question;
 use crate::input::{Pattern, Wanted};
 use crate::input::{Readout, Sector};
@@ -54,6 +55,7 @@ use crate::value::Place;
 use analysis::{Analysis, Process};
 use curves::Substitutes;
 use defaults::{Defaults, Sizes, Wavenumbers};
+use evidence::SpaceExamination;
 
 /// A pattern in its window, with every default settled.
 pub struct Space {
@@ -76,8 +78,7 @@ impl Space {
         wanted: &Wanted,
         context: &Context,
     ) -> Result<Self> {
-        let mut counts = vec![0; question.adjusters.len()];
-        pattern.types.iter().for_each(|&label| counts[label as usize] += 1);
+        let counts = pattern.counts(question.adjusters.len());
         let mut question = question.clone();
         question.adjusters.resize(counts.len() + options.fields.len(), true);
         let sizes = Sizes::new(&counts, &options.omitted, &question);
@@ -165,7 +166,6 @@ impl Space {
             ordinary: Array2::from_shape_vec(shape.f(), ordinary).unwrap(),
             chance: Array2::from_shape_fn(shape.f(), |(row, at)| volumes[row] * densities[at]),
             product: pairs.iter().map(|&(i, j)| usable(i) * usable(j)).collect::<Array1<_>>(),
-            links: Vec::new(),
             unseen: enough.filter(is_unseen).map(Place).collect(),
         })
     }
@@ -202,8 +202,8 @@ impl Engine for Space {
         self.estimate_with(self.wavenumbers.finest_to, readout, context)
     }
 
-    fn evidence(&self, readout: &Readout, context: &Context) -> Result<Evidence> {
-        self.whitened_evidence(readout, context)
+    fn examine(&self, readout: &Readout, context: &Context) -> Result<Box<dyn Examination + '_>> {
+        Ok(Box::new(SpaceExamination::new(self, readout, context)?))
     }
 
     fn neighbours(&self, radius: f64, context: &Context) -> Result<Neighbours> {

@@ -16,19 +16,18 @@ impl Plan {
             Planned::Labels(labelled) => Some(labelled),
             Planned::Space(_) => None,
         };
-        // A linear prediction can fall below nothing. The neighbour model's needs no floor.
-        if !labels.is_some_and(|labelled| labelled.is_adjusted()) {
-            let floor =
-                |value: &mut f64, chance: &f64| *value = at_least(*value, LEAST_PREDICTED * chance);
-            counts.predicted.zip_mut_with(&counts.chance, floor);
-        }
+        // A linear prediction can fall below nothing.
+        let floor =
+            |value: &mut f64, chance: &f64| *value = at_least(*value, LEAST_PREDICTED * chance);
+        counts.predicted.zip_mut_with(&counts.chance, floor);
         let of_pairs = |value: &dyn Fn(usize, usize) -> f64| {
             Array1::from_iter(self.pairs().iter().map(|&(i, j)| value(i, j))).insert_axis(Axis(0))
         };
         let ends = of_pairs(&|i, j| if i == j { 2.0 } else { 1.0 });
         let once = |pairs: Array2<f64>| pairs.mapv(|count| at_least(count, 0.0)) / &ends;
         // Labels are dealt without replacement.
-        let left = |at: usize| if labels.is_some() { 1.0 - self.shares()[at] } else { 1.0 };
+        let points = self.counts().iter().sum::<usize>() as f64;
+        let left = |at: usize| 1.0 - f64::from(labels.is_some()) * self.counts()[at] as f64 / points;
         Ok(CohortCounts {
             observed: once(counts.observed),
             predicted: once(counts.predicted),

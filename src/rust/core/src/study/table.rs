@@ -69,7 +69,7 @@ pub fn compare(
 ) -> Result<Table> {
     let pairs = compare_pairs(counts, design, context)?;
     let tests = pairs.iter().flat_map(|pair| pair.contrasts.iter().flatten()).count();
-    let level = alpha / if adjustment == Adjustment::None { 1.0 } else { tests as f64 };
+    let level = adjustment.sure_level(alpha, tests);
     let mut table = Table { contrasts: Vec::new(), overall: Vec::new() };
     for pair in pairs {
         for contrast in pair.contrasts {

@@ -4,7 +4,7 @@ use crate::input::Question;
 use crate::input::{Pattern, Wanted};
 use crate::labels::LabelOptions;
 use crate::numeric::Point;
-use crate::plan::{Adjustment, Baseline, Graph, Plan};
+use crate::plan::{Adjustment, Baseline, Graph, GraphOptions, Plan};
 
 use super::common::{self, mean, mean_square};
 
@@ -25,16 +25,16 @@ fn two_spacings(pattern: &Pattern) -> f64 {
     2.0 * (pattern.points.len() as f64).powf(-1.0 / pattern.dimension as f64)
 }
 
-/// Of every pair of different types, and then of each type with itself.
+/// Of every pair of different types.
 fn graph(pattern: Pattern, options: LabelOptions) -> Graph {
     let types = *pattern.types.iter().max().unwrap() as usize + 1;
-    let between = (0..types).flat_map(|i| (i + 1..types).map(move |j| (i, j)));
-    let pairs = between.chain((0..types).map(|i| (i, i))).collect();
+    let pairs = (0..types).flat_map(|i| (i + 1..types).map(move |j| (i, j))).collect();
     let question = Question { pairs, adjusters: vec![true; types] };
     let wanted = Wanted { radii: Some(vec![two_spacings(&pattern)]), ..Wanted::default() };
     let context = common::context();
     let plan = Plan::new(pattern, Baseline::Labels(options), &question, wanted, &context).unwrap();
-    plan.graph(0.05, Adjustment::Holm, &context).unwrap()
+    let options = GraphOptions { alpha: 0.05, adjustment: Adjustment::Holm, named: false };
+    plan.graph(options, &context).unwrap()
 }
 
 #[test]
@@ -76,11 +76,11 @@ fn observed_and_chance_pairs_are_direct_sums() {
 #[test]
 fn shuffled_labels_give_standard_normal_deviations() {
     let (mut ordinary, mut partial) = (Vec::new(), Vec::new());
-    for seed in 0..30 {
+    for seed in 0..40 {
         let pattern = labelled(2, 3000, seed, |_, u| (7.0 * u * u) as usize);
         let tests = graph(pattern, LabelOptions::default());
         ordinary.extend(tests.ordinary.deviations);
-        partial.extend(tests.partial.deviations);
+        partial.extend(tests.direct.deviations);
     }
     // These are 840 deviations, so a mean is known to 0.035, and a variance to 0.05.
     assert!(mean(&ordinary).abs() < 0.12 && mean(&partial).abs() < 0.12);
@@ -97,7 +97,7 @@ fn a_random_mosaic_repels_only_until_neighbours_are_allowed_for() {
         false => (16.0 * (u - 0.5)) as usize,
     };
     let found = graph(labelled(2, 40_000, 3, label), LabelOptions::default());
-    let [partial, ordinary] = [&found.partial, &found.ordinary].map(|table| {
+    let [partial, ordinary] = [&found.direct, &found.ordinary].map(|table| {
         let excess = |at: usize| table.pairs[at].observed - table.pairs[at].predicted;
         let of_pair = |at: usize| excess(at) / found.ordinary.pairs[at].predicted;
         mean(&(0..28).map(of_pair).collect::<Vec<_>>())

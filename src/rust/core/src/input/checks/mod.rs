@@ -7,6 +7,7 @@
 mod columns;
 mod degrees;
 mod layers;
+mod packing;
 mod repeats;
 mod sample;
 mod spots;
@@ -14,6 +15,7 @@ mod strata;
 
 pub use columns::judge_columns;
 pub use degrees::are_degrees;
+pub use packing::are_packed;
 pub use repeats::repeated_patterns;
 pub use sample::sample_patches;
 pub use strata::judge_strata;

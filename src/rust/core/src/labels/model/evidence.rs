@@ -1,4 +1,4 @@
-//! From a model's sums to each pair's score, and from a score to a finding in pairs of points.
+//! From a model's sums to each pair's score, and from a score to the direct effect.
 
 use std::collections::BTreeMap;
 
@@ -12,6 +12,7 @@ use super::Model;
 use crate::evidence::links::Pair;
 use crate::evidence::score::{Score, Variance};
 use crate::evidence::{Excess, Finding};
+use crate::labels::tuning::PRECISION;
 use crate::labels::views::Discs;
 use crate::numeric::context::{Context, Result};
 use crate::numeric::simd::Vector;
@@ -22,12 +23,12 @@ use crate::numeric::special::ratio;
 pub struct PairScore {
     pub score: Score,
     pub linked: bool,
-    /// The pairs of points, among all the points, that a unit of score stands for.
-    pairs_per_score: f32,
-    /// The factor by which the fitted terms shrink a real excess.
-    shrinkage: f32,
-    /// The pairs of points that are fitted.
+    /// `F`: the pairs of points that the model fits.
     fitted: f32,
+    /// The pairs that a unit of score stands for, if only the intercepts absorb any of it.
+    pairs_per_score: f32,
+    /// `k`: the factor by which the other fitted terms shrink a real excess in the score.
+    shrinkage: f32,
 }
 
 impl PairScore {
@@ -38,27 +39,29 @@ impl PairScore {
         }
     }
 
-    /// With the pairs that are observed, predicted and expected by chance.
-    pub fn finding(&self, observed: f64, predicted: f64, chance: f64) -> Finding {
-        let (score, fitted) = (&self.score, f64::from(self.fitted));
-        // A linked pair's `Q` has its terms switched off, and no other term makes up for them.
-        let unshrunk = f64::from(self.pairs_per_score * self.shrinkage);
-        let scale = if self.linked { unshrunk } else { self.pairs_per_score.into() };
-        let variance = unshrunk.powi(2) * (score.variance.value + score.misfit());
-        // Where nothing is free to vary, a count says nothing of the effect, however large it is.
-        let unknown = (fitted + 1.0) / (1.0 + score.information).powi(2);
-        // The count and the score differ, and an interval must not claim more than the test does.
-        let excess = self.excess();
-        let tested =
-            ratio((observed - predicted).powi(2), predicted * (excess.deviation().powi(2) + 1.0));
-        Finding {
-            observed,
-            predicted,
-            chance,
-            excess: excess.times(scale),
-            noisy_count: predicted,
-            dispersion: tested.max(ratio(variance, fitted) + unknown),
-        }
+    /// The direct effect, for the pairs that are `observed`.
+    ///
+    /// One step from no link gives the coefficient `S / I`, which adds `x` pairs to first order. The
+    /// effect is `x / (O - x)`. But `O - x` must stay above 0, and so an attraction is carried beyond
+    /// first order: the ratio is `(1 + x / (k F))^k`. A link's `F` holds its own pairs, and its score
+    /// is its fitted coefficient, so there the ratio is `exp(x / F)`.
+    pub fn finding(&self, observed: f64) -> Finding {
+        let (excess, fitted, shrinkage) = (self.excess(), self.fitted.into(), f64::from(self.shrinkage));
+        let rate = ratio(shrinkage * f64::from(self.pairs_per_score), fitted);
+        let step = rate * excess.value;
+        let (effect, predicted) = if step > 0.0 {
+            let log_ratio = if self.linked { step } else { shrinkage * (step / shrinkage).ln_1p() };
+            (log_ratio.exp_m1(), observed * (-log_ratio).exp())
+        } else {
+            let missing = fitted * if self.linked { (-step).exp_m1() } else { -step };
+            (-ratio(missing, observed + missing), observed + missing)
+        };
+        let per_unit = if step == 0.0 { rate } else { effect / excess.value };
+        // A link's variance is a Poisson count's, in proportion to O + 2 Q. In any other, only the
+        // model's part depends on the pairs that are supposed.
+        let growing = if self.linked { 2.0 / (3.0 + effect) } else { self.score.variance.modelled_share() };
+        let growth = growing * excess.variance * per_unit;
+        Finding { observed, predicted, excess, growth, per_unit, range: Finding::RATIO_RANGE }
     }
 }
 
@@ -112,19 +115,19 @@ impl Model<'_> {
         let overlap = self.sample.overlap(pair);
         let scatter = parts.scatter * (1.0 + overlap) / (1.0 + overlap * parts.within_blocks);
         let modelled = (1.0 + overlap) * parts.information;
-        let events = plain.free / if pair.0 == pair.1 { 2.0 } else { 1.0 };
-        let sampled = self.sample.mean_share(pair);
+        // With the coefficients' own prior, a pair that the other terms absorb whole stays finite.
+        let shrinkage = (parts.plain_information + PRECISION) / (parts.information + PRECISION);
         PairScore {
             score: Score {
                 value: parts.score,
-                variance: Variance::moderated(scatter, modelled, parts.concentration, events),
+                variance: Variance::moderated(scatter, modelled, parts.concentration, plain.free),
                 information: parts.information,
-                size: plain.free / plain.pairs_per_score,
+                size: plain.size,
             },
             linked: self.is_linked(pair),
-            pairs_per_score: (plain.pairs_per_score / sampled) as f32,
-            shrinkage: ((parts.plain_information + 1e-3) / (parts.information + 1e-3)) as f32,
-            fitted: (plain.fitted / sampled) as f32,
+            fitted: plain.fitted as f32,
+            pairs_per_score: plain.pairs_per_score as f32,
+            shrinkage: shrinkage as f32,
         }
     }
 
@@ -136,7 +139,7 @@ impl Model<'_> {
             value: plain.score,
             variance: Variance { value, blocks: 0.0 },
             information: plain.information,
-            size: plain.free / plain.pairs_per_score,
+            size: plain.size,
         };
         score.excess().deviation()
     }

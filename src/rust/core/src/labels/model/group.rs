@@ -16,9 +16,10 @@ use crate::labels::sites::Sites;
 use crate::labels::tuning::{INTERCEPT_PRECISION, NICHE_TYPES, PRECISION};
 use crate::numeric::context::{Context, Result};
 use crate::numeric::dispatch;
+use crate::numeric::simd::singles::update;
 
 /// The most points in a chunk.
-pub const CHUNK_POINTS: usize = 256;
+const CHUNK_POINTS: usize = 256;
 
 /// The offset of a class in a stratum that has none of it.
 const LOG_OF_NONE: f32 = -40.0;
@@ -49,8 +50,6 @@ pub struct Group<'a> {
     columns: Vec<Column>,
     /// The terms that every model has, each as its class and column.
     unlinked: Vec<(usize, Column)>,
-    /// The fit that gives the pressure, and the pressure's mean.
-    pressure: Option<(LogOdds, f32)>,
 }
 
 impl<'a> Group<'a> {
@@ -78,7 +77,6 @@ impl<'a> Group<'a> {
             logit: Logit::new(chunks, offsets, thinning),
             inverse: Array2::zeros((0, 0)),
             columns: Vec::new(),
-            pressure: None,
         };
         let first = group.unlinked.iter().map(|term| term.1);
         group.add_columns(first.chain([Column::Pressure]).collect(), context)?;
@@ -93,27 +91,16 @@ impl<'a> Group<'a> {
     /// Gives each class the log of the sum of all the odds as one more term, as in a nested logit.
     /// Types differ in how readily they yield a place that others want.
     fn add_pressure(&mut self, context: &Context) {
-        let predictor = self.logit.predictor.clone();
-        let chunks = &self.logit.chunks;
-        let total =
-            |chunk: &Chunk| pressures(&predictor, chunk, context).into_iter().map(f64::from).sum();
-        let totals: Vec<f64> = chunks.par_iter().map(total).collect();
-        let count: usize = chunks.iter().map(|chunk| chunk.points.len()).sum();
-        self.pressure =
-            Some((predictor, (totals.iter().sum::<f64>() / count.max(1) as f64) as f32));
-
-        let mut chunks = std::mem::take(&mut self.logit.chunks);
-        chunks.par_iter_mut().for_each(|chunk| self.set_pressure(chunk, context));
-        self.logit.chunks = chunks;
+        let row = self.row_of(Column::Pressure);
+        let (predictor, chunks) = (&self.logit.predictor, &mut self.logit.chunks);
+        let each: Vec<_> = chunks.par_iter().map(|chunk| pressures(predictor, chunk, context)).collect();
+        let total: f64 = each.iter().flatten().map(|&value| f64::from(value)).sum();
+        let mean = (total / each.iter().flatten().count().max(1) as f64) as f32;
+        for (chunk, values) in chunks.iter_mut().zip(each) {
+            update(row_mut(&mut chunk.columns, row), &values, |_, value| value - mean);
+        }
         let active = self.classes.clone().filter(|&class| self.sites.classes.is_active(class));
         self.unlinked.extend(active.map(|class| (class, Column::Pressure)));
-    }
-
-    fn set_pressure(&self, chunk: &mut Chunk, context: &Context) {
-        let Some((predictor, mean)) = &self.pressure else { return };
-        let values = pressures(predictor, chunk, context);
-        let column = row_mut(&mut chunk.columns, self.row_of(Column::Pressure));
-        column.iter_mut().zip(values).for_each(|(entry, value)| *entry = value - mean);
     }
 
     /// Fits the model that has these links, unless it is the one that is fitted.
@@ -129,20 +116,14 @@ impl<'a> Group<'a> {
         Ok(())
     }
 
-    /// The ends of a pair that are in this group, each with the other end. A pair within one class
-    /// has one.
+    /// The ends of a pair that are in this group, each with the other end.
     pub fn ends(&self, (a, b): Pair) -> impl Iterator<Item = (usize, usize)> + '_ {
-        let both = [(a, b), (b, a)].into_iter().take(if a == b { 1 } else { 2 });
-        both.filter(|(owner, _)| self.classes.contains(owner))
+        [(a, b), (b, a)].into_iter().filter(|(owner, _)| self.classes.contains(owner))
     }
 
-    /// The terms of a link. Within one class, they are its own terms.
     fn terms_of(&self, link: Pair) -> Vec<(usize, Column)> {
-        let measures: Vec<Measure> = match (link.0 == link.1, self.sites.labelled.niche) {
-            (true, _) => own_measures().collect(),
-            (false, None) => LINK_MEASURES.to_vec(),
-            (false, Some(_)) => LINK_MEASURES[..LINK_MEASURES.len() - 1].to_vec(),
-        };
+        let in_niche = usize::from(self.sites.labelled.niche.is_some());
+        let measures = &LINK_MEASURES[..LINK_MEASURES.len() - in_niche];
         let of_end =
             |(owner, source)| measures.iter().map(move |&of| (owner, Column::Of(source, of)));
         self.ends(link).flat_map(of_end).collect()
@@ -188,19 +169,6 @@ impl<'a> Group<'a> {
         })?;
         self.columns.extend(wanted);
         Ok(())
-    }
-
-    /// For any of the group's points, a chunk with the probabilities that the fit gives them.
-    pub fn predict(&self, points: &[u32], context: &Context) -> Result<Chunk> {
-        let mut chunk = bare_chunk(self.sites, &self.classes, 0, points);
-        chunk.columns = Columns::new(self.sites, &self.columns).at(points, context)?;
-        self.set_pressure(&mut chunk, context);
-        chunk.probabilities = dispatch!(context.simd, |_isa| {
-            let mut odds = self.logit.predictor.log_odds(&chunk);
-            Chunk::normalise(&mut odds);
-            odds
-        });
-        Ok(chunk)
     }
 }
 

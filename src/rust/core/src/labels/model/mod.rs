@@ -8,7 +8,6 @@
 //!    terms.
 //! 3. Every pair is scored (`sums`, `efficient`, `evidence`), and the `search` links the clearest.
 //! 4. A pair is judged by the model that has every link but its own.
-//! 5. A last pass over all the points gives the pairs that it would `predict` (`switch`).
 
 mod columns;
 mod curvature;
@@ -16,11 +15,9 @@ mod efficient;
 mod evidence;
 mod group;
 mod logit;
-mod predict;
 mod sample;
 mod search;
 mod sums;
-mod switch;
 
 use ndarray::{s, Array2};
 use rayon::prelude::*;
@@ -30,7 +27,7 @@ pub use logit::inverse_of;
 pub use search::Aliases;
 
 use super::sites::Sites;
-use super::tuning::{most_links, NICHE_TYPES, SMOOTH_REACHES};
+use super::tuning::{most_links, NICHE_TYPES};
 use super::views::Views;
 use crate::evidence::links::Pair;
 use crate::numeric::context::{Context, Result};
@@ -52,13 +49,10 @@ pub struct Model<'a> {
 impl<'a> Model<'a> {
     /// With no links.
     pub fn new(sites: &'a Sites<'a>, context: &Context) -> Result<Self> {
-        let labelled = sites.labelled;
-        sites
-            .check_reach(labelled.niche.unwrap_or(0.0).max(SMOOTH_REACHES[2] * labelled.spacing))?;
+        sites.check_reach(sites.labelled.widest_reach())?;
         let mut model =
             Self { sites, sample: Sample::new(sites), groups: Vec::new(), links: Vec::new() };
         context.afford(model.memory())?;
-        context.plan(WORK_PER_POINT * sites.labels.len() as f64);
         let fit = |classes: &std::ops::Range<usize>| {
             Group::new(sites, classes.clone(), &model.sample, context)
         };
@@ -98,15 +92,11 @@ impl<'a> Model<'a> {
         &self.links
     }
 
-    /// Within one class, its own terms are the link.
     fn is_linked(&self, pair: Pair) -> bool {
-        match pair.0 == pair.1 {
-            true => self.sites.classes.use_neighbours(),
-            false => self.links.binary_search(&pair).is_ok(),
-        }
+        self.links.binary_search(&pair).is_ok()
     }
 
-    /// By view and pair. Unlinked classes of different groups hardly compete, so the other terms
+    /// By view and pair of different classes. Unlinked classes of different groups hardly compete, so the other terms
     /// absorb little of their score.
     pub fn evidence(
         &self,

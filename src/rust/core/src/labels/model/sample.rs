@@ -63,14 +63,9 @@ impl Sample {
         members
     }
 
-    /// The mean share of a pair's two classes that is in the sample.
-    pub fn mean_share(&self, (a, b): Pair) -> f64 {
-        (self.shares[a] + self.shares[b]) / 2.0
-    }
-
     /// The share of a pair's score that comes from pairs of points with both ends in the sample.
     pub fn overlap(&self, (a, b): Pair) -> f64 {
-        self.shares[a] * self.shares[b] / self.mean_share((a, b))
+        2.0 * self.shares[a] * self.shares[b] / (self.shares[a] + self.shares[b])
     }
 
     /// For each disc, the share of pairs of its points that lie within one block.

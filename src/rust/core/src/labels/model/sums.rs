@@ -2,28 +2,33 @@
 //!
 //! They need just the classes that each point has around it, so they stay cheap with a thousand
 //! classes. At a point, `r` is a class's residual, `p` its probability and `v = p (1 - p)`. Another
-//! class has the count `c` there, and `w = log(1 + c)`.
+//! class has the count `c` there, and `w = log(1 + c)`. An effect is that of all the points, so `P`
+//! and `V` stand for `p` and `v` with the sampling undone.
+
+use std::f64::consts::LN_2;
 
 use ndarray::{Array2, Axis};
 use rayon::prelude::*;
 
 use super::group::Group;
-use super::logit::{row, Chunk};
+use super::logit::Chunk;
 use super::Model;
 use crate::evidence::links::Pair;
 use crate::labels::sites::{Sites, Tallier};
 use crate::labels::views::Discs;
 use crate::numeric::context::{merge_in_order, Context, Result};
 use crate::numeric::dispatch;
-use crate::numeric::simd::singles::{dot, splat, sum_of};
+use crate::numeric::simd::singles::splat;
 use crate::numeric::simd::{Singles, Vector};
 use crate::numeric::special::ratio;
 
 /// The chunks that one job sums.
 const JOB_CHUNKS: usize = 16;
 
-/// The sums of `r w`, `v w`, `v w^2`, `v c`, `v c^2` and `p c`, for each disc.
-type EndSums = [Singles; 6];
+/// The sums of `r w`, `v w`, `v w^2`, `v c`, `v c^2`, `P c`, `V w`, `V c` and `V w c`, for each disc.
+type EndSums = [Singles; 9];
+/// One class's `r`, `v`, `P` and `V` at one point, weighted as the point is.
+type Owner = [f32; 4];
 
 /// What one pair has at one distance, from both its ends.
 #[derive(Clone, Copy, Default)]
@@ -32,11 +37,12 @@ pub struct Plain {
     pub score: f64,
     /// The sum of `v (w - mean w)^2`.
     pub information: f64,
-    /// The pairs of points that a unit of score stands for.
-    pub pairs_per_score: f64,
-    /// The pairs of points that are fitted, and those of them that are free to vary.
-    pub fitted: f64,
+    /// The sample's pairs of points that are free to vary, and the same in units of score.
     pub free: f64,
+    pub size: f64,
+    /// Among all the points: the pairs that are fitted, and those that a unit of score stands for.
+    pub fitted: f64,
+    pub pairs_per_score: f64,
 }
 
 pub struct PairSums {
@@ -46,8 +52,8 @@ pub struct PairSums {
     residuals: Array2<f64>,
     variances: Array2<f64>,
     members: Array2<f64>,
-    /// The first two over all the blocks.
-    totals: Vec<[f64; 2]>,
+    /// By class, the sums of `r`, `v` and `V` over all the blocks.
+    totals: Vec<[f64; 3]>,
 }
 
 impl PairSums {
@@ -55,25 +61,24 @@ impl PairSums {
         let sites = model.sites;
         let shape = (model.sample.blocks, sites.classes.count());
         let [mut residuals, mut variances, mut members] = [0; 3].map(|_| Array2::zeros(shape));
+        let mut unsampled = vec![0.0; shape.1];
         for group in &model.groups {
+            let mut owners = Owners::new(model, group);
             for chunk in &group.logit.chunks {
-                let weights: Vec<f32> =
-                    chunk.points.iter().map(|&at| sites.weight(at as usize)).collect();
-                for (&label, &weight) in chunk.labels.iter().zip(&weights) {
-                    let own = [chunk.block, group.classes.start + label];
-                    members[own] += 1.0;
-                    residuals[own] += f64::from(weight);
-                }
-                for (at, class) in group.classes.clone().enumerate() {
-                    let chances = row(&chunk.probabilities, at);
-                    let variance = sum_of(&weights, chances, |w, p| w * w * p * (1.0 - p));
-                    residuals[[chunk.block, class]] -= f64::from(dot(&weights, chances));
-                    variances[[chunk.block, class]] += f64::from(variance);
+                for (at, &label) in chunk.labels.iter().enumerate() {
+                    members[[chunk.block, group.classes.start + label]] += 1.0;
+                    for (class, &[r, v, _, whole]) in group.classes.clone().zip(owners.at(chunk, at)) {
+                        residuals[[chunk.block, class]] += f64::from(r);
+                        variances[[chunk.block, class]] += f64::from(v);
+                        unsampled[class] += f64::from(whole);
+                    }
                 }
             }
         }
-        let of_group = |group: &Group| products(sites, group, discs, context);
-        let total = |class: usize| [&residuals, &variances].map(|table| table.column(class).sum());
+        let of_group = |group: &Group| products(model, group, discs, context);
+        let total = |class: usize| {
+            [residuals.column(class).sum(), variances.column(class).sum(), unsampled[class]]
+        };
         Ok(Self {
             products: model.groups.par_iter().map(of_group).collect::<Result<_>>()?,
             totals: (0..shape.1).map(total).collect(),
@@ -89,21 +94,26 @@ impl PairSums {
     }
 
     pub fn plain(&self, sites: &Sites, (a, b): Pair, lane: usize) -> Plain {
-        let ends = &[(a, b), (b, a)][..if a == b { 1 } else { 2 }];
-        let (mut plain, mut count_information) = (Plain::default(), 0.0);
-        for &(owner, source) in ends {
-            let [rw, vw, vww, vc, vcc, pc] =
+        let (mut plain, mut count_information, mut gain) = (Plain::default(), 0.0, 0.0);
+        for (owner, source) in [(a, b), (b, a)] {
+            let [rw, vw, vww, vc, vcc, fitted, whole_w, whole_c, whole_wc] =
                 self.of_end(sites, owner, source).map(|sum| sum.lane(lane));
-            let [r, v] = self.totals[owner];
+            let [r, v, whole] = self.totals[owner];
             plain.score += rw - r * ratio(vw, v);
             plain.information += (vww - ratio(vw * vw, v)).max(0.0);
             count_information += (vcc - ratio(vc * vc, v)).max(0.0);
-            plain.fitted += pc / ends.len() as f64;
-            plain.free += vc / ends.len() as f64;
+            plain.free += vc / 2.0;
+            plain.fitted += fitted / 2.0;
+            // A unit of the coefficient adds the sum of V (w - mean w) c to the pairs.
+            gain += (whole_wc - ratio(whole_w * whole_c, whole)).max(0.0) / 2.0;
         }
-        // With no information, it is that of one neighbour.
-        let squared = (count_information + 1e-6) / (plain.information + 1e-6 * 2f64.ln().powi(2));
-        Plain { pairs_per_score: squared.sqrt() / ends.len() as f64, ..plain }
+        // With no information, a count and its log are compared for one neighbour.
+        let squared = (count_information + 1e-6) / (plain.information + 1e-6 * LN_2 * LN_2);
+        Plain {
+            size: 2.0 * plain.free / squared.sqrt(),
+            pairs_per_score: ratio(gain, plain.information),
+            ..plain
+        }
     }
 
     /// Roughly, a block's part in a pair's information.
@@ -154,7 +164,8 @@ impl PairSums {
                 let owned = &mut table.slice_axis_mut(Axis(1), group.classes.clone().into());
                 for chunk in group.logit.chunks.iter().filter(|chunk| chunk.block == block) {
                     visit_chunk(
-                        sites,
+                        model,
+                        group,
                         chunk,
                         discs,
                         context,
@@ -190,17 +201,18 @@ impl PairSums {
 
 /// By source and owner.
 fn products(
-    sites: &Sites,
+    model: &Model,
     group: &Group,
     discs: &Discs,
     context: &Context,
 ) -> Result<Array2<EndSums>> {
-    let shape = (sites.classes.count(), group.classes.len());
+    let shape = (model.sites.classes.count(), group.classes.len());
     let of_job = |_: &mut (), chunks: &&[Chunk]| {
         let mut table = Array2::<EndSums>::default(shape);
         for chunk in *chunks {
             visit_chunk(
-                sites,
+                model,
+                group,
                 chunk,
                 discs,
                 context,
@@ -208,8 +220,9 @@ fn products(
                 |source, c, w, owners| {
                     let row = table.row_mut(source).into_slice().unwrap();
                     for (sums, owner) in row.iter_mut().zip(owners) {
-                        let [r, v, p] = [splat(owner[0]), splat(owner[1]), splat(owner[2])];
-                        let terms = [r * w, v * w, v * (w * w), v * c, v * (c * c), p * c];
+                        let (r, v) = (splat(owner[0]), splat(owner[1]));
+                        let (p, whole) = (splat(owner[2]), splat(owner[3]));
+                        let terms = [r * w, v * w, v * (w * w), v * c, v * (c * c), p * c, whole * w, whole * c, whole * (w * c)];
                         for at in 0..terms.len() {
                             sums[at] = sums[at] + terms[at];
                         }
@@ -230,32 +243,66 @@ fn products(
     Ok(total)
 }
 
-/// Calls `visit(source, c, w, owners)` for each class around each point. `owners` has `[r, v, p]`
-/// for each class of the group, weighted as the point is.
+/// What each class of a group has at one point after another.
+struct Owners<'a> {
+    sites: &'a Sites<'a>,
+    /// One over each class's share in the sample.
+    multiples: Vec<f32>,
+    /// The group's share of all the points.
+    share: f32,
+    values: Vec<Owner>,
+}
+
+impl<'a> Owners<'a> {
+    fn new(model: &Model<'a>, group: &Group) -> Self {
+        let (sites, classes) = (model.sites, group.classes.clone());
+        let points: usize = sites.classes.counts[classes.clone()].iter().sum();
+        Self {
+            sites,
+            values: vec![Owner::default(); classes.len()],
+            multiples: classes.map(|class| model.sample.shares[class].recip() as f32).collect(),
+            share: points as f32 / sites.labels.len() as f32,
+        }
+    }
+
+    /// A sampled point stands for `sum(p / f)` points, where `f` is a class's share in the sample.
+    /// Among those, a class has `P = p / f`.
+    #[inline(always)]
+    fn at(&mut self, chunk: &Chunk, at: usize) -> &[Owner] {
+        let (weight, chances) = (self.sites.weight(chunk.points[at] as usize), chunk.probabilities.column(at));
+        let points: f32 = chances.iter().zip(&self.multiples).map(|(p, multiple)| p * multiple).sum();
+        for ((owner, &p), multiple) in self.values.iter_mut().zip(chances).zip(&self.multiples) {
+            let whole = p * multiple;
+            let spreads = [p * (1.0 - p), whole * (1.0 - self.share * whole / points)];
+            *owner = [-weight * p, weight * weight * spreads[0], weight * whole, weight * weight * spreads[1]];
+        }
+        self.values[chunk.labels[at]][0] += weight;
+        &self.values
+    }
+}
+
+/// Calls `visit(source, c, w, owners)` for each class around each point.
 fn visit_chunk(
-    sites: &Sites,
+    model: &Model,
+    group: &Group,
     chunk: &Chunk,
     discs: &Discs,
     context: &Context,
-    mut visit: impl FnMut(usize, Singles, Singles, &[[f32; 3]]),
+    mut visit: impl FnMut(usize, Singles, Singles, &[Owner]),
 ) -> Result<()> {
-    let mut tallier = Tallier::new(sites);
-    let mut owners = vec![[0.0; 3]; chunk.probabilities.nrows()];
+    let sites = model.sites;
+    let (mut tallier, mut owners) = (Tallier::new(sites), Owners::new(model, group));
     dispatch!(context.simd, |_isa| {
         for (at, &point) in chunk.points.iter().enumerate() {
             context.proceed()?;
-            let weight = sites.weight(point as usize);
-            for (owner, &p) in owners.iter_mut().zip(chunk.probabilities.column(at)) {
-                *owner = [-weight * p, weight * weight * p * (1.0 - p), weight * p];
-            }
-            owners[chunk.labels[at]][0] += weight;
+            let owners = owners.at(chunk, at);
             tallier.around(
                 sites,
                 point as usize,
                 discs,
                 #[inline(always)]
                 |source, c, w| {
-                    visit(source, c, w, &owners);
+                    visit(source, c, w, owners);
                 },
             );
         }

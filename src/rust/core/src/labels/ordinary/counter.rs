@@ -24,7 +24,8 @@ pub struct Counter {
     types: Vec<u32>,
     strata: Vec<u32>,
     weights: Vec<f64>,
-    confined: bool,
+    /// The user's strata, if only pairs within one of them count.
+    confines: Option<Vec<u32>>,
     /// The points by stratum and type.
     pub sizes: Array2<f64>,
     /// Each type's mean squared weight over its mean weight.
@@ -32,14 +33,15 @@ pub struct Counter {
 }
 
 impl Counter {
-    pub fn new(labelled: &Labelled, bins: Bins, context: &Context) -> Result<Self> {
+    /// Labels are compared within these `codes` of strata.
+    pub fn new(labelled: &Labelled, codes: &[u32], bins: Bins, context: &Context) -> Result<Self> {
         let scan = Scan::new(&labelled.points, bins, labelled.spacing, context)?;
-        let strata = labelled.strata.iter().max().map_or(0, |&last| last as usize + 1);
+        let strata = codes.iter().max().map_or(0, |&last| last as usize + 1);
         let mut sizes = Array2::zeros((strata, labelled.classes.count()));
         let [mut sums, mut squares] =
             [0; 2].map(|_| Array1::<f64>::zeros(labelled.classes.count()));
         for ((&stratum, &label), weight) in
-            labelled.strata.iter().zip(&labelled.labels).zip(&labelled.weights)
+            codes.iter().zip(&labelled.labels).zip(&labelled.weights)
         {
             sizes[[stratum as usize, label as usize]] += 1.0;
             sums[label as usize] += weight;
@@ -48,10 +50,10 @@ impl Counter {
         let atom = |&square: &f64, &sum: &f64| if sum > 0.0 { square / sum } else { 1.0 };
         Ok(Self {
             types: scan.grid.arrange(&labelled.labels),
-            strata: scan.grid.arrange(&labelled.strata),
+            strata: scan.grid.arrange(codes),
             weights: scan.grid.arrange(&labelled.weights),
             atoms: Zip::from(&squares).and(&sums).map_collect(atom),
-            confined: labelled.confined,
+            confines: labelled.confined.then(|| scan.grid.arrange(&labelled.strata)),
             scan,
             sizes,
         })
@@ -101,7 +103,7 @@ impl Counter {
     /// Strata may meet only their neighbours, as tiles do, or all the others. That is known only
     /// as they are counted, so the margins' memory is checked as it grows.
     fn afford_margins(&self, strata_pairs: usize, copies: usize, context: &Context) -> Result<()> {
-        if !self.confined && strata_pairs > MOST_MEETINGS {
+        if self.confines.is_none() && strata_pairs > MOST_MEETINGS {
             return Err(Failure::MixedStrata { limit: MOST_MEETINGS });
         }
         let entries = strata_pairs * self.scan.bins.count() * self.sizes.ncols();
@@ -120,8 +122,7 @@ impl Counter {
         let mut found = self.nothing_found(firsts);
         let table = found.pairs.as_slice_mut().unwrap();
         let (labels, weights) = (&self.types[..], &self.weights[..]);
-        let strata_pairs = if self.confined { strata } else { strata * strata };
-        let mut margins = Margins { places: vec![0; strata_pairs], tables: Vec::new() };
+        let mut margins = Margins { places: vec![Vec::new(); strata], tables: Vec::new() };
         let copies = rayon::current_num_threads() + 2;
         let mut affordable = Ok(());
         self.scan.visit(
@@ -129,8 +130,8 @@ impl Counter {
             context,
             #[inline(always)]
             |batch| {
-                if self.confined {
-                    batch.retain(|a, b| self.strata[a] == self.strata[b]);
+                if let Some(confines) = &self.confines {
+                    batch.retain(|a, b| confines[a] == confines[b]);
                 }
                 batch.tally(table, |a, b, bin| {
                     let place = ((labels[a] as usize - lowest) * (bins + 1) + bin) * types;
@@ -193,25 +194,24 @@ impl Found {
 
 /// The margins of the pairs of strata that one share has seen.
 struct Margins {
-    /// By two strata, or one if pairs are confined: 0, or one more than their place among the
-    /// tables.
-    places: Vec<u32>,
+    /// For each stratum, the strata that it has met, in order, with their places among the tables.
+    places: Vec<Vec<(usize, usize)>>,
     tables: Vec<(StrataPair, Array2<f64>)>,
 }
 
 impl Margins {
     fn add(&mut self, counter: &Counter, batch: &Batch) {
-        let (bins, (strata, types)) = (counter.scan.bins.count(), counter.sizes.dim());
-        let stride = if counter.confined { 0 } else { strata };
+        let (bins, types) = (counter.scan.bins.count(), counter.sizes.ncols());
         for (a, b, bin) in batch.pairs().filter(|pair| pair.2 < bins) {
             for (from, to) in [(a, b), (b, a)] {
-                let strata_pair = (counter.strata[from] as usize, counter.strata[to] as usize);
-                let place = &mut self.places[strata_pair.0 * stride + strata_pair.1];
-                if *place == 0 {
-                    self.tables.push((strata_pair, Array2::zeros((bins, types))));
-                    *place = self.tables.len() as u32;
-                }
-                let table = &mut self.tables[*place as usize - 1].1;
+                let (own, other) = (counter.strata[from] as usize, counter.strata[to] as usize);
+                let met = &mut self.places[own];
+                let at = met.binary_search_by_key(&other, |one| one.0).unwrap_or_else(|at| {
+                    met.insert(at, (other, self.tables.len()));
+                    self.tables.push(((own, other), Array2::zeros((bins, types))));
+                    at
+                });
+                let table = &mut self.tables[met[at].1].1;
                 table[[bin, counter.types[from] as usize]] +=
                     counter.weights[a] * counter.weights[b];
             }

@@ -1,21 +1,20 @@
 //! The ordinary association of labels: pairs of points, against those of shuffled labels.
 //!
 //! Pairs are counted by distance and class (`counter`, `counts`). Each class's total gives the
-//! pairs expected by `chance`, and their variance.
+//! pairs expected by `chance`, and their variance. The `findings` test a curve against those.
 
 mod chance;
 mod counter;
 mod counts;
+mod findings;
 
-use ndarray::{Array1, Array2, Array3, Axis, Zip};
+use ndarray::{Array1, Array2, Array3, Axis};
 
-use super::sites::Sites;
 use super::views::Views;
 use super::Labelled;
-use crate::evidence::score::{Variance, CONTINUITY};
-use crate::evidence::{Excess, Finding};
-use crate::numeric::context::{merge_in_order, Context, Result};
-use crate::numeric::pairs::Share;
+use crate::evidence::links::Pair;
+use crate::numeric::context::{Context, Result};
+use crate::numeric::pairs::Bins;
 use crate::numeric::special::ratio;
 use counter::Counter;
 use counts::PairTable;
@@ -23,7 +22,7 @@ use counts::PairTable;
 /// The counted pairs.
 pub struct Ordinary<'a> {
     labelled: &'a Labelled,
-    views: &'a Views,
+    pub views: Views,
     counter: Counter,
     /// By bin, and by view.
     binned: PairTable,
@@ -34,19 +33,20 @@ pub struct Ordinary<'a> {
 }
 
 impl<'a> Ordinary<'a> {
-    pub fn new(labelled: &'a Labelled, views: &'a Views, context: &Context) -> Result<Self> {
+    /// Chance is that of shuffling within these `strata`, which divide the user's.
+    pub fn new(labelled: &'a Labelled, strata: &[u32], views: &Views, context: &Context) -> Result<Self> {
         context.afford(memory(labelled, views, 1))?;
-        let counter = Counter::new(labelled, views.bins(), context)?;
+        let counter = Counter::new(labelled, strata, views.bins(), context)?;
         counter.scan.check_size()?;
         counter.scan.plan(1, context);
         let binned = counter.total(context)?;
         context.afford(memory(labelled, views, binned.margins.len()))?;
         let seen = binned.through(&views.weights);
         Ok(Self {
-            observed: of_pairs(labelled, &seen.pairs),
-            chance: of_pairs(labelled, &seen.chance(&counter.sizes)),
+            observed: of_pairs(&labelled.pairs, &seen.pairs),
+            chance: of_pairs(&labelled.pairs, &seen.chance(&counter.sizes)),
             labelled,
-            views,
+            views: views.clone(),
             counter,
             binned,
             seen,
@@ -58,81 +58,28 @@ impl<'a> Ordinary<'a> {
         self.views.angles(&self.binned.totals())
     }
 
-    /// The evidence of `O - E`, by view and pair.
-    pub fn findings(&self, sites: &Sites, context: &Context) -> Result<Array2<Finding>> {
-        let shuffled = self.shuffled_variance();
-        let (scatter, concentration) = self.among_blocks(sites, context)?;
-        let finding = |at: (usize, usize)| {
-            let (observed, chance) = (self.observed[at], self.chance[at]);
-            // What one event adds to the count. A pair within one type is counted from both ends.
-            let (i, j) = self.labelled.pairs[at.1];
-            let event =
-                self.counter.atoms[i] * self.counter.atoms[j] * if i == j { 2.0 } else { 1.0 };
-            let events = shuffled[at] / event.powi(2);
-            let variance =
-                Variance::moderated(scatter[at], shuffled[at], concentration[at], events);
-            // Where one type nearly fills a stratum, its rare events are pairs that are missing.
-            let slope = variance.value / (3.0 * events + 1.0) / event;
-            let excess = Excess {
-                value: observed - chance,
-                variance: variance.value + CONTINUITY * event.powi(2),
-                slopes: [-slope, slope],
-                freedom: variance.freedom(),
-            };
-            // A count that the strata fix says nothing of the effect, however large it is.
-            let unknown = (chance - events * event).max(0.0) / (1.0 + events).powi(2);
-            let dispersion = (variance.value.max(shuffled[at]) + 1e-6) / (chance + 1e-6) + unknown;
-            Finding { observed, predicted: chance, chance, excess, noisy_count: chance, dispersion }
-        };
-        Ok(Array2::from_shape_fn(shuffled.dim(), finding))
+    pub fn bins(&self) -> &Bins {
+        &self.counter.scan.bins
     }
 
-    fn shuffled_variance(&self) -> Array2<f64> {
-        let variance = self.binned.through(&self.views.weights.pow2()).variance();
-        let (atoms, sizes) = (&self.counter.atoms, self.counter.sizes.sum_axis(Axis(0)));
-        // As in chance, a point is not its own neighbour.
-        let others = |i: usize, j: usize| if i == j { 1.0 - ratio(1.0, sizes[i]) } else { 1.0 };
-        let factor = |&(i, j): &(usize, usize)| atoms[i] * atoms[j] * others(i, j);
-        let factors: Array1<f64> = self.labelled.pairs.iter().map(factor).collect();
-        of_pairs(self.labelled, &variance) * factors
-    }
-
-    /// The sums over blocks of `(O_b - (O / E) E_b)^2` and of `(E_b / E)^2`, for a block's pairs
-    /// `O_b` and its part `E_b` in chance.
-    ///
-    /// A link that holds everywhere adds little to the first. Two large patches that meet add much.
-    fn among_blocks(&self, sites: &Sites, context: &Context) -> Result<(Array2<f64>, Array2<f64>)> {
-        let (labelled, scan) = (self.labelled, &self.counter.scan);
-        let block_of = scan
-            .grid
-            .arrange(&sites.grid.restore(&sites.blocks(0..sites.labels.len(), labelled.blocks)));
-        let shares = scan.shares_by(labelled.blocks, |at| block_of[at] as usize);
-        let whole = of_pairs(labelled, &self.seen.chance_owed_to(&self.seen));
-        let of_block = |_: &mut (), share: &Share| {
-            let block = self.counter.count(share, context)?.through(&self.views.weights);
-            let owed = of_pairs(labelled, &self.seen.chance_owed_to(&block));
-            Ok((of_pairs(labelled, &block.pairs), owed))
-        };
-        let [mut scatter, mut concentration] = [0; 2].map(|_| Array2::zeros(whole.dim()));
-        let merge = |(pairs, owed): (Array2<f64>, Array2<f64>)| {
-            let sums = Zip::from(&mut scatter).and(&mut concentration);
-            sums.and(&pairs).and(&owed).and(&whole).and(&self.observed).for_each(
-                |scatter, concentration, pairs, &owed, &whole, observed| {
-                    let share = ratio(owed, whole);
-                    *scatter += (pairs - share * observed).powi(2);
-                    *concentration += share * share;
-                },
-            );
-        };
-        scan.plan(1, context);
-        merge_in_order(&shares, || (), of_block, merge)?;
-        Ok((scatter, concentration))
+    /// By stratum, one of some `classes`, and view: its share of the pairs that start in the stratum.
+    pub fn end_shares(&self, classes: &[usize]) -> Array3<f32> {
+        let (strata, views) = (self.counter.sizes.nrows(), self.views.count());
+        let (mut ends, mut totals) = (Array3::<f32>::zeros((strata, classes.len(), views)), Array2::zeros((strata, views)));
+        for (&(stratum, _), margin) in &self.seen.margins {
+            totals.row_mut(stratum).scaled_add(1.0, &margin.sum_axis(Axis(1)));
+        }
+        for (&(stratum, _), margin) in &self.seen.margins {
+            for ((slot, view), share) in ends.index_axis_mut(Axis(0), stratum).indexed_iter_mut() {
+                *share += ratio(margin[[view, classes[slot]]], totals[[stratum, view]]) as f32;
+            }
+        }
+        ends
     }
 }
 
-/// From an array by row and two classes to one by row and reported pair.
-fn of_pairs(labelled: &Labelled, values: &Array3<f64>) -> Array2<f64> {
-    let pairs = &labelled.pairs;
+/// From an array by row and two classes to one by row and each of some `pairs`.
+fn of_pairs(pairs: &[Pair], values: &Array3<f64>) -> Array2<f64> {
     let mut chosen = Vec::with_capacity(values.dim().0 * pairs.len());
     for row in values.outer_iter() {
         chosen.extend(pairs.iter().map(|&pair| row[pair]));

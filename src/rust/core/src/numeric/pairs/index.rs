@@ -47,10 +47,21 @@ impl Near {
     /// Keeps only the places that are `wanted`.
     #[inline(always)]
     pub fn retain(&mut self, wanted: impl Fn(usize) -> bool) {
+        self.keep(|place, _| wanted(place as usize));
+    }
+
+    /// Keeps only the places whose squared distance is at most this.
+    #[inline(always)]
+    pub fn keep_within(&mut self, largest_square: f64) {
+        self.keep(|_, square| square <= largest_square);
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, wanted: impl Fn(u32, f64) -> bool) {
         let mut kept = 0;
         for at in 0..self.count {
             (self.places[kept], self.squares[kept]) = (self.places[at], self.squares[at]);
-            kept += usize::from(wanted(self.places[at] as usize));
+            kept += usize::from(wanted(self.places[at], self.squares[at]));
         }
         self.count = kept;
     }

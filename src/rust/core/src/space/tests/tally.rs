@@ -25,10 +25,10 @@ fn a_deviation_is_near_the_root_of_the_deviance() {
 fn the_count_at_a_deviation_has_that_deviation() {
     let tally = Tally { chance: 900.0, dispersion: 4.0, doubt: 6.0, ..poisson(0.0, 200.0) };
     for deviation in [-3.0, -0.2, 0.0, 1.0, 8.0] {
-        let observed = Finding::from(tally).count_at(deviation);
+        let observed = tally.predicted * (1.0 + Finding::from(tally).effect_at(deviation));
         assert!((Tally { observed, ..tally }.deviation() - deviation).abs() < 1e-12);
     }
-    assert_eq!(Finding::from(poisson(0.0, 1.0)).count_at(-3.0), 0.0);
+    assert_eq!(Finding::from(poisson(0.0, 1.0)).effect_at(-3.0), -1.0);
     let excess = Excess { value: 0.0, variance: 9.0, slopes: [-0.2, 0.5], freedom: 14.0 };
     for deviation in [-3.0, 0.4, 5.0] {
         let value = excess.value_at(deviation);
@@ -37,14 +37,10 @@ fn the_count_at_a_deviation_has_that_deviation() {
 }
 
 #[test]
-fn students_t_has_its_normal_deviation_and_a_count_its_wilson_interval() {
+fn students_t_has_its_normal_deviation() {
     // With 10 degrees of freedom, 2.228 is as rare as a normal 1.960.
     let excess = Excess { value: 2.228, variance: 1.0, slopes: [0.0; 2], freedom: 10.0 };
     assert!((excess.deviation() - 1.960).abs() < 0.005);
-    let finding = Finding { observed: 12.0, dispersion: 3.0, ..Finding::default() };
-    for mean in finding.plausible_counts(2.0) {
-        assert!(((12.0 - mean).powi(2) / (3.0 * mean) - 4.0).abs() < 1e-12);
-    }
 }
 
 #[test]

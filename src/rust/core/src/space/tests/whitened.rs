@@ -2,14 +2,16 @@
 
 use crate::evidence::Tests;
 use crate::numeric::Point;
-use crate::space::whitened::{test, Tally};
+use crate::space::whitened::{Tally, Transformed};
 
 use super::common::{self, mean, mean_square};
 
 fn tests(types: Vec<Vec<Point>>, radius: f64) -> Tests<Tally> {
     let analysis = common::analysis(types, 60.0);
     let (questions, readout) = ([analysis.question.clone()], common::readout(&[radius]));
-    test(&analysis, &questions, &readout, 64, &common::context()).unwrap().remove(0)
+    let context = &common::context();
+    let transformed = Transformed::new(&analysis, 1, &readout, context).unwrap();
+    transformed.test(&questions, 64, context).unwrap().remove(0)
 }
 
 #[test]
@@ -18,7 +20,7 @@ fn independent_types_give_standard_normal_deviations() {
     for seed in 0..150 {
         let found = tests((0..4).map(|at| common::points(2, 400, 4 * seed + at)).collect(), 0.03);
         ordinary.extend(found.ordinary.deviations());
-        partial.extend(found.partial.deviations());
+        partial.extend(found.adjusted.deviations());
     }
     // From 150 patterns a mean is known to 0.08, and a variance to 0.12.
     for deviations in [ordinary, partial] {
@@ -38,5 +40,5 @@ fn siblings_add_one_pair_each_which_their_parents_predict() {
     // The count's own noise is about 50 pairs.
     assert!((tally.observed - chance - 1000.0).abs() < 150.0, "{}", tally.observed);
     assert!(tally.deviation() > 10.0);
-    assert!(found.partial.deviations()[[0, 0]].abs() < 3.0);
+    assert!(found.adjusted.deviations()[[0, 0]].abs() < 3.0);
 }

@@ -66,7 +66,7 @@ fn isotropic(dimension: usize, samples: &[Vec<f64>], summary: Summary, radius: f
 
 /// The pair correlation's kernel has no edge. Its effective volume is `1 / sum |K|^2`.
 fn share(sheet: &Sheet, readout: &Readout, radius: f64, weights: &[Complex32]) -> f64 {
-    let window = sheet.window;
+    let window = &sheet.window;
     let of_box = match readout.summary {
         Summary::Cumulative => {
             readout.share() * ball_volume(window.dimension, radius) / window.box_volume()

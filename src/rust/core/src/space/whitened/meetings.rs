@@ -37,7 +37,7 @@ struct Coarse {
 
 impl<'a> Meetings<'a> {
     pub fn new(setting: &'a Whitened, radii: &'a [f64], blocks: usize, workers: usize) -> Self {
-        let window = setting.sheet.window;
+        let window = &setting.sheet.window;
         let volume = window.volume() / blocks as f64;
         let least_side = volume.powf(1.0 / window.dimension as f64);
         Self {
@@ -127,7 +127,7 @@ impl<'a> Meetings<'a> {
     /// The share of the total that lies in the block that adds most, wherever that is placed.
     fn share_of_largest(&self, products: &Array3<f32>, radius: f64) -> f64 {
         let side = self.least_side.max(BLOCK_IN_RADII * radius);
-        let window = self.setting.sheet.window;
+        let window = &self.setting.sheet.window;
         let mut sums = products.mapv(f64::from);
         let total = sums.sum();
         for &axis in window.axes() {

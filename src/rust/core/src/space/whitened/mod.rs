@@ -10,7 +10,10 @@
 //!    (`sums`).
 //! 4. Those sums become pairs of points, observed and predicted (`tallies`).
 //! 5. A pair that stands out is checked for resting on one chance meeting of patches (`meetings`).
+//!
+//! The same transforms show which adjuster explains most of a pair alone (`explainers`).
 
+mod explainers;
 mod fitter;
 mod kernels;
 mod meetings;
@@ -34,7 +37,7 @@ use regress::Residuals;
 use sheet::Sheet;
 use sums::KernelSums;
 use tallies::PlainCounts;
-pub(super) use tally::{held_prediction, Tally};
+pub(super) use tally::Tally;
 use transforms::White;
 
 type Complex32 = rustfft::num_complex::Complex32;
@@ -44,33 +47,57 @@ type Transform = Vec<Complex32>;
 
 /// What all the questions share.
 struct Whitened<'a> {
-    sheet: &'a Sheet<'a>,
+    sheet: &'a Sheet,
     kernels: &'a Kernels,
     white: &'a [White],
     context: &'a Context,
 }
 
-/// Tests the pairs of each question, with the wavenumbers up to the lattice's limit.
-///
-/// A question's pairs are all of two types, or all of a type and then a field. For a field the
-/// tallies hold only the excess of points where it is above its mean, and its standard error.
-/// The check for meetings uses at most this many `blocks`.
-pub fn test(
-    analysis: &Analysis,
-    questions: &[Question],
-    readout: &Readout,
-    blocks: usize,
-    context: &Context,
-) -> Result<Vec<Tests<Tally>>> {
-    let workers = affordable_workers(analysis, questions, readout, context)?;
-    let sheet = context.timed("sheet", || Sheet::new(analysis, readout.sector.is_some()))?;
-    context.plan((3 * questions.len() * sheet.modes.len()) as f64);
-    let whiten = || transforms::whitened(analysis, &sheet, workers, context);
-    let white = context.timed("transforms", whiten)?;
-    let kernels = context.timed("kernels", || Kernels::new(&sheet, readout, context))?;
-    let setting = Whitened { sheet: &sheet, kernels: &kernels, white: &white, context };
-    let meetings = Meetings::new(&setting, &readout.radii, blocks, workers);
-    questions.iter().map(|question| answer(&setting, &meetings, question)).collect()
+/// Every process of an analysis, whitened, with the wavenumbers up to its lattice's limit.
+pub struct Transformed {
+    sheet: Sheet,
+    kernels: Kernels,
+    white: Vec<White>,
+    radii: Vec<f64>,
+    workers: usize,
+}
+
+impl Transformed {
+    /// For testing about this many `pairs`.
+    pub fn new(
+        analysis: &Analysis,
+        pairs: usize,
+        readout: &Readout,
+        context: &Context,
+    ) -> Result<Self> {
+        let workers = affordable_workers(analysis, pairs, readout, context)?;
+        let sheet = context.timed("sheet", || Sheet::new(analysis, readout.sector.is_some()))?;
+        let whiten = || transforms::whitened(analysis, &sheet, workers, context);
+        let white = context.timed("transforms", whiten)?;
+        let kernels = context.timed("kernels", || Kernels::new(&sheet, readout, context))?;
+        Ok(Self { sheet, kernels, white, radii: readout.radii.clone(), workers })
+    }
+
+    fn setting<'a>(&'a self, context: &'a Context) -> Whitened<'a> {
+        Whitened { sheet: &self.sheet, kernels: &self.kernels, white: &self.white, context }
+    }
+
+    /// Tests the pairs of each question.
+    ///
+    /// A question's pairs are all of two types, or all of a type and then a field. For a field the
+    /// tallies hold only the excess of points where it is above its mean, and its standard error.
+    /// The check for meetings uses at most this many `blocks`.
+    pub fn test(
+        &self,
+        questions: &[Question],
+        blocks: usize,
+        context: &Context,
+    ) -> Result<Vec<Tests<Tally>>> {
+        context.plan((3 * questions.len() * self.sheet.modes.len()) as f64);
+        let setting = self.setting(context);
+        let meetings = Meetings::new(&setting, &self.radii, blocks, self.workers);
+        questions.iter().map(|question| answer(&setting, &meetings, question)).collect()
+    }
 }
 
 fn answer(setting: &Whitened, meetings: &Meetings, question: &Question) -> Result<Tests<Tally>> {
@@ -91,22 +118,21 @@ fn answer(setting: &Whitened, meetings: &Meetings, question: &Question) -> Resul
     let counts = PlainCounts::new(setting, pairs, &sums);
     let ordinary = finish(&counts, &sums, &unadjusted)?;
     if !pairs.iter().any(|&pair| question.adjusts(pair)) {
-        return Ok(Tests { partial: ordinary.clone(), ordinary });
+        return Ok(Tests { adjusted: ordinary.clone(), ordinary });
     }
     let adjusted = context.timed("matrices", || Residuals::adjusted(setting, question))?;
-    Ok(Tests { partial: finish(&counts, &sum(&adjusted)?, &adjusted)?, ordinary })
+    Ok(Tests { adjusted: finish(&counts, &sum(&adjusted)?, &adjusted)?, ordinary })
 }
 
 /// How many threads may hold a grid at once. Fewer take longer, and give the same result.
 fn affordable_workers(
     analysis: &Analysis,
-    questions: &[Question],
+    pairs: usize,
     readout: &Readout,
     context: &Context,
 ) -> Result<usize> {
     let processes = analysis.processes.len() as f64;
     let nodes: f64 = Sheet::shape(analysis).iter().map(|&count| count as f64).product();
-    let pairs: usize = questions.iter().map(|question| question.pairs.len()).sum();
     let results = (pairs * readout.radii.len()) as f64;
     let shared = nodes * (9.0 * processes + 60.0) + 200.0 * results;
     let per_worker = 80.0 * nodes + 400.0 * processes * processes + 20.0 * results;

@@ -174,7 +174,7 @@ fn tile_size(question: &Question) -> f64 {
 /// a tile `t` wide. A cause that is broad for the window changes within a tile, and lies partly
 /// outside the window.
 pub fn misfit_shares(sheet: &Sheet, question: &Question) -> Vec<f32> {
-    let window = sheet.window;
+    let window = &sheet.window;
     let tile = (tile_size(question) * sheet.unevenness / window.volume())
         .powf(1.0 / window.dimension as f64);
     let of_band = |band: &Vec<u32>| {

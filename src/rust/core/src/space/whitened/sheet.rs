@@ -31,8 +31,8 @@ impl Mode {
     }
 }
 
-pub struct Sheet<'a> {
-    pub window: &'a Window,
+pub struct Sheet {
+    pub window: Window,
     pub grid: FftGrid<f32>,
     /// At each node. Between nodes it is interpolated linearly, so its transform is known exactly.
     pub weights: Vec<f64>,
@@ -46,7 +46,7 @@ pub struct Sheet<'a> {
     pub bands: Vec<Vec<u32>>,
 }
 
-impl<'a> Sheet<'a> {
+impl Sheet {
     pub fn extent(analysis: &Analysis) -> [i64; 3] {
         let window = &analysis.window;
         [0, 1, 2].map(|axis| {
@@ -63,7 +63,7 @@ impl<'a> Sheet<'a> {
         })
     }
 
-    pub fn new(analysis: &'a Analysis, directed: bool) -> Result<Self> {
+    pub fn new(analysis: &Analysis, directed: bool) -> Result<Self> {
         let (window, grid) = (&analysis.window, FftGrid::new(Self::shape(analysis)));
         let width = window.width();
         let weights = if window.is_box() {
@@ -97,7 +97,7 @@ impl<'a> Sheet<'a> {
             unevenness: power(4) / power(2).powi(2),
             ring_count: modes.iter().map(|mode| mode.ring as usize).max().unwrap_or(0) + 2,
             bands: assign_bands(&mut modes, window, directed),
-            window,
+            window: window.clone(),
             grid,
             weights,
             modes,

@@ -10,12 +10,12 @@
 //! For Poisson counts `phi = 1`, and `z` is close to the signed root of the deviance. So it allows
 //! for the skew of few pairs, and a real link does not inflate its own error.
 
-use crate::evidence::{Excess, Finding, Test, Tests};
+use crate::evidence::{Excess, Finding};
 use crate::numeric::special::ratio;
 use crate::space::tuning::{LEAST_PREDICTED, LEAST_SHARE_IN_VARIANCE};
 
 /// A prediction with its floor, which may hide an attraction but must not make a repulsion.
-pub(crate) fn held_prediction(predicted: f64, observed: f64, chance: f64) -> f64 {
+pub(super) fn held_prediction(predicted: f64, observed: f64, chance: f64) -> f64 {
     predicted.max(observed.min(LEAST_PREDICTED * chance))
 }
 
@@ -65,21 +65,17 @@ impl Tally {
     }
 }
 
+/// The direct effect is `O / Q - 1`.
 impl From<Tally> for Finding {
     fn from(tally: Tally) -> Self {
-        let (excess, noisy_count) = (tally.excess(), tally.noisy_count());
-        let Tally { observed, predicted, chance, .. } = tally;
-        let dispersion = ratio(excess.variance, noisy_count).max(tally.patchiness);
-        Self { observed, predicted, chance, excess, noisy_count, dispersion }
-    }
-}
-
-impl Tests<Tally> {
-    pub fn findings(&self) -> Tests {
-        let [partial, ordinary] = [&self.partial, &self.ordinary].map(|test| Test {
-            tallies: test.tallies.mapv(Finding::from),
-            angles: test.angles.clone(),
-        });
-        Tests { partial, ordinary }
+        let Tally { observed, predicted, chance, dispersion, .. } = tally;
+        Self {
+            observed,
+            predicted,
+            excess: tally.excess(),
+            growth: dispersion,
+            per_unit: ratio(1.0, if predicted > 0.0 { predicted } else { chance }),
+            range: Self::RATIO_RANGE,
+        }
     }
 }

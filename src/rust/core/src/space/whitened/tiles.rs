@@ -26,7 +26,7 @@ impl Tile {
 /// Tiles of about this many modes. One at the rim that has under half of that joins the next
 /// toward the centre.
 pub fn tiles(sheet: &Sheet, size: f64) -> Vec<Tile> {
-    let widths = widths(sheet.window, size);
+    let widths = widths(&sheet.window, size);
     let place = |mode: &Mode| {
         // The slack settles a tie in the same way on every axis.
         let cube = [0, 1, 2].map(|at| (mode.index[at] as f64 / widths[at] * (1.0 - 1e-9)).round());

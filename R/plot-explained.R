@@ -1,0 +1,85 @@
+# The figure of a graph's three answers, with a row for each of its clearest pairs.
+
+answer_looks <- data.frame(
+  label = c("ordinary", "partial", "direct"), shape = c(21, 23, 21), width = 1.4,
+  colour = c("grey35", "#0072B2", "#D55E00"), fill = c("white", "#0072B2", "#D55E00")
+)
+
+# The most pairs of each kind that a figure shows, unless the user chose the types.
+most_explained <- c(direct = 8, explained = 8, other = 4)
+kind_headings <- c(
+  direct = "Direct edges", explained = "Explained by others", other = "Neither"
+)
+
+# Effects are drawn on a scale that is linear near 0 and logarithmic far from it. A ratio's own log
+# would not do, as a partial K can be negative.
+compressed <- function(effect) asinh(2 * effect)
+
+effect_axis <- function(effects, label) {
+  limits <- padded(compressed(c(effects, -0.25, 0.25)))
+  wide <- c(-10, -3, -1, 0, 1, 3, 10, 30, 100, 300, 1000)
+  at <- if (diff(limits) > 3.5) wide else round_breaks(sinh(limits) / 2)
+  new_axis(label, limits, stats::setNames(compressed(at), format_change(at)))
+}
+
+explained_figure <- function(x, types = NULL) {
+  rows <- ranked_explained(x)
+  rows <- rows[rows$i %in% (types %||% x$types) & rows$j %in% (types %||% x$types), ]
+  if (nrow(rows) == 0) {
+    fail(
+      "No pair here is an edge in either table, so there is nothing to explain.",
+      i = "To see the three answers for any pair, name it in the graph's {.arg pairs}."
+    )
+  }
+  total <- nrow(rows)
+  rank <- stats::ave(seq_len(total), rows$kind, FUN = seq_along)
+  rows <- rows[rank <= most_explained[rows$kind] | total <= 30, ]
+  # Each kind has a row for its heading.
+  kinds <- unique(rows$kind)
+  height <- -seq_len(nrow(rows)) - match(rows$kind, kinds)
+  headings <- height[!duplicated(rows$kind)] + 1
+
+  across <- effect_axis(unlist(rows[answer_looks$label]), "Close pairs, against no association")
+  down <- c(min(height) - 0.5, -0.5)
+  names <- paste(rows$i, "\u2013", rows$j)
+  via <- paste0("via ", rows$via, " (", format_percent(pmin(rows$via.share, 1)), ")")
+  new_figure(
+    c(
+      row_backdrops(height, across$limits), answer_layers(rows, height),
+      list(new_layer(
+        "text", across$limits[1], headings - 0.1, label = unname(kind_headings[kinds]), hjust = 0,
+        face = 2
+      ))
+    ),
+    across, new_axis(NULL, down, stats::setNames(height, names), ticks = FALSE),
+    title = "Why pairs of types lie together or apart",
+    subtitle = paste0(
+      if (nrow(rows) < total) sprintf("The clearest %d of %d pairs, with", nrow(rows), total) else
+        "With", " 95% intervals"
+    ),
+    key = answer_looks,
+    notes = if (any(!is.na(rows$via))) {
+      new_axis(NULL, down, stats::setNames(height, via)[!is.na(rows$via)], ticks = FALSE)
+    }
+  )
+}
+
+row_backdrops <- function(height, limits) {
+  list(
+    new_layer("boxes", limits[1], height - 0.46, xend = limits[2], yend = height + 0.46, fill = "grey95"),
+    new_layer("segments", 0, height - 0.5, xend = 0, yend = height + 0.5, colour = "grey45")
+  )
+}
+
+# The three answers lie one below another, and a thin line follows the effect through them.
+answer_layers <- function(rows, height) {
+  answer <- rep(1:3, each = nrow(rows))
+  at <- function(suffix) compressed(unlist(rows[paste0(answer_looks$label, suffix)], use.names = FALSE))
+  y <- height + 0.28 * (2 - answer)
+  looks <- answer_looks[answer, c("colour", "fill", "shape")]
+  list(
+    new_layer("lines", at(""), y, group = seq_len(nrow(rows)), colour = "grey65", width = 0.6),
+    new_layer("segments", at(".lower"), y, xend = at(".upper"), yend = y, colour = looks$colour, width = 1.4),
+    new_layer("points", at(""), y, looks, size = 0.75, row.names = NULL)
+  )
+}

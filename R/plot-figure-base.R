@@ -1,0 +1,145 @@
+# Drawing a figure with base graphics.
+
+draw_figure <- function(figure) {
+  count <- max(length(figure$panels), 1)
+  heading <- sum(c(1.3, 1)[lengths(list(figure$title, figure$subtitle)) > 0])
+  key_height <- if (is.null(figure$key)) 0 else 1.3
+  if (count > 1) {
+    page <- graphics::par("din")
+    across <- min(count, ceiling(sqrt(count * page[1] / page[2])))
+    shape <- c(ceiling(count / across), across)
+    local_panels(shape = shape, oma = c(key_height, 0, heading, 0))
+    beyond <- c(0, 0, 1.2, 0)
+  } else {
+    local_panels(1)
+    beyond <- c(key_height, 0, heading, 0)
+  }
+  size <- label_size(figure, beyond)
+  graphics::par(mar = figure_margins(figure, size) + beyond)
+  for (panel in figure$panels %||% "") {
+    draw_panel(figure, panel, size)
+  }
+  frame <- if (count > 1) "ndc" else "nfc"
+  draw_heading(figure, frame)
+  draw_key(figure$key, frame)
+}
+
+# The width of the widest label, in lines of the margin.
+widest_label <- function(labels) {
+  max(graphics::strwidth(c("", labels), "inches")) / graphics::par("csi")
+}
+
+# The size at which the labels beside the plot leave it half the width, and do not overlap.
+label_size <- function(figure, beyond) {
+  lines <- graphics::par("fin") / graphics::par("csi")
+  beside <- widest_label(names(figure$y$breaks)) + widest_label(names(figure$notes$breaks))
+  rows <- if (figure$y$ticks) 1 else abs(diff(figure$y$limits))
+  min(0.85, 0.58 * lines[1] / beside, (lines[2] - sum(beyond) - 3.2) / (0.8 * rows))
+}
+
+figure_margins <- function(figure, size) {
+  has_label <- function(axis) 1.2 * !is.null(axis$label)
+  c(
+    0.4 + 1.2 * (length(figure$x$breaks) > 0) + has_label(figure$x),
+    0.9 + size * widest_label(names(figure$y$breaks)) + has_label(figure$y), 0.4,
+    0.7 + size * widest_label(names(figure$notes$breaks))
+  )
+}
+
+draw_panel <- function(figure, panel, size) {
+  graphics::plot.new()
+  graphics::plot.window(
+    figure$x$limits, figure$y$limits, xaxs = "i", yaxs = "i", asp = if (figure$equal) 1 else NA
+  )
+  for (layer in figure$layers) {
+    own <- layer$data[(layer$data$panel %||% panel) == panel, ]
+    if (nrow(own) > 0) {
+      draw_layer(layer$kind, own, size)
+    }
+  }
+  draw_axis(figure$x, 1, 0.85)
+  draw_axis(figure$y, 2, size)
+  draw_axis(figure$notes, 4, size)
+  graphics::mtext(panel, 3, 0.3, cex = 0.9 * graphics::par("cex"), font = 2)
+}
+
+draw_layer <- function(kind, data, text_size) {
+  each_group <- function(draw) lapply(split(data, data$group), draw)
+  switch(kind,
+    points = graphics::points(
+      data$x, data$y, pch = data$shape, col = data$colour, bg = data$fill,
+      cex = data$size * text_size / 0.85, lwd = data$width
+    ),
+    segments = graphics::segments(
+      data$x, data$y, data$xend, data$yend, col = data$colour, lwd = data$width, lty = data$dash
+    ),
+    boxes = graphics::rect(data$x, data$y, data$xend, data$yend, col = data$fill, border = NA),
+    lines = each_group(function(one) {
+      graphics::lines(one$x, one$y, col = one$colour[1], lwd = one$width[1], lty = one$dash[1])
+    }),
+    ribbons = each_group(function(one) draw_band(one$x, one$y, one$yend, one$fill[1])),
+    text = lapply(split(data, data$hjust), function(one) {
+      graphics::text(
+        one$x, one$y, one$label, adj = c(one$hjust[1], 0.5), col = one$colour,
+        cex = text_size * one$size, font = one$face, xpd = NA
+      )
+    })
+  )
+}
+
+draw_axis <- function(axis, side, size) {
+  if (is.null(axis)) {
+    return()
+  }
+  limits <- range(graphics::par("usr")[if (side == 1) 1:2 else 3:4])
+  breaks <- axis$breaks[axis$breaks >= limits[1] & axis$breaks <= limits[2]]
+  scale <- graphics::par("cex")
+  if (length(breaks) > 0 && axis$ticks) {
+    graphics::axis(side, limits, FALSE, lwd.ticks = 0, col = "grey30")
+    graphics::axis(
+      side, breaks, names(breaks), lwd = 0, lwd.ticks = 1, las = 1, cex.axis = size,
+      col = "grey30", mgp = c(2, if (side == 1) 0.3 else 0.5, 0)
+    )
+  } else if (length(breaks) > 0) {
+    graphics::mtext(names(breaks), side, 0.3, at = breaks, las = 1, cex = size * scale)
+  }
+  if (!is.null(axis$label)) {
+    line <- if (side == 1) 1.5 else 0.9 + size * widest_label(names(axis$breaks))
+    # A long label is centred on the figure, and shrinks to fit it.
+    room <- 0.96 * graphics::par("fin")[side] / graphics::strwidth(axis$label, "inches")
+    is_long <- room * graphics::par("pin")[side] / graphics::par("fin")[side] < 0.9
+    at <- if (is_long && side == 1) graphics::grconvertX(0.5, "nfc") else NA
+    graphics::mtext(axis$label, side, line, at = at, cex = min(0.9, room) * scale)
+  }
+}
+
+# The width of the `frame`, which is the device or one figure of its layout, in inches.
+frame_width <- function(frame) diff(graphics::grconvertX(0:1, frame, "inches"))
+
+draw_heading <- function(figure, frame) {
+  top <- graphics::grconvertY(1, frame, "inches")
+  for (part in c("title", "subtitle")[lengths(figure[c("title", "subtitle")]) > 0]) {
+    font <- if (part == "title") 2 else 1
+    fitting <- 0.96 * frame_width(frame) / graphics::strwidth(figure[[part]], "inches", font = font)
+    height <- graphics::par("csi") * if (part == "title") 1.3 else 1
+    graphics::text(
+      graphics::grconvertX(0.5, frame), graphics::grconvertY(top - 0.6 * height, "inches"),
+      figure[[part]], font = font, cex = min(if (part == "title") 1 else 0.8, fitting), xpd = NA
+    )
+    top <- top - height
+  }
+}
+
+draw_key <- function(key, frame) {
+  if (is.null(key)) {
+    return()
+  }
+  labels <- paste0(key$label, "  ")
+  needed <- sum(graphics::strwidth(paste0("MMM", labels), "inches"))
+  graphics::legend(
+    graphics::grconvertX(0.5, frame), graphics::grconvertY(0, frame), labels, col = key$colour,
+    pt.bg = key$fill, pch = key$shape, lty = key$dash, lwd = key$width, pt.lwd = 1, horiz = TRUE,
+    xjust = 0.5, yjust = 0, bty = "n", xpd = NA, text.width = NA, seg.len = 1.6, x.intersp = 0.6,
+    y.intersp = 0.4, cex = min(0.85, 0.96 * frame_width(frame) / needed)
+  )
+}

@@ -1,0 +1,148 @@
+//! The tests of labels: ordinary, partial and direct.
+
+use std::sync::OnceLock;
+
+use ndarray::{Array2, Axis};
+use rayon::prelude::*;
+
+use super::contact::contacts;
+use super::counted::Counted;
+use super::covariates::crossed_strata;
+use super::model::{Aliases, Model};
+use super::ordinary::Ordinary;
+use super::partial::Partial;
+use super::sites::Sites;
+use super::views::Views;
+use super::Labelled;
+use crate::evidence::links::Pair;
+use crate::evidence::{Adjuster, CurveEvidence, Evidence, Examination, Partner, Subject, Test, Tests};
+use crate::input::{Covariate, Readout};
+use crate::numeric::context::{Context, Result};
+use crate::numeric::special::{ratio, signed_ratio};
+
+/// A pattern of labels with its pairs counted.
+pub struct LabelExamination<'a> {
+    labelled: &'a Labelled,
+    radii: Vec<f64>,
+    counted: Counted<'a>,
+    sites: Sites<'a>,
+    /// Each point's block, in the grid's order.
+    blocks: Vec<u32>,
+    /// The ordinary test of every column, once it is needed.
+    ordinary: OnceLock<Test>,
+}
+
+impl<'a> LabelExamination<'a> {
+    pub fn new(labelled: &'a Labelled, readout: &Readout, context: &Context) -> Result<Self> {
+        let counted = Counted::new(labelled, &Views::new(readout, labelled.spacing, context)?, context)?;
+        let sites = context.timed("sorting", || Sites::new(labelled, context))?;
+        let blocks = context.timed("sorting", || sites.blocks(0..sites.labels.len(), labelled.blocks));
+        let (radii, ordinary) = (readout.radii.clone(), OnceLock::new());
+        Ok(Self { labelled, radii, counted, sites, blocks, ordinary })
+    }
+
+    fn ordinary(&self, context: &Context) -> Result<&Test> {
+        if let Some(test) = self.ordinary.get() {
+            return Ok(test);
+        }
+        let (counts, columns) = (&self.counted.ordinary, Vec::from_iter(0..self.labelled.pairs.len()));
+        let blocks = self.sites.grid.restore(&self.blocks);
+        let test = context.timed("ordinary", || counts.test(&columns, &counts.chance, &blocks, None, context))?;
+        Ok(self.ordinary.get_or_init(|| test))
+    }
+
+    /// The neighbour model, with the links that were given or else those that it finds.
+    fn model(&self, context: &Context) -> Result<(Model<'_>, Aliases)> {
+        let mut model = Model::new(&self.sites, context)?;
+        let Some(given) = &self.labelled.links else {
+            let aliases = model.find_links(context)?;
+            return Ok((model, aliases));
+        };
+        let mut links = self.labelled.classes.linkable();
+        links.retain(|link| given.contains(link));
+        model.link(links, context)?;
+        Ok((model, Aliases::default()))
+    }
+
+    /// For each covariate that is a factor, the pairs that it explains alone, by view and column.
+    fn explained_by_factors(&self, context: &Context) -> Result<Vec<(Adjuster, Array2<f64>)>> {
+        let (labelled, plain) = (self.labelled, &self.counted.ordinary);
+        let of_factor = |(place, factor): (usize, &Covariate)| {
+            let strata = crossed_strata(&labelled.strata, [factor]);
+            let within = Ordinary::new(labelled, &strata, &plain.views, context)?;
+            Ok((Adjuster::Covariate(place), within.chance - &plain.chance))
+        };
+        let covariates = labelled.covariates.iter().enumerate();
+        covariates.filter(|one| matches!(one.1, Covariate::Classes(_))).map(of_factor).collect()
+    }
+}
+
+impl Examination for LabelExamination<'_> {
+    fn direct(&self, context: &Context) -> Result<Evidence> {
+        let (labelled, counts) = (self.labelled, &self.counted.ordinary);
+        let ordinary = self.ordinary(context)?.clone();
+        let (mut adjusted, mut aliases, mut links) = (ordinary.clone(), Aliases::default(), Vec::new());
+        if labelled.is_adjusted() {
+            let model;
+            (model, aliases) = self.model(context)?;
+            let is_between = |&column: &usize| labelled.pairs[column].0 != labelled.pairs[column].1;
+            let columns: Vec<usize> = (0..labelled.pairs.len()).filter(is_between).collect();
+            let pairs: Vec<Pair> = columns.iter().map(|&column| labelled.pairs[column]).collect();
+            for ((row, at), score) in model.evidence(&pairs, &counts.views, context)?.indexed_iter() {
+                let place = [row, columns[at]];
+                adjusted.tallies[place] = score.finding(counts.observed[place]);
+            }
+            links.extend(model.links().iter().map(|&link| labelled.types_of(link)));
+            links.sort_unstable();
+        }
+        let subject = |(&(i, j), &pair): (&Pair, &Pair)| Subject {
+            i,
+            j: Partner::Type(j),
+            testable: i != j && labelled.is_testable(pair),
+            alias: aliases.likest(pair).map(|other| labelled.types_of(other)),
+        };
+        let subjects = labelled.asked.iter().zip(&labelled.pairs).map(subject).collect();
+        Ok(Evidence { tests: Tests { adjusted, ordinary }, subjects, links })
+    }
+
+    fn near(&self, rows: &[[usize; 2]], context: &Context) -> Result<Vec<[[f64; 2]; 2]>> {
+        let (contacts, classes) = (contacts(&self.sites, &self.radii, context)?, &self.labelled.classes);
+        let of_pair = |(&(i, j), rows): (&Pair, &[usize; 2])| {
+            let (a, b) = (classes.of_type[i], classes.of_type[j]);
+            let share = |row: usize, a: usize, b| ratio(contacts[[row, a, b]].into(), classes.counts[a] as f64);
+            rows.map(|row| [share(row, a, b), share(row, b, a)])
+        };
+        Ok(self.labelled.asked.iter().zip(rows).map(of_pair).collect())
+    }
+
+    fn curves(&self, chosen: &[(usize, usize)], context: &Context) -> Result<CurveEvidence> {
+        let columns: Vec<usize> = chosen.iter().map(|one| one.0).collect();
+        let all = self.ordinary(context)?;
+        let ordinary = Test {
+            tallies: all.tallies.select(Axis(1), &columns),
+            angles: all.angles.select(Axis(1), &columns),
+        };
+        if !self.labelled.has_partial() {
+            let tests = Tests { adjusted: ordinary.clone(), ordinary };
+            return Ok(CurveEvidence { tests, explainers: vec![None; chosen.len()] });
+        }
+        let (plain, counts) = (&self.counted.ordinary, self.counted.adjusted());
+        let pairs: Vec<Pair> = columns.iter().map(|&column| self.labelled.pairs[column]).collect();
+        let partial = Partial::new(&self.sites, &pairs, context)?;
+        let explained = partial.explained(counts, Some(&self.blocks), context)?;
+        let blocks = self.sites.grid.restore(&self.blocks);
+        let adjusted = counts.test(&columns, &plain.chance, &blocks, Some(&explained.by_block), context)?;
+
+        let factors = self.explained_by_factors(context)?;
+        let explainer = |(&(column, row), &pair): (&(usize, usize), &Pair)| {
+            context.proceed()?;
+            let excess = plain.observed[[row, column]] - plain.chance[[row, column]];
+            let mut each = partial.explained_by_each(pair, row, &explained);
+            each.extend(factors.iter().map(|(factor, pairs)| (*factor, pairs[[row, column]])));
+            let share = |(adjuster, pairs)| (adjuster, signed_ratio(pairs, excess));
+            Ok(Adjuster::foremost(each.into_iter().map(share)))
+        };
+        let explainers = chosen.par_iter().zip(&pairs).map(explainer).collect::<Result<_>>()?;
+        Ok(CurveEvidence { tests: Tests { adjusted, ordinary }, explainers })
+    }
+}

@@ -60,6 +60,11 @@ raise_failure <- function(failure) {
       i = "If many points lie at almost one place, thin them.",
       class = "partialK_size_error"
     ),
+    NarrowTrend = fail(
+      "{.arg trend} is so narrow that it would leave nothing to analyse.",
+      i = "Give a bandwidth of at least {format_number(1.05 * failure$least, 2)}, in the pattern's
+           units. It should be several times the range of the links that you seek."
+    ),
     ThinWindow = fail(
       "The window is too thin for the test's grid, which has no node well inside it.",
       i = "Raise {.arg kmax}, or analyse straight parts of the window with {.fn partialStudy}.",

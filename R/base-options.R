@@ -3,7 +3,7 @@ default_options <- list(
   covariates = NULL, mark = NULL, weights = NULL, sector = NULL, r = NULL, rmax = NULL,
   kmax = NULL, dk = NULL, tapers = NULL, correction = "taper", debias = TRUE,
   inversion = "shells", interpolate = FALSE, mincount = 0, baseline = "space", strata = NULL,
-  bw = NULL, niche = FALSE
+  bw = NULL, niche = FALSE, trend = NULL, from = NULL, to = NULL
 )
 
 # Checks those that do not depend on the pattern. `unused` are ones the caller has no use for,
@@ -41,12 +41,11 @@ read_options <- function(arguments, unused = NULL, labels = FALSE, shuffling = F
     interpolate = check_flag(options$interpolate, "interpolate"),
     mincount = check_number(options$mincount, "mincount"),
     baseline = check_choice(options$baseline, "baseline", c("space", "labels")),
-    niche = check_niche_option(options$niche)
+    niche = check_niche_option(options$niche),
+    trend = check_optional(options$trend, check_number, "trend", open = TRUE)
   )
   options[names(checked)] <- checked
-  if (on_labels(options)) {
-    options["covariates"] <- list(as_covariate_list(options$covariates))
-  }
+  options["covariates"] <- list(as_covariate_list(options$covariates, on_labels(options)))
   check_baseline(options, labels, shuffling)
   options
 }

@@ -2,7 +2,7 @@
 
 # What describes tapers, wavenumbers or directions has no meaning for labels.
 space_only <- c(
-  "tapers", "kmax", "dk", "correction", "debias", "inversion", "interpolate", "sector"
+  "tapers", "kmax", "dk", "correction", "debias", "inversion", "interpolate", "sector", "trend"
 )
 
 refuse_with_labels <- function(what,

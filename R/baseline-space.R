@@ -51,7 +51,7 @@ own_job.space <- function(analysis) {
   }
   per_side <- c(1, region$dimension)
   c(
-    options[c("kmax", "reach", "correction", "debias", "inversion", "interpolate")],
+    options[c("kmax", "reach", "correction", "debias", "inversion", "interpolate", "trend")],
     list(
       region = region, omitted = analysis$omitted, purpose = analysis$purpose$lattice,
       # Cox processes are drawn on the user's axes.
@@ -125,7 +125,7 @@ own_settings.space <- function(analysis) {
     list(volume = analysis$region$volume, tapers = analysis$tapers),
     analysis$settled$space[c("kmax", "dk", "reach")],
     list(finest.to = analysis$settled$space$finest_to),
-    analysis$options[c("correction", "debias", "inversion", "interpolate", "sector")]
+    analysis$options[c("correction", "debias", "inversion", "interpolate", "sector", "trend")]
   )
 }
 
@@ -139,6 +139,7 @@ describe_baseline.space <- function(settings) {
     if (settings$correction == "none") "no correction",
     if (!settings$debias) "no debiasing",
     if (settings$inversion == "direct") "direct inversion",
+    if (!is.null(settings$trend)) paste("trend =", format_number(settings$trend)),
     if (!is.null(settings$sector)) paste("sector", settings$sector[1], "to", settings$sector[2])
   )
 }

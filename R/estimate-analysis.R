@@ -41,7 +41,8 @@ new_purpose <- function(pairs, null = NULL, lattice = "curves", partners = NULL)
 
 pair_analysis <- function(X, i, j, given, options, purpose = new_purpose("one")) {
   pattern <- read_pattern(X, options)
-  named <- unlist(Filter(is.character, list(i, j)))
+  ends <- pair_ends(i, j, options)
+  named <- unlist(Filter(is.character, ends))
   covariates <- setdiff(names(options$covariates), levels(pattern$type))
   if (any(named %in% covariates)) {
     fail(
@@ -49,9 +50,19 @@ pair_analysis <- function(X, i, j, given, options, purpose = new_purpose("one"))
       i = "To test one, make it {.arg j} of {.fn partialTest}, or one of a graph's {.arg types}."
     )
   }
-  pair <- match_pair(i, j, type_counts(pattern$type))
+  pair <- match_pair(ends$i, ends$j, type_counts(pattern$type))
   roles <- choose_roles(pattern, unique(pair), given, options, purpose)
   settle_analysis(options, pattern, roles)
+}
+
+# `from` and `to` among the `options` are other names for `i` and `j`, whose default is `i`.
+pair_ends <- function(i, j, options) {
+  from <- options[["from"]]
+  to <- options[["to"]]
+  if (!is.null(from) && !is.null(i) || !is.null(to) && !identical(i, j)) {
+    fail("{.arg from} and {.arg to} are other names for {.arg i} and {.arg j}.", i = "Give each type once.")
+  }
+  list(i = i %||% from, j = to %||% j %||% from)
 }
 
 map_analysis <- function(X, i, j, given, options, lattice) {
@@ -59,6 +70,9 @@ map_analysis <- function(X, i, j, given, options, lattice) {
 }
 
 all_pairs_analysis <- function(pattern, types, given, options, purpose = new_purpose("all")) {
+  if (!is.null(options$from %||% options$to)) {
+    caution("Ignored {.arg from} and {.arg to}, which name one pair.", i = "Use {.arg types} here.")
+  }
   counts <- type_counts(pattern$type)
   reported <- if (is.null(types)) {
     names(counts)[counts >= max(options$mincount, 1)]

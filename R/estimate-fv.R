@@ -53,12 +53,30 @@ curve_fv <- function(curves, column, pair) {
     theo = curves$theo, partial = curves$partial[, column], ordinary = curves$ordinary[, column]
   )
   result <- new_fv(curves$r, columns, pair, settings)
+  attr(result, "alim")[1] <- fitted_from(result)
   settings$kmax <- if (!is.null(settings$kmax)) structure(settings$kmax, reach = settings$reach)
   # A default `dk` follows from the tapers, and one that is set would have no finest part.
   is_uniform <- is.null(settings$finest.to)
   kept <- c("kmax", if (is_uniform) "dk", "tapers", if (settings$fun == "pcf") "bw")
   attr(result, "conserve") <- settings[intersect(kept, names(settings))]
   result
+}
+
+# spatstat fits cluster models to a root of K over the recommended range, and returns its starting
+# values if any K there is negative. So that range starts after a dip below 0 in its first half.
+fitted_from <- function(curve) {
+  limits <- attr(curve, "alim")
+  dips <- which(curve$partial < 0 & curve$r < mean(limits))
+  is_fitted <- attr(curve, "settings")$fun %in% c("K", "pcf") && length(dips) > 0
+  if (is_fitted) min(curve$r[max(dips) + 1], mean(limits)) else limits[1]
+}
+
+# A plot shows that dip all the same.
+#' @export
+plot.partialfv <- function(x, ...) {
+  name <- data_name(substitute(x))
+  attr(x, "alim")[1] <- min(x[[1]])
+  invisible(if ("main" %in% ...names()) NextMethod() else NextMethod(main = name))
 }
 
 #' @export
@@ -69,7 +87,10 @@ print.partialfv <- function(x, ...) {
   if (!is.null(settings$counts)) {
     say(
       paste0("Types: ", describe_pair(settings), "."), describe_adjustment(settings),
-      describe_settings(settings), describe_doubts(settings, x[[1]]), partial_caveat(settings)
+      describe_settings(settings), describe_doubts(settings, x[[1]]), partial_caveat(settings),
+      if (identical(settings$fun, "K") && any(x$partial[x$r >= attr(x, "alim")[1]] < 0, na.rm = TRUE)) {
+        "The partial K is negative at some distances, so no cluster model can be fitted to it there."
+      }
     )
   }
   invisible(x)

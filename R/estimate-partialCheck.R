@@ -11,6 +11,7 @@
 #'   matters for patchy types. Would a finer one move any pair's curve?
 #' * **Classical K.** Does each type's ordinary L agree with spatstat's edge-corrected estimate?
 #'   The two weight the window differently, so a wide gap points to a trend or to empty regions.
+#' * **Trend.** Are two types associated only because they share a broad trend?
 #' * **Window.** Do the points fill it?
 #'
 #' @inheritParams partialPairs
@@ -53,7 +54,7 @@ partialCheck <- function(X, ..., types = NULL, given = NULL) {
   check$advice <- rbind(
     advise_on_tapers(analysis), advise_on_range(analysis, max(wanted), options),
     advise_on_kmax(check, finer$ordinary, analysis), advise_on_dk(folded, check$settings),
-    advise_on_agreement(check, analysis),
+    advise_on_agreement(check, analysis), advise_on_trend(analysis, at),
     advise_on_window(analysis)
   )
   structure(check, class = "partialCheck")
@@ -104,6 +105,31 @@ advise_on_window <- function(analysis) {
   problem <- describe_emptiness(analysis)
   text <- problem %||% "No large part of the window is empty."
   advice("window", is.null(problem), paste(text, collapse = " "))
+}
+
+# Looks, among the types in these places, for pairs that only something broad makes associated.
+advise_on_trend <- function(analysis, at) {
+  bandwidth <- analysis$settled$space$usual_trend
+  if (!is.null(analysis$options$trend) || is.null(bandwidth) || length(at) < 2) {
+    return(NULL)
+  }
+  analysis[c("pairs", "given", "fields")] <- list(utils::combn(at, 2), character(0), list())
+  analysis$options[c("trend", "r", "rmax")] <- list(bandwidth, NULL, NULL)
+  level <- rust_constants()$alpha
+  graph <- ask(with_plan(analysis), "Graph", options = list(alpha = level, adjust = "none"))
+  rows <- named_rows(graph$ordinary$pairs, analysis)
+  broad <- rows[rows$edge & !graph$direct$pairs$edge, ]
+  # Some pairs are rejected by chance.
+  ok <- stats::pbinom(nrow(broad) - 1, nrow(rows), level, lower.tail = FALSE) > level * (1 + 1e-9)
+  advice("trend", ok, if (ok) {
+    "No broad trend makes the types seem associated."
+  } else {
+    paste0(
+      nrow(broad), " of ", nrow(rows), " pairs, such as ", describe_pair(broad[which.min(broad$p), ]),
+      ", are associated only by a broad trend, which can look like a link. Unless a covariate",
+      " carries it, adjust for it with trend = ", bandwidth, "."
+    )
+  })
 }
 
 advise_on_tapers <- function(analysis) {
@@ -208,7 +234,7 @@ advise_on_agreement <- function(check, analysis) {
     } else {
       paste0(
         "For ", list_names(apart), " the ordinary curve is far from the classical estimator's.",
-        " Look for a trend that a covariate could carry, or empty regions to cut from the window."
+        " Look for broad patches, or for empty regions to cut from the window."
       )
     }
   )

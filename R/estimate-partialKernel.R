@@ -60,7 +60,7 @@ partialIntensity <- function(X, i = NULL, given = NULL, ...) {
 }
 
 predictor_analysis <- function(X, i, given, arguments, unused) {
-  options <- read_options(arguments, c("r", "sector", "debias", unused))
+  options <- read_options(arguments, c("r", "sector", "debias", "trend", unused))
   map_analysis(X, i, i, given, options, "predictor")
 }
 

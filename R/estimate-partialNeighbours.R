@@ -29,7 +29,8 @@
 #' @export
 partialNeighbours <- function(X, i = NULL, j = i, r = NULL, given = NULL, ...) {
   check_present(missing(X), "X")
-  options <- read_options(list(...), c("r", "rmax", "sector", "debias", "bw"), labels = TRUE)
+  unused <- c("r", "rmax", "sector", "debias", "bw", "trend")
+  options <- read_options(list(...), unused, labels = TRUE)
   analysis <- map_analysis(X, i, j, given, options, "predictor")
   settings <- own_pair_settings(analysis)
   r <- check_optional(r, check_number, "r", open = TRUE) %||%

@@ -15,7 +15,7 @@
 #' @export
 partialPcfMap <- function(X, i = NULL, j = i, given = NULL, ...) {
   check_present(missing(X), "X")
-  options <- read_options(list(...), unused = c("r", "sector"))
+  options <- read_options(list(...), unused = c("r", "sector", "trend"))
   analysis <- map_analysis(X, i, j, given, options, "map")
   if (analysis$region$dimension != 2) {
     fail("{.arg X} must be planar.", i = "In one and three dimensions, use {.fn partialPcf}.")

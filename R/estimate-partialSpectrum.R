@@ -43,7 +43,7 @@ partialCoherence <- function(X, i = NULL, j = i, given = NULL, ...) {
 }
 
 spectrum_analysis <- function(X, i, j, given, arguments) {
-  options <- read_options(arguments, unused = c("r", "rmax", "sector", "bw"))
+  options <- read_options(arguments, unused = c("r", "rmax", "sector", "bw", "trend"))
   map_analysis(X, i, j, given, options, "spectrum")
 }
 

@@ -17,27 +17,27 @@ tested_answer <- function(analysis, which, is_default) {
   if (analysis$purpose$null == "residual" && diff(analysis$pairs[, 1]) != 0) which else "partial"
 }
 
-# As `global_test()`. Its null curves decide nothing, and are for other packages' tests.
-counted_test <- function(analysis, which, nsim, alpha) {
+# The parts of an envelope, as from `ranked_envelope()`. Its null curves decide nothing, and are for
+# other packages' tests.
+counted_envelope <- function(analysis, which, nsim, alpha) {
   r <- tested_distances(analysis, "test_distances")
   normals <- matrix(stats::rnorm(length(r) * nsim), ncol = nsim)
-  limits <- ask(analysis, "Envelope", which = which, alpha = alpha, normals = normals)
-  test <- curve_test(analysis, limits$estimate, r)
-  test$settings <- c(test_settings(analysis, limits), list(null = "residual", which = which))
-  test$covariance <- limits$tested
-  reference <- list(
-    centre = 0, curves = limits$null_curves, counts = limits[c("deviations", "p", "lower", "upper")]
+  found <- ask(analysis, "Envelope", which = which, alpha = alpha, normals = normals)
+  columns <- found$curves[c("tested", "theo", "lower", "upper", "theo", "partial")]
+  list(
+    r = r, pair = pair_names(analysis)[, 1], p = found$p, null_curves = found$null_curves,
+    settings = c(test_settings(analysis, found), list(null = "residual", which = which, nsim = nsim)),
+    columns = stats::setNames(columns, c("obs", "theo", "lo", "hi", "mmean", "partial"))
   )
-  with_reference(reference, test)
 }
 
-# One pair's curve, as from `curve_test()`, with the `limits` of its band.
+# The parts of a confidence band.
 counted_band <- function(analysis, nsim, alpha) {
   r <- tested_distances(analysis, "band_distances")
-  band <- ask(analysis, "Band", alpha = alpha)
-  test <- curve_test(
-    analysis, band$estimate, r, null = "residual", nsim = nsim, blocks = analysis$settled$blocks
+  found <- ask(analysis, "Band", alpha = alpha)
+  columns <- found$curves[c("theo", "tested", "ordinary", "lower", "upper")]
+  list(
+    r = r, settings = c(test_settings(analysis, found), list(null = "residual", nsim = nsim)),
+    columns = stats::setNames(columns, c("theo", "partial", "ordinary", "lo", "hi"))
   )
-  test$covariance <- band$tested
-  c(test, list(limits = band[c("lower", "upper")]))
 }

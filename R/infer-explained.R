@@ -4,9 +4,10 @@ explained_rows <- function(rows, analysis) {
   types <- names(analysis$counts)
   via <- types[rows$via_type]
   via[is.na(via)] <- covariate_names(analysis)[rows$via_covariate[is.na(via)]]
+  via[rows$via_trend] <- "trend"
   rows[c("i", "j")] <- list(types[rows$i], types[rows$j])
   rows <- append(rows, list(via = via), match("edge", names(rows)))
-  rows[c("via_type", "via_covariate")] <- NULL
+  rows[c("via_type", "via_covariate", "via_trend")] <- NULL
   list2DF(stats::setNames(rows, chartr("_", ".", names(rows))))
 }
 
@@ -27,9 +28,12 @@ ranked_explained <- function(x) {
   rows[order(match(rows$kind, names(most_explained)), deviation < 0, -abs(deviation)), ]
 }
 
-# Such as "+250%".
-format_change <- function(effect) {
-  paste0(ifelse(effect > 0, "+", ""), format_number(100 * effect, 2), ifelse(effect == 0, "", "%"))
+# An effect as a number of pairs, such as "40% fewer" or "3.5 times as many".
+describe_effect <- function(effect) {
+  if (effect >= 1) {
+    return(paste(format_number(1 + effect, 2), "times as many close pairs as"))
+  }
+  paste(format_percent(abs(effect)), if (effect > 0) "more" else "fewer", "close pairs than")
 }
 
 print_explained <- function(x) {
@@ -46,31 +50,29 @@ print_explained <- function(x) {
 
 # The type that explains most may only mark a zone, so it is never called the cause.
 describe_explained <- function(row, settings) {
-  is_clear <- function(answer) row[[paste0(answer, ".lower")]] * row[[paste0(answer, ".upper")]] > 0
-  explained <- 1 - row$partial / row$ordinary
-  paste(
+  is_clear <- row$ordinary.lower * row$ordinary.upper > 0
+  sentences <- c(
     sprintf(
-      "%s and %s have %s %s pairs within %s than by chance%s.", row$i, row$j,
-      format_percent(abs(row$ordinary)), if (row$ordinary > 0) "more" else "fewer",
-      format_distance(signif(row$r, 2), settings$units),
-      if (is_clear("ordinary")) "" else ", which could be chance"
+      "Within %s, %s and %s have %s by chance%s.", format_distance(signif(row$r, 2), settings$units),
+      row$i, row$j, describe_effect(row$ordinary), if (is_clear) "" else ", but that is uncertain"
     ),
-    if (!is.na(row$via)) {
-      sprintf(
-        "The others explain %s of that, and %s alone %s.", describe_share(explained), row$via,
-        describe_share(row$via.share)
-      )
-    } else if (is_clear("ordinary")) {
-      if (explained < 0.5) "The others explain little of that." else
-        "The others explain much of that, but no one of them does."
-    },
+    if (is_clear || !is.na(row$via)) describe_via(row),
     if (row$edge) {
-      sprintf("Within their own patches they %s (%s).", if (row$direct > 0) "attract" else "repel",
-              format_change(row$direct))
+      paste0("Within their own patches they have ", describe_effect(row$direct), " predicted.")
     } else {
-      "There is no direct edge."
+      "They have no direct edge."
     }
   )
+  paste(sentences, collapse = " ")
 }
 
-describe_share <- function(share) if (share < 0.995) format_percent(share) else "all"
+describe_via <- function(row) {
+  share <- function(share) if (share < 0.995) format_percent(share) else "all"
+  explained <- 1 - row$partial / row$ordinary
+  if (explained < rust_constants()$least_explained) {
+    return("The other types explain little or none of that.")
+  }
+  alone <- if (is.na(row$via)) "but none of them clearly does" else
+    paste("and", row$via, "alone", share(row$via.share))
+  paste0("The others explain ", share(explained), " of that, ", alone, ".")
+}

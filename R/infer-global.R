@@ -65,7 +65,7 @@ curve_test <- function(analysis, estimate, r, ...) {
   list(
     r = r, pair = pair_names(analysis)[, 1],
     settings = c(curve_settings(analysis, estimate), list(...)),
-    product = estimate$product, covariance = estimate$partial[, 1], partial = estimate$partial[, 1],
+    product = estimate$product, covariance = estimate$partial[, 1],
     ordinary = estimate$ordinary[, 1], chance = estimate$chance[, 1]
   )
 }
@@ -75,10 +75,6 @@ with_reference <- function(reference, test) {
   nsim <- ncol(reference$curves)
   test$settings$nsim <- as.double(nsim)
   test$reference <- reference
-  if (!is.null(reference$counts)) {
-    test[c("observed", "p")] <- reference$counts[c("deviations", "p")]
-    return(test)
-  }
   test$observed <- standardise(test$covariance - reference$centre, reference$error)
   simulated <- abs(standardise(reference$curves - reference$centre, reference$error))
   test$maxima <- simulated[cbind(max.col(t(simulated), "first"), seq_len(nsim))]

@@ -29,7 +29,10 @@ bootstrap_band <- function(analysis, nsim, alpha) {
   terms <- block_terms(analysis, band = TRUE)
   test <- curve_test(analysis, terms$estimate, r, null = "residual", blocks = terms$blocks)
   test <- with_reference(bootstrap_reference(terms$values, terms$blocks, nsim), test)
-  c(test, list(limits = ranked_limits(test, test$covariance, alpha)))
+  limits <- ranked_limits(test, test$covariance, alpha)
+  curves <- list(partial = test$covariance, ordinary = test$ordinary, lo = limits$lower, hi = limits$upper)
+  columns <- c(list(theo = theoretical(test)), lapply(curves, on_scale, test = test))
+  list(r = r, settings = test$settings, columns = columns)
 }
 
 # Curves for a confidence band, by the bootstrap-t over blocks. Real association makes the terms

@@ -98,40 +98,40 @@ partialEnvelope <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", nu
   analysis <- test_analysis(X, i, j, given, list(...), fun, blocks, null, simulate)
   check_curve_memory(nsim, analysis$options[["r"]])
   which <- tested_answer(analysis, which, missing(which))
-  test <- if (is_counted(analysis)) {
-    counted_test(analysis, which, nsim, alpha)
+  parts <- if (is_counted(analysis)) {
+    counted_envelope(analysis, which, nsim, alpha)
   } else {
-    global_test(analysis, X, nsim, simulate)
+    ranked_envelope(global_test(analysis, X, nsim, simulate), alpha)
   }
-  new_envelope(test, alpha, data_name(substitute(X)), envelope_limits(test, alpha))
+  new_envelope(parts, alpha, data_name(substitute(X)))
 }
 
-envelope_limits <- function(test, alpha) {
-  limits <- test$reference$counts %||% ranked_limits(test, test$reference$centre, alpha)
-  list(lo = on_scale(test, limits$lower), hi = on_scale(test, limits$upper))
-}
-
-new_envelope <- function(test, alpha, name, limits) {
-  null <- test$settings$null
-  rank <- envelope_rank(alpha, test$settings$nsim, null)
-  settings <- c(test$settings, list(alpha = alpha, p.value = test$p))
-  centre <- test$reference$centre
-  columns <- list(
-    obs = on_scale(test, test$covariance),
-    theo = if (null == "residual") theoretical(test) else on_scale(test, centre),
-    lo = limits$lo, hi = limits$hi
+# The parts of an envelope whose limits the null curves' ranks set. It keeps its `test`, for pooling.
+ranked_envelope <- function(test, alpha) {
+  limits <- ranked_limits(test, test$reference$centre, alpha)
+  curves <- list(
+    obs = test$covariance, mmean = test$reference$centre, lo = limits$lower, hi = limits$upper,
+    partial = test$covariance
   )
-  names(columns)[2] <- if (null == "residual") "theo" else "mmean"
-  columns$mmean <- on_scale(test, centre)
-  columns$partial <- on_scale(test, test$partial %||% test$covariance)
-  labels <- column_labels[names(columns), ]
+  columns <- lapply(curves, on_scale, test = test)
+  if (test$settings$null == "residual") {
+    columns <- c(columns["obs"], list(theo = theoretical(test)), columns[c("lo", "hi", "mmean", "partial")])
+  }
+  null_curves <- on_scale(test, test$reference$curves)
+  c(test[c("r", "pair", "settings", "p")], list(columns = columns, null_curves = null_curves, test = test))
+}
+
+new_envelope <- function(parts, alpha, name) {
+  rank <- envelope_rank(alpha, parts$settings$nsim, parts$settings$null)
+  settings <- c(parts$settings, list(alpha = alpha, p.value = parts$p))
+  labels <- column_labels[names(parts$columns), ]
   labels["obs", ] <- gsub("partial", tested_curve(settings), labels["obs", ])
-  result <- new_fv(test$r, columns, test$pair, settings, labels = labels)
+  result <- new_fv(parts$r, parts$columns, parts$pair, settings, labels = labels)
   structure(
     result,
-    dotnames = c("obs", names(columns)[2], "hi", "lo"), shade = shading(result), alim = range(test$r),
-    simfuns = null_curves_fv(test), einfo = envelope_info(test, rank, name), test = test,
-    class = c("partialEnvelope", "envelope", "fv", "data.frame")
+    dotnames = c("obs", names(parts$columns)[2], "hi", "lo"), shade = shading(result),
+    alim = range(parts$r), simfuns = null_curves_fv(parts), einfo = envelope_info(parts, rank, name),
+    test = parts$test, class = c("partialEnvelope", "envelope", "fv", "data.frame")
   )
 }
 
@@ -140,21 +140,21 @@ tested_curve <- function(settings) settings$which %||% "partial"
 
 data_name <- function(expression) substr(deparse(expression, nlines = 1), 1, 60)
 
-null_curves_fv <- function(test) {
-  numbers <- seq_len(test$settings$nsim)
-  curves <- on_scale(test, test$reference$curves)
+null_curves_fv <- function(parts) {
+  numbers <- seq_len(parts$settings$nsim)
+  curves <- parts$null_curves
   columns <- stats::setNames(lapply(numbers, function(n) curves[, n]), paste0("sim", numbers))
   labels <- cbind(paste0("{%s[%s]^{sim", numbers, "}}"), paste("null curve", numbers))
-  new_fv(test$r, columns, test$pair, test$settings[c("fun", "range", "units")], labels = labels)
+  new_fv(parts$r, columns, parts$pair, parts$settings[c("fun", "range", "units")], labels = labels)
 }
 
 # The record that spatstat keeps with an envelope, and reads back in its tests.
-envelope_info <- function(test, rank, name) {
-  nsim <- test$settings$nsim
+envelope_info <- function(parts, rank, name) {
+  nsim <- parts$settings$nsim
   list(
     call = "partialEnvelope", Yname = name, valname = "partial", csr = FALSE, csr.theo = FALSE,
     use.theory = FALSE, pois = FALSE, simtype = "funs", constraints = "", nrank = rank,
-    nsim = nsim, Nsim = nsim, global = TRUE, ginterval = range(test$r), dual = FALSE, nsim2 = 0,
+    nsim = nsim, Nsim = nsim, global = TRUE, ginterval = range(parts$r), dual = FALSE, nsim2 = 0,
     VARIANCE = FALSE, nSD = NULL, alternative = "two.sided", scale = NULL, clamp = FALSE,
     use.weights = FALSE, do.pwrong = FALSE, gaveup = FALSE
   )
@@ -163,29 +163,45 @@ envelope_info <- function(test, rank, name) {
 #' @export
 pool.partialEnvelope <- function(...) {
   envelopes <- lapply(list(...), check_format)
-  tests <- lapply(envelopes, attr, "test")
-  question <- function(test) {
-    c(test[c("r", "pair", "covariance")], test$settings[c("fun", "null", "blocks")])
+  question <- function(x) {
+    list(x$r, x$obs, attr(x, "settings")[c("i", "j", "fun", "null", "which", "blocks")])
   }
-  questions <- lapply(tests, question)
-  same <- vapply(questions, function(one) isTRUE(all.equal(one, questions[[1]])), NA)
-  if (!all(same) || any(lengths(tests) == 0)) {
+  is_same <- function(x) isTRUE(all.equal(question(x), question(envelopes[[1]])))
+  is_whole <- function(x) identical(attr(x, "simfuns")$r, x$r)
+  if (!all(vapply(envelopes, is_same, NA), vapply(envelopes, is_whole, NA))) {
     fail(
       "Only whole envelopes of the same data, distances and null can be pooled.",
       i = "For more null curves, raise {.arg nsim}. For several patterns, use {.fn partialStudy}."
     )
   }
+  alpha <- attr(envelopes[[1]], "settings")$alpha
+  parts <- if (is_ranked(envelopes[[1]])) pooled_ranks(envelopes, alpha) else pooled_curves(envelopes)
+  new_envelope(parts, alpha, attr(envelopes[[1]], "einfo")$Yname)
+}
+
+# Whether null curves set the limits. Before format 5, one that they did not set kept a test too.
+is_ranked <- function(x) !is.null(attr(x, "test")) && is.null(attr(x, "test")$reference$counts)
+
+pooled_ranks <- function(envelopes, alpha) {
+  tests <- lapply(envelopes, attr, "test")
   first <- tests[[1]]
   reference <- first$reference
   reference$curves <- do.call(cbind, lapply(tests, function(test) test$reference$curves))
   if (first$settings$null != "residual") {
     reference <- exchangeable_reference(first$covariance, reference$curves)
   }
-  test <- with_reference(reference, first)
-  alpha <- attr(envelopes[[1]], "settings")$alpha
-  # The limits of counted pairs do not depend on the null curves.
-  limits <- if (is.null(reference$counts)) envelope_limits(test, alpha) else envelopes[[1]]
-  new_envelope(test, alpha, attr(envelopes[[1]], "einfo")$Yname, limits)
+  ranked_envelope(with_reference(reference, first), alpha)
+}
+
+# The limits and the p-value stay as they are.
+pooled_curves <- function(envelopes) {
+  settings <- attr(envelopes[[1]], "settings")
+  curves <- do.call(cbind, lapply(envelopes, function(x) as.matrix(attr(x, "simfuns"))[, -1, drop = FALSE]))
+  list(
+    r = envelopes[[1]]$r, pair = c(settings[["i"]], settings[["j"]]), p = settings$p.value,
+    settings = utils::modifyList(settings, list(nsim = as.double(ncol(curves)), alpha = NULL, p.value = NULL)),
+    columns = as.list(as.data.frame(envelopes[[1]]))[-1], null_curves = unname(curves)
+  )
 }
 
 outside_band <- function(x) x$obs < x$lo | x$obs > x$hi
@@ -204,7 +220,7 @@ print.partialEnvelope <- function(x, ...) {
       "Global ", format_count(100 * (1 - settings$alpha)),
       "% envelope of the ", tested_curve(settings), " ", settings$fun, " function of ",
       describe_pair(settings),
-      if (is.null(attr(x, "test")$reference$counts)) paste(", from", settings$nsim, "null curves"),
+      if (is_ranked(x)) paste(", from", settings$nsim, "null curves"),
       "."
     ),
     paste0("Null hypothesis: ", describe_null(settings), "."),
@@ -221,6 +237,29 @@ print.partialEnvelope <- function(x, ...) {
   invisible(x)
 }
 
+#' @export
+summary.partialEnvelope <- function(object, ...) {
+  # spatstat would describe simulations, and the default test runs none.
+  if (is_simulated(object)) NextMethod() else print(object)
+}
+
+# mad.test() and dclf.test() come through here.
+#' @importFrom spatstat.explore envelope
+#' @export
+envelope.partialEnvelope <- function(Y, ...) {
+  if (!is_simulated(Y)) {
+    caution(
+      "This takes the envelope's null curves with one scale for all distances, so the longest decide.
+       It can miss an association at short range.",
+      i = "The envelope's own test allows for that, and gives p =
+           {format(signif(attr(Y, 'settings')$p.value, 2))}. Report that one, from {.fn partialTest}."
+    )
+  }
+  NextMethod()
+}
+
+is_simulated <- function(x) !identical(attr(x, "settings")$null, "residual")
+
 #' @rdname partialEnvelope
 #' @export
 partialBand <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", nsim = 999, alpha = 0.05,
@@ -228,13 +267,9 @@ partialBand <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", nsim =
   check_present(missing(X), "X")
   critical_rank(alpha, check_nsim(nsim))
   analysis <- test_analysis(X, i, j, given, list(...), fun, blocks, "residual")
-  test <- (if (is_counted(analysis)) counted_band else bootstrap_band)(analysis, nsim, alpha)
-  columns <- list(
-    theo = theoretical(test),
-    partial = on_scale(test, test$covariance), ordinary = on_scale(test, test$ordinary),
-    lo = on_scale(test, test$limits$lower), hi = on_scale(test, test$limits$upper)
-  )
-  banded(new_fv(test$r, columns, test$pair, c(test$settings, list(alpha = alpha))))
+  band <- (if (is_counted(analysis)) counted_band else bootstrap_band)(analysis, nsim, alpha)
+  settings <- c(band$settings, list(alpha = alpha))
+  banded(new_fv(band$r, band$columns, pair_names(analysis)[, 1], settings))
 }
 
 banded <- function(curve) {

@@ -98,7 +98,7 @@ partialGraph <- function(X, ..., fun = "L", types = NULL, given = NULL, alpha = 
   check_number(alpha, "alpha", 0, 1, open = TRUE)
   check_choice(adjust, "adjust", stats::p.adjust.methods)
   options <- read_curve_options(fun, list(...), blocks = blocks)
-  partners <- partner_names(types, options)
+  partners <- partner_names(types, options$covariates, options)
   pattern <- read_pattern(X, options)
   types <- without_partners(types, partners)
   pairs <- check_optional(pairs, read_graph_pairs, pattern, types, options)

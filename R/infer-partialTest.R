@@ -4,14 +4,16 @@ partialTest <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", null =
                         nsim = 999, blocks = NULL, simulate = NULL, which = "direct") {
   check_present(missing(X), "X")
   name <- data_name(substitute(X))
-  if (length(j) == 1 && length(partner_names(j, list(...))) == 1) {
+  ends <- pair_ends(i, j, list(...))
+  covariates <- quietly(as_covariate_list(list(...)[["covariates"]], on_labels(list(...))))
+  if (length(ends$j) == 1 && length(partner_names(ends$j, covariates, list(...))) == 1) {
     if (!identical(null, "residual") || !is.null(simulate) || !missing(nsim) || which != "direct") {
       fail(
         "The test of a covariate takes no {.arg null}, {.arg simulate}, {.arg nsim} or {.arg which}."
       )
     }
     options <- read_curve_options(fun, list(...), blocks = blocks)
-    analysis <- partner_analysis(X, i, as.character(j), given, options)
+    analysis <- partner_analysis(X, ends$i, as.character(ends$j), given, options)
     method <- "Whitened test of no direct association with a covariate"
     return(counted_htest(analysis, "direct", name, method))
   }

@@ -1,8 +1,8 @@
 # Covariates as partners: does a type follow a covariate, given the other types and covariates?
 
-partner_names <- function(choice, options) {
+partner_names <- function(choice, covariates, options) {
   chosen <- if (is.character(choice) || is.factor(choice)) as.character(choice)
-  partners <- intersect(chosen, names(options$covariates))
+  partners <- intersect(chosen, names(covariates))
   if (length(partners) > 0 && on_labels(options)) {
     refuse_with_labels("A covariate as a partner")
   }
@@ -27,5 +27,6 @@ partner_analysis <- function(X, i, j, given, options) {
   if (j %in% given) {
     fail("{.val {j}} cannot be adjusted for, being {.arg j}.", i = "Leave it out of {.arg given}.")
   }
+  options[c("from", "to")] <- list(NULL)
   pair_analysis(X, i, i, given, options, new_purpose("none", partners = j))
 }

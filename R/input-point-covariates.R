@@ -1,13 +1,25 @@
 # Covariates for labels, which need only a value at each point. A point may carry that itself, in a
 # column of the marks or in a vector, or it may come from a map.
 
-# Names of columns, and a table with a row for each point, become a named list.
-as_covariate_list <- function(covariates) {
-  if (is.character(covariates)) {
+# Any form of `covariates` as a named list. For `labels` that includes the names of columns, and a
+# table with a row for each point.
+as_covariate_list <- function(covariates, labels) {
+  if (labels && is.character(covariates)) {
     names <- rlang::names2(covariates)
     return(stats::setNames(as.list(covariates), ifelse(nzchar(names), names, covariates)))
   }
-  if (is.data.frame(covariates)) as.list(covariates) else covariates
+  if (is.data.frame(covariates)) {
+    return(if (labels) as.list(covariates) else table_covariates(covariates) %||% covariates)
+  }
+  if (!rlang::is_bare_list(covariates) || !has_distinct_names(covariates)) {
+    return(covariates)
+  }
+  expanded <- function(covariate, name) {
+    is_wide <- is.data.frame(covariate) && !name %in% names(covariate)
+    each <- if (is_wide) table_covariates(covariate)
+    if (length(each) > 1) each else stats::setNames(list(covariate), name)
+  }
+  do.call(c, unname(Map(expanded, covariates, names(covariates))))
 }
 
 is_carried <- function(covariate) is.atomic(covariate) && !is.null(covariate)

@@ -37,18 +37,35 @@ with_tile_marks <- function(grid, tiles) {
 
 most_numbered_classes <- 30
 
+# The places of a table's two coordinates, if it has them.
+table_axes <- function(columns) {
+  plain <- tolower(trimws(names(columns)))
+  Find(Negate(anyNA), lapply(list(c("x", "y"), c("gx", "gy")), match, plain))
+}
+
+is_row_name <- function(x) !is.numeric(x) && length(x) > 9 && !anyDuplicated(x)
+
+# A table of x, y and some values, such as a soil survey, as one covariate for each value.
+table_covariates <- function(table) {
+  table <- as.data.frame(table)
+  axes <- table_axes(table)
+  if (!is.null(axes)) {
+    values <- names(Filter(Negate(is_row_name), table[-axes]))
+    sapply(values, function(name) table[c(names(table)[axes], name)], simplify = FALSE)
+  }
+}
+
 table_grid <- function(table, name, region) {
   columns <- as.list(as.data.frame(table))
-  plain <- tolower(trimws(names(columns)))
-  axes <- Find(function(pair) all(pair %in% plain), list(c("x", "y"), c("gx", "gy")))
+  axes <- table_axes(columns)
   if (is.null(axes)) {
     fail(
       "Covariate {.val {name}} is a table, and needs columns {.val x} and {.val y}.",
       i = "Its columns are {.val {names(columns)}}."
     )
   }
-  coords <- Map(as_coordinate, columns[match(axes, plain)], axes)
-  values <- value_column(columns[!plain %in% axes], name)
+  coords <- Map(as_coordinate, columns[axes], names(columns)[axes])
+  values <- value_column(columns[-axes], name)
   # Many different numbers are a quantity, in which any text is a slip.
   numbers <- unique(suppressWarnings(as.double(as.character(values))))
   is_quantity <- is.numeric(values) || !is.factor(values) && length(numbers) > most_numbered_classes
@@ -69,8 +86,7 @@ table_grid <- function(table, name, region) {
 
 # The column that has the covariate's name, or else the only one that is not an identifier.
 value_column <- function(columns, name) {
-  is_id <- vapply(columns, function(x) !is.numeric(x) && length(x) > 9 && !anyDuplicated(x), NA)
-  chosen <- if (name %in% names(columns)) name else names(columns)[!is_id]
+  chosen <- if (name %in% names(columns)) name else names(Filter(Negate(is_row_name), columns))
   if (length(chosen) != 1 || !is.atomic(columns[[chosen]])) {
     fail(
       "It is not clear which column of covariate {.val {name}} holds its values.",

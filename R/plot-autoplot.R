@@ -125,7 +125,7 @@ autoplot.partialSpectrum <- function(object, ...) autoplot.partialfv(as.fv(objec
 autoplot.partialGraph <- function(object, ..., style = NULL, which = "direct", types = NULL) {
   warn_of_dots(...)
   if (identical(style, "explained")) {
-    return(figure_ggplot(explained_figure(check_format(object), check_optional(types, match_names, "types", object$types))))
+    return(figure_ggplot(explained_figure(object, types)))
   }
   if (wants_heatmap(style, "network", types %||% check_format(object)$types)) {
     return(heat_ggplot(graph_heat(object, which, types)))

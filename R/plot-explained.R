@@ -5,26 +5,28 @@ answer_looks <- data.frame(
   colour = c("grey35", "#0072B2", "#D55E00"), fill = c("white", "#0072B2", "#D55E00")
 )
 
-# The most pairs of each kind that a figure shows, unless the user chose the types.
-most_explained <- c(direct = 8, explained = 8, other = 4)
+# Of more than 20 pairs, a figure shows at most this many of each kind.
+most_explained <- c(direct = 6, explained = 6, other = 3)
 kind_headings <- c(
-  direct = "Direct edges", explained = "Explained by others", other = "Neither"
+  direct = "Direct edges", explained = "Explained by others", other = "Together or apart, but neither"
 )
 
 # Effects are drawn on a scale that is linear near 0 and logarithmic far from it. A ratio's own log
 # would not do, as a partial K can be negative.
 compressed <- function(effect) asinh(2 * effect)
 
+# The axis shows each effect as a ratio to no association.
 effect_axis <- function(effects, label) {
   limits <- padded(compressed(c(effects, -0.25, 0.25)))
-  wide <- c(-10, -3, -1, 0, 1, 3, 10, 30, 100, 300, 1000)
-  at <- if (diff(limits) > 3.5) wide else round_breaks(sinh(limits) / 2)
-  new_axis(label, limits, stats::setNames(compressed(at), format_change(at)))
+  wide <- c(-10, -2, 0, 0.5, 1, 2, 4, 10, 30, 100, 1000)
+  ratios <- if (diff(limits) > 3) wide else round_breaks(1 + sinh(limits) / 2)
+  new_axis(label, limits, stats::setNames(compressed(ratios - 1), ratios))
 }
 
 explained_figure <- function(x, types = NULL) {
-  rows <- ranked_explained(x)
-  rows <- rows[rows$i %in% (types %||% x$types) & rows$j %in% (types %||% x$types), ]
+  rows <- ranked_explained(check_format(x))
+  types <- shown_types(x$types, types)
+  rows <- rows[rows$i %in% types & rows$j %in% types, ]
   if (nrow(rows) == 0) {
     fail(
       "No pair here is an edge in either table, so there is nothing to explain.",
@@ -33,16 +35,16 @@ explained_figure <- function(x, types = NULL) {
   }
   total <- nrow(rows)
   rank <- stats::ave(seq_len(total), rows$kind, FUN = seq_along)
-  rows <- rows[rank <= most_explained[rows$kind] | total <= 30, ]
+  rows <- rows[rank <= most_explained[rows$kind] | total <= 20, ]
   # Each kind has a row for its heading.
   kinds <- unique(rows$kind)
   height <- -seq_len(nrow(rows)) - match(rows$kind, kinds)
   headings <- height[!duplicated(rows$kind)] + 1
 
-  across <- effect_axis(unlist(rows[answer_looks$label]), "Close pairs, against no association")
+  across <- effect_axis(unlist(rows[answer_looks$label]), "Close pairs, as a multiple of those expected")
   down <- c(min(height) - 0.5, -0.5)
-  names <- paste(rows$i, "\u2013", rows$j)
-  via <- paste0("via ", rows$via, " (", format_percent(pmin(rows$via.share, 1)), ")")
+  names <- paste0(rows$i, "\n", rows$j)
+  via <- paste0(format_percent(pmin(rows$via.share, 1)), " via\n", rows$via)
   new_figure(
     c(
       row_backdrops(height, across$limits), answer_layers(rows, height),

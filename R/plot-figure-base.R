@@ -8,12 +8,15 @@ draw_figure <- function(figure) {
     page <- graphics::par("din")
     across <- min(count, ceiling(sqrt(count * page[1] / page[2])))
     shape <- c(ceiling(count / across), across)
-    local_panels(shape = shape, oma = c(key_height, 0, heading, 0))
+    local_panels(shape = shape, oma = c(key_height, 0, heading, 0) * text_scale())
+    graphics::par(cex = text_scale())
     beyond <- c(0, 0, 1.2, 0)
   } else {
     local_panels(1)
+    graphics::par(cex = graphics::par("cex") * text_scale(), mex = 1)
     beyond <- c(key_height, 0, heading, 0)
   }
+  graphics::par(lheight = 0.85)
   size <- label_size(figure, beyond)
   graphics::par(mar = figure_margins(figure, size) + beyond)
   for (panel in figure$panels %||% "") {
@@ -24,16 +27,22 @@ draw_figure <- function(figure) {
   draw_key(figure$key, frame)
 }
 
+# Text is 10 points high on a page 7 inches wide, and 8 points at a journal's column width.
+text_scale <- function() min(1, (6 + 0.57 * graphics::par("fin")[1]) / graphics::par("ps"))
+
+line_height <- function() graphics::par("cin")[2] * graphics::par("cex")
+
 # The width of the widest label, in lines of the margin.
 widest_label <- function(labels) {
-  max(graphics::strwidth(c("", labels), "inches")) / graphics::par("csi")
+  max(graphics::strwidth(c("", labels), "inches")) / line_height()
 }
 
 # The size at which the labels beside the plot leave it half the width, and do not overlap.
 label_size <- function(figure, beyond) {
-  lines <- graphics::par("fin") / graphics::par("csi")
+  lines <- graphics::par("fin") / line_height()
   beside <- widest_label(names(figure$y$breaks)) + widest_label(names(figure$notes$breaks))
-  rows <- if (figure$y$ticks) 1 else abs(diff(figure$y$limits))
+  has_two_lines <- any(grepl("\n", names(figure$y$breaks), fixed = TRUE))
+  rows <- if (figure$y$ticks) 1 else abs(diff(figure$y$limits)) * (1 + 1.2 * has_two_lines)
   min(0.85, 0.58 * lines[1] / beside, (lines[2] - sum(beyond) - 3.2) / (0.8 * rows))
 }
 
@@ -101,7 +110,8 @@ draw_axis <- function(axis, side, size) {
       col = "grey30", mgp = c(2, if (side == 1) 0.3 else 0.5, 0)
     )
   } else if (length(breaks) > 0) {
-    graphics::mtext(names(breaks), side, 0.3, at = breaks, las = 1, cex = size * scale)
+    edge <- graphics::par("usr")[side / 2] + (side - 3) * graphics::xinch(0.3 * line_height())
+    graphics::text(edge, breaks, names(breaks), adj = c(2 - side / 2, 0.5), cex = size, xpd = NA)
   }
   if (!is.null(axis$label)) {
     line <- if (side == 1) 1.5 else 0.9 + size * widest_label(names(axis$breaks))
@@ -121,7 +131,7 @@ draw_heading <- function(figure, frame) {
   for (part in c("title", "subtitle")[lengths(figure[c("title", "subtitle")]) > 0]) {
     font <- if (part == "title") 2 else 1
     fitting <- 0.96 * frame_width(frame) / graphics::strwidth(figure[[part]], "inches", font = font)
-    height <- graphics::par("csi") * if (part == "title") 1.3 else 1
+    height <- line_height() * if (part == "title") 1.3 else 1
     graphics::text(
       graphics::grconvertX(0.5, frame), graphics::grconvertY(top - 0.6 * height, "inches"),
       figure[[part]], font = font, cex = min(if (part == "title") 1 else 0.8, fitting), xpd = NA

@@ -30,7 +30,7 @@ repulsion_caveat <- function(x) {
 plot.partialGraph <- function(x, ..., style = NULL, which = "direct", main = NULL, types = NULL) {
   warn_of_dots(...)
   if (identical(style, "explained")) {
-    draw_figure(reworded(explained_figure(check_format(x), check_optional(types, match_names, "types", x$types)), main))
+    draw_figure(reworded(explained_figure(x, types), main))
   } else if (wants_heatmap(style, "network", types %||% check_format(x)$types)) {
     draw_heat(graph_heat(x, which, types), main)
   } else {

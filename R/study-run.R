@@ -18,7 +18,7 @@ noting_warnings <- function(code) {
 # An item for a worker, with its default `rmax`, or a failure.
 read_item <- function(item, options) {
   read <- function() {
-    own <- if (on_labels(options)) as_covariate_list(item$covariates) else item$covariates
+    own <- as_covariate_list(item$covariates, on_labels(options))
     options["covariates"] <- list(own)
     pattern <- read_pattern(item$X, options)
     covariates <- check_covariates(own, levels(pattern$type))

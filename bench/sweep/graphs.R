@@ -45,7 +45,8 @@ run_graph <- function(levels) {
     ),
     rules = all_rules(
       table_rules(direct, least = -1), table_rules(graph$ordinary, least = -1),
-      curve_rules(X, arguments, graph), invariance_rules(X, deviations, graph$deviations)
+      curve_rules(X, arguments, graph), explained_rules(X, arguments, graph),
+      invariance_rules(X, deviations, graph$deviations)
     )
   )
 }
@@ -67,6 +68,23 @@ curve_rules <- function(X, arguments, graph) {
   c("A table's effect is on its curve" = on_curves)
 }
 
+# For the first pair that is explained.
+explained_rules <- function(X, arguments, graph) {
+  rows <- as.data.frame(graph, which = "explained")
+  if (nrow(rows) == 0) {
+    return(NULL)
+  }
+  curves <- analysed(partialPairs, X, arguments, fun = "K", r = graph$r)[rows$i[1], rows$j[1]]
+  is_own <- function(column) is_on_curve(rows[[column]][1], rows$r[1], curves, column)
+  is_held <- function(column) {
+    all(rows[[paste0(column, ".lower")]] <= rows[[column]], rows[[column]] <= rows[[paste0(column, ".upper")]])
+  }
+  c(
+    "The explained effects are the curves' own" = is_own("ordinary") && is_own("partial"),
+    "An interval holds its effect" = all(vapply(c("ordinary", "partial", "direct"), is_held, NA))
+  )
+}
+
 # The pair is a scenario's link if it has one, or its siblings, or else any two types.
 run_pair <- function(levels) {
   values <- draw_values(levels)
@@ -79,11 +97,17 @@ run_pair <- function(levels) {
   band <- pair_analysed(partialBand, X, arguments, pair, nsim = 199)
   p <- attr(envelope, "settings")$p.value
   has_null <- !is_link && (values$baseline == "space" || values$types > 2)
-  truth <- mean_curve(model, values, arguments, pair, band$r)
+  graph <- analysed(partialGraph, X, arguments, pairs = as.character(pair))
+  row <- as.data.frame(graph, which = "explained")
+  r <- sort(unique(c(band$r, row$r)))
+  truth <- mean_effects(model, values, arguments, pair, r)
+  within <- function(lower, upper, at) all(lower <= truth[match(at, r)] & truth[match(at, r)] <= upper)
+  shown <- band[band$r > 0, ]
   list(
     measures = c(
       "False: envelope left" = if (has_null) p <= 0.05 else NA,
-      "Coverage: band" = all(band$lo <= truth & truth <= band$hi),
+      "Coverage: band" = within(shown$lo / shown$theo - 1, shown$hi / shown$theo - 1, shown$r),
+      "Coverage: partial interval" = within(row$partial.lower, row$partial.upper, row$r),
       "Power: envelope left" = if (is_link) p <= 0.05 else NA
     ),
     rules = c(
@@ -97,13 +121,13 @@ run_pair <- function(levels) {
   )
 }
 
-# What a partial curve estimates: its mean over further patterns of the same model. That is NA for
+# What a partial effect estimates: its mean over further patterns of the same model. That is NA for
 # the largest, which would take too long.
-mean_curve <- function(model, values, arguments, pair, r) {
+mean_effects <- function(model, values, arguments, pair, r) {
   if (values$points > 20000) {
     return(NA)
   }
-  curve <- function(X, ..., fun) partialK(X, ...)$partial
+  curve <- function(X, ..., fun) with(as.data.frame(partialK(X, ...)), partial / theo - 1)
   one <- function() {
     X <- model$draw()
     tryCatch(pair_analysed(curve, X, arguments, pair, r = r), partialK_error = function(e) r * NA)

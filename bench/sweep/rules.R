@@ -2,10 +2,6 @@
 
 # The rules that are known to be broken, as "family: rule".
 expected_failures <- c(
-  "graph: An interval leaves out zero exactly when p is under 5%",
-  "graph: An effect has its row's sign",
-  "graph: A table's effect is on its curve",
-  "pair: An envelope holds no association",
   "response: An interval leaves out zero exactly when p is under 5%",
   "response: An effect has its row's sign",
   "response: Nothing is infinite or absurd"
@@ -51,7 +47,7 @@ invariance_rules <- function(X, statistics, expected) {
 # Whether an effect is its curve's K over the value with no association, less one.
 is_on_curve <- function(effect, r, curve, column) {
   at <- which.min(abs(curve$r - r))
-  isTRUE(abs(curve[[column]][at] / curve$theo[at] - 1 - effect) <= 0.01 * (1 + abs(effect)))
+  isTRUE(abs(curve[[column]][at] / curve$theo[at] - 1 - effect) <= 1e-3 * (1 + abs(effect)))
 }
 
 # The same rules from several checks, each of which must hold.

@@ -13,6 +13,7 @@ from ._compare import Comparison
 from ._core import VERSION as __version__
 from ._curves import Curves, Neighbours, curves, neighbours
 from ._engine import settings
+from ._envelope import Envelope, envelope
 from ._errors import InputError, PartialKError, PartialKWarning, SizeError
 from ._example import example_cells
 from ._graph import Graph, graph
@@ -22,6 +23,7 @@ from ._study import Study, study
 __all__ = [
     "Comparison",
     "Curves",
+    "Envelope",
     "Graph",
     "InputError",
     "Neighbours",
@@ -32,6 +34,7 @@ __all__ = [
     "Study",
     "__version__",
     "curves",
+    "envelope",
     "example_cells",
     "graph",
     "neighbours",

@@ -86,6 +86,7 @@ def wanted(
     rmax: float | None = None,
     bw: float | None = None,
     niche: bool | float = False,
+    trend: float | None = None,
 ) -> dict[str, Any]:
     if r is not None and rmax is not None:
         raise InputError("Give r or rmax, not both.")
@@ -97,6 +98,7 @@ def wanted(
         "rmax": None if rmax is None else number(rmax, "rmax"),
         "bw": None if bw is None else number(bw, "bw"),
         "niche": niche if isinstance(niche, bool) else number(niche, "niche"),
+        "trend": None if trend is None else number(trend, "trend"),
     }
 
 
@@ -143,8 +145,25 @@ def analyse(
         "counts": dict(zip(points.names, points.counts.tolist(), strict=True)),
         "spacing": float(settled["spacing"][0]),
         "range": float(settled["range"][0]),
+        "trend": options["trend"],
+        "caveats": _caveats(settled["labels"], len(points.names)) if region is None else [],
     }
     return Analysis(points, pairs, plan, settled, record)
+
+
+def _caveats(settled: dict[str, Any], types: int) -> list[str]:
+    """What the data cannot answer."""
+    few = (
+        "With two types there is no third to adjust for, so every answer is the ordinary one."
+        if types == 2
+        else "With three types the others have no mix to adjust for, so between two types the "
+        "partial answer is the ordinary one."
+    )
+    sparse = (
+        "These points are few in kind and do not fill their space. If they could lie anywhere in "
+        "a window, giving that window has far more power."
+    )
+    return [few] * bool(settled["few_types"][0]) + [sparse] * bool(settled["sparse"][0])
 
 
 def check_type_count(count: int) -> None:
@@ -161,6 +180,8 @@ def _check_options(points: Points, region: dict[str, Any] | None, options: dict[
         raise InputError("fun='C' needs a window. Labels have 'K', 'L' and 'pcf'.")
     if region is not None and options["niche"] is not False:
         raise InputError("niche needs the baseline of labels, so leave out window.")
+    if region is None and options["trend"] is not None:
+        raise InputError("trend needs a window. With labels, niche adjusts for broad zones.")
     check_longest(max([options["rmax"] or 0, *as_list(options["r"])]), points)
 
 

@@ -11,7 +11,7 @@ from . import _analysis as an
 from . import _plots
 from ._arguments import Names, number
 from ._checks import checked_points
-from ._engine import ask, core
+from ._engine import CONSTANTS, ask, core
 from ._errors import InputError, caution
 from ._points import Points
 from ._results import check_key, keep
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class _Table(pd.DataFrame):
+class Table(pd.DataFrame):
     """A data frame whose `attrs` say how it was made. What is derived from it is a plain frame."""
 
     @property
@@ -30,15 +30,18 @@ class _Table(pd.DataFrame):
         return pd.DataFrame(self)
 
 
-class Curves(_Table):
+class Curves(Table):
     """The columns `r`, `theo`, `partial` and `ordinary`. Above `theo`, the types attract."""
+
+    def __repr__(self) -> str:
+        return "\n".join([super().__repr__(), *self.attrs.get("caveats", [])])
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":  # type: ignore[override]
         """Draws both curves, less `theo`."""
         return _plots.curves(self, ax)
 
 
-class Neighbours(_Table):
+class Neighbours(Table):
     """A row for each point: its coordinates, and its neighbours `observed` and `predicted`."""
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":  # type: ignore[override]
@@ -59,17 +62,20 @@ def curves(
     covariates: Names | None = None,
     weights: str | None = None,
     niche: bool | float = False,
+    trend: float | None = None,
     mincount: float = 0,
     r: ArrayLike | None = None,
     rmax: float | None = None,
     bw: float | None = None,
+    band: bool = False,
     key_added: str | None = None,
     **reading: Unpack[Reading],
 ) -> Curves:
     """Estimates the partial and the ordinary function of two types, or of one with itself.
 
-    `fun` is `"L"` by default, `"K"`, `"pcf"` with the bandwidth `bw`, or in a window `"C"`. The
-    other arguments are those of `graph`.
+    `fun` is `"L"` by default, `"K"`, `"pcf"` with the bandwidth `bw`, or in a window `"C"`.
+    `band=True` adds `lower` and `upper`, a 95% band for the whole partial curve, and by default
+    then gives only the distances that are tested. The other arguments are those of `graph`.
 
     Example:
         >>> import partialk as pk
@@ -77,18 +83,23 @@ def curves(
         >>> list(found.columns), bool((found["ordinary"] > found["partial"]).all())
         (['r', 'theo', 'partial', 'ordinary'], True)
     """
-    options = an.wanted(fun, r, rmax, bw, niche)
+    options = an.wanted(fun, r, rmax, bw, niche, trend)
     source = read_source(data, reading)
     check_key(key_added, source)
     points = checked_points(
         source, cluster_key, reading, strata=strata, covariates=covariates, weights=weights
     )
-    analysis = _pair_analysis(points, window, i, j, given, mincount, options)
-    found = ask(analysis.plan, "Curves", "Estimating")
-    if len(found["unseen"]):
-        caution("A type lies only on the window's edge, so its curves are NaN. Enlarge the window.")
-    both = {which: found[which][:, 0] for which in ("partial", "ordinary")}
-    table = Curves({"r": found["r"], "theo": found["theo"]} | both)
+    analysis = pair_analysis(points, window, i, j, given, mincount, options)
+    if band:
+        check_testable(analysis)
+        found = ask(analysis.plan, "Band", "Estimating", alpha=CONSTANTS["alpha"])["curves"]
+        table = Curves({name: found[name] for name in ("r", "theo", "partial", "ordinary", "lower", "upper")})
+    else:
+        found = ask(analysis.plan, "Curves", "Estimating")
+        if len(found["unseen"]):
+            caution("A type lies only on the window's edge, so its curves are NaN. Enlarge the window.")
+        both = {which: found[which][:, 0] for which in ("partial", "ordinary")}
+        table = Curves({"r": found["r"], "theo": found["theo"]} | both)
     table.attrs.update(analysis.settings.items(), fun=fun or "L")
     keep(source, key_added, analysis.settings, table=table)
     return table
@@ -129,7 +140,7 @@ def neighbours(
         source, cluster_key, reading, strata=strata, covariates=covariates, weights=weights
     )
     options["purpose"] = "predictor"
-    analysis = _pair_analysis(points, window, i, j, given, mincount, options)
+    analysis = pair_analysis(points, window, i, j, given, mincount, options)
     radius = float(r or core("ScoreDistance", spacings=analysis.settings["spacing"])[0])
     found = ask(analysis.plan, "Neighbours", "Counting", r=radius)
     focal = analysis.points.take(np.asarray(analysis.points.types == analysis.settings["i"]))
@@ -140,7 +151,16 @@ def neighbours(
     return table
 
 
-def _pair_analysis(
+def check_testable(analysis: an.Analysis) -> None:
+    used = analysis.settings
+    if used["baseline"] == "space" and used["i"] == used["j"]:
+        raise InputError(
+            "In a window, one type's test and band need the R package. Give two types, or leave "
+            "out window."
+        )
+
+
+def pair_analysis(
     points: Points,
     window: Any,
     i: Hashable,

@@ -38,6 +38,11 @@ _WORDS: dict[str, tuple[type[PartialKError], str]] = {
         "tiles or cells. Give classes that mix as covariates.",
     ),
     "NoSpacing": (InputError, "All the points lie at one place. Check the coordinates."),
+    "NarrowTrend": (
+        InputError,
+        "trend is so narrow that it would leave nothing to analyse. Give a bandwidth above "
+        "{least:.3g}, in the units of the coordinates.",
+    ),
     "BasisTooLarge": (SizeError, _WINDOW),
     "Unresolved": (InputError, _WINDOW),
     "ThinWindow": (InputError, _WINDOW),

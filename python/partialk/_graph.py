@@ -10,13 +10,15 @@ from numpy.typing import ArrayLike
 
 from . import _analysis as an
 from . import _plots
-from ._arguments import Names, as_list, choice, level, places_of
+from ._arguments import Array, Names, as_list, choice, level, places_of
 from ._checks import checked_points
 from ._engine import ask
 from ._errors import InputError, caution
+from ._explained import explained_plot, explained_table, in_words, ranked
 from ._points import Points
-from ._results import Result, check_key, clearest, describe_shown, keep, names_at, which_table
+from ._results import Result, check_key, clearest, describe_shown, keep, names_at
 from ._sources import Reading, read_source
+from ._traits import mantel_tests
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,9 +29,11 @@ class Graph(Result):
     """Which pairs of types are associated.
 
     Attributes:
-        table: A row for each pair, given the other types. `effect` is the relative excess of close
-            pairs at `r_peak`, between `lower` and `upper`. `edge` says if it is significant.
-        ordinary: The same with nothing adjusted for.
+        table: The direct test of each pair, which is given the other types and each type's own
+            patches. `effect` is the relative excess of close pairs within `r_peak`, and `lower`
+            and `upper` are its 95% interval. `edge` says whether `p_adjusted` is at most the
+            level. `detectable` is the least effect that had an 80% chance of being an edge.
+        ordinary: The same table with no other type adjusted for.
         types: The types that were tested.
         settings: What was chosen or settled, such as the distances `r`.
     """
@@ -38,6 +42,44 @@ class Graph(Result):
     ordinary: pd.DataFrame
     types: list[str]
     settings: dict[str, Any]
+    # A graph of 0.4.0 has neither.
+    _explained: pd.DataFrame | None = None
+    _deviations: dict[str, Array] | None = None
+
+    @property
+    def direct(self) -> pd.DataFrame:
+        """Another name for `table`."""
+        return self.table
+
+    @property
+    def explained(self) -> pd.DataFrame:
+        """The three answers for each pair that is an edge in either table, or was named in `pairs`.
+
+        `ordinary`, `partial` and `direct` are the effects within the distance `r`, and each has
+        the ends of its 95% interval beside it. `edge` says whether the pair is a direct edge.
+        `via` is the other type or covariate that explains most of the ordinary effect alone, and
+        `via_share` is how much. It may only mark a zone, and is missing if the others explain
+        little.
+        """
+        if self._explained is None:
+            raise InputError("An earlier release made this graph. Run partialk.graph again.")
+        return self._explained
+
+    def anova(self, traits: Any, *, nsim: int = 9999, seed: int | None = None) -> pd.DataFrame:
+        """Tests whether similar types attract or repel, by permuting the types as Mantel does.
+
+        Args:
+            traits: A dict or Series with a class or a number for each type, or a square DataFrame
+                of the distances between the types.
+            nsim: The number of permutations.
+            seed: The seed of those permutations.
+
+        Returns:
+            A row for the direct table and one for the ordinary table. `correlation` is positive if
+            similar types attract more than others do, and `p` is its two-sided p-value.
+        """
+        tables = {"direct": self.table, "ordinary": self.ordinary}
+        return mantel_tests(tables, self._deviations, self.types, traits, nsim, seed)
 
     @property
     def edges(self) -> pd.DataFrame:
@@ -45,24 +87,43 @@ class Graph(Result):
         return self.table[self.table["edge"]]
 
     def plot(
-        self, style: str = "heatmap", *, which: str = "partial", ax: "Axes | None" = None
+        self, style: str = "heatmap", *, which: str = "direct", ax: "Axes | None" = None
     ) -> "Axes":
-        """Draws a `"heatmap"` or a `"network"`, of the partial or the ordinary table."""
-        table = which_table(which, self.table, self.ordinary)
-        is_network = choice(style, "style", ("heatmap", "network")) == "network"
-        draw = _plots.network if is_network else _plots.heat_map
+        """Draws the `"explained"` table, or a `"heatmap"` or `"network"` of one of the others."""
+        which = choice(which, "which", ("direct", "ordinary", "partial")).replace("partial", "direct")
+        if choice(style, "style", ("heatmap", "network", "explained")) == "explained":
+            return explained_plot(ranked(self.explained, self.table, self.ordinary), ax)
+        table = self.ordinary if which == "ordinary" else self.table
+        draw = _plots.network if style == "network" else _plots.heat_map
         return draw(table, self.types, f"{which.capitalize()} association", ax)
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         found, used = self.table["edge"], self.settings
         words = (
-            f"{found.sum()} of {len(found)} pairs are partially associated, and "
-            f"{self.ordinary['edge'].sum()} are before any adjustment ({used['baseline']}, "
-            f"{used['adjust']}, alpha = {used['alpha']:g}, r up to {max(used['r']):.3g})."
+            f"{found.sum()} of {len(found)} pairs are direct edges, and "
+            f"{self.ordinary['edge'].sum()} are associated with no other type adjusted for "
+            f"({used['baseline']}, {used['adjust']}, alpha = {used['alpha']:g}, "
+            f"r up to {max(used['r']):.3g})."
         )
         columns = ["i", "j", "sign", "effect", "lower", "upper", "r_peak", "p_adjusted"]
         columns += ["alias"] * bool(self.edges["alias"].notna().any())
         return words + describe_shown(found.sum()), clearest(self.table, found, columns)
+
+    def _remarks(self) -> list[str]:
+        if self._explained is None:
+            return []
+        missed = self.table.loc[~self.table["edge"], "detectable"].dropna()
+        return [
+            *in_words(ranked(self._explained, self.table, self.ordinary)),
+            "Report the direct effect for whether two types interact, the ordinary one for whether "
+            "they lie together, and the partial one for what the other types leave of that. An "
+            "effect of 0.5 is 50% more close pairs.",
+            *[
+                f"Among the pairs with no direct edge, an effect of up to {missed.median():.2g} "
+                "could typically have been missed. The column detectable has each pair's limit."
+            ][: len(missed)],
+            *self.settings["caveats"],
+        ]
 
 
 def graph(
@@ -77,6 +138,7 @@ def graph(
     covariates: Names | None = None,
     weights: str | None = None,
     niche: bool | float = False,
+    trend: float | None = None,
     mincount: float = 0,
     r: ArrayLike | None = None,
     rmax: float | None = None,
@@ -100,6 +162,7 @@ def graph(
         covariates: Columns to adjust for.
         weights: A column that says what each point counts for.
         niche: Whether to adjust for the wider mix of types too, or the radius of that mix.
+        trend: In a window, a bandwidth. Anything broader that the types share is adjusted for.
         mincount: Types with fewer points are pooled, and only adjusted for.
         r: The distances to test. By default they suit the points' spacing.
         rmax: In place of `r`, the longest distance.
@@ -117,7 +180,7 @@ def graph(
         False
     """
     alpha, adjust = level(alpha, adjust)
-    options = an.wanted(r=r, rmax=rmax, niche=niche)
+    options = an.wanted(r=r, rmax=rmax, niche=niche, trend=trend)
     source = read_source(data, reading)
     check_key(key_added, source)
     points = checked_points(
@@ -132,12 +195,16 @@ def graph(
     if region is None and radii[-1] < analysis.settings["spacing"] / 2:
         caution("The test has hardly any pairs within r. Give r in the units of the coordinates.")
 
-    found = ask(analysis.plan, "Graph", "Testing", alpha=alpha, adjust=adjust)
-    names = analysis.points.names
-    table, ordinary = (_table(found[which]["pairs"], names) for which in ("partial", "ordinary"))
-    settings = analysis.settings | {"r": radii, "alpha": alpha, "adjust": adjust}
-    keep(source, key_added, settings, table=table, ordinary=ordinary)
-    return Graph(table, ordinary, list(dict.fromkeys(x for pair in tested for x in pair)), settings)
+    edges = {"alpha": alpha, "adjust": adjust}
+    found = ask(analysis.plan, "Graph", "Testing", options=edges | {"named": pairs is not None})
+    names, both = analysis.points.names, ("direct", "ordinary")
+    table, ordinary = (named_rows(found[which]["pairs"], names) for which in both)
+    explained = explained_table(found["explained"], names, list(analysis.points.covariates))
+    deviations = {which: found[which]["deviations"] for which in both}
+    settings = analysis.settings | {"r": radii} | edges
+    keep(source, key_added, settings, table=table, ordinary=ordinary, explained=explained)
+    nodes = list(dict.fromkeys(name for pair in tested for name in pair))
+    return Graph(table, ordinary, nodes, settings, explained, deviations)
 
 
 def read_pairs(pairs: Any, names: list[str]) -> list[an.Pair]:
@@ -171,7 +238,7 @@ def _tested_pairs(
     return tested
 
 
-def _table(rows: dict[str, Any], names: list[str]) -> pd.DataFrame:
+def named_rows(rows: dict[str, Any], names: list[str]) -> pd.DataFrame:
     aliases = names_at(names, rows["alias"]).reshape(-1, 2)
     named = {
         "i": names_at(names, rows["i"]),

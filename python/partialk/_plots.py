@@ -16,7 +16,7 @@ _ATTRACTION, _REPULSION, _QUIET = "#b2182b", "#2166ac", "0.55"
 _MOST_NAMES = 60
 
 
-def _axes(ax: "Axes | None", width: float, height: float) -> "Axes":
+def new_axes(ax: "Axes | None", width: float, height: float) -> "Axes":
     if ax is not None:
         return ax
     pyplot = need("matplotlib.pyplot", "to draw")
@@ -49,7 +49,7 @@ def heat_map(table: pd.DataFrame, types: list[str], title: str, ax: "Axes | None
         types = [name for name in types if name in shown]
         table = table[table["i"].isin(shown) & table["j"].isin(shown)]
     side = 3.5 + 0.2 * len(types)
-    ax = _axes(ax, side + 1.3, side)
+    ax = new_axes(ax, side + 1.3, side)
     i, j = (pd.Index(types).get_indexer(pd.Index(table[end])) for end in "ij")
     logs = np.log2(np.maximum(table["effect"].to_numpy() + 1, 1e-9))
     edge, limit = table["edge"].to_numpy(), _limit(logs)
@@ -74,7 +74,7 @@ def network(table: pd.DataFrame, types: list[str], title: str, ax: "Axes | None"
         joined = {*edges["i"], *edges["j"]}
         title += f", for the {len(joined)} of {len(types)} types with an edge"
         types = [name for name in types if name in joined]
-    ax = _axes(ax, 7.5, 7)
+    ax = new_axes(ax, 7.5, 7)
     angles = 2 * np.pi * np.arange(len(types)) / max(len(types), 1)
     place = dict(zip(types, np.exp(1j * angles), strict=True))
     styles = {1: (_ATTRACTION, "-", "attraction"), -1: (_REPULSION, "--", "repulsion")}
@@ -97,8 +97,11 @@ def network(table: pd.DataFrame, types: list[str], title: str, ax: "Axes | None"
 
 
 def curves(table: pd.DataFrame, ax: "Axes | None") -> "Axes":
-    ax, used = _axes(ax, 6, 4), table.attrs
+    ax, used = new_axes(ax, 6, 4), table.attrs
     ax.axhline(0, color=_QUIET, linewidth=0.8)
+    if "lower" in table:
+        ends = [table[end] - table["theo"] for end in ("lower", "upper")]
+        ax.fill_between(table["r"], *ends, color="0.85", linewidth=0, label="95% band")
     ax.plot(table["r"], table["partial"] - table["theo"], color=_ATTRACTION, label="partial")
     ax.plot(table["r"], table["ordinary"] - table["theo"], "--", color="0.2", label="ordinary")
     if table["r"].max() > used["range"]:
@@ -109,8 +112,20 @@ def curves(table: pd.DataFrame, ax: "Axes | None") -> "Axes":
     return ax
 
 
+def envelope(table: pd.DataFrame, ax: "Axes | None") -> "Axes":
+    ax, used = new_axes(ax, 6, 4), table.attrs
+    lo, hi, obs = (table[name] - table["theo"] for name in ("lo", "hi", "obs"))
+    ax.fill_between(table["r"], lo, hi, color="0.85", linewidth=0, label="no association")
+    ax.axhline(0, color=_QUIET, linewidth=0.8)
+    ax.plot(table["r"], obs, "o-", color=_ATTRACTION, label=used["which"])
+    ax.set(xlabel="r", ylabel=f"{used['fun']}(r), less its value with no association")
+    ax.set_title(plain(f"{used['i']} and {used['j']}, p = {used['p']:.2g}"))
+    ax.legend(frameon=False)
+    return ax
+
+
 def neighbours(table: pd.DataFrame, ax: "Axes | None") -> "Axes":
-    ax, used = _axes(ax, 7, 5.5), table.attrs
+    ax, used = new_axes(ax, 7, 5.5), table.attrs
     logs = np.log2((table["observed"] + 1) / (table["predicted"].clip(lower=0) + 1)).to_numpy()
     limit, on_top = _limit(logs), np.argsort(np.abs(logs))
     x, y = (table[axis].to_numpy()[on_top] for axis in "xy")
@@ -125,7 +140,7 @@ def neighbours(table: pd.DataFrame, ax: "Axes | None") -> "Axes":
 def dots(rows: pd.DataFrame, label: str, ax: "Axes | None") -> "Axes":
     """The clearest 20 rows. Each has a `name`, an `estimate` and its interval, and `found`."""
     rows = rows.dropna(subset="p").nsmallest(20, "p").sort_values("estimate")
-    ax = _axes(ax, 6 + 0.08 * max(map(len, rows["name"]), default=0), 1.8 + 0.25 * len(rows))
+    ax = new_axes(ax, 6 + 0.08 * max(map(len, rows["name"]), default=0), 1.8 + 0.25 * len(rows))
     ax.axvline(0, color=_QUIET, linewidth=0.8)
     heights, found = np.arange(len(rows)), rows["found"].to_numpy()
     ax.hlines(heights, rows["lower"], rows["upper"], color=np.where(found, "black", _QUIET))

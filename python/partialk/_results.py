@@ -1,6 +1,7 @@
 """What results share: their tables, how they print, and how they are kept in an AnnData."""
 
 import html
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -23,15 +24,21 @@ class Result:
     def _summary(self) -> tuple[str, pd.DataFrame]:
         raise NotImplementedError
 
+    def _remarks(self) -> list[str]:
+        """The paragraphs that follow the table."""
+        return []
+
     def __repr__(self) -> str:
         words, shown = self._summary()
         table = shown.to_string(index=False, float_format=_short, na_rep="")
-        return f"{words}\n{table}" if len(shown) else words
+        remarks = [textwrap.fill(one, 100, subsequent_indent="  ") for one in self._remarks()]
+        return "\n".join([words, *[table][: len(shown)], *remarks])
 
     def _repr_html_(self) -> str:
         words, shown = self._summary()
         table = shown.to_html(index=False, float_format=_short, na_rep="") if len(shown) else ""
-        return f"<p>{html.escape(words)}</p>{table}"
+        remarks = "".join(f"<p>{html.escape(one)}</p>" for one in self._remarks())
+        return f"<p>{html.escape(words)}</p>{table}{remarks}"
 
 
 def _short(value: float) -> str:

@@ -123,6 +123,11 @@ worded! {
             /// How far they can reach.
             longest: f64,
         },
+        /// A trend's bandwidth is so narrow that nothing finer is left.
+        NarrowTrend {
+            /// The least that it may be.
+            least: f64,
+        },
         /// No node of the test's grid lies well inside the window.
         ThinWindow,
     }

@@ -88,7 +88,13 @@ impl Estimate {
     pub(crate) fn rows(&self, rows: &[usize]) -> Self {
         let [partial, ordinary, chance] =
             [&self.partial, &self.ordinary, &self.chance].map(|all| all.select(Axis(0), rows));
-        Self { partial, ordinary, chance, product: self.product.clone(), unseen: self.unseen.clone() }
+        Self {
+            partial,
+            ordinary,
+            chance,
+            product: self.product.clone(),
+            unseen: self.unseen.clone(),
+        }
     }
 
     /// `O = E (1 + ordinary / level)` and `O - Q = E partial / level`, where a `level` is the
@@ -123,11 +129,12 @@ pub(crate) struct CurveEvidence {
     pub explainers: Vec<Option<(Adjuster, f64)>>,
 }
 
-/// A type or a covariate, by its place among its kind.
+/// What is adjusted for. A type or a covariate has its place among its kind.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Adjuster {
     Type(usize),
     Covariate(usize),
+    Trend,
 }
 
 impl Adjuster {

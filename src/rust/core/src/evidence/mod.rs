@@ -10,6 +10,7 @@ mod excess;
 mod finding;
 mod hunter;
 pub(crate) mod links;
+pub mod mantel;
 mod multiplicity;
 pub mod score;
 

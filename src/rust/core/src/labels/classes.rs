@@ -99,7 +99,8 @@ impl Classes {
     /// others share a last column, which only serves as their reference.
     pub fn adjusting_columns(&self, most: usize) -> (Vec<u32>, Vec<bool>) {
         // One pair alone must get the columns that it has among all the pairs.
-        let comes_first = |at: usize| self.given[at] || self.is_active(at) && self.only_reported <= 2;
+        let comes_first =
+            |at: usize| self.given[at] || self.is_active(at) && self.only_reported <= 2;
         let mut ranked: Vec<usize> = (0..self.count()).collect();
         ranked.sort_by_key(|&at| !comes_first(at));
         let mut column_of = vec![most as u32; self.count()];

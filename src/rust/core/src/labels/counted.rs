@@ -24,10 +24,15 @@ pub struct Counted<'a> {
 
 impl<'a> Counted<'a> {
     pub fn new(labelled: &'a Labelled, views: &Views, context: &Context) -> Result<Self> {
-        let count = |strata: &[u32]| context.timed("pairs", || Ordinary::new(labelled, strata, views, context));
+        let count = |strata: &[u32]| {
+            context.timed("pairs", || Ordinary::new(labelled, strata, views, context))
+        };
         let has_factor = labelled.covariates.iter().any(|one| matches!(one, Covariate::Classes(_)));
         let classed = || count(&crossed_strata(&labelled.strata, &labelled.covariates));
-        Ok(Self { ordinary: count(&labelled.strata)?, classed: has_factor.then(classed).transpose()? })
+        Ok(Self {
+            ordinary: count(&labelled.strata)?,
+            classed: has_factor.then(classed).transpose()?,
+        })
     }
 
     /// The counts whose chance allows for every factor.
@@ -45,7 +50,11 @@ impl<'a> Counted<'a> {
 }
 
 impl Labelled {
-    fn partial<'a>(&'a self, sites: &'a Sites<'a>, context: &Context) -> Result<Option<Partial<'a>>> {
+    fn partial<'a>(
+        &'a self,
+        sites: &'a Sites<'a>,
+        context: &Context,
+    ) -> Result<Option<Partial<'a>>> {
         let fit = || context.timed("regression", || Partial::new(sites, &self.pairs, context));
         self.has_partial().then(fit).transpose()
     }
@@ -74,7 +83,11 @@ impl Labelled {
     }
 
     /// A point's predicted neighbours are the sum of each neighbour's chance of being the partner.
-    pub(super) fn predicted_neighbours(&self, radius: f64, context: &Context) -> Result<Neighbours> {
+    pub(super) fn predicted_neighbours(
+        &self,
+        radius: f64,
+        context: &Context,
+    ) -> Result<Neighbours> {
         let (i, j) = self.asked[0];
         let (focal, partner) = (self.classes.of_type[i], self.classes.of_type[j]);
         let counted = Counted::new(self, &Views::within(&[radius]), context)?;

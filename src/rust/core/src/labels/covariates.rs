@@ -11,7 +11,10 @@ use crate::numeric::special::ratio;
 pub const TERMS_PER_NUMBER: usize = 4;
 
 /// A code for each combination that occurs of the strata and the covariates' classes.
-pub fn crossed_strata<'a>(strata: &[u32], covariates: impl IntoIterator<Item = &'a Covariate>) -> Vec<u32> {
+pub fn crossed_strata<'a>(
+    strata: &[u32],
+    covariates: impl IntoIterator<Item = &'a Covariate>,
+) -> Vec<u32> {
     let mut crossed = strata.to_vec();
     for covariate in covariates {
         if let Covariate::Classes(classes) = covariate {

@@ -15,7 +15,9 @@ use super::sites::Sites;
 use super::views::Views;
 use super::Labelled;
 use crate::evidence::links::Pair;
-use crate::evidence::{Adjuster, CurveEvidence, Evidence, Examination, Partner, Subject, Test, Tests};
+use crate::evidence::{
+    Adjuster, CurveEvidence, Evidence, Examination, Partner, Subject, Test, Tests,
+};
 use crate::input::{Covariate, Readout};
 use crate::numeric::context::{Context, Result};
 use crate::numeric::special::{ratio, signed_ratio};
@@ -34,9 +36,11 @@ pub struct LabelExamination<'a> {
 
 impl<'a> LabelExamination<'a> {
     pub fn new(labelled: &'a Labelled, readout: &Readout, context: &Context) -> Result<Self> {
-        let counted = Counted::new(labelled, &Views::new(readout, labelled.spacing, context)?, context)?;
+        let counted =
+            Counted::new(labelled, &Views::new(readout, labelled.spacing, context)?, context)?;
         let sites = context.timed("sorting", || Sites::new(labelled, context))?;
-        let blocks = context.timed("sorting", || sites.blocks(0..sites.labels.len(), labelled.blocks));
+        let blocks =
+            context.timed("sorting", || sites.blocks(0..sites.labels.len(), labelled.blocks));
         let (radii, ordinary) = (readout.radii.clone(), OnceLock::new());
         Ok(Self { labelled, radii, counted, sites, blocks, ordinary })
     }
@@ -45,9 +49,11 @@ impl<'a> LabelExamination<'a> {
         if let Some(test) = self.ordinary.get() {
             return Ok(test);
         }
-        let (counts, columns) = (&self.counted.ordinary, Vec::from_iter(0..self.labelled.pairs.len()));
+        let (counts, columns) =
+            (&self.counted.ordinary, Vec::from_iter(0..self.labelled.pairs.len()));
         let blocks = self.sites.grid.restore(&self.blocks);
-        let test = context.timed("ordinary", || counts.test(&columns, &counts.chance, &blocks, None, context))?;
+        let test = context
+            .timed("ordinary", || counts.test(&columns, &counts.chance, &blocks, None, context))?;
         Ok(self.ordinary.get_or_init(|| test))
     }
 
@@ -81,14 +87,16 @@ impl Examination for LabelExamination<'_> {
     fn direct(&self, context: &Context) -> Result<Evidence> {
         let (labelled, counts) = (self.labelled, &self.counted.ordinary);
         let ordinary = self.ordinary(context)?.clone();
-        let (mut adjusted, mut aliases, mut links) = (ordinary.clone(), Aliases::default(), Vec::new());
+        let (mut adjusted, mut aliases, mut links) =
+            (ordinary.clone(), Aliases::default(), Vec::new());
         if labelled.is_adjusted() {
             let model;
             (model, aliases) = self.model(context)?;
             let is_between = |&column: &usize| labelled.pairs[column].0 != labelled.pairs[column].1;
             let columns: Vec<usize> = (0..labelled.pairs.len()).filter(is_between).collect();
             let pairs: Vec<Pair> = columns.iter().map(|&column| labelled.pairs[column]).collect();
-            for ((row, at), score) in model.evidence(&pairs, &counts.views, context)?.indexed_iter() {
+            for ((row, at), score) in model.evidence(&pairs, &counts.views, context)?.indexed_iter()
+            {
                 let place = [row, columns[at]];
                 adjusted.tallies[place] = score.finding(counts.observed[place]);
             }
@@ -106,10 +114,13 @@ impl Examination for LabelExamination<'_> {
     }
 
     fn near(&self, rows: &[[usize; 2]], context: &Context) -> Result<Vec<[[f64; 2]; 2]>> {
-        let (contacts, classes) = (contacts(&self.sites, &self.radii, context)?, &self.labelled.classes);
+        let (contacts, classes) =
+            (contacts(&self.sites, &self.radii, context)?, &self.labelled.classes);
         let of_pair = |(&(i, j), rows): (&Pair, &[usize; 2])| {
             let (a, b) = (classes.of_type[i], classes.of_type[j]);
-            let share = |row: usize, a: usize, b| ratio(contacts[[row, a, b]].into(), classes.counts[a] as f64);
+            let share = |row: usize, a: usize, b| {
+                ratio(contacts[[row, a, b]].into(), classes.counts[a] as f64)
+            };
             rows.map(|row| [share(row, a, b), share(row, b, a)])
         };
         Ok(self.labelled.asked.iter().zip(rows).map(of_pair).collect())
@@ -131,7 +142,8 @@ impl Examination for LabelExamination<'_> {
         let partial = Partial::new(&self.sites, &pairs, context)?;
         let explained = partial.explained(counts, Some(&self.blocks), context)?;
         let blocks = self.sites.grid.restore(&self.blocks);
-        let adjusted = counts.test(&columns, &plain.chance, &blocks, Some(&explained.by_block), context)?;
+        let adjusted =
+            counts.test(&columns, &plain.chance, &blocks, Some(&explained.by_block), context)?;
 
         let factors = self.explained_by_factors(context)?;
         let explainer = |(&(column, row), &pair): (&(usize, usize), &Pair)| {

@@ -51,7 +51,8 @@ impl Labelled {
         question: &Question,
         context: &Context,
     ) -> Result<Self> {
-        let kinds = pattern.counts(question.adjusters.len()).iter().filter(|&&count| count > 0).count();
+        let kinds =
+            pattern.counts(question.adjusters.len()).iter().filter(|&&count| count > 0).count();
         let Pattern { dimension, points, types, weights } = pattern;
         let strata =
             options.strata.map_or(vec![0; points.len()], |codes| renumbered(codes.into_iter()));

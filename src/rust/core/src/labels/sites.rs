@@ -180,7 +180,11 @@ impl Binner {
         self.near.keep_within(bins.largest_square());
         self.bins.resize(self.near.places().len(), 0);
         bins.sort(self.near.squares(), &mut self.bins);
-        self.near.places().iter().zip(&self.bins).map(|(&place, &bin)| (place as usize, bin as usize))
+        self.near
+            .places()
+            .iter()
+            .zip(&self.bins)
+            .map(|(&place, &bin)| (place as usize, bin as usize))
     }
 }
 

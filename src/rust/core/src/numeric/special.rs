@@ -22,6 +22,11 @@ pub fn signed_ratio(top: f64, bottom: f64) -> f64 {
     ratio(top * bottom.signum(), bottom.abs())
 }
 
+/// Rounded to two significant digits.
+pub fn two_digits(x: f64) -> f64 {
+    format!("{x:.1e}").parse().unwrap_or(x)
+}
+
 /// The value with this share of the others below it, interpolated between neighbours.
 pub fn quantile(values: &[f64], share: f64) -> f64 {
     let mut sorted = values.to_vec();

@@ -7,7 +7,7 @@ use crate::input::even_steps;
 use crate::input::Readout;
 use crate::numeric::balls::ball_radius;
 use crate::numeric::context::{Context, Result};
-use crate::numeric::special::quantile;
+use crate::numeric::special::{quantile, two_digits};
 use crate::value::{as_record, Place};
 
 /// Scores are read at this many spacings by default, which is about the nearest dozen neighbours.
@@ -42,10 +42,6 @@ pub fn score_distance(spacings: &[f64]) -> f64 {
     two_digits(SCORE_SPACINGS * quantile(spacings, 0.5))
 }
 
-fn two_digits(x: f64) -> f64 {
-    format!("{x:.1e}").parse().unwrap_or(x)
-}
-
 impl Plan {
     /// The curves. For a study they are `counted` too, in the same pass.
     pub fn curves(&self, counted: bool, context: &Context) -> Result<Curves> {
@@ -65,11 +61,7 @@ impl Plan {
         }
 
         let (readout, product) = (self.readout(&r), estimate.product);
-        let theo = match self.wanted.function {
-            Function::L => Array1::from(r.clone()),
-            Function::C => Array1::zeros(r.len()),
-            _ => readout.levels(self.dimension),
-        };
+        let theo = self.theoretical(&readout);
         Ok(Curves {
             partial: self.summarise(estimate.partial, &product, &readout),
             ordinary: self.summarise(estimate.ordinary, &product, &readout),
@@ -93,7 +85,17 @@ impl Plan {
         round
     }
 
-    fn summarise(
+    /// The summary function with no association.
+    pub(super) fn theoretical(&self, readout: &Readout) -> Array1<f64> {
+        match self.wanted.function {
+            Function::L => Array1::from(readout.radii.clone()),
+            Function::C => Array1::zeros(readout.radii.len()),
+            _ => readout.levels(self.dimension),
+        }
+    }
+
+    /// From covariances, by distance and pair, to the summary function.
+    pub(super) fn summarise(
         &self,
         mut covariances: Array2<f64>,
         products: &Array1<f64>,

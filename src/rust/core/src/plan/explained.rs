@@ -10,7 +10,7 @@ use crate::value::{as_rows, Place};
 
 /// An adjuster is named only if the adjusters together explain at least this share of the ordinary
 /// effect, and it alone does too. A lower share names more, and more of them by chance.
-const LEAST_SHARE: f64 = 0.25;
+pub(crate) const LEAST_EXPLAINED: f64 = 0.25;
 
 /// One pair's three effects. Each is its curve's K over the value with no association, less one.
 pub struct ExplainedRow {
@@ -44,12 +44,14 @@ pub struct ExplainedRow {
     pub via_type: Option<Place>,
     /// The covariate that does so, in place of a type.
     pub via_covariate: Option<Place>,
+    /// Whether the trend does so.
+    pub via_trend: bool,
     /// The share that it explains, or NaN.
     pub via_share: f64,
 }
 
 as_rows!(ExplainedRow: i, j, r, ordinary, ordinary_lower, ordinary_upper, partial, partial_lower,
-    partial_upper, direct, direct_lower, direct_upper, edge, via_type, via_covariate, via_share);
+    partial_upper, direct, direct_lower, direct_upper, edge, via_type, via_covariate, via_trend, via_share);
 
 /// For each `chosen` column of the `direct` test, at its row. `edges` is that test's table.
 pub(super) fn explain(
@@ -71,13 +73,13 @@ pub(super) fn explain(
 
         // What is explained must stand out of the ordinary effect's own noise, too.
         let noise = curves.tests.ordinary.tallies[[row, at]].effect_at(ordinary.signum());
-        let explains_much = signed_ratio(ordinary - partial, ordinary) >= LEAST_SHARE
+        let explains_much = signed_ratio(ordinary - partial, ordinary) >= LEAST_EXPLAINED
             && (ordinary - partial).abs() > noise.abs();
-        let via = curves.explainers[at].filter(|via| explains_much && via.1 >= LEAST_SHARE);
+        let via = curves.explainers[at].filter(|via| explains_much && via.1 >= LEAST_EXPLAINED);
         let (via_type, via_covariate) = match via {
             Some((Adjuster::Type(place), _)) => (Some(Place(place)), None),
             Some((Adjuster::Covariate(place), _)) => (None, Some(Place(place))),
-            None => (None, None),
+            _ => (None, None),
         };
         ExplainedRow {
             i: edges[column].i,
@@ -95,6 +97,7 @@ pub(super) fn explain(
             edge: edges[column].edge,
             via_type,
             via_covariate,
+            via_trend: via.is_some_and(|via| via.0 == Adjuster::Trend),
             via_share: via.map_or(f64::NAN, |via| via.1),
         }
     };

@@ -65,7 +65,8 @@ impl Plan {
             _ => None,
         };
         let chosen: Vec<(usize, usize)> = (0..self.pairs.len()).filter_map(choose).collect();
-        let explain_all = || explain(&*examination, tests[0], &direct.pairs, &chosen, radii, context);
+        let explain_all =
+            || explain(&*examination, tests[0], &direct.pairs, &chosen, radii, context);
         let explained = context.timed("explanations", explain_all)?;
         Ok(Graph { direct, ordinary, explained, links: evidence.links })
     }

@@ -1,11 +1,11 @@
 //! One pair's test, as a row of a table or as limits around its curve.
 
-use ndarray::{Array1, Array2, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView2, Axis};
 
 use super::table::{EdgeTable, TestedPairs};
-use super::{Adjustment, Estimate, Plan};
-use crate::evidence::{critical_level, exceedance, peak, Finding, Partner, Subject, Test};
+use super::{Adjustment, Plan};
 use crate::evidence::USUAL_LEVEL;
+use crate::evidence::{critical_level, exceedance, peak, Finding, Partner, Subject, Test};
 use crate::numeric::context::{Context, Failure, Result};
 use crate::value::as_record;
 
@@ -18,28 +18,39 @@ pub enum Answer {
     Direct,
 }
 
-/// The first pair's tested curve, and limits that hold at all its distances at once. Each is a
-/// covariance, as in an [`Estimate`].
+/// The first pair's tested curve, and limits that hold at all its distances at once.
 pub struct Limits {
-    /// The partial and the ordinary curve.
-    pub estimate: Estimate,
-    /// The curve that was tested.
-    pub tested: Array1<f64>,
-    /// The lower limit at each distance.
-    pub lower: Array1<f64>,
-    /// The upper limit.
-    pub upper: Array1<f64>,
+    /// The curves and their limits.
+    pub curves: LimitedCurves,
     /// The test's p-value.
     pub p: f64,
-    /// The test's deviation at each distance.
-    pub deviations: Array1<f64>,
     /// Curves with no association, by distance and curve. They decide nothing here.
     pub null_curves: Array2<f64>,
     /// The pairs of types whose links the neighbour model allows for.
     pub links: Vec<(usize, usize)>,
 }
 
-as_record!(Limits: estimate, tested, lower, upper, p, deviations, null_curves, links);
+as_record!(Limits: curves, p, null_curves, links);
+
+/// Values of the summary function at each distance.
+pub struct LimitedCurves {
+    /// The distances.
+    pub r: Vec<f64>,
+    /// The value with no association.
+    pub theo: Array1<f64>,
+    /// The partial curve.
+    pub partial: Array1<f64>,
+    /// The ordinary curve.
+    pub ordinary: Array1<f64>,
+    /// The curve that was tested.
+    pub tested: Array1<f64>,
+    /// The lower limit.
+    pub lower: Array1<f64>,
+    /// The upper limit.
+    pub upper: Array1<f64>,
+}
+
+as_record!(LimitedCurves: r, theo, partial, ordinary, tested, lower, upper);
 
 /// The test of one pair, or of one type with a covariate.
 pub struct PairTest {
@@ -98,8 +109,17 @@ impl Plan {
         let (findings, angles) = (test.tallies.column(0), test.angles.column(0));
         // Slightly lowered, so that a curve whose p-value is just `alpha` leaves, however rounded.
         let level = (1.0 - 1e-9) * critical_level(angles, alpha);
-        let doubling = self.readout(radii).levels(self.dimension) * estimate.product[0];
+        let (readout, product) = (self.readout(radii), estimate.product[0]);
+        let doubling = readout.levels(self.dimension) * product;
         let deviations = findings.map(|finding| finding.excess.deviation());
+        let summarised = |covariances: Array2<f64>| {
+            let products = Array1::from_elem(covariances.ncols(), product);
+            self.summarise(covariances, &products, &readout)
+        };
+        let one_curve = |covariances| summarised(covariances).index_axis_move(Axis(1), 0);
+        let of_effects = |effect: &dyn Fn(&Finding) -> f64| {
+            one_curve((findings.map(effect) * &doubling).insert_axis(Axis(1)))
+        };
 
         // Each deviation takes the test's correlation with the one before.
         let mut null_curves = normals.to_owned();
@@ -110,16 +130,17 @@ impl Plan {
             curve.zip_mut_with(&findings, |z, finding| *z = finding.effect_at(*z));
             curve *= &doubling;
         }
-        Ok(Limits {
-            tested: findings.map(Finding::effect) * &doubling,
-            lower: findings.map(|finding| effects(finding, level)[0]) * &doubling,
-            upper: findings.map(|finding| effects(finding, level)[1]) * &doubling,
-            p: exceedance(angles, deviations[peak(deviations.view())].abs()),
-            deviations,
-            null_curves,
-            estimate,
-            links,
-        })
+        let curves = LimitedCurves {
+            r: radii.to_vec(),
+            theo: self.theoretical(&readout),
+            partial: one_curve(estimate.partial),
+            ordinary: one_curve(estimate.ordinary),
+            tested: of_effects(&Finding::effect),
+            lower: of_effects(&|finding| effects(finding, level)[0]),
+            upper: of_effects(&|finding| effects(finding, level)[1]),
+        };
+        let p = exceedance(angles, deviations[peak(deviations.view())].abs());
+        Ok(Limits { curves, p, null_curves: summarised(null_curves), links })
     }
 
     fn tested(&self, answer: Answer, radii: &[f64], context: &Context) -> Result<Tested> {
@@ -133,7 +154,11 @@ impl Plan {
             }
             _ => {
                 let found = examination.direct(context)?;
-                Ok(Tested { test: found.tests.adjusted, subjects: found.subjects, links: found.links })
+                Ok(Tested {
+                    test: found.tests.adjusted,
+                    subjects: found.subjects,
+                    links: found.links,
+                })
             }
         }
     }

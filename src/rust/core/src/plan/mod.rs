@@ -12,8 +12,9 @@ mod table;
 
 pub use curves::{score_distance, Curves};
 pub use explained::ExplainedRow;
+pub(crate) use explained::LEAST_EXPLAINED;
 pub use graph::{Graph, GraphOptions};
-pub use limits::{Answer, Limits, PairTest};
+pub use limits::{Answer, LimitedCurves, Limits, PairTest};
 pub use response::{Effects, ResponsePlan, ResponseRow};
 pub use table::{EdgeTable, GraphRow};
 

@@ -177,7 +177,8 @@ impl<'a> TestedPairs<'a> {
     /// clearest level, with Bonferroni's allowance. Two levels mirror each other, and so are one.
     fn clearest_levels(&self, p: &[f64]) -> Vec<(usize, f64)> {
         let (mut chosen, mut places) = (Vec::<(usize, f64)>::new(), BTreeMap::new());
-        let largest = |column: usize| self.deviations.column(column).fold(0.0, |z, at| at.abs().max(z));
+        let largest =
+            |column: usize| self.deviations.column(column).fold(0.0, |z, at| at.abs().max(z));
         let clarity = |column: usize| (-p[column], largest(column));
         for (column, subject) in self.subjects.iter().enumerate() {
             let place = match subject.j {

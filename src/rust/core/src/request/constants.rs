@@ -13,6 +13,7 @@ pub fn constants() -> Value {
         ("adjust", Adjustment::NAMES[0].0.into()),
         ("memory", Context::USUAL_MEMORY.into()),
         ("least_predicted", space::tuning::LEAST_PREDICTED.into()),
+        ("least_explained", crate::plan::LEAST_EXPLAINED.into()),
         ("most_meeting_strata", labels::MOST_MEETING_STRATA.into()),
         ("most_types", MOST_TYPES.into()),
         ("few_points", FEW_POINTS.into()),

@@ -14,6 +14,9 @@ pub use constants::constants;
 pub use of_plan::{new_plan, LabelRequest, PlanRequest, SpaceRequest};
 pub use read::Coordinates;
 
+use ndarray::Array2;
+
+use crate::evidence::mantel::{mantel_test, Traits};
 use crate::input::{checks, points_of};
 use crate::numeric::context::{Caution, Context, Failure, Result};
 use crate::numeric::pairs::nearest;
@@ -52,6 +55,13 @@ requests! {
         /// A family's lag window at the distances `r`.
         LagWindow { tapers: Family, r: Vec<f64> },
 
+        /// Mantel's test of a graph's `pairs` and their `deviations` against the types' `traits`.
+        Mantel {
+            pairs: Vec<(usize, usize)>,
+            deviations: Array2<f64>,
+            traits: Traits,
+            permutations: Each<Places>,
+        },
         /// The effect of each neighbouring type on each of a job's responses.
         Responses { job: Sent<'a>, alpha: f64, adjust: Adjustment },
         /// The first response's values beside its neighbours, at the distance of one place.
@@ -107,6 +117,10 @@ impl Request<'_> {
             Self::Tapers { region, counts } => Family::new(&region, &counts, context)?.into(),
             Self::TaperImage { tapers, taper, pixels } => tapers.image(taper.0, pixels).into(),
             Self::LagWindow { tapers, r } => tapers.lag_window(&r).into(),
+            Self::Mantel { pairs, deviations, traits, permutations } => {
+                let orders = Vec::from_iter(permutations.0.into_iter().map(|order| order.0));
+                mantel_test(&pairs, deviations.view(), &traits, &orders, context)?.into()
+            }
             Self::Responses { job, alpha, adjust } => {
                 response_plan(job, context)?.effects(alpha, adjust, context)?.into()
             }

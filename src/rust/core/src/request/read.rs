@@ -1,6 +1,7 @@
 //! From a front end's records to the core's patterns, questions and options.
 
 use super::argument::{readers, Argument, Each, Places, Sent};
+use crate::evidence::mantel::Traits;
 use crate::plan::*;
 use crate::space::Stored;
 use crate::study::{CohortCounts, Design, Survey};
@@ -47,6 +48,10 @@ readers! {
     Covariate: |values| match values.argument() {
         Argument::Integers(_) => Covariate::Classes(values.read()),
         _ => Covariate::Numbers(values.read()),
+    };
+    Traits: |traits| match traits.get("distances") {
+        Some(distances) => Traits::Distances(distances),
+        None => Traits::Values(traits.get("values")),
     };
     Baseline: |job| match job.get::<Option<Sent>>("region") {
         Some(_) => Baseline::Space(Box::new(job.read())),
@@ -103,6 +108,7 @@ readers! {
             (None, Some(counts)) => TaperChoice::Counts(counts),
             (None, None) => TaperChoice::Usual,
         },
+        trend: job.get("trend"),
         kmax: job.get("kmax"),
         reach: job.get("reach"),
         dk: job.get("dk"),

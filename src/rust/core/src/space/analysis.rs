@@ -9,6 +9,7 @@ use crate::numeric::context::{Context, Result};
 use crate::numeric::Point;
 use crate::space::lattice::Lattice;
 use crate::space::taper::Tapers;
+use crate::space::trend::Trend;
 use crate::space::window::Window;
 
 /// One type of point, or a field given by its values at pixel centres. Copies share their points.
@@ -54,6 +55,8 @@ pub struct Analysis {
     pub correction: Correction,
     /// Whether partial spectra are multiplied by `M / (M - q)`.
     pub debias: bool,
+    /// What is taken for a shared trend, and adjusted for.
+    pub trend: Option<Trend>,
 }
 
 /// First-order summaries of a process, per unit box.

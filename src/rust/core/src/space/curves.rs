@@ -53,9 +53,10 @@ pub fn estimate(
     };
     let low_band = || {
         let (faded_to, cut) = (reach.map(|_| analysis.lattice.limit), finest_to.unwrap_or(0.0));
-        let part = |analysis: &Analysis, between: [f64; 2]| {
+        let mut flat = None;
+        let mut part = |analysis: &Analysis, between: [f64; 2]| {
             let stream = Stream { analysis, moments, probe: None, reserved };
-            from_lattice(stream, readout, Band { between, faded_to }, context)
+            from_lattice(stream, readout, Band { between, faded_to }, &mut flat, context)
         };
         let mut curves = part(analysis, [cut, f64::INFINITY])?;
         if let Some(finest) = &finest {
@@ -66,7 +67,7 @@ pub fn estimate(
     let (curves, high_band) = rayon::join(low_band, || reach.map(high_band).transpose());
     let mut curves = curves?;
     if let Some(band) = high_band? {
-        band.complete(&analysis.question, &mut curves);
+        band.complete(analysis, &mut curves);
     }
     let volume = analysis.window.box_volume();
     Ok(Covariances {
@@ -75,11 +76,13 @@ pub fn estimate(
     })
 }
 
-/// A row for each curve.
+/// A row for each curve. With a trend, the first lattice sets the level at which each partial
+/// spectrum is `flat`.
 fn from_lattice(
     stream: Stream,
     readout: &Readout,
     band: Band,
+    flat: &mut Option<Vec<f64>>,
     context: &Context,
 ) -> Result<Array2<f64>> {
     let analysis = stream.analysis;
@@ -97,6 +100,10 @@ fn from_lattice(
     context.timed("inversion", || {
         let lag = LagProfile::new(&analysis.window, &analysis.tapers);
         sums.subtract(&atoms(&analysis.question.pairs, stream.moments).repeat(2));
+        if let Some(trend) = analysis.trend {
+            let levels = flat.get_or_insert_with(|| trend.levels(&cells, &sums, columns / 2));
+            trend.flatten(&cells, &mut sums, levels);
+        }
         let correction = (analysis.correction == Correction::Taper).then_some(&lag);
         let values = Weights::new(cells, &sums.tally, readout, correction)
             .within(band)

@@ -1,6 +1,7 @@
 //! The default distances, wavenumbers and blocks. `tuning` says why each is as it is.
 
 use super::family::Family;
+use super::trend::Trend;
 use super::tuning::*;
 use super::{Purpose, SpaceOptions};
 use crate::input::Question;
@@ -79,6 +80,8 @@ impl Defaults<'_> {
     pub fn null_distances(&self) -> Vec<f64> {
         let within_blocks = TESTED_SHARE * self.window().width();
         let longest = self.longest_curve().min(self.family.range).min(within_blocks);
+        let longest =
+            longest.min(self.options.trend.map_or(f64::INFINITY, |width| TREND_REACH * width));
         self.wanted.distances(even_steps(0.0, longest, NULL_DISTANCES))
     }
 
@@ -93,6 +96,11 @@ impl Defaults<'_> {
         let powers = even_steps(1.0, 0.0, self.wanted.count.unwrap_or(TEST_DISTANCES));
         let usual = powers.iter().map(|&power| longest * (shortest / longest).powf(power));
         self.wanted.radii.clone().unwrap_or(usual.collect())
+    }
+
+    /// The least bandwidth of a trend that both the curves and the test can resolve.
+    pub fn narrowest_trend(&self, wavenumbers: &Wavenumbers) -> f64 {
+        Trend::narrowest(wavenumbers.kmax.min(self.tested_kmax()))
     }
 
     pub fn tested_kmax(&self) -> f64 {

@@ -47,7 +47,8 @@ impl<'a> SpaceExamination<'a> {
             testable: i != j && has_two(i) && has_two(j),
             alias: None,
         };
-        let mut subjects: Vec<Subject> = space.analysis.question.pairs.iter().map(of_pair).collect();
+        let mut subjects: Vec<Subject> =
+            space.analysis.question.pairs.iter().map(of_pair).collect();
         for (place, field) in options.partners.iter().enumerate() {
             let j = Partner::Field { place, source: field.source };
             let of_type = |&i: &usize| Subject { i, j, testable: has_two(i), alias: None };
@@ -65,7 +66,8 @@ impl<'a> SpaceExamination<'a> {
         let estimate = space.estimate(&self.readout, context)?;
         let counts = estimate.counts(&self.readout, analysis.window.dimension);
         // Along a side with m sines, their uneven weight raises a variance by 1 + 1 / 2m.
-        let uneven: f64 = space.family.bandwidths().iter().map(|m| 1.0 + 0.5 / m.max(1.0)).product();
+        let uneven: f64 =
+            space.family.bandwidths().iter().map(|m| 1.0 + 0.5 / m.max(1.0)).product();
         let of_test = |whitened: &Test<Tally>, predicted: &Array2<f64>, is_partial: bool| {
             let finding = |(row, at): (usize, usize)| {
                 let (place, (i, j)) = ([row, columns[at]], analysis.question.pairs[columns[at]]);
@@ -87,7 +89,7 @@ impl<'a> SpaceExamination<'a> {
         })
     }
 
-    /// Each type that is adjusted for, and each covariate, with its processes.
+    /// Each type that is adjusted for, each covariate and any trend, with its processes.
     fn adjusters(&self) -> (Vec<Adjuster>, Vec<Vec<usize>>) {
         let (space, types) = (self.space, self.space.counts.len());
         let is_given = |&at: &usize| space.analysis.question.adjusters[at];
@@ -99,6 +101,7 @@ impl<'a> SpaceExamination<'a> {
                 None => all.push((Adjuster::Covariate(field.source), vec![types + at])),
             }
         }
+        all.extend(space.options.trend.map(|_| (Adjuster::Trend, Vec::new())));
         all.into_iter().unzip()
     }
 }
@@ -123,7 +126,8 @@ impl Examination for SpaceExamination<'_> {
 
     fn curves(&self, chosen: &[(usize, usize)], context: &Context) -> Result<CurveEvidence> {
         let columns: Vec<usize> = chosen.iter().map(|one| one.0).collect();
-        let with_types = |&(column, row): &(usize, usize)| (self.space.analysis.question.pairs[column], row);
+        let with_types =
+            |&(column, row): &(usize, usize)| (self.space.analysis.question.pairs[column], row);
         let pairs: Vec<_> = chosen.iter().map(with_types).collect();
         let (adjusters, processes) = self.adjusters();
         let shares = self.transformed.explained_shares(&pairs, &processes, context)?;
@@ -138,7 +142,11 @@ impl Examination for SpaceExamination<'_> {
 }
 
 /// The effect `(O - Q) / E` of a curve, whose fit raises its variance by the factor `fitting`.
-fn curve_finding(whitened: Tally, fitting: f64, [observed, predicted, chance]: [f64; 3]) -> Finding {
+fn curve_finding(
+    whitened: Tally,
+    fitting: f64,
+    [observed, predicted, chance]: [f64; 3],
+) -> Finding {
     let dispersion = fitting * whitened.dispersion.max(whitened.patchiness);
     let (value, noisy_count) = (observed - predicted, predicted.max(chance));
     let excess = Excess {

@@ -29,6 +29,7 @@ mod taper;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod trend;
 pub mod tuning;
 mod whitened;
 mod window;
@@ -50,12 +51,14 @@ use crate::input::{Pattern, Wanted};
 use crate::input::{Readout, Sector};
 use crate::numeric::balls::ball_volume;
 use crate::numeric::context::{Context, Failure, Result};
+use crate::numeric::special::two_digits;
 use crate::numeric::Point;
 use crate::value::Place;
 use analysis::{Analysis, Process};
 use curves::Substitutes;
 use defaults::{Defaults, Sizes, Wavenumbers};
 use evidence::SpaceExamination;
+use trend::Trend;
 
 /// A pattern in its window, with every default settled.
 pub struct Space {
@@ -85,6 +88,10 @@ impl Space {
         let family = choose_family(&mut options, sizes.regressed, context)?;
         let defaults = Defaults { sizes: &sizes, family: &family, options: &options, wanted };
         let wavenumbers = defaults.wavenumbers()?;
+        let least = defaults.narrowest_trend(&wavenumbers);
+        if options.trend.is_some_and(|bandwidth| bandwidth < least) {
+            return Err(Failure::NarrowTrend { least });
+        }
 
         let place = |point: Point| family.frame.to_unit(options.region.turn(point, family.angle));
         let refined = options.interpolate || wavenumbers.reach.is_some();
@@ -103,6 +110,7 @@ impl Space {
             question,
             correction: options.correction,
             debias: options.debias,
+            trend: options.trend.map(Trend::new),
         };
         Ok(Self { analysis, options, wanted: wanted.clone(), family, sizes, wavenumbers, counts })
     }
@@ -115,7 +123,10 @@ impl Space {
     pub fn own_settings(&self) -> SpaceSettings {
         let Wavenumbers { ref lattice, kmax, finest_to, reach } = self.wavenumbers;
         let tested_kmax = self.defaults().tested_kmax();
-        SpaceSettings { kmax, dk: lattice.dk(), finest_to, reach, tested_kmax }
+        let usual = two_digits(tuning::USUAL_TREND_SHARE * self.analysis.window.width());
+        let usual_trend =
+            (usual >= self.defaults().narrowest_trend(&self.wavenumbers)).then_some(usual);
+        SpaceSettings { kmax, dk: lattice.dk(), finest_to, reach, tested_kmax, usual_trend }
     }
 
     fn readout(&self, radii: &[f64]) -> Readout {

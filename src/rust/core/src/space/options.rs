@@ -44,6 +44,8 @@ pub struct SpaceOptions {
     pub partners: Vec<Field>,
     /// Types.
     pub followers: Vec<usize>,
+    /// A bandwidth. Anything broader that the types share is adjusted for.
+    pub trend: Option<f64>,
     /// The tapers.
     pub tapers: TaperChoice,
     /// The highest wavenumber. If it is set, no close pairs are counted without a `reach`.
@@ -75,6 +77,7 @@ impl SpaceOptions {
             fields: Vec::new(),
             partners: Vec::new(),
             followers: Vec::new(),
+            trend: None,
             tapers: TaperChoice::Usual,
             kmax: None,
             reach: None,
@@ -101,6 +104,8 @@ pub struct SpaceSettings {
     pub reach: Option<f64>,
     /// The highest wavenumber of the test between types.
     pub tested_kmax: f64,
+    /// A bandwidth that suits a search for trends in this window, unless the points are too sparse.
+    pub usual_trend: Option<f64>,
 }
 
-as_record!(SpaceSettings: kmax, dk, finest_to, reach, tested_kmax);
+as_record!(SpaceSettings: kmax, dk, finest_to, reach, tested_kmax, usual_trend);

@@ -68,6 +68,15 @@ pub const NOISE_NEIGHBOURS: usize = 12;
 /// A linear prediction can fall below nothing, so it is held at this share of chance.
 pub const LEAST_PREDICTED: f64 = 0.1;
 
+/// A trend is whatever has fewer waves than this in one bandwidth. More remove a sharper trend, and
+/// more of a real link with it.
+pub const TREND_WAVES: f64 = 1.0;
+/// With a trend, the default distances of a test reach at most this share of its bandwidth. Hardly
+/// anything is left to test beyond.
+pub const TREND_REACH: f64 = 0.5;
+/// A check of the settings looks for a trend with a bandwidth of this share of the width.
+pub const USUAL_TREND_SHARE: f64 = 0.1;
+
 // The test between types.
 
 /// Its kernels have soft edges, so more distances would add nothing. The shortest is at most the

@@ -27,7 +27,8 @@ impl Plan {
         let once = |pairs: Array2<f64>| pairs.mapv(|count| at_least(count, 0.0)) / &ends;
         // Labels are dealt without replacement.
         let points = self.counts().iter().sum::<usize>() as f64;
-        let left = |at: usize| 1.0 - f64::from(labels.is_some()) * self.counts()[at] as f64 / points;
+        let left =
+            |at: usize| 1.0 - f64::from(labels.is_some()) * self.counts()[at] as f64 / points;
         Ok(CohortCounts {
             observed: once(counts.observed),
             predicted: once(counts.predicted),

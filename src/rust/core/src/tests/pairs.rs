@@ -25,7 +25,8 @@ fn every_close_pair_is_visited_once_in_its_bin() {
     for (dimension, spacing) in [(1, 0.01), (2, 1.0), (2, 0.01), (3, 1.0), (3, 0.02)] {
         let points = awkward_points(dimension);
         let scan = Scan::new(&points, Bins::new(edges), spacing, &common::context()).unwrap();
-        let blocks = scan.grid.arrange(&weighted_blocks(points.iter().map(|&point| (point, 1.0)), 7));
+        let blocks =
+            scan.grid.arrange(&weighted_blocks(points.iter().map(|&point| (point, 1.0)), 7));
         let mut found = Vec::new();
         for share in scan.shares_by(7, |at| blocks[at] as usize) {
             scan.visit(&share, &common::context(), |batch| {

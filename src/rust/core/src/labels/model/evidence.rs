@@ -46,7 +46,8 @@ impl PairScore {
     /// first order: the ratio is `(1 + x / (k F))^k`. A link's `F` holds its own pairs, and its score
     /// is its fitted coefficient, so there the ratio is `exp(x / F)`.
     pub fn finding(&self, observed: f64) -> Finding {
-        let (excess, fitted, shrinkage) = (self.excess(), self.fitted.into(), f64::from(self.shrinkage));
+        let (excess, fitted, shrinkage) =
+            (self.excess(), self.fitted.into(), f64::from(self.shrinkage));
         let rate = ratio(shrinkage * f64::from(self.pairs_per_score), fitted);
         let step = rate * excess.value;
         let (effect, predicted) = if step > 0.0 {
@@ -59,7 +60,8 @@ impl PairScore {
         let per_unit = if step == 0.0 { rate } else { effect / excess.value };
         // A link's variance is a Poisson count's, in proportion to O + 2 Q. In any other, only the
         // model's part depends on the pairs that are supposed.
-        let growing = if self.linked { 2.0 / (3.0 + effect) } else { self.score.variance.modelled_share() };
+        let growing =
+            if self.linked { 2.0 / (3.0 + effect) } else { self.score.variance.modelled_share() };
         let growth = growing * excess.variance * per_unit;
         Finding { observed, predicted, excess, growth, per_unit, range: Finding::RATIO_RANGE }
     }

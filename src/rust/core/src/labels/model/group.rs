@@ -93,7 +93,8 @@ impl<'a> Group<'a> {
     fn add_pressure(&mut self, context: &Context) {
         let row = self.row_of(Column::Pressure);
         let (predictor, chunks) = (&self.logit.predictor, &mut self.logit.chunks);
-        let each: Vec<_> = chunks.par_iter().map(|chunk| pressures(predictor, chunk, context)).collect();
+        let each: Vec<_> =
+            chunks.par_iter().map(|chunk| pressures(predictor, chunk, context)).collect();
         let total: f64 = each.iter().flatten().map(|&value| f64::from(value)).sum();
         let mean = (total / each.iter().flatten().count().max(1) as f64) as f32;
         for (chunk, values) in chunks.iter_mut().zip(each) {

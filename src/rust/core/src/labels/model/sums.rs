@@ -67,7 +67,9 @@ impl PairSums {
             for chunk in &group.logit.chunks {
                 for (at, &label) in chunk.labels.iter().enumerate() {
                     members[[chunk.block, group.classes.start + label]] += 1.0;
-                    for (class, &[r, v, _, whole]) in group.classes.clone().zip(owners.at(chunk, at)) {
+                    for (class, &[r, v, _, whole]) in
+                        group.classes.clone().zip(owners.at(chunk, at))
+                    {
                         residuals[[chunk.block, class]] += f64::from(r);
                         variances[[chunk.block, class]] += f64::from(v);
                         unsampled[class] += f64::from(whole);
@@ -222,7 +224,17 @@ fn products(
                     for (sums, owner) in row.iter_mut().zip(owners) {
                         let (r, v) = (splat(owner[0]), splat(owner[1]));
                         let (p, whole) = (splat(owner[2]), splat(owner[3]));
-                        let terms = [r * w, v * w, v * (w * w), v * c, v * (c * c), p * c, whole * w, whole * c, whole * (w * c)];
+                        let terms = [
+                            r * w,
+                            v * w,
+                            v * (w * w),
+                            v * c,
+                            v * (c * c),
+                            p * c,
+                            whole * w,
+                            whole * c,
+                            whole * (w * c),
+                        ];
                         for at in 0..terms.len() {
                             sums[at] = sums[at] + terms[at];
                         }
@@ -269,12 +281,19 @@ impl<'a> Owners<'a> {
     /// Among those, a class has `P = p / f`.
     #[inline(always)]
     fn at(&mut self, chunk: &Chunk, at: usize) -> &[Owner] {
-        let (weight, chances) = (self.sites.weight(chunk.points[at] as usize), chunk.probabilities.column(at));
-        let points: f32 = chances.iter().zip(&self.multiples).map(|(p, multiple)| p * multiple).sum();
+        let (weight, chances) =
+            (self.sites.weight(chunk.points[at] as usize), chunk.probabilities.column(at));
+        let points: f32 =
+            chances.iter().zip(&self.multiples).map(|(p, multiple)| p * multiple).sum();
         for ((owner, &p), multiple) in self.values.iter_mut().zip(chances).zip(&self.multiples) {
             let whole = p * multiple;
             let spreads = [p * (1.0 - p), whole * (1.0 - self.share * whole / points)];
-            *owner = [-weight * p, weight * weight * spreads[0], weight * whole, weight * weight * spreads[1]];
+            *owner = [
+                -weight * p,
+                weight * weight * spreads[0],
+                weight * whole,
+                weight * weight * spreads[1],
+            ];
         }
         self.values[chunk.labels[at]][0] += weight;
         &self.values

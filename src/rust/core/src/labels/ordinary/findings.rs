@@ -29,7 +29,8 @@ impl Ordinary<'_> {
         let pairs: Vec<Pair> = columns.iter().map(|&column| self.labelled.pairs[column]).collect();
         let [observed, own_chance, chance] =
             [&self.observed, &self.chance, chance].map(|all| all.select(Axis(1), columns));
-        let total = explained.map_or(Array2::zeros(observed.dim()), |parts| parts.sum_axis(Axis(0)));
+        let total =
+            explained.map_or(Array2::zeros(observed.dim()), |parts| parts.sum_axis(Axis(0)));
         let shuffled = self.shuffled_variance(&pairs);
         let [scatter, concentration] =
             self.among_blocks(&pairs, &(&observed - &total), blocks, explained, context)?;
@@ -37,7 +38,8 @@ impl Ordinary<'_> {
             // What one event adds to the count. A pair within one type is counted from both ends.
             let ((i, j), atoms) = (pairs[at.1], &self.counter.atoms);
             let event = atoms[i] * atoms[j] * if i == j { 2.0 } else { 1.0 };
-            let (predicted, per_pair) = (own_chance[at] + total[at], ratio(shuffled[at], own_chance[at]));
+            let (predicted, per_pair) =
+                (own_chance[at] + total[at], ratio(shuffled[at], own_chance[at]));
             // More pairs vary more, but a prediction's noise does not vanish when it does.
             let modelled = shuffled[at] + per_pair * total[at].max(0.0);
             let events = modelled / event.powi(2);
@@ -46,7 +48,9 @@ impl Ordinary<'_> {
             let slope = variance.value / (3.0 * events + 1.0) / event;
             let excess = Excess {
                 value: observed[at] - predicted,
-                variance: variance.value + CONTINUITY * event.powi(2) + (LINEAR_ERROR * total[at]).powi(2),
+                variance: variance.value
+                    + CONTINUITY * event.powi(2)
+                    + (LINEAR_ERROR * total[at]).powi(2),
                 slopes: [-slope, slope],
                 freedom: variance.freedom(),
             };

@@ -34,7 +34,12 @@ pub struct Ordinary<'a> {
 
 impl<'a> Ordinary<'a> {
     /// Chance is that of shuffling within these `strata`, which divide the user's.
-    pub fn new(labelled: &'a Labelled, strata: &[u32], views: &Views, context: &Context) -> Result<Self> {
+    pub fn new(
+        labelled: &'a Labelled,
+        strata: &[u32],
+        views: &Views,
+        context: &Context,
+    ) -> Result<Self> {
         context.afford(memory(labelled, views, 1))?;
         let counter = Counter::new(labelled, strata, views.bins(), context)?;
         counter.scan.check_size()?;
@@ -65,7 +70,8 @@ impl<'a> Ordinary<'a> {
     /// By stratum, one of some `classes`, and view: its share of the pairs that start in the stratum.
     pub fn end_shares(&self, classes: &[usize]) -> Array3<f32> {
         let (strata, views) = (self.counter.sizes.nrows(), self.views.count());
-        let (mut ends, mut totals) = (Array3::<f32>::zeros((strata, classes.len(), views)), Array2::zeros((strata, views)));
+        let (mut ends, mut totals) =
+            (Array3::<f32>::zeros((strata, classes.len(), views)), Array2::zeros((strata, views)));
         for (&(stratum, _), margin) in &self.seen.margins {
             totals.row_mut(stratum).scaled_add(1.0, &margin.sum_axis(Axis(1)));
         }

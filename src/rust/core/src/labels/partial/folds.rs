@@ -40,9 +40,12 @@ impl Folds {
         let mut neighbours = vec![0.0; count];
         let of_run = |(run, neighbours): (usize, &mut [f32])| {
             let (mut near, mut pairs) = (Near::default(), [0; 2]);
-            dispatch!(context.simd, |_isa| for (count, point) in neighbours.iter_mut().zip(run * RUN..) {
+            dispatch!(context.simd, |_isa| for (count, point) in
+                neighbours.iter_mut().zip(run * RUN..)
+            {
                 sites.gather(point, FOLD_BORDER * spacing, &mut near);
-                *count = near.squares().iter().filter(|&&square| square <= narrowest).count() as f32;
+                *count =
+                    near.squares().iter().filter(|&&square| square <= narrowest).count() as f32;
                 let is_within = |&&other: &&u32| fold_of[other as usize] == fold_of[point];
                 pairs[0] += near.places().iter().filter(is_within).count();
                 pairs[1] += near.places().len();
@@ -65,7 +68,11 @@ impl Folds {
         let mut jobs = Vec::new();
         for (block, folds) in parts.iter().enumerate() {
             for (fold, points) in folds.iter().enumerate() {
-                jobs.extend(points.chunks(size).map(|run| Job { fold, block, points: run.to_vec() }));
+                jobs.extend(points.chunks(size).map(|run| Job {
+                    fold,
+                    block,
+                    points: run.to_vec(),
+                }));
             }
         }
         jobs

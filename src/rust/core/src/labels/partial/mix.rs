@@ -46,7 +46,8 @@ impl<'a> Mix<'a> {
         let mut sums = Array2::<f64>::zeros((strata, terms.len()));
         for (point, &weight) in neighbours.iter().enumerate() {
             let stratum = sites.strata[point] as usize;
-            counts[[stratum, column_of[sites.labels[point] as usize] as usize]] += f64::from(weight);
+            counts[[stratum, column_of[sites.labels[point] as usize] as usize]] +=
+                f64::from(weight);
             for (at, term) in terms.iter().enumerate() {
                 sums[[stratum, at]] += f64::from(weight * term[point]);
             }
@@ -58,7 +59,9 @@ impl<'a> Mix<'a> {
         let usual = MIX_REACHES.map(|reach| reach * labelled.spacing);
         let reaches: Vec<f64> = usual.into_iter().chain(labelled.niche).collect();
         let inverse_square = |lane: usize| {
-            reaches.get(lane).map_or(0.0, |reach| (labelled.spacing / reach).powi(2).min(1e30) as f32)
+            reaches
+                .get(lane)
+                .map_or(0.0, |reach| (labelled.spacing / reach).powi(2).min(1e30) as f32)
         };
         Self {
             sites,
@@ -111,7 +114,8 @@ impl<'a> Mix<'a> {
             }
             total = total + of_run;
             // The point stands in for a random other of its stratum, as `Sites` explains.
-            let own = of_run * splat(sites.put_back(point) * f32::from(stratum == sites.strata[point]));
+            let own =
+                of_run * splat(sites.put_back(point) * f32::from(stratum == sites.strata[point]));
             sums[column(point)] = sums[column(point)] + own;
             let shares = self.stratum_shares.row(stratum as usize);
             for (sum, &share) in sums.iter_mut().zip(shares.to_slice().unwrap()) {
@@ -123,7 +127,8 @@ impl<'a> Mix<'a> {
             mixes.iter_mut().zip((*sum * scale).0).for_each(|(mix, lane)| *mix = lane);
         }
         let means = self.term_means.row(sites.strata[point] as usize);
-        for ((place, term), mean) in self.covariate_terms().zip(sites.covariate_terms()).zip(means) {
+        for ((place, term), mean) in self.covariate_terms().zip(sites.covariate_terms()).zip(means)
+        {
             terms[place] = term[point] - mean;
         }
     }

@@ -94,7 +94,8 @@ impl<'a> Partial<'a> {
         context.plan(2.0 * WORK_PER_POINT * sites.labels.len() as f64);
         sites.check_reach(sites.labelled.widest_reach())?;
         let folds = Folds::new(sites, context)?;
-        let (mix, slots) = (Mix::new(sites, &folds.neighbours), Slots::new(pairs, sites.classes.count()));
+        let (mix, slots) =
+            (Mix::new(sites, &folds.neighbours), Slots::new(pairs, sites.classes.count()));
         let jobs = folds.jobs(|_| 0, JOB_POINTS.max(16 * slots.count()));
         let regression = Regression::new(sites, &mix, &folds, &slots, &jobs, context)?;
         let coefficients = BTreeMap::new();
@@ -115,23 +116,30 @@ impl<'a> Partial<'a> {
             let sharing = ends.entry([first.min(second), first.max(second)]).or_default();
             sharing.extend([(a, second), (b, first)]);
         }
-        let of_columns = |factors: &mut Cholesky, (own, mut ends): ([usize; 2], Vec<(usize, usize)>)| {
-            context.proceed()?;
-            ends.sort_unstable();
-            ends.dedup();
-            let adjusting = (0..self.mix.adjusts.len()).filter(|&at| self.mix.adjusts[at]);
-            let regressors = Regressors::new(&self.mix, own, adjusting, self.mix.covariate_terms());
-            let slots: Vec<usize> = ends.iter().map(|end| self.slots.of(end.0 as u32)).collect();
-            let slopes = dispatch!(context.simd, |_isa| self.regression.slopes(&regressors, &slots, factors));
-            let of_end = |(end, slopes): ((usize, usize), ndarray::ArrayView2<f64>)| {
-                let mut of_terms = Array2::zeros((FOLDS, self.mix.width()));
-                for (slopes, of_terms) in slopes.outer_iter().zip(of_terms.outer_iter_mut()) {
-                    regressors.spread(slopes, of_terms.into_slice().unwrap());
-                }
-                (end, of_terms)
+        let of_columns =
+            |factors: &mut Cholesky, (own, mut ends): ([usize; 2], Vec<(usize, usize)>)| {
+                context.proceed()?;
+                ends.sort_unstable();
+                ends.dedup();
+                let adjusting = (0..self.mix.adjusts.len()).filter(|&at| self.mix.adjusts[at]);
+                let regressors =
+                    Regressors::new(&self.mix, own, adjusting, self.mix.covariate_terms());
+                let slots: Vec<usize> =
+                    ends.iter().map(|end| self.slots.of(end.0 as u32)).collect();
+                let slopes = dispatch!(context.simd, |_isa| self.regression.slopes(
+                    &regressors,
+                    &slots,
+                    factors
+                ));
+                let of_end = |(end, slopes): ((usize, usize), ndarray::ArrayView2<f64>)| {
+                    let mut of_terms = Array2::zeros((FOLDS, self.mix.width()));
+                    for (slopes, of_terms) in slopes.outer_iter().zip(of_terms.outer_iter_mut()) {
+                        regressors.spread(slopes, of_terms.into_slice().unwrap());
+                    }
+                    (end, of_terms)
+                };
+                Ok(ends.into_iter().zip(slopes.outer_iter()).map(of_end).collect::<Vec<_>>())
             };
-            Ok(ends.into_iter().zip(slopes.outer_iter()).map(of_end).collect::<Vec<_>>())
-        };
         let each = ends.into_par_iter().map_init(Cholesky::default, of_columns);
         Ok(each.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
@@ -156,14 +164,20 @@ impl<'a> Partial<'a> {
         context.afford((shared + rayon::current_num_threads() * per_thread) as f64)?;
 
         let (steps, shares) = (counts.views.steps(), counts.end_shares(&self.slots.classes));
-        let ends: Vec<_> = self.pairs.iter().map(|&(a, b)| {
-            [(a, b), (b, a)].map(|end| (self.coefficients(end), self.slots.of(end.1 as u32)))
-        }).collect();
+        let ends: Vec<_> = self
+            .pairs
+            .iter()
+            .map(|&(a, b)| {
+                [(a, b), (b, a)].map(|end| (self.coefficients(end), self.slots.of(end.1 as u32)))
+            })
+            .collect();
         let of_job = |binner: &mut Binner, job: &Job| {
             let sums = self.tally(job, counts, binner, context)?.through(&steps);
             let crossed = sums.centred(|[slot, stratum, view]| shares[[stratum, slot, view]]);
             let mut pairs = Array2::<f32>::zeros((self.pairs.len(), views));
-            dispatch!(context.simd, |_isa| for (ends, mut pairs) in ends.iter().zip(pairs.outer_iter_mut()) {
+            dispatch!(context.simd, |_isa| for (ends, mut pairs) in
+                ends.iter().zip(pairs.outer_iter_mut())
+            {
                 for &(coefficients, slot) in ends {
                     let coefficients = coefficients.row(job.fold).to_slice().unwrap();
                     let sums = crossed.index_axis(Axis(0), slot).to_slice().unwrap();
@@ -178,13 +192,14 @@ impl<'a> Partial<'a> {
             by_block: Array3::zeros((kept[0], views, self.pairs.len())),
             crossed: Array4::zeros((kept[1], self.slots.count(), views, width)),
         };
-        let merge = |(block, pairs, crossed): (usize, Array2<f32>, Option<(usize, Array3<f32>)>)| {
-            let mut sums = explained.by_block.index_axis_mut(Axis(0), block);
-            sums.zip_mut_with(&pairs.t(), |sum, &part| *sum += f64::from(part));
-            if let Some((fold, crossed)) = crossed {
-                explained.crossed.index_axis_mut(Axis(0), fold).scaled_add(1.0, &crossed);
-            }
-        };
+        let merge =
+            |(block, pairs, crossed): (usize, Array2<f32>, Option<(usize, Array3<f32>)>)| {
+                let mut sums = explained.by_block.index_axis_mut(Axis(0), block);
+                sums.zip_mut_with(&pairs.t(), |sum, &part| *sum += f64::from(part));
+                if let Some((fold, crossed)) = crossed {
+                    explained.crossed.index_axis_mut(Axis(0), fold).scaled_add(1.0, &crossed);
+                }
+            };
         let block_of = |point: usize| blocks.map_or(0, |blocks| blocks[point] as usize);
         let size = JOB_POINTS.max(self.pairs.len() / 4).max(16 * self.slots.count());
         merge_in_order(&self.folds.jobs(block_of, size), Binner::default, of_job, merge)?;
@@ -192,9 +207,16 @@ impl<'a> Partial<'a> {
     }
 
     /// By bin: the sums over a job's points of each term times each slot's neighbours.
-    fn tally(&self, job: &Job, counts: &Ordinary, binner: &mut Binner, context: &Context) -> Result<TermSums> {
+    fn tally(
+        &self,
+        job: &Job,
+        counts: &Ordinary,
+        binner: &mut Binner,
+        context: &Context,
+    ) -> Result<TermSums> {
         let (sites, mix, bins) = (self.sites, &self.mix, counts.bins());
-        let mut tally = TermSums::new(self.slots.count(), bins.count(), mix.width(), sites.shares.nrows());
+        let mut tally =
+            TermSums::new(self.slots.count(), bins.count(), mix.width(), sites.shares.nrows());
         let (mut sums, mut terms) = (mix.new_sums(), vec![0.0; mix.width()]);
         dispatch!(context.simd, |_isa| {
             for &point in &job.points {
@@ -203,7 +225,8 @@ impl<'a> Partial<'a> {
                 let near = binner.gather(sites, point, mix.widest.max(bins.reach()));
                 mix.at(point, near, &mut sums, &mut terms);
                 for (other, bin) in binner.within(bins) {
-                    let place = [self.slots.of(sites.labels[other]), sites.strata[other] as usize, bin];
+                    let place =
+                        [self.slots.of(sites.labels[other]), sites.strata[other] as usize, bin];
                     tally.add(place, sites.weight(point) * sites.weight(other), &terms);
                 }
             }
@@ -215,9 +238,15 @@ impl<'a> Partial<'a> {
 
     /// The pairs of one pair of classes, in one view, that each type or numeric covariate explains
     /// when it is the only adjuster.
-    pub fn explained_by_each(&self, (a, b): Pair, view: usize, all: &Explained) -> Vec<(Adjuster, f64)> {
+    pub fn explained_by_each(
+        &self,
+        (a, b): Pair,
+        view: usize,
+        all: &Explained,
+    ) -> Vec<(Adjuster, f64)> {
         let (mix, mut factors) = (&self.mix, Cholesky::default());
-        let (own, slots) = ([a, b].map(|at| self.column(at)), [a, b].map(|at| self.slots.of(at as u32)));
+        let (own, slots) =
+            ([a, b].map(|at| self.column(at)), [a, b].map(|at| self.slots.of(at as u32)));
         let mut explained = |regressors: Regressors| {
             let slopes = self.regression.slopes(&regressors, &slots, &mut factors);
             let part = |((end, fold, at), slope): ((usize, usize, usize), &f64)| {
@@ -227,7 +256,9 @@ impl<'a> Partial<'a> {
             slopes.indexed_iter().map(part).sum::<f64>()
         };
         let mut each = Vec::new();
-        for (class, &column) in mix.column_of.iter().enumerate().filter(|one| mix.adjusts[*one.1 as usize]) {
+        for (class, &column) in
+            mix.column_of.iter().enumerate().filter(|one| mix.adjusts[*one.1 as usize])
+        {
             let alone = Regressors::new(mix, own, [column as usize].into_iter(), 0..0);
             each.push((Adjuster::Type(self.sites.classes.types[class]), explained(alone)));
         }
@@ -243,7 +274,8 @@ impl<'a> Partial<'a> {
     /// At each point, the chance of the class `owner` that is predicted for its pair with `source`.
     /// A linear prediction can fall below nothing, and is then taken as 0.
     pub fn chances(&self, (owner, source): Pair, context: &Context) -> Result<Vec<f32>> {
-        let (sites, mix, coefficients) = (self.sites, &self.mix, self.coefficients((owner, source)));
+        let (sites, mix, coefficients) =
+            (self.sites, &self.mix, self.coefficients((owner, source)));
         let scratch = || (Near::default(), mix.new_sums(), vec![0.0; mix.width()]);
         let at_point = |(near, sums, terms): &mut (Near, Vec<_>, Vec<f32>), point: usize| {
             context.proceed()?;

@@ -117,7 +117,8 @@ impl Regression {
                         let (point, terms) = (point as usize, terms.into_slice().unwrap());
                         sites.gather(point, mix.widest, near);
                         mix.at(point, near, &mut sums, terms);
-                        let place = [slots.of(sites.labels[point]), sites.strata[point] as usize, 0];
+                        let place =
+                            [slots.of(sites.labels[point]), sites.strata[point] as usize, 0];
                         moments.add(place, weight(point), terms);
                         terms.iter_mut().for_each(|term| *term *= weight(point).sqrt());
                     }
@@ -145,7 +146,12 @@ impl Regression {
 
     /// By slot, fold and regressor: the slopes that predict each of these `slots` in each fold.
     #[inline(always)]
-    pub fn slopes(&self, regressors: &Regressors, slots: &[usize], factors: &mut Cholesky) -> Array3<f64> {
+    pub fn slopes(
+        &self,
+        regressors: &Regressors,
+        slots: &[usize],
+        factors: &mut Cholesky,
+    ) -> Array3<f64> {
         let (count, width) = (regressors.count(), self.grams.dim().1);
         let mut slopes = Array3::zeros((slots.len(), FOLDS, count));
         let (mut mixed, mut solution) = (vec![0.0; count * width], vec![0.0; count]);
@@ -160,7 +166,9 @@ impl Regression {
                 }
             }
             let ridge = |a: usize, b: usize| if a == b { MIX_RIDGE } else { 0.0 };
-            factors.factorise(count, |a, b| regressors.value(b, |term| mixed[a * width + term]) + ridge(a, b));
+            factors.factorise(count, |a, b| {
+                regressors.value(b, |term| mixed[a * width + term]) + ridge(a, b)
+            });
             for (&slot, mut slopes) in slots.iter().zip(slopes.outer_iter_mut()) {
                 let moment = |at| regressors.value(at, |term| self.moments[[fit, slot, term]]);
                 solution.iter_mut().enumerate().for_each(|(at, value)| *value = moment(at));

@@ -95,7 +95,8 @@ impl HighBand {
     }
 
     /// `curves` has a row for each pair, the partial ones first.
-    pub fn complete(&self, question: &Question, curves: &mut Array2<f64>) {
+    pub fn complete(&self, analysis: &Analysis, curves: &mut Array2<f64>) {
+        let question = &analysis.question;
         let (mut partial, mut ordinary) = curves.view_mut().split_at(Axis(0), question.pairs.len());
         for (at, &pair) in question.pairs.iter().enumerate() {
             for distance in 0..ordinary.ncols() {
@@ -107,7 +108,7 @@ impl HighBand {
                 }
                 partial[[at, distance]] += self.partial[[row, at]];
             }
-            if !question.adjusts(pair) {
+            if !question.adjusts(pair) && analysis.trend.is_none() {
                 partial.row_mut(at).assign(&ordinary.row(at));
             }
         }

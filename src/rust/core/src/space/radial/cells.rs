@@ -61,6 +61,14 @@ impl Cells<'_> {
         self.sector.map_or(1.0, Sector::share)
     }
 
+    /// The wavenumber in the middle of a ring.
+    pub fn middle(&self, ring: usize) -> f64 {
+        match self.lattice.inversion {
+            Inversion::Shells => (ring as f64 + 0.5) * self.lattice.step,
+            Inversion::Direct => self.node(ring),
+        }
+    }
+
     /// The wavenumber of a node of direct inversion.
     pub fn node(&self, ring: usize) -> f64 {
         (ring as f64 - NODES_BELOW as f64) * self.lattice.step / NODES_PER_STEP

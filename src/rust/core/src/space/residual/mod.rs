@@ -55,9 +55,13 @@ pub fn terms(
     let canvas = Canvas::new(analysis, block_count, context)?;
     let (lag, tally) = (LagProfile::new(&analysis.window, &analysis.tapers), cells.tally());
     let correction = (analysis.correction == Correction::Taper).then_some(&lag);
-    let weights = Weights::new(cells, &tally, readout, correction)
+    let mut weights = Weights::new(cells, &tally, readout, correction)
         .matrix(0..cells.rings(), context)?
         .transpose();
+    if let Some(trend) = analysis.trend {
+        let rows = weights.as_mut_slice().chunks_exact_mut(cells.count());
+        rows.for_each(|row| trend.move_weights(&cells, &tally.counts, row));
+    }
     let work = 20.0 * grid_bytes;
     context.plan(work * (readout.radii.len() * analysis.question.pairs.len()) as f64);
 

@@ -37,6 +37,7 @@ pub fn analysis(types: Vec<Vec<Point>>, kmax: f64) -> Analysis {
         question: Question { pairs: vec![(0, 1)], adjusters },
         correction: Correction::Taper,
         debias: true,
+        trend: None,
     }
 }
 

@@ -27,6 +27,7 @@ fn curves(context: &Context, threads: usize) -> Result<Vec<f64>> {
         question: Question { pairs: vec![(0, 0), (0, 1), (4, 2)], adjusters: vec![true; 5] },
         correction: Correction::Taper,
         debias: true,
+        trend: None,
     };
     let readout =
         Readout { radii: vec![0.01, 0.05, 0.2], summary: Summary::Cumulative, sector: None };

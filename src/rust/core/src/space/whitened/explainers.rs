@@ -19,7 +19,8 @@ const RIDGE: f64 = 1e-4;
 
 impl Transformed {
     /// By pair and adjuster. Each of the `pairs` comes with the row of its distance, and each of the
-    /// `adjusters` lists its processes. A pair's own types explain nothing.
+    /// `adjusters` lists its processes. A pair's own types explain nothing. One that lists none is the
+    /// trend, which explains all that lies below its cut.
     pub fn explained_shares(
         &self,
         pairs: &[((usize, usize), usize)],
@@ -36,8 +37,11 @@ impl Transformed {
             let products = Array2::from_shape_fn([spectra.len(); 2], |(a, b)| sums.of(a, b).re);
             let mut parts = Array2::zeros(shape);
             for (at, processes) in adjusters.iter().enumerate() {
-                let explained = explainer(&products, processes, 2.0 * modes.len() as f64);
-                parts.column_mut(at).assign(&pairs.iter().map(|pair| pair.0).map(explained).collect::<ndarray::Array1<_>>());
+                let mut explained = explainer(&products, processes, 2.0 * modes.len() as f64);
+                let is_trend = processes.is_empty() && band < self.beyond_trend;
+                for (part, &(pair, _)) in parts.column_mut(at).iter_mut().zip(pairs) {
+                    *part = if is_trend { products[pair] } else { explained(pair) };
+                }
             }
             for (mut part, &((i, j), row)) in parts.outer_iter_mut().zip(pairs) {
                 let amplitude = self.white[i].amplitudes[band] * self.white[j].amplitudes[band];
@@ -48,7 +52,12 @@ impl Transformed {
         };
         let mut totals = Array2::zeros(shape);
         let bands: Vec<usize> = (0..self.sheet.bands.len()).collect();
-        merge_in_order(&bands, || CrossProducts::new(spectra.len()), of_band, |part| totals += &part)?;
+        merge_in_order(
+            &bands,
+            || CrossProducts::new(spectra.len()),
+            of_band,
+            |part| totals += &part,
+        )?;
         let share = |(pair, at)| signed_ratio(totals[[pair, at]], totals[[pair, adjusters.len()]]);
         Ok(Array2::from_shape_fn((pairs.len(), adjusters.len()), share))
     }

@@ -83,7 +83,8 @@ impl<'a> Meetings<'a> {
         let Whitened { sheet, kernels, .. } = self.setting;
         let Coarse { grid, bands } = self.grids[row].get_or_init(|| self.coarse(row));
         let factors_of = |band: usize| {
-            let weight = kernels.weights[[row, band]] * self.setting.emphasis((i, j), band) as f32;
+            let weight = kernels.weights[[row, band]]
+                * residuals.emphasis(self.setting, (i, j), band) as f32;
             let root = weight.norm().sqrt().max(f32::MIN_POSITIVE);
             (root, weight / root)
         };

@@ -50,6 +50,8 @@ struct Whitened<'a> {
     sheet: &'a Sheet,
     kernels: &'a Kernels,
     white: &'a [White],
+    /// The first band that is no part of any trend.
+    beyond_trend: usize,
     context: &'a Context,
 }
 
@@ -58,6 +60,7 @@ pub struct Transformed {
     sheet: Sheet,
     kernels: Kernels,
     white: Vec<White>,
+    beyond_trend: usize,
     radii: Vec<f64>,
     workers: usize,
 }
@@ -75,11 +78,15 @@ impl Transformed {
         let whiten = || transforms::whitened(analysis, &sheet, workers, context);
         let white = context.timed("transforms", whiten)?;
         let kernels = context.timed("kernels", || Kernels::new(&sheet, readout, context))?;
-        Ok(Self { sheet, kernels, white, radii: readout.radii.clone(), workers })
+        let cut = analysis.trend.map_or(0.0, |trend| trend.cut);
+        let is_trend = |band: &&Vec<u32>| sheet.modes[band[0] as usize].wavenumber < cut;
+        let beyond_trend = sheet.bands.iter().take_while(is_trend).count();
+        Ok(Self { sheet, kernels, white, beyond_trend, radii: readout.radii.clone(), workers })
     }
 
     fn setting<'a>(&'a self, context: &'a Context) -> Whitened<'a> {
-        Whitened { sheet: &self.sheet, kernels: &self.kernels, white: &self.white, context }
+        let Self { sheet, kernels, white, .. } = self;
+        Whitened { sheet, kernels, white, beyond_trend: self.beyond_trend, context }
     }
 
     /// Tests the pairs of each question.
@@ -102,7 +109,8 @@ impl Transformed {
 
 fn answer(setting: &Whitened, meetings: &Meetings, question: &Question) -> Result<Tests<Tally>> {
     let (context, pairs) = (setting.context, &question.pairs[..]);
-    let misfits = regress::misfit_shares(setting.sheet, question);
+    let mut misfits = regress::misfit_shares(setting.sheet, question);
+    misfits[..setting.beyond_trend].fill(0.0);
     let sum = |residuals| {
         context.timed("products", || KernelSums::new(setting, residuals, pairs, &misfits))
     };
@@ -117,10 +125,15 @@ fn answer(setting: &Whitened, meetings: &Meetings, question: &Question) -> Resul
     let sums = sum(&unadjusted)?;
     let counts = PlainCounts::new(setting, pairs, &sums);
     let ordinary = finish(&counts, &sums, &unadjusted)?;
-    if !pairs.iter().any(|&pair| question.adjusts(pair)) {
+    let has_adjusters = pairs.iter().any(|&pair| question.adjusts(pair));
+    if !has_adjusters && setting.beyond_trend == 0 {
         return Ok(Tests { adjusted: ordinary.clone(), ordinary });
     }
-    let adjusted = context.timed("matrices", || Residuals::adjusted(setting, question))?;
+    let mut adjusted = match has_adjusters {
+        true => context.timed("matrices", || Residuals::adjusted(setting, question))?,
+        false => Residuals::unadjusted(setting, question),
+    };
+    adjusted.first_band = setting.beyond_trend;
     Ok(Tests { adjusted: finish(&counts, &sum(&adjusted)?, &adjusted)?, ordinary })
 }
 

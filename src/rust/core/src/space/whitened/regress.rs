@@ -28,6 +28,8 @@ pub struct Residuals<'a> {
     adjuster_count: usize,
     /// The independent modes in a tile.
     freedom: f64,
+    /// The bands before this are left out, as trend.
+    pub first_band: usize,
 }
 
 /// The slopes `b_ij` and `b_ji` of a pair on each other, in one tile.
@@ -62,6 +64,17 @@ impl Slopes {
 }
 
 impl<'a> Residuals<'a> {
+    /// `w`: a pair's further weight on a band. A field is fixed, not random, so the best test of a
+    /// type against it divides by the type's spectrum alone. That is `w = a_j / a_i`.
+    #[inline(always)]
+    pub fn emphasis(&self, setting: &Whitened, (i, j): (usize, usize), band: usize) -> f64 {
+        match (&setting.white[i], &setting.white[j]) {
+            _ if band < self.first_band => 0.0,
+            (first, second) if second.is_field => second.amplitudes[band] / first.amplitudes[band],
+            _ => 1.0,
+        }
+    }
+
     pub fn unadjusted(setting: &Whitened<'a>, question: &Question) -> Self {
         let reported = reported(question);
         let as_tile =
@@ -74,6 +87,7 @@ impl<'a> Residuals<'a> {
             adjusters: vec![false; setting.white.len()],
             adjuster_count: 0,
             freedom: 1.0,
+            first_band: 0,
         }
     }
 
@@ -119,6 +133,7 @@ impl<'a> Residuals<'a> {
             adjusters: question.adjusters.clone(),
             adjuster_count,
             freedom,
+            first_band: 0,
             tiles,
         })
     }

@@ -66,10 +66,13 @@ impl Sheet {
     pub fn new(analysis: &Analysis, directed: bool) -> Result<Self> {
         let (window, grid) = (&analysis.window, FftGrid::new(Self::shape(analysis)));
         let width = window.width();
+        // A narrower edge would spread a trend to the wavenumbers beyond its cut.
+        let for_trend = analysis.trend.map_or(0.0, |trend| 1.0 / trend.cut);
+        let edge = (EDGE_SHARES[window.dimension - 1] * width).max(for_trend);
         let weights = if window.is_box() {
-            box_weights(window, &grid, width)
+            box_weights(window, &grid, edge)
         } else {
-            shape_weights(window, &grid, width)
+            shape_weights(window, &grid, edge)
         };
         let power = |exponent: i32| {
             weights.iter().map(|weight| weight.powi(exponent)).sum::<f64>() / grid.size() as f64
@@ -138,12 +141,9 @@ fn ramp(share: f64) -> f64 {
     (FRAC_PI_2 * share.clamp(0.0, 1.0)).sin().powi(2)
 }
 
-fn box_weights(window: &Window, grid: &FftGrid<f32>, width: f64) -> Vec<f64> {
+fn box_weights(window: &Window, grid: &FftGrid<f32>, edge: f64) -> Vec<f64> {
     let [outer, middle, inner]: [Vec<f64>; 3] = [0, 1, 2].map(|axis| {
-        let (count, edge) = (
-            grid.shape[axis],
-            (EDGE_SHARES[window.dimension - 1] * width / window.sides[axis]).min(0.25),
-        );
+        let (count, edge) = (grid.shape[axis], (edge / window.sides[axis]).min(0.25));
         let weight = |at: usize| {
             if count == 1 {
                 1.0
@@ -158,7 +158,7 @@ fn box_weights(window: &Window, grid: &FftGrid<f32>, width: f64) -> Vec<f64> {
 }
 
 /// From each node's distance to the outside, by two passes of a chamfer.
-fn shape_weights(window: &Window, grid: &FftGrid<f32>, width: f64) -> Vec<f64> {
+fn shape_weights(window: &Window, grid: &FftGrid<f32>, edge: f64) -> Vec<f64> {
     let [columns, _, rows] = grid.shape;
     let (dx, dy) = (window.sides[0] / columns as f64, window.sides[2] / rows as f64);
     let steps = [(1, 1, dx.hypot(dy)), (1, 0, dx), (1, -1, dx.hypot(dy)), (0, 1, dy)];
@@ -186,6 +186,6 @@ fn shape_weights(window: &Window, grid: &FftGrid<f32>, width: f64) -> Vec<f64> {
     // A thin or holed window has no room for a wide edge.
     let mean_depth =
         depths.iter().sum::<f64>() / inside.iter().filter(|&&inside| inside).count().max(1) as f64;
-    let edge = (EDGE_SHARES[window.dimension - 1] * width).min(mean_depth).max(dx.max(dy));
+    let edge = edge.min(mean_depth).max(dx.max(dy));
     depths.iter().map(|depth| ramp((depth - dx.min(dy)) / edge)).collect()
 }

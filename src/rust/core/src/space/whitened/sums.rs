@@ -19,7 +19,7 @@ use crate::numeric::Complex;
 const MODES_PER_JOB: usize = 2000;
 
 /// Each is by distance and pair. `K` is the kernel, `e_i` and `e_j` are the pair's residuals, `a`
-/// is what a process was divided by to whiten it, and `w` is the pair's [`Whitened::emphasis`].
+/// is what a process was divided by to whiten it, and `w` is the pair's [`Residuals::emphasis`].
 pub struct KernelSums<T = f64> {
     /// `sum Re(K w conj(e_i) e_j)`
     pub statistic: Array2<T>,
@@ -34,7 +34,7 @@ pub struct KernelSums<T = f64> {
     pub unwhitened: Array2<T>,
     /// The variance of that.
     pub unwhitened_variance: Array2<T>,
-    /// How the statistic grows with a link. For two types it is `sum |K|^2 / (a_i a_j)`, and for a
+    /// How the statistic grows with a link. For two types it is `sum |K|^2 w / (a_i a_j)`, and for a
     /// type and a field `sum Re(K) w^2 |e_j|^2`.
     pub response: Array2<T>,
 }
@@ -163,7 +163,7 @@ impl Integrands {
 
                 let [first, second] = [&setting.white[i], &setting.white[j]];
                 let amplitude = first.amplitudes[cell.band] * second.amplitudes[cell.band];
-                let emphasis = setting.emphasis((i, j), cell.band);
+                let emphasis = residuals.emphasis(setting, (i, j), cell.band);
                 for (part, value) in [product.re, product.im].into_iter().enumerate() {
                     cross[part][[row, at]] = (value * emphasis) as f32;
                     unwhitened[part][[row, at]] = (value * amplitude) as f32;
@@ -171,9 +171,11 @@ impl Integrands {
                 let squared = emphasis * emphasis;
                 let noise = power[0] * power[1] / (2.0 * count);
                 variance[[row, at]] = (squared * noise) as f32;
-                unwhitened_variance[[row, at]] = (amplitude * amplitude * noise) as f32;
+                unwhitened_variance[[row, at]] =
+                    (amplitude * amplitude * noise) as f32 * f32::from(emphasis > 0.0);
                 response[[row, at]] =
-                    if second.is_field { squared * power[1] } else { count / amplitude } as f32;
+                    if second.is_field { squared * power[1] } else { emphasis * count / amplitude }
+                        as f32;
             }
             setting.context.advance(count);
         }

@@ -26,7 +26,7 @@ pub struct PlainCounts<'a> {
     pairs: &'a [(usize, usize)],
     chance: Array2<f64>,
     observed: Array2<f64>,
-    /// The pairs of points in one unit of the statistic.
+    /// The pairs of points in one unit of the statistic, times its response.
     scale: Array2<f64>,
     /// The unwhitened statistic's variance for Poisson types of unit weight.
     poisson: Array2<f64>,
@@ -51,7 +51,7 @@ impl<'a> PlainCounts<'a> {
             }
             let per_unit = ratio(2.0 * chance[at], intensities);
             observed[at] = (chance[at] + per_unit * ordinary.unwhitened[at]).max(0.0);
-            scale[at] = per_unit * ratio(energies[at.0], ordinary.response[at]);
+            scale[at] = per_unit * energies[at.0];
             poisson[at] = energies[at.0] * intensities * setting.sheet.mean_square / 2.0;
         }
         Self { setting, pairs, chance, observed, scale, poisson, broad: ordinary.broad.clone() }
@@ -73,7 +73,8 @@ impl<'a> PlainCounts<'a> {
                 false => {
                     let patchiness =
                         ratio(sums.unwhitened_variance[at], self.poisson[at] * kept * kept);
-                    Tally { patchiness, ..self.of_types(at, &estimate, self.scale[at] / kept) }
+                    let scale = ratio(self.scale[at], sums.response[at] * kept);
+                    Tally { patchiness, ..self.of_types(at, &estimate, scale) }
                 }
             }
         };

@@ -7,7 +7,7 @@ use rustfft::num_complex::Complex as Stored;
 
 use super::products::narrow;
 use super::sheet::{Mode, Sheet};
-use super::{jobs_each, Complex32, Transform, Whitened};
+use super::{jobs_each, Complex32, Transform};
 use crate::numeric::context::{Context, Result};
 use crate::numeric::fft::FftGrid;
 use crate::numeric::nufft::{Modes, Nufft, Precision, Row, Targets};
@@ -31,20 +31,6 @@ pub struct White {
     /// A type's intensity in the unit box, under the squared weight. For a field it is 0.
     pub intensity: f64,
     pub is_field: bool,
-}
-
-impl Whitened<'_> {
-    /// `w`: a pair's further weight on a band. A field is fixed, not random, so the best test
-    /// of a type against it divides by the type's spectrum alone. That is `w = a_j / a_i`.
-    #[inline(always)]
-    pub fn emphasis(&self, (i, j): (usize, usize), band: usize) -> f64 {
-        let (first, second) = (&self.white[i], &self.white[j]);
-        if second.is_field {
-            second.amplitudes[band] / first.amplitudes[band]
-        } else {
-            1.0
-        }
-    }
 }
 
 /// At most this many `workers` transform at once.

@@ -1,6 +1,6 @@
 //! The pairs of points at some distances: those observed, by chance, and predicted.
 
-use ndarray::{Array2, Axis};
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::covariates::crossed_strata;
@@ -44,8 +44,8 @@ impl<'a> Counted<'a> {
     fn predicted(&self, partial: Option<&Partial>, context: &Context) -> Result<Array2<f64>> {
         let counts = self.adjusted();
         let Some(partial) = partial else { return Ok(counts.chance.clone()) };
-        let explained = context.timed("prediction", || partial.explained(counts, None, context))?;
-        Ok(explained.by_block.index_axis_move(Axis(0), 0) + &counts.chance)
+        let explained = context.timed("prediction", || partial.explained_pairs(counts, context))?;
+        Ok(explained + &counts.chance)
     }
 }
 

@@ -28,8 +28,6 @@ pub struct LabelExamination<'a> {
     radii: Vec<f64>,
     counted: Counted<'a>,
     sites: Sites<'a>,
-    /// Each point's block, in the grid's order.
-    blocks: Vec<u32>,
     /// The ordinary test of every column, once it is needed.
     ordinary: OnceLock<Test>,
 }
@@ -39,10 +37,8 @@ impl<'a> LabelExamination<'a> {
         let counted =
             Counted::new(labelled, &Views::new(readout, labelled.spacing, context)?, context)?;
         let sites = context.timed("sorting", || Sites::new(labelled, context))?;
-        let blocks =
-            context.timed("sorting", || sites.blocks(0..sites.labels.len(), labelled.blocks));
         let (radii, ordinary) = (readout.radii.clone(), OnceLock::new());
-        Ok(Self { labelled, radii, counted, sites, blocks, ordinary })
+        Ok(Self { labelled, radii, counted, sites, ordinary })
     }
 
     fn ordinary(&self, context: &Context) -> Result<&Test> {
@@ -51,7 +47,8 @@ impl<'a> LabelExamination<'a> {
         }
         let (counts, columns) =
             (&self.counted.ordinary, Vec::from_iter(0..self.labelled.pairs.len()));
-        let blocks = self.sites.grid.restore(&self.blocks);
+        let blocks = self.sites.blocks(0..self.sites.labels.len(), self.labelled.blocks);
+        let blocks = self.sites.grid.restore(&blocks);
         let test = context
             .timed("ordinary", || counts.test(&columns, &counts.chance, &blocks, None, context))?;
         Ok(self.ordinary.get_or_init(|| test))
@@ -133,17 +130,14 @@ impl Examination for LabelExamination<'_> {
             tallies: all.tallies.select(Axis(1), &columns),
             angles: all.angles.select(Axis(1), &columns),
         };
-        if !self.labelled.has_partial() {
-            let tests = Tests { adjusted: ordinary.clone(), ordinary };
-            return Ok(CurveEvidence { tests, explainers: vec![None; chosen.len()] });
-        }
         let (plain, counts) = (&self.counted.ordinary, self.counted.adjusted());
         let pairs: Vec<Pair> = columns.iter().map(|&column| self.labelled.pairs[column]).collect();
         let partial = Partial::new(&self.sites, &pairs, context)?;
-        let explained = partial.explained(counts, Some(&self.blocks), context)?;
-        let blocks = self.sites.grid.restore(&self.blocks);
-        let adjusted =
-            counts.test(&columns, &plain.chance, &blocks, Some(&explained.by_block), context)?;
+        let count = self.labelled.partial_blocks;
+        let blocks = self.sites.blocks(0..self.sites.labels.len(), count);
+        let explained = partial.explained(counts, &blocks, count, context)?;
+        let blocks = self.sites.grid.restore(&blocks);
+        let adjusted = counts.test(&columns, &plain.chance, &blocks, Some(&explained), context)?;
 
         let factors = self.explained_by_factors(context)?;
         let explainer = |(&(column, row), &pair): (&(usize, usize), &Pair)| {

@@ -41,7 +41,9 @@ pub struct Labelled {
     pub packed: bool,
     /// The radius of a niche.
     pub niche: Option<f64>,
+    /// The blocks of the ordinary and the direct test, and those of the partial one.
     pub blocks: usize,
+    pub partial_blocks: usize,
 }
 
 impl Labelled {
@@ -69,6 +71,11 @@ impl Labelled {
         };
         let sampled = |&count: &usize| sample_size(classes.count()).min(count as f64);
         let blocks = classes.counts.iter().map(sampled).sum::<f64>() as usize / BLOCK_POINTS;
+        let blocks = blocks.clamp(4, most_blocks(classes.count()));
+        let partial_blocks = (points.len() / PARTIAL_BLOCK_POINTS)
+            .min(PARTIAL_BLOCKS)
+            .min(most_blocks(classes.count()))
+            .max(blocks);
         Ok(Self {
             dimension,
             labels: types.iter().map(|&label| classes.of_type[label as usize] as u32).collect(),
@@ -89,7 +96,8 @@ impl Labelled {
                 Niche::Usual => Some(SMOOTH_REACHES[2] * spacing),
                 Niche::Radius(radius) => Some(radius),
             },
-            blocks: options.blocks.unwrap_or(blocks.clamp(4, most_blocks(classes.count()))),
+            blocks: options.blocks.unwrap_or(blocks),
+            partial_blocks: options.blocks.unwrap_or(partial_blocks),
             classes,
         })
     }

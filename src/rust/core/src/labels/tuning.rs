@@ -37,6 +37,13 @@ pub const FOLD_BORDER: f64 = 3.2;
 pub const LEAST_WITHIN_FOLDS: f64 = 0.5;
 /// This keeps a very rare type's coefficients finite. A higher one adjusts less for such types.
 pub const MIX_RIDGE: f64 = 0.3;
+/// The partial test's blocks hold about this many points, and number at most the second, unless the
+/// other tests have more. Smaller blocks follow the patches of a small image, and cut more pairs.
+pub const PARTIAL_BLOCK_POINTS: usize = 50;
+pub const PARTIAL_BLOCKS: usize = 128;
+/// Each class of distances between blocks reaches this many times as far as the last. Narrower
+/// classes follow a patch's fall more closely, and are noisier.
+pub const LAG_GROWTH: f64 = 1.4;
 /// The partial answer's one allowance: a linear prediction is good to about this share of what it
 /// explains. A lower one gives narrower intervals, which miss the truth beside strong causes.
 pub const LINEAR_ERROR: f64 = 1.0 / 6.0;

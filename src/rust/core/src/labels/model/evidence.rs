@@ -47,8 +47,10 @@ impl PairScore {
     /// is its fitted coefficient, so there the ratio is `exp(x / F)`.
     pub fn finding(&self, observed: f64) -> Finding {
         let (excess, fitted, shrinkage) =
-            (self.excess(), self.fitted.into(), f64::from(self.shrinkage));
-        let rate = ratio(shrinkage * f64::from(self.pairs_per_score), fitted);
+            (self.excess(), f64::from(self.fitted), f64::from(self.shrinkage));
+        // Types that share no stratum are fitted to meet with a chance that is 0 but for rounding.
+        let can_meet = f64::from(fitted > 1e-6);
+        let rate = can_meet * ratio(shrinkage * f64::from(self.pairs_per_score), fitted);
         let step = rate * excess.value;
         let (effect, predicted) = if step > 0.0 {
             let log_ratio = if self.linked { step } else { shrinkage * (step / shrinkage).ln_1p() };

@@ -1,7 +1,8 @@
 //! The test of a curve of labels, ordinary or partial.
 //!
 //! The excess is `O - Q`, where `Q` is chance plus the pairs `X` that are explained. Its variance is
-//! its scatter among blocks, moderated toward that of shuffled labels.
+//! its scatter among blocks, moderated toward that of shuffled labels. A partial curve also has the
+//! variance of its residuals' broad patches, and the error of a linear prediction.
 
 use ndarray::{Array1, Array2, Array3, Axis, Zip};
 
@@ -9,6 +10,7 @@ use super::{of_pairs, Ordinary};
 use crate::evidence::links::Pair;
 use crate::evidence::score::{Variance, CONTINUITY};
 use crate::evidence::{Excess, Finding, Test};
+use crate::labels::partial::Explained;
 use crate::labels::tuning::LINEAR_ERROR;
 use crate::numeric::context::{merge_in_order, Context, Result};
 use crate::numeric::pairs::Share;
@@ -16,24 +18,25 @@ use crate::numeric::special::ratio;
 
 impl Ordinary<'_> {
     /// The test of some `columns` of the reported pairs, with effects relative to the pairs of
-    /// `chance` in all the columns. `blocks` has each point's. Any `explained` pairs are by block,
-    /// view and one of those columns.
+    /// `chance` in all the columns. `blocks` has each point's. Anything that is `explained` is for
+    /// those columns and blocks.
     pub fn test(
         &self,
         columns: &[usize],
         chance: &Array2<f64>,
         blocks: &[u32],
-        explained: Option<&Array3<f64>>,
+        explained: Option<&Explained>,
         context: &Context,
     ) -> Result<Test> {
         let pairs: Vec<Pair> = columns.iter().map(|&column| self.labelled.pairs[column]).collect();
         let [observed, own_chance, chance] =
             [&self.observed, &self.chance, chance].map(|all| all.select(Axis(1), columns));
-        let total =
-            explained.map_or(Array2::zeros(observed.dim()), |parts| parts.sum_axis(Axis(0)));
+        let parts = explained.map(|explained| &explained.by_block);
+        let all_pairs = self.seen.totals();
+        let total = parts.map_or(Array2::zeros(observed.dim()), |parts| parts.sum_axis(Axis(0)));
         let shuffled = self.shuffled_variance(&pairs);
         let [scatter, concentration] =
-            self.among_blocks(&pairs, &(&observed - &total), blocks, explained, context)?;
+            self.among_blocks(&pairs, &(&observed - &total), blocks, parts, context)?;
         let finding = |at: (usize, usize)| {
             // What one event adds to the count. A pair within one type is counted from both ends.
             let ((i, j), atoms) = (pairs[at.1], &self.counter.atoms);
@@ -44,11 +47,21 @@ impl Ordinary<'_> {
             let modelled = shuffled[at] + per_pair * total[at].max(0.0);
             let events = modelled / event.powi(2);
             let variance = Variance::moderated(scatter[at], modelled, concentration[at], events);
+            let patches = explained.map_or(0.0, |explained| {
+                let of_pair = explained.patchiness[at.1];
+                all_pairs[at.0].powi(2)
+                    * (variance.modelled_share() * of_pair.within + of_pair.between)
+            });
+            // One type's own patches are the very excess that is tested, so they grow with it.
+            let value = observed[at] - predicted;
+            let (patches, patch_growth) =
+                if i == j { (0.0, ratio(patches, value)) } else { (patches, 0.0) };
             // Where one type nearly fills a stratum, its rare events are pairs that are missing.
             let slope = variance.value / (3.0 * events + 1.0) / event;
             let excess = Excess {
-                value: observed[at] - predicted,
+                value,
                 variance: variance.value
+                    + patches
                     + CONTINUITY * event.powi(2)
                     + (LINEAR_ERROR * total[at]).powi(2),
                 slopes: [-slope, slope],
@@ -58,7 +71,7 @@ impl Ordinary<'_> {
                 observed: observed[at],
                 predicted,
                 excess,
-                growth: variance.modelled_share() * per_pair,
+                growth: variance.modelled_share() * per_pair + patch_growth,
                 per_unit: ratio(1.0, chance[at]),
                 range: [-ratio(predicted, chance[at]).max(1.0), f64::INFINITY],
             }
@@ -93,7 +106,10 @@ impl Ordinary<'_> {
     ) -> Result<[Array2<f64>; 2]> {
         let scan = &self.counter.scan;
         let block_of = scan.grid.arrange(blocks);
-        let shares = scan.shares_by(self.labelled.blocks, |at| block_of[at] as usize);
+        let shares = scan
+            .shares_by(explained.map_or(self.labelled.blocks, |parts| parts.dim().0), |at| {
+                block_of[at] as usize
+            });
         let whole = of_pairs(pairs, &self.seen.chance_owed_to(&self.seen));
         let of_block = |_: &mut (), &(block, share): &(usize, &Share)| {
             let counted = self.counter.count(share, context)?.through(&self.views.weights);

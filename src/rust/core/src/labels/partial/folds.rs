@@ -58,6 +58,12 @@ impl Folds {
         Ok(Self { fold_of, neighbours, extrapolation })
     }
 
+    /// What a point counts for in a fit: its weight times its number of neighbours.
+    #[inline(always)]
+    pub fn weight(&self, sites: &Sites, point: usize) -> f32 {
+        sites.weight(point) * self.neighbours[point]
+    }
+
     /// All the points, in jobs of at most this `size`.
     pub fn jobs(&self, block_of: impl Fn(usize) -> usize, size: usize) -> Vec<Job> {
         let mut parts = Vec::<[Vec<u32>; FOLDS]>::new();

@@ -6,36 +6,36 @@
 //! 1. Each point gets the `mix` of types around it.
 //! 2. Each type's indicator has a `regression` on that, in which the pair's own types predict
 //!    nothing. The fits leave out one of the `folds` at a time.
-//! 3. The pairs explained are the sum over points of the prediction for `i` times the surplus of `j`
+//! 3. The pairs `explained` are the sum over points of the prediction for `i` times the surplus of `j`
 //!    within the distance, averaged with the same for `j` and `i`. That sum is linear in the
 //!    coefficients, so one `tally` of the terms serves every pair.
+//! 4. A test needs the variance that broad `patches` of the residuals add.
 
+mod explained;
 mod folds;
 mod mix;
+mod patches;
 mod regression;
 mod tally;
 
 use std::collections::BTreeMap;
 
-use ndarray::{s, Array2, Array3, Array4, Axis};
+use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::covariates::TERMS_PER_NUMBER;
-use super::ordinary::Ordinary;
-use super::sites::{Binner, Sites};
+pub use explained::Explained;
+
+use super::sites::Sites;
 use super::tuning::FOLDS;
 use crate::evidence::links::Pair;
-use crate::evidence::Adjuster;
-use crate::input::Covariate;
-use crate::numeric::context::{merge_in_order, Context, Result};
+use crate::numeric::context::{Context, Result};
 use crate::numeric::dispatch;
 use crate::numeric::linear::Cholesky;
 use crate::numeric::pairs::Near;
 use crate::numeric::simd::singles::dot;
-use folds::{Folds, Job};
+use folds::Folds;
 use mix::Mix;
 use regression::{Regression, Regressors};
-use tally::TermSums;
 
 /// Rough multiply-adds for one pass over one point, for the report of progress.
 const WORK_PER_POINT: f64 = 2000.0;
@@ -78,15 +78,6 @@ pub struct Partial<'a> {
     regression: Regression,
     /// For a class and its partner's column, the coefficients by fold and term.
     coefficients: BTreeMap<(usize, usize), Array2<f32>>,
-}
-
-/// The pairs of points that the adjusters explain.
-pub struct Explained {
-    /// By block, view and pair.
-    pub by_block: Array3<f64>,
-    /// By fold, slot, view and term: the sums of the term times the slot's surplus. They are kept
-    /// only if there are blocks.
-    crossed: Array4<f32>,
 }
 
 impl<'a> Partial<'a> {
@@ -147,128 +138,6 @@ impl<'a> Partial<'a> {
     /// For the class `owner`, as the partner of `source`.
     fn coefficients(&self, (owner, source): Pair) -> &Array2<f32> {
         &self.coefficients[&(owner, self.column(source))]
-    }
-
-    /// At the views of some `counts`. If each point has one of some `blocks`, each has its part.
-    pub fn explained(
-        &self,
-        counts: &Ordinary,
-        blocks: Option<&[u32]>,
-        context: &Context,
-    ) -> Result<Explained> {
-        let (views, width) = (counts.views.count(), self.mix.width());
-        let kept = blocks.map_or([1, 0], |_| [self.sites.labelled.blocks, FOLDS]);
-        let table = 4 * (self.slots.count() + 1) * width * (counts.views.edges.len() + views);
-        let per_thread = table + 8 * views * self.pairs.len();
-        let shared = kept[0] * 8 * views * self.pairs.len() + kept[1] * table / 2;
-        context.afford((shared + rayon::current_num_threads() * per_thread) as f64)?;
-
-        let (steps, shares) = (counts.views.steps(), counts.end_shares(&self.slots.classes));
-        let ends: Vec<_> = self
-            .pairs
-            .iter()
-            .map(|&(a, b)| {
-                [(a, b), (b, a)].map(|end| (self.coefficients(end), self.slots.of(end.1 as u32)))
-            })
-            .collect();
-        let of_job = |binner: &mut Binner, job: &Job| {
-            let sums = self.tally(job, counts, binner, context)?.through(&steps);
-            let crossed = sums.centred(|[slot, stratum, view]| shares[[stratum, slot, view]]);
-            let mut pairs = Array2::<f32>::zeros((self.pairs.len(), views));
-            dispatch!(context.simd, |_isa| for (ends, mut pairs) in
-                ends.iter().zip(pairs.outer_iter_mut())
-            {
-                for &(coefficients, slot) in ends {
-                    let coefficients = coefficients.row(job.fold).to_slice().unwrap();
-                    let sums = crossed.index_axis(Axis(0), slot).to_slice().unwrap();
-                    for (pairs, sums) in pairs.iter_mut().zip(sums.chunks_exact(width)) {
-                        *pairs += dot(coefficients, sums) / 2.0;
-                    }
-                }
-            });
-            Ok((job.block, pairs, blocks.map(|_| (job.fold, crossed))))
-        };
-        let mut explained = Explained {
-            by_block: Array3::zeros((kept[0], views, self.pairs.len())),
-            crossed: Array4::zeros((kept[1], self.slots.count(), views, width)),
-        };
-        let merge =
-            |(block, pairs, crossed): (usize, Array2<f32>, Option<(usize, Array3<f32>)>)| {
-                let mut sums = explained.by_block.index_axis_mut(Axis(0), block);
-                sums.zip_mut_with(&pairs.t(), |sum, &part| *sum += f64::from(part));
-                if let Some((fold, crossed)) = crossed {
-                    explained.crossed.index_axis_mut(Axis(0), fold).scaled_add(1.0, &crossed);
-                }
-            };
-        let block_of = |point: usize| blocks.map_or(0, |blocks| blocks[point] as usize);
-        let size = JOB_POINTS.max(self.pairs.len() / 4).max(16 * self.slots.count());
-        merge_in_order(&self.folds.jobs(block_of, size), Binner::default, of_job, merge)?;
-        Ok(explained)
-    }
-
-    /// By bin: the sums over a job's points of each term times each slot's neighbours.
-    fn tally(
-        &self,
-        job: &Job,
-        counts: &Ordinary,
-        binner: &mut Binner,
-        context: &Context,
-    ) -> Result<TermSums> {
-        let (sites, mix, bins) = (self.sites, &self.mix, counts.bins());
-        let mut tally =
-            TermSums::new(self.slots.count(), bins.count(), mix.width(), sites.shares.nrows());
-        let (mut sums, mut terms) = (mix.new_sums(), vec![0.0; mix.width()]);
-        dispatch!(context.simd, |_isa| {
-            for &point in &job.points {
-                context.proceed()?;
-                let point = point as usize;
-                let near = binner.gather(sites, point, mix.widest.max(bins.reach()));
-                mix.at(point, near, &mut sums, &mut terms);
-                for (other, bin) in binner.within(bins) {
-                    let place =
-                        [self.slots.of(sites.labels[other]), sites.strata[other] as usize, bin];
-                    tally.add(place, sites.weight(point) * sites.weight(other), &terms);
-                }
-            }
-            Ok(())
-        })?;
-        context.advance(WORK_PER_POINT * job.points.len() as f64);
-        Ok(tally)
-    }
-
-    /// The pairs of one pair of classes, in one view, that each type or numeric covariate explains
-    /// when it is the only adjuster.
-    pub fn explained_by_each(
-        &self,
-        (a, b): Pair,
-        view: usize,
-        all: &Explained,
-    ) -> Vec<(Adjuster, f64)> {
-        let (mix, mut factors) = (&self.mix, Cholesky::default());
-        let (own, slots) =
-            ([a, b].map(|at| self.column(at)), [a, b].map(|at| self.slots.of(at as u32)));
-        let mut explained = |regressors: Regressors| {
-            let slopes = self.regression.slopes(&regressors, &slots, &mut factors);
-            let part = |((end, fold, at), slope): ((usize, usize, usize), &f64)| {
-                let sums = all.crossed.slice(s![fold, slots[1 - end], view, ..]);
-                slope * regressors.value(at, |term| sums[term].into()) / 2.0
-            };
-            slopes.indexed_iter().map(part).sum::<f64>()
-        };
-        let mut each = Vec::new();
-        for (class, &column) in
-            mix.column_of.iter().enumerate().filter(|one| mix.adjusts[*one.1 as usize])
-        {
-            let alone = Regressors::new(mix, own, [column as usize].into_iter(), 0..0);
-            each.push((Adjuster::Type(self.sites.classes.types[class]), explained(alone)));
-        }
-        let covariates = self.sites.labelled.covariates.iter().enumerate();
-        let numeric = covariates.filter(|one| matches!(one.1, Covariate::Numbers(_)));
-        for ((place, _), first) in numeric.zip(mix.covariate_terms().step_by(TERMS_PER_NUMBER)) {
-            let alone = Regressors::new(mix, own, 0..0, first..first + TERMS_PER_NUMBER);
-            each.push((Adjuster::Covariate(place), explained(alone)));
-        }
-        each
     }
 
     /// At each point, the chance of the class `owner` that is predicted for its pair with `source`.

@@ -29,6 +29,8 @@ pub struct Regression {
     /// By fit, slot and term.
     moments: Array3<f64>,
     extrapolation: f64,
+    /// By stratum and slot, the share that an indicator is measured from.
+    pub shares: Array2<f32>,
 }
 
 /// The regressors of one pair.
@@ -94,7 +96,6 @@ impl Regressors {
 }
 
 impl Regression {
-    /// Each point counts by its weight times its number of neighbours.
     pub fn new(
         sites: &Sites,
         mix: &Mix,
@@ -104,7 +105,7 @@ impl Regression {
         context: &Context,
     ) -> Result<Self> {
         let (width, strata) = (mix.width(), sites.shares.nrows());
-        let weight = |point: usize| sites.weight(point) * folds.neighbours[point];
+        let weight = |point: usize| folds.weight(sites, point);
         let shares = weighted_shares(sites, slots, weight);
         let of_job = |near: &mut Near, job: &Job| {
             let mut gram = Array2::<f32>::zeros((width, width));
@@ -141,7 +142,7 @@ impl Regression {
         merge_in_order(jobs, Near::default, of_job, merge)?;
         // From each fold's own sums to those of all the others.
         let [grams, moments] = [grams, moments].map(|own| own.sum_axis(Axis(0)) - own);
-        Ok(Self { grams, moments, extrapolation: folds.extrapolation })
+        Ok(Self { grams, moments, extrapolation: folds.extrapolation, shares })
     }
 
     /// By slot, fold and regressor: the slopes that predict each of these `slots` in each fold.

@@ -3,7 +3,8 @@
 
 # `x` is an analysis, its options, or a result's settings. Format 1 recorded no baseline.
 baseline_of <- function(x) {
-  structure(list(), class = (x[["options"]] %||% x)[["baseline"]] %||% "space")
+  is_labels <- identical((x[["options"]] %||% x)[["baseline"]], "labels")
+  structure(list(), class = if (is_labels) "labels" else "space")
 }
 
 on_labels <- function(x) inherits(baseline_of(x), "labels")

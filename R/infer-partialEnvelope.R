@@ -197,9 +197,10 @@ pooled_ranks <- function(envelopes, alpha) {
 pooled_curves <- function(envelopes) {
   settings <- attr(envelopes[[1]], "settings")
   curves <- do.call(cbind, lapply(envelopes, function(x) as.matrix(attr(x, "simfuns"))[, -1, drop = FALSE]))
+  changed <- list(nsim = as.double(ncol(curves)), alpha = NULL, p.value = NULL, i = NULL, j = NULL)
   list(
     r = envelopes[[1]]$r, pair = c(settings[["i"]], settings[["j"]]), p = settings$p.value,
-    settings = utils::modifyList(settings, list(nsim = as.double(ncol(curves)), alpha = NULL, p.value = NULL)),
+    settings = utils::modifyList(settings, changed),
     columns = as.list(as.data.frame(envelopes[[1]]))[-1], null_curves = unname(curves)
   )
 }

@@ -20,7 +20,7 @@ space_defaults <- function() {
       curves = some(call(partialPairs, fun = "K")$partial),
       pcf = some(call(partialPcf, "X", "Z")$partial),
       within = call(partialEnvelope, "X", fun = "K", nsim = 19)$hi,
-      band = call(partialBand, "X", "Y", fun = "K", nsim = 19)$lo,
+      band = call(partialBand, "X", fun = "K", nsim = 19)$lo,
       coherence = some(Mod(call(partialCoherence, "X", "Y")$partial)),
       kernel = some(call(partialKernel, "X")[[2]]$v),
       intensity = some(call(partialIntensity, "X")$v)

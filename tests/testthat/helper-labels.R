@@ -2,7 +2,11 @@
 # shares no code with the package. Types are positions among the levels, which must be in order of
 # abundance.
 
-plain_spacing <- function(X) stats::median(spatstat.geom::nndist(X, k = 18)) * sqrt(pi / 18)
+plain_spacing <- function(X) {
+  dimension <- ncol(spatstat.geom::coords(X))
+  radius <- stats::median(spatstat.geom::nndist(X, k = 18))
+  radius * (c(2, pi, 4 / 3 * pi)[dimension] / 18)^(1 / dimension)
+}
 
 # Each type's measures at each point, as matrices by point and type.
 plain_measures <- function(X, strata = rep(1, X$n), weights = NULL) {
@@ -74,25 +78,13 @@ plain_model <- function(measures, links = list()) {
   )
 }
 
-# The probabilities with the last link's terms switched off, and its two intercepts refitted.
-plain_switched_off <- function(model, Y, link) {
-  beta <- replace(model$beta, length(model$terms) - 0:9, 0)
-  plain_logit(Y, matrix(1, nrow(Y), 2), link, model$log_odds(beta), 0.01)$p
-}
-
-plain_predicted <- function(p, measures, pair, r) {
-  p <- measures$w * p
-  p <- t(t(p) * colSums(measures$w * measures$Y) / colSums(p))
-  mean(colSums(p[, pair] * measures$count(r)[, rev(pair)]))
-}
-
 # The Voronoi cells of the points with the lowest draws, after twelve of Lloyd's steps.
 plain_blocks <- function(X, count) {
   squares <- spatstat.geom::nndist(X, k = 1:3)^2
   draws <- (61.80339887498949 * (squares[, 1] + 2 * squares[, 2]) / squares[, 3]) %% 1
-  at <- cbind(X$x, X$y)
+  at <- as.matrix(spatstat.geom::coords(X))
   nearest <- function(at, centres) {
-    max.col(-outer(at[, 1], centres[, 1], "-")^2 - outer(at[, 2], centres[, 2], "-")^2, "first")
+    max.col(2 * tcrossprod(at, centres) - rep(rowSums(centres^2), each = nrow(at)), "first")
   }
   followed <- at[utils::head(order(draws), 150 * count), ]
   centres <- followed[seq_len(count), ]

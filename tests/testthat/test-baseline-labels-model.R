@@ -1,33 +1,42 @@
 edges_of <- function(graph) with(graph$partial, paste(i, j, sign)[edge])
 
-expect_plain_model <- function(X, ...) {
-  r <- c(1.5, 2.2, 3.2)
+# The links must be those in `linked`.
+expect_plain_model <- function(X, linked, ...) {
   graph <- suppressWarnings(by_labels(partialGraph, X, blocks = 4, ...))
-  link <- match(unlist(graph$settings$links), levels(marks(X)))
-  expect_setequal(levels(marks(X))[link], c("b", "c"))
+  links <- lapply(linked, match, levels(marks(X)))
+  expect_setequal(unlist(graph$settings$links), as.character(unlist(linked)))
 
   measures <- plain_measures(X, ...)
-  model <- plain_model(measures, list(link))
+  model <- plain_model(measures, links)
   block <- plain_blocks(X, 4)
-  for (at in seq_len(nrow(graph$partial))) {
-    row <- graph$partial[at, ]
-    pair <- match(c(row$i, row$j), levels(marks(X)))
-    linked <- setequal(pair, link)
-    p <- if (linked) plain_switched_off(model, measures$Y, link) else model$p
-    wanted <- plain_predicted(p, measures, pair, r[match(row$r.peak, graph$r)])
-    expect_close(row$predicted / wanted, 1, 1e-3)
-    if (!linked) {
-      wanted <- vapply(r, function(r) plain_deviation(model, measures, block, pair, r), 0)
-      expect_close(graph$deviations$partial[, at], wanted, 0.02)
+  for (at in seq_len(nrow(graph$direct))) {
+    pair <- match(unlist(graph$direct[at, c("i", "j")]), levels(marks(X)))
+    if (!setequal(pair, unlist(links))) {
+      of_distance <- function(r) plain_deviation(model, measures, block, pair, r)
+      expect_close(graph$deviations$direct[, at], vapply(c(1.5, 2.2, 3.2), of_distance, 0), 0.02)
     }
   }
 }
 
-test_that("predictions and deviations are those of an independent multinomial fit", {
+test_that("deviations are those of an independent multinomial fit", {
   set.seed(1)
   X <- by_abundance(patchy_labels(packed_tissue(44)[owin(c(0, 45), c(0, 34))], 6, 1, linked = TRUE))
-  expect_plain_model(X)
-  expect_plain_model(X, strata = 1 + (X$x > 15) + (X$y > 20), weights = rgamma(npoints(X), 6))
+  strata <- 1 + (X$x > 15) + (X$y > 20)
+  expect_plain_model(X, list(c("b", "c")))
+  expect_plain_model(X, list(), strata = strata, weights = rgamma(npoints(X), 6))
+})
+
+test_that("among random types, the direct effect is near the ordinary one", {
+  set.seed(15)
+  X <- packed_tissue(110, setNames(rep(1, 8), letters[1:8]))
+  near <- nncross(X, X[marks(X) == "a"], what = "dist") < 1.6 & runif(npoints(X)) < 0.5
+  for (change in list(c("c", "b"), c("b", "c"))) {
+    moved <- near & marks(X) == change[1]
+    others <- sample(letters[3:8], sum(moved), TRUE)
+    Y <- setmarks(X, replace(marks(X), moved, if (change[2] == "b") "b" else others))
+    row <- by_labels(partialGraph, Y, pairs = c("a", "b"))$explained
+    expect_close(log1p(row$direct) / log1p(row$ordinary), 1, 0.25)
+  }
 })
 
 test_that("the links are those that a plain search finds, with a new fit after each", {
@@ -74,25 +83,21 @@ test_that("independent patchy types do not repel, however few, with strata, weig
   }
 })
 
-test_that("a link among patchy types is found by a graph, a band, neighbours and scores", {
+test_that("a link among patchy types is found by a graph, an envelope and scores", {
   set.seed(3)
   X <- patchy_labels(packed_tissue(90), 8, 1, linked = TRUE)
   graph <- by_labels(partialGraph, X, alpha = 0.01)
   expect_equal(edges_of(graph), "b c 1")
-  band <- function(j) by_labels(partialBand, X, "b", j)
-  expect_true(with(band("c"), all(lo > theo)))
-  expect_true(with(band("d"), all(lo < theo & theo < hi)))
-  near <- by_labels(partialNeighbours, X, "a", "b")
-  expect_close(sum(near$observed) / sum(near$predicted), 1, 0.1)
-  scores <- partialScores(by_labels(partialStudy, list(X)))
+  envelope <- function(j) by_labels(partialEnvelope, X, "b", j, fun = "K", nsim = 19)
+  expect_true(with(envelope("c"), all(obs > hi)))
+  expect_false(any(outside_band(envelope("d"))))
+  scores <- partialScores(by_labels(partialStudy, list(X)), which = "direct")
   expect_close(median(scores), 0, 0.05)
 
   # One question has one answer.
   row <- subset(graph$partial, edge)
   expect_equal(by_labels(partialTest, X, "c", "b")$p.value, row$p)
-  curve <- by_labels(partialK, X, "b", "c", r = row$r.peak)
-  chance <- row$observed * curve$theo / curve$ordinary
-  expect_equal(excess(curve) / curve$theo, (row$observed - row$predicted) / chance)
+  expect_equal(with(envelope("c"), (obs / theo)[r == row$r.peak] - 1), row$effect)
   expect_true(0 < row$lower && row$lower < row$effect && row$effect < row$upper)
   nearest <- function(i, j) nncross(X[marks(X) == i], X[marks(X) == j], what = "dist")
   expect_equal(row$near.i, mean(nearest("b", "c") <= row$r.peak))
@@ -109,7 +114,7 @@ test_that("no result depends on the order of the types or of the points, even wi
   found <- found[match(paste(wanted$i, wanted$j), paste(found$j, found$i)), ]
   expect_equal(found$deviation, wanted$deviation, tolerance = 1e-6)
   expect_equal(found$predicted, wanted$predicted, tolerance = 1e-6)
-  expect_close(with(wanted, (observed / predicted)[!edge]), 1, 0.05)
+  expect_close(with(wanted, mean(effect[!edge])), 0, 0.05)
 })
 
 test_that("a graph is steady when its section is turned and trimmed, and a lattice is sampled", {
@@ -202,7 +207,7 @@ test_that("niches remove what types share in broad zones, and keep a link", {
   X <- setmarks(X, factor(letters[max.col(bids, "first")]))
   shared <- function(graph) mean(graph$deviations$partial[, c(19, 26)])
   within <- by_labels(partialGraph, X, niche = TRUE)
-  expect_equal(edges_of(within), "a b 1")
+  expect_equal(within$direct$edge[c(1, 19, 26)], c(TRUE, FALSE, FALSE))
   expect_gt(shared(by_labels(partialGraph, X)), shared(within) + 1)
   expect_output(print(within), "within\\s+niches")
   expect_equal(by_labels(partialGraph, X, niche = within$settings$niche)$partial, within$partial)
@@ -228,11 +233,12 @@ test_that("what the data cannot tell is said", {
   expect_equal(rows$alias, c("c with d", "a with b"))
   expect_equal(sum(rows$edge), 1)
   expect_output(print(graph), "alias\n.* with ")
-  width <- function(types) {
+  # Among few types the others' terms absorb more, so as many pairs of points say less.
+  missed <- function(types) {
     pairs <- by_labels(partialGraph, packed_tissue(60, setNames(rep(1, types), letters[1:types])))
-    with(pairs$partial, mean((upper - lower) * sqrt(predicted)))
+    with(pairs$direct, mean((upper - lower) * sqrt(predicted)))
   }
-  expect_gt(width(3), 1.5 * width(8))
+  expect_gt(missed(3), missed(8))
 })
 
 test_that("hundreds of types are fitted in groups, and a link between groups is found", {

@@ -53,7 +53,8 @@ test_that("no result depends on the window, units, threads or other distances", 
   expect_equal(by_labels(partialGraph, moved)$partial$p, wanted$partial$p, tolerance = 1e-5)
   for (f in list(partialK, partialPcf)) {
     curve <- function(r) by_labels(f, X, "X", "Y", r = r)$partial
-    expect_equal(curve(c(0.3, 2.2, 7, 20))[2:3], c(curve(2.2), curve(7)))
+    # The explained pairs are summed in single precision.
+    expect_close(curve(c(0.3, 2.2, 7, 20))[2:3] / c(curve(2.2), curve(7)), 1, 1e-5)
   }
 })
 
@@ -79,11 +80,7 @@ test_that("for random labels, deviations have mean 0 and variance near 1, in any
     c(one("a", "a"), one("a", "c"), one("b", "b"), one("c", "d"))
   })
   expect_mean(deviations, 0)
-  spreads <- apply(deviations, 1, sd)
-  expect_close(spreads[-1], 0.95, 0.2)
-  # Within a type that holds most points the test is conservative, as the pressure term follows
-  # that type's own noise. bench/README.md has its rate.
-  expect_close(spreads[1], 0.8, 0.2)
+  expect_close(apply(deviations, 1, sd), 0.95, 0.2)
 })
 
 test_that("a rare type's null curves have no pair as often as shuffled labels have none", {
@@ -91,8 +88,10 @@ test_that("a rare type's null curves have no pair as often as shuffled labels ha
   X <- packed_tissue(40, c(a = 0.5, b = 0.5))
   empty_share <- function() {
     X <- setmarks(X, factor(replace(as.character(marks(X)), sample(npoints(X), 15), "rare")))
-    envelope <- by_labels(partialEnvelope, X, "rare", given = character(0), fun = "K", r = c(0, 2))
-    mean(abs(as.data.frame(attr(envelope, "simfuns"))[2, -1]) < 0.01)
+    run <- function(f) by_labels(f, X, "rare", given = character(0), fun = "K", r = c(0, 2))
+    # A pair is counted from both ends, and the null curves are continuous.
+    half_a_pair <- pi * 2^2 / run(partialTest)$estimate[["predicted"]]
+    mean(as.data.frame(attr(run(partialEnvelope), "simfuns"))[2, -1] < half_a_pair)
   }
   apart <- replicate(2000, min(dist(cbind(X$x, X$y)[sample(npoints(X), 15), ])) > 2)
   expect_close(mean(replicate(6, empty_share())), mean(apart), 0.06)

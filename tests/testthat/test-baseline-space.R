@@ -54,7 +54,7 @@ test_that("a curve, its band, its envelope and spatstat's simulations have one e
   of <- function(f, ...) suppressMessages(f(X, "A", "B", r = c(0.02, 0.05), ...))
   curve <- of(partialL)
   expect_equal(of(partialBand, nsim = 19)$partial, curve$partial)
-  expect_equal(of(partialEnvelope, nsim = 19)$obs, curve$partial)
+  expect_equal(of(partialEnvelope, nsim = 19, which = "partial")$obs, curve$partial)
   expect_equal(do.call(of, c(partialL, attr(curve, "conserve")))$partial, curve$partial)
 })
 

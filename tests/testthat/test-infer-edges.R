@@ -152,16 +152,18 @@ test_that("a pair has one test and one curve, whichever other types are reported
   }
 })
 
-test_that("a table's counts are its curves', and its shares near are direct ones", {
+test_that("a row's effect is on its own curve, and its shares near are direct ones", {
   graph <- partialGraph(woods)
   curves <- partialPairs(woods, "K", r = graph$r)
   types <- split(woods)
-  for (which in c("partial", "ordinary")) {
+  for (which in c("direct", "ordinary")) {
     for (row in split(graph[[which]], seq_len(15))) {
-      curve <- as.data.frame(curves[row$i, row$j])[graph$r == row$r.peak, ]
-      pairs <- prod(sapply(types[c(row$i, row$j)], npoints))
-      expect_equal(row$observed, pairs * curve$ordinary, tolerance = 1e-4)
-      expect_close(row$observed - row$predicted, pairs * (curve[[which]] - curve$theo), 0.1)
+      K <- if (which == "ordinary") {
+        curves[row$i, row$j]$ordinary
+      } else {
+        partialEnvelope(woods, row$i, row$j, fun = "K", nsim = 19)$obs
+      }
+      expect_close(row$effect, K[graph$r == row$r.peak] / (pi * row$r.peak^2) - 1, 1e-3)
       share <- function(a, b) mean(nncross(types[[a]], types[[b]], what = "dist") <= row$r.peak)
       expect_equal(c(row$near.i, row$near.j), c(share(row$i, row$j), share(row$j, row$i)))
     }
@@ -177,12 +179,24 @@ test_that("intervals hold a true effect of 0 about as often as they should", {
   }
 })
 
-test_that("an edge whose curve has the other sign is said to be so", {
-  graph <- partialGraph(woods)
-  expect_false(any(grepl("other sign", capture.output(print(graph)))))
-  graph$partial$effect <- -graph$partial$effect
-  expect_output(print(graph), "other\\s+sign")
-  expect_match(toString(drawn_text(plot(graph, style = "heatmap"))), "Crosses")
+test_that("an interval leaves out zero exactly when p is under 5%, and has its row's sign", {
+  for (baseline in c("space", "labels")) {
+    graph <- partialGraph(woods, baseline = baseline)
+    rows <- rbind(graph$direct, graph$ordinary)
+    expect_equal(rows$lower * rows$upper > 0, rows$p < 0.05)
+    expect_equal(sign(rows$effect), rows$sign)
+  }
+})
+
+test_that("an effect of the detectable size is an edge about four times in five", {
+  set.seed(13)
+  planted <- function(extra) {
+    X <- split(uniform_types(1500))
+    X$b <- superimpose(X$b[seq_len(500 - extra)], rjitter(X$a[seq_len(extra)], 0.02))
+    partialGraph(X, r = 0.02)$direct[1, ]
+  }
+  extra <- round(planted(0)$detectable * 500^2 * pi * 0.02^2)
+  expect_close(mean(replicate(100, planted(extra)$edge)), 0.8, 0.12)
 })
 
 test_that("every allowance for many tests is R's own, and chosen pairs are all that count", {

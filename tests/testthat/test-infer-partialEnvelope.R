@@ -72,11 +72,10 @@ test_that("the envelope is one that spatstat accepts, and its plot marks the exi
   set.seed(4)
   envelope <- partialEnvelope(woods, "hickory", "maple", nsim = 99)
   expect_s3_class(envelope, "envelope")
-  expect_named(envelope, c("r", "obs", "theo", "lo", "hi", "mmean"))
-  expect_equal(envelope$obs, partialL(woods, "hickory", "maple", r = envelope$r)$partial)
+  expect_named(envelope, c("r", "obs", "theo", "lo", "hi", "mmean", "partial"))
+  expect_equal(envelope$partial, partialL(woods, "hickory", "maple", r = envelope$r)$partial)
   expect_named(attr(envelope, "simfuns"), c("r", paste0("sim", 1:99)))
-  expect_silent(expect_lte(mad.test(envelope)$p.value, 0.05))
-  expect_lte(dclf.test(envelope)$p.value, 0.05)
+  expect_caution(expect_lte(mad.test(envelope)$p.value, 0.05), "own test")
   expect_output(print(envelope), "leaves it between")
   withr::local_pdf(NULL)
   grDevices::dev.control("enable")
@@ -107,7 +106,7 @@ test_that("the band surrounds the estimate, and usually the truth", {
     band <- partialBand(
       rPartialModel("independent", square(200)), "X", "Z", fun = "K", r = r, nsim = 199
     )
-    expect_equal((band$lo + band$hi) / 2, band$partial)
+    expect_true(all(band$lo < band$partial & band$partial < band$hi))
     all(band$lo < truth & truth < band$hi)
   }
   # With a true coverage of 95%, 60 patterns fall below this once in 100. With 75% they seldom pass.
@@ -157,4 +156,32 @@ test_that("envelopes of the same data pool, and work in spatstat's idioms", {
   expect_silent(
     envelope(volume, partialK, nsim = 3, verbose = FALSE, simulate = rep(list(volume), 3))
   )
+})
+
+test_that("either answer's envelope is centred on no association, and agrees with its test", {
+  for (baseline in c("space", "labels")) {
+    for (which in c("direct", "partial")) {
+      run <- function(f, ...) f(woods, "hickory", "whiteoak", baseline = baseline, which = which, ...)
+      envelope <- run(partialEnvelope, nsim = 19)
+      test <- run(partialTest)
+      expect_true(with(envelope, all(lo < theo & theo < hi)))
+      expect_equal(any(outside_band(envelope)), test$p.value <= 0.05)
+      expect_equal(prod(test$conf.int) > 0, test$p.value <= 0.05)
+      expect_equal(isTRUE(all.equal(envelope$obs, envelope$partial, 1e-3)), which == "partial")
+    }
+  }
+  expect_refusal(partialTest(woods, "maple", "misc", null = "csr", which = "direct"), "cannot be")
+})
+
+test_that("spatstat's tools give a sound answer or a clear message", {
+  expect_equal(
+    partialL(woods, from = "hickory", to = "maple"), partialL(woods, "hickory", "maple")
+  )
+  expect_refusal(partialL(woods, "maple", from = "hickory"), "from")
+  envelope <- partialEnvelope(woods, "maple", "whiteoak", nsim = 19)
+  expect_caution(dclf.test(envelope), "own test")
+  expect_identical(capture.output(summary(envelope)), capture.output(print(envelope)))
+  # Minimum contrast takes a root of K, over the distances in `alim`.
+  K <- partialK(woods, "maple")
+  expect_true(all(K$partial[K$r >= attr(K, "alim")[1]] >= 0))
 })

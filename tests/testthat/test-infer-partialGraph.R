@@ -19,7 +19,7 @@ test_that("the table is consistent, and its signs and effects come from its coun
     expect_equal(table$p.adjusted, p.adjust(table$p, "BH"))
     expect_true(with(table[table$edge, ], all(r.from <= r.peak & r.peak <= r.to)))
     expect_equal(table$sign, sign(table$observed - table$predicted))
-    expect_equal(table$effect, (table$observed + 1) / (table$predicted + 1) - 1)
+    expect_equal(table$effect, table$observed / table$predicted - 1)
   }
 })
 
@@ -60,8 +60,8 @@ test_that("a test beyond the usable range is warned of", {
 
 test_that("a graph prints, plots and converts, even with no edges or a lone point", {
   graph <- partialGraph(woods)
-  expect_output(print(graph), "Repulsion.*hickory +maple +-0.6")
-  expect_true(all(c("Ordinary", "Partial", "maple") %in% drawn_text(plot(graph))))
+  expect_output(print(graph), "Direct repulsion.*hickory +maple +-0.5")
+  expect_true(all(c("Ordinary", "Direct", "maple") %in% drawn_text(plot(graph))))
   set.seed(3)
   X <- setmarks(runifpoint(301), c("lone", rep(c("a", "b"), 150)))
   expect_caution(empty <- partialGraph(X, alpha = 1e-6), "lone")

@@ -54,3 +54,12 @@ test_that("a covariate is refused where a curve is needed, with the way to test 
   expect_refusal(partialEnvelope(woods, "maple", "slope", covariates = slope), "make it `j` of")
   expect_refusal(partialTest(woods, "slope", "maple", covariates = slope), "make it `j` of")
 })
+
+test_that("with nothing adjusted for, a covariate's row predicts the count of chance", {
+  set.seed(5)
+  X <- rpoint(2000, function(x, y) 0.05 + (x > 50) * exp(-(x - 65)^2 / 800), win = square(100))
+  graph <- partialGraph(
+    list(a = X), covariates = list(east = function(x, y) x), types = "east", given = character(0)
+  )
+  expect_close(c(graph$direct$observed, graph$direct$predicted), c(sum(X$x > 50), 1000), 15)
+})

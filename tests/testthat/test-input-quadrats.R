@@ -11,7 +11,10 @@ test_that("an image, a tessellation and a table by corners or centres are one ma
     marks(tiles) <- table$class[order(-table$y, table$x)]
     expect_same(given_map(tiles), wanted)
 
-    expect_refusal(given_map(cbind(table, soil = 1)), "not clear which column")
+    table$soil <- rnorm(150)
+    apart <- list(class = table[-4], soil = table[-3])
+    expect_same(given_map(table), partialK(X, "A", "B", covariates = apart, r = 1:10))
+    table$soil <- NULL
     expect_refusal(given_map(table[c(1, 1:150), ]), "several rows")
     expect_refusal(given_map(transform(table, x = x + runif(150))), "regular grid")
     expect_refusal(given_map(table[-1]), "needs columns")

@@ -74,6 +74,17 @@ comparison_from_format_3 <- function(x) {
   x
 }
 
+study_from_format_4 <- function(x) {
+  x$settings[c("format", "direct")] <- list(5L, TRUE)
+  x
+}
+
+comparison_from_format_4 <- function(x) {
+  x$table$r <- x$settings[["r"]]
+  x$settings$format <- 5L
+  x
+}
+
 # The table of edges was called "partial" alone. Its effects stay those that were saved.
 graph_from_format_4 <- function(x) {
   x$direct <- x$partial
@@ -87,5 +98,8 @@ migrations <- list(
   list(partialPairs = pairs_from_format_1, partialStudy = study_from_format_1),
   list(partialStudy = study_from_format_2, partialCompare = comparison_from_format_2),
   list(partialStudy = study_from_format_3, partialCompare = comparison_from_format_3),
-  list(partialGraph = graph_from_format_4)
+  list(
+    partialGraph = graph_from_format_4, partialStudy = study_from_format_4,
+    partialCompare = comparison_from_format_4
+  )
 )

@@ -107,9 +107,6 @@ remark_on_tested.labels <- function(analysis, r) {
 }
 
 covariate_names.labels <- function(analysis) as.character(names(analysis$covariates))
-
-# Labels are dealt without replacement.
-counting_factors.labels <- function(settings) 1 - prop.table(settings$counts)
 # nolint end
 
 # What must be said beside partial results with these `signs`, if anything.

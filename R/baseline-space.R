@@ -160,6 +160,4 @@ remark_on_tested.space <- function(analysis, r) {
 }
 
 covariate_names.space <- function(analysis) as.character(names(analysis$options$covariates))
-
-counting_factors.space <- function(settings) 1 + 0 * settings$counts
 # nolint end

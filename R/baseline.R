@@ -33,6 +33,3 @@ remark_on_tested <- function(analysis, r) UseMethod("remark_on_tested", baseline
 
 # The covariates' names, in the order in which the core numbers them.
 covariate_names <- function(analysis) UseMethod("covariate_names", baseline_of(analysis))
-
-# For each type, its share in the variance of a count of pairs over its mean, if it is not patchy.
-counting_factors <- function(settings) UseMethod("counting_factors", baseline_of(settings))

@@ -12,9 +12,8 @@ curve_settings <- function(analysis, found) {
   settings
 }
 
-# The curves of every pair. If they are `counted`, they have `counts` at some round distances too.
-estimate_curves <- function(analysis, counted = FALSE) {
-  curves <- ask(analysis, "Curves", counted = counted)
+# The curves of every pair, unless the core has given them already.
+estimate_curves <- function(analysis, curves = ask(analysis, "Curves")) {
   remark_on_unseen(curves, analysis)
   c(curves, list(settings = curve_settings(analysis, curves)))
 }

@@ -23,7 +23,12 @@ core <- function(kind, ..., doing = "Estimating") {
 # The same for a `PlanRequest`, and for the requests that only one baseline can answer.
 ask <- function(analysis, kind, ...) run_engine(rust_ask, analysis$plan, list(kind = kind, ...))
 ask_space <- function(analysis, kind, ...) ask(analysis, "Space", request = list(kind = kind, ...))
-ask_labels <- function(analysis, kind) ask(analysis, "Labels", request = list(kind = kind))
+ask_labels <- function(analysis, kind, ...) {
+  ask(analysis, "Labels", request = list(kind = kind, ...))
+}
+
+# The same for a `StudyRequest`.
+ask_study <- function(kind, ...) core("Study", request = list(kind = kind, ...))
 
 # The analysis with no plan, and with options that repeat its defaults for other points.
 frozen <- function(analysis) {

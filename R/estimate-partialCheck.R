@@ -114,11 +114,14 @@ advise_on_trend <- function(analysis, at) {
     return(NULL)
   }
   analysis[c("pairs", "given", "fields")] <- list(utils::combn(at, 2), character(0), list())
-  analysis$options[c("trend", "r", "rmax")] <- list(bandwidth, NULL, NULL)
   level <- rust_constants()$alpha
-  graph <- ask(with_plan(analysis), "Graph", options = list(alpha = level, adjust = "none"))
-  rows <- named_rows(graph$ordinary$pairs, analysis)
-  broad <- rows[rows$edge & !graph$direct$pairs$edge, ]
+  tested <- function(trend) {
+    analysis$options[c("trend", "r", "rmax")] <- list(trend, NULL, NULL)
+    graph <- ask(with_plan(analysis), "Graph", options = list(alpha = level, adjust = "none"))
+    named_rows(graph$direct$pairs, analysis)
+  }
+  rows <- tested(NULL)
+  broad <- rows[rows$edge & !tested(bandwidth)$edge, ]
   # Some pairs are rejected by chance.
   ok <- stats::pbinom(nrow(broad) - 1, nrow(rows), level, lower.tail = FALSE) > level * (1 + 1e-9)
   advice("trend", ok, if (ok) {

@@ -34,7 +34,7 @@ partialNeighbours <- function(X, i = NULL, j = i, r = NULL, given = NULL, ...) {
   analysis <- map_analysis(X, i, j, given, options, "predictor")
   settings <- own_pair_settings(analysis)
   r <- check_optional(r, check_number, "r", open = TRUE) %||%
-    core("ScoreDistance", spacings = settings$spacing)
+    core("ScoreDistance", spacing = settings$spacing)
   check_longest(r, analysis$region)
 
   focal <- which(unclass(analysis$type) == analysis$pairs[1])

@@ -38,8 +38,7 @@ partialPairs <- function(X, fun = "L", ..., types = NULL, given = NULL) {
   new_pairs(all_pairs_analysis(read_pattern(X, options), types, given, options))
 }
 
-new_pairs <- function(analysis, counted = FALSE) {
-  curves <- estimate_curves(analysis, counted)
+new_pairs <- function(analysis, curves = estimate_curves(analysis)) {
   curves$settings$types <- analysis$reported
   pairs <- pair_names(analysis)
   structure(
@@ -47,8 +46,7 @@ new_pairs <- function(analysis, counted = FALSE) {
       list(types = analysis$reported, i = pairs[1, ], j = pairs[2, ]),
       curves[c("r", "theo", "partial", "ordinary", "settings")],
       if (!is.null(curves$chance)) curves["chance"],
-      if (curves$settings$fun == "C") curves["product"],
-      if (counted) list(pair.counts = curves$counts)
+      if (curves$settings$fun == "C") curves["product"]
     ),
     class = "partialPairs"
   )

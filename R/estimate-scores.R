@@ -13,75 +13,48 @@ pair_counts <- function(curves, chance, r, settings) {
   list(observed = observed, predicted = observed - in_pairs(curves$partial), chance = chance)
 }
 
-# Against space, the pairs expected within each distance. `i` and `j` are names of types.
-chance_pairs <- function(r, i, j, settings) {
-  within <- sector_share(settings$sector) * ball_volume(r, settings$dimension)
-  outer(within, unname(as.double(settings$counts[i]) * settings$counts[j]) / settings$volume)
-}
-
-# The counts of a `partialPairs` that kept only its curves, at some `rows` of its distances.
-counts_from_curves <- function(x, rows = seq_along(x$r)) {
+# What the core needs of a `partialPairs` to give the counts of one answer, with its types numbered
+# among `types`. `sizes` are the points of each type.
+kept_image <- function(x, types, which, sizes = x$settings$counts) {
   settings <- x$settings
-  r <- x$r[rows]
-  chance <- x$chance[rows, , drop = FALSE] %||% chance_pairs(r, x$i, x$j, settings)
-  level <- independent_level(r, settings)
-  covariance <- function(curves) {
-    curves <- curves[rows, , drop = FALSE]
-    switch(settings$fun,
-      # Format 1 did not keep the intensities' product.
-      C = if (is.null(x$product)) {
-        standardise(curves * level * settings$volume, chance)
-      } else {
-        curves / rep(x$product, each = length(rows))
-      },
-      L = sector_share(settings$sector) * sign(curves) *
-        ball_volume(abs(curves), settings$dimension) - level,
-      curves - level
-    )
-  }
-  pair_counts(lapply(unclass(x)[c("partial", "ordinary")], covariance), chance, r, settings)
+  # What earlier releases called partial for labels is the direct answer.
+  curves_answer <- if (is_superseded(x)) "direct" else "partial"
+  has_curves <- which %in% c(curves_answer, "ordinary")
+  known <- replace(unname(sizes[types]), !types %in% c(names(sizes), settings$pooled), 0)
+  curves <- c(
+    unclass(x)[intersect(c("r", "partial", "ordinary", "chance", "product"), names(x))],
+    settings[intersect(c("fun", "dimension", "sector", "volume"), names(settings))]
+  )
+  list(
+    pairs = rbind(match(x$i, types), match(x$j, types)), sizes = as.double(known),
+    points = sum(as.double(sizes)), labels = on_labels(settings),
+    counts = if (has_curves) x[["pair.counts"]] else x[["direct.counts"]],
+    curves = if (has_curves) curves
+  )
 }
 
-# The place of a distance among some, allowing for rounding, or NA.
-place_of <- function(r, distances) match(TRUE, abs(distances - r) <= 1e-12 * r)
-
-has_counts_at <- function(x, r) !is.na(place_of(r, c(x$r, x$pair.counts[["r"]])))
-
-# The counts of each pair of a `partialPairs` at one distance, or between the two nearest that it
-# has.
-counts_at <- function(x, r, which) {
-  row <- place_of(r, x$pair.counts[["r"]])
-  counts <- if (is.na(row)) {
-    step <- findInterval(r, x$r, all.inside = length(x$r) > 1)
-    rows <- unique(pmin(step + 0:1, length(x$r)))
-    shares <- if (length(rows) == 1) 1 else rev(abs(x$r[rows] - r)) / diff(x$r[rows])
-    lapply(counts_from_curves(x, rows), function(near) colSums(near * shares))
-  } else {
-    lapply(x$pair.counts[count_names], function(all) all[row, ])
-  }
-  predicted <- if (which == "partial") counts$predicted else counts$chance
-  # The neighbour model gave the predictions of format 4, and those needed no floor.
-  if (!isTRUE(x$settings$adjusted) || x$settings$format > 4) {
-    predicted <- prediction_as_divisor(predicted, counts$chance)
-  }
-  lapply(list(observed = counts$observed, predicted = predicted, chance = counts$chance), pmax, 0)
+# Before format 5, the partial curves of labels were those of the neighbour model.
+is_superseded <- function(x) {
+  on_labels(x$settings) && x$settings$format < 5 && !isFALSE(x$settings$adjusted)
 }
 
-# A linear prediction can fall below nothing, so as a divisor it is held at a share of chance.
-prediction_as_divisor <- function(predicted, chance) {
-  pmax(predicted, rust_constants()$least_predicted * chance)
+# The core's default distances, for patterns with this spacing and range, and curves on this `grid`.
+usual_distances <- function(spacings, ranges, grid) {
+  measure <- function(spacing, range) list(spacing = spacing, range = range, longest = max(grid))
+  ask_study("Settle", measures = unname(Map(measure, spacings, ranges)), wanted = list(r = grid))
 }
 
-# A distance that is asked for must be among those estimated, and the default is brought there.
-choose_score_distance <- function(r, grid, spacings) {
-  if (is.null(r)) {
-    return(min(max(core("ScoreDistance", spacings = spacings), min(grid)), max(grid)))
+# Distances that are asked for must lie among those of the curves.
+check_score_distances <- function(r, grid, several = FALSE) {
+  if (!several || !is.numeric(r) || length(r) < 2) {
+    check_number(r, "r", open = TRUE)
   }
-  r <- check_number(r, "r", open = TRUE)
-  if (r < min(grid) || r > max(grid)) {
+  r <- sort(unique(vapply(r, check_number, 0, "r", open = TRUE)))
+  outside <- r[r < min(grid) | r > max(grid)]
+  if (length(outside) > 0) {
     fail(
-      "{.arg r} is {format_number(r)}, and the curves run from {format_number(min(grid))} to
-       {format_number(max(grid))}.",
+      "{.arg r} is {format_number(outside[1])}, and the curves run from {format_number(min(grid))}
+       to {format_number(max(grid))}.",
       i = "Choose a distance between those, or estimate again with a larger {.arg rmax}."
     )
   }

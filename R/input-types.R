@@ -119,14 +119,16 @@ remark_on_counts <- function(reported, mincount) {
   }
 }
 
+pool_name <- function(types) utils::tail(make.unique(c(types, "(rare)")), 1)
+
 # Merges into one type those with fewer than `mincount` points, except any in `spared`.
-pool_rare <- function(type, mincount, spared, name = "(rare)") {
+pool_rare <- function(type, mincount, spared) {
   counts <- type_counts(type)
   rare <- counts > 0 & counts < mincount & !names(counts) %in% spared
   if (!any(rare)) {
     return(list(type = type))
   }
-  name <- utils::tail(make.unique(c(names(counts), name)), 1)
+  name <- pool_name(names(counts))
   levels(type)[rare] <- name
   list(type = type, name = name, members = names(counts)[rare])
 }

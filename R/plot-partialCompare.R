@@ -74,9 +74,8 @@ comparison_picture <- function(x, i, j, style, term, types, group) {
 }
 
 comparison_title <- function(settings, about) {
-  paste0(
-    capitalise(settings$which), " association within r = ", format_number(settings$r), ": ", about
-  )
+  where <- if (length(settings$r) == 1) describe_distances(settings) else "at its clearest r"
+  paste0(capitalise(settings$which), " association ", where, ": ", about)
 }
 
 comparison_heat <- function(rows, x, types, about, key) {

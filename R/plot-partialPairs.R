@@ -12,9 +12,15 @@ plot.partialPairs <- function(x, ..., types = NULL, style = NULL, r = NULL, whic
 
 pairs_heat <- function(x, types, r, which) {
   x <- check_format(x)
-  r <- choose_score_distance(r, x$r, x$settings$spacing)
+  r <- r %||% usual_distances(x$settings$spacing, x$settings$range, x$r)$score_distance
+  r <- check_score_distances(r, x$r)
   place <- if (x$settings$fun == "pcf") "at" else "within"
-  counts <- counts_at(x, r, which_curve(which))
+  # The curves are shown as they were saved, whichever answer they were.
+  image <- kept_image(x, x$types, "ordinary")
+  found <- ask_study(
+    "Gather", images = list(image), pairs = image$pairs, r = r, which = which_curve(which)
+  )
+  counts <- lapply(found$counts[[1]][count_names], drop)
   # A ratio of a few pairs is mostly noise, so it is drawn toward 1.
   pairs <- (counts$observed + counts$predicted) / 2
   new_heat(

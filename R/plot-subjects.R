@@ -40,35 +40,39 @@ tested_effects <- function(rows, values) {
 # A dot for each subject and value of the tested variable: its own log ratio. The `fitted` values
 # differ by the table's estimates, and lie at the level of the data.
 subject_dots <- function(x, at) {
-  scores <- some_scores(x$scores, columns = at)
   rows <- rows_of_column(x, at)
+  clearest <- rows[order(rows$p)[1], ]
+  if (length(unique(rows$r)) > 1) {
+    counts <- counts_of_columns(x$counts, at, match(clearest$r, x$settings$r))
+    level <- x$settings[c("alpha", "adjust")]
+    rows$estimate <- compare_counts(x$design, list(counts), level)$contrasts$estimate
+  }
   survival <- inherits(x$variable, "Surv")
   values <- as.matrix(unclass(x$variable %||% x$subjects))
   effects <- if (is.null(x$variable)) 0 else if (survival) NA else tested_effects(rows, x$variable)
-  adjusted <- replace(scores, "predicted", list(scores$predicted * exp(effects)))
   table <- data.frame(
     subject = x$subjects, value = comparison_groups(x) %||% values[, 1],
-    open = survival & values[, ncol(values)] == 0, ratio = c(scores$observed / scores$predicted),
-    weight = c(core("PatternWeights", counts = scores, subjects = x$subjects)),
-    fitted = effects + compare_counts(mean_design(x$subjects), adjusted)$contrasts$estimate
+    open = survival & values[, ncol(values)] == 0, effect = as.double(effects)
   )
-  table <- table[!is.na(table$weight), ]
   unit <- paste(table$subject, table$value)
-  total <- function(values) stats::ave(values, unit, FUN = sum)
-  table$score <- log(total(table$weight * table$ratio) / total(table$weight))
-  table$size <- 0.4 + sqrt(total(table$weight) / max(total(table$weight)))
+  found <- ask_study(
+    "SubjectRatios", counts = x$scores, pair = at, subjects = x$subjects,
+    units = match(unit, unique(unit)), effects = table$effect
+  )
   table <- table[!duplicated(unit), ]
+  table[c("score", "size", "fitted")] <-
+    list(log(found$ratio), 0.4 + sqrt(found$weight), table$effect + found$level)
+  table <- table[!is.na(table$score), ]
   # A subject with no pairs has no log, and is a triangle below the rest.
   none <- table$score < log(1e-6)
   span <- finite_range(table$score[!none], table$fitted, 0)
   table$score[none] <- span[1] - 0.08 * max(diff(span), 1)
   table$shape <- ifelse(none, 6, ifelse(table$open, 1, 16))
   table$x <- dot_positions(table)
-  clearest <- rows[order(rows$p)[1], ]
   list(
     table = table, fitted = fitted_segments(table), joined = x$settings$within,
     title = c(
-      row_labels(scores),
+      row_labels(clearest),
       describe_estimate(
         contrast_names(clearest), clearest$estimate, clearest$lower, clearest$upper,
         clearest$p.adjusted
@@ -76,7 +80,7 @@ subject_dots <- function(x, at) {
     ),
     xlab = if (survival) "time (open: censored)" else if (is.null(x$variable)) "subject" else
       x$settings$term,
-    ylab = paste0("log(", ratio_key(x$settings$which), "), r = ", format_number(x$settings$r))
+    ylab = paste0("log(", ratio_key(x$settings$which), "), r = ", format_number(clearest$r))
   )
 }
 
@@ -146,8 +150,8 @@ dots_ggplot <- function(dots) {
 # model was given.
 survival_curves <- function(x, at) {
   need_package("survival", "to draw survival")
-  scores <- some_scores(x$scores, columns = at)
-  score <- c(core("SubjectScores", counts = scores, subjects = x$subjects))
+  scores <- counts_of_columns(list(x$scores), at)
+  score <- c(ask_study("SubjectScores", counts = scores, subjects = x$subjects))
   outcome <- x$variable[match(seq_along(score), x$subjects)]
   higher <- score > stats::median(score, na.rm = TRUE)
   of_half <- function(members, name) {
@@ -165,7 +169,7 @@ survival_curves <- function(x, at) {
   )
   list(
     table = do.call(rbind, unname(Map(of_half, halves, names(halves)))),
-    title = c(row_labels(scores), if (!is.null(row$hazard.ratio)) estimate)
+    title = c(row_labels(row), if (!is.null(row$hazard.ratio)) estimate)
   )
 }
 

@@ -17,31 +17,20 @@ anova.partialStudy <- function(object, i = NULL, j = i, ..., nsim = 999, group =
   per_permutation <- 24 * max(length(groups), length(object$r))
   check_memory(per_permutation * check_nsim(nsim), "Lower {.arg nsim}.")
   codes <- as.integer(groups)
-  # The first column is the data. Every pair shares the permutations, which keeps their dependence.
-  assignments <- cbind(codes, replicate(nsim, sample(codes)), deparse.level = 0)
+  # The first is the data. Every pair shares the permutations, which keeps their dependence.
+  assignments <- c(list(codes), replicate(nsim, sample(codes), simplify = FALSE))
 
   every <- is.null(i) && is.null(j)
   pairs <- if (every) study_pairs(object) else matrix(match_reported_pair(i, j, object$types))
   shown <- usable_rows(object$r, study_range(object)) &
     object$r <= (check_optional(rmax, check_number, "rmax", min = min(object$r)) %||% Inf)
-  of_pair <- function(pair) {
-    curves <- subject_curves(object, pair, which)[shown, , drop = FALSE]
-    rows <- match(colnames(curves), unique(subjects))
-    c(ncol(curves), f_ratios(curves, assignments[rows, , drop = FALSE]))
-  }
-  outcomes <- apply(pairs, 2, of_pair)
-  ratios <- outcomes[-1, , drop = FALSE]
-  # Permutations that give the same groups must count as ties, despite rounding.
-  reached <- ratios[1, ] * (1 - 1e-9)
-  largest <- apply(ratios, 1, max, 0, na.rm = TRUE)
-  data.frame(
-    i = pairs[1, ], j = pairs[2, ], n = as.integer(outcomes[1, ]), statistic = ratios[1, ],
-    p = ifelse(is.na(reached), NA, rowMeans(t(ratios) >= reached, na.rm = TRUE)),
-    p.adjusted = rowMeans(outer(reached, largest, "<="))
+  of_pair <- function(at) pattern_curves(object, pairs[, at], which)[shown, , drop = FALSE]
+  tests <- ask_study(
+    "CurveAnova", curves = lapply(seq_len(ncol(pairs)), of_pair),
+    subjects = match(subjects, unique(subjects)), assignments = assignments
   )
+  data.frame(i = pairs[1, ], j = pairs[2, ], stats::setNames(tests, chartr("_", ".", names(tests))))
 }
-
-study_pairs <- function(x) list_pairs(x$types, "all", x$results[[1]]$settings$sector)
 
 subject_groups <- function(study, group, subjects) {
   groups <- study$labels$group
@@ -63,21 +52,4 @@ subject_groups <- function(study, group, subjects) {
     )
   }
   groups[!duplicated(subjects)]
-}
-
-# For each column of `assignments`, or NA where it leaves nothing to compare.
-f_ratios <- function(curves, assignments) {
-  centred <- curves - rowMeans(curves)
-  variation <- sqrt(rowSums(centred^2))
-  varying <- which(variation > 1e-9 * max(variation, 0))
-  scaled <- centred[varying, , drop = FALSE] / variation[varying]
-  between <- groups <- numeric(ncol(assignments))
-  for (group in unique(as.vector(assignments))) {
-    members <- assignments == group
-    sizes <- colSums(members)
-    between <- between + colSums((scaled %*% members)^2) / pmax(sizes, 1) / length(varying)
-    groups <- groups + (sizes > 0)
-  }
-  ratios <- between / (groups - 1) / (pmax(1 - between, 0) / (ncol(curves) - groups))
-  replace(ratios, groups < 2 | groups >= ncol(curves) | is.nan(ratios), NA)
 }

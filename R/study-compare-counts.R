@@ -1,51 +1,56 @@
 # The core's comparison of counts, as tables.
 
-# A design for the mean of some subjects.
-mean_design <- function(subjects) {
-  list(
-    subjects = subjects, columns = matrix(1, length(subjects)), contrasts = matrix(1),
-    labels = data.frame(term = "mean", level = NA_character_, reference = NA_character_)
+# Why a row has no test, by the core's codes.
+untested_reasons <- c(
+  absent = "too few subjects have the pair",
+  events = "too few subjects with the pair had an event",
+  unconverged = "Cox's model did not converge"
+)
+
+# The core's rows of tests, as a data frame.
+test_rows <- function(rows) {
+  rows$reason <- unname(untested_reasons[rows$reason])
+  stats::setNames(list2DF(rows), chartr("_", ".", names(rows)))
+}
+
+# `counts` has an entry for each distance. The `contrasts` have a row for each pair and contrast, and
+# the `overall` tests one for each pair.
+compare_counts <- function(design, counts, level) {
+  lapply(ask_study("Compare", counts = counts, design = design, level = level), test_rows)
+}
+
+# Some `columns` of the counts, each from the distance in its place among `distances`.
+counts_of_columns <- function(counts, columns, distances = 1) {
+  picked <- function(tables) {
+    do.call(cbind, Map(function(column, at) tables[[at]][, column], columns, distances))
+  }
+  names <- intersect(c(count_names, "dispersion", "bias"), names(counts[[1]]))
+  of_term <- function(at) picked(lapply(counts, function(one) one$terms[[at]]))
+  c(
+    sapply(names, function(name) picked(lapply(counts, `[[`, name)), simplify = FALSE),
+    list(
+      terms = lapply(seq_along(counts[[1]][["terms"]]), of_term),
+      r = vapply(counts, function(one) one[["r"]][1], 0)[distances]
+    )
   )
 }
 
-# Some patterns and pairs of the scores.
-some_scores <- function(scores, rows = TRUE, columns = TRUE) {
-  matrices <- c(count_names, "dispersion", "values")
-  scores[matrices] <- lapply(scores[matrices], function(all) all[rows, columns, drop = FALSE])
-  for (name in intersect(c("i", "j", "class"), names(scores))) {
-    scores[[name]] <- scores[[name]][columns]
-  }
-  scores
-}
-
-# The `contrasts` have a row for each pair and contrast, and the `overall` tests one for each pair.
-compare_counts <- function(design, scores, alpha = 0.05, adjust = "none") {
-  found <- core("Compare", counts = scores, design = design, alpha = alpha, adjust = adjust)
-  with_reason <- function(tests) {
-    reason <- ifelse(is.na(tests$p), "too few subjects have the pair", NA_character_)
-    stats::setNames(data.frame(tests, reason), c(chartr("_", ".", names(tests)), "reason"))
-  }
-  lapply(found, with_reason)
-}
-
-# The scores of the chosen `pairs` alone. Those that share a class become one column.
-chosen_scores <- function(scores, pairs, study) {
+# The `counts` of the chosen `pairs` alone, and their `columns`. Those that share a class become one.
+chosen_counts <- function(counts, pairs, study) {
   ordered <- !is.null(study$settings$sector)
   known <- stats::setNames(rep(1, length(study$types)), study$types)
   pairs <- read_pairs(pairs, known, ordered, classed = TRUE)
-  columns <- match_pairs(pairs$i, pairs$j, scores, study$types)
-  if (is.null(pairs$class)) {
-    return(some_scores(scores, columns = columns))
-  }
+  every <- study_columns(study)
+  columns <- match_pairs(pairs$i, pairs$j, every, study$types)
+  pairs[c("i", "j")] <- lapply(every, `[`, columns)
   # A pair with no class stays a row of its own.
-  alone <- is.na(pairs$class)
-  member <- ifelse(alone, seq_along(columns), match(pairs$class, pairs$class))
-  first <- !duplicated(member)
-  pooled <- core("PoolCounts", counts = scores, classes = split(columns, member))
-  pooled$values <- centred_scores(pooled)
-  pairs[!alone, c("i", "j")] <- NA
-  names <- list(rownames(scores$values), row_labels(pairs)[first])
-  c(lapply(pooled, structure, dimnames = names), pairs[first, ], list(r = scores$r))
+  class <- pairs$class %||% rep(NA, nrow(pairs))
+  member <- ifelse(is.na(class), seq_along(columns), match(class, class))
+  pairs[!is.na(class), c("i", "j")] <- NA
+  list(
+    counts = ask_study("PoolCounts", counts = counts, classes = split(columns, member)),
+    columns = as.list(pairs[!duplicated(member), , drop = FALSE])
+  )
 }
 
 # A name for each pair or class of a table.

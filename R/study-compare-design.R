@@ -17,8 +17,8 @@ read_comparison <- function(study, formula, data, subject) {
   subjects <- match(subjects, unique(subjects))
   frame <- comparison_frame(formula, table, kept)
   if (is.null(subject) && is.null(study$labels$subject) && ncol(frame) > 0) {
-    remark_on_subjects(table[kept, setdiff(naming_columns(table), all.vars(formula)), drop = FALSE],
-                       frame[[1]])
+    others <- Filter(is.atomic, table[kept, !names(table) %in% all.vars(formula), drop = FALSE])
+    remark_on_subjects(others, naming_columns(table), frame[[1]])
   }
   if (length(formula) == 3) survival_design(frame, subjects) else linear_design(frame, subjects)
 }
@@ -32,11 +32,16 @@ naming_columns <- function(table) {
   names(Filter(in_names, table))
 }
 
-# Images that share part of their name, and always the `tested` value, are probably one subject's.
-remark_on_subjects <- function(columns, tested) {
-  values <- as.matrix(unclass(tested))
-  nested <- function(x) anyDuplicated(x) > 0 && all(values == values[match(x, x), ])
-  suspect <- utils::head(names(Filter(nested, columns)), 1)
+# Images that share a value of one of the `columns`, and always the `tested` value, may be one
+# subject's. That is likelier for the columns that are `naming` them.
+remark_on_subjects <- function(columns, naming, tested) {
+  codes <- function(values) match(values, values)
+  values <- apply(as.matrix(unclass(tested)), 2, codes) + 0
+  found <- ask_study(
+    "NestedColumn", columns = lapply(columns, codes), naming = names(columns) %in% naming,
+    tested = values
+  )
+  suspect <- names(columns)[found]
   if (length(suspect) > 0) {
     caution(
       "Patterns that share a {.val {suspect}} are counted as independent subjects.",
@@ -179,10 +184,17 @@ design_faults <- c(
   single = "it rests on a single subject"
 )
 
+mean_design <- function(subjects) {
+  list(
+    subjects = subjects, columns = matrix(1, length(subjects)), contrasts = matrix(1), term = "mean",
+    labels = data.frame(term = "mean", level = NA_character_, reference = NA_character_)
+  )
+}
+
 linear_design <- function(frame, subjects) {
   terms <- attr(attr(frame, "terms"), "term.labels")
   if (length(terms) == 0) {
-    return(c(mean_design(subjects), list(term = "mean")))
+    return(mean_design(subjects))
   }
   columns <- design_matrix(frame)
   first <- attr(columns, "terms") == terms[1]
@@ -190,7 +202,7 @@ linear_design <- function(frame, subjects) {
     list(frame = frame, subjects = subjects, term = terms[1], columns = columns),
     term_contrasts(columns, first, levels(frame[[terms[1]]]))
   )
-  settled <- core("JudgeDesign", design = design)
+  settled <- ask_study("JudgeDesign", design = design)
   design$within <- settled$within
   crossed <- terms[startsWith(terms, paste0(terms[1], ":"))]
   if (length(crossed) > 0) {

@@ -1,8 +1,5 @@
 # Survival against each pair's association, by Cox's model.
 
-# Events that must be left after one for each coefficient.
-fewest_spare_events <- 4
-
 survival_design <- function(frame, subjects) {
   outcome <- frame[[1]]
   if (inherits(outcome, "Surv") && attr(outcome, "type") == "mright") {
@@ -17,79 +14,63 @@ survival_design <- function(frame, subjects) {
       i = "To compare groups, leave it empty: {.code ~ class}."
     )
   }
-  first <- !duplicated(subjects)
-  for (name in names(frame)) {
-    values <- as.matrix(unclass(frame[[name]]))
-    if (any(values != values[which(first)[subjects], ])) {
-      fail("{.val {name}} differs between the patterns of one subject, who has only one survival.")
-    }
+  terms <- design_matrix(frame)
+  verdict <- ask_study(
+    "JudgeSurvival", outcome = unclass(outcome), terms = terms, subjects = subjects
+  )
+  if (length(verdict$varying) > 0) {
+    name <- c(rep(names(frame)[1], 2), attr(terms, "terms"))[verdict$varying]
+    fail("{.val {name}} differs between the patterns of one subject, who has only one survival.")
   }
-  other <- design_matrix(frame)[first, , drop = FALSE]
-  fit <- qr(other)
-  if (fit$rank < ncol(other)) {
-    fail("{.val {colnames(other)[fit$pivot[fit$rank + 1]]}} is confounded with the other terms.")
+  if (length(verdict$confounded) > 0) {
+    fail("{.val {colnames(terms)[verdict$confounded]}} is confounded with the other terms.")
   }
-  if (sum(outcome[first, "status"]) < ncol(other) + fewest_spare_events) {
+  if (verdict$few_events) {
     fail("{.val {names(frame)[1]}} has too few events to estimate anything.")
   }
+  first <- !duplicated(subjects)
   list(
     frame = frame, subjects = subjects, term = names(frame)[1], outcome = outcome[first],
-    other = other[, -1, drop = FALSE],
+    terms = terms[first, , drop = FALSE],
     labels = data.frame(term = "log hazard ratio", level = NA_character_, reference = NA_character_)
   )
 }
 
-# As `compare_counts()`. The core gives each subject's score.
-compare_survival <- function(design, scores, alpha = 0.05, adjust = "none") {
-  of_subjects <- core("SubjectScores", counts = scores, subjects = design$subjects)
+# As `compare_counts()`. The core gives each subject's score, and judges the fits.
+compare_survival <- function(design, counts, level) {
+  outcome <- design$outcome
+  other <- design$terms[, -1, drop = FALSE]
+  chosen <- ask_study(
+    "SurvivalScores", counts = counts, subjects = design$subjects, terms = design$terms,
+    events = outcome[, "status"], residuals = cox_model(outcome, other)$residuals %||% numeric(nrow(other))
+  )
   of_pair <- function(at) {
-    present <- which(!is.na(of_subjects[, at]))
-    outcome <- design$outcome[present]
-    score <- of_subjects[present, at]
-    test <- if (sum(outcome[, "status"]) < ncol(design$other) + 1 + fewest_spare_events) {
-      untested("too few subjects with the pair had an event")
-    } else {
-      cox_test(outcome, score, design$other[present, , drop = FALSE])
-    }
-    data.frame(test, df = NA_real_, n = length(present), deviation = stats::sd(score))
+    present <- which(!is.na(chosen$scores[, at]) & chosen$testable[at])
+    scores <- cbind(chosen$scores[present, at], chosen$ordinary[present, at])
+    cox_fit(outcome[present], scores, other[present, , drop = FALSE])
   }
-  table <- do.call(rbind, lapply(seq_len(ncol(of_subjects)), of_pair))
-  table$p.adjusted <- stats::p.adjust(table$p, adjust)
-  level <- alpha / if (adjust == "none") 1 else max(sum(!is.na(table$p)), 1)
-  margin <- stats::qnorm(1 - alpha / 2) * table$error
-  table$lower <- table$estimate - margin
-  table$upper <- table$estimate + margin
-  table$detectable <- (stats::qnorm(1 - level / 2) + stats::qnorm(0.8)) * table$error
-  table[hazard_columns] <- exp(table[c("estimate", "lower", "upper")] * table$deviation)
-  list(contrasts = table)
+  fits <- lapply(seq_along(chosen$testable), of_pair)
+  list(contrasts = test_rows(ask_study("SurvivalTable", chosen = chosen, fits = fits, level = level)))
 }
 
 hazard_columns <- c("hazard.ratio", "hazard.lower", "hazard.upper")
 
-untested <- function(reason) {
-  list(estimate = NA_real_, se = NA_real_, error = NA_real_, p = NA_real_, reason = reason)
+# It is `NULL` if the fit fails. An adjusting term's coefficient may be infinite, as for a level with
+# no event, and that is harmless.
+cox_model <- function(outcome, columns, robust = FALSE) {
+  formula <- if (ncol(columns) > 0) outcome ~ columns else outcome ~ 1
+  tryCatch(suppressWarnings(survival::coxph(formula, robust = robust)), error = function(error) NULL)
 }
 
-# The `error` is the one that the p-value implies, so that an interval agrees with it.
-cox_test <- function(outcome, score, other) {
-  # An adjusting term's coefficient may be infinite, as for a level with no event. That is harmless.
-  fit <- function(formula, ...) {
-    tryCatch(suppressWarnings(survival::coxph(formula, ...)), error = identity)
-  }
-  adjusted <- ncol(other) > 0
-  with_score <- fit(if (adjusted) outcome ~ score + other else outcome ~ score, robust = TRUE)
-  without <- fit(if (adjusted) outcome ~ other else outcome ~ 1)
-  se <- sqrt(with_score$naive.var[1] %||% NA)
-  if (inherits(without, "error") || !isTRUE(se > 0 && se * stats::sd(score) < 10)) {
-    return(untested("Cox's model did not converge"))
-  }
-  estimate <- stats::coef(with_score)[[1]]
-  # With few events any one test can be too bold, so all must agree. The robust one is needed where
-  # the hazard depends on abundance, as the size of a score does.
-  gain <- 2 * (max(with_score$loglik) - max(without$loglik))
-  statistic <- min(gain, estimate^2 / c(se^2, with_score$var[1]))
+# What the core needs of the fits to a pair's adjusted and ordinary `scores`.
+cox_fit <- function(outcome, scores, other) {
+  known <- function(value) as.double(c(value, NA)[1])
+  likelihood <- function(model) known(rev(model$loglik))
+  adjusted <- cox_model(outcome, cbind(scores[, 1], other), robust = TRUE)
   list(
-    estimate = estimate, se = se, error = max(se, abs(estimate) / sqrt(max(statistic, 1e-12))),
-    p = stats::pchisq(statistic, 1, lower.tail = FALSE), reason = NA_character_
+    estimate = known(adjusted$coefficients), se = sqrt(known(adjusted$naive.var)),
+    robust = sqrt(known(adjusted$var)),
+    gain = 2 * (likelihood(adjusted) - likelihood(cox_model(outcome, other))),
+    ordinary = known(cox_model(outcome, cbind(scores[, 2], other))$coefficients)
   )
 }

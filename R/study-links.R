@@ -1,18 +1,18 @@
 # The links that every image of a study of labels is adjusted for.
 
-# A table of `i` and `j`, or `NULL` if no image is to be predicted from its neighbours.
-study_links <- function(links, items, shared, types) {
+# The links that the user gave, as a table of `i` and `j`.
+given_links <- function(links, shared, types) {
   adjusting <- is.null(shared$given) || any(shared$given %in% types)
-  if (!on_labels(shared$options) || length(types) < 3 || !adjusting) {
-    if (!is.null(links) && NROW(links) > 0) {
-      fail(
-        "{.arg links} has no use here.",
-        i = "It needs {.code baseline = \"labels\"}, three types or more, and some in {.arg given}."
-      )
-    }
-    return(NULL)
+  if (on_labels(shared$options) && shared$direct && length(types) >= 3 && adjusting) {
+    return(read_links(links))
   }
-  if (is.null(links)) survey_links(items, shared) else read_links(links)
+  if (NROW(links) > 0) {
+    fail(
+      "{.arg links} has no use here.",
+      i = "It needs {.code baseline = \"labels\"}, {.code direct = TRUE}, three types or more, and
+           some in {.arg given}."
+    )
+  }
 }
 
 # A batch may lack a type that the whole cohort has, so the names are not checked against it.
@@ -40,21 +40,14 @@ link_table <- function(i, j) {
 }
 
 # An image that fails here fails again when it is estimated, and is reported then.
-survey_links <- function(items, shared) {
-  shared$links <- link_table(character(0), character(0))
-  surveys <- Filter(Negate(is_failure), run_jobs(items, survey_item, shared, "Links"))
-  names <- sort(unique(unlist(lapply(surveys, `[[`, "pairs"))), method = "radix")
-  numbered <- function(survey) replace(survey, "pairs", list(match(survey$pairs, names)))
-  chosen <- core("ChooseLinks", surveys = lapply(surveys, numbered))
-  links <- matrix(as.character(names[chosen]), 2)
-  link_table(links[1, ], links[2, ])
+survey_items <- function(items, shared, types) {
+  surveys <- run_jobs(items, survey_item, c(shared, list(known = types)), "Links")
+  Filter(Negate(is_failure), surveys)
 }
 
 survey_item <- function(item, shared) {
   analysis <- noting_warnings(item_analysis(item, shared))$value
-  survey <- ask_labels(analysis, "Survey")
-  survey$pairs <- names(analysis$counts)[survey$pairs]
-  survey
+  ask_labels(analysis, "Survey", types = match(names(analysis$counts), shared$known))
 }
 
 # Whether some images were adjusted in one way and some in another. Before format 4, what differed
@@ -62,7 +55,8 @@ survey_item <- function(item, shared) {
 is_mixed <- function(study) {
   adjustment <- function(result) {
     settings <- result$settings
-    if (is.null(settings$adjusted)) isTRUE(settings$competition) else settings$study.links
+    is_old <- is.null(settings$adjusted)
+    list(is_superseded(result), if (is_old) isTRUE(settings$competition) else settings$study.links)
   }
   length(unique(lapply(study$results, adjustment))) > 1
 }
@@ -70,7 +64,7 @@ is_mixed <- function(study) {
 remark_on_mixed <- function(study) {
   if (is_mixed(study)) {
     caution(
-      "The images were not all adjusted alike, so a partial difference may be only that.",
+      "The images were not all adjusted alike, so a difference between them may be only that.",
       i = "Run them as one study, or give each batch the same {.arg links}, such as the first's."
     )
   }

@@ -1,13 +1,19 @@
 #' Which associations differ between subjects
 #'
 #' Tests every pair's association against a group, a trend or survival, and allows for the number
-#' of tests. With `~ 1` it finds the pairs that are associated across the whole cohort.
+#' of tests. Several distances are tried, and each row reports its clearest.
+#' With `~ 1` it finds the pairs that are associated across the whole cohort.
 #'
 #' In each pattern, the pairs of points observed within `r` are compared with those predicted: see
 #' [partialScores()]. The model is for the log of that ratio. It is fitted to the counts themselves,
 #' so a group that merely has fewer cells of a type, or smaller images, does not seem to differ.
 #' A *partial* association does change when an adjusting type becomes rarer, as there is then less
-#' to adjust for. `which = "ordinary"` is free of that.
+#' to adjust for. `which = "ordinary"` is free of that. A *direct* association also depends a little
+#' on the two types' own numbers, so its comparison is adjusted for those.
+#'
+#' A row's p-value and interval allow for all the distances that were tried. Its estimate is that of
+#' the clearest distance, and so tends to be too large when the evidence is weak. With one distance,
+#' `p` is that of Student's t for `estimate / se`, with `df` degrees of freedom.
 #'
 #' The formula's first term is tested, and the others are adjusted for. Every two levels of a factor
 #' are compared, wherever both have the pair. With three or more, the whole term is tested too. To
@@ -28,6 +34,9 @@
 #' @param formula Such as `~ class`, `~ dose + age`, `~ 1` or `Surv(days, status) ~ age`. It may
 #'   name the columns that [typedPattern()] kept or that a hyperframe had, the study's
 #'   `group`, and `data`.
+#' @param r One distance, or several. The default is nine, from a quarter of the points' spacing to
+#'   four spacings, whatever the groups. A pair is not tested at a distance where chance would give
+#'   the whole cohort fewer than ten pairs of points.
 #' @param data A data frame with a row for each pattern or subject. It is matched by the columns
 #'   that name those, such as `by`'s or `pattern`, or else by its row names, or else in order.
 #' @param adjust A method of [stats::p.adjust()]. `"holm"` controls the chance of any false finding,
@@ -71,8 +80,13 @@
 #'   | `hazard.ratio` | For survival, the ratio for one standard deviation of the score |
 #'   | `hazard.lower`, `hazard.upper` | Its interval |
 #'   | `class` | For pooled `pairs`, their name. `i` and `j` are then `NA` |
+#'   | `r` | The clearest distance |
 #'
 #'   With `overall = TRUE` it has an F `statistic` on `df1` and `df` degrees of freedom instead.
+#'
+#'   The comparison's `$abundance` applies the same design to each type's share of the points, and
+#'   so shows composition beside arrangement. It has `type` in place of `i` and `j`, and its
+#'   `estimate` is a change in the log of that share.
 #' @seealso [summary.partialCompare()] for each group's own associations.
 #' @references Bell, R. M. and McCaffrey, D. F. (2002) Bias reduction in standard errors for linear
 #'   regression with multi-stage samples. *Survey Methodology* 28, 169-181.
@@ -93,60 +107,80 @@ partialCompare <- function(study, formula, data = NULL, r = NULL, which = "parti
   check_number(alpha, "alpha", 0, 1, open = TRUE)
   check_choice(adjust, "adjust", stats::p.adjust.methods)
   design <- read_comparison(study, formula, data, subject)
-  scores <- study_scores(study, r, which)
-  if (!is.null(pairs)) {
-    scores <- chosen_scores(scores, pairs, study)
+  r <- check_score_distances(r %||% study_plan(study)$distances, study$r, several = TRUE)
+  found <- study_counts(study, r, which)
+  tested <- if (is.null(pairs)) {
+    list(counts = found$counts, columns = study_columns(study))
+  } else {
+    chosen_counts(found$counts, pairs, study)
   }
   compare <- if (is.null(design$outcome)) compare_counts else compare_survival
-  tests <- compare(design, scores, alpha, adjust)
-  table <- contrast_table(tests$contrasts, design, scores)
-  if (which == "partial") {
-    unadjusted <- replace(scores, "predicted", scores["chance"])
-    table$ordinary <- compare(design, unadjusted)$contrasts$estimate
-  }
+  level <- list(alpha = alpha, adjust = adjust)
+  tests <- compare(design, tested$counts, level)
+  table <- contrast_table(tests$contrasts, design$labels, tested$columns, which)
   if (all(is.na(table$p))) {
     fail(
       "No pair could be tested against {.val {design$term}}.",
       x = "For the first, {table$reason[1]}."
     )
   }
+  clearest <- clearest_counts(tested$counts, tests$contrasts, nrow(design$labels))
   structure(
     list(
-      table = table, types = study$types, scores = scores, subjects = design$subjects,
-      variable = design$frame[[1]],
-      overall = if (nrow(design$labels) > 1) overall_table(tests$overall, scores),
+      table = table, types = study$types, scores = with_scores(clearest, study, tested$columns),
+      counts = tested$counts, subjects = design$subjects, variable = design$frame[[1]],
+      design = design[intersect(c("columns", "contrasts", "subjects"), names(design))],
+      overall = if (nrow(design$labels) > 1) overall_table(tests$overall, tested$columns),
+      abundance = if (!is.null(design$frame)) {
+        abundance_table(compare(design, list(found$abundance), level), design$labels, study$types)
+      },
       settings = list(
-        format = format_version, formula = deparse1(formula), term = design$term, r = scores$r,
+        format = format_version, formula = deparse1(formula), term = design$term, r = r,
         which = which, alpha = alpha, adjust = adjust, within = isTRUE(design$within),
-        chosen = !is.null(pairs)
+        chosen = !is.null(pairs), units = study$results[[1]]$settings$units
       )
     ),
     class = "partialCompare"
   )
 }
 
-# `tests` has a row for each pair and contrast.
-contrast_table <- function(tests, design, scores) {
-  contrasts <- nrow(design$labels)
-  labels <- design$labels[rep(seq_len(contrasts), length(scores$i)), ]
-  pair <- rep(seq_along(scores$i), each = contrasts)
+# Each pair's counts at the distance of the clearest of its `contrasts`.
+clearest_counts <- function(counts, tests, contrasts) {
+  pair <- (seq_len(nrow(tests)) - 1) %/% contrasts + 1
+  ranked <- order(pair, tests$p)
+  clearest <- counts_of_columns(counts, unique(pair), tests$distance[ranked[!duplicated(pair)]])
+  if (length(counts) == 1) replace(clearest, "r", counts[[1]]$r) else clearest
+}
+
+# `tests` has a row for each of the `columns` of the counts, and each contrast in `labels`.
+contrast_table <- function(tests, labels, columns, which) {
+  pair <- rep(seq_along(columns$i), each = nrow(labels))
+  labels <- labels[rep_len(seq_len(nrow(labels)), length(pair)), ]
   table <- data.frame(
-    i = scores$i[pair], j = scores$j[pair], labels["term"],
+    i = columns$i[pair], j = columns$j[pair], labels["term"],
     tests[c("estimate", "se", "df", "p", "p.adjusted", "n", "reason")],
     labels[c("level", "reference")],
     tests[c("lower", "upper", "detectable", intersect(hazard_columns, names(tests)))],
     row.names = NULL
   )
-  table$class <- scores$class[pair]
+  table$class <- columns$class[pair]
+  table$ordinary <- if (which != "ordinary") tests$ordinary
+  table$r <- tests$r
   table
 }
 
-overall_table <- function(tests, scores) {
+overall_table <- function(tests, columns) {
   table <- data.frame(
-    scores[c("i", "j")], tests[c("statistic", "df1", "df", "p", "p.adjusted", "n", "reason")]
+    columns[c("i", "j")], tests[c("statistic", "df1", "df", "p", "p.adjusted", "n", "reason")]
   )
-  table$class <- scores$class
+  table$class <- columns$class
+  table$r <- tests$r
   table
+}
+
+abundance_table <- function(tests, labels, types) {
+  table <- contrast_table(tests$contrasts, labels, list(i = types, j = types), "ordinary")
+  data.frame(type = table$i, table[!names(table) %in% c("i", "j", "r")])
 }
 
 #' @rdname partialCompare
@@ -174,7 +208,7 @@ print.partialCompare <- function(x, ...) {
   settings <- migrated$settings
   table <- migrated$table
   say(paste0(
-    capitalise(settings$which), " association within r = ", format_number(settings$r), ", for ",
+    capitalise(settings$which), " association ", describe_distances(settings), ", for ",
     length(x$subjects), " patterns of ", max(x$subjects), " subjects: ", settings$formula,
     if (settings$within) ", compared within subjects", "."
   ))
@@ -182,7 +216,8 @@ print.partialCompare <- function(x, ...) {
   survival <- !is.null(table$hazard.ratio)
   shown <- c(
     if (anyNA(table$reference)) "term"[!survival] else "contrast",
-    if (survival) hazard_columns else c("estimate", "lower", "upper", "ordinary")
+    if (survival) hazard_columns else c("estimate", "lower", "upper", "ordinary"),
+    if (length(settings$r) > 1) "r"
   )
   print_findings(table, intersect(shown, names(table)), "tests", settings)
   say(if (survival) "The hazard ratio is for one standard deviation of the score.")
@@ -194,7 +229,30 @@ print.partialCompare <- function(x, ...) {
     what <- paste("tests of the whole term", settings$term)
     print_findings(x$overall, "statistic", what, settings)
   }
+  say(describe_abundance(x[["abundance"]], settings))
   invisible(x)
+}
+
+describe_distances <- function(settings) {
+  r <- settings$r
+  longest <- format_distance(max(r), settings$units)
+  if (length(r) == 1) {
+    return(paste("within r =", longest))
+  }
+  paste("at the clearest of", length(r), "distances from", format_number(min(r)), "to", longest)
+}
+
+describe_abundance <- function(table, settings) {
+  if (is.null(table)) {
+    return(NULL)
+  }
+  found <- unique(table$type[which(table$p.adjusted <= settings$alpha)])
+  paste0(
+    "Composition: ",
+    if (length(found) == 0) "no type's share of the points goes clearly with " else
+      paste0("the share of ", list_names(found), " goes with "),
+    settings$term, ". The table $abundance has each type's test."
+  )
 }
 
 # How large a difference could have been missed, among the tests that found none.

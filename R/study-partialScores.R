@@ -3,7 +3,7 @@
 #' One number for each pair in each pattern of a study, to take to your own models and classifiers.
 #'
 #' Within the distance `r`, let \eqn{O} be the pairs of points observed and \eqn{Q} the pairs
-#' predicted from the adjusting types. Against space that is at least a tenth of chance. The
+#' predicted. A partial prediction is linear, and is held at a tenth of chance or more. The
 #' score is \eqn{\log(O + 1/2)}, less the mean that this has when \eqn{O} is a Poisson count with
 #' mean \eqn{Q}. It is centred on 0 under no association, above 0 for attraction, and finite even
 #' for types that never meet.
@@ -20,7 +20,9 @@
 #' @param r One distance. The default is twice the median spacing of the points, whatever the
 #'   groups, and is printed. Pairs are counted at exactly this distance. One that has more than two
 #'   digits, or lies far from the default, takes about as long as the study did.
-#' @param which `"partial"`, or `"ordinary"` for nothing adjusted for.
+#' @param which The answer. `"partial"` compares the pairs with those that the other types predict,
+#'   and `"ordinary"` with chance. For labels, `"direct"` compares them with the neighbour model,
+#'   which also allows for each type's own patches.
 #' @param counts Whether to give the counts as well, as a table.
 #' @return A matrix with a row for each pattern, and a column named `i:j` for each pair. It is `NA`
 #'   where a type has fewer than two points, or than `mincount`. With `counts = TRUE` it is a data
@@ -33,7 +35,9 @@
 #' @export
 partialScores <- function(study, r = NULL, which = "partial", counts = FALSE) {
   check_present(missing(study), "study")
-  scores <- study_scores(check_study(study), r, which)
+  study <- check_study(study)
+  distance <- check_score_distances(r %||% study_plan(study)$score_distance, study$r)
+  scores <- with_scores(study_counts(study, distance, which)$counts[[1]], study)
   if (is.null(r)) {
     mention("The scores are within r = {format_number(scores$r)}.")
   }
@@ -48,10 +52,13 @@ score_table <- function(scores) {
   )
 }
 
-centred_scores <- function(counts) {
-  values <- counts$observed
-  values[] <- core("CentredScores", counts = counts)
-  values
+# The counts at one distance, with the scores' `values`, and names for their rows and `columns`.
+with_scores <- function(counts, study, columns = study_columns(study)) {
+  counts$values <- ask_study("CentredScores", counts = counts)
+  pairs <- ifelse(is.na(columns$i), columns$class, paste(columns$i, columns$j, sep = ":"))
+  tables <- vapply(counts, is.matrix, NA)
+  counts[tables] <- lapply(counts[tables], structure, dimnames = list(names(study$results), pairs))
+  c(counts, columns)
 }
 
 # The columns of some pairs `among` others, in either order, or NA.
@@ -59,51 +66,4 @@ match_pairs <- function(i, j, among, types) {
   code <- function(i, j) match(i, types) * length(types) + match(j, types)
   at <- match(code(i, j), c(code(among$i, among$j), code(among$j, among$i)))
   (at - 1L) %% length(among$i) + 1L
-}
-
-# By pattern and pair: the pairs `observed`, `predicted` and by `chance`, their `dispersion`, and
-# the scores' `values`.
-study_scores <- function(study, r, which) {
-  which <- which_curve(which)
-  if (study$settings$fun == "pcf") {
-    fail(
-      "Scores count the pairs within a distance, which the pair correlation does not give.",
-      i = "Run {.fn partialStudy} with its default {.arg fun}."
-    )
-  }
-  spacings <- vapply(study$results, function(result) check_format(result)$settings$spacing, 0)
-  r <- choose_score_distance(r, study$r, spacings)
-  if (r > study_range(study)) {
-    caution(
-      "r = {format_number(r)} is beyond the usable range of {format_number(study_range(study))}."
-    )
-  }
-  if (which == "partial") {
-    remark_on_mixed(study)
-  }
-  results <- results_counted_at(study, r)
-  pairs <- study_pairs(study)
-  of_pattern <- function(result) {
-    at <- match_pairs(pairs[1, ], pairs[2, ], result, study$types)
-    # A pair of points of one type is counted from both ends.
-    ends <- 1 + (result$i == result$j)
-    counts <- lapply(counts_at(result, r, which), `/`, ends)
-    counts$dispersion <- counting_dispersion(result)
-    lapply(counts, `[`, at)
-  }
-  each <- lapply(results, of_pattern)
-  stack <- function(name) {
-    counts <- do.call(rbind, lapply(each, `[[`, name))
-    columns <- paste(pairs[1, ], pairs[2, ], sep = ":")
-    structure(counts, dimnames = list(names(results), columns))
-  }
-  scores <- sapply(c(count_names, "dispersion"), stack, simplify = FALSE)
-  scores$values <- centred_scores(scores)
-  c(scores, list(i = pairs[1, ], j = pairs[2, ], r = r))
-}
-
-# The variance of each pair's count over its mean, for types that are not patchy.
-counting_dispersion <- function(result) {
-  factors <- counting_factors(result$settings)
-  unname(factors[result$i] * factors[result$j])
 }

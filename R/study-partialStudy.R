@@ -13,8 +13,10 @@
 #' adjusted for it, so its other curves may mean something a little different: each pattern's
 #' `settings$given` records what it was adjusted for.
 #'
-#' With `baseline = "labels"`, the links of the neighbour model are chosen once, from all the images
-#' together and without regard to any groups. Every image is then adjusted for the same links.
+#' With `baseline = "labels"`, a study prepares all three answers. The ordinary and partial ones take
+#' one pass over each image. The direct one needs the neighbour model, whose links are chosen once,
+#' from all the images together and without regard to any groups. Every image is then adjusted for
+#' the same links. That takes most of the time, and `direct = FALSE` leaves it out.
 #'
 #' @inheritParams partialPairs
 #' @param patterns A list of patterns, each as for [partialK()], or a hyperframe with one column of
@@ -30,6 +32,8 @@
 #'   columns of the hyperframe, or with labels of the marks.
 #' @param links With labels, a table of the pairs of types to link, such as another study's `links`.
 #'   By default the study chooses them.
+#' @param direct With labels, whether to fit the neighbour model, so that the study can give the
+#'   direct answer too.
 #' @param x A result of `partialStudy`.
 #' @param i Patterns, by name, position or logical values.
 #' @param row.names,optional Ignored.
@@ -41,7 +45,7 @@
 #'   `study[i]` is a smaller study. `c()` joins studies with the same settings, so that a large
 #'   cohort can be run in batches. Give each batch the same `rmax`, and with labels the same
 #'   `links`. Neither refits anything. So `study[i]` keeps the links of the whole study, and `c()`
-#'   warns of batches that chose different links, as does every partial comparison of the joined
+#'   warns of batches that chose different links, as does every direct comparison of the joined
 #'   study.
 #'
 #'   A study keeps its points, so that pairs can be counted at any distance later.
@@ -56,10 +60,10 @@
 #' @name partialStudy
 #' @export
 partialStudy <- function(patterns, fun = "L", ..., group = NULL, subject = NULL, types = NULL,
-                         given = NULL, covariates = NULL, links = NULL) {
+                         given = NULL, covariates = NULL, links = NULL, direct = TRUE) {
   check_present(missing(patterns), "patterns")
-  arguments <- list(...)
-  options <- read_curve_options(fun, arguments)
+  check_flag(direct, "direct")
+  options <- read_curve_options(fun, list(...))
   design <- read_design(patterns, group, subject, covariates)
   outcomes <- stats::setNames(lapply(design$items, read_item, options), design$labels$pattern)
   readable <- !vapply(outcomes, is_failure, NA)
@@ -79,23 +83,22 @@ partialStudy <- function(patterns, fun = "L", ..., group = NULL, subject = NULL,
       given
     }
   }
-  rmax <- options$rmax %||% stats::median(unlist(lapply(items, `[[`, "rmax"))) %||% 1
-  options$r <- options[["r"]] %||% seq(0, rmax, length.out = 129)
 
   # The points have their own strata and weights by now.
-  shared <- list(fun = fun, types = types, given = given, options = options)
+  shared <- list(fun = fun, types = types, given = given, direct = direct, options = options)
   shared$options[c("strata", "weights")] <- list(NULL)
   if (length(items) > 0) {
-    shared$links <- study_links(links, items, shared, design$types)
+    shared <- settle_study(items, shared, links, design$types)
     outcomes[readable] <- run_jobs(items, estimate_item, shared, "Patterns")
   }
   # What two studies must agree on to be joined.
   settings <- c(
-    shared[c("fun", "types", "given")], list(covariates = covariates),
+    shared[c("fun", "types", "given", "direct")], list(covariates = covariates),
     Filter(is.atomic, options[setdiff(names(options), c("r", "rmax", "covariates"))])
   )
-  study <- new_study(outcomes, design, options$r, settings)
+  study <- new_study(outcomes, design, shared$options$r, settings)
   study$links <- shared$links
+  study$spacing <- shared$spacing
   keep <- function(item) c(item[c("pattern", "covariates")], list(shared = shared))
   study$inputs <- lapply(items[names(study$results)], keep)
   remark_on_study(study)
@@ -123,6 +126,7 @@ print.partialStudy <- function(x, ...) {
     },
     if (any(lacking)) paste0("Lacking some types: ", list_names(names(which(lacking))), "."),
     describe_links(x), describe_rare(x),
+    if (any(vapply(x$results, is_superseded, NA))) superseded_study,
     if (length(warned) > 0) paste0("With warnings: ", list_names(warned), "."),
     utils::head(sprintf("Failed: \"%s\". %s", x$failures$pattern, x$failures$reason), 5),
     if (nrow(x$failures) > 5) paste("And", nrow(x$failures) - 5, "more failed.")

@@ -36,27 +36,27 @@
 #' @export
 pool.partialStudy <- function(x, i = NULL, j = i, ..., group = NULL, alpha = 0.05) {
   refuse_dots(...)
-  pair <- match_reported_pair(i, j, check_format(x)$types)
+  x <- check_format(x)
+  pair <- match_reported_pair(i, j, x$types)
   if (!is.null(group)) {
     if (length(group) != 1 || is.null(x$labels$group)) {
       fail("{.arg group} must be one of the groups given to {.fn partialStudy}.")
     }
     x <- x[x$labels$group == match_names(group, "group", levels(x$labels$group))]
   }
-  partial <- subject_curves(x, pair, "partial")
-  if (ncol(partial) == 0) {
+  band <- mean_curve(x, pair, "partial", check_number(alpha, "alpha", 0, 1, open = TRUE))
+  if (band$subjects == 0) {
     fail("No pattern here has a curve for {.val {unique(pair)}}.")
   }
   remark_on_scarce(x, pair)
-  band <- mean_band(partial, check_number(alpha, "alpha", 0, 1, open = TRUE))
   first <- x$results[[1]]
   columns <- list(
     theo = first$theo, partial = band$mean,
-    ordinary = rowMeans(subject_curves(x, pair, "ordinary")),
+    ordinary = mean_curve(x, pair, "ordinary", alpha)$mean,
     lo = band$lo, hi = band$hi
   )
   settings <- c(x$settings[c("format", "fun")], list(
-    units = first$settings$units, range = study_range(x), subjects = ncol(partial), alpha = alpha
+    units = first$settings$units, range = study_range(x), subjects = band$subjects, alpha = alpha
   ))
   banded(new_fv(x$r, columns, pair, settings))
 }
@@ -74,7 +74,7 @@ remark_on_scarce <- function(x, pair) {
   }
 }
 
-study_range <- function(x) stats::median(vapply(x$results, function(one) one$settings$range, 0))
+study_range <- function(x) study_plan(x)$range
 
 study_subjects <- function(x) as.character(x$labels$subject %||% x$labels$pattern)
 
@@ -84,22 +84,12 @@ pattern_curves <- function(x, pair, which) {
   matrix(vapply(x$results, curve, x$r), length(x$r))
 }
 
-# A named column for each subject that has the pair.
-subject_curves <- function(x, pair, which) {
-  curves <- pattern_curves(x, pair, which)
-  known <- !is.na(colSums(curves))
-  subjects <- study_subjects(x)[known]
-  totals <- rowsum(t(curves[, known, drop = FALSE]), subjects, reorder = FALSE)
-  sizes <- tabulate(match(subjects, rownames(totals)), nrow(totals))
-  t(totals / sizes)
-}
-
-mean_band <- function(curves, alpha) {
-  count <- ncol(curves)
-  mean <- rowMeans(curves)
-  multiple <- if (count > 1) stats::qt(1 - alpha / 2, count - 1) else NA
-  half <- multiple * sqrt(rowSums((curves - mean)^2) / (count * (count - 1)))
-  data.frame(mean = mean, lo = mean - half, hi = mean + half)
+mean_curve <- function(x, pair, which, alpha) {
+  subjects <- study_subjects(x)
+  ask_study(
+    "MeanCurve", curves = pattern_curves(x, pair, which), subjects = match(subjects, subjects),
+    alpha = alpha
+  )
 }
 
 # What the plots draw, less the value under no association: `patterns` and `groups`, in long form.
@@ -109,7 +99,7 @@ study_layers <- function(x, pair, alpha) {
   theo <- x$results[[1]]$theo
   groups <- droplevels(x$labels$group %||% factor(rep("all", length(x$results))))
   of_group <- function(name) {
-    band <- mean_band(subject_curves(x[groups == name], pair, "partial"), alpha)
+    band <- list2DF(mean_curve(x[groups == name], pair, "partial", alpha)[c("mean", "lo", "hi")])
     cbind(group = factor(name, levels(groups)), r = x$r, band - theo)[shown, ]
   }
   list(
@@ -124,7 +114,8 @@ study_layers <- function(x, pair, alpha) {
 #' @rdname pool.partialStudy
 #' @export
 plot.partialStudy <- function(x, i = NULL, j = i, ..., alpha = 0.05) {
-  pair <- match_reported_pair(i, j, check_format(x)$types)
+  x <- check_format(x)
+  pair <- match_reported_pair(i, j, x$types)
   layers <- study_layers(x, pair, check_number(alpha, "alpha", 0, 1, open = TRUE))
   groups <- split(layers$groups, layers$groups$group)
   colours <- grDevices::hcl.colors(length(groups), "Dark 3")

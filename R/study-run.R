@@ -15,7 +15,7 @@ noting_warnings <- function(code) {
   list(value = value, warnings = warnings)
 }
 
-# An item for a worker, with its default `rmax`, or a failure.
+# An item for a worker, with its `measure`, or a failure.
 read_item <- function(item, options) {
   read <- function() {
     own <- as_covariate_list(item$covariates, on_labels(options))
@@ -27,18 +27,14 @@ read_item <- function(item, options) {
       grid <- covariate_grid(covariates[[name]], name, pattern$region)
       covariates[[name]] <- structure(grid, class = "partialK_grid")
     }
-    rmax <- if (is.null(options[["r"]] %||% options$rmax)) pattern_rmax(options, pattern)
-    list(pattern = pattern, covariates = covariates, rmax = rmax)
+    region <- if (!on_labels(options)) pattern$region
+    measure <- ask_study("Measure", pattern = pattern[c("coords", "type")], region = region)
+    list(pattern = pattern, covariates = covariates, measure = measure)
   }
   or_failure({
     outcome <- noting_warnings(read())
     c(outcome$value, outcome["warnings"])
   })
-}
-
-pattern_rmax <- function(options, pattern) {
-  region <- if (!on_labels(options)) pattern$region
-  core("LongestDistance", pattern = pattern[c("coords", "type")], region = region)
 }
 
 remark_on_units <- function(items) {
@@ -67,6 +63,27 @@ remark_on_repeated <- function(items) {
   }
 }
 
+# What the items `shared`, with the distances and links that the core settles for them.
+settle_study <- function(items, shared, links, types) {
+  measures <- lapply(unname(items), `[[`, "measure")
+  settle <- function(surveys = NULL) {
+    wanted <- shared$options[c("r", "rmax")]
+    ask_study("Settle", measures = measures, surveys = surveys, wanted = wanted)
+  }
+  plan <- settle()
+  shared$options$r <- plan$curve_distances
+  shared[c("spacing", "distances")] <- plan[c("spacing", "distances")]
+  if (!is.null(links)) {
+    shared$links <- given_links(links, shared, types)
+  } else if (on_labels(shared$options) && shared$direct && shared$fun != "pcf") {
+    known <- c(types, pool_name(types))
+    chosen <- settle(survey_items(items, shared, known))$links
+    ends <- matrix(known[chosen], 2)
+    shared$links <- if (!is.null(chosen)) link_table(ends[1, ], ends[2, ])
+  }
+  shared
+}
+
 item_analysis <- function(item, shared) {
   options <- shared$options
   options[c("covariates", "links", "fun")] <- list(item$covariates, shared$links, shared$fun)
@@ -77,35 +94,27 @@ item_analysis <- function(item, shared) {
   all_pairs_analysis(item$pattern, present(shared$types), present(shared$given), options)
 }
 
+# The curves, with their counts at the study's `distances`.
+counted_pairs <- function(analysis, shared) {
+  if (shared$fun == "pcf") {
+    return(new_pairs(analysis))
+  }
+  direct <- on_labels(analysis) && shared$direct
+  found <- ask(analysis, "Count", r = shared$distances, curves = TRUE, direct = direct)
+  result <- new_pairs(analysis, estimate_curves(analysis, found$curves))
+  result$pair.counts <- found$partial
+  result$direct.counts <- found$direct
+  result
+}
+
 estimate_item <- function(item, shared) {
-  outcome <- noting_warnings(new_pairs(item_analysis(item, shared), counted = shared$fun != "pcf"))
+  outcome <- noting_warnings(counted_pairs(item_analysis(item, shared), shared))
   result <- outcome$value
   # Tapers for an outline take megabytes, which hundreds of images cannot each keep.
   tapers <- result$settings$tapers
   result$settings$tapers <- tapers$per_side %||% tapers$count
   result$settings$study.links <- shared$links
   list(result = result, warnings = c(item$warnings, outcome$warnings))
-}
-
-# The results, of which any that lack counts at exactly `r` are estimated again there. A study of
-# an earlier format has no points, so its counts are interpolated.
-results_counted_at <- function(study, r) {
-  results <- lapply(study$results, check_format)
-  lacking <- names(Filter(function(result) !has_counts_at(result, r), results))
-  again <- intersect(lacking, names(study$inputs))
-  if (length(again) > 0) {
-    results[again] <- run_jobs(study$inputs[again], estimate_again, r, "Counting")
-  }
-  failed <- Filter(is_failure, results)
-  if (length(failed) > 0) {
-    fail("Pattern {.val {names(failed)[1]}} could not be counted.", x = "{failed[[1]]$reason}")
-  }
-  results
-}
-
-estimate_again <- function(item, r) {
-  item$shared$options$r <- r
-  estimate_item(item, item$shared)$result
 }
 
 new_study <- function(outcomes, design, r, settings) {

@@ -16,6 +16,7 @@
 #'   | `lower`, `upper` | Its confidence interval, at the comparison's `alpha` |
 #'   | `p`, `p.adjusted` | The p-value, before and after allowing for the number of rows |
 #'   | `n`, `reason` | The subjects that have the pair, and why a row is `NA` |
+#'   | `r` | The row's clearest distance, among the comparison's |
 #' @examples
 #' study <- partialStudy(replicate(6, rPartialModel("cooperative"), simplify = FALSE))
 #' summary(partialCompare(study, ~1, r = 3))
@@ -25,17 +26,18 @@ summary.partialCompare <- function(object, ...) {
   object <- check_format(object)
   settings <- object$settings
   groups <- comparison_groups(object) %||% gl(1, length(object$subjects), labels = "all")
-  of_group <- function(rows) {
-    design <- mean_design(object$subjects[rows])
-    tests <- compare_counts(design, some_scores(object$scores, rows), settings$alpha)$contrasts
-    contrast_table(tests, design, object$scores)
-  }
-  table <- do.call(rbind, lapply(split(seq_along(groups), groups), of_group))
+  # Before format 5 a comparison had one distance, and kept only its scores.
+  tests <- ask_study(
+    "GroupMeans", counts = object[["counts"]] %||% list(object$scores), subjects = object$subjects,
+    groups = as.integer(groups), level = settings[c("alpha", "adjust")]
+  )
+  table <- test_rows(tests)
   table$group <- rep(levels(groups), each = length(object$scores$i))
-  table$p.adjusted <- stats::p.adjust(table$p, settings$adjust)
+  named <- intersect(c("i", "j", "class"), names(object$scores))
+  table[named] <- object$scores[named]
   columns <- c(
     "group", "i", "j", "estimate", "se", "df", "lower", "upper", "p", "p.adjusted", "n", "reason",
-    intersect("class", names(table))
+    intersect("class", names(table)), "r"
   )
   data.frame(table[columns], row.names = NULL)
 }

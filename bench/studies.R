@@ -1,12 +1,13 @@
 # Cohorts: a large one's time and memory, and the error rates and power of comparisons.
-# Usage: Rscript bench/studies.R [comparisons] [part: 1 to 9] [part 5's baseline: 1 or 2].
-# Parts 2 and 6 need PARTIALK_DATA.
+# Usage: Rscript bench/studies.R [comparisons] [part: 1 to 13] [part 5's baseline: 1 or 2].
+# Parts 2, 6, 10 and 13 need PARTIALK_DATA.
 
 source("bench/common.R")
 source("bench/tissues.R")
 comparisons <- argument(1, 300)
-parts <- if (is.na(argument(2, NA))) 1:9 else argument(2, NA)
+parts <- if (is.na(argument(2, NA))) 1:13 else argument(2, NA)
 finds <- function(...) any(as.data.frame(partialCompare(...))$p.adjusted <= 0.05, na.rm = TRUE)
+quiet_study <- function(...) suppressWarnings(suppressMessages(partialStudy(...)))
 
 if (1 %in% parts) {
   set.seed(1)
@@ -122,7 +123,7 @@ if (3 %in% parts) {
   for (name in names(designs)) {
     under <- function(baseline, image) {
       rate(simulate_patterns(comparisons * 2 / 3, function() {
-        arguments <- c(designs[[name]](image), baseline = baseline, rmax = 0.07)
+        arguments <- c(designs[[name]](image), baseline = baseline, direct = FALSE)
         finds(do.call(partialStudy, arguments), ~group)
       }))
     }
@@ -152,7 +153,7 @@ if (4 %in% parts) {
       patterns <- Map(section, round(exp(runif(20, log(200), log(2000)))), link * group)
       # Cells are of one size, so an image with more of them is larger.
       patterns <- lapply(patterns, function(X) affine(X, diag(2) * sqrt(npoints(X))))
-      study <- partialStudy(patterns, group = group, baseline = "labels", rmax = 3)
+      study <- partialStudy(patterns, group = group, baseline = "labels", direct = FALSE)
       p <- function(which) {
         subset(partialCompare(study, ~group, which = which)$table, i == 2 & j == 3)$p
       }
@@ -188,7 +189,8 @@ linked_stems <- function(count, relative, kept = 1) {
 if (5 %in% parts) {
   print_header(
     "One association in both groups of 30: the pair rejected, %", "Baseline", "Association",
-    "Groups differ in", "Partial", "Ordinary", "Survival, partial", "Survival, ordinary"
+    "Groups differ in", "Partial", "Ordinary", "Direct", "Survival, partial", "Survival, ordinary",
+    "Survival, direct"
   )
   kinds <- list(
     "Images of 500 and 8,000" = list(c(500, 1), c(8000, 1)),
@@ -200,29 +202,25 @@ if (5 %in% parts) {
     image <- if (baseline == "labels") linked_cells else linked_stems
     for (relative in c(3, 0.3)) {
       for (kind in names(kinds)) {
-        of_kind <- function(size) {
-          simulate_patterns(pool_size, function() {
-            X <- image(size[1], relative, size[2])
-            links <- if (baseline == "labels") cbind("2", "3")
-            list(
-              partialStudy(list(X), baseline = baseline, r = 2, types = c("2", "3"), links = links)
-            )
-          })
-        }
-        pools <- lapply(kinds[[kind]], function(size) suppressWarnings(do.call(c, of_kind(size))))
-        study <- suppressWarnings(do.call(c, pools))
+        set.seed(first_seed)
+        of_size <- function(size) replicate(pool_size, image(size[1], relative, size[2]), FALSE)
+        images <- do.call(c, lapply(kinds[[kind]], of_size))
+        study <- quiet_study(images, baseline = baseline, types = c("2", "3"))
         found <- simulate_patterns(comparisons, function() {
           group <- rep(0:1, each = 30)
           chosen <- study[sample(pool_size, 60) + pool_size * group]
           table <- data.frame(group, days = rexp(60, 1 + 3 * group), died = runif(60) < 0.8)
           p <- function(formula, which) {
-            subset(partialCompare(chosen, formula, table, 2, which)$table, i != j)$p
+            if (which == "direct" && baseline == "space") {
+              return(NA)
+            }
+            partialCompare(chosen, formula, table, which = which, pairs = c("2", "3"))$table$p
           }
-          formulae <- rep(c(~group, Surv(days, died) ~ 1), each = 2)
-          mapply(p, formulae, c("partial", "ordinary")) <= 0.05
+          formulae <- rep(c(~group, Surv(days, died) ~ 1), each = 3)
+          mapply(p, formulae, c("partial", "ordinary", "direct")) <= 0.05
         })
         association <- if (relative > 1) "Attraction" else "Repulsion"
-        print_row(baseline, association, kind, apply(found, 1, rate))
+        print_row(baseline, association, kind, sub("NA.*", "", apply(found, 1, rate)))
       }
     }
   }
@@ -238,7 +236,7 @@ if (6 %in% parts && has_real_data()) {
       setmarks(X, factor(labels))
     }
     images <- c(lapply(patients[thinned], relabel), patients[!thinned])
-    study <- partialStudy(images, baseline = "labels", given = character(0), rmax = 60)
+    study <- partialStudy(images, baseline = "labels", given = character(0))
     table <- partialCompare(study, ~ sort(thinned, TRUE), which = "ordinary")$table
     # The type that gains the cells really changes.
     table <- subset(table, (i == "CD8T" | j == "CD8T") & i != "Other" & j != "Other")
@@ -273,9 +271,9 @@ if (7 %in% parts) {
     case <- c(cases[[name]], list(NULL, NULL))
     found <- simulate_patterns(comparisons / 10, function() {
       baseline <- if (startsWith(name, "Against")) "space" else "labels"
-      r <- if (baseline == "space") 4 else 2.2
-      study <- partialStudy(replicate(300, case[[1]](), FALSE), baseline = baseline, r = r)
-      table <- subset(partialCompare(study, ~1, r = r)$table, i != j)
+      study <- partialStudy(replicate(300, case[[1]](), FALSE), baseline = baseline)
+      which <- if (baseline == "space") "partial" else "direct"
+      table <- subset(partialCompare(study, ~1, which = which)$table, i != j)
       pair <- paste(table$i, table$j)
       false <- table$p.adjusted <= 0.05 & !pair %in% case[[2]]
       c(any(false), any(false[pair %in% case[[3]]]), sum(table$estimate[pair %in% case[[3]]]))
@@ -293,9 +291,10 @@ with_type <- function(image, name, share) {
   }
 }
 
+# The table of each answer.
 compare_groups <- function(groups) {
-  study <- do.call(partialStudy, c(groups, baseline = "labels", r = 2.2))
-  partialCompare(study, ~group, r = 2.2)$table
+  study <- do.call(partialStudy, c(groups, baseline = "labels"))
+  lapply(c("partial", "direct"), function(which) partialCompare(study, ~group, which = which)$table)
 }
 
 if (8 %in% parts) {
@@ -312,12 +311,17 @@ if (8 %in% parts) {
     "Images of 600 or 2,400 cells" = lapply(c(600, 2400), imager, smooth_labels(1.5), 5),
     "The same, with two links in both" = lapply(c(600, 2400), linked)
   )
-  print_header("10 patchy images against 10: any finding, %", "Design", "Any", "Between types")
+  print_header(
+    "10 patchy images against 10: any finding, %", "Design", "Partial", "Between types", "Direct",
+    "Between types"
+  )
+  has_findings <- function(table) {
+    significant <- which(table$p.adjusted <= 0.05)
+    c(length(significant) > 0, any(table$i[significant] != table$j[significant]))
+  }
   for (name in names(designs)) {
     found <- simulate_patterns(comparisons * 2 / 3, function() {
-      table <- compare_groups(do.call(two_groups, c(10, designs[[name]])))
-      significant <- which(table$p.adjusted <= 0.05)
-      c(length(significant) > 0, any(table$i[significant] != table$j[significant]))
+      c(sapply(compare_groups(do.call(two_groups, c(10, designs[[name]]))), has_findings))
     })
     print_row(name, apply(found, 1, rate))
   }
@@ -327,16 +331,97 @@ if (9 %in% parts) {
   set.seed(first_seed)
   print_header(
     "A link that adds 150% in one of two groups of 10 images of 1,200 patchy cells, %", "Types",
-    "Found", "Any other pair of two types"
+    "Partial: found", "Any other pair of two types", "Direct: found", "Any other pair of two types"
   )
+  has_planted <- function(table) {
+    table <- subset(table, p.adjusted <= 0.05 & i != j)
+    planted <- table$i == "4" & table$j == "5"
+    c(any(planted), any(!planted))
+  }
   for (types in c(7, 10)) {
     image <- function(links) imager(1200, smooth_labels(1, links, adding(1.5)), types)
     groups <- list(10, image(list()), image(list(c(4, 5))))
     found <- simulate_patterns(comparisons / 3, function() {
-      table <- subset(compare_groups(do.call(two_groups, groups)), p.adjusted <= 0.05 & i != j)
-      planted <- table$i == "4" & table$j == "5"
-      c(any(planted), any(!planted))
+      c(sapply(compare_groups(do.call(two_groups, groups)), has_planted))
     })
     print_row(types, apply(found, 1, rate))
   }
+}
+
+if (10 %in% parts && has_real_data()) {
+  patients <- real_patients()
+  redealt <- function(X) {
+    others <- which(marks(X) != "Tumor")
+    setmarks(X, replace(marks(X), others, marks(X)[others[sample(length(others))]]))
+  }
+  found <- simulate_patterns(comparisons / 6, function() {
+    study <- partialStudy(lapply(patients, redealt), baseline = "labels")
+    of_answer <- function(which) {
+      table <- subset(partialCompare(study, ~1, which = which)$table, i != "Tumor" & j != "Tumor")
+      c(any(table$p.adjusted <= 0.05, na.rm = TRUE), mean(table$p <= 0.05, na.rm = TRUE))
+    }
+    c(sapply(c("partial", "direct"), of_answer))
+  })
+  print_header(
+    "The consensus among redealt labels, with the tumour kept, %", "Partial: any finding",
+    "Pairs rejected", "Direct: any finding", "Pairs rejected"
+  )
+  print_row(apply(found, 1, rate))
+}
+
+# Five types at a spacing of 1. This `share` of the second lie within `reach` of the first.
+gathered <- function(reach, share) {
+  X <- uniform_types(900, 5, square(30))
+  first <- X[marks(X) == 1][seq_len(min(120, 60 / reach))]
+  kept <- X[marks(X) != 1]
+  moved <- marks(kept) == 2 & runif(npoints(kept)) < share
+  superimpose(first, kept[!moved], setmarks(rjitter(first[sample(first$n, sum(moved), TRUE)], reach), factor(2)))
+}
+
+if (11 %in% parts) {
+  print_header(
+    "A difference between two groups of 10, at one range: found, %", "Baseline", "Range, spacings",
+    "Default", "Best single distance", "At two spacings"
+  )
+  for (baseline in c("labels", "space")) {
+    for (case in list(c(0.5, 0.045), c(1, 0.08), c(2, 0.12), c(4, 0.2))) {
+      found <- simulate_patterns(comparisons / 3, function() {
+        groups <- two_groups(10, function() gathered(case[1], 0), function() gathered(case[1], case[2]))
+        study <- do.call(partialStudy, c(groups, baseline = baseline, direct = FALSE))
+        p <- function(r) partialCompare(study, ~group, r = r, pairs = c("1", "2"))$table$p
+        c(p(NULL), vapply(2^(-4:4 / 2), p, 0)) <= 0.05
+      })
+      best <- 1 + which.max(rowMeans(found)[-1])
+      print_row(baseline, case[1], apply(found[c(1, best, 8), ], 1, rate))
+    }
+  }
+}
+
+if (12 %in% parts) {
+  set.seed(first_seed)
+  print_header(
+    "That of part 9 in small cohorts: the pair rejected by the direct answer, %", "Subjects in a group",
+    "With no link", "With it", "With it, and without the terms for abundance"
+  )
+  image <- function(links) imager(1200, smooth_labels(1, links, adding(1.5)), 7)
+  pool <- two_groups(comparisons / 2, image(list()), image(list(c(4, 5))))
+  study <- quiet_study(pool$patterns, baseline = "labels")
+  for (size in c(3, 4, 6, 10)) {
+    found <- simulate_patterns(comparisons, function() {
+      group <- gl(2, size)
+      drawn <- sample(comparisons / 2, 2 * size)
+      compare <- function(rows) partialCompare(study[rows], ~group, which = "direct", pairs = c("4", "5"))
+      linked <- compare(drawn + comparisons / 2 * (group == 2))
+      bare <- lapply(linked$counts, function(counts) counts[names(counts) != "terms"])
+      level <- list(alpha = 0.05, adjust = "none")
+      plain <- partialK:::compare_counts(linked$design, bare, level)$contrasts$p
+      c(compare(drawn)$table$p, linked$table$p, plain) <= 0.05
+    })
+    print_row(size, apply(found, 1, rate))
+  }
+}
+
+if (13 %in% parts && has_real_data()) {
+  study <- quiet_study(real_patients(), baseline = "labels")
+  for (which in c("partial", "direct")) print(partialCompare(study, ~class, which = which))
 }

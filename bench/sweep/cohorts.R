@@ -27,19 +27,26 @@ run_cohort <- function(levels) {
   }
   second <- rep(c(FALSE, TRUE), each = values$subjects)
   study <- partialStudy(lapply(second, image), baseline = values$baseline, group = second)
-  table <- as.data.frame(partialCompare(study, ~group))
-  planted <- is_planted(table, shared)
-  differs <- values$difference == "link"
-  # A partial association does change when a type that is adjusted for becomes rarer.
-  is_null <- if (values$difference == "abundance") planted else !differs
-  null <- table[is_null & !is.na(table$p), ]
+  answers <- c("partial", if (values$baseline == "labels") "direct")
+  tables <- lapply(answers, function(which) partialCompare(study, ~group, which = which)$table)
+  measures <- Map(cohort_measures, tables, answers, list(shared), values$difference)
   list(
-    measures = c(
-      "False: any finding" = if (nrow(null) > 0) any(null$p.adjusted <= 0.05) else NA,
-      "False: pairs rejected" = mean(null$p <= 0.05),
-      "Coverage: no difference" = mean(null$lower <= 0 & null$upper >= 0),
-      "Power: a link in one group" = mean(table$p.adjusted[planted & differs] <= 0.05)
-    ),
-    rules = table_rules(table, "estimate", most = 10)
+    measures = unlist(measures),
+    rules = table_rules(do.call(rbind, tables), "estimate", most = 10)
   )
+}
+
+cohort_measures <- function(table, which, model, difference) {
+  planted <- is_planted(table, model)
+  differs <- difference == "link"
+  # A partial association does change when a type that is adjusted for becomes rarer.
+  is_null <- if (difference == "abundance") planted else !differs
+  null <- table[is_null & !is.na(table$p), ]
+  measures <- c(
+    "False: any finding" = if (nrow(null) > 0) any(null$p.adjusted <= 0.05) else NA,
+    "False: pairs rejected" = mean(null$p <= 0.05),
+    "Coverage: no difference" = mean(null$lower <= 0 & null$upper >= 0),
+    "Power: a link in one group" = mean(table$p.adjusted[planted & differs] <= 0.05)
+  )
+  stats::setNames(measures, paste0(names(measures), ", ", which))
 }

@@ -14,7 +14,7 @@ from ._core import VERSION as __version__
 from ._curves import Curves, Neighbours, curves, neighbours
 from ._engine import settings
 from ._envelope import Envelope, envelope
-from ._errors import InputError, PartialKError, PartialKWarning, SizeError
+from ._errors import InputError, PartialKError, PartialKWarning, SizeError, WorkerError
 from ._example import example_cells
 from ._graph import Graph, graph
 from ._response import Response, response
@@ -32,6 +32,7 @@ __all__ = [
     "Response",
     "SizeError",
     "Study",
+    "WorkerError",
     "__version__",
     "curves",
     "envelope",

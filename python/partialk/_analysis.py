@@ -68,11 +68,16 @@ def adjusters(points: Points, given: Names | None, usual: list[str]) -> tuple[Po
     return replace(points, covariates=covariates), [x for x in names if x not in covariates]
 
 
+def pool_name(names: list[str]) -> str:
+    name = "(rare)"
+    while name in names:
+        name += "'"
+    return name
+
+
 def pooled(points: Points, rare: list[str]) -> tuple[Points, list[str]]:
     """Merges some types into one, whose name is listed too, and drops those that are unused."""
-    name = "(rare)"
-    while name in points.names:
-        name += "'"
+    name = pool_name(points.names)
     kept, gone = set(present(points)), set(rare)
     merged = pd.Index([(name if x in gone else x) if x in kept else None for x in points.names])
     codes, names = merged.factorize()

@@ -25,6 +25,12 @@ def number(value: object, name: str, above: float = 0, below: float = math.inf) 
     return float(value)
 
 
+def flag(value: object, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False. It is {value!r}.")
+    return bool(value)
+
+
 def choice(value: object, name: str, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} must be one of {listed(choices)}. It is {value!r}.")

@@ -34,6 +34,18 @@ def numbers(values: "pd.Series[Any]") -> Array:
     return np.ascontiguousarray(values.to_numpy(dtype=float, na_value=np.nan))
 
 
+def plain_values(values: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Numbers or truths where the text or categories spell those, and otherwise plain values."""
+    if pd.api.types.is_numeric_dtype(values):
+        return values
+    plain = values.astype(object)
+    truths = plain.map(lambda value: {"true": True, "false": False}.get(str(value).lower()))
+    if truths.count() == plain.count():
+        return truths.infer_objects()
+    numeric = pd.to_numeric(plain, errors="coerce")
+    return numeric if numeric.count() == plain.count() else plain
+
+
 def labels(values: "pd.Series[Any]") -> "pd.Categorical[Any]":
     """With the labels that occur, as text, in their categories' order or else sorted."""
     if isinstance(values.dtype, pd.ArrowDtype) and values.dtype.kind not in "iub":

@@ -1,5 +1,6 @@
 """The core's comparison of a study's counts, as tables."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -8,14 +9,24 @@ import pandas as pd
 
 from . import _plots
 from ._analysis import Pair
-from ._arguments import Array
+from ._arguments import as_list, text_of
+from ._counts import Gathered
 from ._design import Design
-from ._engine import core
-from ._errors import InputError
-from ._results import Result, clearest, describe_shown
+from ._engine import ask_study
+from ._errors import InputError, listed
+from ._results import Result, clearest, describe_distances, describe_shown
+from ._survival import compare_survival
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# Why a row has no test, by the core's codes.
+_REASONS = {
+    "absent": "too few subjects have the pair",
+    "events": "too few subjects with the pair had an event",
+    "unconverged": "Cox's model did not converge",
+}
+_HAZARDS = ["hazard_ratio", "hazard_lower", "hazard_upper"]
 
 
 @dataclass(repr=False, eq=False)
@@ -23,63 +34,133 @@ class Comparison(Result):
     """Which pairs of types differ between subjects.
 
     Attributes:
-        table: A row for each pair and contrast. `estimate` is a change in the log of observed over
-            predicted pairs, between `lower` and `upper`. A true change below `detectable` could
-            well have been missed.
-        overall: For a term with several contrasts, a test of them all for each pair.
-        settings: The formula, the distance `r` and the level.
+        table: It has a row for each pair and contrast, at that row's clearest distance `r`.
+            `estimate` is the change in the log of observed over predicted pairs, and lies between
+            `lower` and `upper`. `se` is its standard error, with `df` degrees of freedom. `p`
+            allows for all the distances, and `p_adjusted` also for the number of rows. A true
+            change below `detectable` could well have been missed. `ordinary` is the estimate with
+            nothing adjusted for, `n` counts the subjects that have the pair, and `reason` says
+            why a row has no test. For survival, `hazard_ratio` is for one standard deviation of
+            the score, and lies between `hazard_lower` and `hazard_upper`.
+        overall: For a term with several contrasts, it has a test of them all for each pair.
+        settings: It holds the formula, the `distances` and the error rate.
+        abundance: It applies the same design to each type's share of the points, which shows
+            composition beside arrangement. It is `None` for `"~ 1"`.
     """
 
     table: pd.DataFrame
     overall: pd.DataFrame | None
     settings: dict[str, Any]
+    # A comparison of 0.4.0 has none of these.
+    abundance: pd.DataFrame | None = None
+    _counts: list[dict[str, Any]] | None = None
+    _design: Design | None = None
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draws the clearest estimates as dots, with their intervals."""
         table = self.table
-        names = table["i"].where(table["i"] == table["j"], table["i"] + " and " + table["j"])
+        names = _row_names(table)
         terms = table["term"].unique()
         names = names + ", " + table["term"] if len(terms) > 1 else names
-        rows = table.assign(name=names, found=self._found())
+        rows = table.assign(name=names, found=self._found(table))
         axes = _plots.dots(rows, "change in log(observed / predicted pairs)", ax)
         axes.set_title(_plots.plain(terms[0] if len(terms) == 1 else self.settings["formula"]))
         return axes
 
-    def _found(self) -> "pd.Series[bool]":
-        return self.table["p_adjusted"] <= float(self.settings["alpha"])
+    def _found(self, table: pd.DataFrame) -> "pd.Series[bool]":
+        return table["p_adjusted"] <= float(self.settings["alpha"])
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
-        found, used = self._found(), self.settings
+        table, found, used = self.table, self._found(self.table), self.settings
         words = (
-            f"{found.sum()} of {self.table['p'].count()} tests of {used['which']} association "
-            f"within r = {used['r']:g} are significant ({used['formula']}, {used['adjust']}, "
-            f"alpha = {used['alpha']:g})."
+            f"{used['which'].capitalize()} association "
+            f"{describe_distances(used, 'at the clearest of')}: {used['formula']}. "
+            f"{found.sum()} of {table['p'].count()} tests are significant "
+            f"({used['adjust']}, alpha = {used['alpha']:g})."
         )
-        columns = ["i", "j", "term", "estimate", "lower", "upper", "p_adjusted", "n"]
-        return words + describe_shown(found.sum()), clearest(self.table, found, columns)
+        if "class" in table:
+            table = table.assign(pairs=_row_names(table)).drop(columns=["i", "j"])
+        sizes = _HAZARDS if "hazard_ratio" in table else ["term", "estimate", "lower", "upper"]
+        wanted = ["pairs", "i", "j", *sizes, "ordinary", "r", "p_adjusted", "n"]
+        shown = table["p"].notna() if used.get("chosen") else found
+        columns = [name for name in wanted if name in table]
+        return words + describe_shown(found.sum()), clearest(table, shown, columns)
+
+    def _remarks(self) -> list[str]:
+        table, remarks = self.table, []
+        if "hazard_ratio" in table:
+            remarks.append("The hazard ratio is for one standard deviation of the score.")
+        missed = table.loc[table["estimate"].abs() < table["detectable"], "detectable"]
+        if len(missed) and "hazard_ratio" not in table:
+            remarks.append(
+                f"For a typical pair, an estimate below {missed.median():.2g} could well have been "
+                "missed. The column detectable has each pair's limit."
+            )
+        remarks += [f"{n} not tested: {why}." for why, n in table["reason"].value_counts().items()]
+        if self.abundance is not None and self._design is not None:
+            types = self.abundance.loc[self._found(self.abundance), "type"].unique()
+            share = f"the share of {listed(types)} goes" if len(types) else None
+            remarks.append(
+                f"Composition: {share or 'no share of the points goes clearly'} with "
+                f"{self._design.term}. The table .abundance has each type's test."
+            )
+        return remarks
+
+
+def _row_names(table: pd.DataFrame) -> "pd.Series[Any]":
+    names = table["i"].where(table["i"] == table["j"], table["i"] + " and " + table["j"])
+    return table["class"].fillna(names) if "class" in table else names
+
+
+def read_classes(
+    pairs: Any, read_pairs: Callable[[Any], list[Pair]]
+) -> tuple[list[Pair], pd.DataFrame, list[list[int]] | None]:
+    """The pairs to count, the names of the table's rows, and any classes as lists of those pairs."""
+    rows = as_list(pairs.to_numpy() if isinstance(pairs, pd.DataFrame) else pairs)
+    if not rows or any(len(as_list(row)) != 3 for row in rows):
+        chosen = read_pairs(None if pairs is None else rows)
+        return chosen, pd.DataFrame(chosen, columns=["i", "j"]), None
+    classes: dict[Pair, str | None] = {}
+    for *ends, name in map(as_list, rows):
+        (pair,) = read_pairs([ends])
+        own = None if pd.isna(name) else text_of(name)
+        if classes.setdefault(pair, own) != own:
+            raise InputError(f"pairs puts {pair} in two classes. Give each pair one.")
+    # A pair with no class stays a row of its own.
+    members: dict[tuple[str | None, ...], list[int]] = {}
+    for at, (pair, name) in enumerate(classes.items()):
+        members.setdefault((*pair, None) if name is None else (None, None, name), []).append(at)
+    names = pd.DataFrame(list(members), columns=["i", "j", "class"])
+    return list(classes), names, list(members.values())
 
 
 def compare(
-    counts: dict[str, Array], pairs: list[Pair], design: Design, settings: dict[str, Any]
+    found: Gathered, rows: pd.DataFrame, types: list[str], design: Design, settings: dict[str, Any]
 ) -> Comparison:
-    def tested(counts: dict[str, Array]) -> dict[str, Any]:
-        level = {name: settings[name] for name in ("alpha", "adjust")}
-        return dict(core("Compare", "Comparing", counts=counts, design=design.model, **level))
+    level = {name: settings[name] for name in ("alpha", "adjust")}
 
-    found, ends = tested(counts), pd.DataFrame(pairs, columns=["i", "j"])
-    table = _with_reason(ends.merge(design.labels, how="cross").assign(**found["contrasts"]))
+    def tested(counts: list[dict[str, Any]]) -> Any:
+        if design.outcome is not None:
+            return {"contrasts": compare_survival(design, counts, level)}
+        return ask_study("Compare", "Comparing", counts=counts, design=design.model, level=level)
+
+    tests = tested(found.counts)
+    table = _as_table(rows.merge(design.labels, how="cross"), tests["contrasts"])
     if table["p"].isna().all():
         raise InputError(
-            f"No pair could be tested against {design.term!r}: too few subjects have it."
+            f"No pair could be tested against {design.term!r}: {table['reason'].iloc[0]}."
         )
-    if settings["which"] == "partial":
-        table["ordinary"] = tested(counts | {"predicted": counts["chance"]})["contrasts"][
-            "estimate"
-        ]
-    overall = _with_reason(ends.assign(**found["overall"])) if len(design.labels) > 1 else None
-    return Comparison(table, overall, settings)
+    if settings["which"] == "ordinary":
+        del table["ordinary"]
+    overall = _as_table(rows, tests["overall"]) if len(design.labels) > 1 else None
+    abundance = None
+    if found.abundance is not None and design.variable is not None:
+        names = pd.DataFrame({"type": types}).merge(design.labels, how="cross")
+        abundance = _as_table(names, tested([found.abundance])["contrasts"])
+        abundance = abundance.drop(columns=["ordinary", "r"])
+    return Comparison(table, overall, settings, abundance, found.counts, design)
 
 
-def _with_reason(tests: pd.DataFrame) -> pd.DataFrame:
-    reasons = np.array([None, "too few subjects have the pair"], dtype=object)
-    return tests.assign(reason=reasons[tests["p"].isna().to_numpy(int)])
+def _as_table(names: pd.DataFrame, tests: dict[str, Any]) -> pd.DataFrame:
+    reasons = np.array([_REASONS.get(code) for code in tests["reason"]], dtype=object)
+    return names.assign(**tests | {"reason": reasons}).drop(columns="distance", errors="ignore")

@@ -93,11 +93,15 @@ def curves(
     if band:
         check_testable(analysis)
         found = ask(analysis.plan, "Band", "Estimating", alpha=CONSTANTS["alpha"])["curves"]
-        table = Curves({name: found[name] for name in ("r", "theo", "partial", "ordinary", "lower", "upper")})
+        table = Curves(
+            {name: found[name] for name in ("r", "theo", "partial", "ordinary", "lower", "upper")}
+        )
     else:
         found = ask(analysis.plan, "Curves", "Estimating")
         if len(found["unseen"]):
-            caution("A type lies only on the window's edge, so its curves are NaN. Enlarge the window.")
+            caution(
+                "A type lies only on the window's edge, so its curves are NaN. Enlarge the window."
+            )
         both = {which: found[which][:, 0] for which in ("partial", "ordinary")}
         table = Curves({"r": found["r"], "theo": found["theo"]} | both)
     table.attrs.update(analysis.settings.items(), fun=fun or "L")
@@ -141,7 +145,7 @@ def neighbours(
     )
     options["purpose"] = "predictor"
     analysis = pair_analysis(points, window, i, j, given, mincount, options)
-    radius = float(r or core("ScoreDistance", spacings=analysis.settings["spacing"])[0])
+    radius = float(r or core("ScoreDistance", spacing=analysis.settings["spacing"])[0])
     found = ask(analysis.plan, "Neighbours", "Counting", r=radius)
     focal = analysis.points.take(np.asarray(analysis.points.types == analysis.settings["i"]))
     places = dict(zip("xyz", focal.coords, strict=False))

@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from ._arguments import Array, text_of
-from ._columns import is_quantity, labels
-from ._engine import core
-from ._errors import InputError, listed, need
+from ._columns import is_quantity, labels, plain_values
+from ._engine import ask_study
+from ._errors import InputError, caution, listed, need
 
+_WORD = r"(`[^`]*`|\w+)"
 _FAULTS = {
     "confounded": "it is confounded with other terms",
     "few": "there are too few subjects",
@@ -29,34 +30,137 @@ class Design:
     term: str
     # The `term`, `level` and `reference` of each contrast.
     labels: pd.DataFrame
+    # By image, the values of the tested term.
+    variable: pd.DataFrame | None = None
+    # By image, a time of survival and whether it ended in the event.
+    outcome: Array | None = None
 
 
 def read_design(
-    formula: str, images: pd.DataFrame, subjects: "pd.Series[Any]", data: pd.DataFrame | None
+    formula: str,
+    images: pd.DataFrame,
+    subjects: "pd.Series[Any]",
+    data: pd.DataFrame | None,
+    naming: list[Any] | None,
 ) -> Design:
-    matrix, terms = _model_matrix(formula, _joined(images, subjects, data))
-    spec = matrix.model_spec
-    if len(terms) == len(spec.terms):
+    """If no subjects were given, `naming` lists the columns that name the images."""
+    if not isinstance(formula, str) or "|" in formula:
+        raise InputError(
+            "formula must be text such as '~ group + age'. It has no random effects: give the "
+            "study a subject_key."
+        )
+    table = _joined(images, subjects, data)
+    left, _, right = formula.rpartition("~")
+    matrix, terms = _model_matrix(right, table)
+    if len(terms) == len(matrix.model_spec.terms):
         raise InputError("The formula cannot drop the intercept.")
-    if terms:
-        contrasts, names = _contrasts(spec, terms[0])
-    else:
-        contrasts, names = np.ones((1, 1)), [("mean", None, None)]
-    model = {
-        "columns": matrix.to_numpy(float),
-        "contrasts": contrasts,
-        "subjects": pd.factorize(subjects)[0].tolist(),
-    }
+    model = {"columns": matrix.to_numpy(float), "subjects": pd.factorize(subjects)[0]}
     if not np.isfinite(model["columns"]).all():
         raise InputError("The formula gives infinite values. Correct those, or the formula.")
+    if left.strip():
+        design = _survival_design(left.strip(), table, model, list(matrix.columns))
+    else:
+        design = _linear_design(matrix, terms, model, table)
+    if naming is not None and design.variable is not None:
+        _remark_on_subjects(table.loc[:, ~_is_named(table, formula)], naming, design.variable)
+    return design
+
+
+def _labels(names: list[tuple[str, Any, Any]]) -> pd.DataFrame:
+    return pd.DataFrame(names, columns=["term", "level", "reference"])
+
+
+def _linear_design(
+    matrix: Any, terms: list[Any], model: dict[str, Any], table: pd.DataFrame
+) -> Design:
+    spec, variable = matrix.model_spec, None
+    contrasts, names = np.ones((1, 1)), [("mean", None, None)]
+    if terms:
+        contrasts, names = _contrasts(spec, terms[0])
+        is_column = str(terms[0]) in table
+        own = matrix.iloc[:, spec.term_indices[terms[0]]]
+        variable = table[[str(terms[0])]] if is_column else pd.DataFrame(own)
+    model = model | {"contrasts": contrasts}
     term = str(terms[0]) if terms else "mean"
-    faults = core("JudgeDesign", design=model)["faults"] if contrasts.size else ["confounded"]
+    faults = ask_study("JudgeDesign", design=model)["faults"] if contrasts.size else ["confounded"]
     if all(faults):
         raise InputError(
             f"The effect of {term!r} cannot be estimated: {_FAULTS[faults[0]]}. It must vary, each "
             "group needs two subjects, and there must be more subjects than terms."
         )
-    return Design(model, term, pd.DataFrame(names, columns=["term", "level", "reference"]))
+    crossed = [other for other in terms if set(terms[0].factors) < set(other.factors)]
+    if crossed:
+        caution(
+            f"This tests {term!r} at the first level, or at 0, of what it interacts with. "
+            f"To test the interaction, put {crossed[0]} first."
+        )
+    return Design(model, term, _labels(names), variable)
+
+
+def _survival_design(
+    left: str, table: pd.DataFrame, model: dict[str, Any], names: list[str]
+) -> Design:
+    outcome = _read_outcome(left, table)
+    verdict = ask_study(
+        "JudgeSurvival", outcome=outcome, terms=model["columns"], subjects=model["subjects"]
+    )
+    if verdict["varying"] is not None:
+        name = [left, left, *names][verdict["varying"][0]]
+        raise InputError(f"{name!r} differs between the images of a subject, who has one survival.")
+    if verdict["confounded"] is not None:
+        raise InputError(f"{names[verdict['confounded'][0]]!r} is confounded with the other terms.")
+    if verdict["few_events"][0]:
+        raise InputError(f"{left!r} has too few events to estimate anything.")
+    labels = _labels([("log hazard ratio", None, None)])
+    return Design(model, left, labels, pd.DataFrame(outcome), outcome)
+
+
+def _read_outcome(left: str, table: pd.DataFrame) -> Array:
+    parts = re.fullmatch(r"Surv\((.+?),(.+)\)", left)
+    if parts is None:
+        raise InputError(
+            "The left side of formula can only be Surv(time, status). To compare groups, leave it "
+            "empty: '~ group'."
+        )
+    try:
+        plain = table.apply(plain_values)
+        columns = [pd.Series(plain.eval(part.strip(), engine="python")) for part in parts.groups()]
+    except Exception as error:
+        # It can hold any code, and so fail in any way.
+        raise InputError(
+            f"{left} cannot be read: {error}. The images have the columns {listed(table, 30)}."
+        ) from None
+    time, status = (pd.to_numeric(values, errors="coerce").astype(float) for values in columns)
+    if len(time) != len(table) or not np.isfinite(time).all():
+        raise InputError(f"The time in {left} must be a number for every image.")
+    if len(status) != len(table) or not status.isin([0, 1]).all():
+        raise InputError(
+            f"The status in {left} must be 0 or 1 for every image. Say which value is the event, "
+            "as in Surv(time, status == 'dead')."
+        )
+    return np.column_stack([time, status])
+
+
+def _is_named(table: pd.DataFrame, formula: str) -> Array:
+    return table.columns.isin([word.strip("`") for word in re.findall(_WORD, formula)])
+
+
+def _remark_on_subjects(others: pd.DataFrame, naming: list[Any], tested: pd.DataFrame) -> None:
+    def codes(table: pd.DataFrame) -> list[Array]:
+        return [pd.factorize(values.astype(str))[0] + 1 for _, values in table.items()]
+
+    found = ask_study(
+        "NestedColumn",
+        columns=codes(others),
+        naming=others.columns.isin(naming),
+        tested=np.column_stack(codes(tested)).astype(float),
+    )
+    if found is not None:
+        name = others.columns[found[0]]
+        caution(
+            f"Images that share a {name!r} are counted as independent subjects. If they are not, "
+            f"p-values are too small. Give the study subject_key={name!r}."
+        )
 
 
 def _joined(images: pd.DataFrame, subjects: "pd.Series[Any]", data: Any) -> pd.DataFrame:
@@ -96,15 +200,10 @@ def _keys(images: pd.DataFrame, subjects: "pd.Series[Any]", data: pd.DataFrame) 
 def _model_matrix(formula: str, table: pd.DataFrame) -> tuple[Any, list[Any]]:
     """With the terms as they were written, but for the intercept."""
     formulaic = need("formulaic", "to read a formula")
-    if not isinstance(formula, str) or formula.rpartition("~")[0].strip() or "|" in formula:
-        raise InputError(
-            "formula must be text such as '~ group + age', with no left side or random effects. "
-            "For survival, give the study's subject_scores() to lifelines."
-        )
     # A formula is Python code, in which a column such as class could not be named.
     for name in filter(keyword.iskeyword, map(str, table.columns)):
         renamed = {name: f"{name}_", f"`{name}`": f"{name}_"}
-        formula = "".join(renamed.get(word, word) for word in re.split(r"(`[^`]*`|\w+)", formula))
+        formula = "".join(renamed.get(word, word) for word in re.split(_WORD, formula))
         table = table.rename(columns={name: f"{name}_"})
     try:
         # Interactions are coded as if they came last, wherever they are written.

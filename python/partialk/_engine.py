@@ -49,6 +49,13 @@ def core(kind: str, doing: str | None = None, limits: Settings = settings, **fie
     return run(_core.answer, {"kind": kind} | fields, doing, limits)
 
 
+def ask_study(
+    kind: str, doing: str | None = None, limits: Settings = settings, **fields: Any
+) -> Any:
+    """The answer to one kind of its `StudyRequest`."""
+    return core("Study", doing, limits, request={"kind": kind} | fields)
+
+
 def ask(
     plan: _core.Plan,
     kind: str,

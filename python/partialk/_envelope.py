@@ -70,14 +70,28 @@ def envelope(
     which, (alpha, _) = choice(which, "which", ("direct", "partial")), level(alpha, None)
     options = an.wanted(fun, r, rmax, bw, niche, trend)
     points = checked_points(
-        read_source(data, reading), cluster_key, reading, strata=strata, covariates=covariates, weights=weights
+        read_source(data, reading),
+        cluster_key,
+        reading,
+        strata=strata,
+        covariates=covariates,
+        weights=weights,
     )
     analysis = pair_analysis(points, window, i, j, given, mincount, options)
     check_testable(analysis)
     no_curves = np.zeros((len(analysis.settled["test_distances"]), 0))
     found = ask(analysis.plan, "Envelope", "Testing", which=which, alpha=alpha, normals=no_curves)
-    names = {"r": "r", "obs": "tested", "theo": "theo", "lo": "lower", "hi": "upper", "partial": "partial"}
+    names = {
+        "r": "r",
+        "obs": "tested",
+        "theo": "theo",
+        "lo": "lower",
+        "hi": "upper",
+        "partial": "partial",
+    }
     table = Envelope({name: found["curves"][part] for name, part in names.items()})
     tested = "partial" if analysis.settings["i"] == analysis.settings["j"] else which
-    table.attrs.update(analysis.settings.items(), fun=fun or "L", which=tested, alpha=alpha, p=found["p"][0])
+    table.attrs.update(
+        analysis.settings.items(), fun=fun or "L", which=tested, alpha=alpha, p=found["p"][0]
+    )
     return table

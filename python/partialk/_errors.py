@@ -4,7 +4,9 @@ import importlib
 import inspect
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -20,6 +22,10 @@ class SizeError(PartialKError):
     """The work would take too much memory or time."""
 
 
+class WorkerError(PartialKError):
+    """An executor lost its workers, so a study could not be finished."""
+
+
 class MissingPackageError(PartialKError, ImportError):
     """An optional package is needed."""
 
@@ -28,8 +34,26 @@ class PartialKWarning(UserWarning):
     """A result was made, but something about the input needs a look."""
 
 
+_noted: ContextVar[list[str] | None] = ContextVar("noted", default=None)
+
+
+@contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """Lists this thread's warnings in place of raising them, so that a worker can send them on."""
+    noted: list[str] = []
+    token = _noted.set(noted)
+    try:
+        yield noted
+    finally:
+        _noted.reset(token)
+
+
 def caution(message: str) -> None:
     """Warns from the user's own line."""
+    noted = _noted.get()
+    if noted is not None:
+        noted.append(message)
+        return
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__)):
         level, frame = level + 1, frame.f_back

@@ -25,10 +25,14 @@ _LOOKS = {
 
 def explained_table(rows: dict[str, Any], types: list[str], covariates: list[str]) -> pd.DataFrame:
     via = np.where(
-        rows["via_type"] >= 0, names_at(types, rows["via_type"]), names_at(covariates, rows["via_covariate"])
+        rows["via_type"] >= 0,
+        names_at(types, rows["via_type"]),
+        names_at(covariates, rows["via_covariate"]),
     )
     via[rows["via_trend"]] = "trend"
-    table = pd.DataFrame(rows | {end: names_at(types, rows[end]) for end in "ij"} | {"via_type": via})
+    table = pd.DataFrame(
+        rows | {end: names_at(types, rows[end]) for end in "ij"} | {"via_type": via}
+    )
     return table.drop(columns=["via_covariate", "via_trend"]).rename(columns={"via_type": "via"})
 
 
@@ -57,7 +61,11 @@ def _sentences(row: "pd.Series[Any]") -> str:
     words += "." if is_clear else ", but that is uncertain."
     if is_clear or has_via:
         explained = 1 - row["partial"] / row["ordinary"]
-        alone = f"and {row['via']} alone {_share(row['via_share'])}" if has_via else "but none of them clearly does"
+        alone = (
+            f"and {row['via']} alone {_share(row['via_share'])}"
+            if has_via
+            else "but none of them clearly does"
+        )
         if explained < CONSTANTS["least_explained"]:
             words += " The other types explain little or none of that."
         else:
@@ -89,7 +97,9 @@ def _compressed(effect: Any) -> Array:
 def explained_plot(rows: pd.DataFrame, ax: "Axes | None") -> "Axes":
     """The clearest of some ranked rows."""
     if rows.empty:
-        raise InputError("No pair is an edge in either table. To explain any pair, name it in pairs.")
+        raise InputError(
+            "No pair is an edge in either table. To explain any pair, name it in pairs."
+        )
     total, rows = len(rows), _clearest(rows, [6, 6, 3], 20)
     kinds, firsts, places = np.unique(rows["kind"], return_index=True, return_inverse=True)
     heights = -np.arange(len(rows)) - places - 1.0
@@ -114,18 +124,34 @@ def explained_plot(rows: pd.DataFrame, ax: "Axes | None") -> "Axes":
     ax.set_ylim(heights.min() - 0.5, 0.5)
     _ratio_axis(ax, effects)
     shown = f"The clearest {len(rows)} of {total} pairs, with" if len(rows) < total else "With"
-    ax.set_title(f"Why pairs of types lie together or apart\n{shown} 95% intervals", fontsize="medium")
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -1.9 / (1 - heights.min())), ncols=3, frameon=False)
+    ax.set_title(
+        f"Why pairs of types lie together or apart\n{shown} 95% intervals", fontsize="medium"
+    )
+    ax.legend(
+        loc="upper center", bbox_to_anchor=(0.5, -1.9 / (1 - heights.min())), ncols=3, frameon=False
+    )
     return ax
 
 
 def _note(ax: "Axes", across: float, height: float, text: str, **looks: Any) -> None:
-    ax.text(across, height, text, transform=ax.get_yaxis_transform(), va="center", fontsize="x-small", **looks)
+    ax.text(
+        across,
+        height,
+        text,
+        transform=ax.get_yaxis_transform(),
+        va="center",
+        fontsize="x-small",
+        **looks,
+    )
 
 
 def _ratio_axis(ax: "Axes", effects: Array) -> None:
     low, high = min(effects.min(), -0.5), max(effects.max(), 0.5)
-    ratios = np.array([-10, -2, 0, 0.5, 1, 2, 4, 10, 30, 100, 1000] if high - low > 3 else [0, 0.5, 1, 1.5, 2, 3, 5])
+    ratios = np.array(
+        [-10, -2, 0, 0.5, 1, 2, 4, 10, 30, 100, 1000]
+        if high - low > 3
+        else [0, 0.5, 1, 1.5, 2, 3, 5]
+    )
     ax.set_xticks(_compressed(ratios - 1), [f"{ratio:g}" for ratio in ratios])
     ax.set_xlim(low - 0.04 * (high - low), high + 0.04 * (high - low))
     ax.set_xlabel("Close pairs, as a multiple of those expected")

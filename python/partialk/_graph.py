@@ -90,7 +90,9 @@ class Graph(Result):
         self, style: str = "heatmap", *, which: str = "direct", ax: "Axes | None" = None
     ) -> "Axes":
         """Draws the `"explained"` table, or a `"heatmap"` or `"network"` of one of the others."""
-        which = choice(which, "which", ("direct", "ordinary", "partial")).replace("partial", "direct")
+        which = choice(which, "which", ("direct", "ordinary", "partial")).replace(
+            "partial", "direct"
+        )
         if choice(style, "style", ("heatmap", "network", "explained")) == "explained":
             return explained_plot(ranked(self.explained, self.table, self.ordinary), ax)
         table = self.ordinary if which == "ordinary" else self.table

@@ -1,19 +1,15 @@
 """The work on each image of a study, which any executor's workers can do."""
 
 from collections.abc import Callable
-from concurrent.futures import Executor, as_completed
-from dataclasses import dataclass, replace
+from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
+from dataclasses import dataclass, field, replace
 from itertools import combinations_with_replacement
 from typing import Any
 
-import pandas as pd
-
 from . import _analysis as an
-from ._engine import Settings, ask, progress_bar, settings
-from ._errors import InputError, PartialKError
+from ._engine import Settings, ask, ask_study, progress_bar, settings
+from ._errors import InputError, PartialKError, WorkerError, listed, noting_warnings
 from ._points import Points
-
-COUNTS = ("observed", "predicted", "chance", "dispersion")
 
 
 @dataclass
@@ -30,8 +26,18 @@ class Question:
     given: list[str] | None
     mincount: float
     options: dict[str, Any]
+    direct: bool
     links: list[an.Pair] | None = None
-    r: float = 0.0
+    distances: list[float] = field(default_factory=list)
+
+
+@dataclass
+class Outcome:
+    """What one step gave for one image: a value, or else the reason why it failed."""
+
+    value: Any = None
+    failure: str | None = None
+    warnings: list[str] = field(default_factory=list)
 
 
 def _analyse(image: Image, question: Question, limits: Settings) -> an.Analysis:
@@ -48,42 +54,60 @@ def _analyse(image: Image, question: Question, limits: Settings) -> an.Analysis:
     return an.analyse(points, image.region, pairs, adjusted, question.mincount, options, limits)
 
 
-def measure(image: Image, question: Question, limits: Settings) -> dict[str, Any]:
-    """Its `spacing` and usable `range`."""
-    return _analyse(image, question, limits).settings
+def measure(image: Image, question: Question, limits: Settings) -> Any:
+    """The scales from which a study chooses its distances."""
+    return ask_study("Measure", limits=limits, pattern=image.points.job(), region=image.region)
 
 
-def survey(image: Image, question: Question, limits: Settings) -> dict[str, Any]:
-    """The same, with the evidence from which a study chooses its links."""
+def surveyed_names(points: Points) -> list[str]:
+    """The types by whose places every image's survey is numbered."""
+    return [*points.names, an.pool_name(points.names)]
+
+
+def survey(image: Image, question: Question, limits: Settings) -> Any:
+    """The evidence from which a study chooses its links."""
+    analysis, known = _analyse(image, question, limits), surveyed_names(image.points)
+    request = {"kind": "Survey", "types": [known.index(name) for name in analysis.points.names]}
+    return ask(analysis.plan, "Labels", limits=limits, request=request)
+
+
+def count(image: Image, question: Question, limits: Settings) -> dict[str, Any]:
+    """The `partial` and `direct` counts of its `pairs`, its types' `sizes`, and its `range`."""
     analysis = _analyse(image, question, limits)
-    found = ask(analysis.plan, "Labels", limits=limits, request={"kind": "Survey"})
-    names = analysis.points.names
-    found["pairs"] = [(names[i], names[j]) for i, j in found["pairs"].reshape(-1, 2)]
-    return analysis.settings | {"survey": found}
-
-
-def count(image: Image, question: Question, limits: Settings) -> pd.DataFrame:
-    """A row of counts for each of its pairs."""
-    analysis = _analyse(image, question, limits)
-    found = ask(analysis.plan, "CohortCounts", limits=limits, r=question.r)
-    index = pd.MultiIndex.from_tuples(analysis.pairs)
-    return pd.DataFrame({name: found[name][0] for name in COUNTS}, index)
+    found = ask(analysis.plan, "Count", None, limits, r=question.distances, direct=question.direct)
+    return {
+        "partial": found["partial"],
+        "direct": found["direct"],
+        "pairs": analysis.pairs,
+        "sizes": dict(zip(image.points.names, image.points.counts.tolist(), strict=True)),
+        "range": analysis.settings["range"],
+    }
 
 
 Step = Callable[[Image, Question, Settings], Any]
 
 
-def _attempt(step: Step, image: Image, question: Question, limits: Settings) -> Any:
+def _attempt(step: Step, image: Image, question: Question, limits: Settings) -> Outcome:
+    with noting_warnings() as noted:
+        try:
+            return Outcome(step(image, question, limits), warnings=noted)
+        except PartialKError as error:
+            return Outcome(failure=str(error))
+
+
+def _received(future: "Future[Outcome]") -> Outcome:
     try:
-        return step(image, question, limits)
-    except PartialKError as error:
-        return error.with_traceback(None)
+        return future.result()
+    except BrokenExecutor:
+        raise
+    except Exception as error:
+        # Each kind of executor reports a lost worker in its own way.
+        return Outcome(failure=f"Its worker failed, with {type(error).__name__}: {error}")
 
 
 def for_each(
     step: Step, images: dict[str, Image], question: Question, executor: Executor | None, doing: str
-) -> dict[str, Any]:
-    """Each image's result, or the error that it gave."""
+) -> dict[str, Outcome]:
     found = {}
     with progress_bar(doing, len(images)) as bar:
         if executor is None:
@@ -93,14 +117,19 @@ def for_each(
             return found
         # The workers share the cores, and do not see this process's settings.
         limits = replace(settings, threads=settings.threads or 1)
-        futures = {
-            executor.submit(_attempt, step, image, question, limits): name
-            for name, image in images.items()
-        }
+        futures = {}
         try:
+            for name, image in images.items():
+                futures[executor.submit(_attempt, step, image, question, limits)] = name
             for future in as_completed(futures):
-                found[futures[future]] = future.result()
+                found[futures[future]] = _received(future)
                 bar.update()
+        except BrokenExecutor:
+            raise WorkerError(
+                "A worker was killed, perhaps for lack of memory, and the executor stopped. The "
+                f"images {listed(name for name in images if name not in found)} were lost. Run "
+                "the study again with a new executor, and fewer workers."
+            ) from None
         finally:
             for future in futures:
                 future.cancel()

@@ -57,6 +57,13 @@ def describe_shown(found: int) -> str:
     return " These are the clearest 20, and .table has them all:" if found > 20 else ""
 
 
+def describe_distances(settings: dict[str, Any], several: str) -> str:
+    r = settings.get("distances", [settings["r"]])
+    if len(r) == 1:
+        return f"within r = {r[0]:g}"
+    return f"{several} {len(r)} distances from {r[0]:g} to {r[-1]:g}"
+
+
 def which_table(which: str, partial: pd.DataFrame, ordinary: pd.DataFrame) -> pd.DataFrame:
     return partial if choice(which, "which", ("partial", "ordinary")) == "partial" else ordinary
 

@@ -1,27 +1,30 @@
 """Many images, analysed alike."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations_with_replacement
 from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from . import _analysis as an
 from . import _images
-from ._arguments import Array, Names, as_list, choice, level, number, places_of, text_of
+from ._arguments import Names, as_list, choice, distances, flag, level, number, places_of
 from ._checks import checked_points
-from ._columns import column
-from ._compare import Comparison, compare
+from ._cohort import Cohort
+from ._columns import column, plain_values
+from ._compare import Comparison, compare, read_classes
+from ._counts import Gathered, Kept, as_table, from_table
 from ._design import read_design
-from ._engine import core
-from ._errors import InputError, PartialKError, caution, listed
+from ._engine import ask_study
+from ._errors import InputError, caution, listed
 from ._graph import read_pairs
-from ._images import COUNTS, Image, Question
+from ._images import Question
 from ._points import Points
-from ._results import Result, check_key, keep
+from ._results import Result, check_key, describe_distances, keep
 from ._sources import Reading, read_source
 
 
@@ -30,14 +33,17 @@ class Study(Result):
     """The close pairs of points in each image of a cohort.
 
     Attributes:
-        table: A row for each image and pair of types, with the pairs of points within `r` that are
-            `observed`, `predicted` from the other types, and expected by `chance`.
-        images: A row for each image, with the columns that are constant within every image.
-        subjects: Each image's subject.
-        types: The types that any image has.
-        links: The pairs that every image's prediction allows for.
-        failures: Why each image that was left out failed.
-        settings: What was chosen or settled, such as the distance `r`.
+        table: It has a row for each image and pair of types. That gives the pairs of points within
+            `settings["r"]` that are `observed`, that are `predicted` from the other types, and
+            that are expected by `chance`. `dispersion` is a count's variance over its mean.
+        images: It has a row for each image, with the columns that are constant within every image.
+        subjects: It names each image's subject.
+        types: These are the types that any image has.
+        links: These are the pairs that the direct answer allows for in every image.
+        failures: It says why each image that was left out failed.
+        settings: It holds what was chosen or settled. A comparison tests the `distances`, and a
+            table of scores uses `r`.
+        warnings: It has a row for each warning that an image gave.
     """
 
     table: pd.DataFrame
@@ -47,6 +53,9 @@ class Study(Result):
     links: list[an.Pair]
     failures: dict[str, str]
     settings: dict[str, Any]
+    # A study of 0.4.0 has neither.
+    warnings: pd.DataFrame | None = None
+    _kept: Kept | None = None
 
     def compare(
         self,
@@ -55,33 +64,53 @@ class Study(Result):
         *,
         pairs: Iterable[Names] | None = None,
         which: str = "partial",
+        r: ArrayLike | None = None,
         alpha: float | None = None,
         adjust: str | None = None,
     ) -> Comparison:
         """Tests each pair against the formula's first term, adjusted for its other terms.
 
         Args:
-            formula: Such as `"~ response + age"`, in the columns of `images`. `"~ 1"` asks which
-                pairs are associated across the whole cohort.
-            data: Further columns, indexed by image or by subject.
-            pairs: Those to test, by default all. Fewer pairs give more power.
-            which: `"partial"` or `"ordinary"`.
-            alpha: The level, by default 0.05.
-            adjust: The allowance for many tests, as for `graph`.
+            formula: It is text such as `"~ response + age"`, in the columns of `images`. `"~ 1"`
+                asks which pairs are associated across the whole cohort. With
+                `"Surv(days, dead) ~ age"`, each pair enters Cox's model, which needs lifelines.
+            data: It gives further columns, and is indexed by image or by subject.
+            pairs: These are tested in place of all the pairs, which gives more power. A third
+                entry names a pair's class, and the pairs of one class are pooled into one row.
+            which: It is the answer to compare. `"partial"` allows for the other types, `"direct"`
+                also for each type's own patches, and `"ordinary"` for nothing.
+            r: It is one distance or several, and by default the study's own. Each row reports its
+                clearest, with a p-value that allows for them all. A new distance is counted anew.
+            alpha: It is the error rate, by default 0.05.
+            adjust: It is the allowance for many tests, as for `graph`.
         """
         alpha, adjust = level(alpha, adjust)
-        design = read_design(formula, self.images, self.subjects, data)
-        chosen = self._pairs(pairs)
+        naming = self.settings.get("naming")
+        design = read_design(formula, self.images, self.subjects, data, naming)
+        chosen, rows, classes = read_classes(pairs, self._pairs)
+        radii = _read_distances(r) or self.settings.get("distances", [self.settings["r"]])
+        found = self._gather(chosen, radii, which)
+        if classes is not None:
+            found.counts = ask_study("PoolCounts", counts=found.counts, classes=classes)
         used = {"formula": formula, "which": which, "alpha": alpha, "adjust": adjust}
-        return compare(self._counts(chosen, which), chosen, design, self.settings | used)
+        used |= {"distances": radii, "chosen": pairs is not None}
+        used |= {"r": radii[0]} if len(radii) == 1 else {}
+        return compare(found, rows, self.types, design, self.settings | used)
 
     def scores(
-        self, *, pairs: Iterable[Names] | None = None, which: str = "partial"
+        self,
+        *,
+        pairs: Iterable[Names] | None = None,
+        which: str = "partial",
+        r: float | None = None,
     ) -> pd.DataFrame:
-        """By image and pair, about the log of observed over predicted pairs, or NaN if absent."""
-        chosen = self._pairs(pairs)
-        scores = core("CentredScores", counts=self._counts(chosen, which))
-        return pd.DataFrame(scores, self.images.index, [f"{i}:{j}" for i, j in chosen])
+        """Gives each image a score for each pair, or NaN if it lacks the pair.
+
+        A score is about the log of the pairs observed within `r` over those predicted. The
+        arguments are those of `compare`, and the default distance is `settings["r"]`.
+        """
+        names, counts = self._at_one_distance(pairs, r, which)
+        return pd.DataFrame(ask_study("CentredScores", counts=counts), self.images.index, names)
 
     def subject_scores(
         self,
@@ -89,17 +118,19 @@ class Study(Result):
         *,
         pairs: Iterable[Names] | None = None,
         which: str = "partial",
+        r: float | None = None,
     ) -> pd.DataFrame:
-        """By subject, each pair's score for a model of survival, and the columns to `keep`.
+        """Gives each subject a score for each pair, for a model of survival of your own.
 
-        An imprecise score is drawn toward 0, and it is NaN where a subject lacks the pair. For one
-        pair, lifelines takes `study.subject_scores(["time", "dead"], pairs=pair).dropna()`.
+        An imprecise score is drawn toward 0, and it is NaN where a subject lacks the pair. `keep`
+        names columns of `images` to put beside the scores. The other arguments are as for `scores`.
         """
-        chosen, (codes, names) = self._pairs(pairs), pd.factorize(self.subjects)
-        scores = core("SubjectScores", counts=self._counts(chosen, which), subjects=codes)
-        table = pd.DataFrame(scores, names.rename("subject"), [f"{i}:{j}" for i, j in chosen])
+        names, counts = self._at_one_distance(pairs, r, which)
+        codes, subjects = pd.factorize(self.subjects)
+        scores = ask_study("SubjectScores", counts=counts, subjects=codes)
+        table = pd.DataFrame(scores, subjects.rename("subject"), names)
         for name in as_list(keep):
-            values = column(self.images, name, "keep").groupby(self.subjects)
+            values = plain_values(column(self.images, name, "keep")).groupby(self.subjects)
             if values.nunique().max() > 1:
                 raise InputError(f"{name!r} differs between the images of one subject.")
             table[name] = values.first()
@@ -111,17 +142,35 @@ class Study(Result):
         ends = (sorted(pair, key=self.types.index) for pair in read_pairs(pairs, self.types))
         return [(i, j) for i, j in ends]
 
-    def _counts(self, pairs: list[an.Pair], which: str) -> dict[str, Array]:
-        """Each by image and pair."""
-        cells = pd.MultiIndex.from_tuples([(x, *pair) for x in self.images.index for pair in pairs])
-        rows = self.table.set_index(["image", "i", "j"]).reindex(cells)
-        counts = {name: rows[name].to_numpy(float).reshape(-1, len(pairs)) for name in COUNTS}
-        is_partial = choice(which, "which", ("partial", "ordinary")) == "partial"
-        return counts if is_partial else counts | {"predicted": counts["chance"]}
+    def _at_one_distance(
+        self, pairs: Iterable[Names] | None, r: float | None, which: str
+    ) -> tuple[list[str], dict[str, Any]]:
+        chosen, radius = self._pairs(pairs), self.settings["r"] if r is None else number(r, "r")
+        return [f"{i}:{j}" for i, j in chosen], self._gather(chosen, [radius], which).counts[0]
+
+    def _gather(self, pairs: list[an.Pair], r: list[float], which: str) -> Gathered:
+        if choice(which, "which", ("partial", "direct", "ordinary")) == "direct":
+            self._check_direct()
+        if self._kept is None:
+            return from_table(self.table, list(self.images.index), self.settings, pairs, r, which)
+        if r != self.settings["distances"]:
+            _remark_on_range(r[-1], self.settings["range"])
+        return self._kept.gather(self.types, pairs, r, which)
+
+    def _check_direct(self) -> None:
+        if self.settings["baseline"] == "space":
+            raise InputError(
+                "A cohort has a direct answer only with labels. In a window, use which='partial'."
+            )
+        if not self.settings.get("direct", True):
+            raise InputError(
+                "This study has no direct answer, as it was run with direct=False. "
+                "Run partialk.study again without that."
+            )
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         words = (
-            f"Pairs within r = {self.settings['r']:g} in {len(self.images)} images of "
+            f"Pairs {describe_distances(self.settings, 'at')} in {len(self.images)} images of "
             f"{self.subjects.nunique()} subjects. Types: {listed(self.types)}. "
             f"Known of each image: {listed(self.images.columns)}. "
             f"Links: {listed(f'{i} with {j}' for i, j in self.links) or 'none'}."
@@ -136,10 +185,11 @@ def study(
     library_key: Names,
     subject_key: str | None = None,
     *,
-    r: float | None = None,
+    r: ArrayLike | None = None,
     window: Any = None,
     types: Names | None = None,
     given: Names | None = None,
+    direct: bool = True,
     links: Iterable[Names] | None = None,
     strata: Names | None = None,
     covariates: Names | None = None,
@@ -153,13 +203,16 @@ def study(
     """Counts the close pairs of every two types in each of many images, to compare subjects.
 
     Args:
-        library_key: The columns that name the images.
-        subject_key: The column that names patients or plots, by default one for each image.
-        r: The distance, which by default holds about a dozen neighbours.
-        window: As for `graph`, or a mapping from each image's name to its window.
-        links: The pairs that predictions allow for, such as another study's. By default they are
-            found from all the images together.
-        executor: Any `concurrent.futures` executor, such as a Dask client's `get_executor()`.
+        library_key: These columns name the images.
+        subject_key: This column names the patients or plots. By default each image is its own.
+        r: It is one distance or several. The default is nine, from a quarter of the points'
+            spacing to four spacings.
+        window: It is as for `graph`, or it gives each image's window by that image's name, as a
+            dict or a GeoSeries does.
+        direct: With `False`, the direct answer is left out, which saves most of the time.
+        links: These are the pairs that the direct answer allows for, such as another study's. By
+            default they are found from all the images together.
+        executor: It is any `concurrent.futures` executor, such as a Dask client's `get_executor()`.
 
     The other arguments are those of `graph`. An image that fails is left out, with a warning.
 
@@ -171,141 +224,84 @@ def study(
     """
     if executor is not None and not isinstance(executor, Executor):
         raise InputError("executor must be a concurrent.futures.Executor: see client.get_executor.")
-    options = an.wanted(r=None if r is None else number(r, "r"), niche=niche) | {"r": None}
+    asked = _read_distances(r)
     source = read_source(data, reading)
     check_key(key_added, source)
     uses = {"strata": strata, "covariates": covariates, "weights": weights}
     keys = {"library_key": as_list(library_key), "subject_key": subject_key}
     points = checked_points(source, cluster_key, reading, **uses, **keys)
-    an.check_longest(r or 0, points)
-    question = _question(points, types, given, mincount, options)
-    cohort = _Cohort(points, window, executor)
+    an.check_longest(max(asked, default=0), points)
+    is_direct = flag(direct, "direct") and window is None
+    question = _question(points, types, given, mincount, an.wanted(niche=niche), is_direct)
+    can_link = is_direct and len(an.present(points)) >= 3
+    can_link &= question.given is None or not set(question.given).isdisjoint(points.names)
+    if links is not None and not can_link:
+        raise InputError("links needs labels, direct=True, three types, and some of them in given.")
+
+    cohort = Cohort(points, window, executor)
     subjects = cohort.subjects()
-
-    needs_links = window is None and len(an.present(points)) >= 3
-    needs_links &= question.given is None or not set(question.given).isdisjoint(points.names)
-    if links is not None and not needs_links:
-        raise InputError("links needs the baseline of labels, three types, and some in given.")
-    measured = cohort.settle_links(question, links) if needs_links else cohort.measure(question)
-    spacings = [one["spacing"] for one in measured.values()]
-    question.r = float(r or core("ScoreDistance", spacings=spacings)[0])
-    if question.r > min(one["range"] for one in measured.values()):
-        caution(
-            f"r = {question.r:g} is beyond some images' usable range. Lower it, or use mincount."
-        )
+    measures = cohort.ask(_images.measure, question, "Measuring")
+    question.distances = asked or _settle(measures)["distances"].tolist()
+    if links is not None:
+        question.links = cohort.given_links(links)
+    elif can_link:
+        question.links = cohort.found_links(question, list(measures.values()))
     counted = cohort.ask(_images.count, question, "Counting")
-    if cohort.failures:
-        name, reason = next(iter(cohort.failures.items()))
-        caution(f"Left out {listed(cohort.failures)}: see .failures. For {name!r}: {reason}")
+    cohort.remark()
 
-    table = pd.concat(counted, names=["image", "i", "j"]).reset_index()
-    reported = [name for name in question.types or points.names if (table["i"] == name).any()]
-    settings = {"baseline": "labels" if window is None else "space", "r": question.r}
+    plan = _settle({name: measures[name] | {"range": counted[name]["range"]} for name in counted})
+    settings = {
+        "baseline": "labels" if window is None else "space",
+        "r": asked[-1] if asked else float(plan["score_distance"][0]),
+        "distances": asked or plan["distances"].tolist(),
+        "range": float(plan["range"][0]),
+        "direct": is_direct,
+        "naming": keys["library_key"] if subject_key is None else None,
+    }
+    _remark_on_range(settings["r"], settings["range"])
+    seen = {i for one in counted.values() for i, _ in one["pairs"]}
+    reported = [name for name in question.types or points.names if name in seen]
+    kept = Kept(counted, cohort.images, question)
+    pairs = list(combinations_with_replacement(reported, 2))
+    counts = kept.gather(reported, pairs, [settings["r"]], "partial").counts[0]
+    table = as_table(counts, list(counted), pairs)
     keep(source, key_added, settings, table=table)
-    images = cohort.constant_columns(source.table)
-    found = question.links or []
-    return Study(table, images, subjects[images.index], reported, found, cohort.failures, settings)
+    return Study(
+        table=table,
+        images=cohort.constant_columns(source.table),
+        subjects=subjects[list(counted)],
+        types=reported,
+        links=question.links or [],
+        failures=cohort.failures,
+        settings=settings,
+        warnings=pd.DataFrame(list(cohort.warnings), columns=["image", "message"]),
+        _kept=kept,
+    )
+
+
+def _settle(measures: dict[str, Any]) -> Any:
+    return ask_study("Settle", measures=list(measures.values()))
+
+
+def _read_distances(r: ArrayLike | None) -> list[float]:
+    radii = distances(r)
+    return [] if radii is None else [number(radius, "r") for radius in np.asarray(radii).tolist()]
+
+
+def _remark_on_range(r: float, usable: float) -> None:
+    if r > usable:
+        caution(f"r = {r:g} is beyond the usable range of {usable:.3g}. Lower it, or use mincount.")
 
 
 def _question(
-    points: Points, types: Names | None, given: Names | None, mincount: float, options: Any
+    points: Points,
+    types: Names | None,
+    given: Names | None,
+    mincount: float,
+    options: dict[str, Any],
+    direct: bool,
 ) -> Question:
     known = [*an.present(points), *points.covariates]
     adjusted = None if given is None else [known[at] for at in places_of(given, known, "given")]
     reported = an.named_types(types, points, "types") or None
-    return Question(reported, adjusted, number(mincount, "mincount", -1), options)
-
-
-class _Cohort:
-    """The images that have not failed so far."""
-
-    def __init__(self, points: Points, window: Any, executor: Executor | None) -> None:
-        self.executor = executor
-        self.failures: dict[str, str] = {}
-        self.images: dict[str, Image] = {}
-        members = points.by_image()
-        windows = dict.fromkeys(members, window)
-        if isinstance(window, Mapping):
-            windows = {text_of(name): own for name, own in window.items()}
-            lacking = [name for name in members if windows.get(name) is None]
-            if lacking:
-                raise InputError(f"window has no entry for the images {listed(lacking)}.")
-        for name, own in members.items():
-            try:
-                self.images[name] = Image(*an.placed(points.take(own), windows[name]))
-            except PartialKError as error:
-                self.failures[name] = str(error)
-        self._check_some_left()
-
-    def _check_some_left(self) -> None:
-        if not self.images:
-            name, reason = next(iter(self.failures.items()))
-            raise InputError(f"Every image failed. For {name!r}: {reason}")
-
-    def subjects(self) -> "pd.Series[Any]":
-        subjects = {}
-        for name, image in self.images.items():
-            own = image.points.marks.pop("subjects", None)
-            if own is not None and len(own.unique()) > 1:
-                raise InputError(
-                    f"The image {name!r} has several subjects. Add that to library_key."
-                )
-            subjects[name] = name if own is None else own[0]
-            del image.points.marks["images"]
-        if own is None:
-            self._remark_on_repeats()
-        return pd.Series(subjects, name="subject", dtype=object)
-
-    def _remark_on_repeats(self) -> None:
-        each = [image.points.job() for image in self.images.values()]
-        repeated = core("RepeatedPatterns", patterns=each)
-        if len(repeated) > 0:
-            caution(
-                f"Images such as {listed(np.array(list(self.images))[list(repeated)])} hold the "
-                "same points, so they are not independent. Name their plot as subject_key."
-            )
-
-    def ask(self, step: _images.Step, question: Question, doing: str) -> dict[str, Any]:
-        found = _images.for_each(step, self.images, question, self.executor, doing)
-        for name in [name for name, one in found.items() if isinstance(one, PartialKError)]:
-            self.failures[name] = str(found.pop(name))
-            del self.images[name]
-        self._check_some_left()
-        return found
-
-    def measure(self, question: Question) -> dict[str, Any]:
-        return self.ask(_images.measure, question, "Measuring")
-
-    def settle_links(self, question: Question, links: Any) -> dict[str, Any]:
-        """Gives the question its links, and measures the images meanwhile."""
-        if links is not None:
-            rows = as_list(links.to_numpy() if isinstance(links, pd.DataFrame) else links)
-            # A batch may lack a type that the whole cohort has.
-            names = [text_of(name) for row in rows for name in as_list(row)]
-            question.links = read_pairs(rows, names) if rows else []
-            unknown = set(names) - set(next(iter(self.images.values())).points.names)
-            if unknown:
-                caution(f"links names {listed(sorted(unknown))}, of which there are no points.")
-            return self.measure(question)
-        measured = self.ask(_images.survey, replace(question, links=[]), "Seeking links")
-        surveys = [one["survey"] for one in measured.values()]
-        names = sorted({name for one in surveys for pair in one["pairs"] for name in pair})
-        place = {name: at for at, name in enumerate(names)}
-        for one in surveys:
-            one["pairs"] = [(place[i], place[j]) for i, j in one["pairs"]]
-        chosen = core("ChooseLinks", surveys=surveys).reshape(-1, 2)
-        question.links = sorted((names[min(pair)], names[max(pair)]) for pair in chosen)
-        return measured
-
-    def constant_columns(self, table: pd.DataFrame) -> pd.DataFrame:
-        rows = [image.points.rows for image in self.images.values()]
-        firsts, members = np.array([own[0] for own in rows]), np.concatenate(rows)
-        leaders = np.repeat(firsts, [len(own) for own in rows])
-
-        def is_constant(values: "pd.Series[Any]", count: int | None = None) -> bool:
-            own, first = values.iloc[members[:count]], values.iloc[leaders[:count]]
-            return own.reset_index(drop=True).equals(first.reset_index(drop=True))
-
-        # Most columns are ruled out by a few rows.
-        kept = [is_constant(values, 100) and is_constant(values) for _, values in table.items()]
-        return table.iloc[firsts].loc[:, kept].set_axis(pd.Index(self.images, name="image"))
+    return Question(reported, adjusted, number(mincount, "mincount", -1), options, direct)

@@ -30,8 +30,16 @@ def mantel_tests(
         used = (ends >= 0).all(axis=0)
         # A graph of 0.4.0 kept only each pair's largest deviation.
         each = deviations[which] if deviations else table[["deviation"]].to_numpy().T
-        test = core("Mantel", pairs=ends[:, used], deviations=each[:, used], traits=known, permutations=permutations)
-        rows.append({"which": which, "types": len(kept)} | {name: one[0] for name, one in test.items()})
+        test = core(
+            "Mantel",
+            pairs=ends[:, used],
+            deviations=each[:, used],
+            traits=known,
+            permutations=permutations,
+        )
+        rows.append(
+            {"which": which, "types": len(kept)} | {name: one[0] for name, one in test.items()}
+        )
     found = pd.DataFrame(rows)
     if found["p"].isna().all():
         raise InputError(
@@ -68,8 +76,16 @@ def _read_traits(traits: Any, types: list[str]) -> tuple[list[str], dict[str, Ar
 
 
 def _distances(table: pd.DataFrame, types: list[str]) -> Array:
-    square = table.reindex(index=types, columns=types).apply(pd.to_numeric, errors="coerce").to_numpy(float)
-    if not np.isfinite(square).all() or not np.allclose(square, square.T) or square.diagonal().any():
+    square = (
+        table.reindex(index=types, columns=types)
+        .apply(pd.to_numeric, errors="coerce")
+        .to_numpy(float)
+    )
+    if (
+        not np.isfinite(square).all()
+        or not np.allclose(square, square.T)
+        or square.diagonal().any()
+    ):
         raise InputError(
             "The distances in traits must have a row and a column for each type, and be known, the "
             "same both ways, and 0 from a type to itself. For one trait, give its column alone."

@@ -12,6 +12,7 @@ import partialk as pk
 FOLDER = Path(__file__).parents[2] / "tests" / "testthat" / "fixtures" / "cases"
 POINTS = pd.read_csv(FOLDER / "points.csv")
 FIRST = POINTS[POINTS["image"] == 1]
+CLASSES = [("a", "b", "with a"), ("a", "c", "with a"), ("b", "b", None)]
 BOX = (0, 27, 0, 27)
 SHAPE = shapely.Polygon([(0, 0), (0, 27), (13, 27), (27, 16), (27, 0)]) - shapely.box(5, 5, 9, 9)
 TREES = FIRST[shapely.intersects_xy(SHAPE, FIRST["x"], FIRST["y"])]
@@ -34,6 +35,10 @@ CASES = {
     "neighbours": lambda: pk.neighbours(FIRST, "type", "a", "b"),
     "response": lambda: pk.response(FIRST, "type", "value").table,
     "compare_labels": lambda: study().compare("~ group + age").table,
+    "compare_direct": lambda: study().compare("~ group", which="direct", pairs=CLASSES).table,
+    "abundance": lambda: study().compare("~ group").abundance,
+    "explained": lambda: pk.graph(FIRST, "type").explained,
+    "band": lambda: pk.curves(FIRST, "type", "a", "b", band=True).eval("lo = lower\nhi = upper"),
     "compare_space": lambda: study(window=BOX).compare("~ age").table,
     "scores": lambda: study().scores(),
 }

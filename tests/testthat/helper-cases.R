@@ -9,6 +9,7 @@ shared_cases <- function(points) {
   images <- typedPattern(points, "type", by = "image", window = c(0, 27, 0, 27))
   study <- function(baseline) partialStudy(images, subject = "patient", baseline = baseline)
   labelled <- study("labels")
+  classes <- data.frame(c("a", "a", "b"), c("b", "c", "b"), c("with a", "with a", NA))
   graph <- function(...) as.data.frame(partialGraph(...))
   curve <- function(...) as.data.frame(partialL(...))[c("r", "theo", "partial", "ordinary")]
   list(
@@ -24,6 +25,10 @@ shared_cases <- function(points) {
     neighbours = as.data.frame(partialNeighbours(cells, "a", "b", baseline = "labels"))[-1],
     response = as.data.frame(partialResponse(cells, "value")),
     compare_labels = as.data.frame(partialCompare(labelled, ~ group + age))[-3],
+    compare_direct = partialCompare(labelled, ~group, which = "direct", pairs = classes)$table[-3],
+    abundance = partialCompare(labelled, ~group)$abundance[-2],
+    explained = as.data.frame(partialGraph(cells, baseline = "labels"), which = "explained"),
+    band = as.data.frame(partialBand(cells, "a", "b", baseline = "labels"))[c("lo", "hi")],
     compare_space = as.data.frame(partialCompare(study("space"), ~age))[-3],
     scores = data.frame(partialScores(labelled), check.names = FALSE)
   )

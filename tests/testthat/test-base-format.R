@@ -42,10 +42,13 @@ test_that("an object from a later format is refused", {
 
 test_that("a study and an envelope of labels in format 3 keep their numbers, and can be used", {
   saved <- readRDS(test_path("fixtures", "format-3-labels.rds"))
-  expect_equal(partialScores(saved$study, 3, counts = TRUE), saved$scores)
+  expect_caution(scores <- partialScores(saved$study, 3, counts = TRUE), "earlier release")
+  expect_equal(scores, saved$scores)
+  expect_equal(partialScores(saved$study, 3, "direct", TRUE), saved$scores)
   table <- as.data.frame(saved$comparison)
   expect_equal(table[names(saved$comparison$table)], saved$comparison$table)
-  expect_close(partialCompare(saved$study, ~group, r = 3)$table$estimate, table$estimate, 0.05)
+  again <- suppressWarnings(partialCompare(saved$study, ~group, r = 3))
+  expect_close(again$table$estimate, table$estimate, 0.05)
   expect_output(print(saved$comparison), "significant")
   pooled <- pool(saved$envelope, saved$envelope)
   expect_equal(c(pooled$lo, pooled$hi), c(saved$envelope$lo, saved$envelope$hi))
@@ -54,4 +57,16 @@ test_that("a study and an envelope of labels in format 3 keep their numbers, and
   images <- replicate(2, rPartialModel("cooperative"), simplify = FALSE)
   recent <- partialStudy(images[2:1], baseline = "labels", r = saved$study$r, group = 1:2)
   expect_match(capture_warnings(c(saved$study, recent)), "not all adjusted alike", all = FALSE)
+})
+
+test_that("a study of labels in format 4 keeps its direct counts, and counts the partial anew", {
+  saved <- readRDS(test_path("fixtures", "format-4.rds"))$results$cohort
+  old <- saved$results[[1]]
+  direct <- subset(partialScores(saved, 5, "direct", TRUE), pattern == "1" & i != j)
+  expect_equal(direct$predicted, old$pair.counts$predicted[old$pair.counts$r == 5, old$i != old$j])
+  # Three types have no mix to adjust for.
+  partial <- subset(partialScores(saved, 5, counts = TRUE), i != j)
+  expect_equal(partial$predicted, partial$chance)
+  expect_output(print(saved), "earlier\\s+release")
+  expect_equal(nrow(partialCompare(saved, ~group)$abundance), 3)
 })

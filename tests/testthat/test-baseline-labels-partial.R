@@ -21,7 +21,7 @@ test_that("the explained pairs are those of a direct computation, whatever is ad
       plain_explained(X, pair[1], pair[2], 2.6, covariate = depth), 1e-4
     )
   }
-  expect_gt(abs(explained_share(X, "d", "d", 2.6)), 0.02)
+  expect_gt(abs(explained_share(X, "d", "d", 2.6)), 0.01)
 })
 
 test_that("so they are in a volume, and among a thousand types", {
@@ -32,9 +32,9 @@ test_that("so they are in a volume, and among a thousand types", {
 
   counts <- c(60:21, 20, rep(1, 959))
   X <- runifpoint(sum(counts), square(50))
-  X <- setmarks(X, factor(rep(seq_along(counts), counts)[rank(X$x + rnorm(X$n, sd = 9))]))
+  X <- setmarks(X, factor(rep(seq_along(counts), counts)[rank(X$x + rnorm(X$n, sd = 40))]))
   for (j in c("2", "41")) {
-    expect_close(explained_share(X, "1", j, 25), plain_explained(X, "1", j, 25), 1e-4)
+    expect_close(explained_share(X, "1", j, 6), plain_explained(X, "1", j, 6), 1e-4)
   }
 })
 

@@ -90,7 +90,7 @@ test_that("a rare type's null curves have no pair as often as shuffled labels ha
     X <- setmarks(X, factor(replace(as.character(marks(X)), sample(npoints(X), 15), "rare")))
     run <- function(f) by_labels(f, X, "rare", given = character(0), fun = "K", r = c(0, 2))
     # A pair is counted from both ends, and the null curves are continuous.
-    half_a_pair <- pi * 2^2 / run(partialTest)$estimate[["predicted"]]
+    half_a_pair <- pi * 2^2 / run(partialTest)$predicted
     mean(as.data.frame(attr(run(partialEnvelope), "simfuns"))[2, -1] < half_a_pair)
   }
   apart <- replicate(2000, min(dist(cbind(X$x, X$y)[sample(npoints(X), 15), ])) > 2)

@@ -8,7 +8,7 @@ test_that("species that only share a trend are no longer associated, and a link 
   rejected <- replicate(20, {
     X <- on_a_hill()
     rejects <- function(...) partialTest(X, "a", "b", ...)$p.value <= 0.05
-    null <- c(rejects(which = "partial"), rejects(trend = 50, which = "partial"), rejects(trend = 50))
+    null <- c(rejects(), rejects(trend = 50, which = "partial"), rejects(trend = 50))
     X$b <- superimpose(X$b, rjitter(X$a[1:100], 3))
     c(null, rejects(trend = 50))
   })

@@ -1,7 +1,7 @@
 test_that("the correlation is that of the deviations with likeness, and p counts permutations", {
   graph <- partialGraph(woods)
   height <- setNames(c(3, 1, 4, 1.5, 9, 2.6), graph$types)
-  found <- withr::with_seed(1, anova(graph, height))
+  found <- withr::with_seed(1, anova(graph, height, nsim = 1e5))
   expect_equal(found$which, c("direct", "ordinary"))
   orders <- as.matrix(expand.grid(rep(list(1:6), 6)))
   orders <- orders[apply(orders, 1, anyDuplicated) == 0, ]
@@ -12,9 +12,10 @@ test_that("the correlation is that of the deviations with likeness, and p counts
     }
     row <- found[found$which == which, ]
     expect_equal(row$correlation, correlation(1:6))
-    expect_close(row$p, mean(abs(apply(orders, 1, correlation)) >= abs(row$correlation) - 1e-9), 0.02)
+    beyond <- apply(orders, 1, correlation) - row$correlation
+    expect_close(row$p, 2 * min(mean(beyond > -1e-9), mean(beyond < 1e-9)), 0.01)
   }
-  expect_equal(withr::with_seed(1, anova(graph, dist(height))), found)
+  expect_equal(withr::with_seed(1, anova(graph, dist(height), nsim = 1e5)), found)
 })
 
 test_that("species of one family that share their parents are found to attract", {

@@ -154,15 +154,11 @@ test_that("a pair has one test and one curve, whichever other types are reported
 
 test_that("a row's effect is on its own curve, and its shares near are direct ones", {
   graph <- partialGraph(woods)
-  curves <- partialPairs(woods, "K", r = graph$r)
   types <- split(woods)
   for (which in c("direct", "ordinary")) {
     for (row in split(graph[[which]], seq_len(15))) {
-      K <- if (which == "ordinary") {
-        curves[row$i, row$j]$ordinary
-      } else {
-        partialEnvelope(woods, row$i, row$j, fun = "K", nsim = 19)$obs
-      }
+      given <- if (which == "ordinary") character(0)
+      K <- partialEnvelope(woods, row$i, row$j, given, fun = "K", nsim = 19)$obs
       expect_close(row$effect, K[graph$r == row$r.peak] / (pi * row$r.peak^2) - 1, 1e-3)
       share <- function(a, b) mean(nncross(types[[a]], types[[b]], what = "dist") <= row$r.peak)
       expect_equal(c(row$near.i, row$near.j), c(share(row$i, row$j), share(row$j, row$i)))
@@ -192,7 +188,7 @@ test_that("an effect of the detectable size is an edge about four times in five"
   set.seed(13)
   planted <- function(extra) {
     X <- split(uniform_types(1500))
-    X$b <- superimpose(X$b[seq_len(500 - extra)], rjitter(X$a[seq_len(extra)], 0.02))
+    X$b <- superimpose(X$b[seq_len(500 - extra)], rjitter(X$a[seq_len(extra)], 0.005))
     partialGraph(X, r = 0.02)$direct[1, ]
   }
   extra <- round(planted(0)$detectable * 500^2 * pi * 0.02^2)

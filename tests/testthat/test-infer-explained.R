@@ -2,8 +2,9 @@ explained_of <- function(...) as.data.frame(partialGraph(...), which = "explaine
 
 test_that("the table's numbers are the curves' own, under both baselines", {
   set.seed(1)
-  X <- recruited_tissue(60, "Z")
-  for (baseline in c("space", "labels")) {
+  patterns <- list(space = rPartialModel("cooperative"), labels = recruited_tissue(60, "Z"))
+  for (baseline in names(patterns)) {
+    X <- patterns[[baseline]]
     graph <- partialGraph(X, baseline = baseline)
     table <- as.data.frame(graph, which = "explained")
     either <- graph$direct$edge | graph$ordinary$edge
@@ -52,7 +53,7 @@ test_that("the table is printed in words and drawn, and an old graph says how to
   set.seed(4)
   graph <- partialGraph(rPartialModel("independent", square(300)))
   expect_output(print(graph), "Z\\s+alone")
-  expect_true("via Z" %in% substr(drawn_text(plot(graph, style = "explained")), 1, 5))
+  expect_match(toString(drawn_text(plot(graph, style = "explained"))), "% via, Z")
   old <- readRDS(test_path("fixtures", "format-4.rds"))$results$graph
   expect_refusal(as.data.frame(old, which = "explained"), "earlier release")
   expect_identical(as.data.frame(old, which = "direct"), old$partial)

@@ -1,6 +1,8 @@
+plain_level <- list(alpha = 0.05, adjust = "none")
+
 tests_of <- function(formula, table, observed, predicted, subjects = seq_along(observed)) {
   design <- linear_design(comparison_frame(formula, table, seq_along(observed)), subjects)
-  compare_counts(design, as_scores(observed, predicted))
+  compare_counts(design, list(as_scores(observed, predicted)), plain_level)
 }
 first_test <- function(...) as.list(tests_of(...)$contrasts[1, ])
 
@@ -61,6 +63,7 @@ test_that("with no variation between subjects, the estimate is that of Poisson r
   wanted <- summary(glm(observed ~ group + age, poisson, table, offset = log(predicted)))
   test <- first_test(~ group + age, table, observed, predicted)
   expect_close(c(test$estimate, test$se), wanted$coefficients[2, 1:2], 1e-3)
+  expect_close(2 * pt(-abs(test$estimate / test$se), test$df) / test$p, 1, 1e-6)
 })
 
 test_that("groups that differ only in their number of pairs do not differ", {
@@ -107,15 +110,17 @@ test_that("survival is Cox's model of the relative excess, whose mean is free of
   ratios <- prop.table(rgamma(60, 4)) * 60
   table$days <- rexp(60, exp(ratios))
   design <- survival_design(comparison_frame(Surv(days, died) ~ age, table, 1:60), 1:60)
-  test <- compare_survival(design, as_scores(1e9 * ratios, 1e9))$contrasts
+  test <- compare_survival(design, list(as_scores(1e9 * ratios, 1e9)), plain_level)$contrasts
   wanted <- summary(survival::coxph(survival::Surv(days, died) ~ ratios + age, table))$coefficients
-  expect_close(c(test$estimate, test$se), wanted[1, c(1, 3)], 1e-5)
+  expect_close(test$estimate, wanted[1, 1], 1e-5)
+  expect_gte(test$se, wanted[1, 3] - 1e-5)
+  expect_equal(test$p, 2 * pnorm(-abs(test$estimate / test$se)))
   expect_close(test$hazard.ratio, exp(wanted[1, 1] * sd(ratios)), 1e-4)
   expect_equal(test$hazard.lower > 1, test$p < 0.05)
 
   predicted <- rep(c(1, 10), 2000)
   scores <- as_scores(rpois(4000, 3 * predicted), predicted)
-  expect_mean(matrix(core("SubjectScores", counts = scores, subjects = 1:4000), 2), 0)
+  expect_mean(matrix(ask_study("SubjectScores", counts = scores, subjects = 1:4000), 2), 0)
 })
 
 test_that("the model's misfit limits a partial mean, and cancels between groups", {
@@ -123,9 +128,10 @@ test_that("the model's misfit limits a partial mean, and cancels between groups"
   # Small images leave an indirect pair about this much.
   plain <- as_scores(rpois(2000, 103), 100)
   adjusted <- replace(plain, "chance", list(plain$chance / 2))
-  mean_of <- function(scores) compare_counts(mean_design(1:2000), scores)$contrasts
+  mean_of <- function(scores) compare_counts(mean_design(1:2000), list(scores), plain_level)$contrasts
   expect_lt(mean_of(plain)$p, 1e-10)
   expect_equal(mean_of(adjusted)$se^2, mean_of(plain)$se^2 + 0.03^2)
   design <- linear_design(comparison_frame(~arm, data.frame(arm = gl(2, 1000)), 1:2000), 1:2000)
-  expect_equal(compare_counts(design, adjusted), compare_counts(design, plain))
+  p_of <- function(scores) compare_counts(design, list(scores), plain_level)$contrasts$p
+  expect_equal(p_of(adjusted), p_of(plain))
 })

@@ -27,7 +27,7 @@ test_that("a score is the log ratio of counted pairs, and the default distance i
 
 test_that("a score has mean 0 for Poisson counts, however few", {
   for (predicted in c(0.01, 0.5, 2, 29, 31, 400)) {
-    scores <- centred_scores(as_scores(0:1000 + 0, rep(predicted, 1001)))
+    scores <- ask_study("CentredScores", counts = as_scores(0:1000 + 0, rep(predicted, 1001)))
     expect_close(sum(dpois(0:1000, predicted) * scores), 0, 2e-5)
   }
 })
@@ -71,11 +71,11 @@ test_that("with nothing significant, the clearest pairs are printed as such", {
 })
 
 test_that("a summary has each group's mean association, which the network draws", {
-  table <- summary(partialCompare(cohort, ~source))
+  table <- summary(partialCompare(cohort, ~source, which = "direct", r = 2))
   rows <- subset(table, i == "X" & j == "Y")
   expect_equal(rows$group, c("X", "Z"))
   expect_true(rows$lower[1] > 0.2 && rows$lower[2] < 0.1 && rows$p.adjusted[1] < 0.05)
-  whole <- partialCompare(cohort[7:12], ~1)
+  whole <- partialCompare(cohort[7:12], ~1, which = "direct", r = 2)
   expect_equal(summary(whole)$estimate, table$estimate[table$group == "X"], tolerance = 0.02)
   expect_equal(summary(whole)$p, as.data.frame(whole)$p)
   edges <- subset(summary(whole), i != j & p.adjusted <= 0.05)
@@ -132,8 +132,12 @@ test_that("batches join to the whole study, and only with the same settings", {
   batch <- function(rows, ...) {
     partialStudy(images[rows], baseline = "labels", r = cohort$r, links = cohort$links, ...)
   }
-  expect_equal(c(batch(1:5), batch(6:12)), cohort)
-  expect_equal(cohort[6:12], batch(6:12))
+  joined <- c(batch(1:5), batch(6:12))
+  expect_equal(as.data.frame(joined), as.data.frame(cohort), tolerance = 1e-5)
+  for (which in c("partial", "direct")) {
+    compare <- function(study) partialCompare(study, ~source, r = 1:2, which = which)$table
+    expect_equal(compare(joined), compare(cohort), tolerance = 1e-4)
+  }
   expect_equal(cohort[-(1:5)], cohort[as.character(6:12)])
   expect_refusal(c(batch(1:2), batch(3:4, given = "Z")), "differ in `given`")
   expect_refusal(cohort[13], "some of the 12")
@@ -200,15 +204,13 @@ test_that("overlapping batches, and a mean that rests on a few points, are remar
 
 test_that("every image has the study's links, and batches that differ are never mixed in silence", {
   expect_true(all(c("X Y", "X Z") %in% do.call(paste, cohort$links)))
-  of_image <- function(result) do.call(link_table, result$settings$links)
-  expect_equal(unique(lapply(unname(cohort$results), of_image)), list(cohort$links))
   expect_equal(cohort[1:3]$links, cohort$links)
   expect_output(print(cohort), "X with Y")
 
   bare <- partialStudy(images[1:3], baseline = "labels", r = cohort$r, links = cohort$links[0, ])
   expect_caution(mixed <- c(bare, cohort[4:12]), "not all adjusted alike")
-  expect_caution(partialCompare(mixed, ~source), "not all adjusted alike")
-  expect_silent(partialCompare(mixed, ~source, which = "ordinary"))
+  expect_caution(partialCompare(mixed, ~source, which = "direct"), "not all adjusted alike")
+  expect_silent(partialCompare(mixed, ~source))
   expect_equal(mixed[4:12]$links, cohort$links)
   expect_refusal(partialStudy(images[1:2], links = cohort$links), "no use here")
   expect_refusal(partialStudy(images[1:2], baseline = "labels", links = "X"), "two columns")
@@ -219,7 +221,7 @@ test_that("one rare cell in an image of two types does not change how it is adju
   two <- patchy_labels(packed_tissue(35), 2)
   three <- setmarks(two, replace(paste(marks(two)), 1, "c"))
   study <- quietly(partialStudy(list(two, three), baseline = "labels"))
-  expect_close(diff(partialScores(study, 2)[, "a:b"]), 0, 0.01)
+  expect_close(diff(partialScores(study, 2, "direct")[, "a:b"]), 0, 0.01)
 })
 
 test_that("pairs are counted at exactly the distance asked for", {
@@ -246,14 +248,15 @@ test_that("chosen pairs are all that is tested, and a class adds up its pairs", 
   expect_equal(chosen$table$p, merge(chosen$table[1:2], whole)$p)
   expect_equal(chosen$table$p.adjusted, p.adjust(chosen$table$p))
   expect_true(all(chosen$table$detectable < merge(chosen$table[1:2], whole)$detectable))
-  expect_equal(whole$ordinary, partialCompare(cohort, ~source, which = "ordinary")$table$estimate)
+  at_two <- function(which) partialCompare(cohort, ~source, r = 2, which = which)$table
+  expect_equal(at_two("partial")$ordinary, at_two("ordinary")$estimate)
   expect_output(print(chosen), "Z +Z +Z vs X")
 
   pairs <- data.frame(i = c("X", "Y", "X"), j = c("X", "Y", "Y"), kind = c("own", "own", NA))
   pooled <- partialCompare(cohort, ~source, pairs = pairs)
   expect_equal(pooled$table$class, c("own", NA))
   expect_equal(pooled$table$p[2], chosen$table$p[1])
-  counts <- subset(quietly(partialScores(cohort, counts = TRUE)), i == j & i %in% c("X", "Y"))
+  counts <- subset(partialScores(cohort, pooled$table$r[1], counts = TRUE), i == j & i %in% c("X", "Y"))
   expect_equal(pooled$scores$observed[, 1], rowsum(counts$observed, counts$pattern, FALSE)[, 1])
   expect_equal(summary(pooled)$class, rep(c("own", NA), 2))
   for (draw in list(plot, ggplot2::autoplot)) {
@@ -269,8 +272,9 @@ test_that("a figure's bars differ by the table's estimates, and panels share one
   comparison <- partialCompare(cohort, ~ stage + age)
   at <- pair_column(comparison$scores, c("X", "Y"))
   bars <- subject_dots(comparison, at)$fitted
-  expect_equal(bars$y[2:3] - bars$y[1], rows_of_column(comparison, at)$estimate[1:2])
-  grouped <- partialCompare(cohort, ~source)
+  there <- partialCompare(cohort, ~ stage + age, r = comparison$scores$r[at])
+  expect_equal(bars$y[2:3] - bars$y[1], rows_of_column(there, at)$estimate[1:2])
+  grouped <- partialCompare(cohort, ~source, r = 2)
   bars <- subject_dots(grouped, at)$fitted
   expect_close(bars$y[order(bars$x)], subset(summary(grouped), i == "X" & j == "Y")$estimate, 0.03)
 

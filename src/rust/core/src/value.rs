@@ -1,7 +1,7 @@
 //! Results as plain nested data. A front end converts a [`Value`] once, and so gets every result
 //! with the same names as any other front end.
 
-use ndarray::{Array, Array1, ArrayD, Dimension};
+use ndarray::{Array, Array1, Array2, ArrayD, Dimension};
 
 use rustfft::num_complex::Complex64;
 
@@ -66,6 +66,7 @@ entries! {
     Option<(usize, usize)>: |pairs| Value::Places(
         pairs.iter().flat_map(|pair| [pair.map(|at| at.0), pair.map(|at| at.1)]).collect()
     );
+    Array2<f64>: |tables| Value::List(tables.into_iter().map(Value::from).collect());
     Vec<f64>: |vectors| Value::List(vectors.into_iter().map(Value::from).collect());
 }
 

@@ -6,7 +6,7 @@ use super::Tests;
 use crate::input::Readout;
 use crate::input::Wanted;
 use crate::numeric::context::{Context, Result};
-use crate::numeric::special::ratio;
+use crate::numeric::special::{places_among, ratio};
 use crate::value::{as_record, Place};
 
 pub(crate) trait Engine {
@@ -83,6 +83,16 @@ pub struct PairCounts {
 }
 
 as_record!(PairCounts: observed, predicted, chance, r);
+
+impl PairCounts {
+    /// The counts at some of the distances.
+    pub(crate) fn at(&self, radii: &[f64]) -> Self {
+        let rows = places_among(radii, &self.r);
+        let [observed, predicted, chance] =
+            [&self.observed, &self.predicted, &self.chance].map(|all| all.select(Axis(0), &rows));
+        Self { observed, predicted, chance, r: radii.to_vec() }
+    }
+}
 
 impl Estimate {
     pub(crate) fn rows(&self, rows: &[usize]) -> Self {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::contact::contacts;
 use super::counted::Counted;
 use super::covariates::crossed_strata;
-use super::model::{Aliases, Model};
+use super::model::Aliases;
 use super::ordinary::Ordinary;
 use super::partial::Partial;
 use super::sites::Sites;
@@ -54,19 +54,6 @@ impl<'a> LabelExamination<'a> {
         Ok(self.ordinary.get_or_init(|| test))
     }
 
-    /// The neighbour model, with the links that were given or else those that it finds.
-    fn model(&self, context: &Context) -> Result<(Model<'_>, Aliases)> {
-        let mut model = Model::new(&self.sites, context)?;
-        let Some(given) = &self.labelled.links else {
-            let aliases = model.find_links(context)?;
-            return Ok((model, aliases));
-        };
-        let mut links = self.labelled.classes.linkable();
-        links.retain(|link| given.contains(link));
-        model.link(links, context)?;
-        Ok((model, Aliases::default()))
-    }
-
     /// For each covariate that is a factor, the pairs that it explains alone, by view and column.
     fn explained_by_factors(&self, context: &Context) -> Result<Vec<(Adjuster, Array2<f64>)>> {
         let (labelled, plain) = (self.labelled, &self.counted.ordinary);
@@ -87,18 +74,9 @@ impl Examination for LabelExamination<'_> {
         let (mut adjusted, mut aliases, mut links) =
             (ordinary.clone(), Aliases::default(), Vec::new());
         if labelled.is_adjusted() {
-            let model;
-            (model, aliases) = self.model(context)?;
-            let is_between = |&column: &usize| labelled.pairs[column].0 != labelled.pairs[column].1;
-            let columns: Vec<usize> = (0..labelled.pairs.len()).filter(is_between).collect();
-            let pairs: Vec<Pair> = columns.iter().map(|&column| labelled.pairs[column]).collect();
-            for ((row, at), score) in model.evidence(&pairs, &counts.views, context)?.indexed_iter()
-            {
-                let place = [row, columns[at]];
-                adjusted.tallies[place] = score.finding(counts.observed[place]);
-            }
-            links.extend(model.links().iter().map(|&link| labelled.types_of(link)));
-            links.sort_unstable();
+            let direct = labelled.direct(&self.sites, &counts.views, &counts.observed, context)?;
+            direct.findings.iter().for_each(|&(place, finding)| adjusted.tallies[place] = finding);
+            (aliases, links) = (direct.aliases, direct.links);
         }
         let subject = |(&(i, j), &pair): (&Pair, &Pair)| Subject {
             i,

@@ -9,6 +9,7 @@ mod classes;
 mod contact;
 mod counted;
 mod covariates;
+mod direct;
 mod draws;
 mod examination;
 mod labelled;
@@ -27,15 +28,15 @@ use std::ops::RangeInclusive;
 pub use labelled::{check_mixed, Labelled};
 pub use options::{LabelOptions, LabelSettings, Niche};
 pub use survey::Survey;
-pub use tuning::{most_links, ALIAS_CORRELATION, ENOUGH_VALUES, MOST_MEETING_STRATA, SPACING_RANK};
+pub use tuning::{
+    most_links, ALIAS_CORRELATION, ENOUGH_VALUES, LINEAR_ERROR, MOST_MEETING_STRATA, SPACING_RANK,
+};
 
 use crate::evidence::links::Pair;
 use crate::evidence::{Engine, Estimate, Examination, Neighbours, Settings};
 use crate::input::{even_steps, Pattern, Readout, Wanted};
 use crate::numeric::context::{Context, Result};
 use examination::LabelExamination;
-use model::Model;
-use sites::Sites;
 
 impl Engine for Labelled {
     fn settings(&self, wanted: &Wanted) -> Settings {
@@ -72,11 +73,11 @@ impl Engine for Labelled {
     }
 }
 
-/// The longest default distance of a pattern's curves.
-pub fn longest_curve(pattern: &Pattern, context: &Context) -> Result<f64> {
+/// A pattern's spacing, and the longest default distance of its curves.
+pub fn scales(pattern: &Pattern, context: &Context) -> Result<(f64, f64)> {
     check_mixed(pattern, &LabelOptions::default())?;
     let (spacing, _) = labelled::arrangement(&pattern.points, pattern.dimension, context)?;
-    Ok(tuning::CURVE_DISTANCES.0.end() * spacing)
+    Ok((spacing, tuning::CURVE_DISTANCES.0.end() * spacing))
 }
 
 impl Labelled {
@@ -99,13 +100,6 @@ impl Labelled {
 
     fn is_testable(&self, (a, b): Pair) -> bool {
         self.classes.counts[a].min(self.classes.counts[b]) >= 2
-    }
-
-    pub fn survey(&self, context: &Context) -> Result<Survey> {
-        let sites = Sites::new(self, context)?;
-        let mut survey = Model::new(&sites, context)?.survey(context)?;
-        survey.pairs.iter_mut().for_each(|pair| *pair = self.types_of(*pair));
-        Ok(survey)
     }
 
     fn types_of(&self, (a, b): Pair) -> Pair {

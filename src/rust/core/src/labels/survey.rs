@@ -16,7 +16,7 @@ pub struct Survey {
     pub(crate) shared: Vec<(usize, usize, f64)>,
 }
 
-/// A survey travels between processes as plain numbers. Only its `pairs` may be renumbered.
+/// A survey travels between processes as plain numbers.
 impl From<Survey> for Value {
     fn from(Survey { pairs, scores, shared }: Survey) -> Self {
         let numbers = |score: &Score| {

@@ -1,5 +1,7 @@
 //! Tail probabilities of Student's t, F and chi-squared.
 
+use super::special::bisect;
+
 use libm::lgamma;
 
 /// The chance that chi-squared is beyond `x`, by its recurrence in steps of two degrees.
@@ -15,18 +17,17 @@ pub fn f_tail(x: f64, first: f64, second: f64) -> f64 {
     incomplete_beta(second / (second + first * x), second / 2.0, first / 2.0)
 }
 
-/// The size that Student's t exceeds with the chance `level`, by bisection of its log.
-pub fn t_beyond(level: f64, freedom: f64) -> f64 {
-    let tail = |t: f64| match freedom {
+/// The chance that the size of Student's t is beyond that of `t`.
+pub fn t_tail(t: f64, freedom: f64) -> f64 {
+    match freedom {
         f64::INFINITY => chi_squared_tail(t * t, 1),
         _ => f_tail(t * t, 1.0, freedom),
-    };
-    let (mut low, mut high) = (-30.0, 300.0);
-    for _ in 0..50 {
-        let middle: f64 = (low + high) / 2.0;
-        *(if tail(middle.exp()) > level { &mut low } else { &mut high }) = middle;
     }
-    high.exp()
+}
+
+/// The size that Student's t exceeds with the chance `level`, by bisection of its log.
+pub fn t_beyond(level: f64, freedom: f64) -> f64 {
+    bisect(-30.0, 300.0, |log| t_tail(log.exp(), freedom) > level).exp()
 }
 
 /// The regularised incomplete beta function, by its continued fraction and Lentz's method.

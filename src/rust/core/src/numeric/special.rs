@@ -22,6 +22,11 @@ pub fn signed_ratio(top: f64, bottom: f64) -> f64 {
     ratio(top * bottom.signum(), bottom.abs())
 }
 
+/// The place of each of `some` numbers among `all`, which increase.
+pub fn places_among(some: &[f64], all: &[f64]) -> Vec<usize> {
+    some.iter().map(|value| all.partition_point(|other| other < value)).collect()
+}
+
 /// Rounded to two significant digits.
 pub fn two_digits(x: f64) -> f64 {
     format!("{x:.1e}").parse().unwrap_or(x)
@@ -33,7 +38,20 @@ pub fn quantile(values: &[f64], share: f64) -> f64 {
     sorted.sort_unstable_by(f64::total_cmp);
     let place = share * (sorted.len() - 1) as f64;
     let (below, above) = (sorted[place as usize], sorted[place.ceil() as usize]);
+    // Two infinite values have no difference.
+    if below == above {
+        return below;
+    }
     below + place.fract() * (above - below)
+}
+
+/// The place between `low` and `high` from which `is_below` stops holding.
+pub fn bisect(mut low: f64, mut high: f64, is_below: impl Fn(f64) -> bool) -> f64 {
+    for _ in 0..50 {
+        let middle = (low + high) / 2.0;
+        *(if is_below(middle) { &mut low } else { &mut high }) = middle;
+    }
+    high
 }
 
 /// `sin(x) / x`

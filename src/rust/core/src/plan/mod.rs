@@ -30,7 +30,7 @@ use crate::evidence::{Engine, Examination};
 use crate::input::Readout;
 use crate::labels::{self, Labelled};
 use crate::numeric::context::{Context, Failure, Result};
-use crate::space::{self, Space};
+use crate::space::Space;
 
 /// What the types are compared with.
 pub enum Baseline {
@@ -165,16 +165,4 @@ impl Plan {
         let bytes = 32.0 * radii.len() as f64 * self.pairs.len() as f64;
         context.afford(bytes).map_err(|_| Failure::TooManyResults { bytes })
     }
-}
-
-/// The longest default distance of a pattern's curves: against space in this `region`, or else for
-/// labels. A study settles its distances from these, before it makes any plan.
-pub fn longest_distance(
-    pattern: &Pattern,
-    region: Option<&Region>,
-    context: &Context,
-) -> Result<f64> {
-    let Some(region) = region else { return labels::longest_curve(pattern, context) };
-    let types: std::collections::BTreeSet<u32> = pattern.types.iter().copied().collect();
-    Ok(space::longest_curve(&region.window, pattern.types.len() as f64 / types.len() as f64))
 }

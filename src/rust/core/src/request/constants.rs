@@ -2,9 +2,9 @@
 
 use crate::evidence::{Adjustment, USUAL_LEVEL};
 use crate::input::{FEW_POINTS, MOST_TYPES};
+use crate::labels;
 use crate::numeric::context::Context;
 use crate::value::Value;
-use crate::{labels, space};
 
 /// Each under its name.
 pub fn constants() -> Value {
@@ -12,7 +12,6 @@ pub fn constants() -> Value {
         ("alpha", USUAL_LEVEL.into()),
         ("adjust", Adjustment::NAMES[0].0.into()),
         ("memory", Context::USUAL_MEMORY.into()),
-        ("least_predicted", space::tuning::LEAST_PREDICTED.into()),
         ("least_explained", crate::plan::LEAST_EXPLAINED.into()),
         ("most_meeting_strata", labels::MOST_MEETING_STRATA.into()),
         ("most_types", MOST_TYPES.into()),

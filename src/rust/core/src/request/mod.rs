@@ -7,11 +7,13 @@
 mod argument;
 mod constants;
 mod of_plan;
+mod of_study;
 mod read;
 
 pub use argument::{Argument, Each, Places, Read, Sent};
 pub use constants::constants;
 pub use of_plan::{new_plan, LabelRequest, PlanRequest, SpaceRequest};
+pub use of_study::StudyRequest;
 pub use read::Coordinates;
 
 use ndarray::Array2;
@@ -21,8 +23,7 @@ use crate::input::{checks, points_of};
 use crate::numeric::context::{Caution, Context, Failure, Result};
 use crate::numeric::pairs::nearest;
 use crate::plan::*;
-use crate::study::{self, CohortCounts, Design, Survey};
-use crate::value::{record, Place, Value};
+use crate::value::{Place, Value};
 use argument::requests;
 
 requests! {
@@ -67,24 +68,10 @@ requests! {
         /// The first response's values beside its neighbours, at the distance of one place.
         AdjustedValues { job: Sent<'a>, radius: Place, partial: bool },
 
-        /// The longest default distance of a pattern's curves. With no `region` it is for labels.
-        LongestDistance { pattern: Pattern, region: Option<Region> },
-        /// The default distance of scores, for patterns with these `spacings`.
-        ScoreDistance { spacings: Vec<f64> },
-        /// The links of a cohort, from its images' `surveys`.
-        ChooseLinks { surveys: Each<Survey> },
-        /// The contrasts of a `design` that cannot be tested, and whether it is within subjects.
-        JudgeDesign { design: Design },
-        /// The tests of a cohort's `counts`.
-        Compare { counts: CohortCounts, design: Design, alpha: f64, adjust: Adjustment },
-        /// The `counts` of some `classes`, each of which lists its pairs.
-        PoolCounts { counts: CohortCounts, classes: Each<Places> },
-        /// The score of each count.
-        CentredScores { counts: CohortCounts },
-        /// Each pattern's weight in the cohort's mean.
-        PatternWeights { counts: CohortCounts, subjects: Places },
-        /// Each subject's score for a model of survival.
-        SubjectScores { counts: CohortCounts, subjects: Places },
+        /// The default distance of a pattern's neighbours, for this `spacing`.
+        ScoreDistance { spacing: f64 },
+        /// One step of a study.
+        Study { request: StudyRequest<'a> },
     }
 }
 
@@ -127,28 +114,8 @@ impl Request<'_> {
             Self::AdjustedValues { job, radius, partial } => {
                 response_plan(job, context)?.adjusted_values(radius.0, partial, context)?.into()
             }
-            Self::LongestDistance { pattern, region } => {
-                longest_distance(&pattern, region.as_ref(), context)?.into()
-            }
-            Self::ScoreDistance { spacings } => score_distance(&spacings).into(),
-            Self::ChooseLinks { surveys } => study::choose_links(&surveys.0).into(),
-            Self::JudgeDesign { design } => {
-                let (faults, within) = (study::design_faults(&design), design.is_within());
-                record!(faults, within)
-            }
-            Self::Compare { counts, design, alpha, adjust } => {
-                study::compare(&counts, &design, alpha, adjust, context)?.into()
-            }
-            Self::PoolCounts { counts, classes } => {
-                counts.pooled(&Vec::from_iter(classes.0.into_iter().map(|pairs| pairs.0))).into()
-            }
-            Self::CentredScores { counts } => counts.centred_scores().into(),
-            Self::PatternWeights { counts, subjects } => {
-                study::pattern_weights(&counts, &subjects.0).into()
-            }
-            Self::SubjectScores { counts, subjects } => {
-                study::subject_scores(&counts, &subjects.0).into()
-            }
+            Self::ScoreDistance { spacing } => score_distance(spacing).into(),
+            Self::Study { request } => request.answer(context)?,
         })
     }
 }

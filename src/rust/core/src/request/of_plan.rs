@@ -2,11 +2,12 @@
 
 use ndarray::Array2;
 
-use super::argument::{requests, Read, Sent};
+use super::argument::{requests, Places, Read, Sent};
 use crate::labels::Labelled;
 use crate::numeric::context::{Context, Result};
 use crate::plan::{Answer, GraphOptions, Plan, Planned};
 use crate::space::Space;
+use crate::study;
 use crate::value::{Place, Value};
 
 requests! {
@@ -14,8 +15,8 @@ requests! {
     enum PlanRequest {
         /// The defaults that were settled.
         Settings,
-        /// Every pair's curves, which for a study are `counted` as pairs of points too.
-        Curves { counted: bool },
+        /// Every pair's curves.
+        Curves,
         /// The covariances behind the curves.
         Estimate { r: Vec<f64> },
         /// Every pair's tests.
@@ -28,8 +29,8 @@ requests! {
         Band { alpha: f64 },
         /// The first pair's counts around each point.
         Neighbours { r: f64 },
-        /// The pattern's row in a cohort's counts.
-        CohortCounts { r: f64 },
+        /// The pattern's counts for a study, with or without its `curves` and its `direct` counts.
+        Count { r: Vec<f64>, curves: bool, direct: bool },
         /// What only space has.
         Space { request: SpaceRequest },
         /// What only labels have.
@@ -60,8 +61,8 @@ requests! {
 requests! {
     /// A question that only the baseline of labels can answer.
     enum LabelRequest {
-        /// The evidence from which a cohort chooses its links.
-        Survey,
+        /// The evidence from which a cohort chooses its links, with the cohort's numbers for the `types`.
+        Survey { types: Places },
     }
 }
 
@@ -75,7 +76,7 @@ impl PlanRequest {
     pub fn answer(self, plan: &Plan, context: &Context) -> Result<Value> {
         Ok(match (self, plan.planned()) {
             (Self::Settings, _) => settings(plan),
-            (Self::Curves { counted }, _) => plan.curves(counted, context)?.into(),
+            (Self::Curves, _) => plan.curves(context)?.into(),
             (Self::Estimate { r }, _) => plan.estimate(&r, context)?.into(),
             (Self::Graph { options }, _) => plan.graph(options, context)?.into(),
             (Self::Test { which }, _) => plan.test(which, context)?.into(),
@@ -84,7 +85,9 @@ impl PlanRequest {
             }
             (Self::Band { alpha }, _) => plan.band(alpha, context)?.into(),
             (Self::Neighbours { r }, _) => plan.neighbours(r, context)?.into(),
-            (Self::CohortCounts { r }, _) => plan.cohort_counts(r, context)?.into(),
+            (Self::Count { r, curves, direct }, _) => {
+                study::count(plan, &r, [curves, direct], context)?.into()
+            }
             (Self::Space { request }, Planned::Space(space)) => request.answer(space, context)?,
             (Self::Labels { request }, Planned::Labels(labels)) => {
                 request.answer(labels, context)?
@@ -113,7 +116,7 @@ impl SpaceRequest {
 impl LabelRequest {
     fn answer(self, labelled: &Labelled, context: &Context) -> Result<Value> {
         Ok(match self {
-            Self::Survey => labelled.survey(context)?.into(),
+            Self::Survey { types } => labelled.survey(&types.0, context)?.into(),
         })
     }
 }

@@ -4,7 +4,6 @@ use super::argument::{readers, Argument, Each, Places, Sent};
 use crate::evidence::mantel::Traits;
 use crate::plan::*;
 use crate::space::Stored;
-use crate::study::{CohortCounts, Design, Survey};
 use crate::value::Place;
 
 /// A vector for each axis.
@@ -149,19 +148,4 @@ readers! {
         };
         Family::of_slepians(frame, angle, stored)
     };
-}
-
-readers! {
-    CohortCounts: |counts| CohortCounts {
-        observed: counts.get("observed"),
-        predicted: counts.get("predicted"),
-        chance: counts.get("chance"),
-        dispersion: counts.get("dispersion"),
-    };
-    Design: |design| {
-        let [columns, contrasts]: [ndarray::Array2<f64>; 2] =
-            ["columns", "contrasts"].map(|name| design.get(name));
-        Design::new(columns.view(), contrasts.view(), &design.get::<Places>("subjects").0)
-    };
-    Survey: |survey| Survey::new(survey.get("pairs"), survey.get("scores"), survey.get("shared"));
 }

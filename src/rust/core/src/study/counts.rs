@@ -1,26 +1,39 @@
 //! The pairs of points in each pattern of a cohort.
 
 use nalgebra::DVector;
-use ndarray::{Array2, Zip};
+use ndarray::{Array2, Axis, Zip};
 
-use crate::evidence::score::MISFIT;
+use super::tuning::FEWEST_PAIRS;
 use crate::numeric::special::ratio;
-use crate::value::as_record;
+use crate::value::{as_record, Entry, Value};
 
-/// By pattern and pair of types, and NaN where a pattern lacks a type.
+/// The counts at one distance. Each is by pattern and pair of types, and NaN where a pattern lacks a
+/// type.
 #[derive(Clone)]
 pub struct CohortCounts {
-    /// `O`
+    /// The distance.
+    pub r: f64,
+    /// `O`: the pairs of points that are there.
     pub observed: Array2<f64>,
-    /// `Q`
+    /// `Q`: the pairs that the answer predicts.
     pub predicted: Array2<f64>,
-    /// `E`
+    /// `E`: the pairs that chance gives.
     pub chance: Array2<f64>,
     /// `phi`: the variance of a count over its mean, for types that are not patchy.
     pub dispersion: Array2<f64>,
+    /// The size of an error in `Q` that all the patterns may share. It is the answer's one allowance.
+    pub bias: Array2<f64>,
+    /// Any terms of a pair's own that a comparison of it is adjusted for.
+    pub terms: Vec<Array2<f64>>,
 }
 
-as_record!(CohortCounts: observed, predicted, chance, dispersion);
+as_record!(CohortCounts: r, observed, predicted, chance, dispersion, bias, terms);
+
+impl Entry for CohortCounts {
+    fn column(entries: Vec<Self>) -> Value {
+        Value::List(entries.into_iter().map(Value::from).collect())
+    }
+}
 
 /// One pair's counts, scaled to the variance of Poisson counts.
 pub(super) struct PairColumn {
@@ -29,12 +42,53 @@ pub(super) struct PairColumn {
     /// Each pattern's pairs, if all had one ratio to chance. Weights come from these and not from
     /// `Q`, whose noise would otherwise bias the estimate.
     pub typical: DVector<f64>,
-    /// An error that all the log ratios may share, however many patterns there are. It is the
-    /// model's misfit, where anything was adjusted for, and cancels between groups.
-    pub misfit: f64,
+    /// An error that all the log ratios may share, however many patterns there are. It cancels
+    /// between groups.
+    pub bias: f64,
+    pub terms: Vec<DVector<f64>>,
+}
+
+/// The places of the distances at which a pair is tested, among `counts` at increasing ones.
+pub(super) fn usable_distances(
+    counts: &[CohortCounts],
+    pair: usize,
+) -> impl Iterator<Item = usize> {
+    let has_enough = |counts: &CohortCounts| {
+        counts.chance.column(pair).iter().filter(|chance| chance.is_finite()).sum::<f64>()
+            >= FEWEST_PAIRS
+    };
+    counts.iter().position(has_enough).unwrap_or(counts.len() - 1)..counts.len()
 }
 
 impl CohortCounts {
+    pub(super) fn unknown(r: f64, shape: (usize, usize)) -> Self {
+        let [observed, predicted, chance, dispersion, bias] =
+            [0; 5].map(|_| Array2::from_elem(shape, f64::NAN));
+        Self { r, observed, predicted, chance, dispersion, bias, terms: Vec::new() }
+    }
+
+    fn map(&self, convert: impl Fn(&Array2<f64>) -> Array2<f64>) -> Self {
+        Self {
+            r: self.r,
+            observed: convert(&self.observed),
+            predicted: convert(&self.predicted),
+            chance: convert(&self.chance),
+            dispersion: convert(&self.dispersion),
+            bias: convert(&self.bias),
+            terms: self.terms.iter().map(convert).collect(),
+        }
+    }
+
+    pub(super) fn of_rows(&self, rows: &[usize]) -> Self {
+        self.map(|all| all.select(Axis(0), rows))
+    }
+
+    /// The ordinary counts of one pair.
+    pub(super) fn unadjusted(&self, pair: usize) -> Self {
+        let own = self.map(|all| all.select(Axis(1), &[pair]));
+        Self { predicted: own.chance.clone(), bias: &own.bias * 0.0, terms: Vec::new(), ..own }
+    }
+
     fn is_known(&self, at: [usize; 2]) -> bool {
         let positive =
             [&self.predicted, &self.chance, &self.dispersion].iter().all(|all| all[at] > 0.0);
@@ -45,15 +99,20 @@ impl CohortCounts {
     pub(super) fn column(&self, pair: usize) -> (Vec<usize>, PairColumn) {
         let rows: Vec<usize> =
             (0..self.observed.nrows()).filter(|&row| self.is_known([row, pair])).collect();
-        let scaled = |all: &Array2<f64>| {
-            let of_row = |&row: &usize| all[[row, pair]] / self.dispersion[[row, pair]];
-            DVector::from_iterator(rows.len(), rows.iter().map(of_row))
+        let own = |all: &Array2<f64>| {
+            DVector::from_iterator(rows.len(), rows.iter().map(|&row| all[[row, pair]]))
         };
-        let (observed, chance) = (scaled(&self.observed), scaled(&self.chance));
-        let typical = &chance * ((observed.sum() + 0.5) / chance.sum());
-        let predicted = scaled(&self.predicted);
-        let misfit = if predicted.relative_eq(&chance, 0.0, 1e-9) { 0.0 } else { MISFIT };
-        let column = PairColumn { observed, predicted, typical, misfit };
+        let dispersion = own(&self.dispersion);
+        let [observed, predicted, chance, bias] =
+            [&self.observed, &self.predicted, &self.chance, &self.bias]
+                .map(|all| own(all).component_div(&dispersion));
+        let column = PairColumn {
+            typical: &chance * ((observed.sum() + 0.5) / chance.sum()),
+            bias: ratio(bias.sum().abs(), predicted.sum()),
+            terms: self.terms.iter().map(own).collect(),
+            observed,
+            predicted,
+        };
         (rows, column)
     }
 
@@ -62,20 +121,27 @@ impl CohortCounts {
         Zip::from(&self.observed).and(&self.predicted).map_collect(|&o, &q| centred_score(o, q))
     }
 
-    /// With a column for each class, which sums the pairs that are listed for it.
+    /// With a column for each class, which sums the pairs that are listed for it. Its dispersion and
+    /// terms are their means, weighted by chance.
     pub fn pooled(&self, classes: &[Vec<usize>]) -> Self {
-        let sum = |value: &dyn Fn([usize; 2]) -> f64| {
+        let sum = |all: &Array2<f64>| {
             Array2::from_shape_fn((self.observed.nrows(), classes.len()), |(row, class)| {
                 let places = classes[class].iter().map(|&pair| [row, pair]);
                 let known = places.filter(|&at| self.observed[at].is_finite());
-                known.map(value).reduce(|a, b| a + b).unwrap_or(f64::NAN)
+                known.map(|at| all[at]).reduce(|a, b| a + b).unwrap_or(f64::NAN)
             })
         };
-        let chance = sum(&|at| self.chance[at]);
-        let mut dispersion = sum(&|at| self.chance[at] * self.dispersion[at]);
-        dispersion.zip_mut_with(&chance, |variance, &chance| *variance = ratio(*variance, chance));
-        let (observed, predicted) = (sum(&|at| self.observed[at]), sum(&|at| self.predicted[at]));
-        Self { observed, predicted, chance, dispersion }
+        let sums = self.map(sum);
+        let mean = |all: &Array2<f64>| {
+            Zip::from(&sum(&(all * &self.chance)))
+                .and(&sums.chance)
+                .map_collect(|&total, &chance| ratio(total, chance))
+        };
+        Self {
+            dispersion: mean(&self.dispersion),
+            terms: self.terms.iter().map(mean).collect(),
+            ..sums.clone()
+        }
     }
 }
 

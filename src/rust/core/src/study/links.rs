@@ -6,13 +6,10 @@
 
 use std::collections::BTreeMap;
 
+use super::tuning::REGRESSION_ERROR;
 use crate::evidence::links::{LinkRule, Pair};
 use crate::evidence::score::Score;
 use crate::labels::{most_links, Survey, ALIAS_CORRELATION};
-
-/// A strong link is far from linear, so a regression on it is good only to this share of what it
-/// explains. With less, a strong link brings false ones with it. This affects no p-value.
-const REGRESSION_ERROR: f64 = 0.5;
 
 /// A sparse row of the shared information.
 type SharedRow = BTreeMap<Pair, f64>;

@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use nalgebra::{DMatrix, DVector};
 use ndarray::ArrayView2;
 
+use super::{Fault, Sandwich};
+
 /// A column with less than this share of its length unexplained adds no rank.
 const RANK_TOLERANCE: f64 = 1e-7;
 
@@ -46,9 +48,20 @@ impl Design {
         Self { columns, contrasts, subjects, members, groups, within }
     }
 
-    /// Whether the contrasts are compared within subjects.
-    pub fn is_within(&self) -> bool {
-        self.within
+    /// Whether the one thing that is tested is the patterns' mean.
+    pub(crate) fn is_of_mean(&self) -> bool {
+        self.contrasts.shape() == (1, 1)
+    }
+
+    /// The same columns, with nothing tested.
+    pub(crate) fn untested(self) -> Self {
+        Self { contrasts: DMatrix::zeros(self.contrasts.nrows(), 0), ..self }
+    }
+
+    /// For each contrast, why it cannot be tested whatever the responses are.
+    pub(crate) fn faults(&self) -> Vec<Option<Fault>> {
+        let ones = DVector::repeat(self.columns.nrows(), 1.0);
+        Sandwich::new(self, &self.fit(&ones, &ones), &ones, None).faults
     }
 
     /// For the mean of these patterns.

@@ -5,6 +5,7 @@ mod sandwich;
 
 use nalgebra::DVector;
 
+pub(crate) use design::orthonormal;
 pub use design::{Design, LinearFit};
 pub use sandwich::{Contrast, Fault, Overall, Sandwich};
 
@@ -21,7 +22,7 @@ pub(crate) fn mean_of_subjects(estimates: &[f64], variances: &[f64]) -> Option<C
     let weights = variances.add_scalar(quantile(variances.as_slice(), 0.5)).map(f64::recip);
     let linear = design.fit(&DVector::from_column_slice(estimates), &weights);
     let counting = weights.component_mul(&variances);
-    Sandwich::new(&design, &linear, &counting, 0.0).contrasts()[0].ok()
+    Sandwich::new(&design, &linear, &counting, None).contrasts()[0].ok()
 }
 
 impl Contrast {

@@ -7,14 +7,12 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::design::{orthonormal, Design, LinearFit};
-use crate::numeric::distributions::{chi_squared_tail, f_tail, t_beyond};
-use crate::numeric::special::ratio;
+use crate::numeric::distributions::{chi_squared_tail, f_tail, t_beyond, t_tail};
+use crate::numeric::special::{bisect, ratio};
 
 /// Why a contrast cannot be tested.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fault {
-    /// Fewer than two subjects have the pair.
-    Absent,
     /// It is no combination of the design's rows.
     Confounded,
     /// The terms leave no residual.
@@ -23,30 +21,50 @@ pub enum Fault {
     SingleSubject,
 }
 
-/// An estimated contrast. Subjects can agree by luck, so it is never taken as more precise than
-/// counting alone allows.
+/// An estimate, with Student's test of it.
+///
+/// Subjects can agree by luck, so it is never taken as more precise than counting alone allows. It
+/// has the larger of the two errors, and the larger of their p-values.
 #[derive(Clone, Copy)]
 pub struct Contrast {
-    /// A change in `log(O / Q)`.
+    /// The estimated value.
     pub estimate: f64,
-    /// Of the error between subjects.
+    /// Its standard error.
+    pub error: f64,
+    /// The degrees of freedom with which that error gives `p`. Those of counting are infinite.
     pub freedom: f64,
-    /// Two-sided.
+    /// The two-sided p-value.
     pub p: f64,
-    between: f64,
-    counting: f64,
+    /// Both errors, each with its degrees of freedom.
+    errors: [(f64, f64); 2],
 }
 
 impl Contrast {
-    /// The standard error.
-    pub fn error(&self) -> f64 {
-        self.between.max(self.counting)
+    pub(crate) fn new(estimate: f64, between: (f64, f64), counting: f64) -> Self {
+        let errors = [between, (counting, f64::INFINITY)];
+        let p_of = |(error, freedom): (f64, f64)| {
+            if error > 0.0 {
+                t_tail(estimate / error, freedom)
+            } else {
+                0.0
+            }
+        };
+        let (error, p) = (between.0.max(counting), p_of(errors[0]).max(p_of(errors[1])));
+        let freedom = match () {
+            _ if between.0 >= counting => between.1,
+            _ if p == p_of(errors[1]) => f64::INFINITY,
+            _ => {
+                bisect(0.0, between.1.recip(), |inverse| p_of((error, inverse.recip())) < p).recip()
+            }
+        };
+        Self { estimate, error, freedom, p, errors }
     }
 
     /// The least estimate whose p-value would be at most `level`.
     pub fn margin(&self, level: f64) -> f64 {
-        let of_counting = self.counting * t_beyond(level, f64::INFINITY);
-        of_counting.max(self.between * t_beyond(level, self.freedom))
+        let [between, counting] =
+            self.errors.map(|(error, freedom)| error * t_beyond(level, freedom));
+        between.max(counting)
     }
 }
 
@@ -66,7 +84,8 @@ pub struct Sandwich<'a> {
     linear: &'a LinearFit,
     /// The variance of each weighted response, from counting alone.
     counting: &'a DVector<f64>,
-    misfit: f64,
+    /// By pattern: some independent errors of the weighted responses, each of which all may share.
+    shared: Option<&'a DMatrix<f64>>,
     /// By pattern and contrast: what takes the responses to the estimate.
     weights: DMatrix<f64>,
     /// The same, enlarged as the fit shrinks each subject's residuals.
@@ -79,7 +98,7 @@ impl<'a> Sandwich<'a> {
         design: &'a Design,
         linear: &'a LinearFit,
         counting: &'a DVector<f64>,
-        misfit: f64,
+        shared: Option<&'a DMatrix<f64>>,
     ) -> Self {
         let square = linear.triangle.select_columns(&linear.used);
         let mut on_basis = design.contrasts.select_rows(&linear.used);
@@ -109,18 +128,27 @@ impl<'a> Sandwich<'a> {
             _ => alone[at].then_some(Fault::SingleSubject),
         };
         let faults = (0..weights.ncols()).map(fault).collect();
-        Self { design, linear, counting, misfit, faults, weights, enlarged }
+        Self { design, linear, counting, shared, faults, weights, enlarged }
     }
 
     pub fn contrasts(&self) -> Vec<Result<Contrast, Fault>> {
         let of_contrast = |(at, fault): (usize, &Option<Fault>)| {
             fault.map_or(Ok(()), Err)?;
             let (estimates, between, counting) = self.covariances(&[at]);
-            let Overall { freedom, p, .. } = self.test(&[at]);
-            let (between, counting) = (between[0].sqrt(), counting[0].sqrt());
-            Ok(Contrast { estimate: estimates[0], freedom: freedom[1], p, between, counting })
+            let between = (between[0].sqrt(), self.freedom(&[at]).max(1e-3));
+            Ok(Contrast::new(estimates[0], between, counting[0].sqrt()))
         };
         self.faults.iter().enumerate().map(of_contrast).collect()
+    }
+
+    /// One contrast's estimate alone, or NaN if it has none.
+    pub fn estimate(&self, at: usize) -> f64 {
+        self.faults[at].map_or(self.weights.column(at).dot(&self.linear.response), |_| f64::NAN)
+    }
+
+    /// By subject and contrast, the subject's part in the estimate's error.
+    pub fn parts(&self) -> DMatrix<f64> {
+        self.by_subject(&self.enlarged, &self.linear.residuals)
     }
 
     pub fn overall(&self) -> Option<Overall> {
@@ -142,9 +170,10 @@ impl<'a> Sandwich<'a> {
     /// The estimates, with their covariance between subjects and that from counting alone.
     fn covariances(&self, chosen: &[usize]) -> (DVector<f64>, DMatrix<f64>, DMatrix<f64>) {
         let (weights, linear) = (self.weights.select_columns(chosen), self.linear);
-        let parts = self.by_subject(&self.enlarged.select_columns(chosen), &linear.residuals);
+        let parts = self.parts().select_columns(chosen);
         let counting = scaled_rows(&weights, self.counting).tr_mul(&weights);
-        let biases = weights.tr_mul(&linear.weights.map(f64::sqrt)) * self.misfit;
+        let biases =
+            self.shared.map_or(DMatrix::zeros(chosen.len(), 0), |errors| weights.tr_mul(errors));
         let shared = &biases * biases.transpose();
         (weights.tr_mul(&linear.response), parts.tr_mul(&parts) + &shared, counting + shared)
     }

@@ -236,7 +236,7 @@ impl<'a> Regression<'a> {
         let mean = mean_of_subjects(&slopes, &variances)?;
         Some(Excess {
             value: mean.estimate,
-            variance: mean.error().powi(2),
+            variance: mean.error.powi(2),
             slopes: [0.0; 2],
             freedom: mean.freedom,
         })

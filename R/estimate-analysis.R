@@ -60,7 +60,10 @@ pair_ends <- function(i, j, options) {
   from <- options[["from"]]
   to <- options[["to"]]
   if (!is.null(from) && !is.null(i) || !is.null(to) && !identical(i, j)) {
-    fail("{.arg from} and {.arg to} are other names for {.arg i} and {.arg j}.", i = "Give each type once.")
+    fail(
+      "{.arg from} and {.arg to} are other names for {.arg i} and {.arg j}.",
+      i = "Give each type once."
+    )
   }
   list(i = i %||% from, j = to %||% j %||% from)
 }

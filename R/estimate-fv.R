@@ -88,13 +88,15 @@ print.partialfv <- function(x, ...) {
     say(
       paste0("Types: ", describe_pair(settings), "."), describe_adjustment(settings),
       describe_settings(settings), describe_doubts(settings, x[[1]]), partial_caveat(settings),
-      if (identical(settings$fun, "K") && any(x$partial[x$r >= attr(x, "alim")[1]] < 0, na.rm = TRUE)) {
-        "The partial K is negative at some distances, so no cluster model can be fitted to it there."
+      if (identical(settings$fun, "K") && is_ever_negative(x)) {
+        "The partial K is negative at some distances, so no cluster model can be fitted there."
       }
     )
   }
   invisible(x)
 }
+
+is_ever_negative <- function(x) any(x$partial[x$r >= attr(x, "alim")[1]] < 0, na.rm = TRUE)
 
 list_names <- function(names, most = 8) {
   shown <- encodeString(utils::head(names, most), quote = "\"")

@@ -128,7 +128,8 @@ advise_on_trend <- function(analysis, at) {
     "No broad trend makes the types seem associated."
   } else {
     paste0(
-      nrow(broad), " of ", nrow(rows), " pairs, such as ", describe_pair(broad[which.min(broad$p), ]),
+      nrow(broad), " of ", nrow(rows), " pairs, such as ",
+      describe_pair(broad[which.min(broad$p), ]),
       ", are associated only by a broad trend, which can look like a link. Unless a covariate",
       " carries it, adjust for it with trend = ", bandwidth, "."
     )

@@ -15,15 +15,16 @@
 #'   as `cophenetic(tree)` gives for a phylogeny. Types with no trait are left out.
 #' @param ... Not used. Any further argument is an error.
 #' @param nsim The number of permutations.
-#' @return A data frame with a row for the `"direct"` and for the `"ordinary"` table, which its column
-#'   `which` names. `types` and `pairs` are the numbers that were used. `correlation` is positive if
-#'   similar types attract more than others do, and `p` is its two-sided p-value.
+#' @return A data frame with a row for the `"direct"` and for the `"ordinary"` table, which its
+#'   column `which` names. `types` and `pairs` are the numbers that were used. `correlation` is
+#'   positive if similar types attract more than others do, and `p` is its two-sided p-value.
 #' @references Mantel, N. (1967) The detection of disease clustering and a generalized regression
 #'   approach. *Cancer Research* 27, 209-220.
 #' @examples
 #' lansing <- spatstat.geom::unique.ppp(spatstat.data::lansing, rule = "unmark")
 #' genus <- c(
-#'   blackoak = "Quercus", redoak = "Quercus", whiteoak = "Quercus", hickory = "Carya", maple = "Acer"
+#'   blackoak = "Quercus", redoak = "Quercus", whiteoak = "Quercus", hickory = "Carya",
+#'   maple = "Acer"
 #' )
 #' anova(partialGraph(lansing), genus)
 #' @export
@@ -61,8 +62,10 @@ fewest_trait_types <- 4
 # Those of the `types` that have a trait, with their `values` or `distances`.
 read_traits <- function(traits, types) {
   traits <- if (inherits(traits, "dist")) as.matrix(traits) else traits
-  is_square <- is.matrix(traits) && is.numeric(traits) && identical(rownames(traits), colnames(traits))
-  names <- if (is_square) rownames(traits) else if (is.atomic(traits) && length(dim(traits)) < 2) names(traits)
+  is_square <- is.matrix(traits) && is.numeric(traits) &&
+    identical(rownames(traits), colnames(traits))
+  is_vector <- is.atomic(traits) && length(dim(traits)) < 2
+  names <- if (is_square) rownames(traits) else if (is_vector) names(traits)
   if (is.null(names) || anyDuplicated(names)) {
     fail(
       "{.arg traits} must be a vector or a table of distances, with each type's name once.",
@@ -76,12 +79,15 @@ read_traits <- function(traits, types) {
   check_trait_types(kept, types)
   if (!is_square) {
     values <- traits[match(kept, names)]
-    return(list(types = kept, values = if (is.numeric(values)) as.double(values) else factor(values)))
+    return(
+      list(types = kept, values = if (is.numeric(values)) as.double(values) else factor(values))
+    )
   }
   distances <- unname(traits[kept, kept]) + 0
   if (!all(is.finite(distances)) || !isSymmetric(distances) || any(diag(distances) != 0)) {
     fail(
-      "The distances in {.arg traits} must be known, the same both ways, and 0 from a type to itself.",
+      "The distances in {.arg traits} must be known, the same both ways, and 0 from a type to
+       itself.",
       i = "For a matrix of likeness or correlation, use {.code as.dist(1 - traits)}."
     )
   }

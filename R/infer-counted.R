@@ -26,7 +26,9 @@ counted_envelope <- function(analysis, which, nsim, alpha) {
   columns <- found$curves[c("tested", "theo", "lower", "upper", "theo", "partial")]
   list(
     r = r, pair = pair_names(analysis)[, 1], p = found$p, null_curves = found$null_curves,
-    settings = c(test_settings(analysis, found), list(null = "residual", which = which, nsim = nsim)),
+    settings = c(
+      test_settings(analysis, found), list(null = "residual", which = which, nsim = nsim)
+    ),
     columns = stats::setNames(columns, c("obs", "theo", "lo", "hi", "mmean", "partial"))
   )
 }

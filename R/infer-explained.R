@@ -18,8 +18,8 @@ explained_table <- function(x) {
   )
 }
 
-# With each pair's `kind`: the direct edges, then the pairs that others explain, then the rest. Within
-# each kind the attractions come first, and the clearest of those.
+# With each pair's `kind`: the direct edges, then the pairs that others explain, then the rest.
+# Within each kind the attractions come first, and the clearest of those.
 ranked_explained <- function(x) {
   rows <- explained_table(x)
   at <- match_pairs(rows$i, rows$j, x$ordinary, x$types)
@@ -53,7 +53,8 @@ describe_explained <- function(row, settings) {
   is_clear <- row$ordinary.lower * row$ordinary.upper > 0
   sentences <- c(
     sprintf(
-      "Within %s, %s and %s have %s by chance%s.", format_distance(signif(row$r, 2), settings$units),
+      "Within %s, %s and %s have %s by chance%s.",
+      format_distance(signif(row$r, 2), settings$units),
       row$i, row$j, describe_effect(row$ordinary), if (is_clear) "" else ", but that is uncertain"
     ),
     if (is_clear || !is.na(row$via)) describe_via(row),

@@ -12,7 +12,8 @@ null_descriptions <- c(
 )
 
 describe_null <- function(settings) {
-  if (tested_curve(settings) == "direct") "no direct association" else null_descriptions[[settings$null]]
+  is_direct <- tested_curve(settings) == "direct"
+  if (is_direct) "no direct association" else null_descriptions[[settings$null]]
 }
 
 choose_null <- function(null, simulate, options) {

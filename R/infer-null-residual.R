@@ -30,7 +30,9 @@ bootstrap_band <- function(analysis, nsim, alpha) {
   test <- curve_test(analysis, terms$estimate, r, null = "residual", blocks = terms$blocks)
   test <- with_reference(bootstrap_reference(terms$values, terms$blocks, nsim), test)
   limits <- ranked_limits(test, test$covariance, alpha)
-  curves <- list(partial = test$covariance, ordinary = test$ordinary, lo = limits$lower, hi = limits$upper)
+  curves <- list(
+    partial = test$covariance, ordinary = test$ordinary, lo = limits$lower, hi = limits$upper
+  )
   columns <- c(list(theo = theoretical(test)), lapply(curves, on_scale, test = test))
   list(r = r, settings = test$settings, columns = columns)
 }

@@ -106,7 +106,8 @@ partialEnvelope <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", nu
   new_envelope(parts, alpha, data_name(substitute(X)))
 }
 
-# The parts of an envelope whose limits the null curves' ranks set. It keeps its `test`, for pooling.
+# The parts of an envelope whose limits the null curves' ranks set. It keeps its `test`, for
+# pooling.
 ranked_envelope <- function(test, alpha) {
   limits <- ranked_limits(test, test$reference$centre, alpha)
   curves <- list(
@@ -115,10 +116,15 @@ ranked_envelope <- function(test, alpha) {
   )
   columns <- lapply(curves, on_scale, test = test)
   if (test$settings$null == "residual") {
-    columns <- c(columns["obs"], list(theo = theoretical(test)), columns[c("lo", "hi", "mmean", "partial")])
+    columns <- c(
+      columns["obs"], list(theo = theoretical(test)), columns[c("lo", "hi", "mmean", "partial")]
+    )
   }
   null_curves <- on_scale(test, test$reference$curves)
-  c(test[c("r", "pair", "settings", "p")], list(columns = columns, null_curves = null_curves, test = test))
+  c(
+    test[c("r", "pair", "settings", "p")],
+    list(columns = columns, null_curves = null_curves, test = test)
+  )
 }
 
 new_envelope <- function(parts, alpha, name) {
@@ -130,7 +136,8 @@ new_envelope <- function(parts, alpha, name) {
   structure(
     result,
     dotnames = c("obs", names(parts$columns)[2], "hi", "lo"), shade = shading(result),
-    alim = range(parts$r), simfuns = null_curves_fv(parts), einfo = envelope_info(parts, rank, name),
+    alim = range(parts$r), simfuns = null_curves_fv(parts),
+    einfo = envelope_info(parts, rank, name),
     test = parts$test, class = c("partialEnvelope", "envelope", "fv", "data.frame")
   )
 }
@@ -175,7 +182,8 @@ pool.partialEnvelope <- function(...) {
     )
   }
   alpha <- attr(envelopes[[1]], "settings")$alpha
-  parts <- if (is_ranked(envelopes[[1]])) pooled_ranks(envelopes, alpha) else pooled_curves(envelopes)
+  ranked <- is_ranked(envelopes[[1]])
+  parts <- if (ranked) pooled_ranks(envelopes, alpha) else pooled_curves(envelopes)
   new_envelope(parts, alpha, attr(envelopes[[1]], "einfo")$Yname)
 }
 
@@ -196,7 +204,9 @@ pooled_ranks <- function(envelopes, alpha) {
 # The limits and the p-value stay as they are.
 pooled_curves <- function(envelopes) {
   settings <- attr(envelopes[[1]], "settings")
-  curves <- do.call(cbind, lapply(envelopes, function(x) as.matrix(attr(x, "simfuns"))[, -1, drop = FALSE]))
+  curves <- do.call(
+    cbind, lapply(envelopes, function(x) as.matrix(attr(x, "simfuns"))[, -1, drop = FALSE])
+  )
   changed <- list(nsim = as.double(ncol(curves)), alpha = NULL, p.value = NULL, i = NULL, j = NULL)
   list(
     r = envelopes[[1]]$r, pair = c(settings[["i"]], settings[["j"]]), p = settings$p.value,
@@ -250,10 +260,11 @@ summary.partialEnvelope <- function(object, ...) {
 envelope.partialEnvelope <- function(Y, ...) {
   if (!is_simulated(Y)) {
     caution(
-      "This takes the envelope's null curves with one scale for all distances, so the longest decide.
-       It can miss an association at short range.",
+      "This takes the envelope's null curves with one scale for all distances, so the longest
+       decide. It can miss an association at short range.",
       i = "The envelope's own test allows for that, and gives p =
-           {format(signif(attr(Y, 'settings')$p.value, 2))}. Report that one, from {.fn partialTest}."
+           {format(signif(attr(Y, 'settings')$p.value, 2))}. Report that one, from
+           {.fn partialTest}."
     )
   }
   NextMethod()

@@ -108,7 +108,9 @@ partialGraph <- function(X, ..., fun = "L", types = NULL, given = NULL, alpha = 
     fail("A graph needs at least two types.", i = "For one type, use {.fn partialTest}.")
   }
   r <- tested_distances(analysis, "test_distances")
-  found <- ask(analysis, "Graph", options = list(alpha = alpha, adjust = adjust, named = !is.null(pairs)))
+  found <- ask(
+    analysis, "Graph", options = list(alpha = alpha, adjust = adjust, named = !is.null(pairs))
+  )
   tables <- lapply(found[c("direct", "ordinary")], named_table, analysis)
   # The direct table was first released under the name "partial", which it keeps too.
   each <- function(part) {

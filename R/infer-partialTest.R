@@ -9,7 +9,8 @@ partialTest <- function(X, i = NULL, j = i, given = NULL, ..., fun = "L", null =
   if (length(ends$j) == 1 && length(partner_names(ends$j, covariates, list(...))) == 1) {
     if (!identical(null, "residual") || !is.null(simulate) || !missing(nsim) || which != "direct") {
       fail(
-        "The test of a covariate takes no {.arg null}, {.arg simulate}, {.arg nsim} or {.arg which}."
+        "The test of a covariate takes no {.arg null}, {.arg simulate}, {.arg nsim} or
+         {.arg which}."
       )
     }
     options <- read_curve_options(fun, list(...), blocks = blocks)

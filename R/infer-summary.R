@@ -13,7 +13,8 @@
 #' @param x A result of `summary`.
 #' @param ... For `plot`, graphical arguments such as `ylim`.
 #' @return A data frame with columns `r`, `which` (`"ordinary"` or `"partial"`), `attraction` and
-#'   `repulsion`. The rows called `"partial"` are those of the graph's direct table, under its first name.
+#'   `repulsion`. The rows called `"partial"` are those of the graph's direct table, under its first
+#'   name.
 #' @examples
 #' shares <- summary(partialGraph(rPartialModel("antagonistic", spatstat.geom::square(200))))
 #' shares
@@ -67,7 +68,8 @@ plot.summary.partialGraph <- function(x, ...) {
     )
   }
   draw_outer_legend(
-    c("direct", "ordinary", "at most by chance"), col = curve_colours, lty = curve_lines, pch = c(16, 1, NA)
+    c("direct", "ordinary", "at most by chance"), col = curve_colours, lty = curve_lines,
+    pch = c(16, 1, NA)
   )
   invisible(x)
 }

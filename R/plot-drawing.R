@@ -12,7 +12,9 @@ local_panels <- function(count, ..., shape = rev(grDevices::n2mfrow(count)),
                          frame = parent.frame()) {
   # One panel with no outer margin takes its place in the user's own layout.
   whole_page <- prod(shape) > 1 || "oma" %in% ...names()
-  before <- graphics::par(c(if (whole_page) c("mfrow", "oma"), "cex", "mex", "lheight", "mar", "mgp", "tcl", "xpd"))
+  before <- graphics::par(
+    c(if (whole_page) c("mfrow", "oma"), "cex", "mex", "lheight", "mar", "mgp", "tcl", "xpd")
+  )
   do.call(on.exit, list(bquote(graphics::par(.(before))), add = TRUE), envir = frame)
   if (whole_page) {
     graphics::par(mfrow = shape)

@@ -8,7 +8,8 @@ answer_looks <- data.frame(
 # Of more than 20 pairs, a figure shows at most this many of each kind.
 most_explained <- c(direct = 6, explained = 6, other = 3)
 kind_headings <- c(
-  direct = "Direct edges", explained = "Explained by others", other = "Together or apart, but neither"
+  direct = "Direct edges", explained = "Explained by others",
+  other = "Together or apart, but neither"
 )
 
 # Effects are drawn on a scale that is linear near 0 and logarithmic far from it. A ratio's own log
@@ -41,7 +42,9 @@ explained_figure <- function(x, types = NULL) {
   height <- -seq_len(nrow(rows)) - match(rows$kind, kinds)
   headings <- height[!duplicated(rows$kind)] + 1
 
-  across <- effect_axis(unlist(rows[answer_looks$label]), "Close pairs, as a multiple of those expected")
+  across <- effect_axis(
+    unlist(rows[answer_looks$label]), "Close pairs, as a multiple of those expected"
+  )
   down <- c(min(height) - 0.5, -0.5)
   names <- paste0(rows$i, "\n", rows$j)
   via <- paste0(format_percent(pmin(rows$via.share, 1)), " via\n", rows$via)
@@ -68,7 +71,9 @@ explained_figure <- function(x, types = NULL) {
 
 row_backdrops <- function(height, limits) {
   list(
-    new_layer("boxes", limits[1], height - 0.46, xend = limits[2], yend = height + 0.46, fill = "grey95"),
+    new_layer(
+      "boxes", limits[1], height - 0.46, xend = limits[2], yend = height + 0.46, fill = "grey95"
+    ),
     new_layer("segments", 0, height - 0.5, xend = 0, yend = height + 0.5, colour = "grey45")
   )
 }
@@ -76,12 +81,16 @@ row_backdrops <- function(height, limits) {
 # The three answers lie one below another, and a thin line follows the effect through them.
 answer_layers <- function(rows, height) {
   answer <- rep(1:3, each = nrow(rows))
-  at <- function(suffix) compressed(unlist(rows[paste0(answer_looks$label, suffix)], use.names = FALSE))
+  at <- function(suffix) {
+    compressed(unlist(rows[paste0(answer_looks$label, suffix)], use.names = FALSE))
+  }
   y <- height + 0.28 * (2 - answer)
   looks <- answer_looks[answer, c("colour", "fill", "shape")]
   list(
     new_layer("lines", at(""), y, group = seq_len(nrow(rows)), colour = "grey65", width = 0.6),
-    new_layer("segments", at(".lower"), y, xend = at(".upper"), yend = y, colour = looks$colour, width = 1.4),
+    new_layer(
+      "segments", at(".lower"), y, xend = at(".upper"), yend = y, colour = looks$colour, width = 1.4
+    ),
     new_layer("points", at(""), y, looks, size = 0.75, row.names = NULL)
   )
 }

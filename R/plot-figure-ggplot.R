@@ -10,7 +10,9 @@ figure_ggplot <- function(figure) {
   layers <- lapply(figure$layers, in_panels)
   coordinates <- if (figure$equal) ggplot2::coord_equal else ggplot2::coord_cartesian
   notes <- if (!is.null(figure$notes)) {
-    ggplot2::dup_axis(name = NULL, breaks = figure$notes$breaks, labels = names(figure$notes$breaks))
+    ggplot2::dup_axis(
+      name = NULL, breaks = figure$notes$breaks, labels = names(figure$notes$breaks)
+    )
   }
   ggplot2::ggplot(mapping = ggplot2::aes(.data$x, .data$y)) +
     lapply(layers, layer_geom) +
@@ -42,7 +44,9 @@ layer_geom <- function(layer) {
       size = usual_sizes[["point"]] * data$size, stroke = 0.5 * data$width
     ),
     segments = do.call(ggplot2::geom_segment, c(list(ends, na.rm = TRUE), stroke)),
-    lines = do.call(ggplot2::geom_path, c(list(ggplot2::aes(group = .data$group), na.rm = TRUE), stroke)),
+    lines = do.call(
+      ggplot2::geom_path, c(list(ggplot2::aes(group = .data$group), na.rm = TRUE), stroke)
+    ),
     boxes = ggplot2::geom_rect(
       ggplot2::aes(xmin = .data$x, xmax = .data$xend, ymin = .data$y, ymax = .data$yend), data,
       fill = data$fill
@@ -84,7 +88,9 @@ key_guide <- function(figure) {
   by_label <- ggplot2::aes(alpha = .data$label)
   list(
     ggplot2::geom_point(by_label, entries, na.rm = TRUE),
-    ggplot2::geom_segment(ggplot2::aes(xend = .data$x, yend = .data$y, alpha = .data$label), entries),
+    ggplot2::geom_segment(
+      ggplot2::aes(xend = .data$x, yend = .data$y, alpha = .data$label), entries
+    ),
     ggplot2::scale_alpha_manual(
       NULL, values = rep(0, nrow(key)), guide = ggplot2::guide_legend(override.aes = looks)
     )

@@ -13,8 +13,8 @@ test_rows <- function(rows) {
   stats::setNames(list2DF(rows), chartr("_", ".", names(rows)))
 }
 
-# `counts` has an entry for each distance. The `contrasts` have a row for each pair and contrast, and
-# the `overall` tests one for each pair.
+# `counts` has an entry for each distance. The `contrasts` have a row for each pair and contrast,
+# and the `overall` tests one for each pair.
 compare_counts <- function(design, counts, level) {
   lapply(ask_study("Compare", counts = counts, design = design, level = level), test_rows)
 }
@@ -35,7 +35,8 @@ counts_of_columns <- function(counts, columns, distances = 1) {
   )
 }
 
-# The `counts` of the chosen `pairs` alone, and their `columns`. Those that share a class become one.
+# The `counts` of the chosen `pairs` alone, and their `columns`. Those that share a class become
+# one.
 chosen_counts <- function(counts, pairs, study) {
   ordered <- !is.null(study$settings$sector)
   known <- stats::setNames(rep(1, length(study$types)), study$types)

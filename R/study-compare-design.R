@@ -186,7 +186,8 @@ design_faults <- c(
 
 mean_design <- function(subjects) {
   list(
-    subjects = subjects, columns = matrix(1, length(subjects)), contrasts = matrix(1), term = "mean",
+    subjects = subjects, columns = matrix(1, length(subjects)), contrasts = matrix(1),
+    term = "mean",
     labels = data.frame(term = "mean", level = NA_character_, reference = NA_character_)
   )
 }

@@ -42,7 +42,8 @@ compare_survival <- function(design, counts, level) {
   other <- design$terms[, -1, drop = FALSE]
   chosen <- ask_study(
     "SurvivalScores", counts = counts, subjects = design$subjects, terms = design$terms,
-    events = outcome[, "status"], residuals = cox_model(outcome, other)$residuals %||% numeric(nrow(other))
+    events = outcome[, "status"],
+    residuals = cox_model(outcome, other)$residuals %||% numeric(nrow(other))
   )
   of_pair <- function(at) {
     present <- which(!is.na(chosen$scores[, at]) & chosen$testable[at])
@@ -50,16 +51,20 @@ compare_survival <- function(design, counts, level) {
     cox_fit(outcome[present], scores, other[present, , drop = FALSE])
   }
   fits <- lapply(seq_along(chosen$testable), of_pair)
-  list(contrasts = test_rows(ask_study("SurvivalTable", chosen = chosen, fits = fits, level = level)))
+  list(
+    contrasts = test_rows(ask_study("SurvivalTable", chosen = chosen, fits = fits, level = level))
+  )
 }
 
 hazard_columns <- c("hazard.ratio", "hazard.lower", "hazard.upper")
 
-# It is `NULL` if the fit fails. An adjusting term's coefficient may be infinite, as for a level with
-# no event, and that is harmless.
+# It is `NULL` if the fit fails. An adjusting term's coefficient may be infinite, as for a level
+# with no event, and that is harmless.
 cox_model <- function(outcome, columns, robust = FALSE) {
   formula <- if (ncol(columns) > 0) outcome ~ columns else outcome ~ 1
-  tryCatch(suppressWarnings(survival::coxph(formula, robust = robust)), error = function(error) NULL)
+  tryCatch(
+    suppressWarnings(survival::coxph(formula, robust = robust)), error = function(error) NULL
+  )
 }
 
 # What the core needs of the fits to a pair's adjusted and ordinary `scores`.

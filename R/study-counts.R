@@ -10,7 +10,9 @@ study_columns <- function(study) {
 
 # The core's default distances. A study of an earlier format kept only its images' spacings.
 study_plan <- function(study) {
-  of_each <- function(name) vapply(study$results, function(result) check_format(result)$settings[[name]], 0)
+  of_each <- function(name) {
+    vapply(study$results, function(result) check_format(result)$settings[[name]], 0)
+  }
   usual_distances(study[["spacing"]] %||% of_each("spacing"), of_each("range"), study$r)
 }
 
@@ -19,8 +21,8 @@ superseded_study <- paste(
   "called the direct answer."
 )
 
-# The `counts` at each of the distances `r`, and the types' `abundance`. An image that kept no counts
-# there is counted again from its points. Without those, its curves are interpolated.
+# The `counts` at each of the distances `r`, and the types' `abundance`. An image that kept no
+# counts there is counted again from its points. Without those, its curves are interpolated.
 study_counts <- function(study, r, which) {
   check_answer(study, check_choice(which, "which", c("partial", "direct", "ordinary")))
   if (max(r) > study_range(study)) {

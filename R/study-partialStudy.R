@@ -13,10 +13,10 @@
 #' adjusted for it, so its other curves may mean something a little different: each pattern's
 #' `settings$given` records what it was adjusted for.
 #'
-#' With `baseline = "labels"`, a study prepares all three answers. The ordinary and partial ones take
-#' one pass over each image. The direct one needs the neighbour model, whose links are chosen once,
-#' from all the images together and without regard to any groups. Every image is then adjusted for
-#' the same links. That takes most of the time, and `direct = FALSE` leaves it out.
+#' With `baseline = "labels"`, a study prepares all three answers. The ordinary and partial ones
+#' take one pass over each image. The direct one needs the neighbour model, whose links are chosen
+#' once, from all the images together and without regard to any groups. Every image is then adjusted
+#' for the same links. That takes most of the time, and `direct = FALSE` leaves it out.
 #'
 #' @inheritParams partialPairs
 #' @param patterns A list of patterns, each as for [partialK()], or a hyperframe with one column of

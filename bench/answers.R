@@ -32,7 +32,9 @@ with_others <- function(shares, others) c(shares, rep((1 - sum(shares)) / others
 # Types 1 and 2 fill a few small clumps between them.
 sharing_clumps <- function(tissue, others) {
   inside <- nncross(tissue$X, tissue$X[sample(tissue$n, tissue$n / 500)], what = "dist") < 2.2
-  setmarks(tissue$X, factor(ifelse(inside, sample(2, tissue$n, TRUE), 2 + sample(others, tissue$n, TRUE))))
+  setmarks(
+    tissue$X, factor(ifelse(inside, sample(2, tissue$n, TRUE), 2 + sample(others, tissue$n, TRUE)))
+  )
 }
 
 explained_row <- function(X, pair, ...) {
@@ -48,7 +50,10 @@ of_labels <- function(X, pair = 1:2) log_ratios(X, pair, baseline = "labels", r 
 means <- function(values) sprintf("%.3f", rowMeans(values))
 
 if (1 %in% parts) {
-  print_header("Mean log(O / Q) among unrelated types", "Association", "Others", "Ordinary", "Partial", "Direct")
+  print_header(
+    "Mean log(O / Q) among unrelated types", "Association", "Others", "Ordinary", "Partial",
+    "Direct"
+  )
   for (others in c(3, 20)) {
     one <- function() of_labels(recruited(some_tissue(5000), with_others(c(0.04, 0.08), others), 2))
     print_row("One link", others, means(simulate_patterns(patterns, one)))
@@ -58,9 +63,14 @@ if (1 %in% parts) {
 }
 
 if (2 %in% parts) {
-  print_header("The same for one link among 8 types", "Cells", "Partner's share", "Ordinary", "Partial", "Direct")
+  print_header(
+    "The same for one link among 8 types", "Cells", "Partner's share", "Ordinary", "Partial",
+    "Direct"
+  )
   for (case in list(c(500, 0.08), c(2000, 0.08), c(8000, 0.08), c(5000, 0.015), c(5000, 0.25))) {
-    one <- function() of_labels(recruited(some_tissue(case[1]), with_others(c(0.06, case[2]), 6), 2))
+    one <- function() {
+      of_labels(recruited(some_tissue(case[1]), with_others(c(0.06, case[2]), 6), 2))
+    }
     print_row(case, means(simulate_patterns(patterns, one)))
   }
 }
@@ -69,7 +79,9 @@ if (2 %in% parts) {
 with_siblings <- function(species) {
   hosts <- species[[1]]
   for (guest in 2:3) {
-    added <- scatter(hosts[sample(hosts$n, min(hosts$n, species[[guest]]$n), TRUE)], 2.5, Window(hosts))
+    added <- scatter(
+      hosts[sample(hosts$n, min(hosts$n, species[[guest]]$n), TRUE)], 2.5, Window(hosts)
+    )
     species[[guest]] <- superimpose(species[[guest]], added, W = Window(hosts))
   }
   species
@@ -80,7 +92,8 @@ random_forest <- function(count) {
 
 if (3 %in% parts) {
   print_header(
-    "Two types that a third recruits, and two that are linked", "Pattern", "Share of log(O / Q) left",
+    "Two types that a third recruits, and two that are linked", "Pattern",
+    "Share of log(O / Q) left",
     "Partial interval holds 0", "The third is named", "For a link: any is named"
   )
   tissue_case <- function(others, patchy = integer(0)) {
@@ -94,7 +107,8 @@ if (3 %in% parts) {
   }
   cases <- list(
     "6 random labels" = tissue_case(3), "23 random labels" = tissue_case(20),
-    "10 labels, 8 of them patchy" = tissue_case(7, c(1, 4:10)), "10 random species" = forest_case(random_forest),
+    "10 labels, 8 of them patchy" = tissue_case(7, c(1, 4:10)),
+    "10 random species" = forest_case(random_forest),
     "10 patchy species" = forest_case(patchy_forest)
   )
   for (name in names(cases)) {
@@ -107,25 +121,33 @@ if (3 %in% parts) {
         row$partial.lower * row$partial.upper <= 0, row$via %in% "1", !is.na(link$via)
       )
     })
-    print_row(name, sprintf("%.2f", sum(found[2, ]) / sum(found[1, ])), apply(found[3:5, ], 1, rate))
+    print_row(
+      name, sprintf("%.2f", sum(found[2, ]) / sum(found[1, ])), apply(found[3:5, ], 1, rate)
+    )
   }
 }
 
 if (4 %in% parts) {
-  print_header("Mean log(O / Q) of a link among random types", "Link", "Ordinary", "Partial", "Direct")
+  print_header(
+    "Mean log(O / Q) of a link among random types", "Link", "Ordinary", "Partial", "Direct"
+  )
   effects <- list(
     "Each source adds 50% to the odds" = adding(0.5), "Each adds 200%" = adding(2),
     "Each adds 1,000%" = adding(10), "Each multiplies them by 0.7" = multiplying(0.7),
     "Each multiplies them by 0.2" = multiplying(0.2)
   )
   for (name in names(effects)) {
-    draw <- function() recruited(some_tissue(5000), with_others(c(0.05, 0.1), 6), 2, effects[[name]])
+    draw <- function() {
+      recruited(some_tissue(5000), with_others(c(0.05, 0.1), 6), 2, effects[[name]])
+    }
     print_row(name, means(simulate_patterns(patterns, function() of_labels(draw()))))
   }
   forests <- list(
     "Stems are added within a few metres" = function() with_links(random_forest(8), 1),
     "A few are moved there" = function() with_weak_links(random_forest(8), 1),
-    "Half of those within 5 m are removed" = function() with_weak_repulsions(random_forest(8), 1, 0.5)
+    "Half of those within 5 m are removed" = function() {
+      with_weak_repulsions(random_forest(8), 1, 0.5)
+    }
   )
   for (name in names(forests)) {
     print_row(name, means(simulate_patterns(patterns, function() log_ratios(forests[[name]]()))))
@@ -149,7 +171,9 @@ if (5 %in% parts) {
     "Two species that a third recruits" = function() {
       rejects(stats::setNames(with_siblings(random_forest(5)), c(3, 1, 2, 4, 5)))
     },
-    "Two that are linked, among 10 patchy species" = function() rejects(with_links(patchy_forest(10), 1)),
+    "Two that are linked, among 10 patchy species" = function() {
+      rejects(with_links(patchy_forest(10), 1))
+    },
     "8 random labels" = function() of_tissue(0), "8 patchy labels" = function() of_tissue(1)
   )
   for (name in names(cases)) print_row(name, rate(simulate_patterns(patterns, cases[[name]])))
@@ -182,7 +206,9 @@ if (6 %in% parts) {
 }
 
 if (7 %in% parts) {
-  print_header("anova of 24 patchy species in 8 families: rejected at 5%", "Links", "Direct", "Ordinary")
+  print_header(
+    "anova of 24 patchy species in 8 families: rejected at 5%", "Links", "Direct", "Ordinary"
+  )
   family <- stats::setNames(gl(8, 3), 1:24)
   # The links join species 1 with 2, 3 with 4, and so on.
   related <- stats::setNames(factor(c(rep(1:8, each = 2), 1:8)), 1:24)
@@ -192,7 +218,11 @@ if (7 %in% parts) {
     "Eight, whatever the family" = function() {
       tests(with_links(patchy_forest(24), 8), stats::setNames(sample(family), 1:24))
     },
-    "Eight weak ones, within families" = function() tests(with_weak_links(patchy_forest(24), 8), related)
+    "Eight weak ones, within families" = function() {
+      tests(with_weak_links(patchy_forest(24), 8), related)
+    }
   )
-  for (name in names(cases)) print_row(name, apply(simulate_patterns(patterns, cases[[name]]), 1, rate))
+  for (name in names(cases)) {
+    print_row(name, apply(simulate_patterns(patterns, cases[[name]]), 1, rate))
+  }
 }

@@ -375,7 +375,10 @@ gathered <- function(reach, share) {
   first <- X[marks(X) == 1][seq_len(min(120, 60 / reach))]
   kept <- X[marks(X) != 1]
   moved <- marks(kept) == 2 & runif(npoints(kept)) < share
-  superimpose(first, kept[!moved], setmarks(rjitter(first[sample(first$n, sum(moved), TRUE)], reach), factor(2)))
+  superimpose(
+    first, kept[!moved],
+    setmarks(rjitter(first[sample(first$n, sum(moved), TRUE)], reach), factor(2))
+  )
 }
 
 if (11 %in% parts) {
@@ -386,7 +389,9 @@ if (11 %in% parts) {
   for (baseline in c("labels", "space")) {
     for (case in list(c(0.5, 0.045), c(1, 0.08), c(2, 0.12), c(4, 0.2))) {
       found <- simulate_patterns(comparisons / 3, function() {
-        groups <- two_groups(10, function() gathered(case[1], 0), function() gathered(case[1], case[2]))
+        groups <- two_groups(
+          10, function() gathered(case[1], 0), function() gathered(case[1], case[2])
+        )
         study <- do.call(partialStudy, c(groups, baseline = baseline, direct = FALSE))
         p <- function(r) partialCompare(study, ~group, r = r, pairs = c("1", "2"))$table$p
         c(p(NULL), vapply(2^(-4:4 / 2), p, 0)) <= 0.05
@@ -400,7 +405,8 @@ if (11 %in% parts) {
 if (12 %in% parts) {
   set.seed(first_seed)
   print_header(
-    "That of part 9 in small cohorts: the pair rejected by the direct answer, %", "Subjects in a group",
+    "That of part 9 in small cohorts: the pair rejected by the direct answer, %",
+    "Subjects in a group",
     "With no link", "With it", "With it, and without the terms for abundance"
   )
   image <- function(links) imager(1200, smooth_labels(1, links, adding(1.5)), 7)
@@ -410,7 +416,9 @@ if (12 %in% parts) {
     found <- simulate_patterns(comparisons, function() {
       group <- gl(2, size)
       drawn <- sample(comparisons / 2, 2 * size)
-      compare <- function(rows) partialCompare(study[rows], ~group, which = "direct", pairs = c("4", "5"))
+      compare <- function(rows) {
+        partialCompare(study[rows], ~group, which = "direct", pairs = c("4", "5"))
+      }
       linked <- compare(drawn + comparisons / 2 * (group == 2))
       bare <- lapply(linked$counts, function(counts) counts[names(counts) != "terms"])
       level <- list(alpha = 0.05, adjust = "none")

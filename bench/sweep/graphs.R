@@ -77,7 +77,10 @@ explained_rules <- function(X, arguments, graph) {
   curves <- analysed(partialPairs, X, arguments, fun = "K", r = graph$r)[rows$i[1], rows$j[1]]
   is_own <- function(column) is_on_curve(rows[[column]][1], rows$r[1], curves, column)
   is_held <- function(column) {
-    all(rows[[paste0(column, ".lower")]] <= rows[[column]], rows[[column]] <= rows[[paste0(column, ".upper")]])
+    all(
+      rows[[paste0(column, ".lower")]] <= rows[[column]],
+      rows[[column]] <= rows[[paste0(column, ".upper")]]
+    )
   }
   c(
     "The explained effects are the curves' own" = is_own("ordinary") && is_own("partial"),
@@ -101,7 +104,9 @@ run_pair <- function(levels) {
   row <- as.data.frame(graph, which = "explained")
   r <- sort(unique(c(band$r, row$r)))
   truth <- mean_effects(model, values, arguments, pair, r)
-  within <- function(lower, upper, at) all(lower <= truth[match(at, r)] & truth[match(at, r)] <= upper)
+  within <- function(lower, upper, at) {
+    all(lower <= truth[match(at, r)] & truth[match(at, r)] <= upper)
+  }
   shown <- band[band$r > 0, ]
   list(
     measures = c(

@@ -115,7 +115,7 @@ def _row_names(table: pd.DataFrame) -> "pd.Series[Any]":
 def read_classes(
     pairs: Any, read_pairs: Callable[[Any], list[Pair]]
 ) -> tuple[list[Pair], pd.DataFrame, list[list[int]] | None]:
-    """The pairs to count, the names of the table's rows, and any classes as lists of those pairs."""
+    """The pairs to count, the names of the table's rows, and any classes as lists of pairs."""
     rows = as_list(pairs.to_numpy() if isinstance(pairs, pd.DataFrame) else pairs)
     if not rows or any(len(as_list(row)) != 3 for row in rows):
         chosen = read_pairs(None if pairs is None else rows)

@@ -37,7 +37,7 @@ def explained_table(rows: dict[str, Any], types: list[str], covariates: list[str
 
 
 def ranked(rows: pd.DataFrame, direct: pd.DataFrame, ordinary: pd.DataFrame) -> pd.DataFrame:
-    """With each pair's `kind`. Within each, the attractions come first, and the clearest of those."""
+    """With each pair's `kind`. Within each kind, the clearest attractions come first."""
     z = [rows[["i", "j"]].merge(table, how="left")["deviation"] for table in (direct, ordinary)]
     deviation = np.where(rows["edge"], *z)
     kind = np.where(rows["edge"], 0, 1 + rows["via"].isna())
@@ -57,7 +57,8 @@ def in_words(rows: pd.DataFrame) -> list[str]:
 
 def _sentences(row: "pd.Series[Any]") -> str:
     is_clear, has_via = row["ordinary_lower"] * row["ordinary_upper"] > 0, pd.notna(row["via"])
-    words = f"- Within {_short(row['r'])}, {row['i']} and {row['j']} have {_effect(row['ordinary'])} by chance"
+    words = f"- Within {_short(row['r'])}, {row['i']} and {row['j']} have "
+    words += f"{_effect(row['ordinary'])} by chance"
     words += "." if is_clear else ", but that is uncertain."
     if is_clear or has_via:
         explained = 1 - row["partial"] / row["ordinary"]
@@ -90,8 +91,8 @@ def _effect(effect: float) -> str:
 
 
 def _compressed(effect: Any) -> Array:
-    """Linear near 0 and logarithmic far from it. A log would not do, as a partial K can be negative."""
-    return np.arcsinh(2 * np.asarray(effect, float))
+    """Linear near 0 and logarithmic far from it, since a partial K can be negative."""
+    return np.asarray(np.arcsinh(2 * np.asarray(effect, float)))
 
 
 def explained_plot(rows: pd.DataFrame, ax: "Axes | None") -> "Axes":

@@ -100,8 +100,8 @@ def curves(table: pd.DataFrame, ax: "Axes | None") -> "Axes":
     ax, used = new_axes(ax, 6, 4), table.attrs
     ax.axhline(0, color=_QUIET, linewidth=0.8)
     if "lower" in table:
-        ends = [table[end] - table["theo"] for end in ("lower", "upper")]
-        ax.fill_between(table["r"], *ends, color="0.85", linewidth=0, label="95% band")
+        lower, upper = (table[end] - table["theo"] for end in ("lower", "upper"))
+        ax.fill_between(table["r"], lower, upper, color="0.85", linewidth=0, label="95% band")
     ax.plot(table["r"], table["partial"] - table["theo"], color=_ATTRACTION, label="partial")
     ax.plot(table["r"], table["ordinary"] - table["theo"], "--", color="0.2", label="ordinary")
     if table["r"].max() > used["range"]:

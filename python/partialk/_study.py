@@ -250,7 +250,7 @@ def study(
     cohort.remark()
 
     plan = _settle({name: measures[name] | {"range": counted[name]["range"]} for name in counted})
-    settings = {
+    settings: dict[str, Any] = {
         "baseline": "labels" if window is None else "space",
         "r": asked[-1] if asked else float(plan["score_distance"][0]),
         "distances": asked or plan["distances"].tolist(),

@@ -51,7 +51,8 @@ def _fitted(outcome: Array, columns: Array, robust: bool = False) -> Any:
     lifelines = need("lifelines", "to compare survival")
     if len(outcome) == 0:
         return None
-    # An adjusting term's coefficient may be infinite, as for a level with no event. That is harmless.
+    # An adjusting term's coefficient may be infinite, as for a level with no event.
+    # That is harmless.
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:

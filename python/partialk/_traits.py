@@ -90,4 +90,4 @@ def _distances(table: pd.DataFrame, types: list[str]) -> Array:
             "The distances in traits must have a row and a column for each type, and be known, the "
             "same both ways, and 0 from a type to itself. For one trait, give its column alone."
         )
-    return square
+    return np.asarray(square)

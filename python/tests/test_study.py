@@ -1,4 +1,5 @@
 import os
+import re
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
@@ -125,7 +126,7 @@ def test_a_type_that_is_rarer_in_one_group_is_reported(cohort):
     means = np.log(shares["vessel"].groupby("group", observed=True).mean())
     row = found.abundance.set_index("type").loc["vessel"]
     assert row["estimate"] == pytest.approx(means.diff().iloc[1], abs=0.03)
-    assert "the share of 'vessel'" in repr(found)
+    assert re.search("share of .*'vessel'", repr(found))
 
 
 def test_groups_with_no_close_pair_do_not_differ():

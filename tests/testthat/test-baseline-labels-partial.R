@@ -66,5 +66,7 @@ test_that("three types have nothing to explain a pair, and a few sparse ones are
   expect_identical(curve$partial, curve$ordinary)
   expect_output(print(curve), "three\\s+types")
   expect_no_match(toString(capture.output(print(curve))), "space")
-  expect_output(print(by_labels(partialGraph, uniform_types(600, 1:4))), "baseline\\s+=\\s+\"space\"")
+  expect_output(
+    print(by_labels(partialGraph, uniform_types(600, 1:4))), "baseline\\s+=\\s+\"space\""
+  )
 })

@@ -9,7 +9,8 @@ test_that("the cases that Python must match are R's own results", {
     stored <- Filter(is.numeric, read(name))
     found <- unlist(as.list(cases[[name]])[names(stored)], use.names = FALSE)
     stored <- unlist(stored, use.names = FALSE)
-    expect_equal(is.na(found), is.na(stored))
-    expect_close(na.omit(found), na.omit(stored), 1e-6 * (1 + abs(na.omit(stored))))
+    finite <- is.finite(stored)
+    expect_equal(is.finite(found), finite)
+    expect_close(found[finite], stored[finite], 1e-6 * (1 + abs(stored[finite])))
   }
 })

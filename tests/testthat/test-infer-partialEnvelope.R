@@ -161,7 +161,9 @@ test_that("envelopes of the same data pool, and work in spatstat's idioms", {
 test_that("either answer's envelope is centred on no association, and agrees with its test", {
   for (baseline in c("space", "labels")) {
     for (which in c("direct", "partial")) {
-      run <- function(f, ...) f(woods, "hickory", "whiteoak", baseline = baseline, which = which, ...)
+      run <- function(f, ...) {
+        f(woods, "hickory", "whiteoak", baseline = baseline, which = which, ...)
+      }
       envelope <- run(partialEnvelope, nsim = 19)
       test <- run(partialTest)
       expect_true(with(envelope, all(lo < theo & theo < hi)))

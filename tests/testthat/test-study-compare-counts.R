@@ -128,7 +128,9 @@ test_that("the model's misfit limits a partial mean, and cancels between groups"
   # Small images leave an indirect pair about this much.
   plain <- as_scores(rpois(2000, 103), 100)
   adjusted <- replace(plain, "chance", list(plain$chance / 2))
-  mean_of <- function(scores) compare_counts(mean_design(1:2000), list(scores), plain_level)$contrasts
+  mean_of <- function(scores) {
+    compare_counts(mean_design(1:2000), list(scores), plain_level)$contrasts
+  }
   expect_lt(mean_of(plain)$p, 1e-10)
   expect_equal(mean_of(adjusted)$se^2, mean_of(plain)$se^2 + 0.03^2)
   design <- linear_design(comparison_frame(~arm, data.frame(arm = gl(2, 1000)), 1:2000), 1:2000)

@@ -256,7 +256,9 @@ test_that("chosen pairs are all that is tested, and a class adds up its pairs", 
   pooled <- partialCompare(cohort, ~source, pairs = pairs)
   expect_equal(pooled$table$class, c("own", NA))
   expect_equal(pooled$table$p[2], chosen$table$p[1])
-  counts <- subset(partialScores(cohort, pooled$table$r[1], counts = TRUE), i == j & i %in% c("X", "Y"))
+  counts <- subset(
+    partialScores(cohort, pooled$table$r[1], counts = TRUE), i == j & i %in% c("X", "Y")
+  )
   expect_equal(pooled$scores$observed[, 1], rowsum(counts$observed, counts$pattern, FALSE)[, 1])
   expect_equal(summary(pooled)$class, rep(c("own", NA), 2))
   for (draw in list(plot, ggplot2::autoplot)) {

@@ -61,8 +61,8 @@ pub fn mantel_test(
     let observed = correlation(&|own| own);
     let permuted = |order: &Vec<usize>| context.proceed().map(|()| correlation(&|own| order[own]));
     let others: Vec<f64> = permutations.par_iter().map(permuted).collect::<Result<_>>()?;
-    // The null distribution is skewed where few types share a class, so each tail has half the level.
-    // Permutations that change nothing must count as ties, despite rounding.
+    // The null distribution is skewed where few types share a class, so each tail has half the
+    // level. Permutations that change nothing must count as ties, despite rounding.
     let tail =
         |sign: f64| 1 + others.iter().filter(|&&other| sign * (other - observed) > -1e-12).count();
     let p = (2.0 * tail(1.0).min(tail(-1.0)) as f64 / (others.len() + 1) as f64).min(1.0);

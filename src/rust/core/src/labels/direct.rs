@@ -20,8 +20,8 @@ pub struct Direct {
 }
 
 impl Labelled {
-    /// With the links that were given, or else those that the model finds. The pairs `observed` are by
-    /// view and reported pair.
+    /// With the links that were given, or else those that the model finds. The pairs `observed` are
+    /// by view and reported pair.
     pub(super) fn direct(
         &self,
         sites: &Sites,

@@ -2,8 +2,8 @@
 //!
 //! The `ordinary` counts give the pairs observed, `O`, and those expected by chance, `E`. The
 //! `partial` regression gives the pairs predicted, `Q`, and with them the curves (`counted`). The
-//! neighbour `model` gives the direct answer, and the `examination` tests all three. A `response` is
-//! a value on each point, in place of its label. `tuning` has the constants.
+//! neighbour `model` gives the direct answer, and the `examination` tests all three. A `response`
+//! is a value on each point, in place of its label. `tuning` has the constants.
 
 mod classes;
 mod contact;

@@ -40,7 +40,8 @@ pub struct ExplainedRow {
     pub direct_upper: f64,
     /// Whether the pair is a direct edge.
     pub edge: bool,
-    /// The type that explains most of the ordinary effect alone, unless the adjusters explain little.
+    /// The type that explains most of the ordinary effect alone, unless the adjusters explain
+    /// little.
     pub via_type: Option<Place>,
     /// The covariate that does so, in place of a type.
     pub via_covariate: Option<Place>,
@@ -51,7 +52,8 @@ pub struct ExplainedRow {
 }
 
 as_rows!(ExplainedRow: i, j, r, ordinary, ordinary_lower, ordinary_upper, partial, partial_lower,
-    partial_upper, direct, direct_lower, direct_upper, edge, via_type, via_covariate, via_trend, via_share);
+    partial_upper, direct, direct_lower, direct_upper, edge, via_type, via_covariate, via_trend,
+    via_share);
 
 /// For each `chosen` column of the `direct` test, at its row. `edges` is that test's table.
 pub(super) fn explain(

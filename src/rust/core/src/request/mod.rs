@@ -44,7 +44,8 @@ requests! {
         AreDegrees { coords: Coordinates<'a>, named: bool },
         /// Two `patterns` that hold the same points, if any do.
         RepeatedPatterns { patterns: Each<Sent<'a>> },
-        /// For a `sample` of points, the distances to the nearest neighbour and to that of a `rank`.
+        /// For a `sample` of points, the distances to the nearest neighbour and to that of a
+        /// `rank`.
         Nearest { coords: Coordinates<'a>, rank: usize, sample: usize },
         /// Whether each pixel of a `grid` has its centre in a `region`, with x varying fastest.
         Inside { region: Region, grid: Pixels },

@@ -23,7 +23,8 @@ requests! {
         Graph { options: GraphOptions },
         /// The first pair's test of one answer.
         Test { which: Answer },
-        /// The same as limits around no association, with a null curve for each column of `normals`.
+        /// The same as limits around no association, with a null curve for each column of
+        /// `normals`.
         Envelope { which: Answer, alpha: f64, normals: Array2<f64> },
         /// The first pair's confidence band.
         Band { alpha: f64 },
@@ -61,7 +62,8 @@ requests! {
 requests! {
     /// A question that only the baseline of labels can answer.
     enum LabelRequest {
-        /// The evidence from which a cohort chooses its links, with the cohort's numbers for the `types`.
+        /// The evidence from which a cohort chooses its links, with the cohort's numbers for the
+        /// `types`.
         Survey { types: Places },
     }
 }

@@ -10,7 +10,8 @@ use crate::study::*;
 use crate::value::{Place, Value};
 
 requests! {
-    /// One step of a study. `counts` has an entry for each distance, and `subjects` one for each pattern.
+    /// One step of a study. `counts` has an entry for each distance, and `subjects` one for each
+    /// pattern.
     enum StudyRequest<'a> {
         /// The scales of one `pattern`. With no `region` they are for labels.
         Measure { pattern: Pattern, region: Option<Region> },
@@ -24,8 +25,11 @@ requests! {
         CentredScores { counts: CohortCounts },
         /// Each subject's score at one distance.
         SubjectScores { counts: CohortCounts, subjects: Places },
-        /// One `pair`'s ratio in each of some `units`, and its level without the patterns' `effects`.
-        SubjectRatios { counts: CohortCounts, pair: Place, subjects: Places, units: Places, effects: Vec<f64> },
+        /// One `pair`'s ratio in each of some `units`, and its level without the patterns'
+        /// `effects`.
+        SubjectRatios {
+            counts: CohortCounts, pair: Place, subjects: Places, units: Places, effects: Vec<f64>
+        },
 
         /// The contrasts of a `design` that cannot be tested, and whether it is within subjects.
         JudgeDesign { design: Design },
@@ -51,7 +55,8 @@ requests! {
 
         /// The mean of one pair's `curves`.
         MeanCurve { curves: Array2<f64>, subjects: Places, alpha: f64 },
-        /// The permutation tests of each pair's `curves`, with some `assignments` of subjects to groups.
+        /// The permutation tests of each pair's `curves`, with some `assignments` of subjects to
+        /// groups.
         CurveAnova { curves: Each<Array2<f64>>, subjects: Places, assignments: Each<Places> },
     }
 }
@@ -110,7 +115,11 @@ impl StudyRequest<'_> {
 }
 
 readers! {
-    Measure: |measure| Measure { spacing: measure.get("spacing"), longest: measure.get("longest"), range: measure.get("range") };
+    Measure: |measure| Measure {
+        spacing: measure.get("spacing"),
+        longest: measure.get("longest"),
+        range: measure.get("range"),
+    };
     Survey: |survey| Survey::new(survey.get("pairs"), survey.get("scores"), survey.get("shared"));
     Level: |level| Level { alpha: level.get("alpha"), adjustment: level.get("adjust") };
     Answer: |name| match name.read() {
@@ -144,9 +153,12 @@ readers! {
         volume: curves.get::<Option<f64>>("volume").unwrap_or(1.0),
     };
     CohortCounts: |counts| {
-        let [predicted, chance]: [Array2<f64>; 2] = ["predicted", "chance"].map(|name| counts.get(name));
-        // What was saved without its allowance had the neighbour model's, if anything was adjusted for.
-        let usual_bias = || (&predicted - &chance).mapv(|change| f64::from(change.abs() > 1e-9)) * &predicted * MISFIT;
+        let [predicted, chance]: [Array2<f64>; 2] =
+            ["predicted", "chance"].map(|name| counts.get(name));
+        // What was saved without its allowance had the neighbour model's, if anything was adjusted
+        // for.
+        let adjusted = || (&predicted - &chance).mapv(|change| f64::from(change.abs() > 1e-9));
+        let usual_bias = || adjusted() * &predicted * MISFIT;
         CohortCounts {
             r: counts.get::<Option<f64>>("r").unwrap_or(f64::NAN),
             observed: counts.get("observed"),
@@ -158,7 +170,8 @@ readers! {
         }
     };
     Design: |design| {
-        let [columns, contrasts]: [Array2<f64>; 2] = ["columns", "contrasts"].map(|name| design.get(name));
+        let [columns, contrasts]: [Array2<f64>; 2] =
+            ["columns", "contrasts"].map(|name| design.get(name));
         Design::new(columns.view(), contrasts.view(), &design.get::<Places>("subjects").0)
     };
     SurvivalScores: |chosen| SurvivalScores {

@@ -61,13 +61,13 @@ impl Space {
 }
 
 impl HighCount {
-    /// The `tally` has the excess of points that the slope implies, and `unadjusted` is the same with
-    /// nothing adjusted for.
+    /// The `tally` has the excess of points that the slope implies, and `unadjusted` is the same
+    /// with nothing adjusted for.
     ///
-    /// A type that is not linear in the field has more or fewer points there than its slope implies.
-    /// That difference is kept in the proportion in which the adjusters leave the slope, so with
-    /// nothing adjusted for the prediction is chance. If the count then has the other sign, it is no
-    /// measure of what was tested, and the slope's own excess stands.
+    /// A type that is not linear in the field has more or fewer points there than its slope
+    /// implies. That difference is kept in the proportion in which the adjusters leave the slope,
+    /// so with nothing adjusted for the prediction is chance. If the count then has the other sign,
+    /// it is no measure of what was tested, and the slope's own excess stands.
     fn finding(self, tally: Tally, unadjusted: f64) -> Finding {
         let excess = tally.excess();
         let left = signed_ratio(excess.value, unadjusted).clamp(0.0, 1.0);

@@ -181,8 +181,8 @@ impl Space {
         })
     }
 
-    /// The estimate with the finest lattice taken twice as far as by default. The difference is what
-    /// a coarse lattice has folded in from far pairs.
+    /// The estimate with the finest lattice taken twice as far as by default. The difference is
+    /// what a coarse lattice has folded in from far pairs.
     pub fn unfolded(&self, radii: &[f64], context: &Context) -> Result<Estimate> {
         let finest_to = defaults::finest_to(&self.analysis.lattice, 2.0 * tuning::FINEST_SHELLS);
         self.estimate_with(finest_to, &self.readout(radii), context)

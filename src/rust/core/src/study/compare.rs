@@ -2,8 +2,8 @@
 //!
 //! For one pair at one distance, a pattern with the covariates `x` has the mean count
 //! `mu = Q exp(x'b)` and the variance `phi mu + tau^2 mu^2` (`fit`). `O` is unbiased however few
-//! pairs there are, as no log of it is. The errors are clustered by subject, and trust none of that.
-//! The subjects' parts in the errors also give the correlations between distances.
+//! pairs there are, as no log of it is. The errors are clustered by subject, and trust none of
+//! that. The subjects' parts in the errors also give the correlations between distances.
 
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
@@ -44,8 +44,8 @@ pub fn compare(
     })
 }
 
-/// The test of each pair's mean in each group, with the pairs varying fastest. Each pattern has one of
-/// the `subjects` and one of the `groups`.
+/// The test of each pair's mean in each group, with the pairs varying fastest. Each pattern has one
+/// of the `subjects` and one of the `groups`.
 pub fn group_means(
     counts: &[CohortCounts],
     subjects: &[usize],

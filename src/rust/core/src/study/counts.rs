@@ -7,8 +7,8 @@ use super::tuning::FEWEST_PAIRS;
 use crate::numeric::special::ratio;
 use crate::value::{as_record, Entry, Value};
 
-/// The counts at one distance. Each is by pattern and pair of types, and NaN where a pattern lacks a
-/// type.
+/// The counts at one distance. Each is by pattern and pair of types, and NaN where a pattern lacks
+/// a type.
 #[derive(Clone)]
 pub struct CohortCounts {
     /// The distance.
@@ -21,7 +21,8 @@ pub struct CohortCounts {
     pub chance: Array2<f64>,
     /// `phi`: the variance of a count over its mean, for types that are not patchy.
     pub dispersion: Array2<f64>,
-    /// The size of an error in `Q` that all the patterns may share. It is the answer's one allowance.
+    /// The size of an error in `Q` that all the patterns may share. It is the answer's one
+    /// allowance.
     pub bias: Array2<f64>,
     /// Any terms of a pair's own that a comparison of it is adjusted for.
     pub terms: Vec<Array2<f64>>,
@@ -121,8 +122,8 @@ impl CohortCounts {
         Zip::from(&self.observed).and(&self.predicted).map_collect(|&o, &q| centred_score(o, q))
     }
 
-    /// With a column for each class, which sums the pairs that are listed for it. Its dispersion and
-    /// terms are their means, weighted by chance.
+    /// With a column for each class, which sums the pairs that are listed for it. Its dispersion
+    /// and terms are their means, weighted by chance.
     pub fn pooled(&self, classes: &[Vec<usize>]) -> Self {
         let sum = |all: &Array2<f64>| {
             Array2::from_shape_fn((self.observed.nrows(), classes.len()), |(row, class)| {

@@ -22,7 +22,8 @@ pub struct MeanCurve {
 
 as_record!(MeanCurve: mean, lo, hi, subjects);
 
-/// The subjects that have a curve, and by distance and subject the mean of their patterns' `curves`.
+/// The subjects that have a curve, and by distance and subject the mean of their patterns'
+/// `curves`.
 fn subject_curves(curves: ArrayView2<f64>, subjects: &[usize]) -> (Vec<usize>, Array2<f64>) {
     let mut sums = Array2::zeros((curves.nrows(), subject_count(subjects)));
     let mut sizes = Array1::<f64>::zeros(sums.ncols());

@@ -7,7 +7,9 @@ use super::tuning::ABUNDANCE_SLOPE;
 use crate::evidence::clustered::{Design, LinearFit, Sandwich};
 use crate::numeric::special::quantile;
 
-const MOST_STEPS: usize = 50;
+/// Most fits need under ten steps. Where the pairs lie in one or two patterns, the leverages that
+/// pad the counts settle slowly.
+const MOST_STEPS: usize = 500;
 
 pub struct CountFit {
     /// The last step.
@@ -34,8 +36,8 @@ impl CountFit {
     /// Adjusts for some `terms` whose slopes have a normal prior with this standard `deviation`.
     ///
     /// Free slopes would cost a small cohort most of its power. With the terms `Z` that the design
-    /// leaves, the slopes have the covariance `V = (Z'Z + I / deviation^2)^-1` and the mean `V Z'e`.
-    /// That mean is taken out, and `V` becomes an error that the patterns share.
+    /// leaves, the slopes have the covariance `V = (Z'Z + I / deviation^2)^-1` and the mean `V
+    /// Z'e`. That mean is taken out, and `V` becomes an error that the patterns share.
     fn adjust_for(&mut self, terms: &[DVector<f64>], deviation: f64, design: &Design) {
         if terms.is_empty() {
             return;
@@ -69,9 +71,9 @@ impl CountFit {
 
 /// Iteratively reweighted least squares, for `precisions` of the log ratios at typical counts.
 ///
-/// Firth's half a leverage is added to `O`, which keeps the estimate finite for a group with no pairs.
-/// `Q` gains what the null hypothesis would predict for those added pairs (Sweeting, Sutton and Lambert
-/// 2004). Otherwise they would make a group with a small `Q` seem to attract.
+/// Firth's half a leverage is added to `O`, which keeps the estimate finite for a group with no
+/// pairs. `Q` gains what the null hypothesis would predict for those added pairs (Sweeting, Sutton
+/// and Lambert 2004). Otherwise they would make a group with a small `Q` seem to attract.
 fn fit_counts(design: &Design, counts: &PairColumn, precisions: &DVector<f64>) -> CountFit {
     let shares = precisions.component_div(&counts.typical);
     let overall = (counts.observed.sum() + 0.5) / counts.predicted.sum();

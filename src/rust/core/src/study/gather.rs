@@ -212,8 +212,9 @@ impl KeptCurves {
     }
 }
 
-/// A common type's own neighbours say more about it, so a direct effect depends on the types' numbers.
-/// These are their logs, by pattern and pair. One type with itself has the partial answer, and none.
+/// A common type's own neighbours say more about it, so a direct effect depends on the types'
+/// numbers. These are their logs, by pattern and pair. One type with itself has the partial answer,
+/// and none.
 fn abundance_terms(images: &[KeptImage], pairs: &[Pair]) -> Vec<Array2<f64>> {
     let of_end = |end: usize| {
         Array2::from_shape_fn((images.len(), pairs.len()), |(image, at)| {

@@ -48,8 +48,8 @@ pub struct ImageCounts {
 
 as_record!(ImageCounts: curves, partial, direct);
 
-/// Counts an image at a study's increasing `distances`. With its `curves`, the same pass counts it at
-/// many round distances too. Only labels have `direct` counts.
+/// Counts an image at a study's increasing `distances`. With its `curves`, the same pass counts it
+/// at many round distances too. Only labels have `direct` counts.
 pub fn count(
     plan: &Plan,
     distances: &[f64],

@@ -12,8 +12,9 @@ use crate::value::{as_record, Place};
 
 /// What is known of a design for counts.
 pub struct DesignVerdict {
-    /// For each contrast, why it cannot be tested whatever the counts: it is `"confounded"` with other
-    /// terms, the subjects are too `"few"`, or a `"single"` one decides it. It is empty if it can be.
+    /// For each contrast, why it cannot be tested whatever the counts: it is `"confounded"` with
+    /// other terms, the subjects are too `"few"`, or a `"single"` one decides it. It is empty if it
+    /// can be.
     pub faults: Vec<&'static str>,
     /// Whether the contrasts are compared within subjects.
     pub within: bool,
@@ -44,7 +45,8 @@ pub struct SurvivalVerdict {
 
 as_record!(SurvivalVerdict: varying, confounded, few_events);
 
-/// By pattern, the `outcome` has a time and whether the event happened. The `terms` start with ones.
+/// By pattern, the `outcome` has a time and whether the event happened. The `terms` start with
+/// ones.
 pub fn judge_survival(
     outcome: ArrayView2<f64>,
     terms: ArrayView2<f64>,
@@ -65,8 +67,8 @@ pub fn judge_survival(
     }
 }
 
-/// The first of some `columns` of codes that probably names subjects: patterns share its values, and
-/// those that do always have the same `tested` values.
+/// The first of some `columns` of codes that probably names subjects: patterns share its values,
+/// and those that do always have the same `tested` values.
 ///
 /// A column that is not `naming` the patterns could be a subtype or a stage. It counts only if most
 /// patterns share a value, and its values are more than a few and more than the patterns of each.

@@ -6,8 +6,8 @@
 //! 2. [`settle`] chooses the distances and the `links` that all the images share.
 //! 3. [`count`] gives each image's pairs of points, which the front end keeps.
 //! 4. [`gather`] makes the cohort's `counts` of one answer from what was kept.
-//! 5. [`compare`] tests those against a design. For `survival`, a front end fits Cox's model between
-//!    two calls. Whole `curves` have their own means and test.
+//! 5. [`compare`] tests those against a design. For `survival`, a front end fits Cox's model
+//!    between two calls. Whole `curves` have their own means and test.
 
 mod compare;
 mod counts;

@@ -28,8 +28,9 @@ pub struct StudyPlan {
 
 as_record!(StudyPlan: spacing, range, curve_distances, distances, score_distance, links);
 
-/// Settles a study from its images' `measures` and any `surveys`, which must number their types alike.
-/// The default distances are kept within the usable range, and those `wanted` for the curves.
+/// Settles a study from its images' `measures` and any `surveys`, which must number their types
+/// alike. The default distances are kept within the usable range, and those `wanted` for the
+/// curves.
 pub fn settle(measures: &[Measure], surveys: &[Survey], wanted: &Wanted) -> StudyPlan {
     let median =
         |value: fn(&Measure) -> f64| quantile(&Vec::from_iter(measures.iter().map(value)), 0.5);

@@ -8,7 +8,8 @@ use super::{CohortCounts, Design};
 use crate::numeric::special::{quantile, ratio};
 use crate::value::as_record;
 
-/// By subject and pair, a score for a model of survival. It is NaN where the subject lacks the pair.
+/// By subject and pair, a score for a model of survival. It is NaN where the subject lacks the
+/// pair.
 ///
 /// It is the subject's relative excess over the cohort's own ratio, drawn toward 0 as far as it is
 /// imprecise. That is linear in `O`, so its mean does not depend on the number of pairs.
@@ -57,7 +58,8 @@ pub struct SubjectRatios {
 
 as_record!(SubjectRatios: ratio, weight, level);
 
-/// Each pattern has one of the `subjects`, one of the `units`, and one of the `effects` on its log ratio.
+/// Each pattern has one of the `subjects`, one of the `units`, and one of the `effects` on its log
+/// ratio.
 pub fn subject_ratios(
     counts: &CohortCounts,
     pair: usize,

@@ -1,7 +1,8 @@
 //! Survival against each pair's association: everything but Cox's model itself.
 //!
 //! A front end fits that model once without any score. Its residuals choose each pair's clearest
-//! distance, so that only one more fit is needed for a pair. The p-value allows for all the distances.
+//! distance, so that only one more fit is needed for a pair. The p-value allows for all the
+//! distances.
 
 use nalgebra::{DMatrix, DVector};
 use ndarray::{Array2, ArrayView2};
@@ -149,8 +150,9 @@ pub fn survival_table(
 }
 
 impl CoxFit {
-    /// With few events any one test can be too bold, so the error is the largest that the three imply.
-    /// The robust one is needed where the hazard depends on abundance, as the size of a score does.
+    /// With few events any one test can be too bold, so the error is the largest that the three
+    /// imply. The robust one is needed where the hazard depends on abundance, as the size of a
+    /// score does.
     fn contrast(&self, spread: f64) -> std::result::Result<Contrast, Reason> {
         let [modelled, robust] = self.errors;
         if !(modelled > 0.0 && modelled * spread < WIDEST_ERROR && (self.gain + robust).is_finite())

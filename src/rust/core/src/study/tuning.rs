@@ -1,7 +1,8 @@
 //! Every constant of a cohort that changes a result.
 
 /// The default distances run from the first number of spacings to the second, in this many
-/// geometric steps. Finer steps cost little power, as near distances give like tests, but take time.
+/// geometric steps. Finer steps cost little power, as near distances give like tests, but take
+/// time.
 pub const DISTANCES: ([f64; 2], usize) = ([0.25, 4.0], 9);
 
 /// An image also keeps its counts at each distance of two digits between these powers of ten, in
@@ -11,8 +12,8 @@ pub const KEPT_POWERS: [f64; 2] = [-0.2, 0.8];
 /// The number of distances of a study's curves.
 pub const CURVE_DISTANCES: usize = 129;
 
-/// A distance is left out for a pair if chance gives it fewer pairs of points than this in the whole
-/// cohort, unless it is the longest. It could find little, and would cost the others power.
+/// A distance is left out for a pair if chance gives it fewer pairs of points than this in the
+/// whole cohort, unless it is the longest. It could find little, and would cost the others power.
 pub const FEWEST_PAIRS: f64 = 10.0;
 
 /// A strong link is far from linear, so a regression on it is good only to this share of what it

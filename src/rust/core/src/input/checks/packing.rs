@@ -1,7 +1,7 @@
 //! Points that cannot overlap, as cells cannot. Empty space is the wrong baseline for them.
 
-/// Wherever points are locally random, whatever their density, this share of them have their nearest
-/// neighbour within a known share of the distance to a further one.
+/// Wherever points are locally random, whatever their density, this share of them have their
+/// nearest neighbour within a known share of the distance to a further one.
 const RANDOM_SHARE: f64 = 0.2;
 /// Packed points have under this.
 const PACKED_SHARE: f64 = 0.07;

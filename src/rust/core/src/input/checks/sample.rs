@@ -20,7 +20,8 @@ pub fn sample_patches(coordinates: &[&[f64]], context: &Context) -> Result<Vec<u
     if count <= PATCHES * PATCH_POINTS {
         return Ok((0..count).collect());
     }
-    // Where each point stands for a patch, a disc out to the third neighbour holds about pi patches.
+    // Where each point stands for a patch, a disc out to the third neighbour holds about pi
+    // patches.
     let sparse: Vec<usize> = (0..count).step_by(PATCH_POINTS).collect();
     let width = typical_distance(&points_at(plane, &sparse), 3, context)?;
     let patch_of = |row: usize| {

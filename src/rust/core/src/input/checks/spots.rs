@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use super::columns::numbered;
 use crate::input::Pattern;
 
-/// Hardly any type comes twice at a spot. That is no chance if it would have this many times as often.
+/// Hardly any type comes twice at a spot. That is no chance if it would have this many times as
+/// often.
 const TELLING_REPEATS: f64 = 10.0;
 /// One value in this many may be 0 or missing.
 const FEW: usize = 20;
@@ -35,8 +36,8 @@ impl Spots {
         }
     }
 
-    /// A count is whole, and belongs to neither the spot nor the type alone. It is seldom 0, but in a
-    /// table that lists every type at every spot.
+    /// A count is whole, and belongs to neither the spot nor the type alone. It is seldom 0, but in
+    /// a table that lists every type at every spot.
     pub fn may_be_counted_by(&self, values: &[f64]) -> bool {
         let most = |is: &dyn Fn(f64) -> bool| {
             values.iter().filter(|&&value| !is(value)).count() * FEW <= values.len()

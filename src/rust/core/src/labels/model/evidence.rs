@@ -41,10 +41,10 @@ impl PairScore {
 
     /// The direct effect, for the pairs that are `observed`.
     ///
-    /// One step from no link gives the coefficient `S / I`, which adds `x` pairs to first order. The
-    /// effect is `x / (O - x)`. But `O - x` must stay above 0, and so an attraction is carried beyond
-    /// first order: the ratio is `(1 + x / (k F))^k`. A link's `F` holds its own pairs, and its score
-    /// is its fitted coefficient, so there the ratio is `exp(x / F)`.
+    /// One step from no link gives the coefficient `S / I`, which adds `x` pairs to first order.
+    /// The effect is `x / (O - x)`. But `O - x` must stay above 0, and so an attraction is carried
+    /// beyond first order: the ratio is `(1 + x / (k F))^k`. A link's `F` holds its own pairs, and
+    /// its score is its fitted coefficient, so there the ratio is `exp(x / F)`.
     pub fn finding(&self, observed: f64) -> Finding {
         let (excess, fitted, shrinkage) =
             (self.excess(), f64::from(self.fitted), f64::from(self.shrinkage));

@@ -96,8 +96,8 @@ impl<'a> Model<'a> {
         self.links.binary_search(&pair).is_ok()
     }
 
-    /// By view and pair of different classes. Unlinked classes of different groups hardly compete, so the other terms
-    /// absorb little of their score.
+    /// By view and pair of different classes. Unlinked classes of different groups hardly compete,
+    /// so the other terms absorb little of their score.
     pub fn evidence(
         &self,
         pairs: &[Pair],

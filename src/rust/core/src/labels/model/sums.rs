@@ -25,7 +25,8 @@ use crate::numeric::special::ratio;
 /// The chunks that one job sums.
 const JOB_CHUNKS: usize = 16;
 
-/// The sums of `r w`, `v w`, `v w^2`, `v c`, `v c^2`, `P c`, `V w`, `V c` and `V w c`, for each disc.
+/// The sums of `r w`, `v w`, `v w^2`, `v c`, `v c^2`, `P c`, `V w`, `V c` and `V w c`, for each
+/// disc.
 type EndSums = [Singles; 9];
 /// One class's `r`, `v`, `P` and `V` at one point, weighted as the point is.
 type Owner = [f32; 4];

@@ -1,8 +1,8 @@
 //! The test of a curve of labels, ordinary or partial.
 //!
-//! The excess is `O - Q`, where `Q` is chance plus the pairs `X` that are explained. Its variance is
-//! its scatter among blocks, moderated toward that of shuffled labels. A partial curve also has the
-//! variance of its residuals' broad patches, and the error of a linear prediction.
+//! The excess is `O - Q`, where `Q` is chance plus the pairs `X` that are explained. Its variance
+//! is its scatter among blocks, moderated toward that of shuffled labels. A partial curve also has
+//! the variance of its residuals' broad patches, and the error of a linear prediction.
 
 use ndarray::{Array1, Array2, Array3, Axis, Zip};
 
@@ -92,8 +92,8 @@ impl Ordinary<'_> {
         of_pairs(pairs, &variance) * pairs.iter().map(factor).collect::<Array1<f64>>()
     }
 
-    /// The sums over blocks of `(O_b - X_b - (O - X) E_b / E)^2` and of `(E_b / E)^2`, where `E_b` is
-    /// a block's part in chance, and `O - X` is what is `left`.
+    /// The sums over blocks of `(O_b - X_b - (O - X) E_b / E)^2` and of `(E_b / E)^2`, where `E_b`
+    /// is a block's part in chance, and `O - X` is what is `left`.
     ///
     /// A link that holds everywhere adds little to the first. Two large patches that meet add much.
     fn among_blocks(

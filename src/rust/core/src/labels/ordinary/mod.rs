@@ -67,7 +67,8 @@ impl<'a> Ordinary<'a> {
         &self.counter.scan.bins
     }
 
-    /// By stratum, one of some `classes`, and view: its share of the pairs that start in the stratum.
+    /// By stratum, one of some `classes`, and view: its share of the pairs that start in the
+    /// stratum.
     pub fn end_shares(&self, classes: &[usize]) -> Array3<f32> {
         let (strata, views) = (self.counter.sizes.nrows(), self.views.count());
         let (mut ends, mut totals) =

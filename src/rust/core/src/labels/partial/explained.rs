@@ -141,8 +141,8 @@ impl Partial<'_> {
         merge_in_order(&numbers, Binner::default, of_job, |(at, part)| merge(&jobs[at], part))
     }
 
-    /// Three sums over a job's points: by bin, each term times each slot's neighbours; and, weighted
-    /// as in the fit, the points of each slot and the terms alone.
+    /// Three sums over a job's points: by bin, each term times each slot's neighbours; and,
+    /// weighted as in the fit, the points of each slot and the terms alone.
     fn tally(
         &self,
         job: &Job,

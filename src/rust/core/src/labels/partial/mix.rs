@@ -1,6 +1,7 @@
 //! What predicts a point's label: the mix of types around it, and its own covariates.
 //!
-//! For a reach `s`, a neighbour at the distance `d` weighs `w = (1 - d^2 / s^2)^2`. A type's *mix* is
+//! For a reach `s`, a neighbour at the distance `d` weighs `w = (1 - d^2 / s^2)^2`. A type's *mix*
+//! is
 //!
 //! ```text
 //! sum w (is of that type - its share of the neighbour's stratum) / (1 + sum w)

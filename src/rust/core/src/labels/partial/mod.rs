@@ -6,8 +6,8 @@
 //! 1. Each point gets the `mix` of types around it.
 //! 2. Each type's indicator has a `regression` on that, in which the pair's own types predict
 //!    nothing. The fits leave out one of the `folds` at a time.
-//! 3. The pairs `explained` are the sum over points of the prediction for `i` times the surplus of `j`
-//!    within the distance, averaged with the same for `j` and `i`. That sum is linear in the
+//! 3. The pairs `explained` are the sum over points of the prediction for `i` times the surplus of
+//!    `j` within the distance, averaged with the same for `j` and `i`. That sum is linear in the
 //!    coefficients, so one `tally` of the terms serves every pair.
 //! 4. A test needs the variance that broad `patches` of the residuals add.
 

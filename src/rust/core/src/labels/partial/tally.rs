@@ -7,7 +7,8 @@ use ndarray::{s, Array2, Array3, Axis};
 
 use crate::numeric::simd::singles::update;
 
-/// The sums have some *layers*, such as bins of distance, and a *slot* for each class that is wanted.
+/// The sums have some *layers*, such as bins of distance, and a *slot* for each class that is
+/// wanted.
 pub struct TermSums {
     /// By slot, layer and term. The last slot is for the classes that are not wanted.
     by_slot: Array3<f32>,

@@ -10,7 +10,8 @@ use crate::numeric::geometry::bounds;
 use crate::numeric::special::{place_hash, scramble};
 use crate::numeric::Point;
 
-/// For about `sample` points at most, the distances to the nearest neighbour and to that of this rank.
+/// For about `sample` points at most, the distances to the nearest neighbour and to that of this
+/// rank.
 ///
 /// There must be more points than `rank`.
 pub fn nearest(

@@ -170,8 +170,9 @@ impl<'a> Weights<'a> {
         }
     }
 
-    /// The paper's weights for each harmonic of a ring. A shell's weight is a difference between its
-    /// two edges. The `inner_edge`'s value is used if it is known, and is replaced by the outer one.
+    /// The paper's weights for each harmonic of a ring. A shell's weight is a difference between
+    /// its two edges. The `inner_edge`'s value is used if it is known, and is replaced by the outer
+    /// one.
     fn uncorrected(
         &self,
         ring: usize,

@@ -18,9 +18,9 @@ use crate::numeric::special::signed_ratio;
 const RIDGE: f64 = 1e-4;
 
 impl Transformed {
-    /// By pair and adjuster. Each of the `pairs` comes with the row of its distance, and each of the
-    /// `adjusters` lists its processes. A pair's own types explain nothing. One that lists none is the
-    /// trend, which explains all that lies below its cut.
+    /// By pair and adjuster. Each of the `pairs` comes with the row of its distance, and each of
+    /// the `adjusters` lists its processes. A pair's own types explain nothing. One that lists none
+    /// is the trend, which explains all that lies below its cut.
     pub fn explained_shares(
         &self,
         pairs: &[((usize, usize), usize)],

@@ -34,8 +34,8 @@ pub struct KernelSums<T = f64> {
     pub unwhitened: Array2<T>,
     /// The variance of that.
     pub unwhitened_variance: Array2<T>,
-    /// How the statistic grows with a link. For two types it is `sum |K|^2 w / (a_i a_j)`, and for a
-    /// type and a field `sum Re(K) w^2 |e_j|^2`.
+    /// How the statistic grows with a link. For two types it is `sum |K|^2 w / (a_i a_j)`, and for
+    /// a type and a field `sum Re(K) w^2 |e_j|^2`.
     pub response: Array2<T>,
 }
 

@@ -212,21 +212,21 @@ impl KeptCurves {
     }
 }
 
-/// A common type's own neighbours say more about it, so a direct effect depends on the types'
-/// numbers. These are their logs, by pattern and pair. One type with itself has the partial answer,
-/// and none.
+/// A common type's own neighbours say more about it, and a small image fits them less well. So a
+/// direct effect depends on the two types' shares, and on the image's size. These are the three
+/// logs, by pattern and pair. One type with itself has the partial answer, and none.
 fn abundance_terms(images: &[KeptImage], pairs: &[Pair]) -> Vec<Array2<f64>> {
-    let of_end = |end: usize| {
-        Array2::from_shape_fn((images.len(), pairs.len()), |(image, at)| {
-            let (i, j) = pairs[at];
-            if i == j {
-                0.0
-            } else {
-                images[image].sizes[[i, j][end]].ln()
-            }
+    let log_of = |quantity: fn(&KeptImage, Pair) -> f64| {
+        Array2::from_shape_fn((images.len(), pairs.len()), |(image, at)| match pairs[at] {
+            (i, j) if i == j => 0.0,
+            pair => quantity(&images[image], pair).ln(),
         })
     };
-    vec![of_end(0), of_end(1)]
+    vec![
+        log_of(|image, (i, _)| image.sizes[i] / image.points),
+        log_of(|image, (_, j)| image.sizes[j] / image.points),
+        log_of(|image, _| image.points),
+    ]
 }
 
 fn abundance(images: &[KeptImage]) -> CohortCounts {

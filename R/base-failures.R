@@ -40,6 +40,19 @@ raise_failure <- function(failure) {
       i = "Strata are for regions, tiles or cells. Give classes that mix as {.arg covariates}.",
       class = "partialK_size_error"
     ),
+    InfiniteResponse = fail(
+      "{.val {failure$response}} has infinite values.",
+      i = "For the log of a count, use {.fn log1p}. Make any others NA."
+    ),
+    NotCounts = fail(
+      "With {.arg exposure} the responses must be raw counts, and {.val {failure$response}} has
+       fractions or negative values.",
+      i = "Give the counts before any normalisation, or leave out {.arg exposure}."
+    ),
+    BadExposure = fail(
+      "{.arg exposure} has negative or infinite values.",
+      i = "Give each point's total count itself, and not its log or a scaled value."
+    ),
     NoSpacing = fail(
       "All the points lie at one place, so there are no distances to compare.",
       i = "Check the coordinates: they may be rounded, or be those of the image or quadrat."

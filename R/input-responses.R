@@ -1,5 +1,5 @@
 # Responses, as the core takes them: the `values` column after column, where each column `starts`,
-# whether each is `binary`, and for a sparse matrix the `points` that the values belong to.
+# and for a sparse matrix the `points` that the values belong to. A column of labels has an `event`.
 
 is_sparse <- function(x) isS4(x) && methods::is(x, "sparseMatrix")
 
@@ -38,6 +38,22 @@ check_response_shape <- function(response, count) {
   }
 }
 
+# Each kept point's total count.
+read_exposure <- function(exposure, X, pattern) {
+  parts <- pattern_parts(X)
+  count <- length(parts$coords[[1]])
+  if (rlang::is_string(exposure)) {
+    exposure <- parts$marks[[check_column(exposure, "exposure", colnames(parts$marks))]]
+  }
+  if (!is.numeric(exposure) || length(exposure) != count) {
+    fail(
+      "{.arg exposure} must be a total count for each of the {count} points, or name such a mark.",
+      x = "It is {describe_value(exposure)}."
+    )
+  }
+  as.double(exposure)[pattern$index %||% TRUE]
+}
+
 # The tables of several images, one below another.
 stack_responses <- function(tables) {
   if (length(unique(lapply(tables, function(table) c(ncol(table), colnames(table))))) > 1) {
@@ -55,45 +71,24 @@ read_responses <- function(table) {
     events <- vapply(unname(columns), `[[`, "", "event")
     list(values = unlist(lapply(columns, `[[`, "values"), use.names = FALSE), events = events)
   } else {
-    list(values = as.double(table), events = matrix_events(table, ncol(table)))
+    list(values = as.double(table))
   }
   responses$starts <- as.double(responses$starts %||% (nrow(table) * as.double(0:ncol(table))))
-  responses$binary <- as.integer(!is.na(responses$events))
-  # The sum is a quick check that makes no copy.
-  suspect <- !is.finite(sum(responses$values, na.rm = TRUE))
-  infinite <- if (suspect) which(is.infinite(responses$values))
-  if (length(infinite) > 0) {
-    fail(
-      "{.val {names[findInterval(infinite[1] - 1, responses$starts)]}} has infinite values.",
-      i = "For the log of a count, use {.fn log1p}. Make any others NA."
-    )
-  }
+  responses$events <- responses$events %||% rep(NA_character_, ncol(table))
   c(responses, list(names = names))
-}
-
-# A matrix holds outcomes only if all of it does, as a rare gene may have counts of just 0 and 1.
-matrix_events <- function(values, columns) {
-  rep(if (is_indicator(values)) "1" else NA_character_, columns)
-}
-
-is_indicator <- function(values) {
-  min(values, 0, na.rm = TRUE) >= 0 && max(values, 1, na.rm = TRUE) <= 1 && is_whole(values)
 }
 
 sparse_responses <- function(table) {
   for (class in c("dMatrix", "generalMatrix", "CsparseMatrix")) {
     table <- methods::as(table, class)
   }
-  list(
-    values = table@x, points = table@i, starts = table@p,
-    events = matrix_events(table@x, ncol(table))
-  )
+  list(values = table@x, points = table@i, starts = table@p)
 }
 
-# A column's `values`, and if they are two outcomes, the name of the `event` that counts as 1.
+# A column's `values`, and if they are labels, the name of the `event` that counts as 1.
 read_outcomes <- function(column, name) {
   if (is.numeric(column)) {
-    return(list(values = as.double(column), event = matrix_events(column, 1)))
+    return(list(values = as.double(column), event = NA_character_))
   }
   if (!is.factor(column) && !is.character(column) && !is.logical(column)) {
     fail("{.val {name}} must hold numbers or two outcomes.", x = "It is {describe_value(column)}.")
@@ -113,8 +108,8 @@ read_outcomes <- function(column, name) {
 # One response alone.
 one_response <- function(responses, at) {
   places <- seq_len(diff(responses$starts[at + 0:1])) + responses$starts[at]
-  responses[c("values", "points", "starts", "binary")] <- list(
-    responses$values[places], responses$points[places], c(0, length(places)), responses$binary[at]
+  responses[c("values", "points", "starts", "names")] <- list(
+    responses$values[places], responses$points[places], c(0, length(places)), responses$names[at]
   )
   responses
 }

@@ -13,7 +13,8 @@ is_image_list <- function(X, subject) {
 
 # The `images`, each with its pattern, covariates' values and responses, and their `subjects`.
 read_sample <- function(X, response, subject, options) {
-  options$response <- if (is.character(response)) as.list(response)
+  named <- Filter(is.character, list(response, options$exposure))
+  options$response <- if (length(named) > 0) as.list(unlist(named))
   if (!is_image_list(X, subject)) {
     if (!is.null(subject)) {
       fail(
@@ -67,7 +68,8 @@ read_image <- function(X, response, options) {
     pattern[c("region", "coords", "type", "weights", "strata")],
     list(
       covariates = covariate_values(c(pattern, list(covariates = covariates))),
-      responses = response_table(response, X, pattern)
+      responses = response_table(response, X, pattern),
+      exposure = check_optional(options$exposure, read_exposure, X, pattern)
     )
   )
 }
@@ -93,7 +95,7 @@ response_job <- function(sample, of, near, options) {
     list(
       coords = by_part("coords"), type = type, weights = joined(parts("weights")),
       strata = joined(parts("strata")), covariates = by_part("covariates"), r = r,
-      of = check_optional(unique(of), match, levels(type)),
+      exposure = joined(parts("exposure")), of = check_optional(unique(of), match, levels(type)),
       near = check_optional(unique(near), match, levels(type)),
       images = if (length(images) > 1) rep(seq_along(images), sizes),
       subjects = check_optional(sample$subjects, rep, sizes),

@@ -75,7 +75,7 @@
 partialResponse <- function(X, response, of = NULL, ..., near = NULL, covariates = NULL,
                             weights = NULL, r = NULL, leakage = FALSE, alpha = 0.05,
                             adjust = "holm", subject = NULL, strata = NULL, mark = NULL,
-                            mincount = 0) {
+                            mincount = 0, conspecific = FALSE, exposure = NULL) {
   check_present(missing(X), "X")
   check_present(missing(response), "response")
   refuse_dots(...)
@@ -85,15 +85,25 @@ partialResponse <- function(X, response, of = NULL, ..., near = NULL, covariates
     baseline = "labels", covariates = covariates, weights = weights, r = r, strata = strata,
     mark = mark, mincount = mincount
   ))
+  if (check_flag(conspecific, "conspecific") && !is.null(near)) {
+    fail(
+      "With {.arg conspecific}, the neighbours are a point's own kind and all the others.",
+      i = "Leave out {.arg near}."
+    )
+  }
+  options$exposure <- exposure
   job <- response_job(read_sample(X, response, subject, options), of, near, options)
-  job$leakage <- check_flag(leakage, "leakage")
+  job[c("leakage", "conspecific")] <- list(check_flag(leakage, "leakage"), conspecific)
   found <- core("Responses", job = job, alpha = alpha, adjust = adjust)
   job[c("r", "spacing")] <- found[c("r", "spacing")]
+  job$kinds <- found$kinds
+  job$events <- ifelse(found$binary, ifelse(is.na(job$events), "1", job$events), NA_character_)
   tables <- lapply(found[c("partial", "ordinary")], response_rows, job)
   check_tested(tables$partial, job)
   settings <- list(
     format = format_version, r = found$r, spacing = found$spacing, units = job$units,
     covariates = names(job$covariates), leakage = leakage, weighted = !is.null(weights),
+    conspecific = conspecific, exposure = !is.null(exposure),
     subjects = check_optional(job$subjects, max), alpha = alpha, adjust = adjust
   )
   structure(c(tables, list(data = job, settings = settings)), class = "partialResponse")
@@ -102,8 +112,8 @@ partialResponse <- function(X, response, of = NULL, ..., near = NULL, covariates
 response_rows <- function(rows, job) {
   types <- levels(job$type)
   data.frame(
-    response = job$names[rows$response], of = types[rows$of], near = types[rows$near],
-    rows[c("effect", "lower", "upper")], r.peak = rows$r_peak, p = rows$p,
+    response = job$names[rows$response], of = types[rows$of],
+    near = (job$kinds %||% types)[rows$near], rows[c("effect", "lower", "upper")], r.peak = rows$r_peak, p = rows$p,
     p.adjusted = rows$p_adjusted, edge = rows$edge, sign = sign(rows$deviation),
     rows[c("deviation", "n")], event = job$events[rows$response], leaky = rows$leaky
   )

@@ -37,6 +37,19 @@ _WORDS: dict[str, tuple[type[PartialKError], str]] = {
         "The strata are mixed in space: over {limit:,} pairs of them meet. Strata are for regions, "
         "tiles or cells. Give classes that mix as covariates.",
     ),
+    "InfiniteResponse": (
+        InputError,
+        "{response!r} has infinite values. For the log of a count, use numpy.log1p.",
+    ),
+    "NotCounts": (
+        InputError,
+        "With exposure the values must be raw counts, and {response!r} has fractions or negative "
+        "values. Name the layer that holds the counts, or leave out exposure.",
+    ),
+    "BadExposure": (
+        InputError,
+        "exposure has negative or infinite values. Name each point's total count, not its log.",
+    ),
     "NoSpacing": (InputError, "All the points lie at one place. Check the coordinates."),
     "NarrowTrend": (
         InputError,

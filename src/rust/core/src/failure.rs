@@ -60,6 +60,18 @@ worded! {
             /// The most pairs of strata that may meet.
             limit: usize,
         },
+        /// A response has infinite values.
+        InfiniteResponse {
+            /// The first that has.
+            response: String,
+        },
+        /// There is an exposure, and a response's values are not all counts.
+        NotCounts {
+            /// The first such response.
+            response: String,
+        },
+        /// An exposure is negative or infinite.
+        BadExposure,
         /// All the points lie at one place.
         NoSpacing,
         /// The window's tapers would need too large a basis.

@@ -27,9 +27,6 @@ pub use multiplicity::Adjustment;
 /// The default level of every test.
 pub const USUAL_LEVEL: f64 = 0.05;
 
-/// The normal deviation of a 95% interval.
-pub(crate) const INTERVAL_LEVEL: f64 = 1.959_963_984_540_054;
-
 /// The same pairs, with and without adjustment.
 pub struct Tests<T = Finding> {
     /// Given the adjusters.

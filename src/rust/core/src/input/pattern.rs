@@ -39,6 +39,14 @@ impl Pattern {
         }
         self
     }
+
+    /// Divides each weight by the mean of them all, so that different types can be added up.
+    pub(crate) fn with_weights_in_one_unit(mut self) -> Self {
+        let Some(weights) = &mut self.weights else { return self };
+        let mean = weights.iter().sum::<f64>() / weights.len() as f64;
+        weights.iter_mut().for_each(|weight| *weight = ratio(*weight, mean));
+        self
+    }
 }
 
 pub(crate) fn points_of(coordinates: &[&[f64]]) -> Vec<Point> {

@@ -83,12 +83,26 @@ pub const MOST_MEETING_STRATA: usize = 500;
 /// and hundreds of strata that are mixed in space would take minutes.
 pub const MOST_MEETINGS: usize = 50_000;
 
+// Responses.
+
 /// A type's responses are modelled by default if it has this many points.
 pub const ENOUGH_VALUES: usize = 50;
 /// With fewer values than this, the terms would leave nothing to test.
 pub const FEWEST_VALUES: usize = 20;
-/// The most neighbouring types that one response is adjusted for. Each has six terms.
+/// The most neighbouring types that one response is adjusted for. Each has three terms.
 pub const MOST_RESPONSE_LINKS: usize = 6;
+/// The reaches of the knots through which earlier neighbours carry an unmeasured field. Two points
+/// meet within about 1.4 times these. A wider first one follows broader fields.
+pub const FIELD_REACHES: [f64; 4] = [12.8, 6.4, 3.2, 1.6];
+/// Knots are at least this share of their reach apart. Closer ones give smoother weights, and take
+/// longer.
+pub const KNOT_GAP: f64 = 0.7;
+/// A block holds at least about this many of the responding points. With fewer, a compact type's
+/// blocks would be too small to be independent.
+pub const BLOCK_VALUES: usize = 40;
+/// The precision of the prior for a slope of the log odds or the log rate. A higher one shrinks the
+/// effects on rare outcomes more, and a lower one lets a separated fit go further.
+pub const SLOPE_PRECISION: f64 = 0.25;
 /// The tissue's edge is sought among the neighbours this far beyond the longest distance. A wider
 /// margin takes fewer gaps for an edge, and misses more bays.
 pub const EDGE_MARGIN: f64 = 2.0;

@@ -54,6 +54,23 @@ pub fn bisect(mut low: f64, mut high: f64, is_below: impl Fn(f64) -> bool) -> f6
     high
 }
 
+/// The root of an increasing function that gives its value and slope, by Newton's method. A step is
+/// limited until the root is bracketed, and then one that leaves the bracket bisects it.
+pub fn root_of_increasing(start: f64, function: impl Fn(f64) -> [f64; 2]) -> f64 {
+    let (mut x, mut low, mut high) = (start, f64::NEG_INFINITY, f64::INFINITY);
+    for _ in 0..100 {
+        let [value, slope] = function(x);
+        *(if value < 0.0 { &mut low } else { &mut high }) = x;
+        let longest = 1.0 + (x - start).abs();
+        let step = (-value / slope.max(1e-300)).clamp(-longest, longest);
+        if step.abs() < 1e-8 || high - low < 1e-12 {
+            return x + step;
+        }
+        x = if low < x + step && x + step < high { x + step } else { (low + high) / 2.0 };
+    }
+    x
+}
+
 /// `sin(x) / x`
 pub fn sinc(x: f64) -> f64 {
     if x == 0.0 {

@@ -3,7 +3,7 @@
 use super::{Adjusted, Covariate, LabelOptions, Pattern, ResponseQuestion, Responses};
 use crate::evidence::Adjustment;
 use crate::input::Question;
-use crate::labels::response::{Effect, Response};
+use crate::labels::response::{Effect, Family, Response, KINDS};
 use crate::labels::{Labelled, ENOUGH_VALUES};
 use crate::numeric::context::{Context, Result};
 use crate::numeric::geometry::{axes, bounds};
@@ -19,20 +19,24 @@ pub struct Effects {
     pub r: Vec<f64>,
     /// The side of the cube that a typical point has to itself.
     pub spacing: f64,
+    /// For each response, whether it was modelled as two outcomes.
+    pub binary: Vec<bool>,
+    /// For a conspecific question, the names among which `near` counts.
+    pub kinds: Option<Vec<&'static str>>,
 }
 
-as_record!(Effects: partial, ordinary, r, spacing);
+as_record!(Effects: partial, ordinary, r, spacing, binary, kinds);
 as_record!(Adjusted: neighbours, values, fitted);
 
 /// What one neighbouring type does to a response. Its numbers are NaN if it was not tested.
 pub struct ResponseRow {
     /// Which response.
     pub response: Place,
-    /// The type that responds.
-    pub of: Place,
-    /// The neighbouring type.
+    /// The type that responds. There is none in a row that is the mean over the types.
+    pub of: Option<Place>,
+    /// The neighbouring type, or for a conspecific question the kind.
     pub near: Place,
-    /// The change in the mean, or in the log odds, when one plus the neighbours doubles.
+    /// The change in the mean, the log odds or the log rate when one plus the neighbours doubles.
     pub effect: f64,
     /// The lower end of its 95% interval.
     pub lower: f64,
@@ -81,15 +85,19 @@ impl<'a> ResponsePlan<'a> {
             options.covariates.push(Covariate::Classes(images));
         }
         let types = pattern.types.iter().max().map_or(0, |&last| last as usize + 1);
-        let pattern = pattern.with_relative_weights(types);
+        let pattern = match question.conspecific {
+            true => pattern.with_weights_in_one_unit(),
+            false => pattern.with_relative_weights(types),
+        };
         let all = Question { pairs: Vec::new(), adjusters: vec![true; types] };
-        let labelled = Labelled::new(pattern, options, &all, context)?;
+        // However small the strata are, a value responds to the neighbours beyond them too.
+        let labelled = Labelled { confined: false, ..Labelled::new(pattern, options, &all, context)? };
         let count = |at: usize| labelled.classes.counts[labelled.classes.of_type[at]];
         if question.of.is_empty() {
             question.of = (0..types).filter(|&at| count(at) >= ENOUGH_VALUES).collect();
         }
         if question.near.is_empty() {
-            question.near = (0..types).collect();
+            question.near = (0..if question.conspecific { KINDS.len() } else { types }).collect();
         }
         if question.radii.is_empty() {
             question.radii = labelled.link_distances();
@@ -104,9 +112,12 @@ impl<'a> ResponsePlan<'a> {
         adjustment: Adjustment,
         context: &Context,
     ) -> Result<Effects> {
-        let found = self.labelled.responses(&self.responses, &self.question, context)?;
+        let mut found = self.labelled.responses(&self.responses, &self.question, context)?;
+        for of_types in found.iter_mut().filter(|_| self.question.conspecific) {
+            of_types.push(Response::mean(of_types, self.question.radii.len()));
+        }
         let table = |effects: fn(&Response) -> &[Option<Effect>]| {
-            let sizes = [found.len(), self.question.of.len(), self.question.near.len()];
+            let sizes = [found.len(), found[0].len(), self.question.near.len()];
             let row = |(response, of, near): (usize, usize, usize)| {
                 let of_type = &found[response][of];
                 self.row([response, of, near], of_type, effects(of_type)[near])
@@ -123,6 +134,8 @@ impl<'a> ResponsePlan<'a> {
             ordinary: table(|response| &response.ordinary)?,
             r: self.question.radii.clone(),
             spacing: self.labelled.spacing,
+            binary: self.responses.families.iter().map(|&one| one == Family::Outcomes).collect(),
+            kinds: self.question.conspecific.then(|| KINDS.to_vec()),
         })
     }
 
@@ -131,7 +144,7 @@ impl<'a> ResponsePlan<'a> {
         let number = |value: fn(Effect) -> f64| effect.map_or(f64::NAN, value);
         ResponseRow {
             response: Place(response),
-            of: Place(question.of[of]),
+            of: question.of.get(of).copied().map(Place),
             near: Place(question.near[near]),
             effect: number(|effect| effect.size),
             lower: number(|effect| effect.interval[0]),
@@ -142,7 +155,7 @@ impl<'a> ResponsePlan<'a> {
             edge: false,
             deviation: number(|effect| effect.deviation),
             n: found.points,
-            leaky: found.leaky[near] && !self.responses.binary[response],
+            leaky: found.leaky[near],
         }
     }
 

@@ -127,10 +127,11 @@ readers! {
         Argument::Integers(values) => values,
         _ => panic!("integers were expected"),
     };
-    &'a str: |sent| match sent.argument {
-        Argument::Words(words) => &words[0],
-        _ => panic!("a word was expected"),
+    &'a [String]: |sent| match sent.argument {
+        Argument::Words(words) => words,
+        _ => panic!("words were expected"),
     };
+    &'a str: |sent| &sent.read::<&[String]>()[0];
     Array2<f64>: |sent| match sent.argument {
         Argument::Numbers { values, rows } => {
             let shape = (*rows, values.len().checked_div(*rows).unwrap_or(0));

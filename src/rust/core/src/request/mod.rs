@@ -122,7 +122,9 @@ impl Request<'_> {
 }
 
 fn response_plan<'a>(job: Sent<'a>, context: &Context) -> Result<ResponsePlan<'a>> {
-    ResponsePlan::new(job.read(), job.get("images"), job.read(), job.read(), job.read(), context)
+    let responses = Responses::new(
+        job.get("names"), job.get("starts"), job.get("values"), job.get("points"), job.get("exposure"))?;
+    ResponsePlan::new(job.read(), job.get("images"), job.read(), responses, job.read(), context)
 }
 
 fn repeated_patterns(patterns: &[Sent]) -> Value {

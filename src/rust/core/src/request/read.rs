@@ -75,15 +75,10 @@ readers! {
     ResponseQuestion: |job| ResponseQuestion {
         of: job.get::<Places>("of").0,
         near: job.get::<Places>("near").0,
+        conspecific: job.get("conspecific"),
         radii: job.get("r"),
         leakage: job.get("leakage"),
         subjects: job.get("subjects"),
-    };
-    Responses<'a>: |job| Responses {
-        starts: job.get("starts"),
-        values: job.get("values"),
-        points: job.get("points"),
-        binary: job.get("binary"),
     };
 }
 

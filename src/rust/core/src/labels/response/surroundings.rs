@@ -1,23 +1,22 @@
-//! What all the responses of one type share: its points' counts of neighbours, and who is near
-//! whom.
+//! What all the responses of one type share: its points, their order, and the columns that count
+//! their neighbours.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::earlier::{Earlier, Lagged};
 use super::edge::{Border, Extents};
-use super::ResponseQuestion;
+use super::kinds::{contrasts, Contrast};
+use super::{PointValues, ResponseQuestion};
 use crate::labels::sites::{Sites, Tallier};
-use crate::labels::tuning::{BLOCK_POINTS, LINK_RADII, SMOOTH_REACHES};
+use crate::labels::tuning::{BLOCK_POINTS, BLOCK_VALUES, LINK_RADII};
 use crate::labels::views::{Discs, Views};
 use crate::numeric::context::{Context, Result};
 use crate::numeric::dispatch;
 use crate::numeric::pairs::Near;
-use crate::numeric::simd::singles::splat;
-use crate::numeric::simd::Singles;
-
-/// A value for each point.
-pub type PointValues = Vec<f32>;
+use crate::numeric::simd::singles::{ln, splat};
+use crate::numeric::simd::{Singles, Vector};
 
 /// The points of one job.
 const CHUNK_POINTS: usize = 512;
@@ -27,30 +26,52 @@ const NOWHERE: u32 = u32::MAX;
 pub struct Setting<'a> {
     pub sites: &'a Sites<'a>,
     pub question: &'a ResponseQuestion,
-    /// For each point of the grid: its spatial block, or its subject.
-    units: Vec<u32>,
-    /// Those of the smooth neighbourhoods, in the user's units.
-    reaches: [f64; 3],
     edge: Border,
 }
 
 impl<'a> Setting<'a> {
-    /// Distances longer than the usual ones need wider blocks and neighbourhoods to match.
     pub fn new(sites: &'a Sites<'a>, question: &'a ResponseQuestion) -> Result<Self> {
-        let labelled = sites.labelled;
-        let longest = question.radii[question.radii.len() - 1];
-        let stretch = (longest / (LINK_RADII[2] * labelled.spacing)).max(1.0);
-        let reaches = SMOOTH_REACHES.map(|reach| reach * stretch * labelled.spacing);
-        sites.check_reach(reaches[2])?;
-        let per_block = BLOCK_POINTS as f64 * stretch.powi(labelled.dimension as i32);
-        let blocks = ((labelled.points.len() as f64 / per_block + 1e-6) as usize).clamp(4, 256);
-        let units = match &question.subjects {
-            Some(subjects) => sites.grid.arrange(subjects),
-            None => sites.blocks(0..sites.labels.len(), blocks),
-        };
-        let edge = Border::new(labelled.dimension, &question.radii, labelled.spacing);
-        Ok(Self { sites, question, units, reaches, edge })
+        let edge = Border::new(sites.labelled.dimension, &question.radii, sites.labelled.spacing);
+        sites.check_reach(edge.reach)?;
+        Ok(Self { sites, question, edge })
     }
+
+    /// The subject of each of some `points`, or else its block. Distances longer than the usual ones
+    /// need wider blocks to match.
+    fn units(&self, points: &[u32]) -> Vec<u32> {
+        let Self { sites, question, .. } = self;
+        let places = points.iter().map(|&place| place as usize);
+        if let Some(subjects) = &question.subjects {
+            return places.map(|place| subjects[sites.grid.order[place] as usize]).collect();
+        }
+        let longest = question.radii[question.radii.len() - 1];
+        let stretch = (longest / (LINK_RADII[2] * sites.labelled.spacing)).max(1.0);
+        let per_block = BLOCK_POINTS as f64 * stretch.powi(sites.labelled.dimension as i32);
+        let blocks = (sites.labels.len() as f64 / per_block + 1e-6) as usize;
+        sites.blocks(places, blocks.min(points.len() / BLOCK_VALUES).clamp(4, 256))
+    }
+}
+
+/// A term's value at each responding point.
+pub struct Column {
+    pub values: PointValues,
+    /// It is kept if any response is of numbers, since all of those have the same weights.
+    lagged: Option<Lagged>,
+}
+
+impl Column {
+    pub fn new(values: PointValues) -> Self {
+        Self { values, lagged: None }
+    }
+
+    pub fn lagged(&self) -> &Lagged {
+        self.lagged.as_ref().expect("the columns were lagged for numbers")
+    }
+}
+
+/// Up to three of a term's columns, which stand for all its distances when it is adjusted for.
+pub fn few_of<T>(columns: &[T]) -> impl Iterator<Item = &T> {
+    columns.iter().step_by(columns.len().div_ceil(3))
 }
 
 /// The points of one class that have a value. Every column is in their order.
@@ -58,196 +79,215 @@ pub struct Surroundings<'a> {
     pub setting: &'a Setting<'a>,
     /// Their places in the grid, with each stratum's together.
     pub points: Vec<u32>,
-    /// For each point of the pattern, its place among these, if it has one.
+    /// For each point of the pattern, its row among these, if it has one.
     rows: Vec<u32>,
     pub strata: Vec<Range<usize>>,
     /// Runs of points that lie in one block or subject, each with that unit's number.
     pub units: Vec<(usize, Range<usize>)>,
     pub unit_count: usize,
-    /// The terms that every regression has: covariates, and nearness to the tissue's edge.
-    pub terms: Vec<PointValues>,
-    /// By class and distance: `log(1 + count)`, and its three smooth means over the same type.
-    pub counts: Vec<Vec<PointValues>>,
-    pub smoothed_counts: Vec<Vec<[PointValues; 3]>>,
-    /// For each point, its neighbours among these points, with their squared distances over that of
-    /// the widest reach.
-    alike: Vec<Vec<(u32, f32)>>,
+    pub earlier: Earlier,
+    /// The terms that every fit has: covariates, and nearness to the tissue's edge.
+    pub terms: Vec<Column>,
+    /// `log(1 + count)` of all the neighbours. With only one class, there is none.
+    pub crowding: Vec<Column>,
+    /// By class and distance, `log(1 + count)`. A conspecific question has the `kinds` instead.
+    pub counts: Vec<Vec<Column>>,
+    pub kinds: Vec<Contrast>,
     /// For each point, the other classes' points that touch it, as places in the pattern.
     pub touching: Vec<Vec<u32>>,
 }
 
-/// What one look around a point finds.
-struct Seen {
-    alike: Vec<(u32, f32)>,
-    touching: Vec<u32>,
-    edge: Vec<f32>,
-}
-
 impl<'a> Surroundings<'a> {
+    /// `missing` lists the class's points that have no value, in order.
     pub fn new(
         setting: &'a Setting<'a>,
         class: usize,
         missing: &[usize],
+        has_numbers: bool,
         context: &Context,
     ) -> Result<Self> {
         let (sites, order) = (setting.sites, &setting.sites.grid.order);
         let has_value = |at: usize| missing.binary_search(&(order[at] as usize)).is_err();
         let is_own =
             |&at: &u32| sites.labels[at as usize] as usize == class && has_value(at as usize);
-        let mut points: Vec<u32> = (0..order.len() as u32).filter(is_own).collect();
-        points.sort_by_key(|&at| (sites.strata[at as usize], setting.units[at as usize]));
+        let points = Vec::from_iter((0..order.len() as u32).filter(is_own));
+        context.afford(memory(setting, points.len()))?;
+
+        let stratum = |at: u32| sites.strata[at as usize];
+        let mut sorted = Vec::from_iter(setting.units(&points).into_iter().zip(points));
+        sorted.sort_by_key(|&(unit, at)| (stratum(at), unit));
+        let (units, points): (Vec<u32>, Vec<u32>) = sorted.into_iter().unzip();
         let mut rows = vec![NOWHERE; order.len()];
         points.iter().zip(0..).for_each(|(&at, row)| rows[order[at as usize] as usize] = row);
+        let strata = runs(&Vec::from_iter(points.iter().map(|&at| stratum(at))));
+        let strata = Vec::from_iter(strata.into_iter().map(|run| run.1));
 
-        let mut own = Self {
+        let own = |term: &Vec<f32>| points.iter().map(|&at| term[at as usize]).collect();
+        let mut surroundings = Self {
             setting,
-            strata: runs(&points, &sites.strata).into_iter().map(|run| run.1).collect(),
-            units: runs(&points, &setting.units),
-            unit_count: setting.units.iter().max().map_or(0, |&last| last as usize + 1),
-            terms: sites
-                .covariate_terms()
-                .iter()
-                .map(|term| points.iter().map(|&at| term[at as usize]).collect())
-                .collect(),
+            earlier: in_order(sites, &points, &strata, context)?,
+            terms: sites.covariate_terms().iter().map(own).map(Column::new).collect(),
+            unit_count: units.iter().max().map_or(0, |&last| last as usize + 1),
+            units: runs(&units),
             points,
             rows,
+            strata,
+            crowding: Vec::new(),
             counts: Vec::new(),
-            smoothed_counts: Vec::new(),
-            alike: Vec::new(),
+            kinds: Vec::new(),
             touching: Vec::new(),
         };
-        context.afford(own.memory())?;
-        let look = |near: &mut Near, &point: &u32| {
-            context.proceed()?;
-            Ok(dispatch!(context.simd, |_isa| own.look_around(point as usize, near)))
-        };
-        let seen: Vec<Seen> =
-            own.points.par_iter().map_init(Near::default, look).collect::<Result<_>>()?;
-        own.terms.extend(
-            (0..seen[0].edge.len()).map(|at| seen.iter().map(|seen| seen.edge[at]).collect()),
-        );
-        (own.alike, own.touching) =
-            seen.into_iter().map(|seen| (seen.alike, seen.touching)).unzip();
-        own.count_neighbours(context)?;
-        Ok(own)
+        surroundings.look_around(context)?;
+        surroundings.count_neighbours(class, context)?;
+        if has_numbers {
+            surroundings.lag_all(context)?;
+        }
+        Ok(surroundings)
     }
 
-    fn memory(&self) -> f64 {
-        let (sites, mut near) = (self.setting.sites, Near::default());
-        let sample = self.points.iter().step_by(self.points.len().div_ceil(100).max(1));
-        let sizes: Vec<usize> =
-            sample.map(|&at| self.look_around(at as usize, &mut near).alike.len()).collect();
-        let alike = sizes.iter().sum::<usize>() / sizes.len().max(1);
-        let columns = 4 * sites.classes.count() * self.setting.question.radii.len();
-        let working = 150 * rayon::current_num_threads();
-        (self.points.len() * (8 * alike + 4 * (columns + working) + 150) + 200 * self.rows.len())
-            as f64
-    }
-
-    /// A point's place among these, from its place in the pattern.
+    /// A point's row among these, from its place in the pattern.
     pub fn row_of(&self, point: usize) -> Option<usize> {
         Some(self.rows[point] as usize).filter(|&row| row != NOWHERE as usize)
     }
 
-    #[inline(always)]
-    fn look_around(&self, point: usize, near: &mut Near) -> Seen {
-        let Setting { sites, question, reaches, edge, .. } = self.setting;
-        sites.gather(point, reaches[2], near);
-        let (centre, spacing) = (sites.grid.point(point), sites.labelled.spacing);
-        let (mut alike, mut touching, mut extents) = (Vec::new(), Vec::new(), Extents::default());
-        for (&other, &square) in near.places().iter().zip(near.squares()) {
-            let (other, place) = (other as usize, sites.grid.order[other as usize]);
-            if sites.labels[other] == sites.labels[point] {
-                alike.extend(
-                    self.row_of(place as usize)
-                        .map(|row| (row as u32, (square / reaches[2].powi(2)) as f32)),
-                );
-            } else if question.leakage && square <= (LINK_RADII[0] * spacing).powi(2) {
-                touching.push(place);
-            }
-            if square <= edge.reach * edge.reach {
-                edge.extend(&mut extents, centre, sites.grid.point(other));
-            }
-        }
-        alike.shrink_to_fit();
-        Seen { alike, touching, edge: edge.terms(&extents) }
+    /// Some columns, lagged for points whose weights are all 1.
+    pub fn unweighted(&self, columns: &[&[f32]], context: &Context) -> Vec<Lagged> {
+        self.earlier.lagged(columns, &vec![1.0; self.points.len()], context)
     }
 
-    fn count_neighbours(&mut self, context: &Context) -> Result<()> {
-        let sites = self.setting.sites;
-        let classes = sites.classes.count();
-        let mut all = Vec::new();
-        all.resize_with(classes, || (Vec::new(), Vec::new()));
-        for discs in Views::within(&self.setting.question.radii).batches() {
-            let of_chunk =
-                |points: &[u32]| context.proceed().map(|()| tally(sites, points, &discs, context));
-            let chunks: Vec<_> =
-                self.points.par_chunks(CHUNK_POINTS).map(of_chunk).collect::<Result<_>>()?;
-            all.par_iter_mut().enumerate().try_for_each(|(class, (counts, smoothed))| {
-                let lanes: Vec<Singles> =
-                    chunks.iter().flat_map(|chunk| chunk[class].iter().copied()).collect();
-                let mean = lanes.iter().fold(splat(0.0), |sum, &one| sum + one)
-                    / splat(lanes.len() as f32);
-                let means =
-                    self.smooth(&lanes.iter().map(|&one| one - mean).collect::<Vec<_>>(), context);
-                counts.extend((0..discs.rows.len()).map(|at| lane(&lanes, at)));
-                smoothed.extend(
-                    (0..discs.rows.len()).map(|at| [0, 1, 2].map(|scale| lane(&means[scale], at))),
-                );
-                context.proceed()
-            })?;
-        }
-        (self.counts, self.smoothed_counts) = all.into_iter().unzip();
+    /// Makes some columns keep that.
+    pub fn lag(&self, columns: &mut [&mut Column], context: &Context) {
+        let values = Vec::from_iter(columns.iter().map(|column| column.values.as_slice()));
+        let lagged = self.unweighted(&values, context);
+        columns.iter_mut().zip(lagged).for_each(|(column, lagged)| column.lagged = Some(lagged));
+    }
+
+    fn lag_all(&mut self, context: &Context) -> Result<()> {
+        use std::mem::take;
+        let (mut terms, mut crowding) = (take(&mut self.terms), take(&mut self.crowding));
+        let (mut counts, mut kinds) = (take(&mut self.counts), take(&mut self.kinds));
+        let mut all = Vec::from_iter(terms.iter_mut().chain(&mut crowding));
+        all.extend(counts.iter_mut().flatten());
+        all.extend(kinds.iter_mut().flat_map(|kind| kind.tested.iter_mut().chain(&mut kind.given)));
+        all.par_chunks_mut(Singles::WIDTH)
+            .try_for_each(|batch| context.proceed().map(|()| self.lag(batch, context)))?;
+        (self.terms, self.crowding, self.counts, self.kinds) = (terms, crowding, counts, kinds);
         Ok(())
     }
 
-    /// At each of three scales, the weighted mean of eight columns over each point's neighbours of
-    /// its own type. One more neighbour with the value 0 steadies it.
-    pub fn smooth(&self, values: &[Singles], context: &Context) -> [Vec<Singles>; 3] {
-        let narrowing = SMOOTH_REACHES.map(|reach| (SMOOTH_REACHES[2] / reach).powi(2) as f32);
-        let mut means = [0; 3].map(|_| Vec::with_capacity(values.len()));
-        dispatch!(context.simd, |_isa| for neighbours in &self.alike {
-            let (mut sums, mut totals) = ([splat(0.0); 3], [1.0; 3]);
-            for &(row, square) in neighbours {
-                for scale in 0..3 {
-                    let weight = (1.0 - square * narrowing[scale]).max(0.0).powi(2);
-                    sums[scale] = sums[scale] + values[row as usize] * splat(weight);
-                    totals[scale] += weight;
+    /// Finds the terms of the edge, and the points that touch.
+    fn look_around(&mut self, context: &Context) -> Result<()> {
+        let Setting { sites, question, edge } = self.setting;
+        let contact = (LINK_RADII[0] * sites.labelled.spacing).powi(2);
+        let look = |near: &mut Near, &point: &u32| {
+            context.proceed()?;
+            let (point, mut touching, mut extents) = (point as usize, Vec::new(), Extents::default());
+            dispatch!(context.simd, |_isa| {
+                sites.gather(point, edge.reach, near);
+                for (&other, &square) in near.places().iter().zip(near.squares()) {
+                    let other = other as usize;
+                    edge.extend(&mut extents, sites.grid.point(point), sites.grid.point(other));
+                    let differs = || sites.labels[other] != sites.labels[point];
+                    if question.leakage && square <= contact && differs() {
+                        touching.push(sites.grid.order[other]);
+                    }
                 }
-            }
-            (0..3).for_each(|scale| means[scale].push(sums[scale] / splat(totals[scale])));
-        });
-        means
+            });
+            Ok((edge.terms(&extents), touching))
+        };
+        let edges: Vec<Vec<f32>>;
+        (edges, self.touching) =
+            self.points.par_iter().map_init(Near::default, look).collect::<Result<_>>()?;
+        let term = |at: usize| Column::new(edges.iter().map(|terms| terms[at]).collect());
+        self.terms.extend((0..edges[0].len()).map(term));
+        Ok(())
+    }
+
+    fn count_neighbours(&mut self, own: usize, context: &Context) -> Result<()> {
+        let Setting { sites, question, .. } = self.setting;
+        let counted = if question.conspecific { own..own + 1 } else { 0..sites.classes.count() };
+        let mut counts = vec![Vec::<PointValues>::new(); counted.len() + 1];
+        for discs in Views::within(&question.radii).batches() {
+            let of_chunk = |points: &[u32]| {
+                context.proceed().map(|()| tally(sites, points, &counted, &discs, context))
+            };
+            let chunks: Vec<_> =
+                self.points.par_chunks(CHUNK_POINTS).map(of_chunk).collect::<Result<_>>()?;
+            counts.par_iter_mut().enumerate().for_each(|(slot, columns)| {
+                let lanes = || chunks.iter().flat_map(|chunk| &chunk[slot]);
+                columns.extend((0..discs.rows.len()).map(|at| lanes().map(|x| x.0[at]).collect()));
+            });
+        }
+        let all = counts.pop().unwrap();
+        if question.conspecific {
+            self.kinds = contrasts(&counts[0], &all);
+            return Ok(());
+        }
+        if sites.classes.occupied() > 1 {
+            self.crowding = few_of(&all).cloned().map(Column::new).collect();
+        }
+        let columns = |values: Vec<PointValues>| values.into_iter().map(Column::new).collect();
+        self.counts = counts.into_iter().map(columns).collect();
+        Ok(())
     }
 }
 
-/// One lane of some vectors.
-pub fn lane(vectors: &[Singles], lane: usize) -> PointValues {
-    vectors.iter().map(|lanes| lanes.0[lane]).collect()
+/// The bytes that this many responding points need.
+fn memory(setting: &Setting, points: usize) -> f64 {
+    let Setting { sites, question, .. } = setting;
+    let counted = if question.conspecific { 6 } else { sites.classes.count() + 1 };
+    let columns = 6 * (counted * question.radii.len() + sites.terms.len() + 6);
+    let working = 300 * rayon::current_num_threads();
+    (points * (4 * (columns + working) + 500) + 20 * sites.labels.len()) as f64
 }
 
-/// By class and point, `log(1 + count)` in each disc.
-fn tally(sites: &Sites, points: &[u32], discs: &Discs, context: &Context) -> Vec<Vec<Singles>> {
-    let mut table = vec![vec![splat(0.0); points.len()]; sites.classes.count()];
+fn in_order(
+    sites: &Sites,
+    points: &[u32],
+    strata: &[Range<usize>],
+    context: &Context,
+) -> Result<Earlier> {
+    let of_place = |&place: &u32| (sites.grid.point(place as usize), sites.draws[place as usize]);
+    let (points, draws): (Vec<_>, Vec<_>) = points.iter().map(of_place).unzip();
+    let codes = Vec::from_iter((0..).zip(strata).flat_map(|(code, run)| run.clone().map(move |_| code)));
+    Earlier::new(&points, &draws, &codes, sites.labelled.spacing, context)
+}
+
+/// `log(1 + count)` in each disc around each point, for each `counted` class and then for them all.
+fn tally(
+    sites: &Sites,
+    points: &[u32],
+    counted: &Range<usize>,
+    discs: &Discs,
+    context: &Context,
+) -> Vec<Vec<Singles>> {
+    let mut table = vec![vec![splat(0.0); points.len()]; counted.len() + 1];
     let mut tallier = Tallier::new(sites).without_putting_back();
     dispatch!(context.simd, |_isa| for (at, &point) in points.iter().enumerate() {
+        let mut all = splat(1.0);
         tallier.around(
             sites,
             point as usize,
             discs,
             #[inline(always)]
-            |class, _, w| table[class][at] = w,
+            |class, count, log| {
+                all = all + count;
+                if counted.contains(&class) {
+                    table[class - counted.start][at] = log;
+                }
+            },
         );
+        table[counted.len()][at] = all.map(ln);
     });
     table
 }
 
-/// The runs of points that have one code, each with that code.
-fn runs(points: &[u32], codes: &[u32]) -> Vec<(usize, Range<usize>)> {
+/// The runs of equal `codes`, each with its code.
+fn runs(codes: &[u32]) -> Vec<(usize, Range<usize>)> {
     let mut end = 0;
     let with_places = |run: &[u32]| {
         end += run.len();
-        (codes[run[0] as usize] as usize, end - run.len()..end)
+        (run[0] as usize, end - run.len()..end)
     };
-    points.chunk_by(|&a, &b| codes[a as usize] == codes[b as usize]).map(with_places).collect()
+    codes.chunk_by(|a, b| a == b).map(with_places).collect()
 }

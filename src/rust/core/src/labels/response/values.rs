@@ -1,17 +1,35 @@
 //! The responses, as the caller holds them.
 
+use rayon::prelude::*;
+
 use crate::labels::Labelled;
+use crate::numeric::context::{Failure, Result};
+
+/// How a response is modelled.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Family {
+    /// Its mean is linear in the terms.
+    Numbers,
+    /// It is 0 or 1, and its log odds are.
+    Outcomes,
+    /// It counts something, and the log of its mean over an exposure is.
+    Counts,
+}
 
 /// A table by point and response, stored by columns. NaN is a missing value.
 pub struct Responses<'a> {
     /// Where each response's values begin, and where the last end.
-    pub starts: Vec<usize>,
+    starts: Vec<usize>,
     /// Every value, or those that are not 0.
-    pub values: &'a [f64],
+    values: &'a [f64],
     /// If not every value is stored, the point of each, from 0.
-    pub points: Option<&'a [i32]>,
-    /// For each response, whether it is an outcome of 0 or 1.
-    pub binary: Vec<bool>,
+    points: Option<&'a [i32]>,
+    /// Each point's total, if the responses are counts.
+    pub(super) exposure: Option<Vec<f64>>,
+    /// The points whose exposure is 0 or missing, in order. They have no values.
+    unexposed: Vec<usize>,
+    /// How each response is modelled, which its own values decide.
+    pub families: Vec<Family>,
 }
 
 /// Of one response's values in one class.
@@ -22,18 +40,57 @@ pub(super) struct ValueMoments {
     pub deviation: f64,
 }
 
-impl Responses<'_> {
+impl<'a> Responses<'a> {
+    /// Checks the values. A sparse table lists the `points` of its `values`.
+    pub fn new(
+        names: &[String],
+        starts: Vec<usize>,
+        values: &'a [f64],
+        points: Option<&'a [i32]>,
+        exposure: Option<Vec<f64>>,
+    ) -> Result<Self> {
+        let totals = exposure.as_deref().unwrap_or_default();
+        if totals.iter().any(|total| *total < 0.0 || total.is_infinite()) {
+            return Err(Failure::BadExposure);
+        }
+        let unexposed = (0..totals.len()).filter(|&at| !is_exposed(totals[at])).collect();
+        let mut all = Self { starts, values, points, exposure, unexposed, families: Vec::new() };
+        let each = names.par_iter().enumerate();
+        let families: Vec<_> = each.map(|(at, name)| all.family(at, name)).collect();
+        all.families = families.into_iter().collect::<Result<_>>()?;
+        Ok(all)
+    }
+
+    fn family(&self, at: usize, name: &str) -> Result<Family> {
+        let values = &self.values[self.starts[at]..self.starts[at + 1]];
+        let known = || values.iter().filter(|value| !value.is_nan());
+        if known().any(|value| value.is_infinite()) {
+            return Err(Failure::InfiniteResponse { response: name.into() });
+        }
+        match self.exposure {
+            Some(_) if known().all(|value| *value >= 0.0 && value.fract() == 0.0) => {
+                Ok(Family::Counts)
+            }
+            Some(_) => Err(Failure::NotCounts { response: name.into() }),
+            None if known().all(|value| [0.0, 1.0].contains(value)) => Ok(Family::Outcomes),
+            None => Ok(Family::Numbers),
+        }
+    }
+
     pub(super) fn count(&self) -> usize {
-        self.binary.len()
+        self.starts.len() - 1
     }
 
     /// Each stored value of a response, with its point.
     pub(super) fn stored(&self, response: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
         let places = self.starts[response]..self.starts[response + 1];
         let first = places.start;
-        places.map(move |at| {
-            (self.points.map_or(at - first, |points| points[at] as usize), self.values[at])
-        })
+        let point = move |at: usize| self.points.map_or(at - first, |points| points[at] as usize);
+        let has_value = |entry: &(usize, f64)| {
+            self.exposure.as_ref().map_or(true, |totals| is_exposed(totals[entry.0]))
+        };
+        let unexposed = self.unexposed.iter().map(|&point| (point, f64::NAN));
+        places.map(move |at| (point(at), self.values[at])).filter(has_value).chain(unexposed)
     }
 
     /// The points of a class that have no value, in order.
@@ -41,7 +98,9 @@ impl Responses<'_> {
         let is_missing = |&(point, value): &(usize, f64)| {
             value.is_nan() && labelled.labels[point] as usize == class
         };
-        self.stored(response).filter(is_missing).map(|entry| entry.0).collect()
+        let mut missing = Vec::from_iter(self.stored(response).filter(is_missing).map(|at| at.0));
+        missing.sort_unstable();
+        missing
     }
 
     /// For each class.
@@ -76,4 +135,9 @@ impl Responses<'_> {
         };
         (0..counts.len()).map(of_class).collect()
     }
+}
+
+/// NaN is not.
+fn is_exposed(total: f64) -> bool {
+    total > 0.0
 }

@@ -76,6 +76,22 @@ pub fn add_products(sums: &mut [f32], a: &[f32], b: &[f32]) {
     }
 }
 
+/// Adds each of the `columns`, times its factor, to `sums`. Four at a time spare most of the stores.
+#[inline(always)]
+pub fn add_multiples(sums: &mut [f32], columns: &[&[f32]], factors: &[f32]) {
+    let (columns, factors) = (columns.chunks_exact(4), factors.chunks_exact(4));
+    for (column, factor) in columns.remainder().iter().zip(factors.remainder()) {
+        update(sums, column, |sum, value| sum + factor * value);
+    }
+    for (four, factors) in columns.zip(factors) {
+        let [a, b, c, d] = [0, 1, 2, 3].map(|at| &four[at][..sums.len()]);
+        let [p, q, r, s] = [0, 1, 2, 3].map(|at| factors[at]);
+        for ((((sum, a), b), c), d) in sums.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+            *sum += (p * a + q * b) + (r * c + s * d);
+        }
+    }
+}
+
 /// One value in every lane.
 #[inline(always)]
 pub fn splat(value: f32) -> Singles {

@@ -1,0 +1,155 @@
+//! Generalised estimating equations for one response (Liang and Zeger 1986).
+//!
+//! The working correlation is a regression of each residual on the means of `earlier` neighbours'
+//! residuals. Its coefficients give a `filter`, which leaves errors that are nearly independent. The
+//! values and the terms are filtered alike, and least squares then solves the equations. Outcomes
+//! and counts are first made linear around their `independent` fit.
+
+use super::earlier::{Lagged, SCALES};
+use super::filter::Filter;
+use super::independent::{Independent, Outcome};
+use super::span::Span;
+use super::surroundings::{Column, Surroundings};
+use super::values::Family;
+use super::PointValues;
+use crate::numeric::context::Context;
+use crate::numeric::dispatch;
+use crate::numeric::simd::singles::{add_multiples, dot, sum_of, update};
+use crate::numeric::special::ratio;
+
+/// The times that the filter is estimated, each from the residuals that the last one gave.
+const FILTER_ROUNDS: usize = 2;
+
+/// A response, with all that its fits share.
+pub struct Model<'a> {
+    pub surroundings: &'a Surroundings<'a>,
+    pub outcome: Outcome<'a>,
+    /// The values, if they are numbers.
+    pub lagged: Option<Lagged>,
+    pub context: &'a Context,
+}
+
+/// The solution for some terms.
+pub struct Fit<'a> {
+    pub model: &'a Model<'a>,
+    /// There is none for numbers, whose weights are all 1.
+    pub independent: Option<Independent>,
+    /// The square root of each point's weight.
+    pub roots: PointValues,
+    pub filter: Filter,
+    /// The filtered terms.
+    terms: Span,
+    /// `e`: the filtered Pearson residuals.
+    pub residuals: PointValues,
+    /// Their variance, and its degrees of freedom.
+    pub dispersion: f64,
+    pub freedom: f64,
+}
+
+impl<'a> Fit<'a> {
+    /// The `filter` is estimated too, unless it is given.
+    pub fn new(model: &'a Model<'a>, terms: &[&Column], filter: Option<Filter>) -> Self {
+        let Model { surroundings, outcome, context, .. } = model;
+        if let Some(values) = &model.lagged {
+            let terms = Vec::from_iter(terms.iter().map(|term| term.lagged()));
+            return Self::solve(model, values, &terms, vec![1.0; outcome.values.len()], filter);
+        }
+        let mut columns = Vec::from_iter(terms.iter().map(|term| term.values.as_slice()));
+        let independent = Independent::new(outcome, &columns, context);
+        let (roots, working) = linearised(outcome, &independent);
+        columns.push(&working);
+        let lagged = surroundings.earlier.lagged(&columns, &roots, context);
+        let (values, terms) = lagged.split_last().unwrap();
+        let fit = Self::solve(model, values, &Vec::from_iter(terms), roots, filter);
+        Self { independent: Some(independent), ..fit }
+    }
+
+    fn solve(
+        model: &'a Model<'a>,
+        values: &Lagged,
+        terms: &[&Lagged],
+        roots: PointValues,
+        given: Option<Filter>,
+    ) -> Self {
+        let (earlier, context) = (&model.surroundings.earlier, model.context);
+        let regress = |filter: &Filter| {
+            let span = Span::new(terms.iter().map(|x| filter.apply(x, context)).collect(), context);
+            let mut residuals = filter.apply(values, context);
+            let slopes = span.remove_from(std::slice::from_mut(&mut residuals), context).remove(0);
+            (span, slopes, residuals)
+        };
+        let rounds = if given.is_none() { FILTER_ROUNDS } else { 0 };
+        let mut filter = given.unwrap_or_default();
+        let (mut span, mut slopes, mut residuals) = regress(&filter);
+        for _ in 0..rounds {
+            let unfiltered = less(values, terms, &slopes, context);
+            filter = Filter::new(&unfiltered, terms, &span, earlier, context);
+            (span, slopes, residuals) = regress(&filter);
+        }
+
+        // Points count by their weights, so that a stratum with no events counts for nothing.
+        let mut weights = Vec::from_iter(roots.iter().map(|root| root * root));
+        earlier.leaders().iter().for_each(|&row| weights[row] = 0.0);
+        let mean_square = sum_of(&weights, &residuals, |weight, e| weight * e * e)
+            / sum_of(&weights, &weights, |weight, _| weight);
+        let contrasts = (roots.len() - earlier.leaders().len()) as f64;
+        let freedom = contrasts - (span.rank() + SCALES) as f64;
+        let dispersion = ratio(f64::from(mean_square) * contrasts, freedom);
+        Self { model, independent: None, roots, filter, terms: span, residuals, dispersion, freedom }
+    }
+
+    /// `z`: each of some further `columns`, filtered, and less what the terms absorb. It is `None` if
+    /// they absorb it all.
+    pub fn adjusted(&self, columns: &[&Column]) -> Vec<Option<PointValues>> {
+        let Model { surroundings, context, .. } = self.model;
+        let apply = |lagged: &Lagged| self.filter.apply(lagged, context);
+        let mut filtered: Vec<_> = match self.independent {
+            None => columns.iter().map(|one| apply(one.lagged())).collect(),
+            Some(_) => {
+                let values = Vec::from_iter(columns.iter().map(|one| one.values.as_slice()));
+                surroundings.earlier.lagged(&values, &self.roots, context).iter().map(apply).collect()
+            }
+        };
+        let square = |column: &PointValues| dispatch!(context.simd, |_isa| dot(column, column));
+        let wholes = Vec::from_iter(filtered.iter().map(square));
+        self.terms.remove_from(&mut filtered, context);
+        let left = |(column, whole)| Some(column).filter(|z| square(z) > 1e-4 * whole + 1e-7);
+        filtered.into_iter().zip(wholes).map(left).collect()
+    }
+}
+
+impl Model<'_> {
+    /// The model in which a `column` is known to have this `slope`. It serves only to refit outcomes
+    /// and counts, or to fit independent values.
+    pub fn with_offset(&self, column: &Column, slope: f64) -> Self {
+        let mean = column.values.iter().map(|&x| f64::from(x)).sum::<f64>() / column.values.len() as f64;
+        let mut outcome = self.outcome.clone();
+        update(&mut outcome.offsets, &column.values, |known, x| known + slope as f32 * (x - mean as f32));
+        Self { outcome, lagged: None, ..*self }
+    }
+}
+
+/// The `values`, less the `terms` times their `slopes`.
+fn less(values: &Lagged, terms: &[&Lagged], slopes: &[f32], context: &Context) -> Lagged {
+    let mut residuals = values.clone();
+    let factors = Vec::from_iter(slopes.iter().map(|slope| -slope));
+    for (part, residual) in residuals.iter_mut().enumerate() {
+        let parts = Vec::from_iter(terms.iter().map(|term| term[part].as_slice()));
+        dispatch!(context.simd, |_isa| add_multiples(residual, &parts, &factors));
+    }
+    residuals
+}
+
+/// The roots of the weights, and the residuals on the scale of the linear predictor.
+///
+/// Among `k` outcomes with a fixed total, each has `k / (k - 1)` times the variance that their mean
+/// implies (Mantel and Haenszel 1959). Without that, small strata would inflate the effects.
+fn linearised(outcome: &Outcome, fit: &Independent) -> (PointValues, PointValues) {
+    let mut weights = fit.weights.clone();
+    for stratum in outcome.strata.iter().filter(|_| outcome.family == Family::Outcomes) {
+        let factor = stratum.len() as f32 / (stratum.len() - 1).max(1) as f32;
+        weights[stratum.clone()].iter_mut().for_each(|weight| *weight *= factor);
+    }
+    let working = fit.residuals.iter().zip(&weights).map(|(residual, weight)| residual / weight);
+    (weights.iter().map(|weight| weight.sqrt()).collect(), working.collect())
+}

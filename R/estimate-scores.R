@@ -27,7 +27,7 @@ kept_image <- function(x, types, which, sizes = x$settings$counts) {
   )
   list(
     pairs = rbind(match(x$i, types), match(x$j, types)), sizes = as.double(known),
-    points = sum(as.double(sizes)), labels = on_labels(settings),
+    points = sum(as.double(sizes)), labels = on_labels(settings), spacing = settings$spacing,
     counts = if (has_curves) x[["pair.counts"]] else x[["direct.counts"]],
     curves = if (has_curves) curves
   )

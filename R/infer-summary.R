@@ -11,7 +11,7 @@
 #'
 #' @param object A result of [partialGraph()].
 #' @param x A result of `summary`.
-#' @param ... For `plot`, graphical arguments such as `ylim`.
+#' @inheritParams figures
 #' @return A data frame with columns `r`, `which` (`"ordinary"` or `"partial"`), `attraction` and
 #'   `repulsion`. The rows called `"partial"` are those of the graph's direct table, under its first
 #'   name.
@@ -50,26 +50,36 @@ summary.partialGraph <- function(object, ...) {
 
 #' @rdname summary.partialGraph
 #' @export
-plot.summary.partialGraph <- function(x, ...) {
-  settings <- attr(check_format(x), "settings")
-  local_panels(shape = c(1, 2), mar = c(3.2, 3.2, 2, 0.8), oma = c(1.5, 0, 0, 0))
-  r <- unique(x$r)
-  for (kind in names(edge_colours)) {
-    shares <- 100 * cbind(x[[kind]][x$which == "partial"], x[[kind]][x$which == "ordinary"])
-    defaults <- list(
-      x = r, y = shares, type = "o", pch = c(16, 1), col = curve_colours, lty = curve_lines,
-      lwd = 1.5, log = if (min(r) > 0 && max(r) > 6 * min(r)) "x" else "",
-      ylim = c(0, 100 * max(x$attraction, x$repulsion, settings$alpha)),
-      xlab = with_units("r", settings$units), ylab = "% of pairs", main = capitalise(kind)
-    )
-    draw_with(graphics::matplot, defaults, list(...))
-    graphics::abline(
-      h = 50 * settings$alpha, col = curve_colours["theo"], lty = curve_lines["theo"]
-    )
-  }
-  draw_outer_legend(
-    c("direct", "ordinary", "at most by chance"), col = curve_colours, lty = curve_lines,
-    pch = c(16, 1, NA)
-  )
+plot.summary.partialGraph <- function(x, ..., main = NULL) {
+  draw_figure(reworded(shares_figure(x), main, ...))
   invisible(x)
+}
+
+#' @rdname summary.partialGraph
+#' @exportS3Method ggplot2::autoplot
+autoplot.summary.partialGraph <- function(object, ...) { # nolint: object_name_linter.
+  figure_ggplot(reworded(shares_figure(object), ...))
+}
+
+shares_figure <- function(x) {
+  settings <- attr(check_format(x), "settings")
+  looks <- rbind(
+    curve_looks(c("partial", "ordinary"), c("direct", "ordinary")),
+    curve_looks("", "at most by chance", "grey55", width = 1)
+  )
+  own <- looks[match(x$which, looks$column), c("colour", "dash", "width")]
+  panels <- capitalise(names(sign_colours))
+  of_sign <- function(sign, panel) {
+    kind <- if (length(unique(x$r)) > 1) "lines" else "points"
+    new_layer(kind, x$r, 100 * x[[sign]], group = x$which, own, panel = panel, shape = 16)
+  }
+  across <- distance_axis(x$r, settings$units)
+  new_figure(
+    c(
+      list(zero_line(across$limits, at = 50 * settings$alpha)),
+      Map(of_sign, names(sign_colours), panels)
+    ),
+    across, new_axis("% of pairs", padded(0, 100 * c(x$attraction, x$repulsion, settings$alpha))),
+    key = looks, panels = panels
+  )
 }

@@ -1,9 +1,14 @@
 # What the plots share.
 
-curve_colours <- c(partial = "#B2182B", ordinary = "#2166AC", theo = "grey45")
-curve_lines <- c(partial = 1, ordinary = 2, theo = 3)
+answer_colours <- c(ordinary = "grey35", partial = "#0072B2", direct = "#D55E00")
+sign_colours <- c(attraction = "#B2182B", repulsion = "#2166AC")
 band_colour <- "grey85"
-partner_colour <- "#1B7837"
+
+# Okabe and Ito's colours, for as many groups as they can tell apart.
+group_colours <- function(count) {
+  distinct <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+  if (count > length(distinct)) grDevices::hcl.colors(count, "Dark 3") else distinct[seq_len(count)]
+}
 
 diverging_colours <- function() grDevices::hcl.colors(101, "Blue-Red 3")
 
@@ -47,8 +52,17 @@ draw_outer_legend <- function(labels, ...) {
   )
 }
 
-pair_title <- function(pair) paste(unique(pair), collapse = " and ")
+pair_title <- function(pair) {
+  if (length(unique(pair)) == 1) paste(pair[1], "with itself") else paste(pair, collapse = " and ")
+}
 
 with_units <- function(label, units) {
   trimws(paste(label, summary(spatstat.geom::as.unitname(units))$axis))
+}
+
+capitalise <- function(text) paste0(toupper(substr(text, 1, 1)), substring(text, 2))
+
+describe_estimate <- function(what, estimate, lower, upper, p) {
+  shown <- format_number(c(estimate, lower, upper, p), 2)
+  sprintf("%s: %s (%s to %s), adjusted p = %s", what, shown[1], shown[2], shown[3], shown[4])
 }

@@ -2,7 +2,7 @@
 
 answer_looks <- data.frame(
   label = c("ordinary", "partial", "direct"), shape = c(21, 23, 21), width = 1.4,
-  colour = c("grey35", "#0072B2", "#D55E00"), fill = c("white", "#0072B2", "#D55E00")
+  colour = unname(answer_colours), fill = c("white", unname(answer_colours[-1]))
 )
 
 # Of more than 20 pairs, a figure shows at most this many of each kind.
@@ -11,18 +11,6 @@ kind_headings <- c(
   direct = "Direct edges", explained = "Explained by others",
   other = "Together or apart, but neither"
 )
-
-# Effects are drawn on a scale that is linear near 0 and logarithmic far from it. A ratio's own log
-# would not do, as a partial K can be negative.
-compressed <- function(effect) asinh(2 * effect)
-
-# The axis shows each effect as a ratio to no association.
-effect_axis <- function(effects, label) {
-  limits <- padded(compressed(c(effects, -0.25, 0.25)))
-  wide <- c(-10, -2, 0, 0.5, 1, 2, 4, 10, 30, 100, 1000)
-  ratios <- if (diff(limits) > 3) wide else round_breaks(1 + sinh(limits) / 2)
-  new_axis(label, limits, stats::setNames(compressed(ratios - 1), ratios))
-}
 
 explained_figure <- function(x, types = NULL) {
   rows <- ranked_explained(check_format(x))
@@ -91,6 +79,6 @@ answer_layers <- function(rows, height) {
     new_layer(
       "segments", at(".lower"), y, xend = at(".upper"), yend = y, colour = looks$colour, width = 1.4
     ),
-    new_layer("points", at(""), y, looks, size = 0.75, row.names = NULL)
+    new_layer("points", at(""), y, looks, size = 0.75)
   )
 }

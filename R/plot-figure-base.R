@@ -3,32 +3,38 @@
 draw_figure <- function(figure) {
   count <- max(length(figure$panels), 1)
   heading <- sum(c(1.3, 1)[lengths(list(figure$title, figure$subtitle)) > 0])
-  key_height <- if (is.null(figure$key)) 0 else 1.3
+  legend <- sum(c(key_lines, bar_lines)[lengths(list(figure$key, figure$bar)) > 0])
   if (count > 1) {
     page <- graphics::par("din")
-    across <- min(count, ceiling(sqrt(count * page[1] / page[2])))
+    across <- min(count, max(1, round(sqrt(count * page[1] / page[2]))))
     shape <- c(ceiling(count / across), across)
-    local_panels(shape = shape, oma = c(key_height, 0, heading, 0) * text_scale())
-    graphics::par(cex = text_scale())
-    beyond <- c(0, 0, 1.2, 0)
+    local_panels(shape = shape, oma = c(0, 0, 0, 0))
+    graphics::par(cex = text_scale(page[1]) * 0.9)
+    graphics::par(oma = c(legend, 0, heading, 0))
+    beyond <- c(0, 0, 1, 0)
   } else {
     local_panels(1)
-    graphics::par(cex = graphics::par("cex") * text_scale(), mex = 1)
-    beyond <- c(key_height, 0, heading, 0)
+    graphics::par(cex = graphics::par("cex") * text_scale(graphics::par("fin")[1]), mex = 1)
+    beyond <- c(legend, 0, heading, 0)
   }
   graphics::par(lheight = 0.85)
   size <- label_size(figure, beyond)
-  graphics::par(mar = figure_margins(figure, size) + beyond)
+  graphics::par(mar = fitted_margins(figure, figure_margins(figure, size) + beyond))
   for (panel in figure$panels %||% "") {
     draw_panel(figure, panel, size)
   }
   frame <- if (count > 1) "ndc" else "nfc"
   draw_heading(figure, frame)
   draw_key(figure$key, frame)
+  draw_bar(figure$bar, frame, if (is.null(figure$key)) 0 else key_lines)
 }
 
+# The lines of the margin that a key and a bar of colours take.
+key_lines <- 1.3
+bar_lines <- 2.9
+
 # Text is 10 points high on a page 7 inches wide, and 8 points at a journal's column width.
-text_scale <- function() min(1, (6 + 0.57 * graphics::par("fin")[1]) / graphics::par("ps"))
+text_scale <- function(width) min(1, (6 + 0.57 * width) / graphics::par("ps"))
 
 line_height <- function() graphics::par("cin")[2] * graphics::par("cex")
 
@@ -37,39 +43,62 @@ widest_label <- function(labels) {
   max(graphics::strwidth(c("", labels), "inches")) / line_height()
 }
 
-# The size at which the labels beside the plot leave it half the width, and do not overlap.
+# The size at which the labels beside the plot leave it about half the page, and do not overlap.
 label_size <- function(figure, beyond) {
-  lines <- graphics::par("fin") / line_height()
+  room <- graphics::par("fin") / line_height() - c(1.6, sum(beyond) + 1.2)
   beside <- widest_label(names(figure$y$breaks)) + widest_label(names(figure$notes$breaks))
-  has_two_lines <- any(grepl("\n", names(figure$y$breaks), fixed = TRUE))
-  rows <- if (figure$y$ticks) 1 else abs(diff(figure$y$limits)) * (1 + 1.2 * has_two_lines)
-  min(0.85, 0.58 * lines[1] / beside, (lines[2] - sum(beyond) - 3.2) / (0.8 * rows))
+  below <- if (figure$x$ticks) 2 else widest_label(names(figure$x$breaks))
+  lines <- function(axis) {
+    has_two_lines <- any(grepl("\n", names(axis$breaks), fixed = TRUE))
+    is_names <- !axis$ticks && length(axis$breaks) > 0
+    if (is_names) 0.8 * abs(diff(axis$limits)) * (1 + 1.2 * has_two_lines) else 0
+  }
+  cells <- c(lines(figure$x), lines(figure$y))
+  max(min(0.85, 0.58 * room / c(beside, below), room / (c(beside, below) + cells)), 0.05)
 }
 
 figure_margins <- function(figure, size) {
   has_label <- function(axis) 1.2 * !is.null(axis$label)
   c(
-    0.4 + 1.2 * (length(figure$x$breaks) > 0) + has_label(figure$x),
+    0.4 + depth_below(figure$x, size) + has_label(figure$x),
     0.9 + size * widest_label(names(figure$y$breaks)) + has_label(figure$y), 0.4,
     0.7 + size * widest_label(names(figure$notes$breaks))
   )
 }
 
+# The lines that the labels of the lower axis take. Names stand upright.
+depth_below <- function(axis, size) {
+  if (axis$ticks) 1.1 else size * widest_label(names(axis$breaks))
+}
+
+# Equal scales leave some room, which the margins share. They never take the whole page.
+fitted_margins <- function(figure, margins) {
+  page <- graphics::par("fin") / line_height()
+  taken <- function() c(sum(margins[c(2, 4)]), sum(margins[c(1, 3)]))
+  margins <- margins * rep(rev(pmin(0.9 * page / taken(), 1)), 2)
+  room <- page - taken()
+  spans <- abs(c(diff(figure$x$limits), diff(figure$y$limits)))
+  spare <- if (figure$equal) room - spans * min(room / spans) else c(0, 0)
+  margins + rep(rev(spare), 2) / 2
+}
+
 draw_panel <- function(figure, panel, size) {
   graphics::plot.new()
-  graphics::plot.window(
-    figure$x$limits, figure$y$limits, xaxs = "i", yaxs = "i", asp = if (figure$equal) 1 else NA
-  )
+  graphics::plot.window(figure$x$limits, figure$y$limits, xaxs = "i", yaxs = "i")
   for (layer in figure$layers) {
     own <- layer$data[(layer$data$panel %||% panel) == panel, ]
     if (nrow(own) > 0) {
       draw_layer(layer$kind, own, size)
     }
   }
-  draw_axis(figure$x, 1, 0.85)
+  draw_axis(figure$x, 1, if (figure$x$ticks) 0.85 else size)
   draw_axis(figure$y, 2, size)
   draw_axis(figure$notes, 4, size)
-  graphics::mtext(panel, 3, 0.3, cex = 0.9 * graphics::par("cex"), font = 2)
+  fitting <- 0.95 * graphics::par("fin")[1] / graphics::strwidth(panel, "inches", font = 2)
+  graphics::mtext(
+    panel, 3, 0.2, at = if (fitting < 1.3) graphics::grconvertX(0.5, "nfc") else NA, font = 2,
+    cex = min(0.9, fitting) * graphics::par("cex")
+  )
 }
 
 draw_layer <- function(kind, data, text_size) {
@@ -109,16 +138,20 @@ draw_axis <- function(axis, side, size) {
       side, breaks, names(breaks), lwd = 0, lwd.ticks = 1, las = 1, cex.axis = size,
       col = "grey30", mgp = c(2, if (side == 1) 0.3 else 0.5, 0)
     )
+  } else if (length(breaks) > 0 && side == 1) {
+    edge <- graphics::par("usr")[3] - graphics::yinch(0.3 * line_height())
+    graphics::text(breaks, edge, names(breaks), adj = c(1, 0.5), srt = 90, cex = size, xpd = NA)
   } else if (length(breaks) > 0) {
     edge <- graphics::par("usr")[side / 2] + (side - 3) * graphics::xinch(0.3 * line_height())
     graphics::text(edge, breaks, names(breaks), adj = c(2 - side / 2, 0.5), cex = size, xpd = NA)
   }
   if (!is.null(axis$label)) {
-    line <- if (side == 1) 1.5 else 0.9 + size * widest_label(names(axis$breaks))
+    line <- if (side == 1) 0.3 + depth_below(axis, size) else
+      0.9 + size * widest_label(names(axis$breaks))
     # A long label is centred on the figure, and shrinks to fit it.
     room <- 0.96 * graphics::par("fin")[side] / graphics::strwidth(axis$label, "inches")
     is_long <- room * graphics::par("pin")[side] / graphics::par("fin")[side] < 0.9
-    at <- if (is_long && side == 1) graphics::grconvertX(0.5, "nfc") else NA
+    at <- if (is_long) list(graphics::grconvertX, graphics::grconvertY)[[side]](0.5, "nfc") else NA
     graphics::mtext(axis$label, side, line, at = at, cex = min(0.9, room) * scale)
   }
 }
@@ -152,4 +185,28 @@ draw_key <- function(key, frame) {
     xjust = 0.5, yjust = 0, bty = "n", xpd = NA, text.width = NA, seg.len = 1.6, x.intersp = 0.6,
     y.intersp = 0.4, cex = min(0.85, 0.96 * frame_width(frame) / needed)
   )
+}
+
+# Across the foot of the frame, `above` some lines. The words for its ends stand beside it.
+draw_bar <- function(bar, frame, above) {
+  if (is.null(bar)) {
+    return()
+  }
+  foot <- graphics::grconvertY(0, frame, "inches")
+  height <- function(lines) graphics::grconvertY(foot + (above + lines) * line_height(), "inches")
+  across <- function(value) graphics::grconvertX(0.5 + 0.19 * value / bar$limit, frame)
+  write <- function(value, lines, words, share, ...) {
+    fitting <- share * frame_width(frame) / max(graphics::strwidth(words, "inches"))
+    graphics::text(across(value), height(lines), words, cex = min(0.8, fitting), xpd = NA, ...)
+  }
+  levels <- seq(-1, 1, length.out = 102) * bar$limit
+  graphics::rect(
+    across(levels[-102]), height(1.1), across(bar$limit), height(1.7), border = NA, xpd = NA,
+    col = bar_colours((levels[-1] + levels[-102]) / 2, bar$limit)
+  )
+  write(bar$breaks, 0.6, names(bar$breaks), 0.4 / length(bar$breaks))
+  write(0, 2.3, bar$label, 0.95)
+  for (end in 1:2) {
+    write(c(-1.12, 1.12)[end] * bar$limit, 1.4, bar$ends[end], 0.27, adj = c(2 - end, 0.5))
+  }
 }

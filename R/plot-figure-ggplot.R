@@ -22,7 +22,7 @@ figure_ggplot <- function(figure) {
       sec.axis = notes %||% ggplot2::waiver()
     ) +
     coordinates(xlim = figure$x$limits, ylim = figure$y$limits, expand = FALSE) +
-    panel_facets(figure) + key_guide(figure) + figure_theme(figure) +
+    panel_facets(figure) + key_guide(figure) + bar_guide(figure) + figure_theme(figure) +
     ggplot2::labs(
       x = figure$x$label, y = figure$y$label, title = figure$title, subtitle = figure$subtitle
     )
@@ -97,13 +97,35 @@ key_guide <- function(figure) {
   )
 }
 
+# So is the bar of colours.
+bar_guide <- function(figure) {
+  bar <- figure$bar
+  if (is.null(bar)) {
+    return(NULL)
+  }
+  ends <- data.frame(x = figure$x$limits[1], y = figure$y$limits[1], value = c(-1, 1) * bar$limit)
+  list(
+    ggplot2::geom_point(ggplot2::aes(fill = .data$value), ends, alpha = 0, shape = 21),
+    ggplot2::scale_fill_gradientn(
+      sprintf("%s\nBlue: %s. Red: %s", bar$label, bar$ends[1], bar$ends[2]),
+      colours = diverging_colours(), breaks = bar$breaks, labels = names(bar$breaks),
+      guide = ggplot2::guide_colourbar(title.position = "top", barheight = 0.5, barwidth = 8)
+    )
+  )
+}
+
 figure_theme <- function(figure) {
   line_of <- function(axis) {
     if (axis$ticks && length(axis$breaks) > 0) ggplot2::element_line() else ggplot2::element_blank()
   }
+  upright <- ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5)
   ggplot2::theme_classic(10) + ggplot2::theme(
     axis.line.x = line_of(figure$x), axis.ticks.x = line_of(figure$x),
     axis.line.y = line_of(figure$y), axis.ticks.y = line_of(figure$y),
+    axis.text.x = if (figure$x$ticks) ggplot2::element_text() else upright,
+    legend.title = ggplot2::element_text(size = 8), legend.box = "vertical",
+    plot.title = ggplot2::element_text(size = 10, face = "bold"),
+    plot.subtitle = ggplot2::element_text(size = 8),
     axis.text = ggplot2::element_text(colour = "black"), legend.position = "bottom",
     legend.margin = ggplot2::margin(), strip.background = ggplot2::element_blank(),
     strip.text = ggplot2::element_text(face = "bold"), plot.title.position = "plot"

@@ -2,15 +2,8 @@
 #' @export
 plot.partialCompare <- function(x, i = NULL, j = i, ..., style = NULL, term = NULL, main = NULL,
                                 types = NULL, group = NULL) {
-  refuse_dots(...)
-  picture <- comparison_picture(check_format(x), i, j, style, term, types, group)
-  switch(picture$style,
-    heatmap = draw_heats(picture$content, main),
-    intervals = draw_intervals(picture$content, main),
-    scores = draw_dots(picture$content, main),
-    survival = draw_survival(picture$content, main),
-    network = draw_networks(picture$content)
-  )
+  figure <- comparison_figure(check_format(x), i, j, style, term, types, group)
+  draw_figure(reworded(figure, main, ...))
   invisible(x)
 }
 
@@ -18,15 +11,8 @@ plot.partialCompare <- function(x, i = NULL, j = i, ..., style = NULL, term = NU
 #' @exportS3Method ggplot2::autoplot
 autoplot.partialCompare <- function(object, i = NULL, j = i, # nolint: object_name_linter.
                                     ..., style = NULL, term = NULL, types = NULL, group = NULL) {
-  refuse_dots(...)
-  picture <- comparison_picture(check_format(object), i, j, style, term, types, group)
-  switch(picture$style,
-    heatmap = do.call(heat_ggplot, picture$content),
-    intervals = intervals_ggplot(picture$content),
-    scores = dots_ggplot(picture$content),
-    survival = survival_ggplot(picture$content),
-    network = network_ggplot(picture$content)
-  )
+  figure <- comparison_figure(check_format(object), i, j, style, term, types, group)
+  figure_ggplot(reworded(figure, ...))
 }
 
 # The arguments that each style uses.
@@ -51,8 +37,7 @@ comparison_style <- function(x, style, given) {
   style
 }
 
-# The `style`, and the `content` that either way of drawing needs.
-comparison_picture <- function(x, i, j, style, term, types, group) {
+comparison_figure <- function(x, i, j, style, term, types, group) {
   given <- names(Filter(Negate(is.null), list(i = i, term = term, types = types, group = group)))
   style <- comparison_style(x, style, given)
   compared <- intersect(x$types, c(x$scores$i, x$scores$j))
@@ -61,35 +46,71 @@ comparison_picture <- function(x, i, j, style, term, types, group) {
   }
   shown <- shown_types(compared, types)
   terms <- if (is.null(term)) unique(x$table$term) else check_choice(term, "term", x$table$term)
-  content <- switch(style,
-    heatmap = alike_heats(
-      if (is.null(group)) lapply(terms, contrast_heat, x, shown) else group_heats(x, group, shown)
+  switch(style,
+    heatmap = heats_figure(
+      if (is.null(group)) contrast_heats(x, terms, shown) else group_heats(x, group, shown), x
     ),
     intervals = comparison_intervals(x, terms, if (!is.null(types)) shown),
-    scores = subject_dots(x, comparison_column(x, i, j)),
-    survival = survival_curves(x, comparison_column(x, i, j)),
-    network = network_layout(shown, consensus_edges(x, group))
+    scores = dots_figure(subject_dots(x, comparison_column(x, i, j))),
+    survival = survival_figure(x, comparison_column(x, i, j)),
+    network = network_figure(
+      shown, consensus_edges(x, group), comparison_title(x$settings),
+      "Each arc is a pair whose mean over the subjects is significant"
+    )
   )
-  list(style = style, content = content)
 }
 
-comparison_title <- function(settings, about) {
-  where <- if (length(settings$r) == 1) describe_distances(settings) else "at its clearest r"
-  paste0(capitalise(settings$which), " association ", where, ": ", about)
+comparison_title <- function(settings, about = NULL) {
+  paste(c(paste(capitalise(settings$which), "association"), about), collapse = ": ")
 }
 
-comparison_heat <- function(rows, x, types, about, key) {
-  title <- c(comparison_title(x$settings, about), marked_subtitle("Significant pairs", x$settings))
+describe_reach <- function(settings) {
+  distance <- format_distance(signif(max(settings$r), 2), settings$units)
+  paste(if (length(settings$r) == 1) "Within" else "At the clearest r up to", distance)
+}
+
+comparison_heat <- function(rows, x, types, about, key, ends) {
+  subtitle <- paste0(describe_reach(x$settings), ". ", marked_subtitle("Findings", x$settings))
   significant <- rows$p.adjusted <= x$settings$alpha
-  new_heat(types, rows$i, rows$j, rows$estimate, significant, title, key, ratios = FALSE)
+  new_heat(
+    types, rows$i, rows$j, rows$estimate, significant,
+    c(comparison_title(x$settings, about), subtitle), key, ratios = FALSE, ends = ends
+  )
 }
 
-contrast_heat <- function(term, x, types) {
-  rows <- x$table[x$table$term == term, ]
-  of_levels <- !is.na(rows$reference[1])
-  contrast <- if (of_levels) paste(x$settings$term, contrast_names(rows)[1]) else term
-  key <- if (inherits(x$variable, "Surv")) term else paste("log ratio:", contrast)
-  comparison_heat(rows, x, types, contrast, key)
+# What an estimate below 0 and one above 0 say of a pair, for the `row` of one contrast.
+contrast_ends <- function(x, row) {
+  groups <- levels(comparison_groups(x))
+  name <- x$settings$term
+  if (inherits(x$variable, "Surv")) {
+    paste("together:", c("lower", "higher"), "hazard")
+  } else if (is.null(x$variable)) {
+    c("apart", "together")
+  } else if (!is.na(row$reference)) {
+    paste("closer in", name, c(row$reference, row$level))
+  } else {
+    if (length(groups) == 2) paste("closer in", name, groups) else
+      paste("closer at", c("low", "high"), name)
+  }
+}
+
+estimate_label <- function(x) {
+  if (inherits(x$variable, "Surv")) {
+    return(capitalise(x$table$term[1]))
+  }
+  paste0(if (is.null(x$variable)) "Mean" else "Difference in", " log(observed / expected pairs)")
+}
+
+contrast_heats <- function(x, terms, types) {
+  tables <- lapply(terms, function(term) x$table[x$table$term == term, ])
+  firsts <- do.call(rbind, lapply(tables, utils::head, 1))
+  names <- paste0(
+    ifelse(is.na(firsts$reference), "", paste0(x$settings$term, " ")), contrast_names(firsts)
+  )
+  ends <- if (length(terms) == 1) contrast_ends(x, firsts) else
+    paste("closer in the", c("second", "first"))
+  of_term <- function(name, rows) comparison_heat(rows, x, types, name, estimate_label(x), ends)
+  Map(of_term, names, tables)
 }
 
 # The summary of each of the chosen groups, or of all.
@@ -104,8 +125,12 @@ group_tables <- function(x, group) {
 
 group_heats <- function(x, group, types) {
   tables <- group_tables(x, group)
-  of_group <- function(rows, name) comparison_heat(rows, x, types, name, paste("log ratio,", name))
-  unname(Map(of_group, tables, names(tables)))
+  of_group <- function(rows, name) {
+    comparison_heat(
+      rows, x, types, name, "Mean log(observed / expected pairs)", c("apart", "together")
+    )
+  }
+  Map(of_group, tables, names(tables))
 }
 
 # Panels take one scale of colours, and the order of types of the one with the most findings.
@@ -120,11 +145,13 @@ alike_heats <- function(heats) {
   })
 }
 
-draw_heats <- function(heats, main) {
-  if (length(heats) > 1) {
-    local_panels(length(heats))
+# The `heats` are named by their panels.
+heats_figure <- function(heats, x) {
+  if (length(heats) == 1) {
+    return(heat_figure(heats[[1]]))
   }
-  lapply(heats, draw_heat, main)
+  figure <- do.call(heat_figure, c(unname(alike_heats(heats)), list(panels = names(heats))))
+  reworded(figure, comparison_title(x$settings))
 }
 
 # For each group, the pairs of different types that its summary finds associated.
@@ -137,9 +164,6 @@ consensus_edges <- function(x, group = NULL) {
     data.frame(found[c("i", "j")], sign = sign(found$estimate), deviation = found$estimate)
   })
 }
-
-# The most rows that a plot of intervals has room for.
-most_intervals <- 30
 
 # The clearest rows of the table, in its order.
 comparison_intervals <- function(x, terms, types) {
@@ -154,42 +178,11 @@ comparison_intervals <- function(x, terms, types) {
   contrasts <- contrast_names(table)
   several <- length(unique(contrasts)) > 1
   table$label <- paste0(row_labels(table), if (several) paste0(", ", contrasts))
-  table$shape <- ifelse(table$p.adjusted <= x$settings$alpha, 16, 1)
-  about <- if (several) x$settings$term else contrasts[1]
-  list(
-    table = table, xlab = if (inherits(x$variable, "Surv")) terms[1] else "log ratio",
-    title = c(
-      comparison_title(x$settings, about),
-      paste(format_percent(1 - x$settings$alpha), "intervals. Filled dots are significant")
-    )
+  table$edge <- table$p.adjusted <= x$settings$alpha
+  ends <- if (!several) contrast_ends(x, table[1, ])
+  intervals_figure(
+    table, paste0(estimate_label(x), if (!several) sprintf(" (right: %s)", ends[2])),
+    comparison_title(x$settings, if (several) x$settings$term else contrasts[1]),
+    describe_reach(x$settings), x$settings$alpha
   )
-}
-
-draw_intervals <- function(intervals, main) {
-  table <- intervals$table
-  y <- rev(seq_len(nrow(table)))
-  width <- min(max(graphics::strwidth(table$label, "inches", 0.85)), graphics::par("fin")[1] / 2)
-  before <- graphics::par(mai = replace(graphics::par("mai"), 2, width + 0.3))
-  on.exit(graphics::par(before))
-  graphics::plot(
-    table$estimate, y, xlim = finite_range(table$lower, table$upper, 0),
-    ylim = c(0.5, max(y) + 0.5),
-    pch = table$shape, yaxt = "n", xlab = intervals$xlab, ylab = ""
-  )
-  graphics::abline(v = 0, col = curve_colours["theo"], lty = curve_lines["theo"])
-  graphics::segments(table$lower, y, table$upper)
-  graphics::mtext(table$label, 2, line = 0.5, at = y, las = 1, cex = 0.85 * graphics::par("cex"))
-  draw_fitted_title(c(main %||% intervals$title[1], intervals$title[2]))
-}
-
-intervals_ggplot <- function(intervals) {
-  table <- intervals$table
-  table$label <- factor(table$label, rev(unique(table$label)))
-  ggplot2::ggplot(table, ggplot2::aes(.data$estimate, .data$label)) +
-    ggplot2::geom_vline(xintercept = 0, colour = curve_colours[["theo"]], linetype = 3) +
-    ggplot2::geom_linerange(ggplot2::aes(xmin = .data$lower, xmax = .data$upper)) +
-    ggplot2::geom_point(shape = table$shape, size = 2) +
-    ggplot2::labs(
-      x = intervals$xlab, y = NULL, title = intervals$title[1], subtitle = intervals$title[2]
-    )
 }

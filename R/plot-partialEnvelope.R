@@ -3,6 +3,35 @@
 plot.partialEnvelope <- function(x, fmla = NULL, ..., main = NULL) {
   settings <- attr(check_format(x), "settings")
   arguments <- list(...)
+  rewordings <- setdiff(names(formals(reworded)), c("figure", "..."))
+  is_whole <- !is.null(settings$p.value) && all(c("obs", "lo", "hi") %in% names(x))
+  if (is_whole && is.null(fmla) && all(rlang::names2(arguments) %in% rewordings)) {
+    draw_figure(reworded(envelope_figure(x), main, ...))
+    return(invisible(x))
+  }
+  draw_as_table(x, fmla, main, arguments)
+}
+
+#' @rdname partialEnvelope
+#' @exportS3Method ggplot2::autoplot
+autoplot.partialEnvelope <- function(object, ...) { # nolint: object_name_linter.
+  figure_ggplot(reworded(envelope_figure(object), ...))
+}
+
+envelope_figure <- function(x) {
+  settings <- attr(check_format(x), "settings")
+  table <- as.data.frame(x)
+  table$theo <- table[["theo"]] %||% table$mmean
+  band <- paste0(format_count(100 * (1 - settings$alpha)), "% envelope")
+  figure <- curves_figure(
+    table, curve_looks("obs", tested_curve(settings)), settings, band, outside_band(x)
+  )
+  reworded(figure, envelope_title(settings), sub = paste("Null:", describe_null(settings)))
+}
+
+# By spatstat's own method, which takes a formula and its own arguments.
+draw_as_table <- function(x, fmla, main, arguments) {
+  settings <- attr(x, "settings")
   defaults <- list(x = x, main = main %||% envelope_title(settings))
   # The band is narrow beside the curve's own rise, so by default the centre is taken from both.
   centre <- intersect(c("mmean", "theo"), names(x))[1]
@@ -53,5 +82,5 @@ mark_exits <- function(x, fmla) {
   exits <- as.data.frame(x)[which(outside_band(x)), ]
   exits[c(".", ".x", ".y")] <- exits[c("obs", "r", "obs")]
   at <- lapply(as.list(fmla)[3:2], eval, exits, environment(fmla))
-  graphics::points(at[[1]], at[[2]], pch = 16, cex = 0.8, col = curve_colours["partial"])
+  graphics::points(at[[1]], at[[2]], pch = 16, cex = 0.8, col = answer_colours[["direct"]])
 }

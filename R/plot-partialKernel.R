@@ -12,7 +12,7 @@ plot.partialKernel <- function(x, ...) {
         xlab = with_units("lag", settings$units), ylab = "added intensity"
       )
       draw_with(graphics::plot, defaults, list(...))
-      graphics::abline(h = 0, lty = curve_lines["theo"])
+      graphics::abline(h = 0, lty = 3)
     } else {
       draw_kernel(kernel[(kernel$z %||% 0) == 0, ], main, settings$units, list(...))
     }
@@ -32,4 +32,23 @@ draw_kernel <- function(kernel, main, units, arguments) {
   on.exit(graphics::par(pty = "m"))
   draw_with(graphics::image, defaults, arguments)
   draw_heat_key(heat)
+}
+
+# In the right margin, which needs about five lines.
+draw_heat_key <- function(heat) {
+  height <- function(value) {
+    tall <- max(graphics::par("pin")[2], graphics::par("fin")[2] / 3)
+    graphics::grconvertY(0.5, "npc") + graphics::yinch(0.3 * tall * value / heat$limit)
+  }
+  across <- function(lines) graphics::par("usr")[2] + graphics::xinch(lines * graphics::par("csi"))
+  levels <- seq(-1, 1, length.out = 102) * heat$limit
+  graphics::rect(
+    across(0.6), height(levels[-102]), across(1.3), height(heat$limit),
+    col = bar_colours((levels[-1] + levels[-102]) / 2, heat$limit), border = NA, xpd = NA
+  )
+  breaks <- heat_breaks(heat)
+  graphics::text(across(1.6), height(breaks), names(breaks), adj = 0, cex = 0.75, xpd = NA)
+  graphics::text(
+    across(4.5), height(0), heat$key, srt = 90, cex = 0.8, xpd = NA
+  )
 }

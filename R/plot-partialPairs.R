@@ -2,12 +2,28 @@
 #' @export
 plot.partialPairs <- function(x, ..., types = NULL, style = NULL, r = NULL, which = "partial") {
   types <- shown_types(check_format(x)$types, types)
-  if (wants_heatmap(style, "panels", types)) {
-    draw_heat(pairs_heat(x, types, r, which), list(...)$main)
+  if (wants_heatmap(style, types)) {
+    draw_figure(reworded(heat_figure(pairs_heat(x, types, r, which)), ...))
   } else {
     draw_panels(x, check_panel_room(types), ...)
   }
   invisible(x)
+}
+
+#' @rdname partialPairs
+#' @exportS3Method ggplot2::autoplot
+autoplot.partialPairs <- function(object, ..., types = NULL, # nolint: object_name_linter.
+                                  style = NULL, r = NULL, which = "partial") {
+  types <- shown_types(check_format(object)$types, types)
+  if (wants_heatmap(style, types)) {
+    return(figure_ggplot(reworded(heat_figure(pairs_heat(object, types, r, which)), ...)))
+  }
+  panels_ggplot(object, check_panel_room(types), ...)
+}
+
+wants_heatmap <- function(style, types) {
+  style <- style %||% if (length(types) > most_panel_types) "heatmap" else "panels"
+  check_choice(style, "style", c("panels", "heatmap")) == "heatmap"
 }
 
 pairs_heat <- function(x, types, r, which) {
@@ -26,18 +42,21 @@ pairs_heat <- function(x, types, r, which) {
   new_heat(
     types, x$i, x$j, log_ratio(counts) * pairs / (pairs + 10),
     title = c(
-      paste(capitalise(which), "association", place, "r =", format_number(r)),
+      paste(capitalise(which), "association", place, format_distance(r, x$settings$units)),
       "Estimates only, paler where pairs are few: partialGraph() tests them"
     ),
     key = ratio_key(which)
   )
 }
 
-draw_panels <- function(x, types, ...) {
+# A matrix of panels, each with a scale of its own.
+draw_panels <- function(x, types, ..., main = NULL, xlab = NULL, ylab = NULL) {
   shown <- usable_rows(x$r, x$settings$range)
   count <- length(types)
-  local_panels(shape = c(count, count), mar = c(1.5, 1.7, 0.4, 0.4), oma = c(4, 3.2, 2, 0.5))
-  graphics::par(mgp = c(2, 0.4, 0))
+  looks <- curve_looks(c("partial", "ordinary"))
+  above <- if (is.null(main)) 2 else 4
+  local_panels(shape = c(count, count), mar = c(1.5, 1.7, 0.4, 0.4), oma = c(4, 3.2, above, 0.5))
+  graphics::par(mgp = c(2, 0.4, 0), cex = graphics::par("cex") * min(1, graphics::par("din") / 6))
   longest <- max(graphics::strwidth(types, "inches")) / graphics::par("cex")
   size <- min(0.8, 0.95 * min(graphics::par("fin")) / longest)
   for (row in seq_len(count)) {
@@ -46,18 +65,43 @@ draw_panels <- function(x, types, ...) {
       curves <- cbind(x$partial[shown, at], x$ordinary[shown, at]) - x$theo[shown]
       defaults <- list(
         x = x$r[shown], y = curves, type = if (sum(shown) > 1) "l" else "p", ann = FALSE,
-        ylim = finite_range(curves, 0), col = curve_colours, lty = curve_lines, lwd = 1.5,
+        ylim = finite_range(curves, 0), col = looks$colour, lty = looks$dash, lwd = 1.5,
         cex.axis = 0.85
       )
       draw_with(graphics::matplot, defaults, list(...))
-      graphics::abline(h = 0, col = curve_colours["theo"], lty = curve_lines["theo"])
+      graphics::abline(h = 0, col = "grey55", lty = 3)
       if (row == 1) graphics::mtext(types[column], 3, line = 0.5, cex = size)
       if (column == 1) graphics::mtext(types[row], 2, line = 1.8, cex = size)
     }
   }
-  graphics::mtext("r", 1, line = 0.5, outer = TRUE, cex = 0.9)
-  graphics::mtext(deviation_label(x$settings$fun), 2, line = 1.7, outer = TRUE, cex = 0.9)
-  draw_outer_legend(c("partial", "ordinary"), col = curve_colours, lty = curve_lines, cex = 1.2)
+  write <- function(words, side, line, ...) {
+    graphics::mtext(words, side, line, outer = TRUE, cex = 1.3 * graphics::par("cex"), ...)
+  }
+  write(xlab %||% with_units("Distance r", x$settings$units), 1, 0.5)
+  write(ylab %||% deviation_label(x$settings$fun), 2, 1.7)
+  write(main %||% "", 3, 2.2, font = 2)
+  draw_outer_legend(looks$label, col = looks$colour, lty = looks$dash, cex = 1.2)
+}
+
+panels_ggplot <- function(x, types, ..., main = NULL, xlab = NULL, ylab = NULL) {
+  warn_of_dots(...)
+  table <- as.data.frame(x)
+  table[c("i", "j")] <- lapply(table[c("i", "j")], factor, intersect(x$types, types))
+  table <- table[!is.na(table$i) & !is.na(table$j) & usable_rows(table$r, x$settings$range), ]
+  line <- function(curve) {
+    mapping <- ggplot2::aes(y = .data[[curve]] - .data$theo, colour = !!curve, linetype = !!curve)
+    ggplot2::geom_line(mapping, na.rm = TRUE)
+  }
+  ggplot2::ggplot(table, ggplot2::aes(.data$r)) +
+    ggplot2::geom_hline(yintercept = 0, colour = "grey55", linetype = 3) +
+    lapply(c("ordinary", "partial"), line) +
+    ggplot2::scale_colour_manual(NULL, values = answer_colours[1:2]) +
+    ggplot2::scale_linetype_manual(NULL, values = c(ordinary = 2, partial = 1)) +
+    ggplot2::facet_grid(ggplot2::vars(.data$i), ggplot2::vars(.data$j), scales = "free_y") +
+    ggplot2::labs(
+      title = main, x = xlab %||% with_units("Distance r", x$settings$units),
+      y = ylab %||% deviation_label(x$settings$fun)
+    )
 }
 
 shown_types <- function(reported, types) {

@@ -2,13 +2,7 @@
 #' @export
 plot.partialResponse <- function(x, response = NULL, of = NULL, near = NULL, ..., which = "partial",
                                  main = NULL) {
-  refuse_dots(...)
-  rows <- response_selection(x, response, of, near, which)
-  if (nrow(rows) == 1) {
-    draw_trend(response_trend(x, rows, which), main)
-  } else {
-    draw_heat(response_heat(x, rows, which), main)
-  }
+  draw_figure(reworded(response_figure(x, response, of, near, which), main, ...))
   invisible(x)
 }
 
@@ -16,19 +10,44 @@ plot.partialResponse <- function(x, response = NULL, of = NULL, near = NULL, ...
 #' @exportS3Method ggplot2::autoplot
 autoplot.partialResponse <- function(object, response = NULL, # nolint: object_name_linter.
                                      of = NULL, near = NULL, ..., which = "partial") {
-  refuse_dots(...)
-  rows <- response_selection(object, response, of, near, which)
-  if (nrow(rows) > 1) {
-    return(heat_ggplot(response_heat(object, rows, which)))
-  }
-  trend <- response_trend(object, rows, which)
-  ggplot2::ggplot(trend$bins, ggplot2::aes(.data$neighbours, .data$value)) +
-    ggplot2::geom_line(
-      ggplot2::aes(y = .data$fitted), trend$curve, colour = curve_colours[["partial"]]
-    ) +
-    ggplot2::geom_pointrange(ggplot2::aes(ymin = .data$lo, ymax = .data$hi)) +
-    ggplot2::labs(x = trend$xlab, y = trend$ylab, title = trend$title[1], subtitle = trend$title[2])
+  figure_ggplot(reworded(response_figure(object, response, of, near, which), ...))
 }
+
+response_figure <- function(x, response, of, near, which) {
+  conspecific <- isTRUE(check_format(x)$settings$conspecific)
+  rows <- response_selection(x, response, of, near %||% if (conspecific) "own - other", which)
+  if (nrow(rows) == 1 && !is.na(rows$of)) {
+    return(trend_figure(x, rows, response_trend(x, rows, which)))
+  }
+  if (conspecific) kinds_figure(x, rows) else heat_figure(response_heat(x, rows, which))
+}
+
+# The means come last, below the types.
+kinds_figure <- function(x, rows) {
+  rows <- rows[!is.na(rows$p), ]
+  is_mean <- is.na(rows$of)
+  several <- function(name) length(unique(rows[[name]])) > 1
+  rows$label <- paste0(
+    if (several("response")) paste0(rows$response, " in "), ifelse(is_mean, "Mean", rows$of),
+    if (several("near")) paste0(", ", rows$near)
+  )
+  rows[c("estimate", "summary")] <- list(rows$effect, is_mean)
+  # The most precise are shown, since choosing by p would exaggerate the effects.
+  shown <- rank(ifelse(is_mean, -1, rows$upper - rows$lower), ties.method = "first")
+  kept <- rows[shown <= most_intervals, ]
+  about <- if (several("near")) "Own kind and others" else kind_titles[[rows$near[1]]]
+  intervals_figure(
+    kept[order(kept$summary, -kept$estimate), ],
+    paste("Change in", effect_scale(rows$event, x$settings), "per doubling"),
+    paste0(about, if (!several("response")) paste0(": ", rows$response[1])),
+    if (nrow(kept) < nrow(rows)) sprintf("The %d most precise of %d", nrow(kept), nrow(rows))
+  )
+}
+
+kind_titles <- list(
+  own = "Neighbours of own kind", other = "Neighbours of other kinds",
+  "own - other" = "Own kind less others"
+)
 
 response_selection <- function(x, response, of, near, which) {
   table <- as.data.frame(x, which = which)
@@ -62,7 +81,8 @@ response_heat <- function(x, rows, which) {
   }
   title <- c(
     paste0(
-      capitalise(which), " responses to neighbours", if (length(fixed) > 0) ": ",
+      if (which == "ordinary") "Unadjusted responses" else "Responses", " to neighbours",
+      if (length(fixed) > 0) ": ",
       paste(fixed, collapse = " in "), if (left_out > 0) sprintf(" (%d rows left out)", left_out)
     ),
     paste0(
@@ -73,7 +93,7 @@ response_heat <- function(x, rows, which) {
   list(
     values = filled(rows$deviation, NA_real_), marked = filled(rows$edge, FALSE),
     crossed = filled(rows$edge & rows$leaky, FALSE), tested = TRUE, limit = 8, title = title,
-    key = "deviation in standard errors", ratios = FALSE
+    key = "Effect in standard errors", ratios = FALSE, ends = c("lower near it", "higher near it")
   )
 }
 
@@ -83,7 +103,8 @@ trend_bins <- 10
 # The mean adjusted value of points with like numbers of neighbours, and the fitted curve.
 response_trend <- function(x, row, which) {
   job <- one_response(x$data, match(row$response, x$data$names))
-  job[c("of", "near")] <- lapply(row[c("of", "near")], match, levels(job$type))
+  job$of <- match(row$of, levels(job$type))
+  job$near <- match(row$near, job$kinds %||% levels(job$type))
   radius <- match(row$r.peak, job$r)
   partial <- which == "partial"
   points <- list2DF(core("AdjustedValues", job = job, radius = radius, partial = partial))
@@ -100,30 +121,32 @@ response_trend <- function(x, row, which) {
   }
   bins <- do.call(rbind, lapply(split(points, bin), of_bin))
   curve <- points[points$neighbours <= 1.2 * max(bins$neighbours), ]
-  list(
-    bins = bins[!is.na(bins$lo), ], curve = curve[!duplicated(round(curve$neighbours, 2)), ],
-    xlab = paste0(
-      row$near, " within ", format_number(row$r.peak), if (x$settings$weighted) ", weighted"
-    ),
-    ylab = paste("adjusted", if (is.na(row$event)) row$response else paste("chance of", row$event)),
-    title = c(
-      paste(row$response, "in", row$of),
-      describe_estimate("For each doubling", row$effect, row$lower, row$upper, row$p.adjusted)
-    )
-  )
+  list(bins = bins[!is.na(bins$lo), ], curve = curve[!duplicated(round(curve$neighbours, 2)), ])
 }
 
-draw_trend <- function(trend, main) {
+trend_figure <- function(x, row, trend) {
   bins <- trend$bins
-  graphics::plot(
-    range(trend$curve$neighbours, bins$neighbours),
-    finite_range(bins$lo, bins$hi, trend$curve$fitted),
-    type = "n", xlab = trend$xlab, ylab = trend$ylab
+  counted <- if (!isTRUE(x$settings$conspecific)) row$near else
+    if (row$near == "other") "All neighbours" else row$of
+  distance <- format_distance(signif(row$r.peak, 2), x$settings$units)
+  new_figure(
+    list(
+      new_layer(
+        "lines", trend$curve$neighbours, trend$curve$fitted, colour = answer_colours[["partial"]],
+        width = 2
+      ),
+      new_layer("segments", bins$neighbours, bins$lo, xend = bins$neighbours, yend = bins$hi),
+      new_layer("points", bins$neighbours, bins$value, shape = 16)
+    ),
+    new_axis(
+      paste0(counted, " within ", distance, if (x$settings$weighted) ", weighted"),
+      padded(trend$curve$neighbours, bins$neighbours)
+    ),
+    new_axis(
+      paste("Adjusted", if (is.na(row$event)) row$response else paste("chance of", row$event)),
+      padded(bins$lo, bins$hi, trend$curve$fitted)
+    ),
+    title = paste(row$response, "in", row$of),
+    subtitle = describe_estimate("Per doubling", row$effect, row$lower, row$upper, row$p.adjusted)
   )
-  graphics::lines(
-    trend$curve$neighbours, trend$curve$fitted, col = curve_colours["partial"], lwd = 2
-  )
-  graphics::segments(bins$neighbours, bins$lo, bins$neighbours, bins$hi)
-  graphics::points(bins$neighbours, bins$value, pch = 16)
-  draw_fitted_title(c(main %||% trend$title[1], trend$title[2]))
 }

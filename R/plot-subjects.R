@@ -22,11 +22,6 @@ rows_of_column <- function(x, at) {
   x$table[(at - 1) * contrasts + seq_len(contrasts), ]
 }
 
-describe_estimate <- function(what, estimate, lower, upper, p) {
-  shown <- format_number(c(estimate, lower, upper, p), 2)
-  sprintf("%s: %s (%s to %s), adjusted p = %s", what, shown[1], shown[2], shown[3], shown[4])
-}
-
 # What the table's estimates add to the log ratio at each value of the tested variable.
 tested_effects <- function(rows, values) {
   if (all(is.na(rows$reference))) {
@@ -78,9 +73,11 @@ subject_dots <- function(x, at) {
         clearest$p.adjusted
       )
     ),
-    xlab = if (survival) "time (open: censored)" else if (is.null(x$variable)) "subject" else
-      x$settings$term,
-    ylab = paste0("log(", ratio_key(x$settings$which), "), r = ", format_number(clearest$r))
+    xlab = if (survival) "Time (open: censored)" else if (is.null(x$variable)) "Subject" else
+      capitalise(x$settings$term),
+    ylab = paste0(
+      "Pairs within ", format_distance(clearest$r, x$settings$units), ", observed / expected"
+    )
   )
 }
 
@@ -107,48 +104,36 @@ fitted_segments <- function(table) {
   segments[!is.na(segments$y), ]
 }
 
-draw_dots <- function(dots, main) {
-  table <- dots$table
+dots_figure <- function(dots) {
+  table <- dots$table[order(dots$table$x), ]
   groups <- levels(table$value)
-  graphics::plot(
-    if (is.null(groups)) range(table$x) else c(0.5, length(groups) + 0.5),
-    range(table$score, dots$fitted$y, 0),
-    type = "n", xaxt = if (is.null(groups)) "s" else "n", xlab = dots$xlab, ylab = dots$ylab
+  x <- if (is.null(groups)) new_axis(dots$xlab, padded(table$x)) else
+    new_axis(dots$xlab, c(0.5, length(groups) + 0.5), stats::setNames(seq_along(groups), groups))
+  colours <- if (is.null(groups)) group_colours(1) else group_colours(length(groups))[table$value]
+  fitted <- dots$fitted
+  new_figure(
+    list(
+      zero_line(x$limits),
+      if (dots$joined) {
+        new_layer("lines", table$x, table$score, group = table$subject, colour = "grey75")
+      },
+      new_layer("points", table$x, table$score, table[c("shape", "size")], colour = colours),
+      new_layer("segments", fitted$x, fitted$y, fitted[c("xend", "yend")], width = 2)
+    ),
+    x, new_axis(dots$ylab, padded(table$score, fitted$y, 0), log_breaks, place = log),
+    dots$title[1], dots$title[2]
   )
-  graphics::abline(h = 0, col = curve_colours["theo"], lty = curve_lines["theo"])
-  for (rows in if (dots$joined) split(order(table$x), table$subject[order(table$x)])) {
-    graphics::lines(table$x[rows], table$score[rows], col = "grey75")
-  }
-  graphics::points(
-    table$x, table$score, pch = table$shape, cex = table$size, col = curve_colours["partial"]
-  )
-  if (!is.null(groups)) {
-    graphics::axis(1, seq_along(groups), groups)
-  }
-  graphics::segments(dots$fitted$x, dots$fitted$y, dots$fitted$xend, dots$fitted$yend, lwd = 2)
-  draw_fitted_title(c(main %||% dots$title[1], dots$title[2]))
 }
 
-dots_ggplot <- function(dots) {
-  table <- dots$table
-  groups <- levels(table$value)
-  ends <- ggplot2::aes(y = .data$y, xend = .data$xend, yend = .data$yend)
-  ggplot2::ggplot(table, ggplot2::aes(.data$x, .data$score)) +
-    ggplot2::geom_hline(yintercept = 0, colour = curve_colours[["theo"]], linetype = 3) +
-    (if (dots$joined) ggplot2::geom_line(ggplot2::aes(group = .data$subject), colour = "grey75")) +
-    ggplot2::geom_point(
-      size = 2 * table$size, shape = table$shape, colour = curve_colours[["partial"]]
-    ) +
-    ggplot2::geom_segment(ends, dots$fitted) +
-    (if (!is.null(groups)) ggplot2::scale_x_continuous(
-      breaks = seq_along(groups), labels = groups
-    )) +
-    ggplot2::labs(x = dots$xlab, y = dots$ylab, title = dots$title[1], subtitle = dots$title[2])
+# Round values, at the places of their logs.
+log_breaks <- function(limits) {
+  values <- grDevices::axisTicks(limits / log(10), log = TRUE)
+  stats::setNames(log(values), format_number(values))
 }
 
 # Kaplan and Meier's curves, for the subjects above and below the median of the score that Cox's
 # model was given.
-survival_curves <- function(x, at) {
+survival_figure <- function(x, at) {
   need_package("survival", "to draw survival")
   scores <- counts_of_columns(list(x$scores), at)
   score <- c(ask_study("SubjectScores", counts = scores, subjects = x$subjects))
@@ -167,30 +152,26 @@ survival_curves <- function(x, at) {
     "Hazard ratio for one s.d.", row$hazard.ratio, row$hazard.lower, row$hazard.upper,
     row$p.adjusted
   )
-  list(
-    table = do.call(rbind, unname(Map(of_half, halves, names(halves)))),
-    title = c(row_labels(row), if (!is.null(row$hazard.ratio)) estimate)
+  curves <- do.call(rbind, unname(Map(of_half, halves, names(halves))))
+  looks <- data.frame(
+    label = unique(curves$half), colour = group_colours(length(halves)), dash = seq_along(halves),
+    width = 1.8
   )
-}
-
-draw_survival <- function(curves, main) {
-  halves <- split(curves$table, curves$table$half)
-  graphics::plot(range(curves$table$time), 0:1, type = "n", xlab = "time", ylab = "share surviving")
-  for (at in seq_along(halves)) {
-    half <- halves[[at]]
-    graphics::lines(half$time, half$surviving, type = "s", col = curve_colours[at], lwd = 2)
-    graphics::points(half[half$censored, c("time", "surviving")], pch = 3, col = curve_colours[at])
-  }
-  graphics::legend("topright", names(halves), col = curve_colours, lwd = 2, bty = "n")
-  draw_fitted_title(c(main %||% curves$title[1], curves$title[-1]))
-}
-
-survival_ggplot <- function(curves) {
-  table <- curves$table
-  ggplot2::ggplot(table, ggplot2::aes(.data$time, .data$surviving, colour = .data$half)) +
-    ggplot2::geom_step() +
-    ggplot2::geom_point(data = table[table$censored, ], shape = 3, show.legend = FALSE) +
-    ggplot2::scale_colour_manual(NULL, values = unname(curve_colours)) +
-    ggplot2::expand_limits(y = 0) +
-    ggplot2::labs(y = "share surviving", title = curves$title[1], subtitle = curves$title[-1])
+  curves <- cbind(curves, looks[match(curves$half, looks$label), ])
+  # Each step first runs level to the next time.
+  twice <- rep(seq_len(nrow(curves)), each = 2)
+  steps <- curves[twice, ]
+  steps$surviving <- ifelse(steps$time == 0, 1, c(1, steps$surviving[-length(twice)]))
+  censored <- curves[curves$censored, ]
+  new_figure(
+    list(
+      new_layer(
+        "lines", steps$time, steps$surviving, group = steps$half,
+        steps[c("colour", "dash", "width")]
+      ),
+      new_layer("points", censored$time, censored$surviving, censored["colour"], shape = 3)
+    ),
+    new_axis("Time", padded(curves$time)), new_axis("Share surviving", padded(0:1)),
+    row_labels(row), if (!is.null(row$hazard.ratio)) estimate, key = looks
+  )
 }

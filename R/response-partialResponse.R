@@ -4,18 +4,32 @@
 #' more of a gene beside tumour cells? Does a cherry die more often among maples, given its size and
 #' its other neighbours?
 #'
-#' The value is regressed on the log of one plus each type's number of neighbours: by least squares
-#' for numbers, and by logistic regression for two outcomes. Each type is judged given the other
-#' types that clearly matter. A type's own density is one of the types.
+#' The value is regressed on the log of one plus each type's number of neighbours. The model is
+#' linear for numbers, logistic for two outcomes, and log-linear for counts with an `exposure`. Each
+#' type is judged given the crowding of all the neighbours, and given the other types that clearly
+#' matter. Its effect is thus that of having it as a neighbour in place of the others. A type's own
+#' density is one of the types.
 #'
 #' Plain regression would find effects everywhere, as nearby points have like values for reasons
-#' that were not measured. So the model also has the mean value of each point's own kind nearby, and
-#' its errors come from comparing places. It allows for the neighbours that are missing at the edge
-#' of a plot or section. An effect is still an association, and not proof of a cause.
+#' that were not measured. So the model is solved by generalised estimating equations, which allow
+#' for that correlation, and its errors come from comparing places. It also allows for the
+#' neighbours that are missing at the edge of a plot or section. An effect is still an association,
+#' and not proof of a cause. `vignette("methods", "partialK")` has the equations.
+#'
+#' # Own kind against others
+#' With `conspecific = TRUE`, each type has three rows. `"own"` is the effect of doubling one plus
+#' the neighbours of the point's own kind. `"other"` is the effect of adding that same amount of
+#' other kinds instead. `"own - other"` is their difference, which crowding alone leaves at zero. It
+#' is the test of conspecific density dependence. Each row has its own clearest distance, so give
+#' one `r` to see them add up.
+#'
+#' Three more rows, whose `of` is `NA`, are the means over the types. Their intervals allow for the
+#' differences between types, so they speak of the community and not of its commonest species.
 #'
 #' # Expression
-#' Give the log of one plus each count, or normalised values, and give the cell's total count among
-#' `covariates`. Raw counts are too skewed, and mostly measure the size of the cell.
+#' Give raw counts, and name each cell's total count as `exposure`. Or give normalised values, such
+#' as the log of one plus each count, with the total among `covariates`. That is several times
+#' quicker for hundreds of genes.
 #'
 #' Segmentation gives some of a cell's molecules to the cells that touch it. A cell then seems to
 #' express its neighbour's genes. `leakage = TRUE` lessens that and does not remove it, so distrust
@@ -26,42 +40,51 @@
 #' @param response The names of columns of the marks, or a vector, table or matrix with a row for
 #'   each point. A sparse matrix is never made dense. For a list of images, give names, or a list
 #'   with a matrix for each. A response is numbers, or two outcomes: logical, 0 and 1, or two
-#'   labels, of which the second is the event. A point with `NA` is left out, but is still a
-#'   neighbour.
+#'   labels, of which the second is the event. Each column is judged by its own values, so without
+#'   `exposure` a gene whose counts are all 0 or 1 is two outcomes. A point with `NA` is left out,
+#'   but is still a neighbour.
 #' @param of The types whose values are modelled. The default is each with 50 points or more. For
 #'   `plot`, the types to show.
 #' @param near The neighbouring types to report. The others are still adjusted for.
 #' @param covariates,strata,mark As for [partialK()] with labels. A point's size or total count
 #'   belongs among `covariates`.
 #' @param weights What each neighbour counts for, such as its basal area: a number for each point,
-#'   or the name of a column. They are taken relative to the mean of their type.
+#'   or the name of a column. They are taken relative to the mean of their type, or with
+#'   `conspecific` to the mean of all the points.
 #' @param r The distances within which neighbours are counted. The default is 1.5, 2.2 and 3.2
 #'   spacings of the points, and the clearest is reported.
 #' @param leakage Whether to adjust for the same response in touching points of other types.
 #' @param subject For a list of images, each one's subject, or the name of a column that
 #'   [typedPattern()] kept. The subject is the unit of evidence, and by default each image is one.
 #' @param mincount Types with fewer points are pooled into one neighbouring type.
-#' @param ... Not used. Any further argument is an error.
+#' @param conspecific If `TRUE`, neighbours are only told apart as a point's own kind and all the
+#'   others. There is then no other type to adjust for, and the two tables are the same.
+#' @param exposure Each point's total count, or the name of that column. The responses must then be
+#'   raw counts, and an effect is the log of a ratio of rates. A point whose total is 0 or `NA` is
+#'   left out, but is still a neighbour.
+#' @inheritParams figures
 #' @param x,object A result of `partialResponse`.
-#' @param which `"partial"`, or `"ordinary"` for no other type adjusted for.
-#' @param main The plot's title.
+#' @param which `"partial"`, or `"ordinary"` for the table that is adjusted for neither crowding nor
+#'   any other type.
 #' @return An object of class `partialResponse`, which keeps the data for its plots.
 #'   `as.data.frame` has a row for each `response`, `of` and `near`:
 #'
-#'   | Column | Meaning |
-#'   |---|---|
-#'   | `effect` | The change in the mean, or in the log odds, when one plus the neighbours doubles |
-#'   | `lower`, `upper` | Its 95% interval |
-#'   | `r.peak`, `deviation` | The clearest distance, and the deviation there in standard errors |
-#'   | `p`, `p.adjusted` | The p-value, before and after allowing for the number of rows |
-#'   | `edge`, `sign` | Whether `p.adjusted` is at most `alpha`, and the effect's sign |
-#'   | `n` | The points that have a value |
-#'   | `event` | For two outcomes, the one whose odds are modelled |
-#'   | `leaky` | Whether the `near` type's own mean is higher by a standard deviation or more |
+#'   * `effect` is the change in the mean, the log odds or the log rate when one plus the neighbours
+#'     doubles.
+#'   * `lower` and `upper` are its 95% interval, which leaves out zero exactly when `p` is under 5%.
+#'   * `r.peak` is the distance at which the effect is clearest, and `deviation` is the test's
+#'   normal
+#'     deviate there. `sign` is the sign of both.
+#'   * `p` allows for all the distances, and `p.adjusted` for the number of rows too. `edge` says
+#'     whether that is at most `alpha`.
+#'   * `n` is the number of points that have a value.
+#'   * `event` names the outcome whose odds are modelled, if there are two.
+#'   * `leaky` says whether the `near` type's own mean is higher by a standard deviation or more.
 #'
 #'   A row is `NA` if there are under 20 values, or they are all alike, or the type is never near.
 #'
-#'   `plot` draws a heat map of the deviations. Given one `response`, `of` and `near`, it draws the
+#'   `plot` draws a heat map of the deviations, or with `conspecific` each type's difference and its
+#'   interval. Given one `response`, `of` and `near`, it draws the
 #'   mean adjusted value against the number of neighbours, with the fitted effect.
 #' @examples
 #' X <- rPartialModel("independent", spatstat.geom::square(200))
@@ -113,7 +136,8 @@ response_rows <- function(rows, job) {
   types <- levels(job$type)
   data.frame(
     response = job$names[rows$response], of = types[rows$of],
-    near = (job$kinds %||% types)[rows$near], rows[c("effect", "lower", "upper")], r.peak = rows$r_peak, p = rows$p,
+    near = (job$kinds %||% types)[rows$near], rows[c("effect", "lower", "upper")],
+    r.peak = rows$r_peak, p = rows$p,
     p.adjusted = rows$p_adjusted, edge = rows$edge, sign = sign(rows$deviation),
     rows[c("deviation", "n")], event = job$events[rows$response], leaky = rows$leaky
   )
@@ -138,52 +162,4 @@ as.data.frame.partialResponse <- function(x, row.names = NULL, optional = FALSE,
                                           which = "partial") {
   refuse_dots(...)
   check_format(x)[[which_curve(which)]]
-}
-
-#' @rdname partialResponse
-#' @export
-print.partialResponse <- function(x, ...) {
-  refuse_dots(...)
-  settings <- check_format(x)$settings
-  table <- x$partial[order(x$partial$p, na.last = NA), ]
-  found <- sum(table$edge)
-  say(paste0(
-    found, " of ", format_count(nrow(table)),
-    " responses to a neighbouring type are significant, and ",
-    sum(x$ordinary$edge), " are with no other type adjusted for (", settings$adjust, ", alpha = ",
-    settings$alpha, ", r up to ", format_distance(max(settings$r), settings$units), ").",
-    if (found == 0) " These are the clearest, and are not significant:",
-    if (found > 20) " These are the clearest 20, and as.data.frame() has them all:"
-  ))
-  table <- utils::head(table, if (found == 0) 3 else min(found, 20))
-  shown <- table[c("response", "of", "near", "effect", "lower", "upper")]
-  shown$p.adjusted <- signif(table$p.adjusted, 1)
-  shown$leaky <- if (any(table$leaky)) ifelse(table$leaky, "yes", "")
-  print(shown, digits = 2, row.names = FALSE)
-  say(
-    paste0(
-      "An effect is the change in ", effect_scale(table$event),
-      " when one plus the neighbours doubles."
-    ),
-    if (any(table$leaky)) {
-      paste(
-        "A leaky row's neighbours have far higher values themselves. For a gene, its molecules may",
-        "only have been given to the wrong cell, which leakage = TRUE lessens and does not remove."
-      )
-    },
-    if (length(settings$covariates) > 0) {
-      paste0("Covariates: ", list_names(settings$covariates), ".")
-    },
-    sprintf("The evidence is from %d subjects.", settings$subjects)
-  )
-  invisible(x)
-}
-
-effect_scale <- function(events) {
-  outcomes <- unique(events[!is.na(events)])
-  scales <- c(
-    if (anyNA(events)) "the mean",
-    if (length(outcomes) > 0) paste("the log odds of", list_names(outcomes))
-  )
-  paste(scales, collapse = " or ")
 }

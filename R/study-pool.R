@@ -4,8 +4,10 @@
 #' differences between them, so it includes biological as well as sampling variation.
 #'
 #' `pool` gives the mean curve, with a pointwise confidence band from Student's t distribution.
-#' `plot` shows each group's mean and band over the single patterns, less the value under no
-#' association.
+#'
+#' `plot` shows each group's mean and band, as a ratio to no association. By default it has a panel
+#' for each of the four pairs that differ most clearly between the groups, or with no groups, that
+#' are most clearly associated. For one pair, `i` and `j`, it shows the single patterns too.
 #'
 #' `anova` tests whether the groups' mean partial curves differ. Its statistic is the F ratio of
 #' the share of variance between groups, averaged over the distances in the usable range. The
@@ -14,9 +16,10 @@
 #' comparing each statistic with the largest in each permutation.
 #'
 #' @param x,object A result of [partialStudy()].
-#' @param i,j Types, by name or position. `i` defaults to the first, and `j` to `i`. For `anova`,
-#'   the default is every pair.
-#' @param ... For `plot`, graphical arguments such as `ylim`. The others take none.
+#' @param i,j Types, by name or position. `j` defaults to `i`. For `pool`, `i` defaults to the
+#'   first, and for `anova` the default is every pair.
+#' @param types For `plot`, the types among which the clearest pairs are chosen.
+#' @inheritParams figures
 #' @param group For `pool`, the name of the one group to pool: the default is all patterns. For
 #'   `anova`, a label for each pattern or the name of a column, in place of the study's groups.
 #' @param which,rmax The curves that `anova` compares, `"partial"` or `"ordinary"`, and up to where.
@@ -90,55 +93,4 @@ mean_curve <- function(x, pair, which, alpha) {
     "MeanCurve", curves = pattern_curves(x, pair, which), subjects = match(subjects, subjects),
     alpha = alpha
   )
-}
-
-# What the plots draw, less the value under no association: `patterns` and `groups`, in long form.
-study_layers <- function(x, pair, alpha) {
-  remark_on_scarce(x, pair)
-  shown <- usable_rows(x$r, study_range(x))
-  theo <- x$results[[1]]$theo
-  groups <- droplevels(x$labels$group %||% factor(rep("all", length(x$results))))
-  of_group <- function(name) {
-    band <- list2DF(mean_curve(x[groups == name], pair, "partial", alpha)[c("mean", "lo", "hi")])
-    cbind(group = factor(name, levels(groups)), r = x$r, band - theo)[shown, ]
-  }
-  list(
-    patterns = data.frame(
-      pattern = rep(x$labels$pattern, each = sum(shown)), group = rep(groups, each = sum(shown)),
-      r = x$r[shown], value = as.vector((pattern_curves(x, pair, "partial") - theo)[shown, ])
-    ),
-    groups = do.call(rbind, lapply(levels(groups), of_group))
-  )
-}
-
-#' @rdname pool.partialStudy
-#' @export
-plot.partialStudy <- function(x, i = NULL, j = i, ..., alpha = 0.05) {
-  x <- check_format(x)
-  pair <- match_reported_pair(i, j, x$types)
-  layers <- study_layers(x, pair, check_number(alpha, "alpha", 0, 1, open = TRUE))
-  groups <- split(layers$groups, layers$groups$group)
-  colours <- grDevices::hcl.colors(length(groups), "Dark 3")
-  bulk <- stats::quantile(layers$patterns$value, c(0.01, 0.99), na.rm = TRUE)
-  defaults <- list(
-    x = range(layers$groups$r), y = finite_range(bulk, layers$groups$mean, 0),
-    type = "n", xlab = "r",
-    ylab = paste("partial", deviation_label(x$settings$fun)), main = pair_title(pair)
-  )
-  draw_with(graphics::plot, defaults, list(...))
-  faint <- grDevices::adjustcolor(colours, min(0.35, 1.5 / sqrt(length(x$results))))
-  for (pattern in split(layers$patterns, layers$patterns$pattern)) {
-    graphics::lines(pattern$r, pattern$value, col = faint[pattern$group[1]], lwd = 0.5)
-  }
-  for (at in seq_along(groups)) {
-    draw_band(
-      groups[[at]]$r, groups[[at]]$lo, groups[[at]]$hi, grDevices::adjustcolor(colours[at], 0.25)
-    )
-    graphics::lines(groups[[at]]$r, groups[[at]]$mean, col = colours[at], lwd = 2.5)
-  }
-  graphics::abline(h = 0, col = curve_colours["theo"], lty = curve_lines["theo"])
-  if (length(groups) > 1) {
-    graphics::legend("topright", names(groups), col = colours, lwd = 2.5, bty = "n")
-  }
-  invisible(x)
 }

@@ -44,6 +44,7 @@ should have levelled off at 1 by then. With the default, close pairs supply what
 matters for patchy types. Would a finer one move any pair's curve?
 \item \strong{Classical K.} Does each type's ordinary L agree with spatstat's edge-corrected estimate?
 The two weight the window differently, so a wide gap points to a trend or to empty regions.
+\item \strong{Trend.} Are two types associated only because they share a broad trend?
 \item \strong{Window.} Do the points fill it?
 }
 }

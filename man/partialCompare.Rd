@@ -57,11 +57,13 @@ name the columns that \code{\link[=typedPattern]{typedPattern()}} kept or that a
 \item{data}{A data frame with a row for each pattern or subject. It is matched by the columns
 that name those, such as \code{by}'s or \code{pattern}, or else by its row names, or else in order.}
 
-\item{r}{One distance. The default is twice the median spacing of the points, whatever the
-groups, and is printed. Pairs are counted at exactly this distance. One that has more than two
-digits, or lies far from the default, takes about as long as the study did.}
+\item{r}{One distance, or several. The default is nine, from a quarter of the points' spacing to
+four spacings, whatever the groups. A pair is not tested at a distance where chance would give
+the whole cohort fewer than ten pairs of points.}
 
-\item{which}{\code{"partial"}, or \code{"ordinary"} for nothing adjusted for.}
+\item{which}{The answer. \code{"partial"} compares the pairs with those that the other types predict,
+and \code{"ordinary"} with chance. For labels, \code{"direct"} compares them with the neighbour model,
+which also allows for each type's own patches.}
 
 \item{alpha}{The error rate to control.}
 
@@ -120,21 +122,32 @@ contrast:\tabular{ll}{
    \code{hazard.ratio} \tab For survival, the ratio for one standard deviation of the score \cr
    \code{hazard.lower}, \code{hazard.upper} \tab Its interval \cr
    \code{class} \tab For pooled \code{pairs}, their name. \code{i} and \code{j} are then \code{NA} \cr
+   \code{r} \tab The clearest distance \cr
 }
 
 
 With \code{overall = TRUE} it has an F \code{statistic} on \code{df1} and \code{df} degrees of freedom instead.
+
+The comparison's \verb{$abundance} applies the same design to each type's share of the points, and
+so shows composition beside arrangement. It has \code{type} in place of \code{i} and \code{j}, and its
+\code{estimate} is a change in the log of that share.
 }
 \description{
 Tests every pair's association against a group, a trend or survival, and allows for the number
-of tests. With \code{~ 1} it finds the pairs that are associated across the whole cohort.
+of tests. Several distances are tried, and each row reports its clearest.
+With \code{~ 1} it finds the pairs that are associated across the whole cohort.
 }
 \details{
 In each pattern, the pairs of points observed within \code{r} are compared with those predicted: see
 \code{\link[=partialScores]{partialScores()}}. The model is for the log of that ratio. It is fitted to the counts themselves,
 so a group that merely has fewer cells of a type, or smaller images, does not seem to differ.
 A \emph{partial} association does change when an adjusting type becomes rarer, as there is then less
-to adjust for. \code{which = "ordinary"} is free of that.
+to adjust for. \code{which = "ordinary"} is free of that. A \emph{direct} association also depends a little
+on the two types' own numbers, so its comparison is adjusted for those.
+
+A row's p-value and interval allow for all the distances that were tried. Its estimate is that of
+the clearest distance, and so tends to be too large when the evidence is weak. With one distance,
+\code{p} is that of Student's t for \code{estimate / se}, with \code{df} degrees of freedom.
 
 The formula's first term is tested, and the others are adjusted for. Every two levels of a factor
 are compared, wherever both have the pair. With three or more, the whole term is tested too. To

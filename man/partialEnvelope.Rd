@@ -7,6 +7,7 @@
 \alias{partialBand}
 \alias{partialTest}
 \alias{plot.partialEnvelope}
+\alias{autoplot.partialEnvelope}
 \title{Envelopes, tests and confidence bands}
 \usage{
 partialEnvelope(
@@ -20,7 +21,8 @@ partialEnvelope(
   nsim = 999,
   alpha = 0.05,
   blocks = NULL,
-  simulate = NULL
+  simulate = NULL,
+  which = "direct"
 )
 
 \method{print}{partialEnvelope}(x, ...)
@@ -47,10 +49,13 @@ partialTest(
   null = "residual",
   nsim = 999,
   blocks = NULL,
-  simulate = NULL
+  simulate = NULL,
+  which = "direct"
 )
 
 \method{plot}{partialEnvelope}(x, fmla = NULL, ..., main = NULL)
+
+autoplot.partialEnvelope(object, ...)
 }
 \arguments{
 \item{X}{A multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a \code{pp3}, or a

@@ -6,6 +6,7 @@
 \alias{print.partialGraph}
 \alias{as.igraph.partialGraph}
 \alias{plot.partialGraph}
+\alias{autoplot.partialGraph}
 \title{A graph of which types interact directly}
 \usage{
 partialGraph(
@@ -20,13 +21,21 @@ partialGraph(
   pairs = NULL
 )
 
-\method{as.data.frame}{partialGraph}(x, row.names = NULL, optional = FALSE, ..., which = "partial")
+\method{as.data.frame}{partialGraph}(x, row.names = NULL, optional = FALSE, ..., which = "direct")
 
 \method{print}{partialGraph}(x, ...)
 
-as.igraph.partialGraph(x, ..., which = "partial")
+as.igraph.partialGraph(x, ..., which = "direct")
 
-\method{plot}{partialGraph}(x, ..., style = NULL, which = "partial", main = NULL, types = NULL)
+\method{plot}{partialGraph}(x, ..., style = NULL, which = "direct", main = NULL, types = NULL)
+
+autoplot.partialGraph(
+  object,
+  ...,
+  style = NULL,
+  which = "direct",
+  types = NULL
+)
 }
 \arguments{
 \item{X}{A multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a \code{pp3}, or a

@@ -29,7 +29,10 @@ partialK(
   mincount = 0,
   baseline = "space",
   strata = NULL,
-  niche = FALSE
+  niche = FALSE,
+  trend = NULL,
+  from = NULL,
+  to = NULL
 )
 
 partialL(
@@ -54,7 +57,10 @@ partialL(
   mincount = 0,
   baseline = "space",
   strata = NULL,
-  niche = FALSE
+  niche = FALSE,
+  trend = NULL,
+  from = NULL,
+  to = NULL
 )
 
 partialC(
@@ -79,7 +85,10 @@ partialC(
   mincount = 0,
   baseline = "space",
   strata = NULL,
-  niche = FALSE
+  niche = FALSE,
+  trend = NULL,
+  from = NULL,
+  to = NULL
 )
 
 partialPcf(
@@ -105,7 +114,10 @@ partialPcf(
   baseline = "space",
   strata = NULL,
   bw = NULL,
-  niche = FALSE
+  niche = FALSE,
+  trend = NULL,
+  from = NULL,
+  to = NULL
 )
 }
 \arguments{

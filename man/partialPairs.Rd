@@ -7,6 +7,7 @@
 \alias{as.data.frame.partialPairs}
 \alias{as.fasp}
 \alias{plot.partialPairs}
+\alias{autoplot.partialPairs}
 \title{Partial functions for every pair of types}
 \usage{
 partialPairs(X, fun = "L", ..., types = NULL, given = NULL)
@@ -20,6 +21,15 @@ partialPairs(X, fun = "L", ..., types = NULL, given = NULL)
 as.fasp(x, ...)
 
 \method{plot}{partialPairs}(x, ..., types = NULL, style = NULL, r = NULL, which = "partial")
+
+autoplot.partialPairs(
+  object,
+  ...,
+  types = NULL,
+  style = NULL,
+  r = NULL,
+  which = "partial"
+)
 }
 \arguments{
 \item{X}{A multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a \code{pp3}, or a

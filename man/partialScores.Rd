@@ -13,7 +13,9 @@ partialScores(study, r = NULL, which = "partial", counts = FALSE)
 groups, and is printed. Pairs are counted at exactly this distance. One that has more than two
 digits, or lies far from the default, takes about as long as the study did.}
 
-\item{which}{\code{"partial"}, or \code{"ordinary"} for nothing adjusted for.}
+\item{which}{The answer. \code{"partial"} compares the pairs with those that the other types predict,
+and \code{"ordinary"} with chance. For labels, \code{"direct"} compares them with the neighbour model,
+which also allows for each type's own patches.}
 
 \item{counts}{Whether to give the counts as well, as a table.}
 }
@@ -28,7 +30,7 @@ One number for each pair in each pattern of a study, to take to your own models 
 }
 \details{
 Within the distance \code{r}, let \eqn{O} be the pairs of points observed and \eqn{Q} the pairs
-predicted from the adjusting types. Against space that is at least a tenth of chance. The
+predicted. A partial prediction is linear, and is held at a tenth of chance or more. The
 score is \eqn{\log(O + 1/2)}, less the mean that this has when \eqn{O} is a Poisson count with
 mean \eqn{Q}. It is centred on 0 under no association, above 0 for attraction, and finite even
 for types that never meet.

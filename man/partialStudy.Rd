@@ -17,7 +17,8 @@ partialStudy(
   types = NULL,
   given = NULL,
   covariates = NULL,
-  links = NULL
+  links = NULL,
+  direct = TRUE
 )
 
 \method{[}{partialStudy}(x, i)
@@ -54,6 +55,9 @@ columns of the hyperframe, or with labels of the marks.}
 \item{links}{With labels, a table of the pairs of types to link, such as another study's \code{links}.
 By default the study chooses them.}
 
+\item{direct}{With labels, whether to fit the neighbour model, so that the study can give the
+direct answer too.}
+
 \item{x}{A result of \code{partialStudy}.}
 
 \item{i}{Patterns, by name, position or logical values.}
@@ -69,7 +73,7 @@ frame of \code{pattern} and \code{message}. \code{as.data.frame} has the columns
 \code{study[i]} is a smaller study. \code{c()} joins studies with the same settings, so that a large
 cohort can be run in batches. Give each batch the same \code{rmax}, and with labels the same
 \code{links}. Neither refits anything. So \code{study[i]} keeps the links of the whole study, and \code{c()}
-warns of batches that chose different links, as does every partial comparison of the joined
+warns of batches that chose different links, as does every direct comparison of the joined
 study.
 
 A study keeps its points, so that pairs can be counted at any distance later.
@@ -89,8 +93,10 @@ kept. Types are matched by name. A pattern that lacks a type has no curves for i
 adjusted for it, so its other curves may mean something a little different: each pattern's
 \code{settings$given} records what it was adjusted for.
 
-With \code{baseline = "labels"}, the links of the neighbour model are chosen once, from all the images
-together and without regard to any groups. Every image is then adjusted for the same links.
+With \code{baseline = "labels"}, a study prepares all three answers. The ordinary and partial ones
+take one pass over each image. The direct one needs the neighbour model, whose links are chosen
+once, from all the images together and without regard to any groups. Every image is then adjusted
+for the same links. That takes most of the time, and \code{direct = FALSE} leaves it out.
 }
 \examples{
 models <- rep(c("independent", "antagonistic"), each = 4)

@@ -19,6 +19,7 @@ A data frame with a row for each group and pair:\tabular{ll}{
    \code{lower}, \code{upper} \tab Its confidence interval, at the comparison's \code{alpha} \cr
    \code{p}, \code{p.adjusted} \tab The p-value, before and after allowing for the number of rows \cr
    \code{n}, \code{reason} \tab The subjects that have the pair, and why a row is \code{NA} \cr
+   \code{r} \tab The row's clearest distance, among the comparison's \cr
 }
 }
 \description{

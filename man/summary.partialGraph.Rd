@@ -3,22 +3,30 @@
 \name{summary.partialGraph}
 \alias{summary.partialGraph}
 \alias{plot.summary.partialGraph}
+\alias{autoplot.summary.partialGraph}
 \title{The share of pairs that attract and repel}
 \usage{
 \method{summary}{partialGraph}(object, ...)
 
-\method{plot}{summary.partialGraph}(x, ...)
+\method{plot}{summary.partialGraph}(x, ..., main = NULL)
+
+autoplot.summary.partialGraph(object, ...)
 }
 \arguments{
 \item{object}{A result of \code{\link[=partialGraph]{partialGraph()}}.}
 
-\item{...}{For \code{plot}, graphical arguments such as \code{ylim}.}
+\item{...}{For a figure, \code{sub}, \code{xlab}, \code{ylab}, \code{xlim} and \code{ylim} replace its own subtitle, axis
+labels and limits. An empty string removes a title or label. Other methods take no further
+arguments.}
 
 \item{x}{A result of \code{summary}.}
+
+\item{main}{The figure's title, in place of its own.}
 }
 \value{
 A data frame with columns \code{r}, \code{which} (\code{"ordinary"} or \code{"partial"}), \code{attraction} and
-\code{repulsion}.
+\code{repulsion}. The rows called \code{"partial"} are those of the graph's direct table, under its first
+name.
 }
 \description{
 At each distance tested, the share of all pairs of types that attract and that repel, with and

@@ -1,11 +1,7 @@
 # The rules that every result must obey. Each gives TRUE or FALSE under its own name.
 
 # The rules that are known to be broken, as "family: rule".
-expected_failures <- c(
-  "response: An interval leaves out zero exactly when p is under 5%",
-  "response: An effect has its row's sign",
-  "response: Nothing is infinite or absurd"
-)
+expected_failures <- character()
 
 # For a table of tests. `effect` names its column of estimates, which can be no lower than `least`
 # and no larger than `most`.

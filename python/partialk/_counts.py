@@ -45,6 +45,7 @@ class Kept:
                 "sizes": np.array([one["sizes"][name] for name in types], float),
                 "points": sum(one["sizes"].values()),
                 "labels": self.images[name].region is None,
+                "spacing": one["spacing"],
                 "counts": one["direct" if which == "direct" else "partial"],
             }
             for name, one in counted.items()

@@ -72,7 +72,7 @@ def survey(image: Image, question: Question, limits: Settings) -> Any:
 
 
 def count(image: Image, question: Question, limits: Settings) -> dict[str, Any]:
-    """The `partial` and `direct` counts of its `pairs`, its types' `sizes`, and its `range`."""
+    """The `partial` and `direct` counts of its `pairs`, its types' `sizes`, and its scales."""
     analysis = _analyse(image, question, limits)
     found = ask(analysis.plan, "Count", None, limits, r=question.distances, direct=question.direct)
     return {
@@ -81,6 +81,7 @@ def count(image: Image, question: Question, limits: Settings) -> dict[str, Any]:
         "pairs": analysis.pairs,
         "sizes": dict(zip(image.points.names, image.points.counts.tolist(), strict=True)),
         "range": analysis.settings["range"],
+        "spacing": analysis.settings["spacing"],
     }
 
 

@@ -9,17 +9,20 @@ from numpy.typing import ArrayLike
 
 from . import _analysis as an
 from . import _plots
-from ._arguments import Names, as_list, distances, level, text_of
+from ._arguments import Names, as_list, distances, flag, level, text_of
 from ._checks import checked_points
 from ._engine import CONSTANTS, core
 from ._errors import InputError, caution, listed
 from ._points import Points
 from ._results import Result, check_key, clearest, describe_shown, keep, names_at, which_table
 from ._sources import Reading, read_source
-from ._values import read_values
+from ._values import read_exposure, read_values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+_DIFFERENCE = "own - other"
 
 
 @dataclass(repr=False, eq=False)
@@ -27,12 +30,15 @@ class Response(Result):
     """Which values depend on which neighbours.
 
     Attributes:
-        table: A row for each response, type (`of`) and neighbouring type (`near`). `effect` is the
-            change in the mean, or in the log odds of the `event`, when one plus the neighbours
-            doubles. In a `leaky` row the neighbours' own values are far higher, so molecules may
-            only have been given to the wrong cell.
-        ordinary: The same with no other type adjusted for.
-        settings: What was chosen or settled, such as the distances `r`.
+        table: It has a row for each `response`, type (`of`) and neighbouring type (`near`).
+            `effect` is the change in the mean, in the log odds of the `event`, or in the log rate,
+            when one plus the neighbours doubles, given crowding and the other types. `lower` and
+            `upper` are its 95% interval, at the clearest distance `r_peak`. `p` allows for all the
+            distances, and `p_adjusted` for all the rows. `edge` marks a finding, `deviation` is the
+            test's normal deviate, and `n` counts the values. In a `leaky` row the neighbours' own
+            values are far higher, so molecules may only have been given to the wrong cell.
+        ordinary: It is the same table, adjusted for neither crowding nor other types.
+        settings: It holds what was chosen or settled, such as the distances `r`.
     """
 
     table: pd.DataFrame
@@ -42,19 +48,30 @@ class Response(Result):
     def plot(self, *, which: str = "partial", ax: "Axes | None" = None) -> "Axes":
         """Draws the clearest effects, with their intervals."""
         table = which_table(which, self.table, self.ordinary)
+        if self.settings.get("conspecific"):
+            table = table[table["near"] == _DIFFERENCE].fillna({"of": "the mean of all types"})
+            names = table["response"] + " in " + table["of"]
+            rows = table.assign(name=names, estimate=table["effect"], found=table["edge"])
+            return _plots.dots(rows, "own kind less others, for each doubling", ax)
         names = table["response"] + " in " + table["of"] + ", near " + table["near"]
         rows = table.assign(name=names, estimate=table["effect"], found=table["edge"])
         return _plots.dots(rows, "change when one plus the neighbours doubles", ax)
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
-        found, used = self.table["edge"], self.settings
-        words = (
-            f"{found.sum()} of {self.table['p'].count()} responses to a neighbouring type are "
-            f"significant ({used['adjust']}, alpha = {used['alpha']:g}, r up to "
-            f"{max(used['r']):.3g})."
-        )
+        table, used = self.table, self.settings
+        level = f"({used['adjust']}, alpha = {used['alpha']:g}, r up to {max(used['r']):.3g})"
         columns = ["response", "of", "near", "effect", "lower", "upper", "p_adjusted", "leaky"]
-        return words + describe_shown(found.sum()), clearest(self.table, found, columns)
+        if not used.get("conspecific"):
+            found = table["edge"]
+            words = f"{found.sum()} of {table['p'].count()} responses to a neighbouring type are "
+            words += f"significant {level}.{describe_shown(found.sum())}"
+            return words, clearest(table, found, columns)
+        means = table[table["of"].isna() & table["p"].notna()].head(15).assign(of="(mean)")
+        single = table[table["of"].notna() & (table["near"] == _DIFFERENCE)]
+        found = single["edge"]
+        words = f"Own kind and others differ in {found.sum()} of {single['p'].count()} tests of "
+        words += f"single types {level}. The means over the types come first."
+        return words, pd.concat([means[columns[:-1]], clearest(single, found, columns[:-1])])
 
 
 def response(
@@ -66,6 +83,8 @@ def response(
     near: Names | None = None,
     layer: str | None = None,
     leakage: bool = False,
+    conspecific: bool = False,
+    exposure: str | None = None,
     library_key: Names | None = None,
     subject_key: str | None = None,
     strata: Names | None = None,
@@ -81,13 +100,21 @@ def response(
     """Tests whether expression, growth or death depends on each type of neighbour.
 
     Args:
-        values: The names of genes, or of columns that hold numbers or two outcomes.
-        of: The types that respond, by default all that have 50 points.
-        near: The neighbouring types, by default all.
-        layer: The AnnData's layer to take genes from, in place of `X`.
-        leakage: Whether to adjust for the neighbours' own values, which may have spilt over.
-        library_key: The columns that name images, if there are several.
-        subject_key: The column that names their subjects, by default one for each image.
+        values: It names genes, or columns that hold numbers or two outcomes. Each is judged by its
+            own values, so without `exposure` a gene whose counts are all 0 or 1 is two outcomes.
+        of: It names the types that respond. The default is all that have 50 points.
+        near: It names the neighbouring types to report. The default is all of them.
+        layer: It names the AnnData's layer to take genes from, in place of `X`.
+        leakage: If it is true, the model adjusts for the values of touching cells, which may have
+            spilt over.
+        conspecific: If it is true, each type has three rows. "own" is the effect of doubling one
+            plus the neighbours of a point's own kind, "other" that of adding as many of other kinds
+            instead, and "own - other" their difference. Three rows whose `of` is missing are the
+            means over the types, which allow for the types' differences.
+        exposure: It names the column of each point's total count. The values must then be raw
+            counts, and an effect is the log of a ratio of rates.
+        library_key: It names the columns that tell images apart, if there are several.
+        subject_key: It names the column of their subjects. By default each image is one.
 
     The other arguments are those of `graph`.
 
@@ -98,8 +125,11 @@ def response(
         ['tumour']
     """
     alpha, adjust = level(alpha, adjust)
-    if not isinstance(leakage, bool | np.bool_):
-        raise InputError(f"leakage must be True or False. It is {leakage!r}.")
+    model = {"leakage": flag(leakage, "leakage"), "conspecific": flag(conspecific, "conspecific")}
+    if conspecific and near is not None:
+        raise InputError(
+            "With conspecific, the neighbours are own kind and others. Leave out near."
+        )
     source = read_source(data, reading)
     check_key(key_added, source)
     uses = {"strata": strata, "covariates": covariates, "weights": weights}
@@ -116,15 +146,18 @@ def response(
         "of": [points.names.index(name) for name in responding],
         "near": [points.names.index(name) for name in nearby],
         "r": _distances(r, points),
-        "leakage": bool(leakage),
+        "exposure": None if exposure is None else read_exposure(source, exposure, points.rows),
     }
-    found = core("Responses", "Testing", job=job, alpha=alpha, adjust=adjust)
+    found = core("Responses", "Testing", job=job | model, alpha=alpha, adjust=adjust)
+    labelled = zip(job["events"], found["binary"], strict=True)
+    events = [(event or "1") if binary else None for event, binary in labelled]
     table, ordinary = (
-        _table(found[which], names, points.names, job["events"])
+        _table(found[which], names, points.names, found["kinds"] or points.names, events)
         for which in ("partial", "ordinary")
     )
     _check_tested(table, names)
-    settings = {"r": found["r"], "alpha": alpha, "adjust": adjust, "leakage": bool(leakage)}
+    settings = {"r": found["r"], "alpha": alpha, "adjust": adjust, **model}
+    settings["exposure"] = exposure is not None
     keep(source, key_added, settings, table=table, ordinary=ordinary)
     return Response(table, ordinary, settings)
 
@@ -159,11 +192,13 @@ def _distances(r: ArrayLike | None, points: Points) -> Any:
     return radii
 
 
-def _table(rows: dict[str, Any], names: list[str], types: list[str], events: Any) -> pd.DataFrame:
+def _table(
+    rows: dict[str, Any], names: list[str], types: list[str], near: list[str], events: Any
+) -> pd.DataFrame:
     named = {
         "response": names_at(names, rows["response"]),
         "of": names_at(types, rows["of"]),
-        "near": names_at(types, rows["near"]),
+        "near": names_at(near, rows["near"]),
         "event": names_at(events, rows["response"]),
     }
     table = pd.DataFrame(rows | named)

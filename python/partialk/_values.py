@@ -12,7 +12,7 @@ from ._sources import Source
 
 
 def read_values(source: Source, names: list[Any], layer: str | None, rows: Array) -> dict[str, Any]:
-    """The `values`, where each column `starts`, any sparse `points`, and each column's `event`."""
+    """The `values`, where each column `starts`, any sparse `points`, and the `events` of labels."""
     if not names:
         raise InputError("values must name some genes or columns.")
     in_table = [name for name in names if name in source.table.columns]
@@ -25,11 +25,16 @@ def read_values(source: Source, names: list[Any], layer: str | None, rows: Array
     else:
         matrix = _genes(source.cells, names, layer, in_table)[rows]
         found = _sparse(matrix) if hasattr(matrix, "tocsc") else _dense(matrix)
-        # A rare gene may have counts of just 0 and 1, so the matrix is judged as a whole.
-        found["events"] = [_event(found["values"])] * len(names)
-    if np.isinf(found["values"]).any():
-        raise InputError("Some values are infinite. For the log of a count, use numpy.log1p.")
-    return found | {"binary": [event is not None for event in found["events"]]}
+        found["events"] = [None] * len(names)
+    return found | {"names": names}
+
+
+def read_exposure(source: Source, name: str, rows: Array) -> Array:
+    """Each point's total count."""
+    totals = column(source.table, text(name, "exposure"), "exposure").iloc[rows]
+    if not is_quantity(totals):
+        raise InputError(f"exposure must name each point's total count, and {name!r} holds labels.")
+    return numbers(totals)
 
 
 def _genes(cells: Any, names: list[Any], layer: str | None, in_table: list[Any]) -> Any:
@@ -71,14 +76,10 @@ def _sparse(matrix: Any) -> dict[str, Any]:
     }
 
 
-def _event(values: Array) -> str | None:
-    return "1" if ((values == 0) | (values == 1) | np.isnan(values)).all() else None
-
-
 def _outcomes(values: "pd.Series[Any]") -> tuple[Array, str | None]:
-    """Numbers, and if they are two outcomes, the name of the one that counts as 1."""
+    """Numbers, and if they stand for two labels, the name of the one that counts as 1."""
     if is_quantity(values):
-        return numbers(values), _event(numbers(values))
+        return numbers(values), None
     outcomes = labels(values)
     if not 1 <= len(outcomes.categories) <= 2:
         raise InputError(

@@ -29,7 +29,7 @@ pub use labelled::{check_mixed, Labelled};
 pub use options::{LabelOptions, LabelSettings, Niche};
 pub use survey::Survey;
 pub use tuning::{
-    most_links, ALIAS_CORRELATION, ENOUGH_VALUES, LINEAR_ERROR, MOST_MEETING_STRATA, SPACING_RANK,
+    linear_error, most_links, ALIAS_CORRELATION, ENOUGH_VALUES, MOST_MEETING_STRATA, SPACING_RANK,
 };
 
 use crate::evidence::links::Pair;

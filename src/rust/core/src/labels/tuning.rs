@@ -48,6 +48,12 @@ pub const LAG_GROWTH: f64 = 1.4;
 /// explains. A lower one gives narrower intervals, which miss the truth beside strong causes.
 pub const LINEAR_ERROR: f64 = 1.0 / 6.0;
 
+/// That share for a cohort, whose distances go below the first reach of the mix. The mix cannot see
+/// anything finer than that, and the share that it misses grows as one over the distance.
+pub fn linear_error(spacings: f64) -> f64 {
+    LINEAR_ERROR * (MIX_REACHES[0] / spacings).max(1.0)
+}
+
 // The neighbour model.
 
 /// The reaches of the smooth neighbourhoods that predict a label. Wider ones follow broader
@@ -97,6 +103,9 @@ pub const FIELD_REACHES: [f64; 4] = [12.8, 6.4, 3.2, 1.6];
 /// Knots are at least this share of their reach apart. Closer ones give smoother weights, and take
 /// longer.
 pub const KNOT_GAP: f64 = 0.7;
+/// The weight `b` of a point at a knot, which makes a typical neighbour weigh about 1. A lower one
+/// leans more on the wider means, which suits a weak field and not a strong one.
+pub const KNOT_WEIGHT: f32 = 1.8;
 /// A block holds at least about this many of the responding points. With fewer, a compact type's
 /// blocks would be too small to be independent.
 pub const BLOCK_VALUES: usize = 40;

@@ -91,7 +91,8 @@ impl<'a> ResponsePlan<'a> {
         };
         let all = Question { pairs: Vec::new(), adjusters: vec![true; types] };
         // However small the strata are, a value responds to the neighbours beyond them too.
-        let labelled = Labelled { confined: false, ..Labelled::new(pattern, options, &all, context)? };
+        let labelled =
+            Labelled { confined: false, ..Labelled::new(pattern, options, &all, context)? };
         let count = |at: usize| labelled.classes.counts[labelled.classes.of_type[at]];
         if question.of.is_empty() {
             question.of = (0..types).filter(|&at| count(at) >= ENOUGH_VALUES).collect();

@@ -123,7 +123,12 @@ impl Request<'_> {
 
 fn response_plan<'a>(job: Sent<'a>, context: &Context) -> Result<ResponsePlan<'a>> {
     let responses = Responses::new(
-        job.get("names"), job.get("starts"), job.get("values"), job.get("points"), job.get("exposure"))?;
+        job.get("names"),
+        job.get("starts"),
+        job.get("values"),
+        job.get("points"),
+        job.get("exposure"),
+    )?;
     ResponsePlan::new(job.read(), job.get("images"), job.read(), responses, job.read(), context)
 }
 

@@ -139,6 +139,7 @@ readers! {
         sizes: image.get("sizes"),
         points: image.get("points"),
         labels: image.get("labels"),
+        spacing: image.get("spacing"),
         counts: image.get("counts"),
         curves: image.get("curves"),
     };

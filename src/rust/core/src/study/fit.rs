@@ -87,7 +87,7 @@ fn fit_counts(design: &Design, counts: &PairColumn, precisions: &DVector<f64>) -
         let working = (&counts.observed + &added).component_div(&expected).add_scalar(-1.0);
         let linear = design.fit(&(&effects + &working), &shares.component_mul(&expected));
         let change = working - linear.residuals.component_div(&linear.weights.map(f64::sqrt));
-        let converged = step > 1 && change.amax() < 1e-7;
+        let converged = step > 1 && change.amax() < 1e-5;
         if converged || step == MOST_STEPS {
             let expected = counts.predicted.component_mul(&effects.map(f64::exp));
             let shared = DMatrix::from_columns(&[linear.weights.map(f64::sqrt) * counts.bias]);

@@ -7,7 +7,7 @@ use ndarray::{Array1, Array2, ArrayView1};
 use super::CohortCounts;
 use crate::evidence::links::Pair;
 use crate::evidence::score::MISFIT;
-use crate::labels::LINEAR_ERROR;
+use crate::labels::linear_error;
 use crate::numeric::balls::ball_volume;
 use crate::numeric::context::{Context, Result};
 use crate::numeric::special::ratio;
@@ -36,6 +36,8 @@ pub struct KeptImage {
     pub points: f64,
     /// Whether its baseline is labels.
     pub labels: bool,
+    /// The spacing of its points.
+    pub spacing: f64,
     /// Counts whose predictions are those of the answer, at some distances.
     pub counts: Option<PairCounts>,
     /// Curves whose partial one is that of the answer. They give counts at any other distance.
@@ -174,7 +176,7 @@ impl KeptImage {
         all.predicted[at] = at_least(predicted, 0.0);
         all.chance[at] = at_least(chance, 0.0);
         all.bias[at] = match self.labels && !is_modelled {
-            true => LINEAR_ERROR * (predicted - chance),
+            true => linear_error(all.r / self.spacing) * (predicted - chance),
             false => MISFIT * predicted * f64::from((predicted - chance).abs() > 1e-9 * chance),
         };
         // Labels are dealt without replacement.

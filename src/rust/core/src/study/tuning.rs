@@ -23,7 +23,7 @@ pub const REGRESSION_ERROR: f64 = 0.5;
 /// The events that must be left for Cox's model after one for each coefficient.
 pub const FEWEST_SPARE_EVENTS: usize = 4;
 
-/// A direct effect changes by about this share of itself, or less, when the log of a type's share or
-/// of the image's size rises by one. A higher one is safer where the groups differ in those, and
+/// A direct effect changes by about this share of itself, or less, when the log of a type's share
+/// or of the image's size rises by one. A higher one is safer where the groups differ in those, and
 /// costs power there.
 pub const ABUNDANCE_SLOPE: f64 = 0.15;

@@ -1,19 +1,20 @@
 //! What the points before each one say about it, in a pseudo-random order (Vecchia 1988).
 //!
 //! A point never helps to predict itself, since it sees only earlier points. That holds for its
-//! stratum's mean too. With the weights `v`, the total weight `W` of the stratum's earlier points and
-//! their mean `m`, a value `x` becomes its Helmert *contrast* `h = sqrt(v W / (v + W)) (x - m)`.
-//! Independent errors stay independent, however small the strata are.
+//! stratum's mean too. With the weights `v`, the total weight `W` of the stratum's earlier points
+//! and their mean `m`, a value `x` becomes its Helmert *contrast* `h = sqrt(v W / (v + W)) (x -
+//! m)`. Independent errors stay independent, however small the strata are.
 //!
 //! `A_s h` is the weighted mean of the earlier contrasts within the reach `s`. The mean within the
-//! next wider reach counts as one more neighbour, so it serves where neighbours are few. They are met
-//! through *knots*, so the cost does not grow with the reach. Two points weigh `sum_k b_ik b_jk` to
-//! each other, where `b = (1 - d^2 / reach^2)^2` for a point at the distance `d` from the knot `k`.
+//! next wider reach counts as one more neighbour, so it serves where neighbours are few. They are
+//! met through *knots*, so the cost does not grow with the reach. Two points weigh `sum_k b_ik
+//! b_jk` to each other, where `b` falls as `(1 - d^2 / reach^2)^2` for a point at the distance `d`
+//! from the knot `k`.
 
 use std::array::from_fn;
 
 use super::PointValues;
-use crate::labels::tuning::{FIELD_REACHES, KNOT_GAP};
+use crate::labels::tuning::{FIELD_REACHES, KNOT_GAP, KNOT_WEIGHT};
 use crate::numeric::context::{Context, Result};
 use crate::numeric::pairs::{Grid, Index, Near};
 use crate::numeric::simd::singles::splat;
@@ -63,12 +64,13 @@ impl Earlier {
         let mut by_scale = Vec::new();
         for reach in FIELD_REACHES {
             context.proceed()?;
-            by_scale.push(tie_to_knots(points, &order, reach * spacing, &mut knots).into_iter().peekable());
+            by_scale.push(
+                tie_to_knots(points, &order, reach * spacing, &mut knots).into_iter().peekable(),
+            );
         }
         let (mut ties, mut totals) = (Vec::new(), vec![0.0; knots]);
         for (rank, step) in (0..).zip(&mut steps) {
             for (scale, found) in by_scale.iter_mut().enumerate() {
-                // The wider mean counts as one more neighbour.
                 let mut total = 1.0;
                 while let Some((_, knot, weight)) = found.next_if(|tie| tie.0 == rank) {
                     total += weight * totals[knot as usize];
@@ -93,7 +95,8 @@ impl Earlier {
                 parts[0].iter_mut().zip(*column).for_each(|(lanes, &value)| lanes.0[lane] = value);
             }
             dispatch!(context.simd, |isa| self.sweep(isa, roots, &mut parts));
-            let of_lane = |lane: usize, part: &Vec<Singles>| part.iter().map(|x| x.0[lane]).collect();
+            let of_lane =
+                |lane: usize, part: &Vec<Singles>| part.iter().map(|x| x.0[lane]).collect();
             found.extend((0..batch.len()).map(|lane| parts.each_ref().map(|x| of_lane(lane, x))));
         }
         found
@@ -165,12 +168,12 @@ fn tie_to_knots(
         if is_covered[rank] {
             continue;
         }
-        ties.push((rank as u32, *knots as u32, 1.0));
+        ties.push((rank as u32, *knots as u32, KNOT_WEIGHT));
         index.gather(&grid, &[], place, reach, &mut near);
         for (&other, square) in near.places().iter().zip(near.squares()) {
             let (other, square) = (grid.order[other as usize], square / (reach * reach));
             is_covered[other as usize] |= square < KNOT_GAP * KNOT_GAP;
-            ties.push((other, *knots as u32, (1.0 - square).powi(2) as f32));
+            ties.push((other, *knots as u32, KNOT_WEIGHT * (1.0 - square).powi(2) as f32));
         }
         *knots += 1;
     }

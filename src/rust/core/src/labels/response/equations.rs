@@ -1,9 +1,9 @@
 //! Generalised estimating equations for one response (Liang and Zeger 1986).
 //!
 //! The working correlation is a regression of each residual on the means of `earlier` neighbours'
-//! residuals. Its coefficients give a `filter`, which leaves errors that are nearly independent. The
-//! values and the terms are filtered alike, and least squares then solves the equations. Outcomes
-//! and counts are first made linear around their `independent` fit.
+//! residuals. Its coefficients give a `filter`, which leaves errors that are nearly independent.
+//! The values and the terms are filtered alike, and least squares then solves the equations.
+//! Outcomes and counts are first made linear around their `independent` fit.
 
 use super::earlier::{Lagged, SCALES};
 use super::filter::Filter;
@@ -73,7 +73,10 @@ impl<'a> Fit<'a> {
     ) -> Self {
         let (earlier, context) = (&model.surroundings.earlier, model.context);
         let regress = |filter: &Filter| {
-            let span = Span::new(terms.iter().map(|x| filter.apply(x, context)).collect(), context);
+            let mut columns = Vec::from_iter(terms.iter().map(|term| filter.apply(term, context)));
+            // In clumps a filtered term need not have the mean 0, so there is still an intercept.
+            columns.push(filter.scaled(roots.clone()));
+            let span = Span::new(columns, context);
             let mut residuals = filter.apply(values, context);
             let slopes = span.remove_from(std::slice::from_mut(&mut residuals), context).remove(0);
             (span, slopes, residuals)
@@ -95,11 +98,20 @@ impl<'a> Fit<'a> {
         let contrasts = (roots.len() - earlier.leaders().len()) as f64;
         let freedom = contrasts - (span.rank() + SCALES) as f64;
         let dispersion = ratio(f64::from(mean_square) * contrasts, freedom);
-        Self { model, independent: None, roots, filter, terms: span, residuals, dispersion, freedom }
+        Self {
+            model,
+            independent: None,
+            roots,
+            filter,
+            terms: span,
+            residuals,
+            dispersion,
+            freedom,
+        }
     }
 
-    /// `z`: each of some further `columns`, filtered, and less what the terms absorb. It is `None` if
-    /// they absorb it all.
+    /// `z`: each of some further `columns`, filtered, and less what the terms absorb. It is `None`
+    /// if they absorb it all.
     pub fn adjusted(&self, columns: &[&Column]) -> Vec<Option<PointValues>> {
         let Model { surroundings, context, .. } = self.model;
         let apply = |lagged: &Lagged| self.filter.apply(lagged, context);
@@ -107,7 +119,12 @@ impl<'a> Fit<'a> {
             None => columns.iter().map(|one| apply(one.lagged())).collect(),
             Some(_) => {
                 let values = Vec::from_iter(columns.iter().map(|one| one.values.as_slice()));
-                surroundings.earlier.lagged(&values, &self.roots, context).iter().map(apply).collect()
+                surroundings
+                    .earlier
+                    .lagged(&values, &self.roots, context)
+                    .iter()
+                    .map(apply)
+                    .collect()
             }
         };
         let square = |column: &PointValues| dispatch!(context.simd, |_isa| dot(column, column));
@@ -119,12 +136,15 @@ impl<'a> Fit<'a> {
 }
 
 impl Model<'_> {
-    /// The model in which a `column` is known to have this `slope`. It serves only to refit outcomes
-    /// and counts, or to fit independent values.
+    /// The model in which a `column` is known to have this `slope`. It serves only to refit
+    /// outcomes and counts, or to fit independent values.
     pub fn with_offset(&self, column: &Column, slope: f64) -> Self {
-        let mean = column.values.iter().map(|&x| f64::from(x)).sum::<f64>() / column.values.len() as f64;
+        let mean =
+            column.values.iter().map(|&x| f64::from(x)).sum::<f64>() / column.values.len() as f64;
         let mut outcome = self.outcome.clone();
-        update(&mut outcome.offsets, &column.values, |known, x| known + slope as f32 * (x - mean as f32));
+        update(&mut outcome.offsets, &column.values, |known, x| {
+            known + slope as f32 * (x - mean as f32)
+        });
         Self { outcome, lagged: None, ..*self }
     }
 }
@@ -132,7 +152,7 @@ impl Model<'_> {
 /// The `values`, less the `terms` times their `slopes`.
 fn less(values: &Lagged, terms: &[&Lagged], slopes: &[f32], context: &Context) -> Lagged {
     let mut residuals = values.clone();
-    let factors = Vec::from_iter(slopes.iter().map(|slope| -slope));
+    let factors = Vec::from_iter(slopes[..terms.len()].iter().map(|slope| -slope));
     for (part, residual) in residuals.iter_mut().enumerate() {
         let parts = Vec::from_iter(terms.iter().map(|term| term[part].as_slice()));
         dispatch!(context.simd, |_isa| add_multiples(residual, &parts, &factors));

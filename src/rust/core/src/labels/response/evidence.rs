@@ -1,8 +1,8 @@
 //! The evidence for one more term of a [`Fit`], at each distance.
 //!
 //! For the adjusted column `z` and the residuals `e`, the score is `S = z'e` and the information is
-//! `I = z'z`. The variance `V` of `S` comes from blocks or from subjects. The statistic is the signed
-//! root of the `profile` likelihood's ratio, whose variance is `V / I`.
+//! `I = z'z`. The variance `V` of `S` comes from blocks or from subjects. The statistic is the
+//! signed root of the `profile` likelihood's ratio, whose variance is `V / I`.
 
 use ndarray::Array1;
 
@@ -114,7 +114,8 @@ impl Fit<'_> {
         trials
     }
 
-    /// Numbers have their own moments. Outcomes have a binomial's, and counts a negative binomial's.
+    /// Numbers have their own moments. Outcomes have a binomial's, and counts a negative
+    /// binomial's.
     fn moments(&self) -> Moments {
         let (e, count) = (&self.residuals, self.residuals.len());
         let Some(independent) = &self.independent else {
@@ -123,7 +124,8 @@ impl Fit<'_> {
             return Moments { thirds: vec![third; count], fourths: vec![fourth; count] };
         };
         let alpha = independent.overdispersion;
-        let plain = if self.model.outcome.family == Family::Counts { 3.0 + 6.0 * alpha } else { 0.0 };
+        let plain =
+            if self.model.outcome.family == Family::Counts { 3.0 + 6.0 * alpha } else { 0.0 };
         let dispersion = self.dispersion as f32;
         let fourth = |root: &f32| dispersion * dispersion * (plain + 1.0 / (root * root));
         Moments {

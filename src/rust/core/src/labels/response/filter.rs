@@ -28,9 +28,9 @@ pub struct Filter {
 impl Filter {
     /// From the `residuals` of a fit of some `terms`, which the last filter made into a `span`.
     ///
-    /// Fitting smooth terms takes some of the correlation out of the residuals. So, as in restricted
-    /// maximum likelihood, the product with `A_s h` gets back `variance trace((T'T)^-1 T' A_s H)`,
-    /// for the terms' contrasts `H` and the filtered terms `T`.
+    /// Fitting smooth terms takes some of the correlation out of the residuals. So, as in
+    /// restricted maximum likelihood, the product with `A_s h` gets back `variance trace((T'T)^-1
+    /// T' A_s H)`, for the terms' contrasts `H` and the filtered terms `T`.
     pub fn new(
         residuals: &Lagged,
         terms: &[&Lagged],
@@ -58,6 +58,12 @@ impl Filter {
         let weights = from_fn(|scale| ratio(gamma[scale], gamma.sum()) as f32);
         let scales = scales(earlier.unknown_shares(weights), explained as f32);
         Self { gamma: from_fn(|scale| gamma[scale] as f32), scales }
+    }
+
+    /// A column that is not filtered, but is weighted as the filtered ones are.
+    pub fn scaled(&self, mut column: PointValues) -> PointValues {
+        update(&mut column, &self.scales, |value, scale| value * scale);
+        column
     }
 
     pub fn apply(&self, [contrasts, means @ ..]: &Lagged, context: &Context) -> PointValues {

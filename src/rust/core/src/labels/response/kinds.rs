@@ -2,9 +2,9 @@
 //!
 //! With `u = log(1 + own)` and `t = log(1 + all)`, the model is `a u + c t`. Crowding alone has
 //! `a = 0`. When `1 + own` doubles, `t` rises by the share `s = (1 + own) / (1 + all)` of what `u`
-//! does. So with the mean of `s`, that many more neighbours have the effect `a + c s` if they are of
-//! the point's own kind, and `c s` if they are not. Each of those, and their difference `a`, is the
-//! slope of one column, given the right others.
+//! does. So with the mean of `s`, that many more neighbours have the effect `a + c s` if they are
+//! of the point's own kind, and `c s` if they are not. Each of those, and their difference `a`, is
+//! the slope of one column, given the right others.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -55,7 +55,8 @@ pub fn contrasts(own: &[PointValues], all: &[PointValues]) -> Vec<Contrast> {
 /// has its trial, and the size that a slope of 1 has.
 pub fn mean_of_types(trials: &[(&Trial, f64)], radii: usize) -> Trial {
     let slopes = Vec::from_iter((0..radii).filter_map(|radius| mean_at(trials, radius)));
-    let whole = || trials.iter().map(|one| &one.0.angles).filter(|angles| angles.len() + 1 == radii);
+    let whole =
+        || trials.iter().map(|one| &one.0.angles).filter(|angles| angles.len() + 1 == radii);
     let angle = |step: usize| match whole().count() {
         0 => FRAC_PI_2,
         count => whole().map(|angles| angles[step]).sum::<f64>() / count as f64,
@@ -77,7 +78,14 @@ fn mean_at(trials: &[(&Trial, f64)], radius: usize) -> Option<Slope> {
     let scale = if products[1] > 0.0 { ratio(products[0], products[1]) } else { 1.0 };
     let excess = mean_of_subjects(&steps, &variances)?.times(scale);
     let (step, variance) = (excess.value, excess.variance);
-    Some(Slope { radius, step, variance, profile: Profile::quadratic(step, 1.0), excess, stretch: 1.0 })
+    Some(Slope {
+        radius,
+        step,
+        variance,
+        profile: Profile::quadratic(step, 1.0),
+        excess,
+        stretch: 1.0,
+    })
 }
 
 fn paired(a: &[f32], b: &[f32], combine: impl Fn(f32, f32) -> f32) -> PointValues {

@@ -5,8 +5,8 @@
 //!
 //! 1. `surroundings` has the columns that all the responses of one type share, and `edge` the terms
 //!    for the neighbours that are missing. `kinds` has those of own kind against others.
-//! 2. `earlier` gives the means over each point's earlier neighbours, from which `equations` makes a
-//!    filter and a fit. Outcomes and counts start from an `independent` fit.
+//! 2. `earlier` gives the means over each point's earlier neighbours, from which `equations` makes
+//!    a filter and a fit. Outcomes and counts start from an `independent` fit.
 //! 3. `evidence` tests each type's `log(1 + count)` as one more term, by its `profile` likelihood.
 //!    The clearest types enter as links (`search`).
 
@@ -159,7 +159,8 @@ impl Labelled {
                 }
             }
             for (missing, mut members) in alike {
-                let numbers = members.iter().any(|one| responses.families[one.0] == Family::Numbers);
+                let numbers =
+                    members.iter().any(|one| responses.families[one.0] == Family::Numbers);
                 let build = || Surroundings::new(&setting, own, &missing, numbers, context);
                 let surroundings = context.timed("surroundings", build)?;
                 let of_batch = |batch: &mut [(usize, &mut Response)]| {
@@ -173,7 +174,8 @@ impl Labelled {
                     Ok(())
                 };
                 let size = members.len().div_ceil(rayon::current_num_threads()).min(Singles::WIDTH);
-                context.timed("responses", || members.par_chunks_mut(size).try_for_each(of_batch))?;
+                context
+                    .timed("responses", || members.par_chunks_mut(size).try_for_each(of_batch))?;
             }
         }
         Ok(found)

@@ -1,5 +1,5 @@
-//! The profile likelihood of one more term's slope `beta`, which gives its estimate, its test and its
-//! interval.
+//! The profile likelihood of one more term's slope `beta`, which gives its estimate, its test and
+//! its interval.
 //!
 //! With the term's score `S`, the log likelihood is `S beta - K(beta)`. For numbers `K` is
 //! `I beta^2 / 2`. For outcomes and counts, it is the cumulant function of the logistic or Poisson
@@ -41,7 +41,8 @@ impl Profile {
         Self { score, information, groups: Vec::new(), estimate, greatest: score * estimate / 2.0 }
     }
 
-    /// For a `column` that is the term times the `roots` of the weights, at points with these `means`.
+    /// For a `column` that is the term times the `roots` of the weights, at points with these
+    /// `means`.
     pub fn new(
         score: f64,
         information: f64,
@@ -80,7 +81,8 @@ impl Profile {
         if self.groups.is_empty() {
             return self.estimate - root / self.information.sqrt();
         }
-        let first = self.estimate - (root / self.cumulants(self.estimate)[2].sqrt()).clamp(-1.0, 1.0);
+        let first =
+            self.estimate - (root / self.cumulants(self.estimate)[2].sqrt()).clamp(-1.0, 1.0);
         root_of_increasing(first, |slope| {
             let [cumulant, gradient, _] = self.cumulants(slope);
             let fall = (self.greatest - self.score * slope + cumulant).max(1e-300);

@@ -42,8 +42,9 @@ impl<'a> Search<'a> {
         chosen: &[usize],
         context: &'a Context,
     ) -> Vec<Self> {
-        let mut searches =
-            Vec::from_iter(chosen.iter().map(|&at| Self::new(surroundings, responses, at, context)));
+        let mut searches = Vec::from_iter(
+            chosen.iter().map(|&at| Self::new(surroundings, responses, at, context)),
+        );
         let is_numbers = |search: &&mut Self| search.model.outcome.family == Family::Numbers;
         let mut numbers = Vec::from_iter(searches.iter_mut().filter(is_numbers));
         let values = Vec::from_iter(numbers.iter().map(|one| &one.model.outcome.values[..]));
@@ -104,7 +105,8 @@ impl<'a> Search<'a> {
     fn trial_of_link(&self, tested: &[Column], given: &[&Column]) -> Trial {
         let with = Vec::from_iter(given.iter().copied().chain(few_of(tested)));
         let filter = Fit::new(&self.model, &with, None).filter;
-        let mut trial = Fit::new(&self.model, given, Some(filter.clone())).trials(&[tested]).remove(0);
+        let mut trial =
+            Fit::new(&self.model, given, Some(filter.clone())).trials(&[tested]).remove(0);
         // For a strong effect, the weights of outcomes and counts are far from those with none.
         for slope in trial.slopes.iter_mut().filter(|_| self.model.lagged.is_none()) {
             let (column, first) = (&tested[slope.radius], slope.profile.estimate);
@@ -126,9 +128,8 @@ impl<'a> Search<'a> {
             let fit = Fit::new(&self.model, &self.adjusting_terms(links.iter().copied()), None);
             let trials = fit.trials(&self.unlinked(0..counts.len(), &links));
             // Every link has the response as its other end, so one enters in a round.
-            let deviation = |(class, trial): (usize, &Trial)| {
-                Some(((class, counts.len()), trial.deviation()?))
-            };
+            let deviation =
+                |(class, trial): (usize, &Trial)| Some(((class, counts.len()), trial.deviation()?));
             let deviations = trials.iter().enumerate().filter_map(deviation).collect();
             match rule.entering(deviations, |_, _| false).first() {
                 Some(link) if links.len() < MOST_RESPONSE_LINKS => links.push(link.0),
@@ -185,7 +186,8 @@ impl<'a> Search<'a> {
         let moved = self.model.with_offset(&tested[radius], slope).outcome;
         let terms = Vec::from_iter(given.iter().map(|term| term.values.as_slice()));
         let means = Independent::new(&moved, &terms, context).means;
-        let changes = moved.offsets.iter().zip(&outcome.offsets).map(|(with, without)| with - without);
+        let changes =
+            moved.offsets.iter().zip(&outcome.offsets).map(|(with, without)| with - without);
         let fitted = Vec::from_iter(changes.map(|change| self.moved_mean(change.into())));
         let residual = |row: usize| f64::from(outcome.values[row] - means[row]) * self.unit;
         Ok(Adjusted {

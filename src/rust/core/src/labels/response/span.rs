@@ -1,6 +1,6 @@
 //! Least squares on a few long columns.
 
-use ndarray::{Array1, Array2};
+use ndarray::{s, Array1, Array2};
 
 use super::{slices, PointValues};
 use crate::labels::model::inverse_of;
@@ -31,9 +31,10 @@ impl Span {
         (&self.inverse * &self.products).sum().round() as usize
     }
 
-    /// `trace((T'T)^-1 T' U)`, for these columns `T` and as many `others`.
+    /// `trace((T'T)^-1 T' U)`, for these columns `T` and `others` that match the first of them.
     pub fn trace_with(&self, others: &[&[f32]], context: &Context) -> f64 {
-        (products(&slices(&self.columns), others, context) * &self.inverse).sum()
+        let inverse = self.inverse.slice(s![.., ..others.len()]);
+        (products(&slices(&self.columns), others, context) * inverse).sum()
     }
 
     /// Replaces each of the `others` by its residuals, and gives its slopes.

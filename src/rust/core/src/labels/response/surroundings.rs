@@ -36,8 +36,8 @@ impl<'a> Setting<'a> {
         Ok(Self { sites, question, edge })
     }
 
-    /// The subject of each of some `points`, or else its block. Distances longer than the usual ones
-    /// need wider blocks to match.
+    /// The subject of each of some `points`, or else its block. Distances longer than the usual
+    /// ones need wider blocks to match.
     fn units(&self, points: &[u32]) -> Vec<u32> {
         let Self { sites, question, .. } = self;
         let places = points.iter().map(|&place| place as usize);
@@ -181,7 +181,8 @@ impl<'a> Surroundings<'a> {
         let contact = (LINK_RADII[0] * sites.labelled.spacing).powi(2);
         let look = |near: &mut Near, &point: &u32| {
             context.proceed()?;
-            let (point, mut touching, mut extents) = (point as usize, Vec::new(), Extents::default());
+            let (point, mut touching, mut extents) =
+                (point as usize, Vec::new(), Extents::default());
             dispatch!(context.simd, |_isa| {
                 sites.gather(point, edge.reach, near);
                 for (&other, &square) in near.places().iter().zip(near.squares()) {
@@ -249,7 +250,8 @@ fn in_order(
 ) -> Result<Earlier> {
     let of_place = |&place: &u32| (sites.grid.point(place as usize), sites.draws[place as usize]);
     let (points, draws): (Vec<_>, Vec<_>) = points.iter().map(of_place).unzip();
-    let codes = Vec::from_iter((0..).zip(strata).flat_map(|(code, run)| run.clone().map(move |_| code)));
+    let codes =
+        Vec::from_iter((0..).zip(strata).flat_map(|(code, run)| run.clone().map(move |_| code)));
     Earlier::new(&points, &draws, &codes, sites.labelled.spacing, context)
 }
 

@@ -76,7 +76,8 @@ pub fn add_products(sums: &mut [f32], a: &[f32], b: &[f32]) {
     }
 }
 
-/// Adds each of the `columns`, times its factor, to `sums`. Four at a time spare most of the stores.
+/// Adds each of the `columns`, times its factor, to `sums`. Four at a time spare most of the
+/// stores.
 #[inline(always)]
 pub fn add_multiples(sums: &mut [f32], columns: &[&[f32]], factors: &[f32]) {
     let (columns, factors) = (columns.chunks_exact(4), factors.chunks_exact(4));

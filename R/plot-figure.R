@@ -94,7 +94,8 @@ padded <- function(..., share = 0.04) {
 # `yend`, and "text" has a `label`. "lines" and "ribbons" are joined within each `group`.
 new_layer <- function(kind, x, y, ...) {
   if (min(length(x), length(y)) > 0) {
-    list(kind = kind, data = with_looks(data.frame(x, y, ..., row.names = NULL)))
+    data <- with_looks(data.frame(x, y, ..., row.names = NULL))
+    list(kind = kind, data = if (kind == "ribbons") data[is.finite(data$y + data$yend), ] else data)
   }
 }
 

@@ -1,10 +1,10 @@
 # Responses to neighbours: error rates on real values, planted effects and leakage, and speed.
-# Usage: PARTIALK_DATA=folder Rscript bench/responses.R [patterns] [part: 1 to 5]
+# Usage: PARTIALK_DATA=folder Rscript bench/responses.R [patterns] [part: 1 to 7]
 
 source("bench/common.R")
 source("bench/tissues.R")
 patterns <- argument(1, 100)
-parts <- if (is.na(argument(2, NA))) 1:5 else argument(2, NA)
+parts <- if (is.na(argument(2, NA))) 1:7 else argument(2, NA)
 
 # The share of tests that reject, and whether any is a finding. The focal type is left out as a
 # neighbour, as its own density may really matter.
@@ -39,21 +39,24 @@ if (1 %in% parts) {
   cells <- transform(real_table("expression.csv.xz"), size = total)
   genes <- c("CPAMD8", "COX2", "COX1", "NDUFA3", "COL1A1", "CCL23", "IGF2")
   scarce <- paste0(genes, ".scarce")
+  raw <- paste0(genes, ".raw")
+  cells[raw] <- cells[genes]
   section <- owin(range(cells$x), range(cells$y))
   common <- cells[cells$type %in% names(sort(-table(cells$type)))[1:12], ]
-  of_cells <- function(type, response) {
+  of_cells <- function(type, response, ...) {
     simulate_patterns(patterns, function() {
       own <- cells[cells$type == type, ]
       # Keeping a few of each gene's molecules leaves nine cells in ten with none.
       thinned <- function(counts) rbinom(length(counts), counts, 0.1 / max(mean(counts), 0.1))
       own[c(genes, scarce)] <- log1p(cbind(own[genes], lapply(own[genes], thinned)))
       others <- shifted_apart(common[common$type != type, ], section)
-      null_rates(among_strangers(own, others, section), response, covariates = "size")
+      null_rates(among_strangers(own, others, section), response, covariates = "size", ...)
     })
   }
   for (type in c("epithelial.cancer.subtype_1", "epithelial.cancer.subtype_2", "macrophage")) {
     print_row(paste("Seven genes in", type), apply(of_cells(type, genes), 1, rate))
     print_row("The same, mostly zero", apply(of_cells(type, scarce), 1, rate))
+    print_row("The same, as raw counts", apply(of_cells(type, raw, exposure = "size"), 1, rate))
   }
 
   trees <- with(
@@ -172,10 +175,102 @@ if (5 %in% parts) {
   path <- tempfile()
   saveRDS(list(X, do.call(cbind, lapply(1:500, gene))), path, compress = FALSE)
   taken <- in_own_process(function(path) {
+    loadNamespace("Matrix")
     data <- readRDS(path)
     graph <- min(replicate(2, seconds(partialGraph(data[[1]], baseline = "labels"))))
     c(graph, seconds(partialResponse(data[[1]], data[[2]])), peak_memory())
   }, path)
   print_header("100,000 cells of 15 types", "Graph, s", "500 genes, s", "Ratio", "Peak, GB")
   print_row(show(taken[1]), show(taken[2]), show(taken[2] / taken[1]), show(taken[3]))
+}
+
+# For some responses whose true effect is `truth`: the mean estimate over it, and the coverage.
+recovery <- function(table, truth) {
+  c(mean(table$effect) / truth, mean(table$lower < truth & truth < table$upper))
+}
+
+if (6 %in% parts) {
+  print_header(
+    "An effect of 0.5 for each doubling, in ten responses of each pattern", "Design", "Response",
+    "Mean estimate over truth", "Interval covers it, %"
+  )
+  # A pattern, and the doublings of the neighbours that matter.
+  clumps <- function() {
+    X <- rThomas(40 / 200^2, 10, 250, win = square(200))
+    near <- tabulate(closepairs(X, 5, what = "indices")$i, X$n)
+    list(X = setmarks(X, factor(rep("a", X$n))), doublings = log2(1 + near), r = 5)
+  }
+  mixed <- function(side = NULL) {
+    X <- uniform_types(10000, letters[1:5], square(100))
+    pairs <- crosspairs(X, X[marks(X) == "b"], 2.2, what = "indices")
+    strata <- if (!is.null(side)) factor(X$x %/% side + 1000 * (X$y %/% side))
+    list(X = X, doublings = log2(1 + tabulate(pairs$i, X$n)), r = 2.2, strata = strata, near = "b")
+  }
+  design <- function(draw, scale = 0) list(draw = draw, scale = scale)
+  designs <- list(
+    "Dense clumps, own density" = design(clumps),
+    "The same, with a field as wide as a clump" = design(clumps, 7),
+    "The same, with a broader field" = design(clumps, 17),
+    "Another type, with a smooth field" = design(mixed, 7),
+    "Strata of 5 responding points" = design(function() mixed(5)),
+    "Strata of 2" = design(function() mixed(3))
+  )
+  for (name in names(designs)) {
+    scale <- designs[[name]]$scale
+    for (kind in c("A number", "Counts", if (scale == 0) "Two outcomes")) {
+      found <- simulate_patterns(patterns / 2, function() {
+        case <- designs[[name]]$draw()
+        draw <- function() {
+          field <- if (scale > 0) wave_field(case$X, c(scale, scale)) else 0
+          signal <- 0.5 * (case$doublings - mean(case$doublings))
+          switch(kind,
+            "A number" = signal + field + rnorm(case$X$n),
+            Counts = rnbinom(case$X$n, 2, mu = exp(signal + field / 2)),
+            runif(case$X$n) < plogis(signal - 1)
+          )
+        }
+        recovery(truth = 0.5, partialResponse(
+          case$X, replicate(10, draw()), "a", near = case$near, r = case$r, strata = case$strata,
+          exposure = if (kind == "Counts") rep(1, case$X$n)
+        )$partial)
+      })
+      print_row(name, kind, sprintf("%.2f", mean(found[1, ])), rate(found[2, ]))
+    }
+  }
+}
+
+if (7 %in% parts) {
+  print_header(
+    "Made-up deaths among the census's trees, which count by basal area: own less other",
+    "What raises the log odds", "Species rejected, %", "Their mean rejected, %", "Its estimate"
+  )
+  trees <- stats::na.omit(real_table("forest-fates.csv.xz"))
+  X <- ppp(
+    trees$gx, trees$gy, range(trees$gx), range(trees$gy), marks = factor(trees$sp), check = FALSE
+  )
+  area <- trees$dbh^2 / mean(trees$dbh^2)
+  pairs <- closepairs(X, 10, what = "indices")
+  near <- function(kept) c(rowsum(c(area[pairs$j] * kept, 0 * area), c(pairs$i, seq_along(area))))
+  own <- log2(1 + near(marks(X)[pairs$i] == marks(X)[pairs$j]))
+  all <- near(TRUE)
+  causes <- list(
+    "Nothing but a field" = function() 0,
+    "Crowding, 0.5 for each doubling" = function() 0.5 * log2(1 + all),
+    "Crowding, in proportion" = function() 0.7 * all / sd(all),
+    "Own kind, 0.3 for each doubling" = function() 0.3 * own,
+    "Own kind, by amounts that vary around 0" = function() rnorm(
+      nlevels(marks(X)), 0, 0.2
+    )[marks(X)] * own
+  )
+  for (name in names(causes)) {
+    found <- simulate_patterns(patterns, function() {
+      signal <- causes[[name]]()
+      died <- runif(X$n) < plogis(signal - mean(signal) - 1.5 + wave_field(X, c(10, 40)) / 3)
+      table <- partialResponse(X, died, weights = area, r = 10, conspecific = TRUE)$partial
+      table <- table[table$near == "own - other", ]
+      last <- nrow(table)
+      c(mean(table$p[-last] <= 0.05, na.rm = TRUE), table$p[last] <= 0.05, table$effect[last])
+    })
+    print_row(name, apply(found[1:2, ], 1, rate), sprintf("%.3f", mean(found[3, ])))
+  }
 }

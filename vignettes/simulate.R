@@ -85,11 +85,11 @@ weight_near <- function(x, y, sources, r) {
   c(tapply(sources[pairs$j], factor(pairs$i, seq_along(x)), sum, default = 0), use.names = FALSE)
 }
 
-# Three genes, as the log of one plus a count. CXCL responds to vessels, and KRT leaks from tumour.
+# The counts of three genes. CXCL responds to vessels, and KRT leaks from the tumour.
 simulated_expression <- function(cells) {
   near <- function(type, r) weight_near(cells$x, cells$y, cells$phenotype == type, r)
   cells$total <- round(500 * rgamma(nrow(cells), 8, 8))
-  counted <- function(mean) log1p(rpois(nrow(cells), mean * cells$total / 500))
+  counted <- function(mean) rpois(nrow(cells), mean * cells$total / 500)
   cells$CXCL <- counted(2 * (1 + near("vessel", 22)) * exp(0.4 * sin(cells$x / 60)))
   cells$KRT <- counted(ifelse(cells$phenotype == "tumour", 30, 0.3 + 0.3 * near("tumour", 15)))
   cells$ACTB <- counted(10 * exp(0.4 * cos(cells$y / 50)))

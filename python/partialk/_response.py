@@ -49,8 +49,9 @@ class Response(Result):
         """Draws the clearest effects, with their intervals."""
         table = which_table(which, self.table, self.ordinary)
         if self.settings.get("conspecific"):
-            table = table[table["near"] == _DIFFERENCE].fillna({"of": "the mean of all types"})
-            names = table["response"] + " in " + table["of"]
+            table = table[table["near"] == _DIFFERENCE].fillna({"of": "Mean"})
+            several = table["response"].nunique() > 1
+            names = table["response"] + " in " + table["of"] if several else table["of"]
             rows = table.assign(name=names, estimate=table["effect"], found=table["edge"])
             return _plots.dots(rows, "own kind less others, for each doubling", ax)
         names = table["response"] + " in " + table["of"] + ", near " + table["near"]

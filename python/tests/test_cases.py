@@ -34,6 +34,10 @@ CASES = {
     "curves_shape": lambda: pk.curves(TREES, "type", "b", "c", window=SHAPE),
     "neighbours": lambda: pk.neighbours(FIRST, "type", "a", "b"),
     "response": lambda: pk.response(FIRST, "type", "value").table,
+    "conspecific": lambda: (
+        pk.response(FIRST, "type", "value", weights="size", conspecific=True).table
+    ),
+    "exposure": lambda: pk.response(FIRST, "type", "value", exposure="size").table,
     "compare_labels": lambda: study().compare("~ group + age").table,
     "compare_direct": lambda: study().compare("~ group", which="direct", pairs=CLASSES).table,
     "abundance": lambda: study().compare("~ group").abundance,

@@ -24,6 +24,8 @@ shared_cases <- function(points) {
     curves_shape = curve(trees, "b", "c"),
     neighbours = as.data.frame(partialNeighbours(cells, "a", "b", baseline = "labels"))[-1],
     response = as.data.frame(partialResponse(cells, "value")),
+    conspecific = partialResponse(cells, "value", weights = "size", conspecific = TRUE)$partial,
+    exposure = partialResponse(cells, "value", exposure = "size")$partial,
     compare_labels = as.data.frame(partialCompare(labelled, ~ group + age))[-3],
     compare_direct = partialCompare(labelled, ~group, which = "direct", pairs = classes)$table[-3],
     abundance = partialCompare(labelled, ~group)$abundance[-2],

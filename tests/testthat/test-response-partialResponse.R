@@ -1,19 +1,7 @@
 set.seed(1)
 cells <- patchy_labels(packed_tissue(70), 5, 1, linked = TRUE)
-count_near <- function(X, type, r, weights = rep(1, npoints(X))) {
-  pairs <- closepairs(X, r, what = "indices")
-  totals <- rowsum(
-    c((weights * (marks(X) == type))[pairs$j], 0 * weights), c(pairs$i, seq_along(weights))
-  )
-  unname(totals[, 1])
-}
 beside_b <- log1p(count_near(cells, "b", 2.2))
-smooth_field <- function(X) {
-  waves <- matrix(rnorm(60), 2) / 5
-  rowSums(cos(cbind(X$x, X$y, 1) %*% rbind(waves, runif(30, 0, 2 * pi)))) / sqrt(15)
-}
 noise <- function() rnorm(npoints(cells))
-rows_of <- function(...) as.data.frame(partialResponse(...))
 
 test_that("with no field, an effect and its error are those of lm() and glm()", {
   set.seed(2)
@@ -21,9 +9,10 @@ test_that("with no field, an effect and its error are those of lm() and glm()", 
   own <- marks(cells) == "a"
   numbers <- 10 + 3 * (0.4 * beside_b + size + noise())
   outcomes <- runif(npoints(cells)) < plogis(0.8 * beside_b + size - 1.5)
+  crowding <- log1p(count_all(cells, 2.2))
   fits <- list(
-    lm(numbers ~ beside_b + size, subset = own),
-    glm(outcomes ~ beside_b + size, binomial, subset = own)
+    lm(numbers ~ beside_b + size + crowding, subset = own),
+    glm(outcomes ~ beside_b + size + crowding, binomial, subset = own)
   )
   table <- rows_of(
     cells, data.frame(numbers, outcomes), "a", covariates = list(size = size), r = 2.2
@@ -32,7 +21,7 @@ test_that("with no field, an effect and its error are those of lm() and glm()", 
   for (at in 1:2) {
     row <- subset(table, near == "b")[at, ]
     wanted <- summary(fits[[at]])$coefficients["beside_b", 1:2] * log(2)
-    expect_close(row$effect, wanted[1], 0.5 * wanted[2])
+    expect_close(row$effect, wanted[1], 0.4 * wanted[2])
     expect_close((row$upper - row$lower) / (2 * 1.96 * wanted[2]), 1, 0.25)
   }
   expect_equal(unique(table$event), c(NA, "TRUE"))
@@ -126,9 +115,7 @@ test_that("with many images the subject is the unit of evidence", {
   set.seed(8)
   image <- function(slope) {
     X <- packed_tissue(30)
-    values <- rnorm(1, sd = 5) + slope * log1p(count_near(X, "b", 2.2)) + rnorm(
-      npoints(X), sd = 0.1
-    )
+    values <- rnorm(1, sd = 5) + slope * log1p(count_near(X, "b", 2.2)) + rnorm(X$n, sd = 0.1)
     setmarks(X, data.frame(type = marks(X), values))
   }
   slopes <- rnorm(8, 0.5, 0.5)
@@ -151,7 +138,7 @@ test_that("results print, and plot as a heat map or as one trend", {
   expect_output(print(found), "log\\s+odds\\s+of\\s+\"dead\"")
   for (draw in list(plot, ggplot2::autoplot)) {
     expect_true(all(c("growth in a", "fate in e") %in% drawn_text(draw(found))))
-    expect_true("adjusted chance of dead" %in% drawn_text(draw(found, "fate", "a", "b")))
+    expect_true("Adjusted chance of dead" %in% drawn_text(draw(found, "fate", "a", "b")))
   }
   row <- subset(found$partial, response == "growth" & of == "a" & near == "b")
   trend <- response_trend(found, row, "partial")
@@ -177,4 +164,72 @@ test_that("bad responses are refused with their cause", {
   refused(noise(), "partialResponse", weights = noise())
   expect_caution(partialResponse(cells, cbind(a = noise(), flat = 0)), "\"flat\" cannot be tested")
   expect_refusal(partialResponse(cells[1:60], 1:60), "No type has 50 points")
+})
+
+test_that("counts with an exposure have the effect and the error of Poisson's regression", {
+  set.seed(11)
+  total <- rpois(npoints(cells), 200 * rgamma(npoints(cells), 4, 4))
+  gene <- rpois(npoints(cells), total / 200 * exp(0.5 * beside_b))
+  own <- marks(cells) == "a"
+  wanted <- summary(glm(gene ~ beside_b, poisson, offset = log(total), subset = own))
+  wanted <- wanted$coefficients["beside_b", 1:2] * log(2)
+  found <- partialResponse(cells, data.frame(gene), "a", exposure = total, r = 2.2)
+  row <- subset(found$ordinary, near == "b")
+  expect_close(row$effect, wanted[1], 0.4 * wanted[2])
+  expect_close((row$upper - row$lower) / (2 * 1.96 * wanted[2]), 1, 0.25)
+  expect_output(print(found), "log\\s+of\\s+the\\s+rate")
+  expect_true("Adjusted gene" %in% drawn_text(plot(found, near = "b")))
+
+  named <- setmarks(cells, data.frame(type = marks(cells), gene, total))
+  expect_equal(rows_of(named, "gene", "a", exposure = "total", r = 2.2), found$partial)
+  expect_equal(
+    rows_of(cells, gene, "a", exposure = replace(total, 1:99, c(0, NA, 0))),
+    rows_of(cells, replace(gene, 1:99, NA), "a", exposure = total)
+  )
+  expect_refusal(partialResponse(cells, log1p(gene), exposure = total), "raw counts")
+  expect_refusal(partialResponse(cells, gene, exposure = total - 100), "negative or infinite")
+  expect_refusal(partialResponse(cells, gene, exposure = 1:3), "for each of the")
+})
+
+test_that("a total that follows the neighbours is no effect on overdispersed counts", {
+  set.seed(12)
+  total <- 100 * exp(beside_b)
+  genes <- replicate(
+    40, rnbinom(npoints(cells), 0.7, mu = total / 200 * exp(smooth_field(cells) / 2))
+  )
+  expect_lte(mean(rows_of(cells, genes, "a", exposure = total)$p <= 0.05), 0.08)
+})
+
+test_that("a gene's model does not depend on its company", {
+  set.seed(13)
+  genes <- cbind(rare = rbinom(npoints(cells), 1, 0.05), common = rpois(npoints(cells), 3))
+  alone <- rows_of(cells, genes[, 1, drop = FALSE], "a", adjust = "none")
+  expect_equal(subset(rows_of(cells, genes, "a", adjust = "none"), response == "rare"), alone)
+  expect_equal(unique(alone$event), "1")
+})
+
+test_that("crowding is no effect of any type, once it is adjusted for", {
+  set.seed(14)
+  X <- rThomas(0.01, 3, 60, win = square(70))
+  marks(X) <- factor(sample(letters[1:4], X$n, TRUE))
+  values <- replicate(20, log1p(count_all(X, 2)) + rnorm(X$n))
+  found <- partialResponse(X, values, "a", r = 2)
+  expect_gt(mean(found$ordinary$p <= 0.05), 0.9)
+  expect_lte(mean(found$partial$p <= 0.05), 0.1)
+})
+
+test_that("rare and separated outcomes give finite effects, whose intervals agree with p", {
+  set.seed(15)
+  outcomes <- data.frame(
+    never = beside_b == 0 & runif(npoints(cells)) < 0.5, always = beside_b > 0,
+    rare = replicate(10, runif(npoints(cells)) < 0.004)
+  )
+  table <- subset(rows_of(cells, outcomes, r = c(1.5, 2.2)), !is.na(p))
+  expect_lt(max(abs(table$effect)), 8)
+  expect_true(all(is.finite(c(table$lower, table$upper))))
+  expect_equal(table$lower > 0 | table$upper < 0, table$p < 0.05)
+  expect_equal(sign(table$effect), table$sign)
+  expect_equal(subset(table, near == "b" & of == "a")$sign[1:2], c(-1, 1))
+  expect_true(all(subset(table, near == "b" & of == "a")$edge[1:2]))
+  expect_gt(min(with(subset(table, startsWith(response, "rare")), upper - lower)), 1)
 })

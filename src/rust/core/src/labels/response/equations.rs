@@ -162,14 +162,19 @@ fn less(values: &Lagged, terms: &[&Lagged], slopes: &[f32], context: &Context) -
 
 /// The roots of the weights, and the residuals on the scale of the linear predictor.
 ///
-/// Among `k` outcomes with a fixed total, each has `k / (k - 1)` times the variance that their mean
-/// implies (Mantel and Haenszel 1959). Without that, small strata would inflate the effects.
+/// A small stratum's intercept would inflate the effects on outcomes, so those have the score of the
+/// modified profile likelihood (Cox and Reid 1987). And among `k` outcomes with a fixed total, each has
+/// `k / (k - 1)` times the variance that their mean implies.
 fn linearised(outcome: &Outcome, fit: &Independent) -> (PointValues, PointValues) {
-    let mut weights = fit.weights.clone();
+    let (mut weights, mut residuals) = (fit.weights.clone(), fit.residuals.clone());
     for stratum in outcome.strata.iter().filter(|_| outcome.family == Family::Outcomes) {
-        let factor = stratum.len() as f32 / (stratum.len() - 1).max(1) as f32;
-        weights[stratum.clone()].iter_mut().for_each(|weight| *weight *= factor);
+        // A stratum whose outcomes are all alike has no weight, and must gain no score.
+        let total = weights[stratum.clone()].iter().sum::<f32>() + 0.05;
+        for row in stratum.clone() {
+            residuals[row] += weights[row] / total * (0.5 - fit.means[row]);
+            weights[row] *= stratum.len() as f32 / (stratum.len() - 1).max(1) as f32;
+        }
     }
-    let working = fit.residuals.iter().zip(&weights).map(|(residual, weight)| residual / weight);
-    (weights.iter().map(|weight| weight.sqrt()).collect(), working.collect())
+    update(&mut residuals, &weights, |residual, weight| residual / weight);
+    (weights.iter().map(|weight| weight.sqrt()).collect(), residuals)
 }

@@ -101,14 +101,14 @@ impl Fit<'_> {
         if self.freedom < 3.0 || self.dispersion < 1e-9 {
             return terms.iter().map(|_| Trial::default()).collect();
         }
-        let moments = self.moments();
+        let (moments, simd) = (self.moments(), self.model.context.simd);
         let mut trials = Vec::new();
         for batch in terms.chunks(Singles::WIDTH) {
             let columns = Vec::from_iter(batch.iter().copied().flatten());
             let mut adjusted = self.adjusted(&columns).into_iter();
             for term in batch {
                 let columns = Vec::from_iter(adjusted.by_ref().take(term.len()));
-                trials.push(dispatch!(self.model.context.simd, |_isa| self.trial(&columns, &moments)));
+                trials.push(dispatch!(simd, |_isa| self.trial(&columns, &moments)));
             }
         }
         trials

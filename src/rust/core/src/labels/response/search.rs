@@ -1,6 +1,7 @@
 //! One response's links, and each neighbouring type's effect given all the links but its own.
 
 use std::f64::consts::LN_2;
+use std::mem::take;
 use std::slice::from_ref;
 
 use super::equations::{Fit, Model};
@@ -119,45 +120,48 @@ impl<'a> Search<'a> {
         trial
     }
 
-    /// The links, and each class's trial given them. A link's own is empty.
-    fn find_links(&self) -> Result<(Vec<usize>, Vec<Trial>)> {
-        let counts = &self.model.surroundings.counts;
-        let (mut rule, mut links) = (LinkRule::new(counts.len()), Vec::new());
+    /// Each class's trial, given some `terms`. Those of the `links` are left empty.
+    fn trials_given(&self, terms: &[&Column], links: &[usize]) -> Vec<Trial> {
+        let counts = self.model.surroundings.counts.iter().enumerate();
+        let tested =
+            counts.map(|(at, columns)| if links.contains(&at) { &[][..] } else { columns });
+        Fit::new(&self.model, terms, None).trials(&Vec::from_iter(tested))
+    }
+
+    /// The links, and each class's adjusted trial and its ordinary one. One link enters in a round.
+    fn find_links(&self) -> Result<(Vec<usize>, [Vec<Trial>; 2])> {
+        let ordinary = self.trials_given(&self.terms([]), &[]);
+        let (rule, mut links) = (LinkRule::new(ordinary.len()), Vec::new());
         loop {
             self.model.context.proceed()?;
-            let fit = Fit::new(&self.model, &self.adjusting_terms(links.iter().copied()), None);
-            let trials = fit.trials(&self.unlinked(0..counts.len(), &links));
-            // Every link has the response as its other end, so one enters in a round.
-            let deviation =
-                |(class, trial): (usize, &Trial)| Some(((class, counts.len()), trial.deviation()?));
-            let deviations = trials.iter().enumerate().filter_map(deviation).collect();
-            match rule.entering(deviations, |_, _| false).first() {
-                Some(link) if links.len() < MOST_RESPONSE_LINKS => links.push(link.0),
-                _ => return Ok((links, trials)),
+            let trials = self.trials_given(&self.adjusting_terms(links.iter().copied()), &links);
+            // Given crowding, more of one type is less of the rest. The type that also matters
+            // without it is the simpler cause, so the part that both tests share counts twice.
+            let claim = |(class, trial): (usize, &Trial)| {
+                let z = trial.deviation().filter(|&z| rule.is_clear(z))?;
+                let shared = (z * ordinary[class].deviation().unwrap_or(0.0)).clamp(0.0, z * z);
+                Some((class, z * z + shared))
+            };
+            let claims = trials.iter().enumerate().filter_map(claim);
+            match claims.max_by(|a, b| a.1.total_cmp(&b.1)) {
+                Some((class, _)) if links.len() < MOST_RESPONSE_LINKS => links.push(class),
+                _ => return Ok((links, [trials, ordinary])),
             }
         }
     }
 
-    /// The columns of each of some `classes`, and none for those among the `links`.
-    fn unlinked(&self, classes: impl Iterator<Item = usize>, links: &[usize]) -> Vec<&[Column]> {
-        let counts = &self.model.surroundings.counts;
-        classes.map(|class| if links.contains(&class) { &[][..] } else { &counts[class] }).collect()
-    }
-
     /// The adjusted and the ordinary trial of each of the `near` classes.
     pub fn trials(&self, near: &[usize]) -> Result<[Vec<Trial>; 2]> {
-        let (links, mut all) = self.find_links()?;
-        let mut adjusted = Vec::from_iter(near.iter().map(|&at| std::mem::take(&mut all[at])));
-        let plain = Fit::new(&self.model, &self.terms([]), None);
-        let mut ordinary = plain.trials(&self.unlinked(near.iter().copied(), &links));
-        for (at, &class) in near.iter().enumerate().filter(|(_, class)| links.contains(class)) {
+        let (links, [mut adjusted, mut ordinary]) = self.find_links()?;
+        for &class in links.iter().filter(|link| near.contains(link)) {
             self.model.context.proceed()?;
             let tested = &self.model.surroundings.counts[class];
             let others = links.iter().copied().filter(|&link| link != class);
-            adjusted[at] = self.trial_of_link(tested, &self.adjusting_terms(others));
-            ordinary[at] = self.trial_of_link(tested, &self.terms([]));
+            adjusted[class] = self.trial_of_link(tested, &self.adjusting_terms(others));
+            ordinary[class] = self.trial_of_link(tested, &self.terms([]));
         }
-        Ok([adjusted, ordinary])
+        let reported = |mut all: Vec<Trial>| near.iter().map(|&at| take(&mut all[at])).collect();
+        Ok([adjusted, ordinary].map(reported))
     }
 
     /// The trial of each of the `kinds`.

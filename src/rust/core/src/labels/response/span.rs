@@ -1,6 +1,6 @@
 //! Least squares on a few long columns.
 
-use ndarray::{s, Array1, Array2};
+use ndarray::{s, Array2};
 
 use super::{slices, PointValues};
 use crate::labels::model::inverse_of;
@@ -11,6 +11,8 @@ use crate::numeric::simd::singles::add_multiples;
 
 /// Each column's square is raised by this share, since columns may be collinear.
 const RIDGE: f64 = 1e-6;
+/// This much of each column stays in the nearest cache while it is taken from many others.
+const STRETCH: usize = 512;
 
 /// Some columns, ready for least squares.
 pub struct Span {
@@ -41,13 +43,18 @@ impl Span {
     pub fn remove_from(&self, others: &mut [PointValues], context: &Context) -> Vec<Vec<f32>> {
         let columns = slices(&self.columns);
         let slopes = products(&slices(others), &columns, context).dot(&self.inverse);
-        let of_other = |(other, slopes): (&mut PointValues, Array1<f32>)| {
-            let factors = Vec::from_iter(slopes.iter().map(|slope| -slope));
-            dispatch!(context.simd, |_isa| add_multiples(other, &columns, &factors));
-            slopes.to_vec()
-        };
-        let slopes = slopes.outer_iter().map(|row| row.mapv(|slope| slope as f32));
-        others.iter_mut().zip(slopes).map(of_other).collect()
+        let slopes = slopes.as_standard_layout().mapv(|slope| slope as f32);
+        let factors = -&slopes;
+        let length = others.first().map_or(0, Vec::len);
+        for start in (0..length).step_by(STRETCH) {
+            let stretch = start..length.min(start + STRETCH);
+            let parts = Vec::from_iter(columns.iter().map(|column| &column[stretch.clone()]));
+            for (other, factors) in others.iter_mut().zip(factors.outer_iter()) {
+                let (sums, factors) = (&mut other[stretch.clone()], factors.as_slice().unwrap());
+                dispatch!(context.simd, |_isa| add_multiples(sums, &parts, factors));
+            }
+        }
+        slopes.outer_iter().map(|row| row.to_vec()).collect()
     }
 }
 

@@ -11,7 +11,7 @@ use crate::numeric::special::ratio;
 
 /// The weight of the model's own variance, in blocks. A higher one gives more power in small
 /// patterns, and trusts the model more.
-const PRIOR_BLOCKS: f64 = 10.0;
+pub(crate) const PRIOR_BLOCKS: f64 = 10.0;
 
 /// The one allowance. A model is never exact, so a coefficient has this error however many points
 /// there are. A lower one finds weaker links among very many points, and false ones too.

@@ -103,7 +103,12 @@ pub fn gather(
             if exact.is_none() && inexact.last() != Some(&Place(place)) {
                 inexact.push(Place(place));
             }
-            let Some(row) = exact.or_else(|| image.interpolated_row(counts.r)) else { continue };
+            let Some(mut row) = exact.or_else(|| image.interpolated_row(counts.r)) else {
+                continue;
+            };
+            if image.labels {
+                image.allow_for_few_pairs(&mut row, answer);
+            }
             for (at, &column) in
                 columns.iter().enumerate().filter_map(|(at, own)| Some((at, (*own)?)))
             {
@@ -153,6 +158,28 @@ impl KeptImage {
         Some(std::array::from_fn(|at| &below[at] * (1.0 - share) + &above[at] * share))
     }
 
+    /// Chance for labels is `H_i H_j / H`, corrected because no point among `N` is its own
+    /// neighbour. At a distance with fewer ordered pairs `H` than points, it is the two ends of one
+    /// pair that must be kept apart, and `H` takes the place of `N`. One image would never show that
+    /// error, but hundreds of small ones add it up.
+    fn allow_for_few_pairs(&self, [_, predicted, chance]: &mut Row, answer: Answer) {
+        let known = || self.pairs.iter().zip(&*chance).filter(|pair| pair.1.is_finite());
+        let shares: f64 = known().map(|(&(i, j), _)| self.share(i) * self.share(j)).sum();
+        let all = ratio(known().map(|pair| pair.1).sum(), shares).max(2.0);
+        if all >= self.points {
+            return;
+        }
+        let factor = (1.0 - 1.0 / self.points) / (1.0 - 1.0 / all);
+        for (at, &(i, j)) in self.pairs.iter().enumerate() {
+            let ends = (chance[at] * all).sqrt();
+            let own =
+                ratio(1.0 - 1.0 / ends.min(self.sizes[i]).max(1.0), 1.0 - 1.0 / self.sizes[i]);
+            let change = chance[at] * (factor * if i == j { own } else { 1.0 } - 1.0);
+            chance[at] += change;
+            predicted[at] += if answer == Answer::Direct && i != j { 0.0 } else { change };
+        }
+    }
+
     /// Puts one pair's `O`, `Q` and `E` in its place among the cohort's.
     fn enter(
         &self,
@@ -174,7 +201,9 @@ impl KeptImage {
         };
         all.observed[at] = at_least(observed, 0.0);
         all.predicted[at] = at_least(predicted, 0.0);
-        all.chance[at] = at_least(chance, 0.0);
+        // Chance is 0 where a type happens to have no neighbour, but the neighbour model's is not.
+        let is_unmet = is_modelled && chance == 0.0;
+        all.chance[at] = at_least(if is_unmet { predicted } else { chance }, 0.0);
         all.bias[at] = match self.labels && !is_modelled {
             true => linear_error(all.r / self.spacing) * (predicted - chance),
             false => MISFIT * predicted * f64::from((predicted - chance).abs() > 1e-9 * chance),

@@ -46,6 +46,14 @@ pub struct Fit<'a> {
     pub freedom: f64,
 }
 
+/// One more column of a [`Fit`].
+pub struct Tested {
+    /// `z`: it is filtered, and less what the terms absorb.
+    pub values: PointValues,
+    /// The share of its variance that the filter left. It is small for a smooth column in a field.
+    pub unfiltered_share: f64,
+}
+
 impl<'a> Fit<'a> {
     /// The `filter` is estimated too, unless it is given.
     pub fn new(model: &'a Model<'a>, terms: &[&Column], filter: Option<Filter>) -> Self {
@@ -110,28 +118,27 @@ impl<'a> Fit<'a> {
         }
     }
 
-    /// `z`: each of some further `columns`, filtered, and less what the terms absorb. It is `None`
-    /// if they absorb it all.
-    pub fn adjusted(&self, columns: &[&Column]) -> Vec<Option<PointValues>> {
+    /// Each of some further `columns`, unless the terms absorb it all.
+    pub fn tested(&self, columns: &[&Column]) -> Vec<Option<Tested>> {
         let Model { surroundings, context, .. } = self.model;
-        let apply = |lagged: &Lagged| self.filter.apply(lagged, context);
-        let mut filtered: Vec<_> = match self.independent {
-            None => columns.iter().map(|one| apply(one.lagged())).collect(),
+        let square = |column: &[f32]| dispatch!(context.simd, |_isa| dot(column, column));
+        let apply = |lagged: &Lagged| {
+            let filtered = self.filter.apply(lagged, context);
+            ([square(&lagged[0]), square(&filtered)], filtered)
+        };
+        let (squares, mut filtered): (Vec<_>, Vec<_>) = match self.independent {
+            None => columns.iter().map(|one| apply(one.lagged())).unzip(),
             Some(_) => {
                 let values = Vec::from_iter(columns.iter().map(|one| one.values.as_slice()));
-                surroundings
-                    .earlier
-                    .lagged(&values, &self.roots, context)
-                    .iter()
-                    .map(apply)
-                    .collect()
+                surroundings.earlier.lagged(&values, &self.roots, context).iter().map(apply).unzip()
             }
         };
-        let square = |column: &PointValues| dispatch!(context.simd, |_isa| dot(column, column));
-        let wholes = Vec::from_iter(filtered.iter().map(square));
         self.terms.remove_from(&mut filtered, context);
-        let left = |(column, whole)| Some(column).filter(|z| square(z) > 1e-4 * whole + 1e-7);
-        filtered.into_iter().zip(wholes).map(left).collect()
+        let left = |(values, [before, after]): (PointValues, [f32; 2])| {
+            let unfiltered_share = ratio(after.into(), before.into()).min(1.0);
+            (square(&values) > 1e-4 * after + 1e-7).then_some(Tested { values, unfiltered_share })
+        };
+        filtered.into_iter().zip(squares).map(left).collect()
     }
 }
 

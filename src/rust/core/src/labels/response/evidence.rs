@@ -6,13 +6,13 @@
 
 use ndarray::Array1;
 
-use super::equations::Fit;
+use super::equations::{Fit, Tested};
 use super::profile::Profile;
 use super::surroundings::Column;
 use super::values::Family;
 use super::PointValues;
 use crate::evidence::clustered::mean_of_subjects;
-use crate::evidence::score::Variance;
+use crate::evidence::score::PRIOR_BLOCKS;
 use crate::evidence::{angle_between, critical_level, exceedance, peak, Excess, USUAL_LEVEL};
 use crate::numeric::dispatch;
 use crate::numeric::simd::singles::{dot, sum_of};
@@ -105,7 +105,7 @@ impl Fit<'_> {
         let mut trials = Vec::new();
         for batch in terms.chunks(Singles::WIDTH) {
             let columns = Vec::from_iter(batch.iter().copied().flatten());
-            let mut adjusted = self.adjusted(&columns).into_iter();
+            let mut adjusted = self.tested(&columns).into_iter();
             for term in batch {
                 let columns = Vec::from_iter(adjusted.by_ref().take(term.len()));
                 trials.push(dispatch!(simd, |_isa| self.trial(&columns, &moments)));
@@ -135,12 +135,12 @@ impl Fit<'_> {
     }
 
     #[inline(always)]
-    fn trial(&self, columns: &[Option<PointValues>], moments: &Moments) -> Trial {
+    fn trial(&self, columns: &[Option<Tested>], moments: &Moments) -> Trial {
         let (mut trial, mut last) = (Trial::default(), None::<(&PointValues, f64)>);
-        for (radius, z) in columns.iter().enumerate() {
-            let Some(z) = z else { continue };
-            let Some(slope) = self.slope(radius, z, moments) else { continue };
-            let information = slope.profile.information;
+        for (radius, column) in columns.iter().enumerate() {
+            let Some(column) = column else { continue };
+            let Some(slope) = self.slope(radius, column, moments) else { continue };
+            let (z, information) = (&column.values, slope.profile.information);
             if let Some((earlier, square)) = last {
                 trial.angles.push(angle_between(dot(earlier, z).into(), [square, information]));
             }
@@ -152,8 +152,8 @@ impl Fit<'_> {
 
     /// There is none if the subjects are too few.
     #[inline(always)]
-    fn slope(&self, radius: usize, z: &[f32], moments: &Moments) -> Option<Slope> {
-        let surroundings = self.model.surroundings;
+    fn slope(&self, radius: usize, column: &Tested, moments: &Moments) -> Option<Slope> {
+        let (surroundings, z) = (self.model.surroundings, &column.values);
         let mut units = vec![[0.0; 2]; surroundings.unit_count];
         for (unit, run) in &surroundings.units {
             let z = &z[run.clone()];
@@ -162,7 +162,7 @@ impl Fit<'_> {
         }
         let information: f64 = units.iter().map(|unit| unit[1]).sum();
         let score = match surroundings.setting.question.subjects {
-            None => self.among_blocks(z, &units, information, moments),
+            None => self.among_blocks(column, &units, information, moments),
             Some(_) => self.among_subjects(&units, information)?,
         };
         let profile = match &self.independent {
@@ -181,7 +181,7 @@ impl Fit<'_> {
     #[inline(always)]
     fn among_blocks(
         &self,
-        z: &[f32],
+        Tested { values: z, unfiltered_share }: &Tested,
         units: &[[f64; 2]],
         information: f64,
         moments: &Moments,
@@ -192,27 +192,32 @@ impl Fit<'_> {
         let explained = if self.independent.is_none() { score * score } else { 0.0 };
         let modelled = (self.freedom * null_variance - explained) / (self.freedom - 1.0);
 
+        let modelled = modelled.max(1e-9 * null_variance);
+
         // The blocks' parts are measured from their shares of S, which costs them `concentration`.
         let squares =
             |of: &dyn Fn(&[f64; 2]) -> f64| units.iter().map(|unit| of(unit).powi(2)).sum::<f64>();
-        let scatter = squares(&|[part, size]| part - size / information * score);
         let concentration = squares(&|[_, size]| size / information);
         let free = (1.0 - concentration).max(1e-9);
+        let scatter = squares(&|[part, size]| part - size / information * score) / free;
         // A Poisson count with these moments would have this many events.
         let fourth = sum_of(&moments.fourths, z, |fourth, z| fourth * (z * z) * (z * z));
         let events = ratio(null_variance.powi(2), fourth.into());
-        let modelled = modelled.max(1e-9 * null_variance);
-        let variance =
-            Variance::moderated(scatter / free, modelled, concentration / free, events * free);
+        let blocks = free * ratio(events, concentration * events + 2.0);
+        // The model's variance is exact with no filter. What a filter leaves of a smooth column is
+        // like what it leaves of the field, and there the model's variance is up to half too small.
+        let prior = PRIOR_BLOCKS * unfiltered_share;
+        let variance = (blocks * scatter + prior * modelled) / (blocks + prior);
+        let freedom = ((blocks + prior).powi(2) / blocks).max(1.0);
 
         // On the side that S is skewed to, its variance grows with it.
         let third = f64::from(sum_of(&moments.thirds, z, |third, z| third * z * z * z));
-        let slope = third / (3.0 * null_variance) * (variance.value / null_variance).max(1.0);
+        let slope = third / (3.0 * null_variance) * (variance / null_variance).max(1.0);
         Excess {
             value: score,
-            variance: variance.value,
+            variance,
             slopes: [slope.min(0.0), slope.max(0.0)],
-            freedom: 1.0 / (1.0 / variance.freedom() + 1.0 / self.freedom),
+            freedom: 1.0 / (1.0 / freedom + 1.0 / self.freedom),
         }
     }
 

@@ -6,7 +6,7 @@
 //! Outcomes and counts are first made linear around their `independent` fit.
 
 use super::earlier::{Lagged, SCALES};
-use super::filter::Filter;
+use super::filter::{Filter, Filtering};
 use super::independent::{Independent, Outcome};
 use super::span::Span;
 use super::surroundings::{Column, Surroundings};
@@ -50,8 +50,9 @@ pub struct Fit<'a> {
 pub struct Tested {
     /// `z`: it is filtered, and less what the terms absorb.
     pub values: PointValues,
-    /// The share of its variance that the filter left. It is small for a smooth column in a field.
-    pub unfiltered_share: f64,
+    pub filtering: Filtering,
+    /// The largest of its own values, which are never below 0. Numbers have no use for it.
+    pub largest: f32,
 }
 
 impl<'a> Fit<'a> {
@@ -124,9 +125,9 @@ impl<'a> Fit<'a> {
         let square = |column: &[f32]| dispatch!(context.simd, |_isa| dot(column, column));
         let apply = |lagged: &Lagged| {
             let filtered = self.filter.apply(lagged, context);
-            ([square(&lagged[0]), square(&filtered)], filtered)
+            (self.filter.effect_on(lagged, &filtered, context), filtered)
         };
-        let (squares, mut filtered): (Vec<_>, Vec<_>) = match self.independent {
+        let (filterings, mut filtered): (Vec<_>, Vec<_>) = match self.independent {
             None => columns.iter().map(|one| apply(one.lagged())).unzip(),
             Some(_) => {
                 let values = Vec::from_iter(columns.iter().map(|one| one.values.as_slice()));
@@ -134,11 +135,13 @@ impl<'a> Fit<'a> {
             }
         };
         self.terms.remove_from(&mut filtered, context);
-        let left = |(values, [before, after]): (PointValues, [f32; 2])| {
-            let unfiltered_share = ratio(after.into(), before.into()).min(1.0);
-            (square(&values) > 1e-4 * after + 1e-7).then_some(Tested { values, unfiltered_share })
+        let left = |((values, filtering), column): ((PointValues, Filtering), &&Column)| {
+            let largest = |_| column.values.iter().copied().fold(0.0, f32::max);
+            let largest = self.independent.as_ref().map_or(0.0, largest);
+            let is_left = square(&values) > 1e-4 * filtering.square + 1e-7;
+            is_left.then_some(Tested { values, filtering, largest })
         };
-        filtered.into_iter().zip(squares).map(left).collect()
+        filtered.into_iter().zip(filterings).zip(columns).map(left).collect()
     }
 }
 

@@ -169,7 +169,13 @@ impl Fit<'_> {
             None => Profile::quadratic(score.value, information),
             Some(fit) => {
                 let family = self.model.outcome.family;
-                Profile::new(score.value, information, family, [z, &self.roots, &fit.means])
+                Profile::new(
+                    score.value,
+                    information,
+                    family,
+                    column.largest,
+                    [z, &self.roots, &fit.means],
+                )
             }
         };
         let excess = Excess { value: profile.signed_root(), ..score.times(information.powf(-0.5)) };
@@ -181,7 +187,7 @@ impl Fit<'_> {
     #[inline(always)]
     fn among_blocks(
         &self,
-        Tested { values: z, unfiltered_share }: &Tested,
+        Tested { values: z, filtering, .. }: &Tested,
         units: &[[f64; 2]],
         information: f64,
         moments: &Moments,
@@ -206,9 +212,11 @@ impl Fit<'_> {
         let blocks = free * ratio(events, concentration * events + 2.0);
         // The model's variance is exact with no filter. What a filter leaves of a smooth column is
         // like what it leaves of the field, and there the model's variance is up to half too small.
-        let prior = PRIOR_BLOCKS * unfiltered_share;
+        let prior = PRIOR_BLOCKS * filtering.share;
         let variance = (blocks * scatter + prior * modelled) / (blocks + prior);
-        let freedom = ((blocks + prior).powi(2) / blocks).max(1.0);
+        // Satterthwaite's degrees of freedom. The model's variance is uncertain through the filter.
+        let uncertainty =
+            (blocks + prior * prior * filtering.log_variance / 2.0) / (blocks + prior).powi(2);
 
         // On the side that S is skewed to, its variance grows with it.
         let third = f64::from(sum_of(&moments.thirds, z, |third, z| third * z * z * z));
@@ -217,7 +225,7 @@ impl Fit<'_> {
             value: score,
             variance,
             slopes: [slope.min(0.0), slope.max(0.0)],
-            freedom: 1.0 / (1.0 / freedom + 1.0 / self.freedom),
+            freedom: (1.0 / (uncertainty + 1.0 / self.freedom)).max(1.0),
         }
     }
 

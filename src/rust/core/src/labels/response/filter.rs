@@ -10,8 +10,10 @@ use ndarray::{s, Array1, Array2};
 use super::earlier::{Earlier, Lagged, SCALES};
 use super::span::{products, Span};
 use super::{slices, PointValues};
+use crate::labels::model::inverse_of;
 use crate::numeric::context::Context;
 use crate::numeric::dispatch;
+use crate::numeric::simd::products::tile;
 use crate::numeric::simd::singles::{add_multiples, update};
 use crate::numeric::special::ratio;
 
@@ -21,6 +23,7 @@ const DESCENTS: usize = 200;
 #[derive(Clone, Default)]
 pub struct Filter {
     pub gamma: [f32; SCALES],
+    covariance: [[f64; SCALES]; SCALES],
     /// One over each point's deviation. It is empty if they are all 1.
     pub scales: PointValues,
 }
@@ -57,7 +60,9 @@ impl Filter {
         let explained = ratio(gamma.dot(&with_contrasts) / count, variance).min(0.999);
         let weights = from_fn(|scale| ratio(gamma[scale], gamma.sum()) as f32);
         let scales = scales(earlier.unknown_shares(weights), explained as f32);
-        Self { gamma: from_fn(|scale| gamma[scale] as f32), scales }
+        let inverse = inverse_of(&(crossed + Array2::<f64>::eye(SCALES) * 1e-12));
+        let covariance = from_fn(|a| from_fn(|b| variance * inverse[[a, b]]));
+        Self { gamma: from_fn(|scale| gamma[scale] as f32), covariance, scales }
     }
 
     /// A column that is not filtered, but is weighted as the filtered ones are.
@@ -74,6 +79,33 @@ impl Filter {
         });
         filtered
     }
+
+    /// What this filter did to a column whose `filtered` values are `z`.
+    pub fn effect_on(&self, column: &Lagged, filtered: &[f32], context: &Context) -> Filtering {
+        let [contrasts, a, b, c, d] = column.each_ref().map(Vec::as_slice);
+        let ([[after, crossed @ ..]], [[before]]) = dispatch!(context.simd, |isa| {
+            (tile(isa, [filtered], [filtered, a, b, c, d]), tile(isa, [contrasts], [contrasts]))
+        });
+        // The derivative of log(z'z) by `gamma_s` is about -2 z'A_s h / z'z.
+        let slopes = crossed.map(|product| ratio(2.0 * f64::from(product), after.into()));
+        let term = |(a, b): (usize, usize)| slopes[a] * self.covariance[a][b] * slopes[b];
+        Filtering {
+            square: after,
+            share: ratio(after.into(), before.into()).min(1.0),
+            log_variance: ndarray::indices((SCALES, SCALES)).into_iter().map(term).sum(),
+        }
+    }
+}
+
+/// What a filter did to one column.
+#[derive(Clone, Copy)]
+pub struct Filtering {
+    /// `z'z`
+    pub square: f32,
+    /// The share of its variance that is left. It is small for a smooth column in a field.
+    pub share: f64,
+    /// The variance that `log(z'z)` has because `gamma` is estimated.
+    pub log_variance: f64,
 }
 
 /// If a field has the share `f` of the variance, and a point leaves the share `u` of it `unknown`,

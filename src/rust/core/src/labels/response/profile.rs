@@ -47,9 +47,10 @@ impl Profile {
         score: f64,
         information: f64,
         family: Family,
+        largest: f32,
         [column, roots, means]: [&[f32]; 3],
     ) -> Self {
-        let mut groups = grouped(column, roots, means);
+        let mut groups = grouped(column, roots, means, largest);
         for group in &mut groups {
             let chance = if family == Family::Outcomes { group.chance } else { 0.0 };
             group.chance = chance.clamp(LEAST_CHANCE, 1.0 - LEAST_CHANCE);
@@ -81,14 +82,16 @@ impl Profile {
         if self.groups.is_empty() {
             return self.estimate - root / self.information.sqrt();
         }
-        let first =
-            self.estimate - (root / self.cumulants(self.estimate)[2].sqrt()).clamp(-1.0, 1.0);
-        root_of_increasing(first, |slope| {
+        // The fall of the likelihood is convex in the distance from the estimate.
+        let side = -root.signum();
+        let first = (root.abs() / self.cumulants(self.estimate)[2].sqrt()).min(1.0);
+        let distance = root_of_increasing(first, |distance| {
+            let slope = self.estimate + side * distance;
             let [cumulant, gradient, _] = self.cumulants(slope);
-            let fall = (self.greatest - self.score * slope + cumulant).max(1e-300);
-            let size = (2.0 * fall).sqrt();
-            [size.copysign(slope - self.estimate) + root, (gradient - self.score).abs() / size]
-        })
+            let fall = self.greatest - self.score * slope + cumulant;
+            [fall - root * root / 2.0, side * (gradient - self.score)]
+        });
+        self.estimate + side * distance
     }
 
     /// For a term that was given this `slope` as an offset: Newton's step from there.
@@ -140,8 +143,13 @@ impl Group {
 }
 
 /// In equal steps of the term. Each group has the weighted means of its points.
-fn grouped(column: &[f32], roots: &[f32], means: &[f32]) -> Vec<Group> {
-    let values = Vec::from_iter(column.iter().zip(roots).map(|(z, root)| z / root));
+///
+/// Where a point has almost no weight, adjusting can carry the term far beyond its `largest` value.
+/// That would decide the likelihood, so it is held there.
+fn grouped(column: &[f32], roots: &[f32], means: &[f32], largest: f32) -> Vec<Group> {
+    let values = Vec::from_iter(
+        column.iter().zip(roots).map(|(z, root)| (z / root).clamp(-largest, largest)),
+    );
     let widen = |[low, high]: [f32; 2], &value: &f32| [low.min(value), high.max(value)];
     let [low, high] = values.iter().fold([0.0; 2], widen);
     let steps = GROUPS as f32 / (high - low);

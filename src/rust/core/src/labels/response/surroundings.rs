@@ -46,7 +46,7 @@ impl<'a> Setting<'a> {
         }
         let longest = question.radii[question.radii.len() - 1];
         let stretch = (longest / (LINK_RADII[2] * sites.labelled.spacing)).max(1.0);
-        let per_block = BLOCK_POINTS as f64 * stretch;
+        let per_block = BLOCK_POINTS as f64 * stretch.powi(sites.labelled.dimension as i32);
         let blocks = (sites.labels.len() as f64 / per_block + 1e-6) as usize;
         sites.blocks(places, blocks.min(points.len() / BLOCK_VALUES).clamp(4, 256))
     }

@@ -148,7 +148,7 @@ fn a_profile_of_two_groups_is_the_likelihood_of_their_odds_ratio() {
     let column = Vec::from_iter((0..2000).map(|at| root * (f32::from(at < exposed) - 0.2)));
     let (score, information) = (f64::from(events) - 80.0, 0.16 * 320.0);
     let points = [&column[..], &[root; 2000], &[mean; 2000]];
-    let profile = Profile::new(score, information, Family::Outcomes, points);
+    let profile = Profile::new(score, information, Family::Outcomes, 1.0, points);
 
     let cells = [160.0, 240.0, 240.0, 1360.0f64];
     let log_odds_ratio = (cells[0] * cells[3] / (cells[1] * cells[2])).ln();

@@ -31,7 +31,7 @@ settle_analysis.labels <- function(options, pattern, roles) {
   pattern <- keep_types(pattern, names(which(type_counts(pattern$type) > 0)))
   check_label_weights(pattern$weights)
   analysis <- with_plan(new_analysis(pattern, roles, options, covariates = roles$covariates))
-  remark_on_duplicates(pattern, count_duplicates(pattern$coords))
+  remark_on_duplicates(find_duplicates(pattern))
   remark_on_counts(analysis$counts[analysis$reported], options$mincount)
   remark_on_niche(analysis$settled)
   analysis

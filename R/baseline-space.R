@@ -20,7 +20,7 @@ check_baseline.space <- function(options, labels, shuffling) {
 
 settle_analysis.space <- function(options, pattern, roles) {
   # Shuffled labels keep the packing, so that test is valid.
-  remark_on_packing(pattern, labels_matter = !roles$purpose$shuffling)
+  remark_on_window(pattern, labels_matter = !roles$purpose$shuffling)
   pattern$type <- roles$type
   spared <- if (!roles$adjusting) roles$reported
   taking_part <- union(roles$reported, roles$given)
@@ -84,12 +84,14 @@ remark_on_dk <- function(analysis) {
 # A copy of a type would explain away the original, so it is left out unless it is `spared`.
 participating_points <- function(pattern, types, spared) {
   pattern <- keep_types(pattern, types)
-  duplicates <- count_duplicates(pattern$coords)
-  if (duplicates == 0) {
+  duplicates <- find_duplicates(pattern)
+  if (duplicates$count == 0) {
     return(pattern)
   }
-  copies <- setdiff(copied_types(pattern, intersect(types, levels(pattern$type))), spared)
-  remark_on_duplicates(pattern, duplicates, copies)
+  types <- intersect(types, levels(pattern$type))
+  originals <- duplicates$originals[match(types, levels(pattern$type))]
+  copies <- setdiff(types[duplicated(originals)], spared)
+  remark_on_duplicates(duplicates, copies)
   keep_types(pattern, setdiff(levels(pattern$type), copies))
 }
 

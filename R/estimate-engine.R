@@ -27,7 +27,8 @@ ask_labels <- function(analysis, kind, ...) {
   ask(analysis, "Labels", request = list(kind = kind, ...))
 }
 
-# The same for a `StudyRequest`.
+# The same for an `InputRequest` and a `StudyRequest`.
+ask_input <- function(kind, ...) core("Input", request = list(kind = kind, ...))
 ask_study <- function(kind, ...) core("Study", request = list(kind = kind, ...))
 
 # The analysis with no plan, and with options that repeat its defaults for other points.

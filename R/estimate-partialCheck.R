@@ -102,7 +102,7 @@ classical_k_on_line <- function(x, side, r) {
 advice <- function(check, ok, ...) data.frame(check = check, ok = ok, text = paste0(...))
 
 advise_on_window <- function(analysis) {
-  problem <- describe_emptiness(analysis)
+  problem <- describe_emptiness(judge_window(analysis))
   text <- problem %||% "No large part of the window is empty."
   advice("window", is.null(problem), paste(text, collapse = " "))
 }

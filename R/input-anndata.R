@@ -21,7 +21,7 @@ read_anndata <- function(path, choose, coords, genes, asked) {
   reading(path, "an AnnData", {
     stored <- anndata_places(file)
     table <- anndata_table(file, file[["obs"]])
-    if (is.null(stored) && is.null(coords) && length(coordinate_pairs(table$names)) == 0) {
+    if (is.null(stored) && is.null(coords) && length(coordinate_choices(table$names)) == 0) {
       fail(
         "{.file {path}} has no coordinates in {.code obsm[\"spatial\"]}.",
         i = "Store them there, or name two columns of {.field obs} as {.arg coords}.",

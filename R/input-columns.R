@@ -16,7 +16,7 @@ plain_spaces <- function(text) {
 # A name without what saving and reading may change: case, spaces, punctuation, a byte-order mark
 # and the spelling of a micrometre.
 plain_name <- function(names) {
-  names <- sub("^X\\.U\\.FEFF\\.", "", iconv(enc2utf8(as.character(names)), "UTF-8", "UTF-8", ""))
+  names <- sub("^X\\.U\\.FEFF\\.", "", valid_text(names))
   tolower(gsub("[\\h\\v\ufeff._-]", "", gsub("[\u00b5\u03bc]", "u", names), perl = TRUE))
 }
 

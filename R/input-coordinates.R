@@ -1,54 +1,19 @@
-# Which columns of a table are its coordinates.
+# Which columns of a table are its coordinates. The core chooses, and this reads and words.
 
-# Two columns are a pair if their names differ only by x and y. What is left of the name is its
-# stem. Coordinates across a whole slide or plot come first, and those within a field or quadrat
-# last.
-coordinate_stems <- c(
-  global = "global|slide|plot|^g$|^p$",
-  plain = "^$",
-  usual = paste0(
-    "^(cell|nucleus|location)?",
-    "(centroid|center|centre|position|pos|location|coord|coordinate|spatial|sdim)(um|px|mm)?$"
-  ),
-  local = "local|fov|field|quadrat|^q$|^l$"
-)
+valid_text <- function(text) iconv(enc2utf8(as.character(text)), "UTF-8", "UTF-8", "")
 
-# Those of Visium, and degrees, which are then refused.
-other_coordinates <- list(
-  c("pxl_col_in_fullres", "pxl_row_in_fullres"), c("lon", "lat"), c("long", "lat"),
-  c("longitude", "latitude")
-)
-
-# Every pair among `names` that may be the coordinates, the likeliest first.
-coordinate_pairs <- function(names) {
-  plain <- plain_name(names)
-  at <- regexpr("x", plain, fixed = TRUE)
-  before <- substring(plain, 1, at - 1)
-  after <- substring(plain, at + 1)
-  partner <- match(paste0(before, "y", after), plain)
-  stems <- paste0(before, after)
-  rank <- vapply(stems, function(stem) match(TRUE, vapply(coordinate_stems, grepl, NA, stem)), 0L)
-  found <- which(at > 0 & !is.na(partner) & !is.na(rank))
-  found <- found[order(rank[found], endsWith(stems[found], "px"))]
-  Map(c, names[found], names[partner[found]], USE.NAMES = FALSE)
+# Every choice of coordinates among `names`, the likeliest first. For each axis, a choice has the
+# columns whose mean is its coordinate: one, or the two sides of a box.
+coordinate_choices <- function(names, only_global = FALSE) {
+  found <- ask_input("CoordinateColumns", names = valid_text(names))
+  kept <- Filter(function(choice) choice$global || !only_global, found)
+  lapply(kept, function(choice) list(names[choice$x], names[choice$y]))
 }
 
-# For each axis, the columns whose mean is its coordinate: one, or the two sides of a HALO box.
-choose_coords <- function(coords, names, quiet = FALSE) {
-  if (!is.null(coords)) {
-    return(as.list(coords))
-  }
-  pairs <- coordinate_pairs(names)
-  if (length(pairs) > 1 && !quiet) {
-    mention(
-      "The coordinates are {.val {pairs[[1]]}}.",
-      i = "The table also has {.val {pairs[[2]]}}. To use those, give them as {.arg coords}."
-    )
-  }
-  boxes <- list(c("XMin", "XMax"), c("YMin", "YMax"))
-  present <- function(axes) all(plain_name(unlist(axes)) %in% plain_name(names))
-  chosen <- Find(present, c(pairs, list(boxes), other_coordinates))
-  if (is.null(chosen)) {
+# The columns that are named as `coords`, or else the choices that the `names` allow.
+choose_coords <- function(coords, names) {
+  choices <- if (is.null(coords)) coordinate_choices(names) else list(as.list(coords))
+  if (length(choices) == 0) {
     refuse_one_column(names)
     fail(
       "{.arg data} has no coordinates under any of the usual names.",
@@ -56,41 +21,58 @@ choose_coords <- function(coords, names, quiet = FALSE) {
       i = if (length(names) > 0) "The columns are {.val {names}}."
     )
   }
-  as.list(chosen)
-}
-
-# The first pair of columns that are named as coordinates across a whole slide or plot, or `NULL`.
-global_pair <- function(names) {
-  pair <- unlist(utils::head(coordinate_pairs(names), 1))
-  if (any(grepl("global|slide", plain_name(pair[1])))) pair
+  choices
 }
 
 # An object's stored coordinates as x, y and any z: by their names if those say, or else in order.
 stored_axes <- function(stored) {
-  plane <- match(unlist(utils::head(coordinate_pairs(names(stored)), 1)), names(stored))
+  plane <- match(unlist(utils::head(coordinate_choices(names(stored)), 1)), names(stored))
   axes <- stored[utils::head(union(plane, seq_along(stored)), 3)]
   unname(Map(as_coordinate, axes, names(axes) %||% "spatial"))
 }
 
 # An object's `stored` coordinates serve unless columns are named, or are global where those are
-# not. A geometry always serves.
-table_coords <- function(source, coords) {
+# not. A geometry always serves. Each point may have an `image`.
+table_coords <- function(source, coords, image) {
   if (!is.null(source$stored) && source$mapped && length(coords) < 3) {
     return(if (is.null(source$crs)) check_planar(source$stored[1:2]) else source$stored[1:2])
   }
   if (!is.null(source$stored) && is.null(coords)) {
-    return(differing_global(source) %||% source$stored[1:2])
+    return(stored_or_global(varying_axes(source$stored, image)[1:2], source))
   }
-  axes <- choose_coords(coords, names(source$columns))
-  values <- lapply(axes, read_axis, source$columns)
-  check_planar(values, unlist(axes[1:2]))
+  choices <- choose_coords(coords, names(source$columns))
+  choices <- c(choices[1], numeric_choices(choices[-1], source$columns))
+  frames <- lapply(choices, lapply, read_axis, source$columns)
+  chosen <- if (length(frames) > 1) ask_input("ChooseFrame", frames = frames) else 1
+  if (length(frames) > 1) {
+    mention(
+      "The coordinates are {.val {unlist(choices[[chosen]])}}.",
+      i = "The table also has {.val {unlist(choices[-chosen][[1]])}}. To use those, give them as
+           {.arg coords}."
+    )
+  }
+  varying <- varying_axes(frames[[chosen]], image)
+  if (length(varying) < length(frames[[chosen]])) {
+    mention("One coordinate is constant within each image, so the points are taken as planar.")
+  }
+  check_planar(varying, unlist(choices[[chosen]][1:2]))
 }
 
-check_planar <- function(coords, names = "") {
-  found <- gregexpr("[A-Z]+(?![a-z])|[A-Z]?[a-z]+", names, perl = TRUE)
-  words <- tolower(unlist(regmatches(names, found)))
-  named <- any(grepl("^(lon|long|lng)$|longitude$", words)) && any(grepl("^lat$|latitude$", words))
-  if (core("AreDegrees", coords = coords, named = named)) {
+numeric_choices <- function(choices, columns) {
+  Filter(function(choice) all(vapply(columns[unlist(choice)], is.numeric, NA)), choices)
+}
+
+# A third coordinate may only number the sections.
+varying_axes <- function(coords, image) {
+  if (length(coords) < 3) {
+    return(coords)
+  }
+  images <- if (!is.null(image)) addNA(image)
+  coords[ask_input("VaryingAxes", coords = coords, images = images)]
+}
+
+check_planar <- function(coords, names = NULL) {
+  if (ask_input("AreDegrees", coords = coords, names = valid_text(names))) {
     refuse_degrees("data", "If these are really distances, subtract each axis's least value.")
   }
   coords
@@ -101,23 +83,18 @@ read_axis <- function(names, columns) {
   if (length(names) == 1) read(names) else (read(names[1]) + read(names[2])) / 2
 }
 
-# Global coordinates among the columns, unless the stored ones are the same but for units and turns.
-differing_global <- function(source) {
-  pair <- if (!source$own_frames) global_pair(names(source$columns))
-  if (is.null(pair) || !all(vapply(source$columns[pair], is.numeric, NA))) {
-    return(NULL)
+stored_or_global <- function(stored, source) {
+  choices <- if (!source$own_frames) coordinate_choices(names(source$columns), only_global = TRUE)
+  for (choice in numeric_choices(choices, source$columns)) {
+    global <- lapply(choice, read_axis, source$columns)
+    if (ask_input("ChooseFrame", frames = list(stored, global), stored = TRUE) == 2) {
+      mention(
+        "The coordinates are {.val {unlist(choice)}}, as the stored ones are missing or seem to be
+         within each field.",
+        i = "To use those, give {.code coords = c(\"x\", \"y\")}."
+      )
+      return(global)
+    }
   }
-  global <- lapply(pair, read_axis, source$columns)
-  rows <- even_sample(length(global[[1]]), 2000)
-  both <- stats::na.omit(do.call(cbind, lapply(c(global, source$stored[1:2]), `[`, rows)))
-  both <- scale(both, scale = FALSE)
-  unexplained <- function() sum(qr.resid(qr(both[, 1:2]), both[, 3:4])^2)
-  if (nrow(both) < 4 || unexplained() <= 0.01 * sum(both[, 3:4]^2)) {
-    return(NULL)
-  }
-  mention(
-    "The coordinates are {.val {pair}}, as the stored ones seem to be within each field.",
-    i = "To use those, give {.code coords = c(\"x\", \"y\")}."
-  )
-  global
+  stored
 }

@@ -6,10 +6,12 @@ read_file <- function(path, named, subset) {
   all_names <- NULL
   variables <- subset_names(subset)
   # A reader calls this with its columns' names, and whether it has `stored` coordinates. The
-  # `suspects` have few values, so they may hide images or counts.
-  choose <- function(names, suspects, stored = FALSE) {
+  # `suspects` have few values, so they may hide images or counts. With `by`, any column that is
+  # `plain` may turn out to describe the images.
+  choose <- function(names, suspects, stored = FALSE, plain = TRUE) {
     all_names <<- names
-    sort(union(needed_columns(names, named, variables, stored), which(suspects)))
+    extra <- rep_len((suspects | !is.null(named$by)) & plain, length(names))
+    sort(union(needed_columns(names, named, variables, stored), which(extra)))
   }
   start <- if (dir.exists(path)) charToRaw("PAR1") else readBin(path, "raw", 4)
   source <- if (identical(start, charToRaw("PAR1"))) {
@@ -43,17 +45,18 @@ check_path <- function(path) {
   }
 }
 
-# The places of the columns to read. With `by`, any column may turn out to describe the images.
+# The places of the columns that were asked for, or that may be the coordinates.
 needed_columns <- function(names, named, variables, stored) {
   if (stored) {
     stored_axes <- setdiff(c("x", "y", "z"), tolower(names))
-    named$coords <- c(named$coords[!tolower(named$coords) %in% stored_axes], global_pair(names))
+    global <- unlist(coordinate_choices(names, only_global = TRUE))
+    named$coords <- c(named$coords[!tolower(named$coords) %in% stored_axes], global)
   } else {
-    named$coords <- unlist(choose_coords(named$coords, names, quiet = TRUE))
+    named$coords <- unlist(choose_coords(named$coords, names))
   }
   arguments <- rep(names(named), lengths(named))
   found <- unlist(Map(find_column, unlist(named), list(names), arguments))
-  if (is.null(named$by)) c(found, which(names %in% variables)) else seq_along(names)
+  c(found, which(names %in% variables))
 }
 
 # The value of a reader's `code`, or its error in the reader's own words.

@@ -22,11 +22,13 @@ judge_columns <- function(table, columns) {
   of_image <- function(rows) {
     whole <- length(rows) == length(table$row)
     coords <- if (whole) table$coords else lapply(table$coords, `[`, rows)
-    rows <- rows[core("SamplePatches", coords = coords)]
+    rows <- rows[ask_input("SamplePatches", coords = coords)]
     sample <- list(coords = lapply(table$coords, `[`, rows), type = table$marks[[1]][rows])
     values <- lapply(columns, function(x) as_judged(x[table$row[rows]]))
+    names <- valid_text(names(columns))
     data.frame(
-      column = names(columns), verdict = core("JudgeColumns", sample = sample, columns = values),
+      column = names(columns),
+      verdict = ask_input("JudgeColumns", sample = sample, columns = values, names = names),
       groups = vapply(values, function(x) length(unique(x)), 0L)
     )
   }
@@ -42,13 +44,6 @@ as_judged <- function(x) {
   if (rlang::is_bare_numeric(x)) as.double(x) else match(unclass(x), unclass(x))
 }
 
-# Nothing in the values tells images from states if their rows are shuffled and their points can
-# lie at any distance. Only then does a column's name decide.
-is_named_as_image <- function(names) {
-  kinds <- "sample|image|slide|section|roi|fov|field|core|well|library|patient|subject|plot|quadrat"
-  grepl(paste0("^(", kinds, ")(id|name|number|no)?$"), plain_name(names))
-}
-
 # An object says which column names its images, so there an overlap is an error.
 check_superimposed <- function(verdicts, table, source, named) {
   own <- if (is.null(named$coords)) setdiff(source$image_column, named$by)
@@ -61,7 +56,7 @@ check_superimposed <- function(verdicts, table, source, named) {
     remark_on_layers(own, named$by, fail)
   }
   repeats <- verdicts$verdict == "repeats"
-  layers <- verdicts$verdict == "layers" | overlapping & is_named_as_image(verdicts$column)
+  layers <- verdicts$verdict == "layers"
   in_order <- function(chosen, by) unique(verdicts$column[chosen][order(by[chosen])])
   if (any(repeats)) {
     remark_on_repeats(in_order(repeats, verdicts$groups), named$by)
@@ -88,15 +83,14 @@ remark_on_repeats <- function(names, by) {
   )
 }
 
-# A census marks the stems that are gone by their status. A column of fates has the same values, for
-# stems that were all alive, so this goes by name.
+# A census marks the stems that are gone by their status.
 remark_on_status <- function(table, columns) {
-  rows <- table$row[even_sample(length(table$row), 1e5)]
-  some_dead <- function(column) {
-    states <- unique(column[rows])
-    length(states) > 1 && any(grepl("^d$|dead", states, ignore.case = TRUE, useBytes = TRUE))
-  }
-  states <- names(Filter(some_dead, columns[endsWith(plain_name(names(columns)), "status")]))
+  rows <- table$row[even_sample(length(table$row), 2e4)]
+  columns <- Filter(function(column) is.character(column) || is.factor(column), columns)
+  labels <- lapply(columns, function(column) valid_text(stats::na.omit(unique(column[rows]))))
+  states <- names(columns)[ask_input(
+    "MarkDead", names = valid_text(names(columns)), labels = labels
+  )]
   if (length(states) > 0) {
     mention(
       "The table has dead stems as well as live ones, in {.val {states}}.",

@@ -4,22 +4,22 @@
 read_parquet <- function(path, choose) {
   files <- if (dir.exists(path)) parquet_parts(path) else path
   read <- switch(parquet_reader(), arrow = read_with_arrow, nanoparquet = read_with_nanoparquet)
-  headers <- list()
   of_file <- function(file) {
     check_parquet_end(file)
     keys <- partition_keys(substring(file, nchar(path) + 1))
-    choose_own <- function(names, few) {
-      headers[[file]] <<- sort(names)
-      chosen <- choose(c(names, names(keys)), suspects = c(few, rep(TRUE, length(keys))))
+    # Each file may hold an image of its own.
+    keys$file <- keys$file %||% if (length(files) > 1) basename(file)
+    choose_own <- function(names, few, plain = TRUE) {
+      with_keys <- function(flags) c(rep_len(flags, length(names)), rep(TRUE, length(keys)))
+      chosen <- choose(
+        c(names, setdiff(names(keys), names)), with_keys(few), plain = with_keys(plain)
+      )
       intersect(chosen, seq_along(names))
     }
     columns <- lapply(reading(file, "a Parquet", read(file, choose_own)), bytes_as_text)
     c(columns, lapply(keys[!names(keys) %in% names(columns)], rep, length(columns[[1]])))
   }
   parts <- lapply(files, of_file)
-  if (length(unique(headers)) > 1) {
-    fail("The files in {.file {path}} have different columns.", i = "Give the path of one of them.")
-  }
   join <- function(name) {
     each <- lapply(parts, `[[`, name)
     if (length(each) == 1) each[[1]] else do.call(c, like_each_other(each))
@@ -40,9 +40,11 @@ parquet_reader <- function() {
   reader
 }
 
-# In the order of their numbers, as in part.2 and part.10.
+# In the order of their numbers, as in part.2 and part.10. As in arrow, a file or folder whose name
+# starts with an underscore or a full stop is no part.
 parquet_parts <- function(folder) {
-  files <- list.files(folder, "^[^_]", recursive = TRUE, full.names = TRUE)
+  files <- list.files(folder, recursive = TRUE)
+  files <- file.path(folder, files[!grepl("(^|/)[_.]", files)])
   is_part <- function(file) {
     endsWith(file, ".parquet") || identical(readBin(file, "raw", 4), charToRaw("PAR1"))
   }
@@ -61,7 +63,7 @@ partition_keys <- function(path) {
 # One part may have numbers or nothing where another has text or a factor.
 like_each_other <- function(columns) {
   as_text <- function(x) {
-    if (is.double(x)) replace(sprintf("%.0f", x), is.na(x), NA) else as.character(x)
+    if (is.double(x)) replace(ifelse(x == round(x), sprintf("%.0f", x), sprintf("%.17g", x)), is.na(x), NA) else as.character(x)
   }
   factors <- vapply(columns, is.factor, NA)
   is_mixed <- any(vapply(columns, is.character, NA)) || any(factors) && !all(factors)
@@ -78,17 +80,33 @@ check_parquet_end <- function(path) {
   }
 }
 
+# Only columns of plain types are looked at unasked, as converting some others crashes R.
 read_with_arrow <- function(path, choose) {
   dataset <- arrow::open_dataset(path, format = "parquet")
   names <- names(dataset)
-  first_rows <- arrow::as_arrow_table(utils::head(dataset, probe_rows))
-  few <- vapply(names, function(name) has_few_values(from_arrow(first_rows[[name]])), NA)
-  table <- arrow::Scanner$create(dataset, projection = names[choose(names, few)])$ToTable()
+  kinds <- sub("^.*: ", "", vapply(dataset$schema$fields, function(field) field$ToString(), ""))
+  plain <- grepl("^(u?int|float|double|bool|(large_)?string( |$)|date|timestamp|dictionary)", kinds)
+  scanned <- function(columns) arrow::Scanner$create(dataset, projection = columns)
+  first_rows <- arrow::as_arrow_table(utils::head(scanned(names[plain]), probe_rows))
+  is_few <- function(name) has_few_values(from_arrow(first_rows[[name]]))
+  few <- replace(plain, plain, vapply(names[plain], is_few, NA))
+  chosen <- choose(names, few, plain)
+  odd <- names[chosen][startsWith(kinds[chosen], "extension")]
+  if (length(odd) > 0) {
+    fail(
+      "{.val {odd}} in {.file {path}} has a type of its own, which R cannot read.",
+      i = "Save that column as text."
+    )
+  }
+  table <- scanned(names[chosen])$ToTable()
   sapply(names(table), function(name) from_arrow(table[[name]]), simplify = FALSE)
 }
 
 # arrow gives an unsigned 64-bit number as a double, which would round an identifier.
 from_arrow <- function(column) {
+  if (column$type$ToString() == "string_view") {
+    column <- column$cast(arrow::utf8())
+  }
   if (!column$type$ToString() %in% c("int64", "uint64")) {
     return(as.vector(column))
   }
@@ -117,7 +135,8 @@ read_with_nanoparquet <- function(path, choose) {
   # This reader cannot look at the first rows alone. A column of few values takes little room.
   sizes <- tapply(chunks$total_compressed_size, factor(columns, names), sum)
   few <- sizes < 1e4 + 1.5 * metadata$file_meta_data$num_rows
-  wanted <- names[choose(names, few)]
+  # Bytes of a fixed length, such as a UUID, are never a label or a number.
+  wanted <- names[choose(names, few, !names %in% columns[chunks$type == "FIXED_LEN_BYTE_ARRAY"])]
   read <- function() as.list(nanoparquet::read_parquet(path, col_select = wanted))
   table <- if (length(nested) == 0) read() else tryCatch(read(), error = function(error) NULL)
   if (!identical(names(table), wanted)) {
@@ -129,7 +148,7 @@ read_with_nanoparquet <- function(path, choose) {
   long <- intersect(wanted, columns[chunks$type == "INT64"])
   is_rounded <- function(x) any(abs(unclass(x)) >= largest_exact, na.rm = TRUE)
   rounded <- names(Filter(is_rounded, table[long]))
-  if (any(rounded %in% names[choose(names, FALSE & few)])) {
+  if (any(rounded %in% names[choose(names, FALSE, FALSE)])) {
     needs_arrow(
       "has 64-bit identifiers in {.val {rounded}}, which {.pkg nanoparquet} rounds",
       "save them as text"

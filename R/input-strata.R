@@ -8,7 +8,7 @@ without_unassigned <- function(pattern) {
   if (is.null(pattern$strata)) {
     return(pattern)
   }
-  odd <- core("JudgeStrata", coords = pattern$coords, strata = pattern$strata)
+  odd <- ask_input("JudgeStrata", coords = pattern$coords, strata = pattern$strata)
   if (odd$scattered) {
     caution(
       "Most strata lie in several distant places, so different cells may be taken for one.",

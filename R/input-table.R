@@ -37,9 +37,12 @@ chosen_table <- function(source, named, subset) {
   }
   marks <- c(list(type), lapply(named$keep, kept), lapply(named$genes, column, "genes"))
   names(marks) <- make.unique(c(paste(named$type, collapse = "."), named$keep, named$genes))
-  table <- list(coords = table_coords(source, named$coords), marks = list2DF(marks), row = row)
+  image <- if (!is.null(named$by)) image_factor(lapply(named$by, labels, "by"))
+  table <- list(
+    coords = table_coords(source, named$coords, image), marks = list2DF(marks), row = row
+  )
   if (!is.null(named$by)) {
-    table$image <- image_factor(lapply(named$by, labels, "by"))
+    table$image <- image
     others <- !names(source$columns) %in% c(named$type, named$genes, named$coords %||% c("x", "y"))
     table$columns <- image_columns(source$columns[others], table$image)
   }

@@ -35,8 +35,10 @@ read_delimited <- function(path, named, choose) {
 
 column_roles <- function(names, named) {
   plain <- plain_name(names)
-  coords <- unlist(choose_coords(named$coords, names, quiet = TRUE))
-  identifies <- is_named_as_image(names) | grepl("(^|[^a-z])id$|I[dD]$", names)
+  coords <- unlist(choose_coords(named$coords, names)[[1]])
+  identifies <- ask_input(
+    "NameImages", names = valid_text(names)
+  ) | grepl("(^|[^a-z])id$|I[dD]$", names)
   roles <- ifelse(identifies, "label", "other")
   roles[plain %in% plain_name(c(named$by, named$unique))] <- "label"
   roles[plain %in% plain_name(named$type)] <- "type"

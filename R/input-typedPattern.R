@@ -116,7 +116,24 @@ typedPattern <- function(data, type, coords = c("x", "y"), window = "box", by = 
   image_patterns(images, make, window, table$columns)
 }
 
+# A table of several shapes gives each image its own, by whichever column names them.
+windows_by_image <- function(window, names) {
+  if (!inherits(window, "sf") || nrow(window) == 1) {
+    return(window)
+  }
+  keys <- lapply(c(sf::st_drop_geometry(window), list(row.names(window))), as.character)
+  naming <- keys[[which.max(vapply(keys, function(key) sum(names %in% key), 0))]]
+  if (!any(names %in% naming)) {
+    fail(
+      "{.arg window} has several shapes, and none of its columns names the images.",
+      i = "Add such a column, or give one window for them all with {.fn sf::st_union}."
+    )
+  }
+  lapply(split(seq_along(naming), naming), function(rows) sf::st_geometry(window)[rows])
+}
+
 image_patterns <- function(images, make, window, columns) {
+  window <- windows_by_image(window, names(images))
   per_image <- is.list(window) && !inherits(window, c("owin", "box3", "sf", "sfc", "sfg"))
   if (per_image && !all(names(images) %in% names(window))) {
     fail("The list {.arg window} has no entry for {.val {setdiff(names(images), names(window))}}.")

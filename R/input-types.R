@@ -70,32 +70,22 @@ match_pair <- function(i, j, counts) {
   c(first, if (is.null(j) || identical(i, j)) first else one(j, "j"))
 }
 
-# East Asian keyboards can type each Latin letter at full width.
-narrow_letters <- function(text) {
-  codes <- utf8ToInt(text)
-  if (anyNA(codes)) text else intToUtf8(codes - 0xfee0 * (codes > 0xff00 & codes < 0xff5f))
-}
-
 remark_on_types <- function(counts) {
   if (any(counts == 0)) {
     mention("Dropped {?a type/types} with no points: {.val {names(counts)[counts == 0]}}.")
   }
   used <- names(counts)[counts > 0]
-  plain <- tolower(trimws(vapply(used, narrow_letters, ""), whitespace = "[\\h\\v.]"))
-  if (anyDuplicated(plain)) {
+  twins <- lapply(ask_input("TwinTypes", names = valid_text(used)), function(at) used[at])
+  if (length(twins$spelling) > 0) {
     caution(
-      "The types {.val {used[plain %in% plain[duplicated(plain)]]}} differ only by case or spaces,
-       a full stop, or the width of their letters.",
+      "The types {.val {twins$spelling}} differ only by case or spaces, a full stop, or the width of
+       their letters.",
       i = "They are kept apart. If they are the same, merge them with {.fn mergeLevels}."
     )
   }
-  # An accent can be part of its letter, or a character of its own that follows it.
-  combined <- grepl("\\p{M}", used, perl = TRUE)
-  shapes <- gsub("\\P{M}\\p{M}+|[^ -~]", "?", used, perl = TRUE)
-  twins <- shapes %in% intersect(shapes[combined], shapes[!combined])
-  if (any(twins)) {
+  if (length(twins$accent) > 0) {
     caution(
-      "The types {.val {used[twins]}} seem to differ only in how an accent is encoded.",
+      "The types {.val {twins$accent}} seem to differ only in how an accent is encoded.",
       i = "They are kept apart. If they are the same, merge them with {.fn mergeLevels}."
     )
   }

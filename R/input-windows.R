@@ -90,23 +90,11 @@ as_window <- function(window, dimension) {
   )
 }
 
-# A few points that lie beyond all the rest by half their width would stretch a drawn window. So
-# would any number at a place such as -999.
+# A few points that lie far from the rest would stretch a drawn window.
 remark_on_strays <- function(table, images) {
   strays_in <- function(rows) {
-    spared <- min(5, length(rows) %/% 50)
-    far <- function(x) {
-      x <- if (length(rows) < length(x)) x[rows] else x
-      # Most tables have no point beyond the reach of a sample, and need no sorting.
-      sampled <- stats::quantile(x[even_sample(length(x), 2000)], c(0.05, 0.95), names = FALSE)
-      if (spared == 0 || max(abs(c(min(x), max(x)) - mean(sampled))) < 0.7 * diff(sampled)) {
-        return(coded_points(list(x)))
-      }
-      places <- c(1 + spared, length(x) - spared)
-      bulk <- sort(x, partial = places)[places]
-      union(which(abs(x - mean(bulk)) > diff(bulk)), coded_points(list(x)))
-    }
-    rows[sort(unique(unlist(lapply(table$coords, far))))]
+    coords <- if (length(images) > 1) lapply(table$coords, `[`, rows) else table$coords
+    rows[ask_input("StrayPoints", coords = coords)]
   }
   strays <- unlist(lapply(images, strays_in), use.names = FALSE)
   if (length(strays) > 0) {

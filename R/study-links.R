@@ -4,7 +4,7 @@
 given_links <- function(links, shared, types) {
   adjusting <- is.null(shared$given) || any(shared$given %in% types)
   if (on_labels(shared$options) && shared$direct && length(types) >= 3 && adjusting) {
-    return(read_links(links))
+    return(remark_on_unknown_links(read_links(links), types))
   }
   if (NROW(links) > 0) {
     fail(
@@ -15,7 +15,18 @@ given_links <- function(links, shared, types) {
   }
 }
 
-# A batch may lack a type that the whole cohort has, so the names are not checked against it.
+# A batch may lack a type that the whole cohort has, so an unknown name is no error.
+remark_on_unknown_links <- function(links, types) {
+  unknown <- setdiff(unlist(links), types)
+  if (length(unknown) > 0) {
+    caution(
+      "{.arg links} names {.val {unknown}}, of which there are no points.",
+      i = "The types are {.val {types}}."
+    )
+  }
+  links
+}
+
 read_links <- function(links) {
   if (length(dim(links)) != 2 || ncol(links) != 2 || anyNA(links)) {
     fail(

@@ -53,7 +53,7 @@ remark_on_repeated <- function(items) {
     type <- item$pattern$type
     list(coords = item$pattern$coords, type = match(levels(type), types)[unclass(type)])
   }
-  repeated <- names(items)[core("RepeatedPatterns", patterns = lapply(items, coded))]
+  repeated <- names(items)[ask_input("RepeatedPatterns", patterns = lapply(items, coded))]
   if (length(repeated) > 0) {
     caution(
       "Patterns such as {.val {repeated}} hold the same points, so they are not independent.",

@@ -20,12 +20,19 @@ inside() {
       DEBIAN_FRONTEND=noninteractive sh -ec "cd /partialK; $1"' "$system" "$1"
 }
 
-# The crates are fetched out here, so the system needs no certificates.
+# pip must reach its index as it does out here, so it gets this machine's settings and certificates.
+mkdir -p "$system/etc/ssl"
+python3 -m pip config list 2>/dev/null | sed -n "s/^[^.]*\.\(index-url\|trusted-host\|proxy\)='\(.*\)'/\1 = \2/p" |
+  sort -u -k 1,1 | sed '1i [global]\ncert = /etc/ssl/outer.crt' >"$system/etc/pip.conf"
+cp "${SSL_CERT_FILE:-/etc/ssl/certs/ca-certificates.crt}" "$system/etc/ssl/outer.crt"
+
+# The crates of both bridges are fetched out here.
 mkdir -p "$system/partialK" "$system/root/.cargo"
 find "$system/partialK" -mindepth 1 -maxdepth 1 ! -name .build -exec rm -rf {} +
 git ls-files -z --cached --others --exclude-standard | tar -cf - --null -T - |
   tar -xf - -C "$system/partialK"
-cargo vendor --locked --quiet --manifest-path src/rust/Cargo.toml "$system/crates" >/dev/null
+cargo vendor --locked --quiet --manifest-path src/rust/Cargo.toml --sync python/Cargo.toml \
+  "$system/crates" >/dev/null
 cat >"$system/root/.cargo/config.toml" <<'CONFIG'
 source.crates-io.replace-with = "vendored"
 source.vendored.directory = "/crates"

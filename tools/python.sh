@@ -5,8 +5,9 @@ set -eu
 venv="$1"
 extras="$2"
 shift 2
-if ! python3 -c 'import ensurepip, sys; sys.exit(sys.version_info < (3, 11))'; then
-  echo "Missing: Python 3.11 or later, with venv. On Debian, install python3-venv." >&2
+python3 -c 'import ensurepip' 2>/dev/null || sh tools/apt.sh "Python, with venv" python3 python3-venv
+if ! python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
+  echo "Missing: Python 3.11 or later." >&2
   exit 1
 fi
 [ -x "$venv/bin/python" ] || python3 -m venv "$venv"

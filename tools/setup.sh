@@ -30,15 +30,5 @@ for name in "$@"; do
   missing="$missing ${name#+}"
   debs="$debs $deb"
 done
-[ -z "$missing" ] && exit 0
-
-sudo=""
-[ "$(id -u)" -eq 0 ] || sudo="sudo"
-if ! command -v apt-get >/dev/null || ! command -v "${sudo:-true}" >/dev/null; then
-  echo "Missing: $missing" >&2
-  echo "Install these (R packages with install.packages()), then run make again." >&2
-  exit 1
-fi
-$sudo apt-get update
 # shellcheck disable=SC2086
-$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $debs
+[ -z "$missing" ] || sh tools/apt.sh "$missing" $debs

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arguments import Names, as_list, choice, distances, number, places_of
-from ._checks import without_unassigned
+from ._checks import remark_on_duplicates, without_unassigned
 from ._engine import CONSTANTS, Settings, ask, run, settings
 from ._errors import InputError, SizeError, caution, listed
 from ._points import Points
@@ -102,7 +102,7 @@ def wanted(
         "r": distances(r),
         "rmax": None if rmax is None else number(rmax, "rmax"),
         "bw": None if bw is None else number(bw, "bw"),
-        "niche": niche if isinstance(niche, bool) else number(niche, "niche"),
+        "niche": bool(niche) if isinstance(niche, bool | np.bool_) else number(niche, "niche"),
         "trend": None if trend is None else number(trend, "trend"),
     }
 
@@ -121,8 +121,11 @@ def analyse(
     common = reported.union(common_types(points, mincount))
     points, pool = pooled(points, [name for name in given if name not in common])
     given = [name for name in given if name in common] + pool
-    omitted = np.zeros(0, int)
+    omitted, originals = np.zeros(0, int), remark_on_duplicates(points)
     if region is not None:
+        # A copy of a type would explain the original away.
+        is_copy = {name: name != first for name, first in zip(points.names, originals, strict=True)}
+        given = [name for name in given if not is_copy[name]]
         takes_part = np.isin(points.names, [*reported, *given])
         omitted = points.counts[~takes_part]
         points = pooled(points.take(takes_part[points.types.codes]), [])[0]

@@ -15,6 +15,7 @@ from ._errors import InputError, listed
 Array = NDArray[Any]
 Names = Hashable | Iterable[Hashable]
 
+_MOST_DISTANCES = 100_000
 _ADJUSTMENTS = ("holm", "hochberg", "hommel", "bonferroni", "BH", "BY", "fdr", "none")
 
 
@@ -53,7 +54,9 @@ def distances(r: ArrayLike | None) -> Array | None:
         values = np.atleast_1d(np.asarray(r))
     except ValueError:
         values = np.zeros(0)
-    valid = values.ndim == 1 and 0 < values.size <= 100_000 and values.dtype.kind in "iuf"
+    if values.size > _MOST_DISTANCES:
+        raise InputError(f"r has {values.size:,} distances, and the limit is {_MOST_DISTANCES:,}.")
+    valid = values.ndim == 1 and values.size > 0 and values.dtype.kind in "iuf"
     values = values.astype(float) if valid else values
     if not (valid and np.isfinite(values).all() and values[0] >= 0 and values[-1] > 1e-100):
         raise InputError("r must be distances: finite numbers, none negative, and one above 0.")

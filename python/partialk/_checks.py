@@ -7,7 +7,7 @@ import pandas as pd
 
 from ._arguments import Array, Names, as_list
 from ._columns import column, is_quantity, numbers
-from ._engine import CONSTANTS, core, settings
+from ._engine import CONSTANTS, ask_input, settings
 from ._errors import InputError, SizeError, caution, listed
 from ._points import Points, as_core, read_points
 from ._sources import Reading, Source
@@ -21,6 +21,8 @@ def checked_points(source: Source, cluster_key: Names, reading: Reading, **uses:
     """The points, once the table's other columns have been judged. `uses` name further columns."""
     points = read_points(source, cluster_key, **uses)
     named = {*as_list(cluster_key), *as_list(uses.get("library_key"))}
+    _remark_on_twins(points.names)
+    _remark_on_status(source.table, points, named)
     found = _verdicts(points, source.table, named)
     _remark_on_layers(found, source.image_key)
     count = _count_column(reading.get("count"), found)
@@ -31,17 +33,48 @@ def checked_points(source: Source, cluster_key: Names, reading: Reading, **uses:
     return _counted(points, numbers(column(source.table, count, "count"))[points.rows])
 
 
+def _remark_on_twins(names: list[str]) -> None:
+    twins = ask_input("TwinTypes", names=names)
+    for kind, cause in (
+        ("spelling", "case, spaces or a full stop"),
+        ("accent", "accents' encoding"),
+    ):
+        if len(twins[kind]) > 0:
+            caution(
+                f"The types {listed(names[at] for at in twins[kind])} differ only by {cause}. "
+                "They are kept apart. If they are the same, merge them."
+            )
+
+
+def _remark_on_status(table: pd.DataFrame, points: Points, named: set[Any]) -> None:
+    rows = table.iloc[points.rows[:: len(points.rows) // 2000 + 1]]
+    text = {name: own for name, own in rows.items() if not is_quantity(own) and name not in named}
+    labels = [list({str(label) for label in own}) for own in text.values()]
+    marked = ask_input("MarkDead", names=[str(name) for name in text], labels=labels)
+    states = [name for name, is_marked in zip(text, marked, strict=True) if is_marked]
+    if states:
+        caution(
+            f"The data has dead stems as well as live ones, in {listed(states)}, and all are "
+            "analysed. Choose the rows that you want, and one census."
+        )
+
+
 def _verdicts(points: Points, table: pd.DataFrame, named: set[Any]) -> dict[str, list[Any]]:
     """The columns that have each verdict in any image."""
     images = list(points.by_image().values())
     found: dict[str, dict[Any, None]] = {}
     for members in images[:: -(-len(images) // _JUDGED_IMAGES)]:
         coords = points.coords if len(images) == 1 else [axis[members] for axis in points.coords]
-        sample = points.take(members[core("SamplePatches", coords=coords)])
+        sample = points.take(members[ask_input("SamplePatches", coords=coords)])
         rows = table.iloc[sample.rows]
         columns = {name: _as_judged(values) for name, values in rows.items() if name not in named}
         plain = {name: values for name, values in columns.items() if values is not None}
-        verdicts = core("JudgeColumns", sample=sample.job(), columns=list(plain.values()))
+        verdicts = ask_input(
+            "JudgeColumns",
+            sample=sample.job(),
+            columns=list(plain.values()),
+            names=[str(name) for name in plain],
+        )
         for name, verdict in zip(plain, verdicts, strict=True):
             found.setdefault(verdict, {})[name] = None
     return {verdict: list(names) for verdict, names in found.items()}
@@ -114,7 +147,7 @@ def without_unassigned(points: Points) -> Points:
     strata = points.marks.get("strata")
     if strata is None:
         return points
-    odd = core("JudgeStrata", coords=points.coords, strata=as_core(strata))
+    odd = ask_input("JudgeStrata", coords=points.coords, strata=as_core(strata))
     if odd["scattered"][0]:
         caution(
             "Most strata lie in several distant places, so different cells may be taken for one. "
@@ -133,3 +166,38 @@ def without_unassigned(points: Points) -> Points:
         "To keep them, divide them among smaller strata."
     )
     return points.take(~stray)
+
+
+def remark_on_duplicates(points: Points) -> list[str]:
+    """Warns of points that lie on another. It gives the first type with the same points as each."""
+    found = ask_input("Duplicates", pattern=points.job())
+    advice = {
+        "spots": "They count at distance 0, as molecules at one spot should.",
+        "errors": "They count at distance 0. If they are errors, use drop_duplicates().",
+        "individual": "They count at distance 0. If rows are repeated, or are the stems of one tree, "
+        "keep one of each with drop_duplicates().",
+    }
+    if found["count"][0] > 0:
+        caution(f"{found['count'][0]:,} points lie exactly on another. {advice[found['kind'][0]]}")
+    return [points.names[at] for at in found["originals"]]
+
+
+def remark_on_window(points: Points, region: dict[str, Array]) -> None:
+    """Against space, packed points or an empty window make every pair seem associated."""
+    found = ask_input("JudgeWindow", coords=points.coords, region=region)
+    if np.count_nonzero(points.counts) > 1 and found["packed"][0]:
+        caution(
+            "The points are packed, as cells are, so against empty space every pair of types will "
+            "seem associated. Leave out window, to ask how the types lie among the points."
+        )
+    elif found["empty"][0] > 0:
+        coded = points.rows[found["coded"]]
+        caution(
+            f"About {found['empty'][0]:.0%} of the window has no points, which makes all the types "
+            "seem to attract, and can hide a real link. Check its units, and its order: a box is "
+            "(xmin, xmax, ymin, ymax), so give shapely's bounds as shapely.box(*bounds). If the "
+            "points fill only part of it, give their outline as a polygon."
+            + (f" Rows {listed(coded, 5)} have a code for a missing coordinate." * bool(len(coded)))
+        )
+    elif found["lattice"][0]:
+        caution("The points lie on a lattice, so the true curve has steps, which are smoothed.")

@@ -1,7 +1,6 @@
 """A study's images, and the order in which the core is asked about them."""
 
 from collections import Counter
-from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
@@ -12,11 +11,12 @@ import pandas as pd
 from . import _analysis as an
 from . import _images
 from ._arguments import as_list, text_of
-from ._engine import ask_study, core
+from ._engine import ask_input, ask_study
 from ._errors import InputError, PartialKError, caution, listed, noting_warnings
 from ._graph import read_pairs
 from ._images import Image, Question
 from ._points import Points
+from ._window import windows_by_image
 
 
 class Cohort:
@@ -29,7 +29,7 @@ class Cohort:
         self.images: dict[str, Image] = {}
         self.names = _images.surveyed_names(points)
         members = points.by_image()
-        windows = _windows_by_image(window, list(members))
+        windows = windows_by_image(window, list(members))
         for name, own in members.items():
             try:
                 with noting_warnings() as noted:
@@ -63,7 +63,7 @@ class Cohort:
 
     def _remark_on_repeats(self) -> None:
         each = [image.points.job() for image in self.images.values()]
-        repeated = core("RepeatedPatterns", patterns=each)
+        repeated = ask_input("RepeatedPatterns", patterns=each)
         if len(repeated) > 0:
             caution(
                 f"Images such as {listed(np.array(list(self.images))[list(repeated)])} hold the "
@@ -121,13 +121,3 @@ class Cohort:
         # Most columns are ruled out by a few rows.
         kept = [is_constant(values, 100) and is_constant(values) for _, values in table.items()]
         return table.iloc[firsts].loc[:, kept].set_axis(pd.Index(self.images, name="image"))
-
-
-def _windows_by_image(window: Any, names: list[str]) -> dict[str, Any]:
-    if not isinstance(window, Mapping):
-        return dict.fromkeys(names, window)
-    windows = {text_of(name): own for name, own in window.items()}
-    lacking = [name for name in names if windows.get(name) is None]
-    if lacking:
-        raise InputError(f"window has no entry for the images {listed(lacking)}.")
-    return windows

@@ -51,6 +51,9 @@ def labels(values: "pd.Series[Any]") -> "pd.Categorical[Any]":
     if isinstance(values.dtype, pd.ArrowDtype) and values.dtype.kind not in "iub":
         # pandas cannot make categories of Arrow's own. Whole numbers stay, to keep their digits.
         values = values.array.__arrow_array__().to_pandas().rename(values.name)
+    if values.dtype == object and isinstance(next(iter(values.head(1000).dropna()), None), dict):
+        # QuPath's classification is a record, with the label as its name.
+        values = values.map(lambda one: one.get("name", one) if isinstance(one, dict) else one)
     is_categorical = isinstance(values.dtype, pd.CategoricalDtype)
     try:
         coded = pd.Categorical(values)

@@ -16,6 +16,7 @@ from ._errors import InputError, caution
 from ._points import Points
 from ._results import check_key, keep
 from ._sources import Reading, read_source
+from ._window import in_frame_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -89,7 +90,7 @@ def curves(
     points = checked_points(
         source, cluster_key, reading, strata=strata, covariates=covariates, weights=weights
     )
-    analysis = pair_analysis(points, window, i, j, given, mincount, options)
+    analysis = pair_analysis(points, in_frame_of(source, window), i, j, given, mincount, options)
     if band:
         check_testable(analysis)
         found = ask(analysis.plan, "Band", "Estimating", alpha=CONSTANTS["alpha"])["curves"]
@@ -144,7 +145,7 @@ def neighbours(
         source, cluster_key, reading, strata=strata, covariates=covariates, weights=weights
     )
     options["purpose"] = "predictor"
-    analysis = pair_analysis(points, window, i, j, given, mincount, options)
+    analysis = pair_analysis(points, in_frame_of(source, window), i, j, given, mincount, options)
     radius = float(r or core("ScoreDistance", spacing=analysis.settings["spacing"])[0])
     found = ask(analysis.plan, "Neighbours", "Counting", r=radius)
     focal = analysis.points.take(np.asarray(analysis.points.types == analysis.settings["i"]))

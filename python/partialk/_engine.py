@@ -49,6 +49,11 @@ def core(kind: str, doing: str | None = None, limits: Settings = settings, **fie
     return run(_core.answer, {"kind": kind} | fields, doing, limits)
 
 
+def ask_input(kind: str, **fields: Any) -> Any:
+    """The answer to one kind of its `InputRequest`."""
+    return core("Input", request={"kind": kind} | fields)
+
+
 def ask_study(
     kind: str, doing: str | None = None, limits: Settings = settings, **fields: Any
 ) -> Any:

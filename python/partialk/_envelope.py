@@ -13,6 +13,7 @@ from ._checks import checked_points
 from ._curves import Table, check_testable, pair_analysis
 from ._engine import ask
 from ._sources import Reading, read_source
+from ._window import in_frame_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -69,15 +70,16 @@ def envelope(
     """
     which, (alpha, _) = choice(which, "which", ("direct", "partial")), level(alpha, None)
     options = an.wanted(fun, r, rmax, bw, niche, trend)
+    source = read_source(data, reading)
     points = checked_points(
-        read_source(data, reading),
+        source,
         cluster_key,
         reading,
         strata=strata,
         covariates=covariates,
         weights=weights,
     )
-    analysis = pair_analysis(points, window, i, j, given, mincount, options)
+    analysis = pair_analysis(points, in_frame_of(source, window), i, j, given, mincount, options)
     check_testable(analysis)
     no_curves = np.zeros((len(analysis.settled["test_distances"]), 0))
     found = ask(analysis.plan, "Envelope", "Testing", which=which, alpha=alpha, normals=no_curves)

@@ -60,6 +60,18 @@ def caution(message: str) -> None:
     warnings.warn(message, PartialKWarning, stacklevel=level)
 
 
+@contextmanager
+def reading(what: str, remedy: str) -> Iterator[None]:
+    """Turns another library's complaint about a user's input into an `InputError`."""
+    try:
+        yield
+    except (PartialKError, MemoryError, Warning):
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {str(error)[:300]}"
+        raise InputError(f"{what} cannot be read ({cause}). {remedy}") from error
+
+
 def need(module: str, purpose: str) -> Any:
     try:
         return importlib.import_module(module)

@@ -19,6 +19,7 @@ from ._points import Points
 from ._results import Result, check_key, clearest, describe_shown, keep, names_at
 from ._sources import Reading, read_source
 from ._traits import mantel_tests
+from ._window import in_frame_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -188,7 +189,7 @@ def graph(
     points = checked_points(
         source, cluster_key, reading, strata=strata, covariates=covariates, weights=weights
     )
-    points, region = an.placed(points, window)
+    points, region = an.placed(points, in_frame_of(source, window))
     tested = _tested_pairs(points, types, pairs, mincount)
     points, adjusted = an.adjusters(points, given, an.present(points))
     analysis = an.analyse(points, region, tested, adjusted, mincount, options)

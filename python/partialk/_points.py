@@ -8,6 +8,7 @@ import pandas as pd
 
 from ._arguments import Array, Names, as_list
 from ._columns import column, crossed, is_quantity, labels, numbers
+from ._engine import ask_input
 from ._errors import InputError, caution
 from ._sources import Source
 
@@ -23,7 +24,6 @@ class Points:
     # Any of "strata", "weights", "images" and "subjects".
     marks: dict[str, Any] = field(default_factory=dict)
     covariates: dict[str, Any] = field(default_factory=dict)
-    crs: Any = None
 
     def take(self, chosen: Array) -> "Points":
         return replace(
@@ -80,7 +80,7 @@ def read_points(
         return crossed(each, separator)
 
     types = combined(cluster_key, "cluster_key", ".")
-    points = Points(np.arange(len(types)), source.coords, types, crs=source.crs)
+    points = Points(np.arange(len(types)), source.coords, types)
     if strata is not None:
         points.marks["strata"] = combined(strata, "strata", " / ")
     if library_key is not None:
@@ -92,7 +92,17 @@ def read_points(
     for name in as_list(covariates):
         values = column(source.table, name, "covariates")
         points.covariates[name] = numbers(values) if is_quantity(values) else labels(values)
-    return _checked(_complete(points))
+    return _checked(_complete(_without_constant_axis(points)))
+
+
+def _without_constant_axis(points: Points) -> Points:
+    """A third coordinate may only number the sections."""
+    if len(points.coords) < 3:
+        return points
+    images = points.marks.get("images")
+    codes = None if images is None else as_core(images) + 1
+    kept = ask_input("VaryingAxes", coords=points.coords, images=codes)
+    return replace(points, coords=[points.coords[axis] for axis in kept])
 
 
 def _complete(points: Points) -> Points:

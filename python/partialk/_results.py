@@ -78,8 +78,11 @@ def check_key(key_added: str | None, source: Source) -> None:
         return
     if source.cells is None:
         raise InputError("key_added needs an AnnData or a SpatialData's table. Leave it out.")
-    if "/" in text(key_added, "key_added"):
-        raise InputError("key_added cannot hold a slash, as an .h5ad file would split it there.")
+    if "/" in text(key_added, "key_added") or not key_added.strip(" ."):
+        raise InputError(
+            "key_added must be a name with no slash, such as 'partialk'. An .h5ad file could not "
+            f"hold {key_added!r}."
+        )
     if source.cells.isbacked and source.cells.is_view:
         raise InputError("key_added cannot be written to a view of a file. Use .to_memory() first.")
 

@@ -26,6 +26,7 @@ from ._images import Question
 from ._points import Points
 from ._results import Result, check_key, describe_distances, keep
 from ._sources import Reading, read_source
+from ._window import in_frame_of
 
 
 @dataclass(repr=False, eq=False)
@@ -238,7 +239,7 @@ def study(
     if links is not None and not can_link:
         raise InputError("links needs labels, direct=True, three types, and some of them in given.")
 
-    cohort = Cohort(points, window, executor)
+    cohort = Cohort(points, in_frame_of(source, window), executor)
     subjects = cohort.subjects()
     measures = cohort.ask(_images.measure, question, "Measuring")
     question.distances = asked or _settle(measures)["distances"].tolist()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ._arguments import Array, places_of, text, text_of
 from ._columns import column, is_quantity, labels, numbers
-from ._errors import InputError, listed
+from ._errors import InputError, listed, reading
 from ._sources import Source
 
 
@@ -16,6 +16,13 @@ def read_values(source: Source, names: list[Any], layer: str | None, rows: Array
     if not names:
         raise InputError("values must name some genes or columns.")
     in_table = [name for name in names if name in source.table.columns]
+    if source.cells is not None and layer is None:
+        both = [name for name in in_table if name in source.cells.var_names]
+        if both:
+            raise InputError(
+                f"{listed(both)} is both a gene and a column of obs. Rename that column, or name "
+                "the gene's layer."
+            )
     if source.cells is None or len(in_table) == len(names) and layer is None:
         if layer is not None:
             raise InputError("layer has a use only for an AnnData's genes.")
@@ -23,7 +30,8 @@ def read_values(source: Source, names: list[Any], layer: str | None, rows: Array
         found = _dense(np.column_stack([values for values, _ in each]))
         found["events"] = [event for _, event in each]
     else:
-        matrix = _genes(source.cells, names, layer, in_table)[rows]
+        with reading("The genes", "Load them first, with .to_memory()."):
+            matrix = _genes(source.cells, names, layer, in_table)[rows]
         found = _sparse(matrix) if hasattr(matrix, "tocsc") else _dense(matrix)
         found["events"] = [None] * len(names)
     return found | {"names": names}
@@ -46,6 +54,9 @@ def _genes(cells: Any, names: list[Any], layer: str | None, in_table: list[Any])
     matrix = cells.X if layer is None else cells.layers[layer]
     if matrix is None:
         raise InputError("The AnnData has no X. Name one of its layers as layer.")
+    only_raw = set(names).difference(genes).intersection(getattr(cells.raw, "var_names", []))
+    if only_raw:
+        raise InputError(f"{listed(sorted(only_raw))} is only in .raw. Give data.raw.to_adata().")
     places = places_of(names, genes, "values")
     repeated = pd.Index(genes).duplicated(keep=False)[places]
     if repeated.any():

@@ -30,6 +30,9 @@ impl<'py> Held<'py> {
         if let Some(plain) = of_scalar(value) {
             return Ok(Self::Plain(plain));
         }
+        if let Some(words) = value.extract::<Vec<String>>().ok().filter(|words| !words.is_empty()) {
+            return Ok(Self::Plain(Argument::Words(words)));
+        }
         let hold = |part: PyResult<Bound<'py, PyAny>>| Ok((String::new(), Self::new(&part?)?));
         value.try_iter()?.map(hold).collect::<PyResult<_>>().map(Self::Parts)
     }

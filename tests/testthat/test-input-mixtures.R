@@ -158,7 +158,7 @@ test_that("no multitype pattern of spatstat's is taken for one with an empty win
   )
   for (name in names) {
     X <- getExportedValue("spatstat.data", name)
-    expect_equal(empty_part(read_pattern(unmark(X), list())), 0, label = name)
+    expect_equal(judge_window(read_pattern(unmark(X), list()))$empty, 0, label = name)
   }
 })
 

@@ -94,7 +94,8 @@ impl Labelled {
             niche: match options.niche {
                 Niche::None => None,
                 Niche::Usual => Some(SMOOTH_REACHES[2] * spacing),
-                Niche::Radius(radius) => Some(radius),
+                // Any narrower niche is as empty, and its weights would underflow.
+                Niche::Radius(radius) => Some(radius.max(1e-3 * spacing)),
             },
             blocks: options.blocks.unwrap_or(blocks),
             partial_blocks: options.blocks.unwrap_or(partial_blocks),

@@ -28,9 +28,7 @@ use std::ops::RangeInclusive;
 pub use labelled::{check_mixed, Labelled};
 pub use options::{LabelOptions, LabelSettings, Niche};
 pub use survey::Survey;
-pub use tuning::{
-    linear_error, most_links, ALIAS_CORRELATION, ENOUGH_VALUES, MOST_MEETING_STRATA, SPACING_RANK,
-};
+pub use tuning::{linear_error, most_links, ALIAS_CORRELATION, ENOUGH_VALUES, MOST_MEETING_STRATA};
 
 use crate::evidence::links::Pair;
 use crate::evidence::{Engine, Estimate, Examination, Neighbours, Settings};

@@ -129,6 +129,8 @@ readers! {
     };
     &'a [String]: |sent| match sent.argument {
         Argument::Words(words) => words,
+        Argument::Absent => &[],
+        Argument::Record(parts) if parts.is_empty() => &[],
         _ => panic!("words were expected"),
     };
     &'a str: |sent| &sent.read::<&[String]>()[0];

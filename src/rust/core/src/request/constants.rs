@@ -16,7 +16,6 @@ pub fn constants() -> Value {
         ("most_meeting_strata", labels::MOST_MEETING_STRATA.into()),
         ("most_types", MOST_TYPES.into()),
         ("few_points", FEW_POINTS.into()),
-        ("spacing_rank", labels::SPACING_RANK.into()),
         ("enough_values", labels::ENOUGH_VALUES.into()),
     ])
 }

@@ -6,12 +6,14 @@
 
 mod argument;
 mod constants;
+mod of_input;
 mod of_plan;
 mod of_study;
 mod read;
 
 pub use argument::{Argument, Each, Places, Read, Sent};
 pub use constants::constants;
+pub use of_input::InputRequest;
 pub use of_plan::{new_plan, LabelRequest, PlanRequest, SpaceRequest};
 pub use of_study::StudyRequest;
 pub use read::Coordinates;
@@ -19,9 +21,7 @@ pub use read::Coordinates;
 use ndarray::Array2;
 
 use crate::evidence::mantel::{mantel_test, Traits};
-use crate::input::{checks, points_of};
 use crate::numeric::context::{Caution, Context, Failure, Result};
-use crate::numeric::pairs::nearest;
 use crate::plan::*;
 use crate::value::{Place, Value};
 use argument::requests;
@@ -34,19 +34,8 @@ requests! {
         /// One caution of each kind.
         Cautions,
 
-        /// The rows of a few whole patches of points.
-        SamplePatches { coords: Coordinates<'a> },
-        /// What each of a table's `columns` may hide, judged on a `sample`.
-        JudgeColumns { sample: Pattern, columns: Each<Covariate> },
-        /// The `strata` that are not the cells that they seem.
-        JudgeStrata { coords: Coordinates<'a>, strata: Vec<u32> },
-        /// Whether two coordinates are degrees, given whether they are `named` so.
-        AreDegrees { coords: Coordinates<'a>, named: bool },
-        /// Two `patterns` that hold the same points, if any do.
-        RepeatedPatterns { patterns: Each<Sent<'a>> },
-        /// For a `sample` of points, the distances to the nearest neighbour and to that of a
-        /// `rank`.
-        Nearest { coords: Coordinates<'a>, rank: usize, sample: usize },
+        /// A check of input.
+        Input { request: InputRequest<'a> },
         /// Whether each pixel of a `grid` has its centre in a `region`, with x varying fastest.
         Inside { region: Region, grid: Pixels },
 
@@ -82,23 +71,7 @@ impl Request<'_> {
         Ok(match self {
             Self::Failures => Failure::one_of_each().into(),
             Self::Cautions => Caution::one_of_each().into(),
-            Self::SamplePatches { coords } => {
-                Vec::from_iter(checks::sample_patches(&coords.0, context)?.into_iter().map(Place))
-                    .into()
-            }
-            Self::JudgeColumns { sample, columns } => {
-                checks::judge_columns(&sample, &columns.0, context)?.into()
-            }
-            Self::JudgeStrata { coords, strata } => {
-                checks::judge_strata(&coords.0, &strata, context)?.into()
-            }
-            Self::AreDegrees { coords, named } => {
-                checks::are_degrees([coords.0[0], coords.0[1]], named).into()
-            }
-            Self::RepeatedPatterns { patterns } => repeated_patterns(&patterns.0),
-            Self::Nearest { coords, rank, sample } => {
-                nearest(&points_of(&coords.0), rank, sample, context)?.concat().into()
-            }
+            Self::Input { request } => request.answer(context)?,
             Self::Inside { region, grid } => {
                 Vec::from_iter(region.covers(&grid).t().iter().copied()).into()
             }
@@ -130,11 +103,4 @@ fn response_plan<'a>(job: Sent<'a>, context: &Context) -> Result<ResponsePlan<'a
         job.get("exposure"),
     )?;
     ResponsePlan::new(job.read(), job.get("images"), job.read(), responses, job.read(), context)
-}
-
-fn repeated_patterns(patterns: &[Sent]) -> Value {
-    let types: Vec<Vec<u32>> = patterns.iter().map(|pattern| pattern.get("type")).collect();
-    let coordinates = patterns.iter().map(|pattern| pattern.get::<Coordinates>("coords").0);
-    let both: Vec<_> = coordinates.zip(types.iter().map(Vec::as_slice)).collect();
-    Vec::from_iter(checks::repeated_patterns(&both)).into()
 }

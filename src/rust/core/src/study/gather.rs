@@ -160,8 +160,8 @@ impl KeptImage {
 
     /// Chance for labels is `H_i H_j / H`, corrected because no point among `N` is its own
     /// neighbour. At a distance with fewer ordered pairs `H` than points, it is the two ends of one
-    /// pair that must be kept apart, and `H` takes the place of `N`. One image would never show that
-    /// error, but hundreds of small ones add it up.
+    /// pair that must be kept apart, and `H` takes the place of `N`. One image would never show
+    /// that error, but hundreds of small ones add it up.
     fn allow_for_few_pairs(&self, [_, predicted, chance]: &mut Row, answer: Answer) {
         let known = || self.pairs.iter().zip(&*chance).filter(|pair| pair.1.is_finite());
         let shares: f64 = known().map(|(&(i, j), _)| self.share(i) * self.share(j)).sum();

@@ -7,7 +7,7 @@ use ndarray::{concatenate, ArrayView1, ArrayView2, Axis};
 
 use super::tuning::FEWEST_SPARE_EVENTS;
 use super::Design;
-use crate::evidence::clustered::{orthonormal, Fault};
+use crate::evidence::clustered::{orthonormal, standardised, Fault};
 use crate::value::{as_record, Place};
 
 /// What is known of a design for counts.
@@ -57,8 +57,8 @@ pub fn judge_survival(
     let varying =
         both.columns().into_iter().position(|column| !is_constant_within(column, &leaders));
     let firsts = Vec::from_iter((0..subjects.len()).filter(|&row| leaders[row] == row));
-    let (_, used) =
-        orthonormal(&DMatrix::from_fn(firsts.len(), terms.ncols(), |i, j| terms[[firsts[i], j]]));
+    let of_subjects = DMatrix::from_fn(firsts.len(), terms.ncols(), |i, j| terms[[firsts[i], j]]);
+    let (_, used) = orthonormal(&standardised(of_subjects, true).0);
     let events = firsts.iter().filter(|&&row| outcome[[row, 1]] > 0.0).count();
     SurvivalVerdict {
         varying: varying.map(Place),

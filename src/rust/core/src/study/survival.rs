@@ -13,7 +13,7 @@ use super::subjects::pair_scores;
 use super::table::{angles, contrast_rows, Clearest, Reason};
 use super::tuning::FEWEST_SPARE_EVENTS;
 use super::{CohortCounts, Level};
-use crate::evidence::clustered::{orthonormal, Contrast};
+use crate::evidence::clustered::{orthonormal, standardised, Contrast};
 use crate::numeric::context::{Context, Result};
 use crate::numeric::special::ratio;
 use crate::value::{as_record, Place, Value};
@@ -62,8 +62,10 @@ pub fn survival_scores(
     residuals: &[f64],
     context: &Context,
 ) -> Result<SurvivalScores> {
-    let basis =
-        orthonormal(&DMatrix::from_fn(terms.nrows(), terms.ncols(), |i, j| terms[[i, j]])).0;
+    let basis = orthonormal(
+        &standardised(DMatrix::from_fn(terms.nrows(), terms.ncols(), |i, j| terms[[i, j]]), true).0,
+    )
+    .0;
     let residuals = DVector::from_column_slice(residuals);
     let of_pair = |pair: usize| {
         context.proceed()?;

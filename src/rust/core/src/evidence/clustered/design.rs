@@ -45,6 +45,10 @@ impl Design {
         let (groups, distinct) = numbered((0..subjects.len()).map(values));
         let has_groups = !within && distinct.len() <= tested.len() + 1;
         let groups = if has_groups { groups } else { vec![0; subjects.len()] };
+        let is_intercept = |at: usize| !tested.contains(&at) && is_constant(&columns, at);
+        let has_intercept = (0..columns.ncols()).any(is_intercept);
+        let (columns, scales) = standardised(columns, has_intercept);
+        let contrasts = DMatrix::from_diagonal(&scales.map(f64::recip)) * contrasts;
         Self { columns, contrasts, subjects, members, groups, within }
     }
 
@@ -168,4 +172,31 @@ fn numbered<T: Ord>(values: impl Iterator<Item = T>) -> (Vec<usize>, Vec<Vec<usi
         numbers.push(number);
     }
     (numbers, places)
+}
+
+fn is_constant(columns: &DMatrix<f64>, at: usize) -> bool {
+    let column = columns.column(at);
+    column.iter().all(|&value| value == column[0] && value != 0.0)
+}
+
+/// The same span, with each column divided by a scale. They are centred too if it `has_intercept`.
+/// Otherwise a timestamp, or a dose in tiny units, would seem to add no rank.
+pub(crate) fn standardised(
+    mut columns: DMatrix<f64>,
+    has_intercept: bool,
+) -> (DMatrix<f64>, DVector<f64>) {
+    let mut scales = DVector::repeat(columns.ncols(), 1.0);
+    for at in 0..columns.ncols() {
+        // Indicators stay as they are, so that one is exactly 0 on any rows that lack its level.
+        if columns.column(at).iter().all(|value| [0.0, 1.0].contains(value)) {
+            continue;
+        }
+        let centre =
+            if has_intercept && !is_constant(&columns, at) { columns[(0, at)] } else { 0.0 };
+        let mut column = columns.column_mut(at);
+        column.add_scalar_mut(-centre);
+        scales[at] = column.amax().max(f64::MIN_POSITIVE);
+        column /= scales[at];
+    }
+    (columns, scales)
 }

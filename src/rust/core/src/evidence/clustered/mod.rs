@@ -5,7 +5,7 @@ mod sandwich;
 
 use nalgebra::DVector;
 
-pub(crate) use design::orthonormal;
+pub(crate) use design::{orthonormal, standardised};
 pub use design::{Design, LinearFit};
 pub use sandwich::{Contrast, Fault, Overall, Sandwich};
 

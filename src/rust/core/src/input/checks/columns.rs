@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::layers::{judge_layers, Layering};
+use super::names::is_named_as_image;
 use super::sample::close_pairs;
 use super::spots::{are_mostly_single, Spots};
 use crate::input::{Covariate, Pattern};
@@ -20,11 +21,12 @@ use crate::numeric::context::{Context, Result};
 pub fn judge_columns(
     sample: &Pattern,
     columns: &[Covariate],
+    names: &[String],
     context: &Context,
 ) -> Result<Vec<&'static str>> {
     let (spots, pairs) = (Spots::new(sample), close_pairs(&sample.points, context)?.1);
     let types = numbered(sample.types.iter().map(|&label| u64::from(label)));
-    let judge = |column: &Covariate| {
+    let judge = |(column, name): (&Covariate, &String)| {
         context.proceed()?;
         let groups = match column {
             Covariate::Numbers(values) if spots.may_be_counted_by(values) => {
@@ -36,11 +38,12 @@ pub fn judge_columns(
         Ok(match judge_layers(&groups, &types, &pairs) {
             Layering::Repeats => "repeats",
             Layering::Layers => "layers",
+            Layering::Overlap if is_named_as_image(name) => "layers",
             Layering::Overlap => "overlap",
             Layering::Apart => "",
         })
     };
-    columns.par_iter().map(judge).collect()
+    columns.par_iter().zip(names).map(judge).collect()
 }
 
 /// From 0, in the order in which they first come.

@@ -8,7 +8,7 @@ const SITE_WIDTHS: RangeInclusive<f64> = 2e-5..=0.2;
 const FAR_FROM_ORIGIN: f64 = 100.0;
 
 /// Whether two coordinates are degrees. A wider survey looks like any local coordinates, so it is
-/// taken for degrees only if its columns are `named` as such.
+/// taken for degrees only if it is `named` or marked as such.
 pub fn are_degrees(coordinates: [&[f64]; 2], named: bool) -> bool {
     let too_large = |axis: &&[f64]| axis.iter().any(|value| value.abs() > 360.0);
     if coordinates.iter().any(too_large) {
@@ -19,5 +19,6 @@ pub fn are_degrees(coordinates: [&[f64]; 2], named: bool) -> bool {
     let [x, y] = ends.map(|(low, high)| low.abs().max(high.abs()));
     let widths = ends.map(|(low, high)| high - low);
     let is_site = widths.iter().all(|width| SITE_WIDTHS.contains(width));
-    named || is_site && x.min(y) <= 90.0 && x.max(y) > FAR_FROM_ORIGIN * widths[0].max(widths[1])
+    let is_far = x.max(y) > FAR_FROM_ORIGIN * widths[0].max(widths[1]);
+    x.min(y) <= 90.0 && (named || is_site && is_far)
 }

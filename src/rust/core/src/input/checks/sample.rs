@@ -38,6 +38,11 @@ pub fn sample_patches(coordinates: &[&[f64]], context: &Context) -> Result<Vec<u
     Ok(rows.take(10 * PATCHES * PATCH_POINTS).collect())
 }
 
+/// About this many of the rows, evenly spread.
+pub fn even_rows(rows: usize, about: usize) -> impl Iterator<Item = usize> {
+    (0..rows).step_by(rows.div_ceil(about).max(1))
+}
+
 pub fn points_at(coordinates: &[&[f64]], rows: &[usize]) -> Vec<Point> {
     let of_axis = |axis: &&[f64]| rows.iter().map(|&row| axis[row]).collect();
     let axes: Vec<Vec<f64>> = coordinates.iter().map(of_axis).collect();

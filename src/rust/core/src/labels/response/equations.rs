@@ -172,9 +172,9 @@ fn less(values: &Lagged, terms: &[&Lagged], slopes: &[f32], context: &Context) -
 
 /// The roots of the weights, and the residuals on the scale of the linear predictor.
 ///
-/// A small stratum's intercept would inflate the effects on outcomes, so those have the score of the
-/// modified profile likelihood (Cox and Reid 1987). And among `k` outcomes with a fixed total, each has
-/// `k / (k - 1)` times the variance that their mean implies.
+/// A small stratum's intercept would inflate the effects on outcomes, so those have the score of
+/// the modified profile likelihood (Cox and Reid 1987). And among `k` outcomes with a fixed total,
+/// each has `k / (k - 1)` times the variance that their mean implies.
 fn linearised(outcome: &Outcome, fit: &Independent) -> (PointValues, PointValues) {
     let (mut weights, mut residuals) = (fit.weights.clone(), fit.residuals.clone());
     for stratum in outcome.strata.iter().filter(|_| outcome.family == Family::Outcomes) {

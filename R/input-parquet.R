@@ -63,7 +63,10 @@ partition_keys <- function(path) {
 # One part may have numbers or nothing where another has text or a factor.
 like_each_other <- function(columns) {
   as_text <- function(x) {
-    if (is.double(x)) replace(ifelse(x == round(x), sprintf("%.0f", x), sprintf("%.17g", x)), is.na(x), NA) else as.character(x)
+    if (!is.double(x)) {
+      return(as.character(x))
+    }
+    ifelse(x == round(x), sprintf("%.0f", x), sprintf("%.17g", x))
   }
   factors <- vapply(columns, is.factor, NA)
   is_mixed <- any(vapply(columns, is.character, NA)) || any(factors) && !all(factors)

@@ -51,27 +51,25 @@ describe_emptiness <- function(found) {
   )
 }
 
-# Packed points are sent to the baseline of labels, where the window does not matter.
+# Neither packing nor the window matters if labels are shuffled, or if there is one type.
 remark_on_window <- function(pattern, labels_matter) {
   found <- judge_window(pattern)
   labels_matter <- labels_matter && sum(type_counts(pattern$type) > 0) > 1
+  if (labels_matter && found$empty > 0) {
+    caution(describe_emptiness(found), class = "partialK_empty")
+  }
   steps <- if (found$lattice) {
     "The points lie on a lattice, so the true curve has steps. Those beyond the nearest neighbours
      are smoothed."
   }
-  if (found$packed && labels_matter) {
+  if (labels_matter && found$packed) {
     caution(
       "The points are packed, as cells are: they keep their distance, whatever their types.",
       i = "Against empty space, every pair of types will then seem to be associated.",
       i = "To ask how the types are arranged among the points, use {.code baseline = \"labels\"}.",
       i = steps, class = "partialK_packed"
     )
-    return()
-  }
-  if (!is.null(steps)) {
+  } else if (found$lattice) {
     caution(steps, i = "For steps down to a width w, set {.arg kmax} to about 1 / w.")
-  }
-  if (labels_matter && found$empty > 0) {
-    caution(describe_emptiness(found), class = "partialK_empty")
   }
 }

@@ -86,7 +86,7 @@ draw_panel <- function(figure, panel, size) {
   graphics::plot.new()
   graphics::plot.window(figure$x$limits, figure$y$limits, xaxs = "i", yaxs = "i")
   for (layer in figure$layers) {
-    own <- layer$data[(layer$data$panel %||% panel) == panel, ]
+    own <- layer$data[(layer$data[["panel"]] %||% panel) == panel, ]
     if (nrow(own) > 0) {
       draw_layer(layer$kind, own, size)
     }
@@ -177,13 +177,15 @@ draw_key <- function(key, frame) {
   if (is.null(key)) {
     return()
   }
-  labels <- paste0(key$label, "  ")
-  needed <- sum(graphics::strwidth(paste0("MMM", labels), "inches"))
+  needed <- sum(graphics::strwidth(paste0("MMMM", key$label), "inches"))
+  size <- min(0.85, 0.96 * frame_width(frame) / needed)
+  widths <- graphics::strwidth(paste0("M", key$label), cex = size)
   graphics::legend(
-    graphics::grconvertX(0.5, frame), graphics::grconvertY(0, frame), labels, col = key$colour,
+    graphics::grconvertX(0.5, frame), graphics::grconvertY(0, frame), key$label, col = key$colour,
     pt.bg = key$fill, pch = key$shape, lty = key$dash, lwd = key$width, pt.lwd = 1, horiz = TRUE,
-    xjust = 0.5, yjust = 0, bty = "n", xpd = NA, text.width = NA, seg.len = 1.6, x.intersp = 0.6,
-    y.intersp = 0.4, cex = min(0.85, 0.96 * frame_width(frame) / needed)
+    xjust = 0.5, yjust = 0, bty = "n", xpd = NA, text.width = widths, seg.len = 1.6,
+    x.intersp = 0.6,
+    y.intersp = 0.4, cex = size
   )
 }
 

@@ -2,9 +2,15 @@
 
 figure_ggplot <- function(figure) {
   in_panels <- function(layer) {
-    if (!is.null(layer$data$panel)) {
-      layer$data$panel <- factor(layer$data$panel, figure$panels)
+    if (is.null(figure$panels)) {
+      return(layer)
     }
+    # A layer with no panel is in them all.
+    everywhere <- function() merge(layer$data, data.frame(panel = figure$panels))
+    layer$data <- if (is.null(layer$data$panel)) everywhere() else layer$data
+    layer$data$panel <- factor(layer$data$panel, figure$panels)
+    # ggplot2 takes the rows by panel, and the looks must be in that order.
+    layer$data <- layer$data[order(layer$data$panel), ]
     layer
   }
   layers <- lapply(figure$layers, in_panels)

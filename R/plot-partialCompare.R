@@ -61,7 +61,7 @@ comparison_figure <- function(x, i, j, style, term, types, group) {
 }
 
 comparison_title <- function(settings, about = NULL) {
-  paste(c(paste(capitalise(settings$which), "association"), about), collapse = ": ")
+  paste(c(paste(capitalise(settings$which), "association"), about), collapse = ", ")
 }
 
 describe_reach <- function(settings) {

@@ -47,7 +47,7 @@ def _remark_on_twins(names: list[str]) -> None:
 
 
 def _remark_on_status(table: pd.DataFrame, points: Points, named: set[Any]) -> None:
-    rows = table.iloc[points.rows[:: len(points.rows) // 2000 + 1]]
+    rows = table.iloc[np.random.default_rng(0).choice(points.rows, 2000)]
     text = {name: own for name, own in rows.items() if not is_quantity(own) and name not in named}
     labels = [list({str(label) for label in own}) for own in text.values()]
     marked = ask_input("MarkDead", names=[str(name) for name in text], labels=labels)
@@ -185,12 +185,8 @@ def remark_on_duplicates(points: Points) -> list[str]:
 def remark_on_window(points: Points, region: dict[str, Array]) -> None:
     """Against space, packed points or an empty window make every pair seem associated."""
     found = ask_input("JudgeWindow", coords=points.coords, region=region)
-    if np.count_nonzero(points.counts) > 1 and found["packed"][0]:
-        caution(
-            "The points are packed, as cells are, so against empty space every pair of types will "
-            "seem associated. Leave out window, to ask how the types lie among the points."
-        )
-    elif found["empty"][0] > 0:
+    has_labels = np.count_nonzero(points.counts) > 1
+    if has_labels and found["empty"][0] > 0:
         coded = points.rows[found["coded"]]
         caution(
             f"About {found['empty'][0]:.0%} of the window has no points, which makes all the types "
@@ -198,6 +194,11 @@ def remark_on_window(points: Points, region: dict[str, Array]) -> None:
             "(xmin, xmax, ymin, ymax), so give shapely's bounds as shapely.box(*bounds). If the "
             "points fill only part of it, give their outline as a polygon."
             + (f" Rows {listed(coded, 5)} have a code for a missing coordinate." * bool(len(coded)))
+        )
+    if has_labels and found["packed"][0]:
+        caution(
+            "The points are packed, as cells are, so against empty space every pair of types will "
+            "seem associated. Leave out window, to ask how the types lie among the points."
         )
     elif found["lattice"][0]:
         caution("The points lie on a lattice, so the true curve has steps, which are smoothed.")

@@ -1,7 +1,11 @@
 """Calls into the core, with threads, a memory budget and a progress bar."""
 
+import atexit
 import os
-from collections.abc import Callable
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -72,6 +76,34 @@ def ask(
     return run(plan.answer, {"kind": kind} | fields, doing, limits)
 
 
+# Python kills a daemon thread that comes back from the core once it is exiting, and that aborts the
+# process. So those calls are stopped first.
+_exiting = threading.Event()
+_threads_in_core: set[threading.Thread] = set()
+
+
+@atexit.register
+def _stop_calls() -> None:
+    _exiting.set()
+    while any(thread.is_alive() for thread in tuple(_threads_in_core)):
+        time.sleep(0.01)
+
+
+def _leave_if_exiting() -> None:
+    if _exiting.is_set() and threading.current_thread() is not threading.main_thread():
+        raise SystemExit
+
+
+@contextmanager
+def _in_core() -> Iterator[None]:
+    _threads_in_core.add(threading.current_thread())
+    try:
+        _leave_if_exiting()
+        yield
+    finally:
+        _threads_in_core.discard(threading.current_thread())
+
+
 def run(
     entry: Callable[[Any, Any], T], record: dict[str, Any], doing: str | None, limits: Settings
 ) -> T:
@@ -80,12 +112,13 @@ def run(
     chosen = min(cores or 1, 16) if limits.threads is None else limits.threads
     threads = int(number(chosen, "settings.threads", 0.99, 257))
     memory = number(limits.memory, "settings.memory")
-    with progress_bar(doing, 1, limits) as bar:
-        control = {
-            "memory": memory,
-            "progress": lambda share: bar.update(share - bar.n),
-            "caution": say_cautions,
-        }
+    with _in_core(), progress_bar(doing, 1, limits) as bar:
+
+        def progress(share: float) -> None:
+            _leave_if_exiting()
+            bar.update(share - bar.n)
+
+        control = {"memory": memory, "progress": progress, "caution": say_cautions}
         while True:
             try:
                 return entry(record, control | {"threads": threads})

@@ -69,6 +69,20 @@ def placed_molecules(
     return list(matrix[:-1] @ [*coords, np.ones(len(coords[0]))]), lambda x: matrix_to(system, x)
 
 
+def _each_once(shapes: Any, name: str) -> Any:
+    """A row that is there twice does no harm, but two shapes with one identifier would."""
+    kept = shapes[~shapes.index.duplicated()]
+    differs = (
+        kept.geometry.loc[shapes.index].to_wkb().to_numpy() != shapes.geometry.to_wkb().to_numpy()
+    )
+    if differs.any():
+        raise InputError(
+            f"The element {name!r} gives the identifier {shapes.index[differs][0]} to different "
+            "shapes. Give each shape an identifier of its own, or name columns of obs as coords."
+        )
+    return kept
+
+
 @dataclass
 class Regions:
     """The elements that a table describes, with each row's region and instance."""
@@ -101,16 +115,10 @@ class Regions:
         element = self.elements[name]
         system = self.system_of(element)
         matrix_to(system, element)
+        if hasattr(element, "geometry") and element.index.has_duplicates:
+            element = _each_once(element, name)
         places = need("spatialdata", "to find the cells").get_centroids(element, system).compute()
-        places = places.set_axis(places.index.map(text_of))
-        # A row that is there twice does no harm, but two places for one identifier would.
-        places = places[~places.reset_index().duplicated().to_numpy()]
-        if places.index.has_duplicates:
-            raise InputError(
-                f"The element {name!r} repeats the identifier {places.index[places.index.duplicated()][0]!r} "
-                "at different places. Give each shape an identifier of its own, or give coords."
-            )
-        return pd.DataFrame(places)
+        return pd.DataFrame(places.set_axis(places.index.map(text_of)))
 
     def _are_placed_alike(self) -> bool:
         first, *others = (matrix_to(self.system_of(x), x) for x in self.elements.values())

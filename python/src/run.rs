@@ -44,15 +44,10 @@ pub fn run<T: Send>(
     // A pool for each call, because a global one hangs in a forked child.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool = pool.map_err(|_| refusal(py, Failure::NoThreads { threads }))?;
-    // Python may exit while a daemon thread is here, and can then no longer be asked.
     let watch = || {
-        let asked = Python::try_attach(|py| {
+        Python::attach(|py| {
             py.check_signals()?;
             progress.call1(py, (context.progress(),)).map(drop)
-        });
-        asked.unwrap_or_else(|| {
-            context.cancel();
-            Ok(())
         })
     };
     let outcome = py.detach(|| {

@@ -48,6 +48,7 @@ CASES = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*The points are packed")
 @pytest.mark.parametrize("name", CASES)
 def test_python_gives_what_r_does(name):
     stored, found = pd.read_csv(FOLDER / f"{name}.csv"), CASES[name]()

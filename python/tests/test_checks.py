@@ -10,6 +10,7 @@ import partialk as pk
 from partialk import _engine, _failures
 
 
+@pytest.mark.filterwarnings("ignore:.*lie exactly on another")
 def test_superimposed_images_and_censuses(cells, cohort, adata):
     with pytest.warns(pk.PartialKWarning, match="library_key='batch'"):
         pk.graph(cohort.drop(columns="group").rename(columns={"image": "batch"}), "cell_type")
@@ -36,6 +37,7 @@ def test_molecules_in_no_cell_are_left_out():
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*lie exactly on another")
 def test_counts_at_spots_are_molecules():
     spots = pd.MultiIndex.from_product([range(25), range(25), [*"abcd"]], names=["x", "y", "gene"])
     spots = spots.to_frame(index=False).assign(n=np.random.default_rng(1).poisson(1, len(spots)))

@@ -35,7 +35,7 @@ def test_own_kind_is_told_from_others(trees):
 
 def test_counts_are_modelled_with_their_exposure(trees):
     row = pk.response(trees, "sp", "count", "a", near="a", exposure="total", r=2.5).table.iloc[0]
-    assert row["lower"] < 0.2 < row["upper"] < 0.3
+    assert row["lower"] < 0.2 < row["upper"] < row["lower"] + 0.2
     with pytest.raises(pk.InputError, match="'growth' has fractions"):
         pk.response(trees, "sp", ["count", "growth"], exposure="total")
     with pytest.raises(pk.InputError, match="holds labels"):

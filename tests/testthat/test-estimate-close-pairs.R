@@ -55,7 +55,9 @@ test_that("on a lattice the first steps are sharp, a warning says why, and r's g
 
 test_that("points at one place, too many to pair one by one, give the right value", {
   X <- ppp(rep(0.5, 3e4), rep(0.5, 3e4), marks = factor(1:3e4 %% 3 == 0), check = FALSE)
-  expect_caution(curve <- partialK(X, 1, 2, r = c(0, 0.001)), "exactly on another")
+  expect_caution(
+    expect_caution(curve <- partialK(X, 1, 2, r = c(0, 0.001)), "exactly on another"), "no points"
+  )
   # K is then the area over the tapers' mean square there, which is 1 for four sines a side.
   expect_close(curve$ordinary, c(0, 1), 0.01)
 })

@@ -84,8 +84,9 @@ test_that("the envelope is one that spatstat accepts, and its plot marks the exi
   marked <- drawn[[length(drawn)]][[2]][[2]]
   outside <- envelope$obs < envelope$lo | envelope$obs > envelope$hi
   expect_equal(marked$y, (envelope$obs - envelope$r)[outside])
-  text <- paste(drawn_text(plot(envelope)), collapse = "")
-  expect_match(text, "null centre.*observed.*95% envelope")
+  expect_true(all(c("direct", "95% envelope") %in% drawn_text(plot(envelope))))
+  dots <- envelope_figure(envelope)$layers[[4]]$data
+  expect_equal(1 + sinh(dots$y) / 2, (envelope$obs / envelope$r)[outside]^2)
 })
 
 test_that("a seed reproduces results on any number of threads", {

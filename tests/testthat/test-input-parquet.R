@@ -86,3 +86,41 @@ test_that("with no reader, the error says how to get one, and another way in", {
   local_readers(NULL)
   expect_refusal(typedPattern(path, "kind"), "install.packages.*\n.*CSV")
 })
+
+test_that("a column of an odd type is not read unless it is asked for", {
+  skip_without_readers()
+  odd <- list(
+    uuid = arrow::Array$create(lapply(row, \(at) as.raw(at + 0:15)), arrow::fixed_size_binary(16)),
+    json = arrow::Array$create(rep("{}", 60))
+  )
+  for (kind in names(odd)) {
+    marked <- list("ARROW:extension:name" = paste0("arrow.", kind), "ARROW:extension:metadata" = "")
+    table <- arrow::arrow_table(cells, extra = odd[[kind]], image = 1)
+    fields <- table$schema$fields
+    fields[[5]] <- arrow::field("extra", odd[[kind]]$type, metadata = marked)
+    path <- saved(table$cast(do.call(arrow::schema, fields)))
+    expect_equal(typedPattern(path, "kind"), wanted)
+    expect_equal(typedPattern(path, "kind", by = "image")[[1]], wanted)
+  }
+})
+
+test_that("a folder is read as arrow reads it, and files on top of each other are warned of", {
+  skip_without_readers()
+  folder_of <- function(parts, folder = withr::local_tempdir(.local_envir = parent.frame())) {
+    for (name in names(parts)) {
+      dir.create(dirname(file.path(folder, name)), FALSE, TRUE)
+      arrow::write_parquet(parts[[name]], file.path(folder, name))
+    }
+    folder
+  }
+  parts <- list(
+    p0.parquet = transform(cells[1:30, ], x = sprintf("%.17g", x)),
+    p1.parquet = cbind(cells[31:60, ], more = 1), "_temporary/0/p1.parquet" = cells[31:60, ]
+  )
+  expect_equal(typedPattern(folder_of(parts), "kind"), wanted)
+  set.seed(1)
+  patient <- function() data.frame(x = runif(1000), y = runif(1000), kind = c("a", "b"))
+  folder <- folder_of(list(patient1.parquet = patient(), patient2.parquet = patient()))
+  expect_caution(typedPattern(folder, "kind"), "by = \"file\"")
+  expect_length(typedPattern(folder, "kind", by = "file"), 2)
+})

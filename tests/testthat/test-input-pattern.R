@@ -87,7 +87,7 @@ test_that("awkward names are kept apart, shown as they are, and never run", {
       )
     }
     envelope <- partialEnvelope(X, names[3], names[4], nsim = 19)
-    expect_true(all(names[3:4] %in% drawn_text(plot(envelope))))
+    expect_true(any(startsWith(drawn_text(plot(envelope)), paste(names[3], "and", names[4]))))
     expect_warning(mad.test(envelope), "partialTest", class = "partialK_warning")
   }
 })

@@ -13,5 +13,7 @@ test_that("each result has a ggplot that draws its values", {
   }
   patterns <- list(woods, woods[woods$x < 2], flipxy(woods))
   study <- repeating(partialStudy(patterns, group = c("u", "u", "v")))
-  expect_true(all(c("maple", "u", "v") %in% drawn_text(ggplot2::autoplot(study, "maple"))))
+  expect_true(
+    all(c("maple with itself", "u", "v") %in% drawn_text(ggplot2::autoplot(study, "maple")))
+  )
 })

@@ -36,7 +36,7 @@ test_that("an effect keeps its size in small strata", {
   set.seed(3)
   X <- uniform_types(10000, letters[1:3], square(100))
   signal <- 0.5 * log1p(count_near(X, "b", 2.2))
-  numbers <- replicate(30, signal + rnorm(X$n))
+  numbers <- replicate(100, signal + rnorm(X$n))
   outcomes <- replicate(30, runif(X$n) < plogis(2 * signal - 2))
   for (side in c(3, 5)) {
     strata <- factor(X$x %/% side + 100 * (X$y %/% side))

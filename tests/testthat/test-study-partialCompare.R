@@ -60,7 +60,7 @@ test_that("every contrast that can be estimated is tested, and so is the whole t
   expect_equal(whole$df1, ifelse(whole$i == "other" | whole$j == "other", 1, 2))
   expect_output(print(comparison), "whole term stage")
   for (drawn in list(drawn_text(plot(comparison)), drawn_text(ggplot2::autoplot(comparison)))) {
-    expect_true(all(paste("log ratio: stage", c("b vs a", "c vs a", "c vs b")) %in% drawn))
+    expect_true(all(paste("stage", c("b vs a", "c vs a", "c vs b")) %in% drawn))
   }
 })
 
@@ -81,7 +81,7 @@ test_that("a summary has each group's mean association, which the network draws"
   edges <- subset(summary(whole), i != j & p.adjusted <= 0.05)
   expect_equal(consensus_edges(whole)[[1]]$deviation, edges$estimate)
   expect_true("All subjects" %in% drawn_text(plot(whole, style = "network")))
-  expect_true("subject" %in% drawn_text(plot(whole, "X", "Y")))
+  expect_true("Subject" %in% drawn_text(plot(whole, "X", "Y")))
 })
 
 test_that("survival plots, bears a level with no event, and refuses special terms", {
@@ -92,7 +92,7 @@ test_that("survival plots, bears a level with no event, and refuses special term
   expect_false(anyNA(compare(Surv(days, died) ~ stage)$table$p))
   comparison <- compare(Surv(days, died) ~ 1)
   expect_output(print(comparison), "hazard.ratio")
-  expect_true("time (open: censored)" %in% drawn_text(plot(comparison, "X", "Y", style = "scores")))
+  expect_true("Time (open: censored)" %in% drawn_text(plot(comparison, "X", "Y", style = "scores")))
   for (draw in list(plot, ggplot2::autoplot)) {
     expect_true(
       all(c("higher score (6)", "lower score (6)") %in% drawn_text(draw(comparison, "X", "Y")))
@@ -280,11 +280,11 @@ test_that("a figure's bars differ by the table's estimates, and panels share one
   bars <- subject_dots(grouped, at)$fitted
   expect_close(bars$y[order(bars$x)], subset(summary(grouped), i == "X" & j == "Y")$estimate, 0.03)
 
-  heats <- comparison_picture(comparison, NULL, NULL, NULL, NULL, c("X", "Y", "Z"), NULL)$content
+  heats <- alike_heats(contrast_heats(comparison, unique(comparison$table$term), c("X", "Y", "Z")))
   expect_length(unique(lapply(heats, function(heat) dimnames(heat$values))), 1)
   expect_setequal(rownames(heats[[3]]$values), c("X", "Y", "Z"))
   expect_false("source: Z" %in% drawn_text(plot(grouped, style = "network", group = "X")))
-  expect_true("log ratio, source: X" %in% drawn_text(plot(grouped, group = "X")))
+  expect_true("Partial association, source: X" %in% drawn_text(plot(grouped, group = "X")))
   expect_refusal(plot(grouped, "X", "Y", group = "X"), "no use for `group`")
   expect_output(print(images), "12 images of")
 })

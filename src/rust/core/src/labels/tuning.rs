@@ -109,6 +109,12 @@ pub const KNOT_WEIGHT: f32 = 1.8;
 /// A block holds at least about this many of the responding points. With fewer, a compact type's
 /// blocks would be too small to be independent.
 pub const BLOCK_VALUES: usize = 40;
+/// Small strata allow blocks down to this size, as each stratum has its own mean.
+pub const STRATA_BLOCK_VALUES: usize = 8;
+/// If the filter removes all of a column, its score has up to this much more variance than the
+/// model gives, as a multiple of that. A lower one has more power in a field, and false findings
+/// there.
+pub const FIELD_EXCESS: f64 = 2.0;
 /// The precision of the prior for a slope of the log odds or the log rate. A higher one shrinks the
 /// effects on rare outcomes more, and a lower one lets a separated fit go further.
 pub const SLOPE_PRECISION: f64 = 0.25;

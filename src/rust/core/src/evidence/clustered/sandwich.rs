@@ -123,7 +123,9 @@ impl<'a> Sandwich<'a> {
         }
         let spare = linear.leverages.len() as f64 - linear.leverages.sum();
         let fault = |at: usize| match () {
-            _ if misses.column(at).lp_norm(1) >= 1e-6 => Some(Fault::Confounded),
+            _ if misses.column(at).lp_norm(1) > 1e-6 * design.contrasts.column(at).amax() => {
+                Some(Fault::Confounded)
+            }
             _ if spare < 0.5 => Some(Fault::TooFewSubjects),
             _ => alone[at].then_some(Fault::SingleSubject),
         };

@@ -179,7 +179,7 @@ fn linearised(outcome: &Outcome, fit: &Independent) -> (PointValues, PointValues
     let (mut weights, mut residuals) = (fit.weights.clone(), fit.residuals.clone());
     for stratum in outcome.strata.iter().filter(|_| outcome.family == Family::Outcomes) {
         // A stratum whose outcomes are all alike has no weight, and must gain no score.
-        let total = weights[stratum.clone()].iter().sum::<f32>() + 0.05;
+        let total = weights[stratum.clone()].iter().sum::<f32>() + 1e-3;
         for row in stratum.clone() {
             residuals[row] += weights[row] / total * (0.5 - fit.means[row]);
             weights[row] *= stratum.len() as f32 / (stratum.len() - 1).max(1) as f32;

@@ -14,6 +14,7 @@ use super::PointValues;
 use crate::evidence::clustered::mean_of_subjects;
 use crate::evidence::score::PRIOR_BLOCKS;
 use crate::evidence::{angle_between, critical_level, exceedance, peak, Excess, USUAL_LEVEL};
+use crate::labels::tuning::FIELD_EXCESS;
 use crate::numeric::dispatch;
 use crate::numeric::simd::singles::{dot, sum_of};
 use crate::numeric::simd::{Singles, Vector};
@@ -210,8 +211,9 @@ impl Fit<'_> {
         let fourth = sum_of(&moments.fourths, z, |fourth, z| fourth * (z * z) * (z * z));
         let events = ratio(null_variance.powi(2), fourth.into());
         let blocks = free * ratio(events, concentration * events + 2.0);
-        // The model's variance is exact with no filter. What a filter leaves of a smooth column is
-        // like what it leaves of the field, and there the model's variance is up to half too small.
+        // The model's variance is exact with no filter. But what a filter leaves of a smooth column
+        // is like what it leaves of the field. That raises the variance, and makes it less sure.
+        let modelled = modelled * (1.0 + FIELD_EXCESS * (1.0 - filtering.share));
         let prior = PRIOR_BLOCKS * filtering.share;
         let variance = (blocks * scatter + prior * modelled) / (blocks + prior);
         // Satterthwaite's degrees of freedom. The model's variance is uncertain through the filter.

@@ -1,6 +1,7 @@
 //! What all the responses of one type share: its points, their order, and the columns that count
 //! their neighbours.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -10,7 +11,7 @@ use super::edge::{Border, Extents};
 use super::kinds::{contrasts, Contrast};
 use super::{PointValues, ResponseQuestion};
 use crate::labels::sites::{Sites, Tallier};
-use crate::labels::tuning::{BLOCK_POINTS, BLOCK_VALUES, LINK_RADII};
+use crate::labels::tuning::{BLOCK_POINTS, BLOCK_VALUES, LINK_RADII, STRATA_BLOCK_VALUES};
 use crate::labels::views::{Discs, Views};
 use crate::numeric::context::{Context, Result};
 use crate::numeric::dispatch;
@@ -48,7 +49,10 @@ impl<'a> Setting<'a> {
         let stretch = (longest / (LINK_RADII[2] * sites.labelled.spacing)).max(1.0);
         let per_block = BLOCK_POINTS as f64 * stretch.powi(sites.labelled.dimension as i32);
         let blocks = (sites.labels.len() as f64 / per_block + 1e-6) as usize;
-        sites.blocks(places, blocks.min(points.len() / BLOCK_VALUES).clamp(4, 256))
+        // What varies within a small stratum is unrelated to the next, whatever the distance.
+        let strata = BTreeSet::from_iter(places.clone().map(|place| sites.strata[place])).len();
+        let of_strata = strata.min(points.len() / STRATA_BLOCK_VALUES);
+        sites.blocks(places, blocks.min(points.len() / BLOCK_VALUES).max(of_strata).clamp(4, 256))
     }
 }
 

@@ -4,11 +4,13 @@
 read_parquet <- function(path, choose) {
   files <- if (dir.exists(path)) parquet_parts(path) else path
   read <- switch(parquet_reader(), arrow = read_with_arrow, nanoparquet = read_with_nanoparquet)
+  # Each file may hold an image of its own, unless a program has only numbered the parts of one table.
+  is_numbered <- grepl("^(part|data|chunk|p|[0-9a-f]{8,})?([^a-z]|$)", tolower(basename(files)))
+  may_be_images <- length(files) > 1 && !all(is_numbered)
   of_file <- function(file) {
     check_parquet_end(file)
     keys <- partition_keys(substring(file, nchar(path) + 1))
-    # Each file may hold an image of its own.
-    keys$file <- keys$file %||% if (length(files) > 1) basename(file)
+    keys$file <- keys$file %||% if (may_be_images) basename(file)
     choose_own <- function(names, few, plain = TRUE) {
       with_keys <- function(flags) c(rep_len(flags, length(names)), rep(TRUE, length(keys)))
       chosen <- choose(

@@ -121,7 +121,8 @@ windows_by_image <- function(window, names) {
   if (!inherits(window, "sf") || nrow(window) == 1) {
     return(window)
   }
-  keys <- lapply(c(sf::st_drop_geometry(window), list(row.names(window))), as.character)
+  row_names <- Filter(is.character, attr(window, "row.names"))
+  keys <- lapply(c(sf::st_drop_geometry(window), list(row_names)), as.character)
   naming <- keys[[which.max(vapply(keys, function(key) sum(names %in% key), 0))]]
   if (!any(names %in% naming)) {
     fail(

@@ -47,8 +47,8 @@ for (reader in c("arrow", "nanoparquet")) {
       arrow::write_parquet(cells, file.path(inner, "part-0.parquet"))
     }
     expect_named(typedPattern(folder, "kind", by = "lot"), c("1", "2"))
-    arrow::write_parquet(cells[-3], file.path(folder, "other.parquet"))
-    expect_refusal(typedPattern(folder, "kind"), "different columns")
+    arrow::write_parquet(cells[-4], file.path(folder, "other.parquet"))
+    expect_refusal(typedPattern(folder, "kind"), "kind")
     file.create(file.path(folder, "other.parquet"))
     expect_refusal(typedPattern(folder, "kind"), "cut short")
   })

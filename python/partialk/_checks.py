@@ -177,7 +177,7 @@ def remark_on_duplicates(points: Points) -> list[str]:
         "individual": "They count at distance 0. If rows are repeated, or are the stems of one tree, "
         "keep one of each with drop_duplicates().",
     }
-    if found["count"][0] > 0:
+    if found["count"][0] > 0 and found["kind"][0] in advice:
         caution(f"{found['count'][0]:,} points lie exactly on another. {advice[found['kind'][0]]}")
     return [points.names[at] for at in found["originals"]]
 

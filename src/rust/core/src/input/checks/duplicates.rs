@@ -10,13 +10,15 @@ use crate::value::{as_record, Place};
 const MIXED_SPOTS: f64 = 0.05;
 /// Otherwise they may be the stems of trees, if under this share of the duplicates differ in type.
 const UNLIKE_STEMS: f64 = 0.1;
+/// If they differ more often, and are under this share of the points, rounding explains them.
+const ROUNDED_SHARE: f64 = 0.01;
 
 /// What is known of the points that lie exactly on another.
 pub struct Duplicates {
     /// Their number, which leaves out the first at each place.
     pub count: usize,
-    /// What they seem to be: `"spots"` that hold molecules, several rows for one `"individual"`, or
-    /// `"errors"`.
+    /// What they seem to be: `"spots"` that hold molecules, several rows for one `"individual"`, a
+    /// few neighbours that `"rounding"` has brought together, or else `"errors"`.
     pub kind: &'static str,
     /// For each type, the first that has exactly the same points. That is usually the type itself.
     pub originals: Vec<Place>,
@@ -38,6 +40,8 @@ pub fn find_duplicates(pattern: &Pattern) -> Duplicates {
         "spots"
     } else if unlike < UNLIKE_STEMS * count as f64 {
         "individual"
+    } else if (count as f64) < ROUNDED_SHARE * places.len() as f64 {
+        "rounding"
     } else {
         "errors"
     };

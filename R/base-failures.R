@@ -63,7 +63,7 @@ raise_failure <- function(failure) {
     ),
     Memory = refuse_memory(
       failure$bytes,
-      "Use fewer distances, fewer types (see {.arg mincount}) or strata. Against space, a lower
+      "Use fewer distances, fewer types (see {.arg types} and {.arg mincount}) or strata. Against space, a lower
        {.arg kmax} helps too."
     ),
     TooManyPairs = fail(
@@ -124,6 +124,15 @@ raise_failure <- function(failure) {
     ),
     TooManyResults = refuse_memory(
       failure$bytes, "Report fewer {.arg types}, or use fewer distances {.arg r}."
+    ),
+    TooManyTypes = refuse_size(
+      failure$count, "types and covariates", failure$limit,
+      "Pool the rarer types with {.arg mincount}, or name fewer in {.arg given}."
+    ),
+    TooManyReported = refuse_memory(
+      failure$bytes,
+      "There would be {format_count(failure$pairs)} pairs of types to report. Choose some hundreds
+       of {.arg types}, or name a graph's {.arg pairs}. The other types are still adjusted for."
     ),
     TooFewPoints = fail(
       "There are too few points to test.", i = "Each type needs two, and should have dozens."

@@ -1,6 +1,5 @@
 # The most of each thing that is accepted. `?partialK-package` states these.
 limits <- c(
-  "types and covariates" = 1000,
   "strata" = 1e6,
   "tapers" = 4096,
   "boundary edges" = 1e6,
@@ -13,6 +12,11 @@ check_limit <- function(count, what, remedy, .envir = parent.frame()) {
   if (count > limits[[what]]) {
     refuse_size(count, what, limits[[what]], remedy, .envir)
   }
+}
+
+# Only the curves and graphs of `labels` take thousands of types.
+check_size <- function(types, pairs = 0, labels = FALSE) {
+  ask_input("CheckSize", types = types, pairs = pairs, labels = labels)
 }
 
 refuse_size <- function(count, what, limit, remedy, .envir = parent.frame()) {

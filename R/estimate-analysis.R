@@ -113,15 +113,20 @@ choose_roles <- function(pattern, reported, given, options, purpose) {
   adjusting <- is.matrix(purpose$pairs) || purpose$pairs %in% c("all", "between")
   covariates <- check_covariates(options$covariates, levels(pattern$type))
   chosen <- choose_adjusters(pattern, names(covariates), reported, given, options, adjusting)
-  check_limit(
-    length(union(reported, chosen$given)), "types and covariates",
-    "Pool the rarer types with {.arg mincount}, or name fewer in {.arg given}."
+  check_size(
+    length(union(reported, chosen$given)), pair_count(purpose$pairs, length(reported)),
+    on_labels(options)
   )
   list(
     type = chosen$type, pooled = chosen$pooled, given = chosen$given, reported = reported,
     covariates = covariates[names(covariates) %in% chosen$given], adjusting = adjusting,
     purpose = purpose, whole = if (purpose$shuffling) pattern
   )
+}
+
+# About how many pairs are `wanted` among this many types.
+pair_count <- function(wanted, types) {
+  if (is.matrix(wanted)) ncol(wanted) else switch(wanted, one = , none = 1, types^2 / 2)
 }
 
 check_longest <- function(r, region) {

@@ -238,7 +238,10 @@ grid_fields <- function(grid, name) {
     return(list(field(values + 0)))
   }
   remedy <- "Merge some levels of covariate {.val {name}}."
-  check_limit(length(present), "types and covariates", remedy)
+  most <- rust_constants()$most_types
+  if (length(present) > most) {
+    refuse_size(length(present), "types and covariates", most, remedy)
+  }
   check_memory(24 * length(values) * length(present), remedy)
   indicator <- function(level) field((values == level) + 0, grid$levels[level])
   lapply(present, indicator)

@@ -88,7 +88,7 @@ could_be_types <- function(x) {
   if (!is.character(x) && !is_whole(x)) {
     return(FALSE)
   }
-  most <- if (is.character(x)) limits[["types and covariates"]] else few_codes
+  most <- if (is.character(x)) rust_constants()$most_labels else few_codes
   length(unique(x)) <= min(most, max(length(x) / 2, 3))
 }
 

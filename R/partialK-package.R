@@ -8,13 +8,15 @@
 #'   Results are identical for any number.
 #' * `partialK.memory`: the budget for working memory, in bytes. The default is `4e9`. A larger job
 #'   is done in several passes or on fewer threads, with identical results, or else is refused.
-#' * `partialK.portable`: `TRUE` turns off the AVX2 or NEON instructions that are used where the
-#'   processor has them. Results then differ only by rounding.
+#' * `partialK.portable`: `TRUE` turns off the AVX2, AVX-512 or NEON instructions that are used
+#'   where the processor has them. Results then differ only by rounding.
 #'
 #' # Limits
 #' | What | Most |
 #' |---|---|
-#' | Types and covariates, counting each level of a factor | 1,000 |
+#' | Types whose labels are compared | 20,000 |
+#' | Types and covariates against space, or around a response | 1,000 |
+#' | Pairs of types in one result, with the default budget | 2 million |
 #' | Strata. Beyond 500, only pairs within a stratum are counted | 1 million |
 #' | Ordered pairs of up to 500 strata that meet, as all do if they are mixed in space | 50,000 |
 #' | Close pairs of points to count | 200 billion |

@@ -106,7 +106,7 @@ response_job <- function(sample, of, near, options) {
 }
 
 check_response_types <- function(type, of) {
-  check_limit(nlevels(type), "types and covariates", "Pool the rarer types with {.arg mincount}.")
+  check_size(nlevels(type))
   enough <- rust_constants()$enough_values
   if (length(of) == 0 && all(type_counts(type) < enough)) {
     fail("No type has {enough} points.", i = "Merge some types, or name one as {.arg of}.")

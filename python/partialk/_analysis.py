@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arguments import Names, as_list, choice, distances, number, places_of
 from ._checks import remark_on_duplicates, without_unassigned
-from ._engine import CONSTANTS, Settings, ask, run, settings
-from ._errors import InputError, SizeError, caution, listed
+from ._engine import CONSTANTS, Settings, ask, ask_input, run, settings
+from ._errors import InputError, caution, listed
 from ._points import Points
 from ._window import windowed
 
@@ -129,6 +129,7 @@ def analyse(
         takes_part = np.isin(points.names, [*reported, *given])
         omitted = points.counts[~takes_part]
         points = pooled(points.take(takes_part[points.types.codes]), [])[0]
+    check_size(len(points.names), len(pairs), labels=region is None)
     _check_options(points, region, options)
 
     place = {name: at for at, name in enumerate(points.names)}
@@ -174,16 +175,12 @@ def _caveats(settled: dict[str, Any], types: int) -> list[str]:
     return [few] * bool(settled["few_types"][0]) + [sparse] * bool(settled["sparse"][0])
 
 
-def check_type_count(count: int) -> None:
-    if count > CONSTANTS["most_types"]:
-        raise SizeError(
-            f"There are {count:,} types, and the limit is {CONSTANTS['most_types']:,}. "
-            "Check that cluster_key names the types, or pool the rarer ones with mincount."
-        )
+def check_size(types: int, pairs: float = 0, labels: bool = False) -> None:
+    """Only the curves and graphs of `labels` take thousands of types."""
+    ask_input("CheckSize", types=types, pairs=float(pairs), labels=labels)
 
 
 def _check_options(points: Points, region: dict[str, Any] | None, options: dict[str, Any]) -> None:
-    check_type_count(len(points.names))
     if region is None and options["fun"] == "C":
         raise InputError("fun='C' needs a window. Labels have 'K', 'L' and 'pcf'.")
     if region is not None and options["niche"] is not False:

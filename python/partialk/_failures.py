@@ -5,8 +5,9 @@ from typing import Any
 from ._errors import InputError, PartialKError, SizeError, caution
 
 _MEMORY = (
-    "This needs at least {bytes:,.0f} bytes, and the budget is {budget:,.0f}. Pool rare types with "
-    "mincount, use fewer distances or strata, or raise partialk.settings.memory."
+    "This needs at least {bytes:,.0f} bytes, and the budget is {budget:,.0f}. Choose some types, "
+    "pool rare ones with mincount, use fewer distances or strata, or raise "
+    "partialk.settings.memory."
 )
 _WINDOW = "The window is too thin or scattered. Simplify it, or make a study of its parts."
 _BUG = "partialk has met a bug of its own. Please report it, with the call."
@@ -22,6 +23,17 @@ _WORDS: dict[str, tuple[type[PartialKError], str]] = {
     ),
     "Memory": (SizeError, _MEMORY),
     "TooManyResults": (SizeError, _MEMORY),
+    "TooManyTypes": (
+        SizeError,
+        "There are {count:,} types, and the limit is {limit:,}. Check that cluster_key names the "
+        "types, or pool the rarer ones with mincount.",
+    ),
+    "TooManyReported": (
+        SizeError,
+        "There would be {pairs:,.0f} pairs of types to report, which need {bytes:,.0f} bytes, and "
+        "the budget is {budget:,.0f}. Choose some hundreds of types, or name the pairs. The other "
+        "types are still adjusted for.",
+    ),
     "TooManyPairs": (
         SizeError,
         "This would count about {pairs:.2g} pairs of points. Use a shorter r or a smaller niche.",

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _analysis as an
 from . import _plots
-from ._arguments import Array, Names, as_list, choice, level, places_of
+from ._arguments import Array, Names, as_list, choice, level, places_of, text_of
 from ._checks import checked_points
 from ._engine import ask
 from ._errors import InputError, caution
@@ -217,8 +217,10 @@ def read_pairs(pairs: Any, names: list[str]) -> list[an.Pair]:
     if any(len(as_list(row)) != 2 for row in rows):
         raise InputError("pairs must list pairs of types, such as [('a', 'b'), ('a', 'c')].")
     found: dict[frozenset[str], an.Pair] = {}
-    for row in rows:
-        i, j = (names[places_of(end, names, "pairs")[0]] for end in row)
+    ends = [text_of(end) for row in rows for end in as_list(row)]
+    known = dict(zip(dict.fromkeys(ends), places_of(ends, names, "pairs"), strict=True))
+    for first, second in zip(ends[::2], ends[1::2], strict=True):
+        i, j = names[known[first]], names[known[second]]
         found.setdefault(frozenset((i, j)), (i, j))
     return list(found.values())
 
@@ -232,7 +234,7 @@ def _tested_pairs(
         tested = read_pairs(pairs, an.present(points))
     else:
         names = an.named_types(types, points, "types") or an.common_types(points, mincount)
-        an.check_type_count(len(names))
+        an.check_size(len(names), len(names) ** 2 / 2, labels=True)
         tested = list(combinations(names, 2))
     if not tested or any(i == j for i, j in tested):
         raise InputError(

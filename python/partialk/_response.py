@@ -179,7 +179,7 @@ def _with_subjects(points: Points) -> Points:
 
 
 def _check_types(points: Points, responding: list[str]) -> None:
-    an.check_type_count(len(points.names))
+    an.check_size(len(points.names))
     if not responding and points.counts.max() < CONSTANTS["enough_values"]:
         raise InputError(f"No type has {CONSTANTS['enough_values']} points. Name one as of.")
 

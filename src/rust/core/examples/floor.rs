@@ -13,7 +13,7 @@ use numeric::simd::{dispatch, Isa, Simd, Singles, Vector};
 use rustfft::num_complex::Complex32;
 
 // These are private to the core, so they are compiled again here.
-#[allow(dead_code, unused_imports, clippy::needless_range_loop)]
+#[allow(dead_code, unused_imports, unused_macros, clippy::needless_range_loop)]
 #[path = "../src/numeric"]
 mod numeric {
     pub mod fft;

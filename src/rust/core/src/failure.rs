@@ -42,6 +42,20 @@ worded! {
             /// What they need.
             bytes: f64,
         },
+        /// More types take part than the method allows.
+        TooManyTypes {
+            /// Their number.
+            count: usize,
+            /// The most that it allows.
+            limit: usize,
+        },
+        /// So many pairs of types are to be reported that they would exceed the memory budget.
+        TooManyReported {
+            /// Their number.
+            pairs: f64,
+            /// About what they need.
+            bytes: f64,
+        },
         /// Counting the close pairs of points would take too long.
         TooManyPairs {
             /// About how many there are.

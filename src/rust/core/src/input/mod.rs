@@ -15,7 +15,5 @@ pub(crate) use readout::{Readout, Summary};
 pub(crate) use wanted::even_steps;
 pub use wanted::{Function, Wanted};
 
-/// A front end refuses more types than this.
-pub const MOST_TYPES: usize = 1000;
 /// A front end warns of a type with fewer points than this.
 pub const FEW_POINTS: usize = 10;

@@ -1,12 +1,13 @@
 //! The types as the model sees them, in an order that does not depend on their names.
 //!
-//! A *class* is a type that is reported or adjusted for. All the other types make one *passive*
-//! class. Classes are numbered from the commonest, and cut into *groups* of like abundance.
+//! A *class* is a type that is reported or adjusted for. Among thousands of types, only the
+//! commonest are adjusted for. All the other types make one *passive* class. Classes are numbered
+//! from the commonest, and cut into *groups* of like abundance.
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::tuning::group_size;
+use super::tuning::{group_size, most_given};
 use crate::evidence::links::Pair;
 use crate::input::Question;
 use crate::numeric::geometry::squared_distance;
@@ -29,23 +30,23 @@ pub struct Classes {
 }
 
 impl Classes {
-    /// Of two types with as many points, the one that is more spread about the centre comes first.
     pub fn new(types: &[u32], points: &[Point], question: &Question, in_cohort: bool) -> Self {
-        let mut active = question.adjusters.clone();
+        let abundances = abundances(types, points, question.adjusters.len());
+        let given = commonest(&question.adjusters, &abundances);
+        let mut active = given.clone();
         for &(i, j) in &question.pairs {
             (active[i], active[j]) = (true, true);
         }
         let passive_type = active.iter().position(|&active| !active);
         let stand_in = |of: usize| passive_type.filter(|_| !active[of]).unwrap_or(of);
 
-        let mean = |axis: usize| points.iter().map(|at| at[axis]).sum::<f64>() / types.len() as f64;
-        let (centre, mut ranks) = ([0, 1, 2].map(mean), vec![(0, 0.0); active.len()]);
-        for (&label, &point) in types.iter().zip(points) {
-            let rank = &mut ranks[stand_in(label as usize)];
-            *rank = (rank.0 + 1, rank.1 + squared_distance(point, centre));
+        let mut ranks = vec![(0, 0.0); active.len()];
+        for (of, &(count, spread)) in abundances.iter().enumerate() {
+            let rank = &mut ranks[stand_in(of)];
+            *rank = (rank.0 + count, rank.1 + spread);
         }
         let mut ordered: Vec<usize> = (0..active.len()).filter(|&at| stand_in(at) == at).collect();
-        ordered.sort_by_key(|&at| Reverse((ranks[at].0, (ranks[at].1 as f32).to_bits())));
+        ordered.sort_by_key(|&at| commonest_first(ranks[at]));
         let mut places = vec![0; active.len()];
         for (class, &at) in ordered.iter().enumerate() {
             places[at] = class;
@@ -62,11 +63,8 @@ impl Classes {
             passive: passive_type.map(|at| places[at]),
             group_of: groups.iter().enumerate().flat_map(members).collect(),
             groups,
-            given: ordered.iter().map(|&at| question.adjusters[at]).collect(),
-            only_reported: ordered
-                .iter()
-                .filter(|&&at| active[at] && !question.adjusters[at])
-                .count(),
+            given: ordered.iter().map(|&at| given[at]).collect(),
+            only_reported: ordered.iter().filter(|&&at| active[at] && !given[at]).count(),
             types: ordered,
             in_cohort,
         }
@@ -124,11 +122,42 @@ impl Classes {
     /// Every pair that may have a link. One between two types that are not adjusted for would
     /// adjust any third such type for them.
     pub fn linkable(&self) -> Vec<Pair> {
-        let adjusts = |(a, b): Pair| self.given[a] || self.given[b] || self.only_reported <= 2;
-        let may_link = |&(a, b): &Pair| {
-            self.use_neighbours() && self.is_active(a) && self.is_active(b) && adjusts((a, b))
+        let may_link = |class: &usize| self.use_neighbours() && self.is_active(*class);
+        let adjusts = |class: &usize| self.given[*class] || self.only_reported <= 2;
+        let all: Vec<usize> = (0..self.occupied()).filter(may_link).collect();
+        let adjusting: Vec<usize> = all.iter().copied().filter(adjusts).collect();
+        let of_class = |&a: &usize| {
+            let partners = if adjusts(&a) { &all } else { &adjusting };
+            partners[partners.partition_point(|&b| b <= a)..].iter().map(move |&b| (a, b))
         };
-        let count = self.occupied();
-        (0..count).flat_map(|a| (a + 1..count).map(move |b| (a, b))).filter(may_link).collect()
+        all.iter().flat_map(of_class).collect()
     }
+}
+
+/// A type's points, and the sum of their squared distances from the pattern's centre.
+type Abundance = (usize, f64);
+
+fn abundances(types: &[u32], points: &[Point], count: usize) -> Vec<Abundance> {
+    let mean = |axis: usize| points.iter().map(|at| at[axis]).sum::<f64>() / types.len() as f64;
+    let (centre, mut abundances) = ([0, 1, 2].map(mean), vec![(0, 0.0); count]);
+    for (&label, &point) in types.iter().zip(points) {
+        let (count, spread) = &mut abundances[label as usize];
+        *count += 1;
+        *spread += squared_distance(point, centre);
+    }
+    abundances
+}
+
+/// Of two types with as many points, the one that is more spread about the centre comes first.
+fn commonest_first((count, spread): Abundance) -> impl Ord {
+    Reverse((count, (spread as f32).to_bits()))
+}
+
+/// For each type, whether it is one of the `adjusters` that are common enough to adjust.
+fn commonest(adjusters: &[bool], abundances: &[Abundance]) -> Vec<bool> {
+    let mut ranked: Vec<usize> = (0..adjusters.len()).filter(|&at| adjusters[at]).collect();
+    ranked.sort_by_key(|&at| commonest_first(abundances[at]));
+    let mut given = vec![false; adjusters.len()];
+    ranked.iter().take(most_given(ranked.len())).for_each(|&at| given[at] = true);
+    given
 }

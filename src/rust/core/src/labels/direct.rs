@@ -30,20 +30,20 @@ impl Labelled {
         context: &Context,
     ) -> Result<Direct> {
         let mut model = Model::new(sites, context)?;
-        let aliases = match &self.links {
+        let (aliases, scorer) = match &self.links {
             None => model.find_links(context)?,
             Some(given) => {
                 let mut links = self.classes.linkable();
                 links.retain(|link| given.contains(link));
                 model.link(links, context)?;
-                Aliases::default()
+                Default::default()
             }
         };
         let columns = Vec::from_iter(
             (0..self.pairs.len()).filter(|&at| self.pairs[at].0 != self.pairs[at].1),
         );
         let pairs = Vec::from_iter(columns.iter().map(|&column| self.pairs[column]));
-        let evidence = model.evidence(&pairs, views, context)?;
+        let evidence = model.evidence(&pairs, views, scorer, context)?;
         let places = evidence.indexed_iter().map(|((row, at), score)| ([row, columns[at]], score));
         let findings =
             places.map(|(place, score)| (place, score.finding(observed[place]))).collect();

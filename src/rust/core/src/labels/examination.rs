@@ -94,7 +94,8 @@ impl Examination for LabelExamination<'_> {
         let of_pair = |(&(i, j), rows): (&Pair, &[usize; 2])| {
             let (a, b) = (classes.of_type[i], classes.of_type[j]);
             let share = |row: usize, a: usize, b| {
-                ratio(contacts[[row, a, b]].into(), classes.counts[a] as f64)
+                let place = self.labelled.places.of((a, b));
+                ratio(contacts[[place, usize::from(a > b), row]].into(), classes.counts[a] as f64)
             };
             rows.map(|row| [share(row, a, b), share(row, b, a)])
         };

@@ -2,6 +2,7 @@
 
 use super::classes::Classes;
 use super::covariates::{crossed_strata, renumbered};
+use super::places::PairPlaces;
 use super::tuning::*;
 use crate::evidence::links::Pair;
 use crate::input::checks::are_packed;
@@ -33,6 +34,8 @@ pub struct Labelled {
     /// The reported pairs of types, and the same as classes in increasing order.
     pub asked: Vec<Pair>,
     pub pairs: Vec<Pair>,
+    /// Where those lie in a table of counts.
+    pub places: PairPlaces,
     /// The links between classes, if they are not to be sought.
     pub links: Option<Vec<Pair>>,
     /// The side of the cube that a typical point has to itself.
@@ -69,6 +72,7 @@ impl Labelled {
             let (a, b) = (classes.of_type[i], classes.of_type[j]);
             (a.min(b), a.max(b))
         };
+        let pairs: Vec<Pair> = question.pairs.iter().map(class_pair).collect();
         let sampled = |&count: &usize| sample_size(classes.count()).min(count as f64);
         let blocks = classes.counts.iter().map(sampled).sum::<f64>() as usize / BLOCK_POINTS;
         let blocks = blocks.clamp(4, most_blocks(classes.count()));
@@ -88,7 +92,8 @@ impl Labelled {
             links: options.links.map(|links| links.iter().map(class_pair).collect()),
             kinds,
             asked: question.pairs.clone(),
-            pairs: question.pairs.iter().map(class_pair).collect(),
+            places: PairPlaces::new(classes.count(), &pairs),
+            pairs,
             spacing,
             packed,
             niche: match options.niche {

@@ -17,6 +17,7 @@ mod model;
 mod options;
 mod ordinary;
 mod partial;
+mod places;
 pub mod response;
 mod sites;
 mod survey;

@@ -215,16 +215,16 @@ impl Tallier {
         Self { putting_back: false, ..self }
     }
 
-    /// Calls `visit(class, c, log(1 + c))` for each class that has a weight `c` of neighbours.
-    /// It should be `#[inline(always)]`.
+    /// Calls `visit(class, c)` for each class that has a weight `c` of neighbours. It should be
+    /// `#[inline(always)]`. Gives the mean of `log(1 + c)` for the point's own class.
     #[inline(always)]
     pub fn around(
         &mut self,
         sites: &Sites,
         point: usize,
         discs: &Discs,
-        mut visit: impl FnMut(usize, Singles, Singles),
-    ) {
+        mut visit: impl FnMut(usize, Singles),
+    ) -> Singles {
         let own = sites.labels[point] as usize;
         let (mut kinds, mut alike) = (0, Singles::default());
         self.seen[own] = true;
@@ -240,13 +240,14 @@ impl Tallier {
         for &class in &self.present[..kinds] {
             let count = std::mem::take(&mut self.counts[class as usize]);
             self.seen[class as usize] = false;
-            visit(class as usize, count, log_of(count));
+            visit(class as usize, count);
         }
         let (count, weight) = (std::mem::take(&mut self.counts[own]), splat(sites.weight(point)));
         let q = alike * splat(sites.put_back(point) * f32::from(self.putting_back));
         let gain = log_of(count + weight) - log_of(count);
         self.seen[own] = false;
-        visit(own, count + q * weight, log_of(count) + q * gain);
+        visit(own, count + q * weight);
+        log_of(count) + q * gain
     }
 }
 

@@ -125,6 +125,12 @@ pub const EDGE_MARGIN: f64 = 2.0;
 /// type's standard deviations.
 pub const FAR_MORE: f64 = 1.0;
 
+/// Of this many types that could adjust, the most that may have a link to any other type. It is all
+/// of a thousand, and then falls, so that the pairs that might be linked stay below a million.
+pub fn most_given(types: usize) -> usize {
+    (1_000_000_000 / (types * types).max(1)).max(MOST_ADJUSTERS)
+}
+
 /// The most blocks. Each has a table of all the pairs of types, so many types have fewer.
 pub fn most_blocks(types: usize) -> usize {
     (10_000_000 / (types * types)).clamp(36, 256)

@@ -79,9 +79,9 @@ impl Views {
             let mut weights: Vec<Singles> = (0..self.edges.len()).map(of_bin).collect();
             let used = weights.iter().rposition(|lanes| lanes.0 != Singles::default().0);
             weights.truncate(used.unwrap_or(0) + 1);
-            let bins = Bins::new(self.edges[..weights.len()].iter().copied());
+            let edges = self.edges[..weights.len()].to_vec();
             weights.push(Singles::default());
-            Discs { rows, bins, weights }
+            Discs { rows, bins: Bins::new(edges.iter().copied()), weights, edges }
         })
     }
 
@@ -105,4 +105,15 @@ pub struct Discs {
     pub bins: Bins,
     /// By bin, with a last that is out of reach.
     pub weights: Vec<Singles>,
+    edges: Vec<f64>,
+}
+
+impl Discs {
+    /// Whether both see the same.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let agree = |(a, b): (&Singles, &Singles)| a.0 == b.0;
+        self.rows == other.rows
+            && self.edges == other.edges
+            && self.weights.iter().zip(&other.weights).all(agree)
+    }
 }

@@ -15,7 +15,7 @@ pub mod special;
 pub mod voronoi;
 
 pub use geometry::Point;
-pub(crate) use simd::dispatch;
+pub(crate) use simd::{dispatch, dispatch_wide};
 
 /// A complex number in double precision.
 pub type Complex = rustfft::num_complex::Complex64;

@@ -14,6 +14,8 @@ const STEPS: usize = 12;
 const FOLLOWED_POINTS: usize = 150;
 /// The points that share one search for the centres that may be nearest.
 const RUN: usize = 32;
+/// The fewest runs that are worth a thread's while.
+const RUNS_TOGETHER: usize = 64;
 
 /// The block of each point. The `draws` are random numbers, of which the lowest start the blocks.
 /// It is quickest if points that follow each other lie near each other.
@@ -27,13 +29,27 @@ pub fn voronoi_blocks(points: &[Point], draws: &[u32], count: usize) -> Vec<u32>
         order.sort_unstable();
         order.iter().map(|&at| points[at as usize]).collect()
     };
-    let followed = lowest(FOLLOWED_POINTS * count);
+    let mut followed = lowest(FOLLOWED_POINTS * count);
+    sort_into_runs(&mut followed);
     order.sort_unstable_by_key(|&at| (draws[at as usize], at));
     let mut centres: Vec<Point> = order.iter().take(count).map(|&at| points[at as usize]).collect();
     for _ in 0..STEPS {
         move_to_means(&mut centres, &followed);
     }
     nearest_centres(&centres, points)
+}
+
+/// Halves the points across their longest side, again and again, so that each run is compact.
+fn sort_into_runs(points: &mut [Point]) {
+    if points.len() > RUN {
+        let (_, sides) = bounds(points.iter());
+        let axis = (0..3).max_by(|&a, &b| sides[a].total_cmp(&sides[b])).unwrap_or(0);
+        let half = points.len().div_ceil(2 * RUN) * RUN;
+        points.select_nth_unstable_by(half, |a, b| a[axis].total_cmp(&b[axis]));
+        let (first, second) = points.split_at_mut(half);
+        sort_into_runs(first);
+        sort_into_runs(second);
+    }
 }
 
 /// One of Lloyd's steps.
@@ -50,23 +66,32 @@ fn move_to_means(centres: &mut [Point], points: &[Point]) {
 }
 
 fn nearest_centres(centres: &[Point], points: &[Point]) -> Vec<u32> {
-    let of_run = |run: &'_ [Point]| -> Vec<u32> {
+    let [xs, ys, zs] = [0, 1, 2].map(|axis| Vec::from_iter(centres.iter().map(|at| at[axis])));
+    let of_run = |squares: &mut Vec<f64>, (run, blocks): (&[Point], &mut [u32])| {
         // A centre can be nearest to some of the run only if it is nearly so to the run's middle.
-        let (corner, sides) = bounds(run.iter().copied());
+        let (corner, sides) = bounds(run.iter());
         let middle: Point = std::array::from_fn(|axis| corner[axis] + sides[axis] / 2.0);
-        let squares: Vec<f64> = centres.iter().map(|&at| squared_distance(at, middle)).collect();
-        let least = squares.iter().copied().fold(f64::INFINITY, f64::min);
+        let places = xs.iter().zip(&ys).zip(&zs);
+        squares.clear();
+        squares.extend(places.map(|((&x, &y), &z)| squared_distance([x, y, z], middle)));
+        // The bits of positive numbers are in the same order, and are compared faster.
+        let least =
+            f64::from_bits(squares.iter().map(|square| square.to_bits()).min().unwrap_or(0));
         let reach = 1.001 * (least.sqrt() + squared_distance(sides, [0.0; 3]).sqrt());
-        let near: Vec<usize> =
-            (0..centres.len()).filter(|&at| squares[at] <= reach * reach).collect();
-        let nearest = |&point: &Point| {
+        let mut best = [f64::INFINITY; RUN];
+        for at in (0..centres.len()).filter(|&at| squares[at] <= reach * reach) {
             // A small lean to the first centres settles ties the same way in any units.
-            let leaning =
-                |at: usize| squared_distance(centres[at], point) * (1.0 + 1e-8 * at as f64);
-            let ranked = near.iter().map(|&at| (leaning(at), at));
-            ranked.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |best| best.1 as u32)
-        };
-        run.iter().map(nearest).collect()
+            let lean = 1.0 + 1e-8 * at as f64;
+            for ((&point, best), block) in run.iter().zip(&mut best).zip(&mut *blocks) {
+                let square = squared_distance(centres[at], point) * lean;
+                let is_nearer = square < *best;
+                *block = if is_nearer { at as u32 } else { *block };
+                *best = if is_nearer { square } else { *best };
+            }
+        }
     };
-    points.par_chunks(RUN).flat_map_iter(of_run).collect()
+    let mut blocks = vec![0; points.len()];
+    let runs = points.par_chunks(RUN).zip(blocks.par_chunks_mut(RUN));
+    runs.with_min_len(RUNS_TOGETHER).for_each_init(Vec::new, of_run);
+    blocks
 }

@@ -1,7 +1,8 @@
 //! The defaults and limits that a front end states, and what its saved results need.
 
 use crate::evidence::{Adjustment, USUAL_LEVEL};
-use crate::input::{FEW_POINTS, MOST_TYPES};
+use crate::input::checks::{MOST_LABELS, MOST_TYPES};
+use crate::input::FEW_POINTS;
 use crate::labels;
 use crate::numeric::context::Context;
 use crate::value::Value;
@@ -15,6 +16,7 @@ pub fn constants() -> Value {
         ("least_explained", crate::plan::LEAST_EXPLAINED.into()),
         ("most_meeting_strata", labels::MOST_MEETING_STRATA.into()),
         ("most_types", MOST_TYPES.into()),
+        ("most_labels", MOST_LABELS.into()),
         ("few_points", FEW_POINTS.into()),
         ("enough_values", labels::ENOUGH_VALUES.into()),
     ])

@@ -34,6 +34,9 @@ requests! {
         /// The types whose `names` look the same as another's.
         TwinTypes { names: &'a [String] },
 
+        /// Fails unless this many `types` and reported `pairs` fit, for `labels` or not.
+        CheckSize { types: usize, pairs: f64, labels: bool },
+
         /// The points of a `pattern` that lie on another.
         Duplicates { pattern: Pattern },
         /// Whether the points are packed, and how much of their `region` is wrongly empty.
@@ -74,6 +77,9 @@ impl InputRequest<'_> {
                 Vec::from_iter(each.map(|(name, labels)| marks_dead_stems(name, labels))).into()
             }
             Self::TwinTypes { names } => twin_types(names).into(),
+            Self::CheckSize { types, pairs, labels } => {
+                check_size(types, pairs, labels, context).map(|()| true)?.into()
+            }
             Self::Duplicates { pattern } => find_duplicates(&pattern).into(),
             Self::JudgeWindow { coords, region } => judge_window(&coords.0, &region, context)?,
             Self::JudgeStrata { coords, strata } => {

@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
-use crate::numeric::dispatch;
-use crate::numeric::simd::{Isa, Lanes, Simd, Singles};
+use crate::numeric::simd::{ComplexLanes, Isa, Lanes, Simd, Singles, Vector};
+use crate::numeric::{dispatch, dispatch_wide, Complex};
 
 /// Every lane differs, and the values are small and whole so that nothing is rounded.
 #[inline(always)]
@@ -27,6 +27,43 @@ fn the_processor_agrees_with_the_portable_path() {
     let found = dispatch!(Simd::detect(), |isa| results(isa));
     assert_eq!(found, dispatch!(Simd::Portable, |isa| results(isa)));
     assert_eq!(found.1[0], [2.0, 4.0, 6.0, 8.0, 30.0, 32.0, 34.0, 36.0]);
+}
+
+#[test]
+fn real_tiles_are_the_direct_sums_at_any_length() {
+    for length in [0, 1, 15, 16, 17, 100] {
+        let rows: [Vec<f32>; 7] =
+            from_fn(|row| (0..length).map(|at| ((at + 1) * (row + 2) % 11) as f32).collect());
+        let (left, right): ([_; 3], [_; 4]) =
+            (from_fn(|at| &rows[at][..]), from_fn(|at| &rows[3 + at][..]));
+        let direct = left.map(|a| right.map(|b| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>()));
+        assert_eq!(dispatch_wide!(Simd::detect(), |isa| isa.real_tile(left, right)), direct);
+    }
+}
+
+fn check_complex_tile<V: Vector>() {
+    let value = |row: usize, at: usize, lane: usize| {
+        Complex::new((row + 3 * at + lane) as f64, (row * at) as f64 - 2.0 * lane as f64)
+    };
+    let rows: [[ComplexLanes<V>; 5]; 4] = from_fn(|row| {
+        from_fn(|at| {
+            let mut entry = ComplexLanes::default();
+            (0..V::WIDTH).for_each(|lane| entry.set_lane(lane, value(row, at, lane)));
+            entry
+        })
+    });
+    let (left, right) = ([&rows[0][..], &rows[1]], [&rows[2][..], &rows[3]]);
+    let found = dispatch_wide!(Simd::detect(), |isa| isa.complex_tile(left, right));
+    for (down, across, lane) in ndarray::indices((2, 2, V::WIDTH)) {
+        let product = |at| value(down, at, lane) * value(2 + across, at, lane).conj();
+        assert_eq!(found[down][across].lane(lane), (0..5).map(product).sum());
+    }
+}
+
+#[test]
+fn complex_tiles_are_the_direct_sums_in_both_precisions() {
+    check_complex_tile::<Singles>();
+    check_complex_tile::<Lanes>();
 }
 
 #[cfg(target_arch = "aarch64")]

@@ -4,7 +4,8 @@
 //! table's `columns` may hide `layers` of images or counts at `spots`, and `strata` may not be the
 //! cells that they seem. Its coordinates are sought by their `names`, and chosen among `frames` by
 //! their values. Points may be `duplicates` or `strays`. Against space, their `packing` or the
-//! window's `emptiness` would make every pair seem associated. A front end words what is found.
+//! window's `emptiness` would make every pair seem associated. A question may be of too
+//! great a `size`. A front end words what is found.
 
 mod columns;
 mod degrees;
@@ -16,6 +17,7 @@ mod names;
 mod packing;
 mod repeats;
 mod sample;
+mod size;
 mod spots;
 mod strata;
 mod strays;
@@ -31,5 +33,6 @@ pub use names::{
 pub use packing::{are_packed, arrangement, Arrangement};
 pub use repeats::repeated_patterns;
 pub use sample::sample_patches;
+pub use size::{check_size, MOST_LABELS, MOST_TYPES};
 pub use strata::judge_strata;
 pub use strays::{coded_points, stray_points};

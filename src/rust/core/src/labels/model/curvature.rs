@@ -8,12 +8,16 @@ use ndarray::Array2;
 
 use super::logit::{row, Chunk};
 use crate::numeric::context::{merge_in_order, Context, Result};
-use crate::numeric::dispatch;
+use crate::numeric::dispatch_wide;
 use crate::numeric::simd::products::for_each_product;
-use crate::numeric::simd::singles::add_products;
+use crate::numeric::simd::singles::{add_products, set_products};
 
-/// A job sums about this many points in single precision.
-const JOB_POINTS: usize = 1500;
+/// A job lays out about this many points, whose rows then stay in the second-level cache.
+const JOB_POINTS: usize = 380;
+/// This many jobs are summed in single precision.
+const JOBS_TOGETHER: usize = 8;
+/// The numbers in a line of the cache.
+const LINE: usize = 16;
 
 /// One column that a direction adds to one class's log odds.
 #[derive(Clone, Copy)]
@@ -40,7 +44,8 @@ impl Side<'_> {
     }
 
     /// Sets each row of `table` to the sum of the `parts` that have its `place`, at each of a job's
-    /// points. If they are `weighted`, each is times its owner's probability.
+    /// points. If they are `weighted`, each is times its owner's probability. The places must start
+    /// at 0, and rise by at most 1.
     #[inline(always)]
     fn lay_out<'b>(
         &self,
@@ -49,22 +54,27 @@ impl Side<'_> {
         weighted: bool,
         table: &'b mut Vec<f32>,
     ) -> Vec<&'b [f32]> {
-        // Rows of whole vectors need no scalar tail, and are read faster from a cache line's start.
-        let length = job.points.next_multiple_of(8);
-        let size = parts.clone().map(|(place, _)| (place + 1) * length).max().unwrap_or(0);
-        table.clear();
-        table.resize(size + 16, 0.0);
-        let skipped = table.as_ptr().align_offset(64).min(16);
+        // Rows of whole cache lines need no tail, and are read faster from a line's start.
+        let length = job.points.next_multiple_of(LINE);
+        let size = parts.clone().last().map_or(0, |(place, _)| (place + 1) * length);
+        table.resize(table.len().max(size + LINE), 0.0);
+        let skipped = table.as_ptr().align_offset(4 * LINE).min(LINE);
         let table = &mut table[skipped..][..size];
-        for &(at, chunk, first) in &job.chunks {
-            for (place, part) in parts.clone() {
+        let mut started = 0;
+        for (place, part) in parts {
+            let sums = &mut table[place * length..][..length];
+            for &(at, chunk, first) in &job.chunks {
                 let column = row(self.columns[at], part.row);
-                let target = &mut table[place * length + first..][..column.len()];
-                match weighted {
-                    true => add_products(target, row(&chunk.probabilities, part.owner), column),
-                    false => target.copy_from_slice(column),
+                let chances = row(&chunk.probabilities, part.owner);
+                let target = &mut sums[first..][..column.len()];
+                match (weighted, place < started) {
+                    (false, _) => target.copy_from_slice(column),
+                    (true, false) => set_products(target, chances, column),
+                    (true, true) => add_products(target, chances, column),
                 }
             }
+            sums[job.points..].fill(0.0);
+            started = place + 1;
         }
         table.chunks_exact(length).collect()
     }
@@ -106,18 +116,27 @@ pub fn curvature(
     let (symmetric, right) = (right.is_none(), right.unwrap_or(left));
     let classes = chunks.first().map_or(0, |chunk| chunk.probabilities.nrows());
     let owned: Vec<_> = left.by_owner(classes).into_iter().zip(right.by_owner(classes)).collect();
-    let of_job = |[first, second]: &mut [Vec<f32>; 2], job: &Job| {
+    // Where each direction has one part, as a term does, its mean is that part times `p`.
+    let has_single_parts = right.parts.len() == right.count;
+    let of_jobs = |[first, second]: &mut [Vec<f32>; 2], jobs: &&[Job]| {
         context.proceed()?;
         let mut sums = Array2::<f32>::zeros((left.count, right.count));
-        dispatch!(context.simd, |isa| {
-            let a = left.means(job, first);
-            let b = if symmetric { a.clone() } else { right.means(job, second) };
-            for_each_product(isa, [&a, &b], symmetric, |i, j, part| sums[[i, j]] -= part);
+        let (table, width) = (sums.as_slice_mut().unwrap(), right.count);
+        dispatch_wide!(context.simd, |isa| for job in *jobs {
+            let b = right.means(job, second);
+            let a = if symmetric { b.clone() } else { left.means(job, first) };
+            for_each_product(isa, [&a, &b], symmetric, |i, j, part| table[i * width + j] -= part);
+            let mut spare = Vec::new();
             for (lefts, rights) in owned.iter().filter(|both| !both.0.is_empty()) {
-                let a = left.lay_out(job, lefts.iter().copied().enumerate(), true, first);
-                let b = right.lay_out(job, rights.iter().copied().enumerate(), false, second);
-                for_each_product(isa, [&a, &b], symmetric, |i, j, part| {
-                    sums[[lefts[i].direction, rights[j].direction]] += part;
+                let plain = left.lay_out(job, lefts.iter().copied().enumerate(), false, first);
+                let weighted = match has_single_parts {
+                    true => rights.iter().map(|part| b[part.direction]).collect(),
+                    false => {
+                        right.lay_out(job, rights.iter().copied().enumerate(), true, &mut spare)
+                    }
+                };
+                for_each_product(isa, [&plain, &weighted], symmetric, |i, j, part| {
+                    table[lefts[i].direction * width + rights[j].direction] += part;
                 });
             }
         });
@@ -126,7 +145,8 @@ pub fn curvature(
     let mut total = Array2::<f64>::zeros((left.count, right.count));
     let merge =
         |sums: Array2<f32>| total.zip_mut_with(&sums, |total, &sum| *total += f64::from(sum));
-    merge_in_order(&jobs(chunks), Default::default, of_job, merge)?;
+    let jobs = jobs(chunks);
+    merge_in_order(&Vec::from_iter(jobs.chunks(JOBS_TOGETHER)), Default::default, of_jobs, merge)?;
     if symmetric {
         for down in 0..left.count {
             (0..down).for_each(|across| total[[across, down]] = total[[down, across]]);

@@ -8,15 +8,17 @@
 //! `M = inverse(inverse(H)_LL)`, the score gains `a_L' M beta_L`, the information gains
 //! `a_L' M a_L`, and `a` loses `inverse(H)_.L M a_L`.
 
+use std::ops::Range;
+
 use ndarray::{s, Array1, Array2, Axis};
 use rayon::prelude::*;
 
 use super::curvature::{curvature, Part, Side};
 use super::group::Group;
 use super::logit::{inverse_of, row, row_mut, Chunk};
+use super::tallies::Tally;
 use crate::evidence::links::Pair;
-use crate::labels::sites::{Sites, Tallier};
-use crate::labels::views::Discs;
+use crate::labels::sites::Sites;
 use crate::numeric::context::{Context, Result};
 use crate::numeric::dispatch;
 use crate::numeric::simd::singles::{dot, sum_of, update};
@@ -52,50 +54,48 @@ impl Efficient {
 pub struct TestedColumns<'a> {
     group: &'a Group<'a>,
     discs: usize,
-    /// For each class, the first of its rows, if it has any.
+    /// For each of the group's sources, the first of its rows, if it has any.
     rows: Vec<Option<usize>>,
     /// For each chunk, by row and point.
     columns: Vec<Array2<f32>>,
 }
 
 impl<'a> TestedColumns<'a> {
+    /// For the `wanted` ones of the `discs` that the group's `tallies` have.
     pub fn new(
         sites: &Sites,
-        group: &'a Group<'a>,
+        (group, tallies): (&'a Group<'a>, &[Tally]),
         pairs: &[Pair],
-        discs: &Discs,
+        (wanted, discs): (Range<usize>, usize),
         context: &Context,
     ) -> Result<Self> {
-        let (mut rows, mut count) = (vec![None; sites.classes.count()], 0);
+        let (mut rows, mut count) = (vec![None; group.sources.len()], 0);
         for (_, source) in pairs.iter().flat_map(|&pair| group.ends(pair)) {
-            if rows[source].is_none() {
-                rows[source] = Some(count);
-                count += discs.rows.len();
+            let row = &mut rows[group.place_of_source(source).unwrap()];
+            if row.is_none() {
+                *row = Some(count);
+                count += wanted.len();
             }
         }
-        let of_chunk = |chunk: &Chunk| {
+        let of_chunk = |logs: &mut Vec<f32>, (chunk, tally): (&Chunk, &Tally)| {
             let mut table = Array2::zeros((count, chunk.points.len()));
-            let mut tallier = Tallier::new(sites);
-            dispatch!(context.simd, |_isa| for (at, &point) in chunk.points.iter().enumerate() {
-                tallier.around(
-                    sites,
-                    point as usize,
-                    discs,
-                    #[inline(always)]
-                    |source, _, w| {
-                        if let Some(first) = rows[source] {
-                            (0..discs.rows.len())
-                                .for_each(|lane| table[[first + lane, at]] = w.0[lane]);
-                        }
-                    },
-                );
-            });
+            dispatch!(context.simd, |_isa| tally.set_logs(discs, logs));
+            for (source, entries) in tally.runs() {
+                let Some(first) = rows[source] else { continue };
+                for (at, disc) in wanted.clone().enumerate() {
+                    let column = row_mut(&mut table, first + at);
+                    for entry in entries.clone() {
+                        column[usize::from(tally.points[entry])] = logs[entry * discs + disc];
+                    }
+                }
+            }
             context.proceed().map(|()| table)
         };
-        let chunks = &group.logit.chunks;
-        let mut columns: Vec<_> = chunks.par_iter().map(of_chunk).collect::<Result<_>>()?;
+        let chunks = group.chunks();
+        let each = chunks.par_iter().zip(tallies).map_init(Vec::new, of_chunk);
+        let mut columns: Vec<_> = each.collect::<Result<_>>()?;
         centre_and_weigh(sites, chunks, &mut columns, count);
-        Ok(Self { group, discs: discs.rows.len(), rows, columns })
+        Ok(Self { group, discs: wanted.len(), rows, columns })
     }
 
     /// A direction for each pair and disc.
@@ -106,7 +106,7 @@ impl<'a> TestedColumns<'a> {
                 parts.extend(self.group.ends(pair).map(|(owner, source)| Part {
                     direction: at * self.discs + lane,
                     owner: owner - self.group.classes.start,
-                    row: self.rows[source].unwrap() + lane,
+                    row: self.rows[self.group.place_of_source(source).unwrap()].unwrap() + lane,
                 }));
             }
         }
@@ -173,8 +173,10 @@ fn centre_and_weigh(sites: &Sites, chunks: &[Chunk], columns: &mut [Array2<f32>]
         let mut first = 0;
         for run in chunk.strata.chunk_by(|a, b| a == b) {
             counts[run[0]] += run.len() as f64;
-            let totals = table.slice(s![.., first..first + run.len()]).sum_axis(Axis(1));
-            sums.row_mut(run[0]).zip_mut_with(&totals, |sum, &total| *sum += f64::from(total));
+            for (at, sum) in sums.row_mut(run[0]).iter_mut().enumerate() {
+                let within = &row(table, at)[first..first + run.len()];
+                *sum += f64::from(sum_of(within, within, |w, _| w));
+            }
             first += run.len();
         }
     }

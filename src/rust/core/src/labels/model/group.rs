@@ -43,6 +43,8 @@ fn own_measures() -> impl Iterator<Item = Measure> {
 pub struct Group<'a> {
     sites: &'a Sites<'a>,
     pub classes: Range<usize>,
+    /// The classes that are in a scored pair with one of those, in order.
+    pub sources: Vec<u32>,
     pub logit: Logit,
     /// Of the penalised information, at the fit.
     pub inverse: Array2<f64>,
@@ -53,15 +55,17 @@ pub struct Group<'a> {
 }
 
 impl<'a> Group<'a> {
-    /// The fit without links.
+    /// The fit without links, to the sample's `members` in each block.
     pub fn new(
         sites: &'a Sites<'a>,
         classes: Range<usize>,
+        sources: Vec<u32>,
+        members: &[Vec<u32>],
         sample: &Sample,
         context: &Context,
     ) -> Result<Self> {
         let mut chunks = Vec::new();
-        for (block, points) in sample.members(sites, &classes).iter().enumerate() {
+        for (block, points) in members.iter().enumerate() {
             let size = points.len().div_ceil(points.len().div_ceil(CHUNK_POINTS).max(1)).max(1);
             chunks.extend(
                 points.chunks(size).map(|points| bare_chunk(sites, &classes, block, points)),
@@ -74,6 +78,7 @@ impl<'a> Group<'a> {
             sites,
             unlinked: classes.clone().flat_map(|class| first_terms(sites, class)).collect(),
             classes,
+            sources,
             logit: Logit::new(chunks, offsets, thinning),
             inverse: Array2::zeros((0, 0)),
             columns: Vec::new(),
@@ -115,6 +120,17 @@ impl<'a> Group<'a> {
             self.inverse = self.logit.settle(context)?;
         }
         Ok(())
+    }
+
+    pub fn chunks(&self) -> &[Chunk] {
+        &self.logit.chunks
+    }
+
+    /// A class's place among the sources.
+    pub fn place_of_source(&self, class: usize) -> Option<usize> {
+        // Most often every class is one.
+        let is_in_place = self.sources.get(class) == Some(&(class as u32));
+        is_in_place.then_some(class).or_else(|| self.sources.binary_search(&(class as u32)).ok())
     }
 
     /// The ends of a pair that are in this group, each with the other end.

@@ -6,7 +6,8 @@
 //! 1. A `sample` of the points gets `columns` that describe its surroundings.
 //! 2. Each `group` of classes is fitted (`logit`, `curvature`), at first with each class's own
 //!    terms.
-//! 3. Every pair is scored (`sums`, `efficient`, `evidence`), and the `search` links the clearest.
+//! 3. The `scorer` turns `tallies` of neighbours into each pair's `evidence`, from plain `sums` over
+//!    the `owners` or from its `efficient` score. The `search` links the clearest pairs.
 //! 4. A pair is judged by the model that has every link but its own.
 
 mod columns;
@@ -15,9 +16,14 @@ mod efficient;
 mod evidence;
 mod group;
 mod logit;
+mod owners;
 mod sample;
+mod scorer;
 mod search;
 mod sums;
+mod tallies;
+
+use std::ops::Range;
 
 use ndarray::{s, Array2};
 use rayon::prelude::*;
@@ -33,16 +39,19 @@ use crate::evidence::links::Pair;
 use crate::numeric::context::{Context, Result};
 use group::Group;
 use sample::Sample;
-use sums::PairSums;
+pub use scorer::Scorer;
 
 /// Rough multiply-adds for one pass over one point, for the report of progress.
 const WORK_PER_POINT: f64 = 5000.0;
+/// About the most classes around one point, for the estimate of memory.
+const NEIGHBOURING_CLASSES: usize = 30;
 
 pub struct Model<'a> {
     sites: &'a Sites<'a>,
     sample: Sample,
     groups: Vec<Group<'a>>,
-    /// In order.
+    /// The pairs that may be linked, and those that are, in order.
+    linkable: Vec<Pair>,
     links: Vec<Pair>,
 }
 
@@ -50,14 +59,15 @@ impl<'a> Model<'a> {
     /// With no links.
     pub fn new(sites: &'a Sites<'a>, context: &Context) -> Result<Self> {
         sites.check_reach(sites.labelled.widest_reach())?;
-        let mut model =
-            Self { sites, sample: Sample::new(sites), groups: Vec::new(), links: Vec::new() };
+        let (sample, linkable) = (Sample::new(sites), sites.classes.linkable());
+        let sources = sources(sites, &linkable);
+        let mut model = Self { sites, sample, groups: Vec::new(), linkable, links: Vec::new() };
         context.afford(model.memory())?;
-        let fit = |classes: &std::ops::Range<usize>| {
-            Group::new(sites, classes.clone(), &model.sample, context)
+        let fit = |((classes, sources), members): ((&Range<usize>, _), Vec<_>)| {
+            Group::new(sites, classes.clone(), sources, &members, &model.sample, context)
         };
-        let fit_all = || sites.classes.groups.par_iter().map(fit).collect::<Result<_>>();
-        model.groups = context.timed("fits", fit_all)?;
+        let each = sites.classes.groups.par_iter().zip(sources).zip(model.sample.members(sites));
+        model.groups = context.timed("fits", || each.map(fit).collect::<Result<_>>())?;
         Ok(model)
     }
 
@@ -70,9 +80,11 @@ impl<'a> Model<'a> {
         let shared = 3 + self.sites.terms.len() + niche;
         let columns = shared + 7 * group + if group > classes { 8 * classes } else { 5 * linked };
         let terms = group * (shared + 6 + 5 * most_links(classes).min(classes));
-        let of_points = 4 * columns * self.sample.points.len() + 150 * self.sites.labels.len();
+        let per_point = 4 * columns + 13 * classes.min(NEIGHBOURING_CLASSES);
+        let of_points = per_point * self.sample.points.len() + 150 * self.sites.labels.len();
         let of_terms = terms * terms * 8 * 2 * (self.sites.classes.groups.len() + threads);
-        (of_points + of_terms + classes * classes * (200 + 50 * threads)) as f64
+        let pairs = self.linkable.len().max(self.sites.labelled.pairs.len());
+        (of_points + of_terms + pairs * (400 + 100 * threads)) as f64
     }
 
     /// Refits the groups whose links change.
@@ -97,22 +109,48 @@ impl<'a> Model<'a> {
     }
 
     /// By view and pair of different classes. Unlinked classes of different groups hardly compete,
-    /// so the other terms absorb little of their score.
+    /// so the other terms absorb little of their score. Any scorer from the search is used again if
+    /// it has the same discs.
     pub fn evidence(
         &self,
         pairs: &[Pair],
         views: &Views,
+        mut from_search: Option<Scorer>,
         context: &Context,
     ) -> Result<Array2<PairScore>> {
-        let in_full = |pair: Pair| self.sites.classes.share_group(pair) || self.is_linked(pair);
         let bytes = (size_of::<PairScore>() * views.count() * pairs.len()) as f64;
         context.afford(self.memory() + bytes)?;
         let mut evidence = Array2::default((views.count(), pairs.len()));
         for discs in views.batches() {
-            let sums = context.timed("sums", || PairSums::new(self, &discs, context))?;
-            let found = self.evidence_in(&sums, pairs, in_full, &discs, context)?;
-            evidence.slice_mut(s![discs.rows, ..]).assign(&found);
+            let rows = discs.rows.clone();
+            let mut scorer = match from_search.take().filter(|old| old.discs.is_like(&discs)) {
+                Some(scorer) => scorer,
+                None => Scorer::new(self, discs, context)?,
+            };
+            let found =
+                scorer.evidence(self, pairs, |pair| self.is_scored_in_full(pair), context)?;
+            evidence.slice_mut(s![rows, ..]).assign(&found);
         }
         Ok(evidence)
     }
+
+    fn is_scored_in_full(&self, pair: Pair) -> bool {
+        self.sites.classes.share_group(pair) || self.is_linked(pair)
+    }
+}
+
+/// For each group, the classes that are in a `linkable` or a reported pair with one of its own.
+fn sources(sites: &Sites, linkable: &[Pair]) -> Vec<Vec<u32>> {
+    let classes = sites.classes;
+    let mut sources = vec![Vec::new(); classes.groups.len()];
+    for &(a, b) in linkable.iter().chain(&sites.labelled.pairs) {
+        sources[classes.group_of(a)].push(b as u32);
+        sources[classes.group_of(b)].push(a as u32);
+    }
+    sources.par_iter_mut().for_each(|own| {
+        own.sort_unstable();
+        own.dedup();
+        own.shrink_to_fit();
+    });
+    sources
 }

@@ -2,8 +2,6 @@
 //!
 //! Every point is a neighbour. But of a class with very many, only a random sample are predicted.
 
-use std::ops::Range;
-
 use crate::evidence::links::Pair;
 use crate::labels::sites::{Binner, Sites};
 use crate::labels::tuning::sample_size;
@@ -52,13 +50,12 @@ impl Sample {
         Self { points, shares: drawn.iter().zip(counts).map(share).collect(), blocks, block_of }
     }
 
-    /// For each block, its points of these classes.
-    pub fn members(&self, sites: &Sites, classes: &Range<usize>) -> Vec<Vec<u32>> {
-        let mut members = vec![Vec::new(); self.blocks];
+    /// Its points, by group and block.
+    pub fn members(&self, sites: &Sites) -> Vec<Vec<Vec<u32>>> {
+        let mut members = vec![vec![Vec::new(); self.blocks]; sites.classes.groups.len()];
         for &at in &self.points {
-            if classes.contains(&(sites.labels[at as usize] as usize)) {
-                members[self.block_of[at as usize] as usize].push(at);
-            }
+            let group = sites.classes.group_of(sites.labels[at as usize] as usize);
+            members[group][self.block_of[at as usize] as usize].push(at);
         }
         members
     }

@@ -5,14 +5,12 @@ use std::collections::BTreeMap;
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::efficient::TestedColumns;
 use super::evidence::PairScore;
-use super::group::Group;
-use super::sums::PairSums;
+use super::scorer::Scorer;
 use super::Model;
 use crate::evidence::links::{LinkRule, Pair};
-use crate::labels::tuning::{most_links, ALIAS_CORRELATION, LINK_RADII};
-use crate::labels::views::{Discs, Views};
+use crate::labels::tuning::{most_links, ALIAS_CORRELATION};
+use crate::labels::views::Views;
 use crate::labels::Survey;
 use crate::numeric::context::{Context, Result};
 use crate::numeric::special::ratio;
@@ -37,47 +35,44 @@ impl Aliases {
 }
 
 impl Model<'_> {
-    /// Within these radii, in spacings.
-    fn views(&self, radii: &[f64]) -> Views {
-        let spacing = self.sites.labelled.spacing;
-        Views::within(&radii.iter().map(|radius| radius * spacing).collect::<Vec<_>>())
-    }
-
-    fn discs(&self, radii: &[f64]) -> Discs {
-        self.views(radii).batches().next().unwrap()
+    /// For the distances at which links are sought.
+    fn link_scorer(&self, context: &Context) -> Result<Scorer> {
+        let views = Views::within(&self.sites.labelled.link_distances());
+        let discs = views.batches().next().unwrap();
+        Scorer::new(self, discs, context)
     }
 
     /// Lets links enter until no other pair is clear. One that others have explained leaves for
-    /// good.
-    pub fn find_links(&mut self, context: &Context) -> Result<Aliases> {
-        let mut linkable = self.sites.classes.linkable();
-        if linkable.is_empty() {
-            return Ok(Aliases::default());
+    /// good. Any scorer that it gives has followed the last fit.
+    pub fn find_links(&mut self, context: &Context) -> Result<(Aliases, Option<Scorer>)> {
+        if self.linkable.is_empty() {
+            return Ok(Default::default());
         }
-        let aliases = context.timed("aliases", || self.aliases(&linkable, context))?;
+        let mut scorer = self.link_scorer(context)?;
+        let aliases = context.timed("aliases", || self.aliases(&scorer, context))?;
         let alike = |a, b| aliases.are_alike(a, b);
-        let (discs, mut entry) = (self.discs(&LINK_RADII), LinkRule::new(linkable.len()));
+        let (mut open, mut entry) = (self.linkable.clone(), LinkRule::new(self.linkable.len()));
         let most = most_links(self.sites.classes.count());
         // A class gains at most one link in a round, and may have to wait in one.
         for _ in 0..most + 1 {
-            let sums = context.timed("sums", || PairSums::new(self, &discs, context))?;
-            let pairs = [self.links.clone(), self.candidates(&sums, &linkable, most)].concat();
-            let evidence = self.evidence_in(&sums, &pairs, |_| true, &discs, context)?;
+            let pairs = [self.links.clone(), self.candidates(&scorer, &open, most)].concat();
+            let evidence = scorer.evidence(self, &pairs, |_| true, context)?;
             let mut of_links = largest_deviations(&pairs, &evidence);
             let entering = entry.entering(of_links.split_off(self.links.len()), alike);
             let leaving = entry.leaving(of_links, alike);
             if entering.is_empty() && leaving.is_empty() {
                 break;
             }
-            linkable.retain(|pair| !leaving.contains(pair));
+            open.retain(|pair| !leaving.contains(pair));
             let staying = self.links.iter().copied().filter(|link| !leaving.contains(link));
             self.link(staying.chain(entering).collect(), context)?;
+            scorer.follow(self, context)?;
         }
-        Ok(aliases)
+        Ok((aliases, Some(scorer)))
     }
 
     /// The pairs that seem clearest, of those whose classes both have fewer than `most` links.
-    fn candidates(&self, sums: &PairSums, linkable: &[Pair], most: usize) -> Vec<Pair> {
+    fn candidates(&self, scorer: &Scorer, linkable: &[Pair], most: usize) -> Vec<Pair> {
         let mut degrees = vec![0; self.sites.classes.count()];
         for &(a, b) in &self.links {
             degrees[a] += 1;
@@ -85,10 +80,7 @@ impl Model<'_> {
         }
         let is_open =
             |&&(a, b): &&Pair| degrees[a].max(degrees[b]) < most && !self.is_linked((a, b));
-        let with_size = |&pair: &Pair| {
-            let size = |lane: usize| self.rough_deviation(sums, pair, lane).abs();
-            (pair, (0..LINK_RADII.len()).map(size).fold(0.0, f64::max))
-        };
+        let with_size = |&pair: &Pair| (pair, scorer.rough_size(self, pair));
         let mut ranked: Vec<_> = linkable.par_iter().filter(is_open).map(with_size).collect();
         ranked.par_sort_by(|a, b| b.1.total_cmp(&a.1));
         let mut ranks = vec![0; degrees.len()];
@@ -100,20 +92,26 @@ impl Model<'_> {
         ranked.into_iter().map(|(pair, _)| pair).filter(is_candidate).collect()
     }
 
-    /// For each two of these pairs that lie in one group: their places, the information that their
-    /// efficient scores share, and their correlation, if its size is at least `least`.
+    /// For each two linkable pairs that lie in one group: their places, the information that their
+    /// efficient scores share at the middle distance, and their correlation, if its size is at least
+    /// `least`.
     fn shared_information(
         &self,
-        pairs: &[Pair],
+        scorer: &Scorer,
         least: f64,
         context: &Context,
     ) -> Result<Vec<(usize, usize, f64, f64)>> {
-        let discs = self.discs(&LINK_RADII[1..2]);
-        let of_group = |group: &Group| {
-            let is_own = |&at: &usize| group.ends(pairs[at]).count() == 2;
-            let places: Vec<usize> = (0..pairs.len()).filter(is_own).collect();
+        let (classes, pairs) = (self.sites.classes, &self.linkable);
+        let mut by_group = vec![Vec::new(); self.groups.len()];
+        for at in (0..pairs.len()).filter(|&at| classes.share_group(pairs[at])) {
+            by_group[classes.group_of(pairs[at].0)].push(at);
+        }
+        let of_group = |(group, places): (usize, Vec<usize>)| {
+            if places.is_empty() {
+                return Ok(Vec::new());
+            }
             let own: Vec<Pair> = places.iter().map(|&at| pairs[at]).collect();
-            let tested = TestedColumns::new(self.sites, group, &own, &discs, context)?;
+            let tested = scorer.columns(self, group, &own, 1..2, context)?;
             let shared = tested.covariances(&own, context)?;
             let entry = |((a, b), &value): ((usize, usize), &f64)| {
                 let correlation = ratio(value * value, shared[[a, a]] * shared[[b, b]]).sqrt();
@@ -121,27 +119,29 @@ impl Model<'_> {
             };
             Ok(shared.indexed_iter().filter_map(entry).collect())
         };
-        let each: Vec<Vec<_>> = self.groups.par_iter().map(of_group).collect::<Result<_>>()?;
+        let each: Vec<Vec<_>> =
+            by_group.into_par_iter().enumerate().map(of_group).collect::<Result<_>>()?;
         Ok(each.concat())
     }
 
     /// From the correlations of the efficient scores, in the model without links.
-    fn aliases(&self, linkable: &[Pair], context: &Context) -> Result<Aliases> {
-        let mut alike = self.shared_information(linkable, ALIAS_CORRELATION, context)?;
+    fn aliases(&self, scorer: &Scorer, context: &Context) -> Result<Aliases> {
+        let mut alike = self.shared_information(scorer, ALIAS_CORRELATION, context)?;
         alike.sort_by(|a, b| b.3.total_cmp(&a.3));
         let mut aliases = Aliases::default();
         for (a, b, ..) in alike.into_iter().filter(|entry| entry.0 != entry.1) {
-            aliases.0.entry(linkable[a]).or_default().push(linkable[b]);
+            aliases.0.entry(self.linkable[a]).or_default().push(self.linkable[b]);
         }
         Ok(aliases)
     }
 
     /// What a cohort needs of this image to choose its links. The model must have none.
     pub fn survey(&self, context: &Context) -> Result<Survey> {
-        let pairs = self.sites.classes.linkable();
-        let evidence = self.evidence(&pairs, &self.views(&LINK_RADII), context)?;
+        let (pairs, mut scorer) = (self.linkable.clone(), self.link_scorer(context)?);
+        let evidence =
+            scorer.evidence(self, &pairs, |pair| self.is_scored_in_full(pair), context)?;
         let of_pair = |at: usize| std::array::from_fn(|lane| evidence[[lane, at]].score);
-        let shared = self.shared_information(&pairs, LEAST_SHARED, context)?;
+        let shared = self.shared_information(&scorer, LEAST_SHARED, context)?;
         Ok(Survey {
             scores: (0..pairs.len()).map(of_pair).collect(),
             shared: shared.into_iter().map(|(a, b, value, _)| (a, b, value)).collect(),

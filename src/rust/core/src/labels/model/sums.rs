@@ -7,29 +7,61 @@
 
 use std::f64::consts::LN_2;
 
-use ndarray::{Array2, Axis};
+use ndarray::{Array2, Array3};
 use rayon::prelude::*;
 
 use super::group::Group;
 use super::logit::Chunk;
+use super::owners::{Owner, Owners, WIDTH};
+use super::tallies::Tally;
 use super::Model;
 use crate::evidence::links::Pair;
-use crate::labels::sites::{Sites, Tallier};
-use crate::labels::views::Discs;
 use crate::numeric::context::{merge_in_order, Context, Result};
-use crate::numeric::dispatch;
-use crate::numeric::simd::singles::splat;
 use crate::numeric::simd::{Singles, Vector};
 use crate::numeric::special::ratio;
 
 /// The chunks that one job sums.
-const JOB_CHUNKS: usize = 16;
+const JOB_CHUNKS: usize = 32;
 
-/// The sums of `r w`, `v w`, `v w^2`, `v c`, `v c^2`, `P c`, `V w`, `V c` and `V w c`, for each
-/// disc.
+/// The sums of `r w`, `v w`, `v w^2`, `v c`, `v c^2`, `P c`, `V w`, `V c` and `V w c`, with a class
+/// in each lane.
 type EndSums = [Singles; 9];
-/// One class's `r`, `v`, `P` and `V` at one point, weighted as the point is.
-type Owner = [f32; 4];
+
+#[inline(always)]
+fn end_terms(owner: &Owner, c: Singles, w: Singles) -> [[Singles; 2]; 9] {
+    let Owner { residual: r, variance: v, unsampled_chance: p, unsampled_variance: whole } = *owner;
+    [[r, w], [v, w], [v, w * w], [v, c], [v, c * c], [p, c], [whole, w], [whole, c], [whole, w * c]]
+}
+
+/// One end of a pair: its owner's group, its source's place there, and its owner's vector and lane.
+#[derive(Clone, Copy)]
+struct End {
+    group: u32,
+    source: u32,
+    vector: u16,
+    lane: u16,
+}
+
+impl End {
+    fn new(model: &Model, (owner, source): Pair) -> Self {
+        let at = model.sites.classes.group_of(owner);
+        let (group, source) = (&model.groups[at], model.groups[at].place_of_source(source));
+        let owner = owner - group.classes.start;
+        Self {
+            group: at as u32,
+            source: source.expect("a scored pair's classes are each other's sources") as u32,
+            vector: (owner / WIDTH) as u16,
+            lane: (owner % WIDTH) as u16,
+        }
+    }
+
+    /// From each group's sums, by source, disc and vector.
+    fn read<const N: usize>(self, tables: &[Array3<[Singles; N]>], disc: usize) -> [f64; N] {
+        let table = &tables[self.group as usize];
+        let sums = &table[[self.source as usize, disc, self.vector.into()]];
+        std::array::from_fn(|at| sums[at].lane(self.lane.into()))
+    }
+}
 
 /// What one pair has at one distance, from both its ends.
 #[derive(Clone, Copy, Default)]
@@ -47,9 +79,9 @@ pub struct Plain {
 }
 
 pub struct PairSums {
-    /// For each group, by source and owner.
-    products: Vec<Array2<EndSums>>,
-    /// By block and class: the sums of `r` and of `v`, and the number of points.
+    /// For each group, by source, disc and vector of owners.
+    products: Vec<Array3<EndSums>>,
+    /// By class and block: the sums of `r` and of `v`, and the number of points.
     residuals: Array2<f64>,
     variances: Array2<f64>,
     members: Array2<f64>,
@@ -58,49 +90,47 @@ pub struct PairSums {
 }
 
 impl PairSums {
-    pub fn new(model: &Model, discs: &Discs, context: &Context) -> Result<Self> {
-        let sites = model.sites;
-        let shape = (model.sample.blocks, sites.classes.count());
+    /// From the `tallies` of this many `discs`, by group and chunk.
+    pub fn new(
+        model: &Model,
+        tallies: &[Vec<Tally>],
+        discs: usize,
+        context: &Context,
+    ) -> Result<Self> {
+        let of_group = |(group, tallies): (&Group, &Vec<Tally>)| {
+            products(model, group, tallies, discs, context)
+        };
+        let each = model.groups.par_iter().zip(tallies).map(of_group);
+        let (products, of_chunks): (Vec<_>, Vec<_>) = each.collect::<Result<_>>()?;
+
+        let shape = (model.sites.classes.count(), model.sample.blocks);
         let [mut residuals, mut variances, mut members] = [0; 3].map(|_| Array2::zeros(shape));
-        let mut unsampled = vec![0.0; shape.1];
-        for group in &model.groups {
-            let mut owners = Owners::new(model, group);
-            for chunk in &group.logit.chunks {
-                for (at, &label) in chunk.labels.iter().enumerate() {
-                    members[[chunk.block, group.classes.start + label]] += 1.0;
-                    for (class, &[r, v, _, whole]) in
-                        group.classes.clone().zip(owners.at(chunk, at))
-                    {
-                        residuals[[chunk.block, class]] += f64::from(r);
-                        variances[[chunk.block, class]] += f64::from(v);
-                        unsampled[class] += f64::from(whole);
-                    }
+        let mut totals = vec![[0.0; 3]; shape.0];
+        for (group, of_chunks) in model.groups.iter().zip(of_chunks) {
+            for (chunk, sums) in group.chunks().iter().zip(of_chunks) {
+                for label in &chunk.labels {
+                    members[[group.classes.start + label, chunk.block]] += 1.0;
+                }
+                for (class, sums) in group.classes.clone().zip(sums) {
+                    residuals[[class, chunk.block]] += sums[0];
+                    variances[[class, chunk.block]] += sums[1];
+                    (0..3).for_each(|at| totals[class][at] += sums[at]);
                 }
             }
         }
-        let of_group = |group: &Group| products(model, group, discs, context);
-        let total = |class: usize| {
-            [residuals.column(class).sum(), variances.column(class).sum(), unsampled[class]]
-        };
-        Ok(Self {
-            products: model.groups.par_iter().map(of_group).collect::<Result<_>>()?,
-            totals: (0..shape.1).map(total).collect(),
-            residuals,
-            variances,
-            members,
-        })
+        Ok(Self { products, totals, residuals, variances, members })
     }
 
-    fn of_end(&self, sites: &Sites, owner: usize, source: usize) -> &EndSums {
-        let group = sites.classes.group_of(owner);
-        &self.products[group][[source, owner - sites.classes.groups[group].start]]
+    /// Gives up the largest table, before another is made.
+    pub fn free(&mut self) {
+        self.products.clear();
     }
 
-    pub fn plain(&self, sites: &Sites, (a, b): Pair, lane: usize) -> Plain {
+    pub fn plain(&self, model: &Model, (a, b): Pair, lane: usize) -> Plain {
         let (mut plain, mut count_information, mut gain) = (Plain::default(), 0.0, 0.0);
         for (owner, source) in [(a, b), (b, a)] {
             let [rw, vw, vww, vc, vcc, fitted, whole_w, whole_c, whole_wc] =
-                self.of_end(sites, owner, source).map(|sum| sum.lane(lane));
+                End::new(model, (owner, source)).read(&self.products, lane);
             let [r, v, whole] = self.totals[owner];
             plain.score += rw - r * ratio(vw, v);
             plain.information += (vww - ratio(vw * vw, v)).max(0.0);
@@ -121,211 +151,95 @@ impl PairSums {
 
     /// Roughly, a block's part in a pair's information.
     pub fn block_size(&self, block: usize, (a, b): Pair) -> f64 {
-        let of_end = |owner, source| self.variances[[block, owner]] * self.members[[block, source]];
+        let of_end = |owner, source| self.variances[[owner, block]] * self.members[[source, block]];
         of_end(a, b) + of_end(b, a)
     }
 
-    /// For each pair: the sum over blocks of its size, and of the square of that.
-    pub fn block_sizes(&self, pairs: &[Pair]) -> Vec<[f64; 2]> {
-        let (v, n) = (&self.variances, &self.members);
-        let (sizes, squares, both) = (v.t().dot(n), v.pow2().t().dot(&n.pow2()), v * n);
-        let crossed = both.t().dot(&both);
-        let of_pair = |&(a, b): &Pair| {
-            [
-                sizes[[a, b]] + sizes[[b, a]],
-                squares[[a, b]] + squares[[b, a]] + 2.0 * crossed[[a, b]],
-            ]
-        };
-        pairs.iter().map(of_pair).collect()
+    /// The sum over blocks of a pair's size, and of the square of that.
+    pub fn block_sizes(&self, pair: Pair) -> [f64; 2] {
+        let sizes = (0..self.members.ncols()).map(|block| self.block_size(block, pair));
+        sizes.fold([0.0; 2], |[sum, squares], size| [sum + size, squares + size * size])
     }
 
-    /// For some pairs of different classes, the scatter among blocks of the plain score's parts.
+    /// By disc and each of some pairs, the scatter among blocks of the plain score's parts.
     pub fn scatters(
         &self,
         model: &Model,
+        tallies: &[Vec<Tally>],
+        discs: usize,
         pairs: &[Pair],
-        discs: &Discs,
         context: &Context,
-    ) -> Result<Vec<Singles>> {
+    ) -> Result<Array2<f64>> {
+        let mut scatters = Array2::zeros((discs, pairs.len()));
         if pairs.is_empty() {
-            return Ok(Vec::new());
+            return Ok(scatters);
         }
-        let (sites, classes) = (model.sites, model.sites.classes.count());
-        // For each pair: the mean `w` at each end, and the score for each unit of size.
-        let centres = |(&(a, b), sizes): (&Pair, [f64; 2])| {
-            let mean = |owner: usize, source| {
-                self.of_end(sites, owner, source)[1]
-                    * Singles::splat(ratio(1.0, self.totals[owner][1]))
+        let ends_of = |&(a, b): &Pair| [(a, b), (b, a)].map(|end| End::new(model, end));
+        let ends: Vec<[End; 2]> = pairs.par_iter().map(ends_of).collect();
+        let sizes: Vec<f64> = pairs.par_iter().map(|&pair| self.block_sizes(pair)[0]).collect();
+        // The mean `w` at each end, and the score for each unit of size.
+        let centres = Array2::from_shape_fn(scatters.dim(), |(disc, at)| {
+            let mean = |end: End, owner: usize| {
+                ratio(end.read(&self.products, disc)[1], self.totals[owner][1])
             };
-            let rate = |lane| ratio(self.plain(sites, (a, b), lane).score, sizes[0]) as f32;
-            [mean(a, b), mean(b, a), Singles(std::array::from_fn(rate))]
-        };
-        let centres: Vec<_> = pairs.par_iter().zip(self.block_sizes(pairs)).map(centres).collect();
-        let of_block = |table: &mut Array2<Singles>, &block: &usize| {
-            table.fill(Singles::default());
-            for group in &model.groups {
-                let owned = &mut table.slice_axis_mut(Axis(1), group.classes.clone().into());
-                for chunk in group.logit.chunks.iter().filter(|chunk| chunk.block == block) {
-                    visit_chunk(
-                        model,
-                        group,
-                        chunk,
-                        discs,
-                        context,
-                        #[inline(always)]
-                        |source, _, w, owners| {
-                            for (sum, [r, ..]) in
-                                owned.row_mut(source).into_slice().unwrap().iter_mut().zip(owners)
-                            {
-                                *sum = *sum + w * splat(*r);
-                            }
-                        },
-                    )?;
+            let rate = ratio(self.plain(model, pairs[at], disc).score, sizes[at]);
+            [mean(ends[at][0], pairs[at].0), mean(ends[at][1], pairs[at].1), rate].map(|x| x as f32)
+        });
+        let of_block = |owners: &mut Owners, &block: &usize| {
+            let of_group = |(group, tallies): (&Group, &Vec<Tally>)| {
+                let mut table = Owners::table(group, discs);
+                for (chunk, tally) in group.chunks().iter().zip(tallies) {
+                    if chunk.block == block {
+                        owners.set(model, group, chunk, context)?;
+                        owners.add(&mut table, tally, context, |owner, _, w| [[owner.residual, w]]);
+                    }
                 }
-            }
-            let square = |(&(a, b), [mean_a, mean_b, rate]): (&Pair, &[Singles; 3])| {
-                let residual = |class: usize| Singles::splat(self.residuals[[block, class]]);
-                let part =
-                    table[[b, a]] + table[[a, b]] - *mean_a * residual(a) - *mean_b * residual(b);
-                let centred = part - *rate * Singles::splat(self.block_size(block, (a, b)));
-                centred * centred
+                Ok(table)
             };
-            Ok(pairs.iter().zip(&centres).map(square).collect::<Vec<_>>())
+            let tables: Vec<_> =
+                model.groups.iter().zip(tallies).map(of_group).collect::<Result<_>>()?;
+            Ok(Array2::from_shape_fn(centres.dim(), |(disc, at)| {
+                let ((a, b), [mean_a, mean_b, rate]) =
+                    (pairs[at], centres[[disc, at]].map(f64::from));
+                let sum = ends[at][0].read(&tables, disc)[0] + ends[at][1].read(&tables, disc)[0];
+                let part =
+                    sum - mean_a * self.residuals[[a, block]] - mean_b * self.residuals[[b, block]];
+                (part - rate * self.block_size(block, (a, b))).powi(2)
+            }))
         };
-        let mut scatters = vec![Singles::default(); pairs.len()];
-        let merge = |squares: Vec<Singles>| {
-            scatters.iter_mut().zip(squares).for_each(|(sum, square)| *sum = *sum + square);
-        };
-        let blocks: Vec<usize> = (0..model.sample.blocks).collect();
-        merge_in_order(&blocks, || Array2::default((classes, classes)), of_block, merge)?;
+        let blocks = Vec::from_iter(0..model.sample.blocks);
+        merge_in_order(&blocks, Owners::default, of_block, |squares| scatters += &squares)?;
         Ok(scatters)
     }
 }
 
-/// By source and owner.
+/// By chunk and class, the sums of `r`, `v` and `V`.
+type ChunkSums = Vec<Vec<[f64; 3]>>;
+
+/// One group's sums.
 fn products(
     model: &Model,
     group: &Group,
-    discs: &Discs,
+    tallies: &[Tally],
+    discs: usize,
     context: &Context,
-) -> Result<Array2<EndSums>> {
-    let shape = (model.sites.classes.count(), group.classes.len());
-    let of_job = |_: &mut (), chunks: &&[Chunk]| {
-        let mut table = Array2::<EndSums>::default(shape);
-        for chunk in *chunks {
-            visit_chunk(
-                model,
-                group,
-                chunk,
-                discs,
-                context,
-                #[inline(always)]
-                |source, c, w, owners| {
-                    let row = table.row_mut(source).into_slice().unwrap();
-                    for (sums, owner) in row.iter_mut().zip(owners) {
-                        let (r, v) = (splat(owner[0]), splat(owner[1]));
-                        let (p, whole) = (splat(owner[2]), splat(owner[3]));
-                        let terms = [
-                            r * w,
-                            v * w,
-                            v * (w * w),
-                            v * c,
-                            v * (c * c),
-                            p * c,
-                            whole * w,
-                            whole * c,
-                            whole * (w * c),
-                        ];
-                        for at in 0..terms.len() {
-                            sums[at] = sums[at] + terms[at];
-                        }
-                    }
-                },
-            )?;
+) -> Result<(Array3<EndSums>, ChunkSums)> {
+    let jobs = Vec::from_iter(group.chunks().chunks(JOB_CHUNKS).zip(tallies.chunks(JOB_CHUNKS)));
+    let of_job = |owners: &mut Owners, &(chunks, tallies): &(&[Chunk], &[Tally])| {
+        let (mut table, mut sums) = (Owners::table(group, discs), Vec::new());
+        for (chunk, tally) in chunks.iter().zip(tallies) {
+            sums.push(owners.set(model, group, chunk, context)?);
+            owners.add(&mut table, tally, context, end_terms);
         }
-        Ok(table)
+        Ok((table, sums))
     };
-    let mut total = Array2::<EndSums>::default(shape);
-    let merge = |table: Array2<EndSums>| {
-        total.zip_mut_with(&table, |sums, part| {
+    let (mut total, mut of_chunks) = (Owners::table(group, discs), Vec::new());
+    let merge = |(table, sums): (Array3<EndSums>, ChunkSums)| {
+        total.zip_mut_with(&table, |sums: &mut EndSums, part| {
             *sums = std::array::from_fn(|at| sums[at] + part[at])
         });
+        of_chunks.extend(sums);
     };
-    let jobs: Vec<&[Chunk]> = group.logit.chunks.chunks(JOB_CHUNKS).collect();
-    merge_in_order(&jobs, || (), of_job, merge)?;
-    Ok(total)
-}
-
-/// What each class of a group has at one point after another.
-struct Owners<'a> {
-    sites: &'a Sites<'a>,
-    /// One over each class's share in the sample.
-    multiples: Vec<f32>,
-    /// The group's share of all the points.
-    share: f32,
-    values: Vec<Owner>,
-}
-
-impl<'a> Owners<'a> {
-    fn new(model: &Model<'a>, group: &Group) -> Self {
-        let (sites, classes) = (model.sites, group.classes.clone());
-        let points: usize = sites.classes.counts[classes.clone()].iter().sum();
-        Self {
-            sites,
-            values: vec![Owner::default(); classes.len()],
-            multiples: classes.map(|class| model.sample.shares[class].recip() as f32).collect(),
-            share: points as f32 / sites.labels.len() as f32,
-        }
-    }
-
-    /// A sampled point stands for `sum(p / f)` points, where `f` is a class's share in the sample.
-    /// Among those, a class has `P = p / f`.
-    #[inline(always)]
-    fn at(&mut self, chunk: &Chunk, at: usize) -> &[Owner] {
-        let (weight, chances) =
-            (self.sites.weight(chunk.points[at] as usize), chunk.probabilities.column(at));
-        let points: f32 =
-            chances.iter().zip(&self.multiples).map(|(p, multiple)| p * multiple).sum();
-        for ((owner, &p), multiple) in self.values.iter_mut().zip(chances).zip(&self.multiples) {
-            let whole = p * multiple;
-            let spreads = [p * (1.0 - p), whole * (1.0 - self.share * whole / points)];
-            *owner = [
-                -weight * p,
-                weight * weight * spreads[0],
-                weight * whole,
-                weight * weight * spreads[1],
-            ];
-        }
-        self.values[chunk.labels[at]][0] += weight;
-        &self.values
-    }
-}
-
-/// Calls `visit(source, c, w, owners)` for each class around each point.
-fn visit_chunk(
-    model: &Model,
-    group: &Group,
-    chunk: &Chunk,
-    discs: &Discs,
-    context: &Context,
-    mut visit: impl FnMut(usize, Singles, Singles, &[Owner]),
-) -> Result<()> {
-    let sites = model.sites;
-    let (mut tallier, mut owners) = (Tallier::new(sites), Owners::new(model, group));
-    dispatch!(context.simd, |_isa| {
-        for (at, &point) in chunk.points.iter().enumerate() {
-            context.proceed()?;
-            let owners = owners.at(chunk, at);
-            tallier.around(
-                sites,
-                point as usize,
-                discs,
-                #[inline(always)]
-                |source, c, w| {
-                    visit(source, c, w, owners);
-                },
-            );
-        }
-        Ok(())
-    })
+    merge_in_order(&jobs, Owners::default, of_job, merge)?;
+    Ok((total, of_chunks))
 }

@@ -1,55 +1,57 @@
 //! Counting the close pairs of points, by distance, type and stratum.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use ndarray::{s, Array1, Array2, Array3, Axis, Zip};
+use ndarray::{s, Array1, Array2, Axis, Zip};
 
 use super::counts::{PairTable, StrataPair};
+use crate::labels::places::PairPlaces;
 use crate::labels::tuning::MOST_MEETINGS;
 use crate::labels::Labelled;
 use crate::numeric::context::{merge_in_order, Context, Failure, Result};
 use crate::numeric::memory::large_zeros;
 use crate::numeric::pairs::{Batch, Bins, Scan, Share};
 
-/// A job's part of the table should have at most this many counts, which fit in the cache. But each
-/// group of types passes over all the points, so the groups are limited too.
-const CACHED_COUNTS: usize = 1 << 17;
-const MOST_GROUPS: usize = 16;
-
-/// The points, ready to be counted.
-pub struct Counter {
+/// The points, ready to be counted. Classes go by their ranks among the `places`.
+pub struct Counter<'a> {
     pub scan: Scan,
-    types: Vec<u32>,
+    places: &'a PairPlaces,
+    ranks: Vec<u32>,
     strata: Vec<u32>,
     weights: Vec<f64>,
     /// The user's strata, if only pairs within one of them count.
     confines: Option<Vec<u32>>,
-    /// The points by stratum and type.
+    /// The points by stratum and rank.
     pub sizes: Array2<f64>,
-    /// Each type's mean squared weight over its mean weight.
+    /// Each rank's mean squared weight over its mean weight.
     pub atoms: Array1<f64>,
 }
 
-impl Counter {
+impl<'a> Counter<'a> {
     /// Labels are compared within these `codes` of strata.
-    pub fn new(labelled: &Labelled, codes: &[u32], bins: Bins, context: &Context) -> Result<Self> {
+    pub fn new(
+        labelled: &'a Labelled,
+        codes: &[u32],
+        bins: Bins,
+        context: &Context,
+    ) -> Result<Self> {
         let scan = Scan::new(&labelled.points, bins, labelled.spacing, context)?;
         let strata = codes.iter().max().map_or(0, |&last| last as usize + 1);
+        let places = &labelled.places;
+        let ranks = Vec::from_iter(labelled.labels.iter().map(|&at| places.ranks[at as usize]));
         let mut sizes = Array2::zeros((strata, labelled.classes.count()));
         let [mut sums, mut squares] =
             [0; 2].map(|_| Array1::<f64>::zeros(labelled.classes.count()));
-        for ((&stratum, &label), weight) in
-            codes.iter().zip(&labelled.labels).zip(&labelled.weights)
-        {
-            sizes[[stratum as usize, label as usize]] += 1.0;
-            sums[label as usize] += weight;
-            squares[label as usize] += weight * weight;
+        for ((&stratum, &rank), weight) in codes.iter().zip(&ranks).zip(&labelled.weights) {
+            sizes[[stratum as usize, rank as usize]] += 1.0;
+            sums[rank as usize] += weight;
+            squares[rank as usize] += weight * weight;
         }
         let atom = |&square: &f64, &sum: &f64| if sum > 0.0 { square / sum } else { 1.0 };
         Ok(Self {
-            types: scan.grid.arrange(&labelled.labels),
+            places,
+            ranks: scan.grid.arrange(&ranks),
             strata: scan.grid.arrange(codes),
             weights: scan.grid.arrange(&labelled.weights),
             atoms: Zip::from(&squares).and(&sums).map_collect(atom),
@@ -60,29 +62,14 @@ impl Counter {
     }
 
     /// The counts of all the points.
-    ///
-    /// With hundreds of types the table is far larger than the cache. So each job takes the points
-    /// of a few types only, and fills just their part of it.
     pub fn total(&self, context: &Context) -> Result<PairTable> {
-        let types = self.sizes.ncols();
-        let per_type = (self.scan.bins.count() + 1) * types;
-        let width = (CACHED_COUNTS / per_type).max(types.div_ceil(MOST_GROUPS)).min(types);
-        let groups = types.div_ceil(width);
-        let places = self.scan.share_count(width * per_type).div_ceil(groups);
-        let per_place = self.types.len().div_ceil(places);
-        let job_of = |at: usize| self.types[at] as usize / width * places + at / per_place;
-        let labels_of = |job: usize| job / places * width..types.min((job / places + 1) * width);
-        let shares = self.scan.shares_by(groups * places, job_of);
-        let jobs: Vec<_> = shares.iter().zip((0..).map(labels_of)).collect();
-
-        let mut total = self.nothing_found(0..types);
+        let shares = self.scan.shares((self.scan.bins.count() + 1) * self.places.count());
+        let mut total = self.nothing_found();
         let mut affordable = Ok(());
         let refused = AtomicBool::new(false);
-        let find = |_: &mut (), (share, labels): &(&Share, Range<usize>)| {
-            if refused.load(Relaxed) {
-                return Ok(self.nothing_found(0..0));
-            }
-            self.find(share, labels.clone(), context)
+        let find = |_: &mut (), share: &Share| match refused.load(Relaxed) {
+            true => Ok(self.nothing_found()),
+            false => self.find(share, context),
         };
         let merge = |part: Found| {
             if affordable.is_ok() {
@@ -91,13 +78,13 @@ impl Counter {
                 refused.store(affordable.is_err(), Relaxed);
             }
         };
-        merge_in_order(&jobs, || (), find, merge)?;
+        merge_in_order(&shares, || (), find, merge)?;
         affordable.map(|()| self.both_ways(total))
     }
 
     /// The counts of the pairs that go with one share of the points.
     pub fn count(&self, share: &Share, context: &Context) -> Result<PairTable> {
-        Ok(self.both_ways(self.find(share, 0..self.sizes.ncols(), context)?))
+        Ok(self.both_ways(self.find(share, context)?))
     }
 
     /// Strata may meet only their neighbours, as tiles do, or all the others. That is known only
@@ -110,19 +97,20 @@ impl Counter {
         context.afford(8.0 * (copies * entries) as f64)
     }
 
-    fn nothing_found(&self, labels: Range<usize>) -> Found {
-        let shape = (labels.len(), self.scan.bins.count() + 1, self.sizes.ncols());
-        Found { labels, pairs: large_zeros(shape), margins: BTreeMap::new() }
+    fn nothing_found(&self) -> Found {
+        let shape = (self.scan.bins.count() + 1, self.places.count() + 1);
+        Found { pairs: large_zeros(shape), margins: BTreeMap::new() }
     }
 
-    /// The share's points must all have types among the `firsts`.
-    fn find(&self, share: &Share, firsts: Range<usize>, context: &Context) -> Result<Found> {
-        let (bins, (strata, types)) = (self.scan.bins.count(), self.sizes.dim());
-        let lowest = firsts.start;
-        let mut found = self.nothing_found(firsts);
-        let table = found.pairs.as_slice_mut().unwrap();
-        let (labels, weights) = (&self.types[..], &self.weights[..]);
+    fn find(&self, share: &Share, context: &Context) -> Result<Found> {
+        let (bins, (strata, classes)) = (self.scan.bins.count(), self.sizes.dim());
+        let mut found = self.nothing_found();
+        let (table, width) = (found.pairs.as_slice_mut().unwrap(), self.places.count() + 1);
+        let (ranks, weights) = (&self.ranks[..], &self.weights[..]);
         let mut margins = Margins { places: vec![Vec::new(); strata], tables: Vec::new() };
+        // With one stratum, a table of all the pairs holds its own margins.
+        let has_one_margin = strata == 1 && !self.places.is_complete();
+        let mut only_margin = Array2::zeros((bins + 1, if has_one_margin { classes } else { 0 }));
         let copies = rayon::current_num_threads() + 2;
         let mut affordable = Ok(());
         self.scan.visit(
@@ -134,9 +122,16 @@ impl Counter {
                     batch.retain(|a, b| confines[a] == confines[b]);
                 }
                 batch.tally(table, |a, b, bin| {
-                    let place = ((labels[a] as usize - lowest) * (bins + 1) + bin) * types;
-                    (place + labels[b] as usize, weights[a] * weights[b])
+                    let place = self.places.of_ranks(ranks[a], ranks[b]);
+                    (bin * width + place, weights[a] * weights[b])
                 });
+                if has_one_margin {
+                    let ends = only_margin.as_slice_mut().unwrap();
+                    for (a, b, bin) in batch.pairs() {
+                        ends[bin * classes + ranks[a] as usize] += weights[a] * weights[b];
+                        ends[bin * classes + ranks[b] as usize] += weights[a] * weights[b];
+                    }
+                }
                 if strata > 1 && affordable.is_ok() {
                     margins.add(self, batch);
                     affordable = self.afford_margins(margins.tables.len(), copies, context);
@@ -144,48 +139,42 @@ impl Counter {
             },
         )?;
         found.margins = margins.tables.into_iter().collect();
+        if has_one_margin {
+            found.margins.insert((0, 0), only_margin.slice_move(s![..bins, ..]));
+        }
         affordable.map(|()| found)
     }
 
     /// From pairs that were each counted once to ordered pairs.
     fn both_ways(&self, found: Found) -> PairTable {
-        // Small squares keep the transpose in the cache.
-        const SQUARE: usize = 32;
-        let (bins, (strata, types)) = (self.scan.bins.count(), self.sizes.dim());
-        let squares = types.div_ceil(SQUARE);
-        let span = |at: usize| at * SQUARE..types.min((at + 1) * SQUARE);
-        let mut pairs = large_zeros((bins, types, types));
-        for (bin, mut sums) in pairs.outer_iter_mut().enumerate() {
-            let once = found.pairs.index_axis(Axis(1), bin);
-            for (down, across) in ndarray::indices((squares, squares)) {
-                let square = s![span(down), span(across)];
-                Zip::from(sums.slice_mut(square))
-                    .and(once.slice(square))
-                    .and(once.t().slice(square))
-                    .for_each(|sum, a, b| *sum = a + b);
+        let Found { pairs, mut margins } = found;
+        let (mut pairs, (strata, classes)) = (pairs.slice_move(s![..-1, ..-1]), self.sizes.dim());
+        pairs.slice_mut(s![.., ..classes]).mapv_inplace(|once| 2.0 * once);
+        if strata == 1 && self.places.is_complete() {
+            let mut margin = pairs.slice(s![.., ..classes]).to_owned();
+            for rank in 0..classes {
+                let (partners, band) = self.places.band(rank);
+                let between = pairs.slice(s![.., band]);
+                margin.slice_mut(s![.., partners]).scaled_add(1.0, &between);
+                margin.column_mut(rank).scaled_add(1.0, &between.sum_axis(Axis(1)));
             }
-        }
-        let mut margins = found.margins;
-        if strata == 1 {
-            margins.insert((0, 0), pairs.sum_axis(Axis(2)));
+            margins.insert((0, 0), margin);
         }
         PairTable { pairs, margins }
     }
 }
 
-/// Pairs that are each counted once, from a first point whose type is among the `labels`.
+/// Pairs that are each counted once.
 struct Found {
-    labels: Range<usize>,
-    /// By first type, bin and second type. The last bin is out of reach.
-    pairs: Array3<f64>,
-    /// As in [`PairTable`], but empty if there is one stratum.
+    /// By bin and place. The last bin is out of reach, and the last place is not wanted.
+    pairs: Array2<f64>,
+    /// As in [`PairTable`], but empty if the pairs give them.
     margins: BTreeMap<StrataPair, Array2<f64>>,
 }
 
 impl Found {
     fn add(&mut self, part: Self) {
-        let mut sums = self.pairs.slice_mut(s![part.labels, .., ..]);
-        sums += &part.pairs;
+        self.pairs += &part.pairs;
         for (strata_pair, margin) in part.margins {
             self.margins.entry(strata_pair).and_modify(|sum| *sum += &margin).or_insert(margin);
         }
@@ -212,7 +201,7 @@ impl Margins {
                     at
                 });
                 let table = &mut self.tables[met[at].1].1;
-                table[[bin, counter.types[from] as usize]] +=
+                table[[bin, counter.ranks[from] as usize]] +=
                     counter.weights[a] * counter.weights[b];
             }
         }

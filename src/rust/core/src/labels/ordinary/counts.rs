@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ndarray::{Array1, Array2, Array3, Axis};
+use ndarray::{Array1, Array2, Axis};
 
 use crate::numeric::memory::large_zeros;
 
@@ -12,9 +12,9 @@ pub type StrataPair = (usize, usize);
 /// Each row is a bin of distances, or a weighted sum of such bins.
 #[derive(Clone)]
 pub struct PairTable {
-    /// By row and the two types.
-    pub pairs: Array3<f64>,
-    /// The pairs from one stratum to another, by row and first type.
+    /// By row and place.
+    pub pairs: Array2<f64>,
+    /// The pairs from one stratum to another, by row and the first class's rank.
     pub margins: BTreeMap<StrataPair, Array2<f64>>,
 }
 
@@ -28,15 +28,14 @@ impl PairTable {
 
     /// The pairs of any types in each row.
     pub fn totals(&self) -> Array1<f64> {
-        self.pairs.outer_iter().map(|row| row.sum()).collect()
+        let add = |sums, margin: &Array2<f64>| sums + margin.sum_axis(Axis(1));
+        self.margins.values().fold(Array1::zeros(self.pairs.nrows()), add)
     }
 }
 
 /// Weighted sums along the first axis, one for each row of `weights`.
-fn combine(weights: &Array2<f64>, values: &Array3<f64>) -> Array3<f64> {
-    let (rows, a, b) = values.dim();
-    let values = values.to_shape((rows, a * b)).unwrap();
-    let mut sums = large_zeros((weights.nrows(), a * b));
+fn combine(weights: &Array2<f64>, values: &Array2<f64>) -> Array2<f64> {
+    let mut sums = large_zeros((weights.nrows(), values.ncols()));
     // Most weights are 0, and a run of columns stays in the cache while all the rows are made.
     let runs = sums.axis_chunks_iter_mut(Axis(1), 2048).zip(values.axis_chunks_iter(Axis(1), 2048));
     for (mut sums, values) in runs {
@@ -44,5 +43,5 @@ fn combine(weights: &Array2<f64>, values: &Array3<f64>) -> Array3<f64> {
             sums.row_mut(to).scaled_add(weight, &values.row(from));
         }
     }
-    sums.into_shape_clone((weights.nrows(), a, b)).unwrap()
+    sums
 }

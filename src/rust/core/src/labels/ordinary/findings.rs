@@ -40,7 +40,7 @@ impl Ordinary<'_> {
         let finding = |at: (usize, usize)| {
             // What one event adds to the count. A pair within one type is counted from both ends.
             let ((i, j), atoms) = (pairs[at.1], &self.counter.atoms);
-            let event = atoms[i] * atoms[j] * if i == j { 2.0 } else { 1.0 };
+            let event = atoms[self.rank(i)] * atoms[self.rank(j)] * if i == j { 2.0 } else { 1.0 };
             let (predicted, per_pair) =
                 (own_chance[at] + total[at], ratio(shuffled[at], own_chance[at]));
             // More pairs vary more, but a prediction's noise does not vanish when it does.
@@ -84,12 +84,15 @@ impl Ordinary<'_> {
     }
 
     fn shuffled_variance(&self, pairs: &[Pair]) -> Array2<f64> {
-        let variance = self.binned.through(&self.views.weights.pow2()).variance();
+        let places = &self.labelled.places;
+        let variance = self.binned.through(&self.views.weights.pow2()).variance(places);
         let (atoms, sizes) = (&self.counter.atoms, self.counter.sizes.sum_axis(Axis(0)));
-        // As in chance, a point is not its own neighbour.
-        let others = |i: usize, j: usize| if i == j { 1.0 - ratio(1.0, sizes[i]) } else { 1.0 };
-        let factor = |&(i, j): &Pair| atoms[i] * atoms[j] * others(i, j);
-        of_pairs(pairs, &variance) * pairs.iter().map(factor).collect::<Array1<f64>>()
+        let factor = |&(i, j): &Pair| {
+            let (a, b) = (self.rank(i), self.rank(j));
+            // As in chance, a point is not its own neighbour.
+            atoms[a] * atoms[b] * if a == b { 1.0 - ratio(1.0, sizes[a]) } else { 1.0 }
+        };
+        of_pairs(places, pairs, &variance) * pairs.iter().map(factor).collect::<Array1<f64>>()
     }
 
     /// The sums over blocks of `(O_b - X_b - (O - X) E_b / E)^2` and of `(E_b / E)^2`, where `E_b`
@@ -104,18 +107,18 @@ impl Ordinary<'_> {
         explained: Option<&Array3<f64>>,
         context: &Context,
     ) -> Result<[Array2<f64>; 2]> {
-        let scan = &self.counter.scan;
+        let (scan, places) = (&self.counter.scan, &self.labelled.places);
         let block_of = scan.grid.arrange(blocks);
         let shares = scan
             .shares_by(explained.map_or(self.labelled.blocks, |parts| parts.dim().0), |at| {
                 block_of[at] as usize
             });
-        let whole = of_pairs(pairs, &self.seen.chance_owed_to(&self.seen));
+        let whole = of_pairs(places, pairs, &self.seen.chance_owed_to(places, &self.seen));
         let of_block = |_: &mut (), &(block, share): &(usize, &Share)| {
             let counted = self.counter.count(share, context)?.through(&self.views.weights);
-            let mut own = of_pairs(pairs, &counted.pairs);
+            let mut own = of_pairs(places, pairs, &counted.pairs);
             explained.into_iter().for_each(|parts| own -= &parts.index_axis(Axis(0), block));
-            Ok((own, of_pairs(pairs, &self.seen.chance_owed_to(&counted))))
+            Ok((own, of_pairs(places, pairs, &self.seen.chance_owed_to(places, &counted))))
         };
         let [mut scatter, mut concentration] = [0; 2].map(|_| Array2::zeros(whole.dim()));
         let merge = |(own, owed): (Array2<f64>, Array2<f64>)| {

@@ -10,6 +10,7 @@ mod findings;
 
 use ndarray::{Array1, Array2, Array3, Axis};
 
+use super::places::PairPlaces;
 use super::views::Views;
 use super::Labelled;
 use crate::evidence::links::Pair;
@@ -23,7 +24,7 @@ use counts::PairTable;
 pub struct Ordinary<'a> {
     labelled: &'a Labelled,
     pub views: Views,
-    counter: Counter,
+    counter: Counter<'a>,
     /// By bin, and by view.
     binned: PairTable,
     seen: PairTable,
@@ -40,16 +41,18 @@ impl<'a> Ordinary<'a> {
         views: &Views,
         context: &Context,
     ) -> Result<Self> {
-        context.afford(memory(labelled, views, 1))?;
+        // Each stratum meets at least itself.
+        let least = strata.iter().max().map_or(0, |&last| last as usize + 1);
+        context.afford(memory(labelled, views, least))?;
         let counter = Counter::new(labelled, strata, views.bins(), context)?;
         counter.scan.check_size()?;
         counter.scan.plan(1, context);
         let binned = counter.total(context)?;
         context.afford(memory(labelled, views, binned.margins.len()))?;
-        let seen = binned.through(&views.weights);
+        let (seen, places) = (binned.through(&views.weights), &labelled.places);
         Ok(Self {
-            observed: of_pairs(&labelled.pairs, &seen.pairs),
-            chance: of_pairs(&labelled.pairs, &seen.chance(&counter.sizes)),
+            observed: of_pairs(places, &labelled.pairs, &seen.pairs),
+            chance: of_pairs(places, &labelled.pairs, &seen.chance(places, &counter.sizes)),
             labelled,
             views: views.clone(),
             counter,
@@ -61,6 +64,10 @@ impl<'a> Ordinary<'a> {
     /// The angles between the deviations at one distance and the next.
     pub fn angles(&self) -> Array1<f64> {
         self.views.angles(&self.binned.totals())
+    }
+
+    fn rank(&self, class: usize) -> usize {
+        self.labelled.places.ranks[class] as usize
     }
 
     pub fn bins(&self) -> &Bins {
@@ -78,20 +85,22 @@ impl<'a> Ordinary<'a> {
         }
         for (&(stratum, _), margin) in &self.seen.margins {
             for ((slot, view), share) in ends.index_axis_mut(Axis(0), stratum).indexed_iter_mut() {
-                *share += ratio(margin[[view, classes[slot]]], totals[[stratum, view]]) as f32;
+                let rank = self.rank(classes[slot]);
+                *share += ratio(margin[[view, rank]], totals[[stratum, view]]) as f32;
             }
         }
         ends
     }
 }
 
-/// From an array by row and two classes to one by row and each of some `pairs`.
-fn of_pairs(pairs: &[Pair], values: &Array3<f64>) -> Array2<f64> {
-    let mut chosen = Vec::with_capacity(values.dim().0 * pairs.len());
+/// From an array by row and place to one by row and each of some `pairs`.
+fn of_pairs(places: &PairPlaces, pairs: &[Pair], values: &Array2<f64>) -> Array2<f64> {
+    let mut chosen = Vec::with_capacity(values.nrows() * pairs.len());
+    let columns = Vec::from_iter(pairs.iter().map(|&pair| places.of(pair)));
     for row in values.outer_iter() {
-        chosen.extend(pairs.iter().map(|&pair| row[pair]));
+        chosen.extend(columns.iter().map(|&column| row[column]));
     }
-    Array2::from_shape_vec((values.dim().0, pairs.len()), chosen).unwrap()
+    Array2::from_shape_vec((values.nrows(), pairs.len()), chosen).unwrap()
 }
 
 /// The most bytes that are held at once, if this many pairs of strata meet.
@@ -99,7 +108,7 @@ fn memory(labelled: &Labelled, views: &Views, strata_pairs: usize) -> f64 {
     let (classes, threads) = (labelled.classes.count() as f64, rayon::current_num_threads() as f64);
     let (bins, rows) = (views.edges.len() as f64, views.count() as f64);
     let points = 16.0 * labelled.points.len() as f64;
-    let tables = classes * classes * ((threads + 2.0) * bins + 5.0 * rows);
+    let tables = labelled.places.count() as f64 * ((threads + 2.0) * bins + 5.0 * rows);
     let margins = classes * strata_pairs as f64 * (bins + 2.0 * rows);
     8.0 * (points + tables + margins + 3.0 * rows * bins)
 }

@@ -98,7 +98,7 @@ impl Partial<'_> {
         context: &Context,
     ) -> Result<()> {
         let (views, width) = (counts.views.count(), self.mix.width());
-        let tables = 4 * (self.slots.count() + 1) * width * (counts.views.edges.len() + views);
+        let tables = 4 * (self.slots.count() + 1) * width * counts.views.edges.len().max(views);
         let per_thread = tables + 8 * (views + 2) * self.pairs.len();
         context.afford((rayon::current_num_threads() * per_thread) as f64)?;
 
@@ -154,7 +154,8 @@ impl Partial<'_> {
         let new = |layers: usize, terms: usize| {
             TermSums::new(self.slots.count(), layers, terms, sites.shares.nrows())
         };
-        let (mut neighbours, mut own) = (new(bins.count(), mix.width()), new(1, 1));
+        let (mut neighbours, mut own) =
+            (new(bins.count().max(counts.views.count()), mix.width()), new(1, 1));
         let (mut sums, mut terms, mut totals) =
             (mix.new_sums(), vec![0.0; mix.width()], vec![0.0; mix.width()]);
         let place = |point: usize, layer: usize| {

@@ -41,23 +41,28 @@ impl TermSums {
     }
 
     /// With new layers. Each is the one before, plus some multiples of the old layers, its `steps`.
-    pub fn through(self, steps: &[Vec<(usize, f32)>]) -> Self {
-        let combined = |old: ndarray::ArrayView2<f32>, mut new: ndarray::ArrayViewMut2<f32>| {
-            let mut running = ndarray::Array1::zeros(old.ncols());
-            for (mut layer, steps) in new.outer_iter_mut().zip(steps) {
-                steps.iter().for_each(|&(at, factor)| running.scaled_add(factor, &old.row(at)));
-                layer.assign(&running);
+    /// There may be no more of them than of the old, whose room they take.
+    pub fn through(mut self, steps: &[Vec<(usize, f32)>]) -> Self {
+        let width = self.by_slot.dim().2;
+        let (mut old, mut running) = (Vec::new(), vec![0.0; width]);
+        let of_strata = self.by_stratum.iter_mut().map(|(_, sums)| sums.view_mut());
+        for sums in self.by_slot.outer_iter_mut().chain(of_strata) {
+            let sums = sums.into_slice().unwrap();
+            old.clear();
+            old.extend_from_slice(sums);
+            running.fill(0.0);
+            for (layer, steps) in sums.chunks_exact_mut(width).zip(steps) {
+                for &(at, factor) in steps {
+                    update(&mut running, &old[at * width..], |sum, old| sum + factor * old);
+                }
+                layer.copy_from_slice(&running);
             }
-        };
-        let (slots, _, width) = self.by_slot.dim();
-        let mut by_slot = Array3::zeros((slots, steps.len(), width));
-        self.by_slot.outer_iter().zip(by_slot.outer_iter_mut()).for_each(|(a, b)| combined(a, b));
-        let of_stratum = |(stratum, old): (usize, Array2<f32>)| {
-            let mut new = Array2::zeros((steps.len(), width));
-            combined(old.view(), new.view_mut());
-            (stratum, new)
-        };
-        Self { by_slot, by_stratum: self.by_stratum.into_iter().map(of_stratum).collect(), ..self }
+        }
+        self.by_slot.slice_collapse(s![.., ..steps.len(), ..]);
+        for (_, sums) in &mut self.by_stratum {
+            sums.slice_collapse(s![..steps.len(), ..]);
+        }
+        self
     }
 
     /// By slot, layer and term: the sums less `share([slot, stratum, layer])` of each stratum's.

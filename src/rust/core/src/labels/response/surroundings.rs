@@ -276,10 +276,10 @@ fn tally(
             point as usize,
             discs,
             #[inline(always)]
-            |class, count, log| {
+            |class, count| {
                 all = all + count;
                 if counted.contains(&class) {
-                    table[class - counted.start][at] = log;
+                    table[class - counted.start][at] = (count + splat(1.0)).map(ln);
                 }
             },
         );

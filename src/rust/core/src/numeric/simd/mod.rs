@@ -1,4 +1,4 @@
-//! Short vectors, with AVX2 or NEON chosen at run time.
+//! Short vectors, with AVX2, AVX-512 or NEON chosen at run time.
 //!
 //! Hot code is generic over [`Isa`], marked `#[inline(always)]` and entered through
 //! `dispatch!`, so that it is compiled once for each instruction set.
@@ -23,6 +23,33 @@ pub trait Isa: Copy {
     fn single_neg_mul_add(self, a: Singles, b: Singles, c: Singles) -> Singles;
     /// From eight complex numbers as they are stored, with real and imaginary parts alternating.
     fn deinterleave(self, stored: [Singles; 2]) -> ComplexLanes<Singles>;
+
+    /// The sum of products of each of `left` with each of `right`. All have one length.
+    #[inline(always)]
+    fn real_tile<const L: usize, const R: usize>(
+        self,
+        left: [&[f32]; L],
+        right: [&[f32]; R],
+    ) -> [[f32; R]; L] {
+        products::tile(self, left, right)
+    }
+
+    /// `sum a conj(b)` for each run `a` on the left and `b` on the right.
+    #[inline(always)]
+    fn complex_tile<V: Vector>(
+        self,
+        [a0, a1]: [&[ComplexLanes<V>]; 2],
+        [b0, b1]: [&[ComplexLanes<V>]; 2],
+    ) -> [[ComplexLanes<V>; 2]; 2] {
+        let [mut s00, mut s01, mut s10, mut s11] = [ComplexLanes::default(); 4];
+        for at in 0..a0.len() {
+            s00 = s00.plus_product(self, a0[at], b0[at]);
+            s01 = s01.plus_product(self, a0[at], b1[at]);
+            s10 = s10.plus_product(self, a1[at], b0[at]);
+            s11 = s11.plus_product(self, a1[at], b1[at]);
+        }
+        [[s00, s01], [s10, s11]]
+    }
 }
 
 /// Plain arithmetic, which every processor has.
@@ -61,6 +88,8 @@ impl Isa for Portable {
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(avx512)]
+mod avx512;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 
@@ -89,12 +118,31 @@ pub enum Simd {
     Portable,
     /// AVX2 or NEON.
     Native(Native),
+    /// The same, with AVX-512 for the matrix kernels.
+    #[cfg(avx512)]
+    Wide(Native, avx512::Avx512),
 }
 
 impl Simd {
     /// The best that this processor has.
     pub fn detect() -> Self {
-        Native::try_new().map_or(Self::Portable, Self::Native)
+        let Some(native) = Native::try_new() else { return Self::Portable };
+        #[cfg(avx512)]
+        if let Some(wide) = avx512::Avx512::try_new(native) {
+            return Self::Wide(native, wide);
+        }
+        Self::Native(native)
+    }
+
+    /// The processor's usual vector instructions, if they are in use.
+    #[inline(always)]
+    pub(crate) fn native(self) -> Option<Native> {
+        match self {
+            Self::Portable => None,
+            Self::Native(native) => Some(native),
+            #[cfg(avx512)]
+            Self::Wide(native, _) => Some(native),
+        }
     }
 }
 
@@ -108,12 +156,12 @@ pub fn enable<T>(isa: Native, run: impl FnOnce() -> T) -> T {
 /// Evaluates `body` with `isa` bound to the chosen instruction set.
 macro_rules! dispatch {
     ($simd:expr, |$isa:ident| $body:expr) => {
-        match $simd {
-            $crate::numeric::simd::Simd::Portable => {
+        match $simd.native() {
+            None => {
                 let $isa = $crate::numeric::simd::Portable;
                 $body
             }
-            $crate::numeric::simd::Simd::Native($isa) => $crate::numeric::simd::enable(
+            Some($isa) => $crate::numeric::simd::enable(
                 $isa,
                 #[inline(always)]
                 || $body,
@@ -122,4 +170,18 @@ macro_rules! dispatch {
     };
 }
 
-pub(crate) use dispatch;
+/// The same with AVX-512 too, which is worth a third copy of the code only around a matrix kernel.
+macro_rules! dispatch_wide {
+    ($simd:expr, |$isa:ident| $body:expr) => {
+        match $simd {
+            #[cfg(avx512)]
+            $crate::numeric::simd::Simd::Wide(_, $isa) => $isa.vectorize(
+                #[inline(always)]
+                || $body,
+            ),
+            narrow => $crate::numeric::dispatch!(narrow, |$isa| $body),
+        }
+    };
+}
+
+pub(crate) use {dispatch, dispatch_wide};

@@ -74,7 +74,7 @@ pub fn for_each_product(
             for i in rows.clone().step_by(DOWN).filter(|i| !symmetric || i + DOWN > j) {
                 let own: [_; DOWN] =
                     from_fn(|at| &left[(i + at).min(left.len() - 1)][stretch.clone()]);
-                let products = tile(isa, own, others);
+                let products = isa.real_tile(own, others);
                 for down in 0..DOWN.min(left.len() - i) {
                     for across in 0..ACROSS.min(right.len() - j) {
                         add(i + down, j + across, products[down][across]);

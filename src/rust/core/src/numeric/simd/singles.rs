@@ -68,6 +68,14 @@ pub fn update(values: &mut [f32], a: &[f32], update: impl Fn(f32, f32) -> f32) {
     }
 }
 
+/// Sets `products` to those of `a` and `b`.
+#[inline(always)]
+pub fn set_products(products: &mut [f32], a: &[f32], b: &[f32]) {
+    for ((product, a), b) in products.iter_mut().zip(a).zip(b) {
+        *product = a * b;
+    }
+}
+
 /// Adds the products of `a` and `b` to `sums`.
 #[inline(always)]
 pub fn add_products(sums: &mut [f32], a: &[f32], b: &[f32]) {

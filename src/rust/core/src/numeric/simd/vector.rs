@@ -154,6 +154,7 @@ vector!(Singles, f32, single_mul_add, single_neg_mul_add);
 
 /// A complex number in each lane.
 #[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
 pub struct ComplexLanes<V = Lanes> {
     /// The real parts.
     pub re: V,

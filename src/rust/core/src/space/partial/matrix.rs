@@ -89,7 +89,7 @@ impl<V: Vector> Hermitian<V> {
                     for (tile, (upper, lower)) in tiles.enumerate() {
                         let column = first + 2 * tile;
                         let right = two_runs(&rows[column * length + start..], length, run);
-                        let [above, below] = products(isa, left, right);
+                        let [above, below] = isa.complex_tile(left, right);
                         for at in 0..2 {
                             upper[at] = upper[at].plus_multiple(isa, factor, above[at]);
                             lower[at] = lower[at].plus_multiple(isa, factor, below[at]);
@@ -104,21 +104,4 @@ impl<V: Vector> Hermitian<V> {
 #[inline(always)]
 fn two_runs<T>(values: &[T], apart: usize, run: usize) -> [&[T]; 2] {
     [&values[..run], &values[apart..][..run]]
-}
-
-/// `sum a conj(b)` for each run `a` on the left and `b` on the right. The sums fit in registers.
-#[inline(always)]
-fn products<V: Vector>(
-    isa: impl Isa,
-    [a0, a1]: [&[ComplexLanes<V>]; 2],
-    [b0, b1]: [&[ComplexLanes<V>]; 2],
-) -> [[ComplexLanes<V>; 2]; 2] {
-    let [mut s00, mut s01, mut s10, mut s11] = [ComplexLanes::default(); 4];
-    for at in 0..a0.len() {
-        s00 = s00.plus_product(isa, a0[at], b0[at]);
-        s01 = s01.plus_product(isa, a0[at], b1[at]);
-        s10 = s10.plus_product(isa, a1[at], b0[at]);
-        s11 = s11.plus_product(isa, a1[at], b1[at]);
-    }
-    [[s00, s01], [s10, s11]]
 }

@@ -63,8 +63,8 @@ raise_failure <- function(failure) {
     ),
     Memory = refuse_memory(
       failure$bytes,
-      "Use fewer distances, fewer types (see {.arg types} and {.arg mincount}) or strata. Against space, a lower
-       {.arg kmax} helps too."
+      "Use fewer distances, fewer strata, or fewer types (see {.arg types} and {.arg mincount}).
+       Against space, a lower {.arg kmax} helps too."
     ),
     TooManyPairs = fail(
       "This would count about {format_number(failure$pairs, 2)} pairs of points, and the limit is

@@ -89,7 +89,7 @@ describe_baseline.labels <- function(settings) {
   c(
     paste("labels among", format_count(sum(settings$counts)), "points"),
     if (settings$strata > 1) paste("within", format_count(settings$strata), "strata"),
-    if (settings$strata > rust_constants()$most_meeting_strata) "pairs only within a stratum",
+    if (settings$strata > rust_constants()$most_regions) "pairs only within a stratum",
     paste("spacing =", format_number(settings$spacing)),
     if (!is.null(settings$niche)) paste("within niches of radius", format_number(settings$niche))
   )

@@ -87,7 +87,7 @@ print.partialfv <- function(x, ...) {
   if (!is.null(settings$counts)) {
     say(
       paste0("Types: ", describe_pair(settings), "."), describe_adjustment(settings),
-      describe_settings(settings), describe_doubts(settings, x[[1]]), partial_caveat(settings),
+      describe_settings(settings), describe_cautions(settings, x[[1]]), partial_caveat(settings),
       if (identical(settings$fun, "K") && is_ever_negative(x)) {
         "The partial K is negative at some distances, so no cluster model can be fitted there."
       }
@@ -137,7 +137,7 @@ describe_range <- function(settings) {
   }
 }
 
-describe_doubts <- function(settings, r) {
+describe_cautions <- function(settings, r) {
   reported <- settings$counts[unique(c(settings[["i"]], settings[["j"]], settings$types))]
   few <- names(reported)[which(reported < few_points)]
   c(

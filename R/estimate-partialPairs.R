@@ -86,7 +86,7 @@ print.partialPairs <- function(x, ...) {
       format_distance(max(x$r), x$settings$units), "."
     ),
     sub("^Adjusted for", "Each pair is adjusted for the rest of", describe_adjustment(x$settings)),
-    describe_settings(x$settings), describe_range(x$settings), describe_doubts(x$settings, x$r),
+    describe_settings(x$settings), describe_range(x$settings), describe_cautions(x$settings, x$r),
     partial_caveat(x$settings)
   )
   invisible(x)

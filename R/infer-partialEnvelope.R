@@ -243,7 +243,7 @@ print.partialEnvelope <- function(x, ...) {
       ", and p = ", format(signif(settings$p.value, 2)), "."
     ),
     partial_caveat(settings, x$obs - x$lo),
-    describe_adjustment(settings), describe_settings(settings), describe_doubts(settings, x$r)
+    describe_adjustment(settings), describe_settings(settings), describe_cautions(settings, x$r)
   )
   invisible(x)
 }

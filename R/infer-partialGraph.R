@@ -189,7 +189,7 @@ print.partialGraph <- function(x, ...) {
   cat("\n")
   say(
     describe_answers, describe_missed(x$partial), partial_caveat(x$settings, edges$sign),
-    describe_settings(x$settings), describe_range(x$settings), describe_doubts(x$settings, x$r)
+    describe_settings(x$settings), describe_range(x$settings), describe_cautions(x$settings, x$r)
   )
   invisible(x)
 }

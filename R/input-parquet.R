@@ -4,7 +4,8 @@
 read_parquet <- function(path, choose) {
   files <- if (dir.exists(path)) parquet_parts(path) else path
   read <- switch(parquet_reader(), arrow = read_with_arrow, nanoparquet = read_with_nanoparquet)
-  # Each file may hold an image of its own, unless a program has only numbered the parts of one table.
+  # Each file may hold an image of its own, unless a program has only numbered the parts of one
+  # table.
   is_numbered <- grepl("^(part|data|chunk|p|[0-9a-f]{8,})?([^a-z]|$)", tolower(basename(files)))
   may_be_images <- length(files) > 1 && !all(is_numbered)
   of_file <- function(file) {

@@ -1,6 +1,6 @@
 # Strata: the groups of points within which labels are compared or shuffled.
 
-confines_pairs <- function(strata) sum(tabulate(strata) > 0) > rust_constants()$most_meeting_strata
+confines_pairs <- function(strata) sum(tabulate(strata) > 0) > rust_constants()$most_regions
 
 # Among cells as strata, the molecules in no cell would be one vast stratum, so they are left out.
 # Fewer strata may be regions, of which one can rightly be vast.

@@ -158,7 +158,7 @@ def without_unassigned(points: Points) -> Points:
     stray = np.isin(strata.codes, odd["stray"])
     found = f"The strata {listed(strata.categories[odd['stray']])} are far wider than the others"
     # Fewer strata may be regions, of which one can rightly be vast.
-    if np.count_nonzero(np.bincount(strata.codes)) <= CONSTANTS["most_meeting_strata"]:
+    if np.count_nonzero(np.bincount(strata.codes)) <= CONSTANTS["most_regions"]:
         caution(f"{found}. If that means 'in no cell', it gives false edges. Leave those rows out.")
         return points
     caution(

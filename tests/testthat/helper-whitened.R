@@ -1,5 +1,6 @@
 # The test against space on a unit square, written plainly from its formulae: direct sums, and one
-# least-squares fit for each tile. It shares no code with the package, and checks for no meetings.
+# least-squares fit for each tile. It shares no code with the package, and has no check of
+# influence.
 
 plain_ramp <- function(x) sin(pi / 2 * pmin(pmin(x, 1 - x) / 0.05, 1))^2
 
@@ -84,8 +85,8 @@ plain_whitened <- function(X, pair, given, r, kmax) {
     Q <- O - scale * sum(K * product(left)) / kept
     fitting <- 1 + (1 / kept - 1) * sum(stats::ave(K, tile)^2) / sum(K^2)
     phi <- (scale / kept)^2 * sum(K^2 * power(1) * power(2)) / 2 * unevenness * fitting / E
-    doubt <- scale * sum(K * misfit * (product(white[, pair]) - product(left) / kept))
-    variance <- phi * (O + 2 * max(Q, E / 2)) / 3 + doubt^2
+    bias <- scale * sum(K * misfit * (product(white[, pair]) - product(left) / kept))
+    variance <- phi * (O + 2 * max(Q, E / 2)) / 3 + bias^2
     (O - Q) / sqrt(variance)
   }
   vapply(r, within, 0)

@@ -23,7 +23,7 @@ test_that("the observed pairs are near those that are counted", {
   expect_close(test$observed / length(crosspairs(types$hickory, types$maple, 0.03)$i), 1, 0.08)
 })
 
-test_that("one meeting of two tight patches is no edge, and many small meetings are", {
+test_that("one overlap of two tight patches is no edge, and many small overlaps are", {
   set.seed(7)
   others <- split(uniform_types(3000, letters[1:5], square(300)))
   beside <- function(centres, each) rjitter(centres[rep(seq_len(centres$n), each)], 2)

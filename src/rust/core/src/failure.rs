@@ -34,26 +34,26 @@ worded! {
         },
         /// Even the most frugal way exceeds the memory budget.
         Memory {
-            /// What that way needs.
+            /// The bytes that the most frugal way needs.
             bytes: f64,
         },
         /// The results alone would exceed the memory budget.
         TooManyResults {
-            /// What they need.
+            /// The bytes that the results need.
             bytes: f64,
         },
         /// More types take part than the method allows.
         TooManyTypes {
-            /// Their number.
+            /// The number of types that take part.
             count: usize,
             /// The most that it allows.
             limit: usize,
         },
         /// So many pairs of types are to be reported that they would exceed the memory budget.
         TooManyReported {
-            /// Their number.
+            /// The number of pairs that were asked for.
             pairs: f64,
-            /// About what they need.
+            /// About how many bytes those pairs need.
             bytes: f64,
         },
         /// Counting the close pairs of points would take too long.
@@ -76,12 +76,12 @@ worded! {
         },
         /// A response has infinite values.
         InfiniteResponse {
-            /// The first that has.
+            /// The name of the first response that has any.
             response: String,
         },
         /// There is an exposure, and a response's values are not all counts.
         NotCounts {
-            /// The first such response.
+            /// The name of the first response that has other values.
             response: String,
         },
         /// An exposure is negative or infinite.
@@ -104,7 +104,7 @@ worded! {
         },
         /// Tapers were asked for by side, and the window is no box.
         NoSides {
-            /// Their number in all.
+            /// The number of tapers that the sides would give in all.
             tapers: usize,
         },
         /// The tapers were made for another window.
@@ -118,17 +118,17 @@ worded! {
         },
         /// `dk` is far from one over the window's sides.
         FarSpacing {
-            /// One over each side.
+            /// One over each of the window's sides, which is the usual step.
             steps: Vec<f64>,
         },
         /// `kmax` is below the lattice's step.
         LowKmax {
-            /// That step.
+            /// The step between the lattice's wavenumbers.
             step: f64,
             /// The default `kmax`.
             usual: f64,
         },
-        /// `kmax` is too high.
+        /// `kmax` is so high that the lattice would have too many wavenumbers.
         TooManyWavenumbers {
             /// The wavenumbers that it would take.
             count: f64,

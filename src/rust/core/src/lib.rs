@@ -23,6 +23,7 @@
 //! - Distances and wavenumbers (cycles per unit length) are in the user's units.
 //! - Arrays have three axes, the last varying fastest. See `numeric::geometry` for those in use.
 //! - Forward transforms use `exp(-2 pi i k.x)`.
+//! - Each layer's `tuning.rs` has its constants that change a result, each with its trade-off.
 //! - Every sum has a fixed order, so no result depends on the number of threads.
 
 #![warn(missing_docs)]

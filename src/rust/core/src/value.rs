@@ -7,21 +7,21 @@ use rustfft::num_complex::Complex64;
 
 /// A result, or a part of one. A single number is a list of one.
 pub enum Value {
-    /// Nothing.
+    /// No value, which R reads as NULL and Python as None.
     Absent,
     /// NaN stands for a missing number.
     Numbers(ArrayD<f64>),
-    /// Whole numbers.
+    /// A vector of whole numbers.
     Counts(Vec<usize>),
     /// Places among some things, such as the types, counted from 0.
     Places(Vec<Option<usize>>),
-    /// Truths.
+    /// A vector of true or false values.
     Flags(Vec<bool>),
-    /// Names and messages.
+    /// A vector of names or messages.
     Words(Vec<String>),
     /// Named parts. A table is a record of columns.
     Record(Vec<(&'static str, Value)>),
-    /// Parts in order.
+    /// Some values in order, with no names.
     List(Vec<Value>),
 }
 

@@ -38,15 +38,15 @@ pub struct Settings {
     pub range: f64,
     /// The distances of a curve.
     pub curve_distances: Vec<f64>,
-    /// Those of a graph, and of the same test of one pair.
+    /// The distances of a graph, and of the same test of one pair.
     pub test_distances: Vec<f64>,
-    /// Those of a test against null curves.
+    /// The distances of a test against null curves.
     pub null_distances: Vec<f64>,
-    /// Those of a confidence band.
+    /// The distances of a confidence band.
     pub band_distances: Vec<f64>,
-    /// Of the pair correlation.
+    /// The bandwidth with which the pair correlation is smoothed.
     pub bandwidth: f64,
-    /// The spatial blocks of a graph.
+    /// The number of spatial blocks among which a graph compares its evidence.
     pub blocks: usize,
 }
 
@@ -56,13 +56,13 @@ as_record!(Settings: spacing, range, curve_distances, test_distances, null_dista
 /// The covariances of the reported pairs, by distance and pair. Over a pair's `product`, one is the
 /// excess of K, or of the pair correlation.
 pub struct Estimate {
-    /// Given the adjusters.
+    /// The covariances that are left once the adjusters are accounted for.
     pub partial: Array2<f64>,
-    /// With nothing adjusted for.
+    /// The covariances with nothing adjusted for.
     pub ordinary: Array2<f64>,
     /// `E`: the ordered pairs of points that chance gives.
     pub chance: Array2<f64>,
-    /// Of each pair's intensities. It is NaN if a type has too few points.
+    /// The product of each pair's intensities. It is NaN if a type has too few points.
     pub product: Array1<f64>,
     /// The types that have no curves because they lie only on the window's edge.
     pub unseen: Vec<Place>,
@@ -72,13 +72,13 @@ as_record!(Estimate: partial, ordinary, chance, product, unseen);
 
 /// Numbers of ordered pairs of points, by distance and pair.
 pub struct PairCounts {
-    /// `O`
+    /// `O`: the pairs of points that are there.
     pub observed: Array2<f64>,
     /// `Q`: what the other types and covariates predict.
     pub predicted: Array2<f64>,
-    /// `E`
+    /// `E`: the pairs that chance gives, with nothing adjusted for.
     pub chance: Array2<f64>,
-    /// The distances.
+    /// The distances within which the pairs are counted.
     pub r: Vec<f64>,
 }
 
@@ -176,9 +176,9 @@ pub(crate) enum Partner {
 
 /// For each point of one type, in the pattern's order, the weight of another type nearby.
 pub struct Neighbours {
-    /// As it is.
+    /// The neighbours that each point has.
     pub observed: Vec<f64>,
-    /// As the other types and covariates predict.
+    /// The neighbours that the other types and covariates predict for each point.
     pub predicted: Vec<f64>,
 }
 

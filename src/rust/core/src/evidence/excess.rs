@@ -6,9 +6,9 @@
 /// `t = x / sqrt(V + slope x)` is taken as Student's, and `z` is the normal deviation as rare.
 #[derive(Clone, Copy, Default)]
 pub struct Excess {
-    /// `x`
+    /// `x`: the observed value of the statistic.
     pub value: f64,
-    /// `V`
+    /// `V`: its variance where it is 0.
     pub variance: f64,
     /// The slopes below 0 and above it.
     pub slopes: [f64; 2],

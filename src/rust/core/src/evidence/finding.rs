@@ -3,10 +3,15 @@
 //! All three are the tested [`Excess`] in the units of an effect, so they cannot contradict its
 //! p-value. An effect is a curve's K over its value with no association, less one.
 
-use super::Excess;
+use std::sync::LazyLock;
 
-/// The normal deviation that is exceeded with the chance 0.2, for a power of 80%.
-const POWER_DEVIATION: f64 = 0.841_621_233_572_914_3;
+use super::tuning::POWER;
+use super::Excess;
+use crate::numeric::distributions::t_beyond;
+
+/// The normal deviation that is exceeded with the chance `1 - POWER`.
+static POWER_DEVIATION: LazyLock<f64> =
+    LazyLock::new(|| t_beyond(2.0 * (1.0 - POWER), f64::INFINITY));
 
 /// What is known of one pair of types at one distance.
 #[derive(Clone, Copy, Default)]
@@ -33,7 +38,7 @@ impl Finding {
         (excess * self.per_unit).max(self.range[0]).min(self.range[1])
     }
 
-    /// The estimate.
+    /// The estimated effect, which is the tested excess in an effect's units.
     pub fn effect(&self) -> f64 {
         self.effect_of(self.excess.value)
     }
@@ -50,7 +55,7 @@ impl Finding {
 
     /// The least attraction whose deviation would pass `level` four times in five.
     pub fn detectable(&self, level: f64) -> f64 {
-        self.per_unit * self.true_excess(self.excess.value_at(level), -POWER_DEVIATION)
+        self.per_unit * self.true_excess(self.excess.value_at(level), -*POWER_DEVIATION)
     }
 
     /// The true excess `m` from which the value `x` would deviate by `z`.

@@ -3,16 +3,10 @@
 use std::collections::BTreeMap;
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use super::tuning::{LINK_LEVEL, WAITING_SHARE};
+
 /// Two types, the lower number first.
 pub type Pair = (usize, usize);
-
-/// The number of false links that may be expected to enter. A missing link can make false edges.
-/// But among few types, two false links can stand in for a true one.
-const FALSE_LINKS: f64 = 0.1;
-/// The distances at which links are sought count as this many independent tests.
-const INDEPENDENT_RADII: f64 = 2.2;
-/// A pair waits while its deviation is under this share of the largest, which may be its cause.
-const WAITING_SHARE: f64 = 0.6;
 
 /// The rule for the rounds of one search.
 pub struct LinkRule {
@@ -24,12 +18,12 @@ pub struct LinkRule {
 impl LinkRule {
     /// For a search among this many pairs.
     pub fn new(pairs: usize) -> Self {
-        Self { tests: INDEPENDENT_RADII * pairs as f64, bar: f64::INFINITY }
+        Self { tests: pairs as f64, bar: f64::INFINITY }
     }
 
     /// Whether a deviation is clear, by Bonferroni's allowance.
     pub fn is_clear(&self, deviation: f64) -> bool {
-        libm::erfc(deviation.abs() * FRAC_1_SQRT_2) * self.tests <= FALSE_LINKS
+        libm::erfc(deviation.abs() * FRAC_1_SQRT_2) * self.tests <= LINK_LEVEL
     }
 
     /// The pairs that enter in this round, from the deviations of those that may. Each is the

@@ -13,6 +13,7 @@ pub(crate) mod links;
 pub mod mantel;
 mod multiplicity;
 pub mod score;
+pub mod tuning;
 
 use ndarray::{Array2, ArrayView1};
 
@@ -29,9 +30,9 @@ pub const USUAL_LEVEL: f64 = 0.05;
 
 /// The same pairs, with and without adjustment.
 pub struct Tests<T = Finding> {
-    /// Given the adjusters.
+    /// The test of what is left once the adjusters are accounted for.
     pub adjusted: Test<T>,
-    /// With nothing adjusted for.
+    /// The same test with no other type adjusted for.
     pub ordinary: Test<T>,
 }
 
@@ -47,14 +48,14 @@ impl<T> Tests<T> {
 /// The evidence about some pairs of types.
 #[derive(Clone)]
 pub struct Test<T = Finding> {
-    /// By distance and pair.
+    /// What was found, with a row for each distance and a column for each pair.
     pub tallies: Array2<T>,
     /// By step between distances, and pair: the arc cosine of the two deviations' correlation.
     pub angles: Array2<f64>,
 }
 
 impl<T: Copy + Into<Finding>> Test<T> {
-    /// By distance and pair.
+    /// Each finding as a standard normal deviation, by distance and pair.
     pub fn deviations(&self) -> Array2<f64> {
         self.tallies.map(|&tally| tally.into().excess.deviation())
     }

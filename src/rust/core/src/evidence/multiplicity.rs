@@ -5,7 +5,7 @@ use crate::numeric::context::{Context, Result};
 /// What is controlled, and by whose method.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Adjustment {
-    /// Nothing.
+    /// No allowance is made, so each p-value stands alone.
     None,
     /// The chance of any false finding, by one step.
     Bonferroni,

@@ -6,24 +6,14 @@
 
 use std::ops::Add;
 
+use super::tuning::{CONTINUITY, MISFIT, PRIOR_BLOCKS};
 use super::Excess;
 use crate::numeric::special::ratio;
-
-/// The weight of the model's own variance, in blocks. A higher one gives more power in small
-/// patterns, and trusts the model more.
-pub(crate) const PRIOR_BLOCKS: f64 = 10.0;
-
-/// The one allowance. A model is never exact, so a coefficient has this error however many points
-/// there are. A lower one finds weaker links among very many points, and false ones too.
-pub(crate) const MISFIT: f64 = 0.03;
-
-/// Counts are whole, so a statistic is only known to half a unit. This is that error, squared.
-pub const CONTINUITY: f64 = 0.25;
 
 /// A variance, and the number of blocks that it rests on.
 #[derive(Clone, Copy, Default)]
 pub struct Variance {
-    /// `V`
+    /// `V`: the variance itself.
     pub value: f64,
     /// Unequal blocks count for fewer.
     pub blocks: f64,
@@ -56,7 +46,7 @@ impl Variance {
 pub struct Score {
     /// `S`, less what the fitted terms absorb.
     pub value: f64,
-    /// That of `S`.
+    /// The variance of `S`, with the blocks that it rests on.
     pub variance: Variance,
     /// `I`: the information that the fitted terms leave.
     pub information: f64,

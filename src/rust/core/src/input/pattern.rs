@@ -59,8 +59,8 @@ pub(crate) fn points_of(coordinates: &[&[f64]]) -> Vec<Point> {
 
 /// A covariate's value at each point.
 pub enum Covariate {
-    /// Finite quantities.
+    /// A quantity, such as elevation, whose values must be finite.
     Numbers(Vec<f64>),
-    /// Codes of classes.
+    /// A factor, such as habitat, with a code from 0 for each of its classes.
     Classes(Vec<u32>),
 }

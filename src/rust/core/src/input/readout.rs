@@ -11,12 +11,12 @@ use crate::numeric::balls::{ball_transform, ball_volume, sphere_mean};
 pub struct Sector {
     /// In radians anticlockwise from the x axis.
     pub begin: f64,
-    /// Greater than `begin`.
+    /// The direction at which the sector ends, which must be greater than `begin`.
     pub end: f64,
 }
 
 impl Sector {
-    /// Its width in radians.
+    /// The sector's width in radians.
     pub fn angle(self) -> f64 {
         self.end - self.begin
     }
@@ -34,7 +34,7 @@ pub enum Summary {
     Cumulative,
     /// Its mean over directions, after smoothing by a Gaussian with this standard deviation.
     Density {
-        /// In the user's units.
+        /// The standard deviation of the smoothing, in the user's units.
         bandwidth: f64,
     },
 }
@@ -42,7 +42,7 @@ pub enum Summary {
 /// The functions of distance that are wanted.
 #[derive(Clone)]
 pub struct Readout {
-    /// Increasing, and not negative.
+    /// The distances, which must increase and not be negative.
     pub radii: Vec<f64>,
     /// What is reported at each.
     pub summary: Summary,

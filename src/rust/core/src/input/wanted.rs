@@ -2,7 +2,7 @@
 
 use super::{Readout, Sector, Summary};
 
-/// A summary function.
+/// The function of distance that summarises how two types lie.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Function {
     /// The neighbours within a distance, over their intensity.
@@ -12,22 +12,22 @@ pub enum Function {
     L,
     /// The covariance within a distance.
     C,
-    /// The pair correlation.
+    /// The pair correlation, which is the density of neighbours at a distance over their intensity.
     Pcf,
 }
 
 /// The function, and where it is wanted. Each `None` stands for the default.
 #[derive(Clone, Default)]
 pub struct Wanted {
-    /// Which.
+    /// The summary function that curves are given in.
     pub function: Function,
-    /// Increasing distances.
+    /// The distances, in increasing order. By default they suit the pattern.
     pub radii: Option<Vec<f64>>,
-    /// Without those, the longest distance.
+    /// The longest of the default distances, if no `radii` are given.
     pub longest: Option<f64>,
-    /// Without those, the number of distances.
+    /// The number of default distances, if no `radii` are given.
     pub count: Option<usize>,
-    /// Of the pair correlation's smoothing, or a predictor's.
+    /// The bandwidth of the pair correlation's smoothing, or of a predictor's.
     pub bandwidth: Option<f64>,
     /// The directions that count, if not all do.
     pub sector: Option<Sector>,

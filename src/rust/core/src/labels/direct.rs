@@ -1,34 +1,25 @@
 //! The direct answer, which the neighbour model gives between two different types.
 
-use ndarray::Array2;
-
-use super::model::{Aliases, Model};
+use super::model::{Aliases, Model, PairScore};
 use super::sites::Sites;
 use super::views::Views;
 use super::{Labelled, Survey};
 use crate::evidence::links::Pair;
-use crate::evidence::{Finding, PairCounts};
+use crate::evidence::PairCounts;
 use crate::numeric::context::{Context, Result};
 
 /// The neighbour model's answer.
 pub struct Direct {
-    /// Each finding, with its view and its column among the reported pairs.
-    pub findings: Vec<([usize; 2], Finding)>,
+    /// Each score, with its view and its column among the reported pairs.
+    pub scores: Vec<([usize; 2], PairScore)>,
     /// The linked pairs of types, in order.
     pub links: Vec<Pair>,
     pub aliases: Aliases,
 }
 
 impl Labelled {
-    /// With the links that were given, or else those that the model finds. The pairs `observed` are
-    /// by view and reported pair.
-    pub(super) fn direct(
-        &self,
-        sites: &Sites,
-        views: &Views,
-        observed: &Array2<f64>,
-        context: &Context,
-    ) -> Result<Direct> {
+    /// With the links that were given, or else those that the model finds.
+    pub(super) fn direct(&self, sites: &Sites, views: &Views, context: &Context) -> Result<Direct> {
         let mut model = Model::new(sites, context)?;
         let (aliases, scorer) = match &self.links {
             None => model.find_links(context)?,
@@ -44,12 +35,12 @@ impl Labelled {
         );
         let pairs = Vec::from_iter(columns.iter().map(|&column| self.pairs[column]));
         let evidence = model.evidence(&pairs, views, scorer, context)?;
-        let places = evidence.indexed_iter().map(|((row, at), score)| ([row, columns[at]], score));
-        let findings =
-            places.map(|(place, score)| (place, score.finding(observed[place]))).collect();
+        let placed =
+            |((row, at), &score): ((usize, usize), &PairScore)| ([row, columns[at]], score);
+        let scores = evidence.indexed_iter().map(placed).collect();
         let mut links = Vec::from_iter(model.links().iter().map(|&link| self.types_of(link)));
         links.sort_unstable();
-        Ok(Direct { findings, links, aliases })
+        Ok(Direct { scores, links, aliases })
     }
 
     /// Replaces the predictions between different types by those of the direct answer.
@@ -62,9 +53,10 @@ impl Labelled {
             between.for_each(|(place, value)| *value = chance[place]);
             return Ok(());
         }
-        let direct =
-            self.direct(&Sites::new(self, context)?, &Views::within(radii), observed, context)?;
-        direct.findings.iter().for_each(|(place, finding)| predicted[*place] = finding.predicted);
+        let direct = self.direct(&Sites::new(self, context)?, &Views::within(radii), context)?;
+        for (place, score) in direct.scores {
+            predicted[place] = score.summable_prediction(observed[place]);
+        }
         Ok(())
     }
 

@@ -74,8 +74,10 @@ impl Examination for LabelExamination<'_> {
         let (mut adjusted, mut aliases, mut links) =
             (ordinary.clone(), Aliases::default(), Vec::new());
         if labelled.is_adjusted() {
-            let direct = labelled.direct(&self.sites, &counts.views, &counts.observed, context)?;
-            direct.findings.iter().for_each(|&(place, finding)| adjusted.tallies[place] = finding);
+            let direct = labelled.direct(&self.sites, &counts.views, context)?;
+            for (place, score) in direct.scores {
+                adjusted.tallies[place] = score.finding(counts.observed[place]);
+            }
             (aliases, links) = (direct.aliases, direct.links);
         }
         let subject = |(&(i, j), &pair): (&Pair, &Pair)| Subject {

@@ -87,7 +87,7 @@ impl Labelled {
             points,
             strata,
             strata_count,
-            confined: strata_count > MOST_MEETING_STRATA,
+            confined: strata_count > MOST_REGIONS,
             covariates: options.covariates,
             links: options.links.map(|links| links.iter().map(class_pair).collect()),
             kinds,

@@ -29,7 +29,7 @@ use std::ops::RangeInclusive;
 pub use labelled::{check_mixed, Labelled};
 pub use options::{LabelOptions, LabelSettings, Niche};
 pub use survey::Survey;
-pub use tuning::{linear_error, most_links, ALIAS_CORRELATION, ENOUGH_VALUES, MOST_MEETING_STRATA};
+pub use tuning::{linear_error, most_links, ALIAS_CORRELATION, ENOUGH_VALUES, MOST_REGIONS};
 
 use crate::evidence::links::Pair;
 use crate::evidence::{Engine, Estimate, Examination, Neighbours, Settings};
@@ -80,7 +80,7 @@ pub fn scales(pattern: &Pattern, context: &Context) -> Result<(f64, f64)> {
 }
 
 impl Labelled {
-    /// What only labels settle.
+    /// The settled defaults that only the baseline of labels has.
     pub fn own_settings(&self) -> LabelSettings {
         let widest_link = tuning::LINK_RADII[2] * self.spacing;
         LabelSettings {

@@ -6,12 +6,12 @@ use crate::value::as_record;
 /// Whether to adjust for the mix of types in each point's wider neighbourhood.
 #[derive(Clone, Copy, Default)]
 pub enum Niche {
-    /// Not to.
+    /// No niche is adjusted for.
     #[default]
     None,
-    /// Within the default radius.
+    /// The mix of types within the default radius is adjusted for.
     Usual,
-    /// Within this radius.
+    /// The mix of types within this radius, in the user's units, is adjusted for.
     Radius(f64),
 }
 
@@ -20,9 +20,9 @@ pub enum Niche {
 pub struct LabelOptions {
     /// A code for each point. Labels are compared only among points with the same code.
     pub strata: Option<Vec<u32>>,
-    /// All are adjusted for.
+    /// Values that the points carry, every one of which is adjusted for.
     pub covariates: Vec<Covariate>,
-    /// Whether niches are.
+    /// Whether the wider mix of types around each point is adjusted for, and how wide it is.
     pub niche: Niche,
     /// The unit of every default distance. By default it comes from the points.
     pub spacing: Option<f64>,
@@ -35,11 +35,11 @@ pub struct LabelOptions {
 /// What a plan has settled for labels.
 #[derive(Clone)]
 pub struct LabelSettings {
-    /// The number of strata.
+    /// The number of strata, which is 1 if none were given.
     pub strata: usize,
     /// The radius of a niche, if niches are adjusted for.
     pub niche: Option<f64>,
-    /// Whether that is so narrow that it absorbs the very links that are sought.
+    /// Whether the niche is so narrow that it absorbs the very links that are sought.
     pub narrow_niche: bool,
     /// Whether the neighbour model is used. If not, as with two types, direct results are the
     /// ordinary ones.

@@ -26,7 +26,7 @@ pub struct PairPlaces {
     /// The rank of each class, and the class of each rank.
     pub ranks: Vec<u32>,
     pub classes: Vec<usize>,
-    /// By rank.
+    /// The band of each rank.
     bands: Vec<Band>,
     count: usize,
 }

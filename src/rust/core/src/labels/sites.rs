@@ -2,7 +2,7 @@
 //!
 //! A point is never its own neighbour. But each stratum's totals are fixed, so its neighbours
 //! would then lack its own class, and so give it away. In a small stratum that is a large bias. So
-//! the point is *put back*: it counts as a neighbour with the chance `q` that any other point of
+//! the point is *included* among its own neighbours, with the chance `q` that any other point of
 //! its stratum has of being one.
 
 use ndarray::{Array2, Axis};
@@ -32,12 +32,12 @@ pub struct Sites<'a> {
     weights: Vec<f32>,
     /// The user's strata, divided further by any covariates that are classes.
     pub strata: Vec<u32>,
-    /// By stratum and class.
+    /// Each class's share of each stratum's points, by stratum and class.
     pub shares: Array2<f32>,
     /// The terms that each point brings itself: numeric covariates, and any weight.
     pub terms: Vec<Vec<f32>>,
     /// For each stratum, one over the number of its points less one.
-    put_back: Vec<f32>,
+    self_inclusion: Vec<f32>,
     /// The user's strata, if only neighbours within them count.
     confines: Option<Vec<u32>>,
 }
@@ -57,7 +57,7 @@ impl<'a> Sites<'a> {
         let sizes = counts.sum_axis(Axis(1));
         let mut terms = numeric_terms(&labelled.covariates);
         let grid = Grid::new(&labelled.points, 2.0 * labelled.spacing);
-        let index = Index::new(&grid);
+        let index = Index::new(&grid, context.simd);
         let mut weights = Vec::new();
         if labelled.weights.iter().any(|&weight| (weight - 1.0).abs() > 1e-9) {
             terms.push(standardised(&labelled.weights));
@@ -71,7 +71,7 @@ impl<'a> Sites<'a> {
             strata: grid.arrange(&strata),
             shares: Array2::from_shape_fn(shape, |at| ratio(counts[at], sizes[at.0]) as f32),
             terms: terms.iter().map(|term| grid.arrange(term)).collect(),
-            put_back: sizes.iter().map(|size| ratio(1.0, size - 1.0) as f32).collect(),
+            self_inclusion: sizes.iter().map(|size| ratio(1.0, size - 1.0) as f32).collect(),
             confines: labelled.confined.then(|| grid.arrange(&labelled.strata)),
             draws: draws(&grid, &index, labelled.spacing, context)?,
             index,
@@ -138,8 +138,8 @@ impl<'a> Sites<'a> {
 
     /// What each neighbour in a point's stratum adds to `q`.
     #[inline(always)]
-    pub fn put_back(&self, point: usize) -> f32 {
-        self.put_back[self.strata[point] as usize]
+    pub fn self_inclusion(&self, point: usize) -> f32 {
+        self.self_inclusion[self.strata[point] as usize]
     }
 }
 
@@ -195,7 +195,7 @@ pub struct Tallier {
     counts: Vec<Singles>,
     seen: Vec<bool>,
     present: Vec<u32>,
-    putting_back: bool,
+    includes_self: bool,
 }
 
 impl Tallier {
@@ -206,13 +206,13 @@ impl Tallier {
             counts: vec![Singles::default(); classes],
             seen: vec![false; classes],
             present: vec![0; classes + 1],
-            putting_back: true,
+            includes_self: true,
         }
     }
 
     /// For plain counts, where the point's own label is not what is predicted.
-    pub fn without_putting_back(self) -> Self {
-        Self { putting_back: false, ..self }
+    pub fn without_self_inclusion(self) -> Self {
+        Self { includes_self: false, ..self }
     }
 
     /// Calls `visit(class, c)` for each class that has a weight `c` of neighbours. It should be
@@ -243,7 +243,7 @@ impl Tallier {
             visit(class as usize, count);
         }
         let (count, weight) = (std::mem::take(&mut self.counts[own]), splat(sites.weight(point)));
-        let q = alike * splat(sites.put_back(point) * f32::from(self.putting_back));
+        let q = alike * splat(sites.self_inclusion(point) * f32::from(self.includes_self));
         let gain = log_of(count + weight) - log_of(count);
         self.seen[own] = false;
         visit(own, count + q * weight);

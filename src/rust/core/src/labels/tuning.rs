@@ -3,15 +3,18 @@
 
 use std::ops::RangeInclusive;
 
-/// The spacing comes from the distance to this neighbour.
+/// The spacing comes from the distance to this neighbour. A nearer one would follow packing and
+/// clumps, and a further one the gaps in a tissue.
 pub const SPACING_RANK: usize = 18;
-/// It is measured at no more than this many points.
+/// It is measured at no more than this many points. Fewer are quicker, and let a trim of the image
+/// move every distance more.
 pub const SPACING_SAMPLE: usize = 50_000;
 
 /// The default distances of a curve and of its confidence band, and how many of each there are.
+/// Longer ones take time as their area, and more of them widen a band.
 pub const CURVE_DISTANCES: (RangeInclusive<f64>, usize) = (0.0..=6.0, 129);
 pub const BAND_DISTANCES: (RangeInclusive<f64>, usize) = (1.0..=4.0, 7);
-/// The default bandwidth of the pair correlation.
+/// The default bandwidth of the pair correlation. A wider one is steadier, and blurs contact.
 pub const BANDWIDTH: f64 = 0.3;
 
 /// Among this many types or fewer, a pair holds so many of the points that their positions say much
@@ -30,7 +33,8 @@ pub const MOST_ADJUSTERS: usize = 40;
 /// The compact parts that are each predicted from a fit to the others. More lose less data to each
 /// fit, and have more border to leak across.
 pub const FOLDS: usize = 8;
-/// Points this close, in different folds, are taken to leak between them.
+/// Points this close, in different folds, are taken to leak between them. A wider border undoes
+/// more of the leak through broad patches, and adds noise.
 pub const FOLD_BORDER: f64 = 3.2;
 /// In a tiny image, at least this share of close pairs is taken to lie within a fold. A lower one
 /// undoes more of the leak there, and adds noise.
@@ -62,7 +66,8 @@ pub const SMOOTH_REACHES: [f64; 3] = [2.0, 4.0, 8.0];
 /// Links are sought within these distances, and by default tested there. More would cost power, as
 /// each is allowed for. Points within the first touch, and a link's count is within the second.
 pub const LINK_RADII: [f64; 3] = [1.5, 2.2, 3.2];
-/// A count of neighbours is divided by this, so that its coefficient is of order 1.
+/// A count of neighbours is divided by this, so that its coefficient is of order 1. A higher one
+/// lets the prior shrink that coefficient more.
 pub const COUNT_UNIT: f32 = 5.0;
 /// Added to a type's weight of neighbours before its log is taken. A higher one is steadier, and
 /// follows a hard edge less well.
@@ -72,26 +77,36 @@ pub const PSEUDO_COUNT: f32 = 0.5;
 pub const NICHE_TYPES: usize = 32;
 
 /// The precision of each coefficient's normal prior, which keeps a separated fit finite. An
-/// intercept's is much lower, so that every type's total is kept.
+/// intercept's is much lower, so that every type's total is kept. A higher one shrinks the terms of
+/// rare types more.
 pub const PRECISION: f64 = 1.0;
 pub const INTERCEPT_PRECISION: f64 = 0.01;
 
-/// Two pairs whose scores have this correlation or more can hardly be told apart.
+/// In a round of links, a pair is scored in full if it seems among this many clearest for both its
+/// classes. More would find a link that a rough score understates sooner, and take longer.
+pub const CANDIDATES_PER_CLASS: usize = 5;
+/// A cohort's survey leaves out correlations between pairs below this, which are most of them. A
+/// lower one chooses the links more exactly, and makes each survey larger.
+pub const LEAST_SHARED: f64 = 0.03;
+
+/// Two pairs whose scores have this correlation or more can hardly be told apart, so they do not
+/// enter in one round. A lower one names more aliases, and takes more rounds.
 pub const ALIAS_CORRELATION: f64 = 0.65;
 
 /// The points in a block. Larger blocks are more nearly independent, and fewer.
 pub const BLOCK_POINTS: usize = 150;
 
 /// Beyond this many strata, each is taken for a small unit such as a cell, and only neighbours
-/// within one stratum count.
-pub const MOST_MEETING_STRATA: usize = 500;
+/// within one stratum count. More regions would each need a table for every region that they touch.
+pub const MOST_REGIONS: usize = 500;
 /// Each ordered pair of strata that meet has a table. Tiles and regions give far fewer than this,
 /// and hundreds of strata that are mixed in space would take minutes.
-pub const MOST_MEETINGS: usize = 50_000;
+pub const MOST_STRATA_PAIRS: usize = 50_000;
 
 // Responses.
 
-/// A type's responses are modelled by default if it has this many points.
+/// A type's responses are modelled by default if it has this many points. Fewer add tests that have
+/// no power.
 pub const ENOUGH_VALUES: usize = 50;
 /// With fewer values than this, the terms would leave nothing to test.
 pub const FEWEST_VALUES: usize = 20;
@@ -106,10 +121,14 @@ pub const KNOT_GAP: f64 = 0.7;
 /// The weight `b` of a point at a knot, which makes a typical neighbour weigh about 1. A lower one
 /// leans more on the wider means, which suits a weak field and not a strong one.
 pub const KNOT_WEIGHT: f32 = 1.8;
+/// The times that the filter is estimated, each from the residuals that the last one gave. With
+/// one, a strong effect would pass for a field. More take longer.
+pub const FILTER_ROUNDS: usize = 2;
 /// A block holds at least about this many of the responding points. With fewer, a compact type's
 /// blocks would be too small to be independent.
 pub const BLOCK_VALUES: usize = 40;
-/// Small strata allow blocks down to this size, as each stratum has its own mean.
+/// Small strata allow blocks down to this size, as each stratum has its own mean. Smaller ones
+/// are more, and less nearly independent.
 pub const STRATA_BLOCK_VALUES: usize = 8;
 /// If the filter removes all of a column, its score has up to this much more variance than the
 /// model gives, as a multiple of that. A lower one has more power in a field, and false findings
@@ -122,7 +141,7 @@ pub const SLOPE_PRECISION: f64 = 0.25;
 /// margin takes fewer gaps for an edge, and misses more bays.
 pub const EDGE_MARGIN: f64 = 2.0;
 /// A neighbouring type may leak a response if its mean is higher by this many of the responding
-/// type's standard deviations.
+/// type's standard deviations. A lower one flags more findings as leaky.
 pub const FAR_MORE: f64 = 1.0;
 
 /// Of this many types that could adjust, the most that may have a link to any other type. It is all

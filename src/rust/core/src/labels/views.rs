@@ -17,7 +17,7 @@ const DENSITY_CUTOFF: f64 = 4.0;
 pub struct Views {
     /// The outer distance of each bin.
     pub edges: Vec<f64>,
-    /// By distance and bin.
+    /// The weight that each view gives to each bin.
     pub weights: Array2<f64>,
 }
 

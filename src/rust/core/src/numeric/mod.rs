@@ -12,6 +12,7 @@ pub mod nufft;
 pub mod pairs;
 pub mod simd;
 pub mod special;
+mod tuning;
 pub mod voronoi;
 
 pub use geometry::Point;

@@ -6,12 +6,9 @@
 use rayon::prelude::*;
 
 use crate::numeric::geometry::{bounds, squared_distance};
+use crate::numeric::tuning::{FOLLOWED_POINTS, LLOYD_STEPS};
 use crate::numeric::Point;
 
-/// More steps make the blocks more nearly equal, and let a change in one place spread further.
-const STEPS: usize = 12;
-/// The steps follow at most about this many points for each block.
-const FOLLOWED_POINTS: usize = 150;
 /// The points that share one search for the centres that may be nearest.
 const RUN: usize = 32;
 /// The fewest runs that are worth a thread's while.
@@ -33,7 +30,7 @@ pub fn voronoi_blocks(points: &[Point], draws: &[u32], count: usize) -> Vec<u32>
     sort_into_runs(&mut followed);
     order.sort_unstable_by_key(|&at| (draws[at as usize], at));
     let mut centres: Vec<Point> = order.iter().take(count).map(|&at| points[at as usize]).collect();
-    for _ in 0..STEPS {
+    for _ in 0..LLOYD_STEPS {
         move_to_means(&mut centres, &followed);
     }
     nearest_centres(&centres, points)

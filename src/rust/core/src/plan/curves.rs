@@ -3,26 +3,24 @@
 use ndarray::{Array1, Array2, Zip};
 
 use super::{Estimate, Function, PairCounts, Plan, Planned};
+use crate::evidence::tuning::SCORE_SPACINGS;
 use crate::input::Readout;
 use crate::numeric::balls::ball_radius;
 use crate::numeric::context::{Context, Result};
 use crate::numeric::special::{places_among, two_digits};
 use crate::value::{as_record, Place};
 
-/// Scores are read at this many spacings by default, which is about the nearest dozen neighbours.
-const SCORE_SPACINGS: f64 = 2.0;
-
 /// The summary function of every reported pair, by distance and pair.
 pub struct Curves {
-    /// The distances.
+    /// The distances at which the curves are given.
     pub r: Vec<f64>,
-    /// With no association.
+    /// The function's value at each distance where there is no association.
     pub theo: Array1<f64>,
-    /// Given the adjusters.
+    /// The curves that are left once the adjusters are accounted for.
     pub partial: Array2<f64>,
-    /// With nothing adjusted for.
+    /// The curves with nothing adjusted for.
     pub ordinary: Array2<f64>,
-    /// Of each pair's intensities.
+    /// The product of each pair's intensities.
     pub product: Array1<f64>,
     /// The pairs of chance, unless the window's volume gives them.
     pub chance: Option<Array2<f64>>,

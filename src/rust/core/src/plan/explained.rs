@@ -3,40 +3,37 @@
 use rayon::prelude::*;
 
 use super::GraphRow;
+use crate::evidence::tuning::LEAST_EXPLAINED;
 use crate::evidence::{critical_level, Adjuster, Examination, Test, USUAL_LEVEL};
 use crate::numeric::context::{Context, Result};
 use crate::numeric::special::signed_ratio;
 use crate::value::{as_rows, Place};
 
-/// An adjuster is named only if the adjusters together explain at least this share of the ordinary
-/// effect, and it alone does too. A lower share names more, and more of them by chance.
-pub(crate) const LEAST_EXPLAINED: f64 = 0.25;
-
 /// One pair's three effects. Each is its curve's K over the value with no association, less one.
 pub struct ExplainedRow {
     /// The pair's first type.
     pub i: Place,
-    /// Its second type.
+    /// The pair's second type.
     pub j: Place,
     /// The distance of the direct edge, or else that of the ordinary table's row.
     pub r: f64,
     /// The effect with nothing adjusted for.
     pub ordinary: f64,
-    /// The lower end of its 95% interval.
+    /// The lower end of the ordinary effect's 95% interval.
     pub ordinary_lower: f64,
-    /// The upper end.
+    /// The upper end of that interval.
     pub ordinary_upper: f64,
     /// The effect beyond what the adjusters explain.
     pub partial: f64,
-    /// The lower end of its 95% interval.
+    /// The lower end of the partial effect's 95% interval.
     pub partial_lower: f64,
-    /// The upper end.
+    /// The upper end of that interval.
     pub partial_upper: f64,
     /// The effect within the two types' own patches.
     pub direct: f64,
-    /// The lower end of its 95% interval.
+    /// The lower end of the direct effect's 95% interval.
     pub direct_lower: f64,
-    /// The upper end.
+    /// The upper end of that interval.
     pub direct_upper: f64,
     /// Whether the pair is a direct edge.
     pub edge: bool,

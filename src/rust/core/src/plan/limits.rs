@@ -34,19 +34,19 @@ as_record!(Limits: curves, p, null_curves, links);
 
 /// Values of the summary function at each distance.
 pub struct LimitedCurves {
-    /// The distances.
+    /// The distances at which the curves are given.
     pub r: Vec<f64>,
     /// The value with no association.
     pub theo: Array1<f64>,
-    /// The partial curve.
+    /// The curve that is left once the adjusters are accounted for.
     pub partial: Array1<f64>,
-    /// The ordinary curve.
+    /// The curve with nothing adjusted for.
     pub ordinary: Array1<f64>,
     /// The curve that was tested.
     pub tested: Array1<f64>,
-    /// The lower limit.
+    /// The lower limit of the envelope or the band.
     pub lower: Array1<f64>,
-    /// The upper limit.
+    /// The upper limit of the envelope or the band.
     pub upper: Array1<f64>,
 }
 

@@ -12,7 +12,6 @@ mod table;
 
 pub use curves::{score_distance, Curves};
 pub use explained::ExplainedRow;
-pub(crate) use explained::LEAST_EXPLAINED;
 pub use graph::{Graph, GraphOptions};
 pub use limits::{Answer, LimitedCurves, Limits, PairTest};
 pub use response::{Effects, ResponsePlan, ResponseRow};
@@ -34,7 +33,7 @@ use crate::space::Space;
 
 /// What the types are compared with.
 pub enum Baseline {
-    /// The empty window.
+    /// The empty window, anywhere in which a point could have been.
     Space(Box<SpaceOptions>),
     /// All the points, wherever those lie. No weight may be negative.
     Labels(LabelOptions),
@@ -142,7 +141,7 @@ impl Plan {
         self.planned.engine().estimate(&self.readout(radii), context)
     }
 
-    /// The same, as pairs of points.
+    /// The estimates at any increasing distances, as numbers of pairs of points.
     pub fn pair_counts(&self, radii: &[f64], context: &Context) -> Result<PairCounts> {
         Ok(self.estimate(radii, context)?.counts(&self.readout(radii), self.dimension))
     }

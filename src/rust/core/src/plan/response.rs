@@ -11,11 +11,11 @@ use crate::value::{as_record, as_rows, Place};
 
 /// A row for each response, type and neighbouring type, with the last varying fastest.
 pub struct Effects {
-    /// Given the other neighbouring types.
+    /// The effects that are adjusted for crowding and the other neighbouring types.
     pub partial: Vec<ResponseRow>,
-    /// With no other type adjusted for.
+    /// The effects with no other type adjusted for.
     pub ordinary: Vec<ResponseRow>,
-    /// The distances tested.
+    /// The distances within which neighbours were counted.
     pub r: Vec<f64>,
     /// The side of the cube that a typical point has to itself.
     pub spacing: f64,
@@ -30,7 +30,7 @@ as_record!(Adjusted: neighbours, values, fitted);
 
 /// What one neighbouring type does to a response. Its numbers are NaN if it was not tested.
 pub struct ResponseRow {
-    /// Which response.
+    /// The place of the response among those that were given.
     pub response: Place,
     /// The type that responds. There is none in a row that is the mean over the types.
     pub of: Option<Place>,
@@ -40,19 +40,19 @@ pub struct ResponseRow {
     pub effect: f64,
     /// The lower end of its 95% interval.
     pub lower: f64,
-    /// The upper end.
+    /// The upper end of that interval.
     pub upper: f64,
     /// The distance at which it is clearest.
     pub r_peak: f64,
-    /// Over all the distances.
+    /// The p-value, which allows for all the distances.
     pub p: f64,
-    /// Allowing for the number of rows.
+    /// The p-value that also allows for the number of rows.
     pub p_adjusted: f64,
-    /// Whether that is at most the level.
+    /// Whether `p_adjusted` is at most the level.
     pub edge: bool,
-    /// In standard errors.
+    /// The evidence at `r_peak`, as a standard normal deviation.
     pub deviation: f64,
-    /// The points that have a value.
+    /// The number of points that have a value.
     pub n: usize,
     /// Whether the neighbouring type's own values are far higher.
     pub leaky: bool,

@@ -55,7 +55,7 @@ pub struct GraphRow {
     pub predicted: f64,
     /// The least effect that the test would not reject at 5%.
     pub lower: f64,
-    /// The greatest such effect.
+    /// The greatest effect that the test would not reject at 5%.
     pub upper: f64,
     /// The share of the points of `i` that have one of `j` within `r_peak`.
     pub near_i: f64,

@@ -22,9 +22,9 @@ pub enum Argument<'a> {
     },
     /// Whole numbers, codes or places.
     Integers(Cow<'a, [i32]>),
-    /// Truths.
+    /// A vector of true or false values.
     Flags(Vec<bool>),
-    /// Names.
+    /// A vector of names or other words.
     Words(Vec<String>),
     /// Parts in order, whose names may be empty.
     Record(Vec<(String, Argument<'a>)>),

@@ -7,14 +7,14 @@ use crate::labels;
 use crate::numeric::context::Context;
 use crate::value::Value;
 
-/// Each under its name.
+/// A record of the defaults and limits, each under its name.
 pub fn constants() -> Value {
     Value::Record(vec![
         ("alpha", USUAL_LEVEL.into()),
         ("adjust", Adjustment::NAMES[0].0.into()),
         ("memory", Context::USUAL_MEMORY.into()),
-        ("least_explained", crate::plan::LEAST_EXPLAINED.into()),
-        ("most_meeting_strata", labels::MOST_MEETING_STRATA.into()),
+        ("least_explained", crate::evidence::tuning::LEAST_EXPLAINED.into()),
+        ("most_regions", labels::MOST_REGIONS.into()),
         ("most_types", MOST_TYPES.into()),
         ("most_labels", MOST_LABELS.into()),
         ("few_points", FEW_POINTS.into()),

@@ -34,7 +34,7 @@ requests! {
         /// One caution of each kind.
         Cautions,
 
-        /// A check of input.
+        /// One check of what a user has given, before any plan is made.
         Input { request: InputRequest<'a> },
         /// Whether each pixel of a `grid` has its centre in a `region`, with x varying fastest.
         Inside { region: Region, grid: Pixels },
@@ -66,7 +66,7 @@ requests! {
 }
 
 impl Request<'_> {
-    /// The finished result.
+    /// Carries out the request, and gives its finished result.
     pub fn answer(self, context: &Context) -> Result<Value> {
         Ok(match self {
             Self::Failures => Failure::one_of_each().into(),

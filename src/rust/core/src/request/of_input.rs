@@ -49,7 +49,7 @@ requests! {
 }
 
 impl InputRequest<'_> {
-    /// What the check finds.
+    /// Carries out the check, and gives what it finds.
     pub fn answer(self, context: &Context) -> Result<Value> {
         Ok(match self {
             Self::CoordinateColumns { names } => coordinate_columns(names).into(),

@@ -15,11 +15,11 @@ requests! {
     enum PlanRequest {
         /// The defaults that were settled.
         Settings,
-        /// Every pair's curves.
+        /// The partial and the ordinary curve of every reported pair.
         Curves,
         /// The covariances behind the curves.
         Estimate { r: Vec<f64> },
-        /// Every pair's tests.
+        /// The tests of every reported pair, and the explanations of the edges.
         Graph { options: GraphOptions },
         /// The first pair's test of one answer.
         Test { which: Answer },
@@ -32,9 +32,9 @@ requests! {
         Neighbours { r: f64 },
         /// The pattern's counts for a study, with or without its `curves` and its `direct` counts.
         Count { r: Vec<f64>, curves: bool, direct: bool },
-        /// What only space has.
+        /// A request that only the baseline of space can answer.
         Space { request: SpaceRequest },
-        /// What only labels have.
+        /// A request that only the baseline of labels can answer.
         Labels { request: LabelRequest },
     }
 }
@@ -42,7 +42,7 @@ requests! {
 requests! {
     /// A question that only the baseline of space can answer.
     enum SpaceRequest {
-        /// The tapers, to keep.
+        /// The plan's tapers, in a form that can be saved and used again.
         Tapers,
         /// The covariances with more of the finest lattice.
         Unfolded { r: Vec<f64> },

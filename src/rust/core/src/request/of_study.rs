@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::argument::{readers, requests, Each, Places, Sent};
-use crate::evidence::score::MISFIT;
+use crate::evidence::tuning::MISFIT;
 use crate::numeric::context::{Context, Result};
 use crate::plan::{PairCounts, Pattern, Region, Sector, Wanted};
 use crate::study::*;

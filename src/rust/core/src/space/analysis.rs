@@ -15,7 +15,7 @@ use crate::space::window::Window;
 /// One type of point, or a field given by its values at pixel centres. Copies share their points.
 #[derive(Clone)]
 pub struct Process {
-    /// In unit coordinates.
+    /// The locations of the points or pixels, in unit coordinates.
     pub points: Arc<Vec<Point>>,
     /// Each point's weight, or each pixel's value.
     pub strengths: Arc<Vec<f64>>,
@@ -32,7 +32,7 @@ impl Process {
 /// How the tapers' uneven weight is allowed for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Correction {
-    /// The paper as printed.
+    /// The shrinkage is left as it is, which is the paper's estimator.
     None,
     /// Taper-weighted intensities, and division by the lag window.
     Taper,
@@ -45,7 +45,7 @@ pub struct Analysis {
     pub window: Window,
     /// The tapers for that window.
     pub tapers: Tapers,
-    /// The wavenumbers.
+    /// The wavenumbers at which spectra are estimated.
     pub lattice: Lattice,
     /// The types, and then the fields.
     pub processes: Vec<Process>,

@@ -125,7 +125,7 @@ impl Defaults<'_> {
         self.options.blocks.unwrap_or((room as usize).clamp(usual, MOST_BLOCKS))
     }
 
-    /// Of the pair correlation.
+    /// The default bandwidth of the pair correlation.
     pub fn bandwidth(&self, wavenumbers: &Wavenumbers) -> f64 {
         let spread = (self.sizes.types as f64).powf(1.0 / self.window().dimension as f64);
         let narrow = wavenumbers.reach.map(|_| NARROW_BANDWIDTH * self.spacing() * spread);

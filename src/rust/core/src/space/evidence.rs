@@ -32,7 +32,7 @@ impl<'a> SpaceExamination<'a> {
             has_pairs.then(|| analysis.question.clone()).into_iter().chain(of_fields).collect();
         let pairs = questions.iter().map(|question| question.pairs.len()).sum();
         let transformed = Transformed::new(&analysis, pairs, &space.turned(readout), context)?;
-        let blocks = space.options.blocks.unwrap_or(tuning::MEETING_BLOCKS);
+        let blocks = space.options.blocks.unwrap_or(tuning::INFLUENCE_BLOCKS);
         let mut found = transformed.test(&questions, blocks, context)?;
         let of_fields = found.split_off(usize::from(has_pairs));
         Ok(Self { space, readout: readout.clone(), transformed, of_types: found.pop(), of_fields })
@@ -151,7 +151,7 @@ fn curve_finding(
     let (value, noisy_count) = (observed - predicted, predicted.max(chance));
     let excess = Excess {
         value,
-        variance: dispersion * noisy_count + whitened.doubt.powi(2),
+        variance: dispersion * noisy_count + whitened.bias.powi(2),
         slopes: [dispersion / 3.0; 2],
         freedom: f64::INFINITY,
     };

@@ -25,13 +25,13 @@ pub struct Family {
 pub struct Stored<'a> {
     /// Two whole numbers for each wave.
     pub frequencies: &'a [f64],
-    /// Each taper's, on the cosine and sine of each wave.
+    /// Each taper's coefficients on the cosine and the sine of each wave.
     pub coefficients: &'a [f64],
-    /// Each taper's.
+    /// Each taper's integral over the window.
     pub integrals: &'a [f64],
     /// Half the shape of the lag window's raster.
     pub lag_half: &'a [usize],
-    /// Its values.
+    /// The lag window's value at each node of that raster.
     pub lag_values: &'a [f64],
 }
 

@@ -22,15 +22,15 @@ const FEWEST_LAGS: usize = 32;
 
 /// The first pair's spectrum or coherence. It is NaN beyond `kmax`.
 pub struct Spectrum {
-    /// Along each dimension.
+    /// The wavenumbers along each dimension.
     pub wavenumbers: Vec<Vec<f64>>,
-    /// Given the adjusters.
+    /// The spectrum that is left once the adjusters are accounted for.
     pub partial: ArrayD<Complex>,
-    /// With nothing adjusted for.
+    /// The spectrum with nothing adjusted for.
     pub ordinary: ArrayD<Complex>,
     /// With no association: the spectrum, or the mean modulus of the coherence.
     pub theo: f64,
-    /// Of the two types.
+    /// The intensities of the two types.
     pub intensities: Vec<f64>,
 }
 
@@ -38,9 +38,9 @@ as_record!(Spectrum: wavenumbers, partial, ordinary, theo, intensities);
 
 /// The first pair's partial pair correlation, at each step from the first type to the second.
 pub struct PairMap {
-    /// Over the lags.
+    /// The pair correlation at each step from one point to another.
     pub image: Image,
-    /// Of its smoothing.
+    /// The bandwidth with which the map is smoothed.
     pub bandwidth: f64,
 }
 

@@ -23,7 +23,7 @@ pub enum Inversion {
 /// which also holds every frequency of the tapers.
 #[derive(Clone)]
 pub struct Lattice {
-    /// 1, 2 or 3.
+    /// The number of dimensions, which is 1, 2 or 3.
     pub dimension: usize,
     /// Whether the wavenumbers fill a ball or a cube.
     pub inversion: Inversion,

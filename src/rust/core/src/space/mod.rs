@@ -119,7 +119,7 @@ impl Space {
         &self.family
     }
 
-    /// What only space settles.
+    /// The settled defaults that only the baseline of space has.
     pub fn own_settings(&self) -> SpaceSettings {
         let Wavenumbers { ref lattice, kmax, finest_to, reach } = self.wavenumbers;
         let tested_kmax = self.defaults().tested_kmax();
@@ -205,7 +205,7 @@ impl Engine for Space {
             null_distances: defaults.null_distances(),
             band_distances: defaults.null_distances(),
             bandwidth: defaults.bandwidth(&self.wavenumbers),
-            blocks: self.options.blocks.unwrap_or(tuning::MEETING_BLOCKS),
+            blocks: self.options.blocks.unwrap_or(tuning::INFLUENCE_BLOCKS),
         }
     }
 

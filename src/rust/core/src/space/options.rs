@@ -18,13 +18,13 @@ pub enum Purpose {
     Predictor,
 }
 
-/// Which tapers to use.
+/// How the tapers of an analysis are chosen.
 pub enum TaperChoice {
-    /// Enough for what is adjusted for.
+    /// As many are made as suit what is adjusted for.
     Usual,
-    /// One number, or on a box one for each side.
+    /// This many are made: one number in all, or on a box one for each side.
     Counts(Vec<usize>),
-    /// Those that were made before.
+    /// A family that was made before is used again.
     Made(Box<Family>),
 }
 
@@ -38,15 +38,15 @@ pub struct SpaceOptions {
     pub upright: bool,
     /// The points of each type that the pattern was given without, because it takes no part.
     pub omitted: Vec<usize>,
-    /// All are adjusted for.
+    /// Covariates on grids, every one of which is adjusted for.
     pub fields: Vec<Field>,
     /// Fields that each of the `followers` is tested against.
     pub partners: Vec<Field>,
-    /// Types.
+    /// The types that are tested against the `partners`.
     pub followers: Vec<usize>,
     /// A bandwidth. Anything broader that the types share is adjusted for.
     pub trend: Option<f64>,
-    /// The tapers.
+    /// The number of tapers, or a family that was made before.
     pub tapers: TaperChoice,
     /// The highest wavenumber. If it is set, no close pairs are counted without a `reach`.
     pub kmax: Option<f64>,
@@ -94,13 +94,13 @@ impl SpaceOptions {
 /// What a plan has settled against space.
 #[derive(Clone)]
 pub struct SpaceSettings {
-    /// The curves' highest wavenumber.
+    /// The highest wavenumber of the curves' lattice.
     pub kmax: f64,
-    /// Their spacing on each side.
+    /// The spacing of that lattice along each side.
     pub dk: Vec<f64>,
     /// Up to this wavenumber the spacing is `1 / side` instead.
     pub finest_to: Option<f64>,
-    /// Of the close pairs, if any are counted.
+    /// The distance within which close pairs are counted, if any are.
     pub reach: Option<f64>,
     /// The highest wavenumber of the test between types.
     pub tested_kmax: f64,

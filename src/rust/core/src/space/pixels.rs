@@ -25,7 +25,7 @@ pub struct Pixels {
 pub struct Image {
     /// For each dimension, those of the pixels.
     pub centres: Vec<Vec<f64>>,
-    /// The pixels' sides.
+    /// The length of a pixel along each dimension.
     pub steps: Vec<f64>,
     /// With an axis for each dimension.
     pub values: ArrayD<f64>,
@@ -101,7 +101,7 @@ impl Pixels {
         values.to_shape(counts).unwrap().into_owned()
     }
 
-    /// Along each dimension.
+    /// The pixels' centres along each dimension.
     pub(crate) fn centres(&self) -> Vec<Vec<f64>> {
         let along = |&axis: &usize| {
             (0..self.shape[axis]).map(|index| self.centre_along(axis, index)).collect()

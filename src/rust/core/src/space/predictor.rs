@@ -32,7 +32,7 @@ const RANK_TOLERANCE: f64 = 1e-3;
 pub struct Prediction {
     /// One intensity, or a kernel for each adjuster.
     pub images: Vec<Image>,
-    /// Each adjuster's smoothing.
+    /// The bandwidth with which each adjuster is smoothed.
     pub bandwidths: Vec<f64>,
 }
 

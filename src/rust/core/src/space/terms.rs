@@ -18,7 +18,7 @@ const HIGH_STEPS: usize = 160;
 
 /// The first pair's curve, and the terms of its error.
 pub struct Terms {
-    /// The curve.
+    /// The curve whose error the terms describe.
     pub estimate: Estimate,
     /// By distance and term. The squares of a row sum to the variance.
     pub values: Array2<f64>,

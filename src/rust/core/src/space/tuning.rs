@@ -111,7 +111,7 @@ pub const SOFTNESS: f64 = 0.25;
 /// A tile has this many independent modes for each process. Larger tiles lose less to fitting, and
 /// follow a broad cause less closely.
 pub const MODES_PER_PROCESS: f64 = 8.0;
-/// What is explained at wavenumbers below about this share of a tile's width is in doubt. A lower
+/// What is explained at wavenumbers below about this share of a tile's width may be wrong. A lower
 /// one finds links between types that only share a broad cause, and a higher one misses real ones.
 pub const MISFIT_IN_TILES: f64 = 0.21;
 /// In the variance, the prediction is held at this share of chance, as its noise does not vanish
@@ -119,7 +119,7 @@ pub const MISFIT_IN_TILES: f64 = 0.21;
 /// power for types that live apart.
 pub const LEAST_SHARE_IN_VARIANCE: f64 = 0.5;
 
-/// A deviation this large is about as rare as one chance meeting of two patches. So only larger
+/// A deviation this large is about as rare as one chance overlap of two patches. So only larger
 /// ones are checked for that, and none is lowered below this.
 pub const CHECKED_BEYOND: f64 = 3.0;
 /// The standard errors that one block may add. More would find more links, and more false ones.
@@ -127,7 +127,7 @@ pub const MOST_FROM_BLOCK: f64 = 1.5;
 /// A block is this many times as wide as the distance, unless there would be more than the second
 /// number.
 pub const BLOCK_IN_RADII: f64 = 3.0;
-pub const MEETING_BLOCKS: usize = 1024;
+pub const INFLUENCE_BLOCKS: usize = 1024;
 
 // The test within one type, and bands.
 
@@ -138,7 +138,7 @@ pub const NULL_DISTANCES: usize = 33;
 pub const TEST_BLOCKS: usize = 64;
 pub const BAND_BLOCKS: usize = 36;
 pub const MOST_BLOCKS: usize = 400;
-/// The share of the tapers' misfit that is in doubt. A higher one gives a more cautious test.
+/// The share of the tapers' misfit that may be wrong. A higher one gives a more cautious test.
 pub const MISFIT_MULTIPLE: f64 = 0.6;
 
 // Predicted intensities, kernels and maps.

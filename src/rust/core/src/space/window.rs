@@ -6,16 +6,16 @@ use crate::numeric::Point;
 /// A piece of boundary in unit coordinates, with the window on its left.
 #[derive(Clone, Copy)]
 pub struct Edge {
-    /// Where it starts.
+    /// The point at which the edge starts.
     pub from: [f64; 2],
-    /// Where it ends.
+    /// The point at which the edge ends.
     pub to: [f64; 2],
 }
 
 /// The region in which points could be seen.
 #[derive(Clone)]
 pub struct Window {
-    /// 1, 2 or 3.
+    /// The number of dimensions, which is 1, 2 or 3.
     pub dimension: usize,
     /// Sides of the bounding box; 1 on unused axes.
     pub sides: [f64; 3],

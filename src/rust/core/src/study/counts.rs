@@ -11,7 +11,7 @@ use crate::value::{as_record, Entry, Value};
 /// a type.
 #[derive(Clone)]
 pub struct CohortCounts {
-    /// The distance.
+    /// The distance within which pairs are counted.
     pub r: f64,
     /// `O`: the pairs of points that are there.
     pub observed: Array2<f64>,

@@ -14,7 +14,7 @@ pub struct MeanCurve {
     pub mean: Array1<f64>,
     /// The lower limit, which is NaN with one subject.
     pub lo: Array1<f64>,
-    /// The upper limit.
+    /// The upper limit of the pointwise interval.
     pub hi: Array1<f64>,
     /// The number of subjects that have the curve.
     pub subjects: usize,

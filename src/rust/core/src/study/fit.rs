@@ -12,9 +12,9 @@ use crate::numeric::special::quantile;
 const MOST_STEPS: usize = 500;
 
 pub struct CountFit {
-    /// The last step.
+    /// The weighted least squares of the last step.
     pub linear: LinearFit,
-    /// `mu`
+    /// `mu`: the fitted mean of each pattern's count.
     pub expected: DVector<f64>,
     /// The variance of each weighted response, from counting alone.
     pub counting: DVector<f64>,

@@ -6,7 +6,7 @@ use ndarray::{Array1, Array2, ArrayView1};
 
 use super::CohortCounts;
 use crate::evidence::links::Pair;
-use crate::evidence::score::MISFIT;
+use crate::evidence::tuning::MISFIT;
 use crate::labels::linear_error;
 use crate::numeric::balls::ball_volume;
 use crate::numeric::context::{Context, Result};
@@ -48,7 +48,7 @@ pub struct KeptImage {
 pub struct KeptCurves {
     /// The summary function that the curves show.
     pub function: Function,
-    /// The distances.
+    /// The distances at which the pattern's counts are known.
     pub r: Vec<f64>,
     /// The adjusted and the ordinary curves.
     pub values: [Array2<f64>; 2],

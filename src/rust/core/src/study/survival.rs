@@ -12,14 +12,12 @@ use super::counts::usable_distances;
 use super::subjects::pair_scores;
 use super::table::{angles, contrast_rows, Clearest, Reason};
 use super::tuning::FEWEST_SPARE_EVENTS;
+use super::tuning::WIDEST_ERROR;
 use super::{CohortCounts, Level};
 use crate::evidence::clustered::{orthonormal, standardised, Contrast};
 use crate::numeric::context::{Context, Result};
 use crate::numeric::special::ratio;
 use crate::value::{as_record, Place, Value};
-
-/// A score whose standard deviation has a standard error beyond this is taken as separated.
-const WIDEST_ERROR: f64 = 10.0;
 
 /// The scores to give Cox's model, at each pair's clearest distance.
 pub struct SurvivalScores {

@@ -49,7 +49,7 @@ pub struct ContrastRow {
     pub ordinary: f64,
     /// The number of subjects that have the pair.
     pub n: usize,
-    /// The clearest distance.
+    /// The distance at which the row's p-value is least.
     pub r: f64,
     /// The place of that distance among all.
     pub distance: Place,
@@ -62,7 +62,7 @@ as_rows!(ContrastRow: estimate, se, df, p, p_adjusted, lower, upper, detectable,
 
 /// The test of all the contrasts that can be estimated, if the design has several.
 pub struct OverallRow {
-    /// The F statistic.
+    /// The F statistic of all the contrasts together.
     pub statistic: f64,
     /// The degrees of freedom of its numerator, or 0 if there is no test.
     pub df1: f64,
@@ -74,7 +74,7 @@ pub struct OverallRow {
     pub p_adjusted: f64,
     /// The number of subjects that have the pair.
     pub n: usize,
-    /// The clearest distance.
+    /// The distance at which the row's p-value is least.
     pub r: f64,
     /// The code of the reason why there is no test, or else nothing.
     pub reason: &'static str,

@@ -16,16 +16,16 @@ fn fast<P: Precision>(
     strengths: &[f64],
     simd: Simd,
 ) -> Vec<Complex> {
-    let mut sheets = vec![Vec::new(); modes.count(0)];
-    let keep = |sheet: &mut Vec<Complex>, row: Row<P>| {
-        sheet.extend(row.values.iter().map(|&value| P::widen(value)))
+    let mut slabs = vec![Vec::new(); modes.count(0)];
+    let keep = |slab: &mut Vec<Complex>, row: Row<P>| {
+        slab.extend(row.values.iter().map(|&value| P::widen(value)))
     };
-    let targets = Targets { first: -modes.extent[0], each: &mut sheets };
+    let targets = Targets { first: -modes.extent[0], each: &mut slabs };
     let context = Context::new(2e9, simd);
     Nufft::<P>::new(modes, tolerance)
         .run(points, strengths.iter().copied(), targets, &mut Vec::new(), &context, keep)
         .unwrap();
-    sheets.concat()
+    slabs.concat()
 }
 
 fn direct(modes: Modes, points: &[Point], strengths: &[f64]) -> Vec<Complex> {

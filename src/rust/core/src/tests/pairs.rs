@@ -72,7 +72,8 @@ fn an_index_gathers_the_neighbours_that_a_look_at_every_point_finds() {
         let mut points = common::points(dimension, 600, 5);
         points[..300].iter_mut().for_each(|point| *point = point.map(|x| 1e-3 * x));
         let grid = crate::numeric::pairs::Grid::new(&points, 0.07);
-        let (index, mut near) = (Index::new(&grid), Near::default());
+        let (index, mut near) =
+            (Index::new(&grid, crate::numeric::simd::Simd::detect()), Near::default());
         for (own, reach) in (0..600).zip([0.2, 2e-4, 0.05].into_iter().cycle()) {
             let square = |at: usize| -> f64 {
                 (0..3).map(|axis| (grid.point(at)[axis] - grid.point(own)[axis]).powi(2)).sum()

@@ -11,6 +11,8 @@ fn results(isa: impl Isa) -> (Vec<[f64; 4]>, Vec<[f32; 8]>) {
     let [a, b, c] = [1, 7, -20].map(|start| Lanes(from_fn(|at| (start + 3 * at as i32).into())));
     let [p, q, r] = [2, -9, 30].map(|start| Singles(from_fn(|at| (start + at as i16).into())));
     let parts = isa.deinterleave([p, r]);
+    let (kept, lanes, count) = isa.within(Lanes([1.0, 9.0, 2.0, 0.5]), 2.0, 0b0111);
+    assert_eq!((&kept.0[..count], &lanes[..count]), (&[1.0, 2.0][..], &[0, 2][..]));
     (
         vec![isa.mul_add(a, b, c).0, isa.neg_mul_add(a, b, c).0],
         vec![

@@ -12,9 +12,9 @@ const RANK_TOLERANCE: f64 = 1e-7;
 
 /// A model matrix, the contrasts to test, and the subjects.
 pub struct Design {
-    /// By pattern and term.
+    /// The model matrix, with a row for each pattern and a column for each term.
     pub(crate) columns: DMatrix<f64>,
-    /// By term and contrast.
+    /// The contrasts that are tested, with a row for each term and a column for each contrast.
     pub(crate) contrasts: DMatrix<f64>,
     /// Each pattern's subject, and each subject's patterns.
     pub(crate) subjects: Vec<usize>,

@@ -12,9 +12,6 @@ pub use sandwich::{Contrast, Fault, Overall, Sandwich};
 use super::Excess;
 use crate::numeric::special::quantile;
 
-/// The chance with which a difference is found, if it is called detectable.
-const POWER: f64 = 0.8;
-
 /// The mean of one estimate for each subject, if there are two or more. Each has a variance from
 /// its own points alone, and the weights are nearer to equal than those, as subjects differ.
 pub(crate) fn mean_of_subjects(estimates: &[f64], variances: &[f64]) -> Option<Excess> {
@@ -31,6 +28,6 @@ pub(crate) fn mean_of_subjects(estimates: &[f64], variances: &[f64]) -> Option<E
 impl Contrast {
     /// The least true value that a test at this level would find four times in five.
     pub fn detectable(&self, level: f64) -> f64 {
-        self.margin(level) + self.margin(2.0 * (1.0 - POWER))
+        self.margin(level) + self.margin(2.0 * (1.0 - super::tuning::POWER))
     }
 }

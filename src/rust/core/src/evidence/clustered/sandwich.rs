@@ -27,9 +27,9 @@ pub enum Fault {
 /// has the larger of the two errors, and the larger of their p-values.
 #[derive(Clone, Copy)]
 pub struct Contrast {
-    /// The estimated value.
+    /// The contrast's estimated value.
     pub estimate: f64,
-    /// Its standard error.
+    /// The estimate's standard error, clustered by subject.
     pub error: f64,
     /// The degrees of freedom with which that error gives `p`. Those of counting are infinite.
     pub freedom: f64,
@@ -71,9 +71,9 @@ impl Contrast {
 /// Hotelling's test that several contrasts are all 0.
 #[derive(Clone, Copy)]
 pub struct Overall {
-    /// F
+    /// The F statistic of all the contrasts together.
     pub statistic: f64,
-    /// Its degrees of freedom.
+    /// The degrees of freedom of its numerator and its denominator.
     pub freedom: [f64; 2],
     /// At least the one that counting alone gives.
     pub p: f64,

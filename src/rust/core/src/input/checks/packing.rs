@@ -29,7 +29,7 @@ pub fn are_packed(distances: &[[f64; 2]], rank: usize, dimension: usize) -> bool
 /// How some points keep their distance.
 #[derive(Default)]
 pub struct Arrangement {
-    /// Whether they cannot overlap.
+    /// Whether the points keep their distance, as cells that cannot overlap do.
     pub packed: bool,
     /// Whether nearly all have their nearest neighbour at one distance.
     pub lattice: bool,

@@ -36,7 +36,7 @@ pub enum Column {
     /// The log count of all the classes together.
     Crowding,
     /// The log of the sum of all the classes' odds. It is left at 0 here, as it needs a fit.
-    Pressure,
+    InclusiveValue,
     Of(usize, Measure),
 }
 
@@ -89,7 +89,7 @@ impl<'a> Columns<'a> {
         }
     }
 
-    /// By column and point.
+    /// The columns' values at some points, by column and point.
     pub fn at(&self, points: &[u32], context: &Context) -> Result<Array2<f32>> {
         // By source and point, with the whole neighbourhood's weight as a last source.
         // The spare points keep the rows from all falling on the same lines of the cache.
@@ -118,7 +118,7 @@ impl<'a> Columns<'a> {
         for column in self.columns {
             match *column {
                 Column::One => values.extend(points.iter().map(|_| 1.0)),
-                Column::Pressure => values.extend(points.iter().map(|_| 0.0)),
+                Column::InclusiveValue => values.extend(points.iter().map(|_| 0.0)),
                 Column::Own(term) => {
                     values.extend(points.iter().map(|&at| self.sites.terms[term][at as usize]))
                 }
@@ -167,7 +167,7 @@ impl<'a> Columns<'a> {
             }
         }
         let own = self.slots[sites.labels[point] as usize] as usize;
-        found[own] = found[own] + alike * splat(sites.put_back(point));
+        found[own] = found[own] + alike * splat(sites.self_inclusion(point));
         total
     }
 

@@ -27,7 +27,7 @@ pub struct Part {
     pub row: usize,
 }
 
-/// Some directions.
+/// The directions on one side of a product, and the columns that they are made of.
 pub struct Side<'a> {
     pub count: usize,
     /// In the order of their directions.

@@ -29,7 +29,7 @@ const BATCH_PAIRS: usize = 128;
 
 /// One group's part in one pair's evidence. Each array is by disc.
 pub struct Efficient {
-    /// And by block.
+    /// Each block's part in the efficient score, by disc and block.
     pub parts: Array2<f64>,
     /// What the score gains when the pair's own terms are taken out.
     pub released: Array1<f64>,
@@ -121,7 +121,7 @@ impl<'a> TestedColumns<'a> {
         Ok(curvature(&logit.chunks, &side, None, context)? - absorbed)
     }
 
-    /// For each pair.
+    /// This group's part in the efficient score of each of some pairs.
     pub fn evidence(
         &self,
         pairs: &[Pair],
@@ -197,7 +197,7 @@ fn centre_and_weigh(sites: &Sites, chunks: &[Chunk], columns: &mut [Array2<f32>]
 
 /// By direction, before the terms absorb anything.
 struct Raw {
-    /// And by block.
+    /// Each block's part in the score, by direction and block.
     parts: Array2<f64>,
     information: Array1<f64>,
     plain_information: Array1<f64>,

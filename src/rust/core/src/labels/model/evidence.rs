@@ -11,6 +11,8 @@ use crate::numeric::special::ratio;
 pub struct PairScore {
     pub score: Score,
     pub linked: bool,
+    /// The part of a link's score that its fitted terms had taken up.
+    released: f32,
     /// `F`: the pairs of points that the model fits.
     fitted: f32,
     /// The pairs that a unit of score stands for, if only the intercepts absorb any of it.
@@ -22,6 +24,8 @@ pub struct PairScore {
 /// A score, and what its variance is made from.
 pub struct ScoreParts {
     pub score: f64,
+    /// The part of that which a link's fitted terms had taken up.
+    pub released: f64,
     /// The sum of squares of the blocks' parts, about their shares of the score.
     pub scatter: f64,
     /// The sum of the squares of those shares.
@@ -52,6 +56,7 @@ impl PairScore {
                 size: plain.size,
             },
             linked,
+            released: parts.released as f32,
             fitted: plain.fitted as f32,
             pairs_per_score: plain.pairs_per_score as f32,
             shrinkage: shrinkage as f32,
@@ -65,6 +70,24 @@ impl PairScore {
         }
     }
 
+    /// The share of the fitted pairs that a unit of score stands for.
+    fn rate(&self) -> f64 {
+        // Types that share no stratum are fitted to meet with a chance that is 0 but for rounding.
+        let can_meet = f64::from(self.fitted > 1e-6);
+        can_meet * ratio((self.shrinkage * self.pairs_per_score).into(), self.fitted.into())
+    }
+
+    /// The pairs predicted with no link, in a form that a cohort can add up over small images.
+    ///
+    /// It is the prediction of [`Self::finding`], to first order. But only a link's fitted part
+    /// goes through the exponential, which would turn the noise of a few pairs into a bias.
+    pub fn summable_prediction(&self, observed: f64) -> f64 {
+        let released = f64::from(self.released);
+        let score = Score { value: self.score.value - released, ..self.score };
+        let with_link = Self { score, linked: false, ..*self }.finding(observed).predicted;
+        with_link * (-self.rate() * released).exp()
+    }
+
     /// The direct effect, for the pairs that are `observed`.
     ///
     /// One step from no link gives the coefficient `S / I`, which adds `x` pairs to first order.
@@ -74,9 +97,7 @@ impl PairScore {
     pub fn finding(&self, observed: f64) -> Finding {
         let (excess, fitted, shrinkage) =
             (self.excess(), f64::from(self.fitted), f64::from(self.shrinkage));
-        // Types that share no stratum are fitted to meet with a chance that is 0 but for rounding.
-        let can_meet = f64::from(fitted > 1e-6);
-        let rate = can_meet * ratio(shrinkage * f64::from(self.pairs_per_score), fitted);
+        let rate = self.rate();
         let step = rate * excess.value;
         let (effect, predicted) = if step > 0.0 {
             let log_ratio = if self.linked { step } else { shrinkage * (step / shrinkage).ln_1p() };

@@ -84,29 +84,29 @@ impl<'a> Group<'a> {
             columns: Vec::new(),
         };
         let first = group.unlinked.iter().map(|term| term.1);
-        group.add_columns(first.chain([Column::Pressure]).collect(), context)?;
+        group.add_columns(first.chain([Column::InclusiveValue]).collect(), context)?;
         if sites.classes.use_neighbours() {
             group.logit.fit(group.terms(&group.unlinked), context)?;
-            group.add_pressure(context);
+            group.add_inclusive_value(context);
         }
         group.link(&[], context)?;
         Ok(group)
     }
 
-    /// Gives each class the log of the sum of all the odds as one more term, as in a nested logit.
+    /// Gives each class one more term: the inclusive value of a nested logit, `log(sum of odds)`.
     /// Types differ in how readily they yield a place that others want.
-    fn add_pressure(&mut self, context: &Context) {
-        let row = self.row_of(Column::Pressure);
+    fn add_inclusive_value(&mut self, context: &Context) {
+        let row = self.row_of(Column::InclusiveValue);
         let (predictor, chunks) = (&self.logit.predictor, &mut self.logit.chunks);
         let each: Vec<_> =
-            chunks.par_iter().map(|chunk| pressures(predictor, chunk, context)).collect();
+            chunks.par_iter().map(|chunk| inclusive_values(predictor, chunk, context)).collect();
         let total: f64 = each.iter().flatten().map(|&value| f64::from(value)).sum();
         let mean = (total / each.iter().flatten().count().max(1) as f64) as f32;
         for (chunk, values) in chunks.iter_mut().zip(each) {
             update(row_mut(&mut chunk.columns, row), &values, |_, value| value - mean);
         }
         let active = self.classes.clone().filter(|&class| self.sites.classes.is_active(class));
-        self.unlinked.extend(active.map(|class| (class, Column::Pressure)));
+        self.unlinked.extend(active.map(|class| (class, Column::InclusiveValue)));
     }
 
     /// Fits the model that has these links, unless it is the one that is fitted.
@@ -189,7 +189,7 @@ impl<'a> Group<'a> {
     }
 }
 
-/// The terms of a class before there is any pressure or link.
+/// The terms of a class before there is any inclusive value or link.
 fn first_terms(sites: &Sites, class: usize) -> Vec<(usize, Column)> {
     let classes = sites.classes;
     let mut columns = vec![Column::One];
@@ -207,7 +207,7 @@ fn first_terms(sites: &Sites, class: usize) -> Vec<(usize, Column)> {
     columns.into_iter().map(|column| (class, column)).collect()
 }
 
-/// With no columns yet.
+/// A chunk of these points, with no columns yet.
 fn bare_chunk(sites: &Sites, classes: &Range<usize>, block: usize, points: &[u32]) -> Chunk {
     let at_points = |values: &[u32], less: usize| {
         points.iter().map(|&point| values[point as usize] as usize - less).collect()
@@ -222,6 +222,6 @@ fn bare_chunk(sites: &Sites, classes: &Range<usize>, block: usize, points: &[u32
     }
 }
 
-fn pressures(predictor: &LogOdds, chunk: &Chunk, context: &Context) -> Vec<f32> {
+fn inclusive_values(predictor: &LogOdds, chunk: &Chunk, context: &Context) -> Vec<f32> {
     dispatch!(context.simd, |_isa| Chunk::normalise(&mut predictor.log_odds(chunk)))
 }

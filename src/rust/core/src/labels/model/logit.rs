@@ -27,7 +27,7 @@ pub fn row(table: &Array2<f32>, at: usize) -> &[f32] {
     &table.as_slice().unwrap()[at * table.ncols()..][..table.ncols()]
 }
 
-/// The same, to be changed.
+/// One row of such a table, to be changed.
 #[inline(always)]
 pub fn row_mut(table: &mut Array2<f32>, at: usize) -> &mut [f32] {
     let length = table.ncols();
@@ -41,7 +41,7 @@ pub struct Chunk {
     pub labels: Vec<usize>,
     pub strata: Vec<usize>,
     pub columns: Array2<f32>,
-    /// By class.
+    /// Each class's fitted probability at each point.
     pub probabilities: Array2<f32>,
 }
 
@@ -90,12 +90,12 @@ pub struct Term {
 pub struct LogOdds {
     pub terms: Vec<Term>,
     pub coefficients: Array1<f64>,
-    /// By stratum and class.
+    /// What the log odds start from, by stratum and class.
     pub offsets: Array2<f32>,
 }
 
 impl LogOdds {
-    /// By class and point.
+    /// The log odds at a chunk's points, by class and point.
     #[inline(always)]
     pub fn log_odds(&self, chunk: &Chunk) -> Array2<f32> {
         let mut odds = Array2::zeros((self.offsets.ncols(), chunk.points.len()));
@@ -159,7 +159,7 @@ pub struct Logit {
 }
 
 impl Logit {
-    /// With no terms.
+    /// A model with no terms yet.
     pub fn new(chunks: Vec<Chunk>, offsets: Array2<f32>, thinning: Vec<f32>) -> Self {
         Self {
             chunks,
@@ -287,7 +287,7 @@ impl Logit {
         }
     }
 
-    /// At the present probabilities.
+    /// The information about the terms, at the present probabilities.
     fn information(&self, context: &Context) -> Result<Array2<f64>> {
         curvature(&self.chunks, &self.side(), None, context)
     }

@@ -6,8 +6,8 @@
 //! 1. A `sample` of the points gets `columns` that describe its surroundings.
 //! 2. Each `group` of classes is fitted (`logit`, `curvature`), at first with each class's own
 //!    terms.
-//! 3. The `scorer` turns `tallies` of neighbours into each pair's `evidence`, from plain `sums` over
-//!    the `owners` or from its `efficient` score. The `search` links the clearest pairs.
+//! 3. The `scorer` turns `tallies` of neighbours into each pair's `evidence`, from plain `sums`
+//!    over the `owners` or from its `efficient` score. The `search` links the clearest pairs.
 //! 4. A pair is judged by the model that has every link but its own.
 
 mod columns;
@@ -56,7 +56,7 @@ pub struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    /// With no links.
+    /// Fits the model that has no links.
     pub fn new(sites: &'a Sites<'a>, context: &Context) -> Result<Self> {
         sites.check_reach(sites.labelled.widest_reach())?;
         let (sample, linkable) = (Sample::new(sites), sites.classes.linkable());

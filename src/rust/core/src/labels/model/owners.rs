@@ -33,9 +33,9 @@ pub struct Owner {
 /// Scratch space for one chunk after another.
 #[derive(Default)]
 pub struct Owners {
-    /// By point and vector.
+    /// The chunk's owners, by point and vector.
     values: Vec<Owner>,
-    /// By entry and disc.
+    /// The tally's `log(1 + c)`, by entry and disc.
     logs: Vec<f32>,
 }
 

@@ -14,12 +14,12 @@ use crate::numeric::voronoi::voronoi_blocks;
 const LEFT_OUT: u32 = u32::MAX;
 
 pub struct Sample {
-    /// In the grid's order.
+    /// The places of the sampled points, in the grid's order.
     pub points: Vec<u32>,
     /// The share of each class that is in it.
     pub shares: Vec<f64>,
     pub blocks: usize,
-    /// For every point.
+    /// The block of every point, or a mark that it is left out.
     block_of: Vec<u32>,
 }
 

@@ -76,6 +76,7 @@ impl Scorer {
                 let plain = sums.plain(model, pair, lane);
                 let mut parts = ScoreParts {
                     score: plain.score,
+                    released: 0.0,
                     scatter: scatter.map_or(0.0, |scatter| scatter[lane]),
                     concentration: ratio(squares, size * size),
                     within_blocks,
@@ -85,7 +86,8 @@ impl Scorer {
                 };
                 if let Some(full) = full {
                     let share = |block: usize| ratio(sums.block_size(block, pair), size);
-                    parts.score = full.parts.row(lane).sum() + full.released[lane];
+                    parts.released = full.released[lane];
+                    parts.score = full.parts.row(lane).sum() + parts.released;
                     parts.scatter = scatter_of(full.parts.row(lane), share);
                     parts.information = full.information[lane];
                     parts.plain_information = full.plain_information[lane];
@@ -96,8 +98,8 @@ impl Scorer {
         Ok(evidence)
     }
 
-    /// The largest size of the deviations of a pair that is not linked, with no blocks. It is enough
-    /// to choose candidates.
+    /// The largest size of the deviations of a pair that is not linked, with no blocks. It is
+    /// enough to choose candidates.
     pub fn rough_size(&self, model: &Model, pair: Pair) -> f64 {
         let at_disc = |lane: usize| {
             let plain = self.sums.plain(model, pair, lane);

@@ -9,16 +9,11 @@ use super::evidence::PairScore;
 use super::scorer::Scorer;
 use super::Model;
 use crate::evidence::links::{LinkRule, Pair};
-use crate::labels::tuning::{most_links, ALIAS_CORRELATION};
+use crate::labels::tuning::{most_links, ALIAS_CORRELATION, CANDIDATES_PER_CLASS, LEAST_SHARED};
 use crate::labels::views::Views;
 use crate::labels::Survey;
 use crate::numeric::context::{Context, Result};
 use crate::numeric::special::ratio;
-
-/// In a round, a pair is scored in full if it seems among this many clearest for both its classes.
-const CANDIDATES_PER_CLASS: usize = 5;
-/// A survey leaves out correlations below this, which are most of them.
-const LEAST_SHARED: f64 = 0.03;
 
 /// For each pair that has any, the pairs whose links would look nearly the same, the likest first.
 #[derive(Default)]
@@ -93,8 +88,8 @@ impl Model<'_> {
     }
 
     /// For each two linkable pairs that lie in one group: their places, the information that their
-    /// efficient scores share at the middle distance, and their correlation, if its size is at least
-    /// `least`.
+    /// efficient scores share at the middle distance, and their correlation, if its size is at
+    /// least `least`.
     fn shared_information(
         &self,
         scorer: &Scorer,

@@ -1,7 +1,8 @@
-//! The neighbours of each class around each sampled point, counted once for all the rounds of links.
+//! The neighbours of each class around each sampled point, counted once for all the rounds of
+//! links.
 //!
-//! A class that is counted is a *source*. A chunk's counts are kept in runs of one source, so that a
-//! sum over a run stays in registers.
+//! A class that is counted is a *source*. A chunk's counts are kept in runs of one source, so that
+//! a sum over a run stays in registers.
 
 use std::ops::Range;
 
@@ -51,7 +52,7 @@ impl Tally {
     }
 }
 
-/// By group and chunk.
+/// Counts the neighbours in each of the `discs`, by group and chunk.
 pub fn tallies(
     sites: &Sites,
     groups: &[Group],
@@ -78,7 +79,7 @@ struct Sorter {
     tallier: Tallier,
     /// Each entry's source, point and counts.
     entries: Vec<(u32, u8, Singles)>,
-    /// By point.
+    /// For each point, the mean log count of its own class.
     own_logs: Vec<Singles>,
     /// By class: at first its number of entries, and then its next place. All 0 between chunks.
     places: Vec<u32>,

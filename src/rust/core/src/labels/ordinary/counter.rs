@@ -7,7 +7,7 @@ use ndarray::{s, Array1, Array2, Axis, Zip};
 
 use super::counts::{PairTable, StrataPair};
 use crate::labels::places::PairPlaces;
-use crate::labels::tuning::MOST_MEETINGS;
+use crate::labels::tuning::MOST_STRATA_PAIRS;
 use crate::labels::Labelled;
 use crate::numeric::context::{merge_in_order, Context, Failure, Result};
 use crate::numeric::memory::large_zeros;
@@ -90,8 +90,8 @@ impl<'a> Counter<'a> {
     /// Strata may meet only their neighbours, as tiles do, or all the others. That is known only
     /// as they are counted, so the margins' memory is checked as it grows.
     fn afford_margins(&self, strata_pairs: usize, copies: usize, context: &Context) -> Result<()> {
-        if self.confines.is_none() && strata_pairs > MOST_MEETINGS {
-            return Err(Failure::MixedStrata { limit: MOST_MEETINGS });
+        if self.confines.is_none() && strata_pairs > MOST_STRATA_PAIRS {
+            return Err(Failure::MixedStrata { limit: MOST_STRATA_PAIRS });
         }
         let entries = strata_pairs * self.scan.bins.count() * self.sizes.ncols();
         context.afford(8.0 * (copies * entries) as f64)

@@ -12,7 +12,7 @@ pub type StrataPair = (usize, usize);
 /// Each row is a bin of distances, or a weighted sum of such bins.
 #[derive(Clone)]
 pub struct PairTable {
-    /// By row and place.
+    /// The ordered pairs of points, by row and place.
     pub pairs: Array2<f64>,
     /// The pairs from one stratum to another, by row and the first class's rank.
     pub margins: BTreeMap<StrataPair, Array2<f64>>,

@@ -8,7 +8,8 @@ use ndarray::{Array1, Array2, Array3, Axis, Zip};
 
 use super::{of_pairs, Ordinary};
 use crate::evidence::links::Pair;
-use crate::evidence::score::{Variance, CONTINUITY};
+use crate::evidence::score::Variance;
+use crate::evidence::tuning::CONTINUITY;
 use crate::evidence::{Excess, Finding, Test};
 use crate::labels::partial::Explained;
 use crate::labels::tuning::LINEAR_ERROR;

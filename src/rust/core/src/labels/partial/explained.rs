@@ -34,7 +34,7 @@ pub struct Explained {
 struct Part {
     /// By slot, view and term.
     crossed: Array3<f32>,
-    /// By pair and view.
+    /// The pairs of points that are explained, by pair of classes and view.
     pairs: Array2<f32>,
     /// By pair and end, the weighted sum of the residuals.
     residuals: Array2<f32>,

@@ -17,7 +17,7 @@ use crate::numeric::special::ratio;
 const RUN: usize = 4096;
 
 pub struct Folds {
-    /// For each point.
+    /// The fold of each point.
     pub fold_of: Vec<u32>,
     /// Each point's neighbours within the narrowest reach.
     pub neighbours: Vec<f32>,

@@ -115,8 +115,8 @@ impl<'a> Mix<'a> {
             }
             total = total + of_run;
             // The point stands in for a random other of its stratum, as `Sites` explains.
-            let own =
-                of_run * splat(sites.put_back(point) * f32::from(stratum == sites.strata[point]));
+            let own = of_run
+                * splat(sites.self_inclusion(point) * f32::from(stratum == sites.strata[point]));
             sums[column(point)] = sums[column(point)] + own;
             let shares = self.stratum_shares.row(stratum as usize);
             for (sum, &share) in sums.iter_mut().zip(shares.to_slice().unwrap()) {

@@ -18,7 +18,7 @@ use crate::labels::tuning::{FIELD_REACHES, KNOT_GAP, KNOT_WEIGHT};
 use crate::numeric::context::{Context, Result};
 use crate::numeric::pairs::{Grid, Index, Near};
 use crate::numeric::simd::singles::splat;
-use crate::numeric::simd::{Isa, Singles, Vector};
+use crate::numeric::simd::{Isa, Simd, Singles, Vector};
 use crate::numeric::{dispatch, Point};
 
 /// The number of reaches.
@@ -65,7 +65,9 @@ impl Earlier {
         for reach in FIELD_REACHES {
             context.proceed()?;
             by_scale.push(
-                tie_to_knots(points, &order, reach * spacing, &mut knots).into_iter().peekable(),
+                tie_to_knots(points, &order, reach * spacing, &mut knots, context.simd)
+                    .into_iter()
+                    .peekable(),
             );
         }
         let (mut ties, mut totals) = (Vec::new(), vec![0.0; knots]);
@@ -158,10 +160,11 @@ fn tie_to_knots(
     order: &[u32],
     reach: f64,
     knots: &mut usize,
+    simd: Simd,
 ) -> Vec<(u32, u32, f32)> {
     let ranked = Vec::from_iter(order.iter().map(|&row| points[row as usize]));
     let grid = Grid::new(&ranked, reach);
-    let (index, mut near) = (Index::new(&grid), Near::default());
+    let (index, mut near) = (Index::new(&grid, simd), Near::default());
     let places = grid.restore(&Vec::from_iter(0..ranked.len()));
     let (mut ties, mut is_covered) = (Vec::new(), vec![false; ranked.len()]);
     for (rank, &place) in places.iter().enumerate() {

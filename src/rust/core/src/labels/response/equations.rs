@@ -12,13 +12,11 @@ use super::span::Span;
 use super::surroundings::{Column, Surroundings};
 use super::values::Family;
 use super::PointValues;
+use crate::labels::tuning::FILTER_ROUNDS;
 use crate::numeric::context::Context;
 use crate::numeric::dispatch;
 use crate::numeric::simd::singles::{add_multiples, dot, sum_of, update};
 use crate::numeric::special::ratio;
-
-/// The times that the filter is estimated, each from the residuals that the last one gave.
-const FILTER_ROUNDS: usize = 2;
 
 /// A response, with all that its fits share.
 pub struct Model<'a> {

@@ -12,7 +12,7 @@ use super::surroundings::Column;
 use super::values::Family;
 use super::PointValues;
 use crate::evidence::clustered::mean_of_subjects;
-use crate::evidence::score::PRIOR_BLOCKS;
+use crate::evidence::tuning::PRIOR_BLOCKS;
 use crate::evidence::{angle_between, critical_level, exceedance, peak, Excess, USUAL_LEVEL};
 use crate::labels::tuning::FIELD_EXCESS;
 use crate::numeric::dispatch;

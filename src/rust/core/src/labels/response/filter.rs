@@ -100,7 +100,7 @@ impl Filter {
 /// What a filter did to one column.
 #[derive(Clone, Copy)]
 pub struct Filtering {
-    /// `z'z`
+    /// `z'z`: the column's sum of squares.
     pub square: f32,
     /// The share of its variance that is left. It is small for a smooth column in a field.
     pub share: f64,

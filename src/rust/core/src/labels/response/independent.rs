@@ -35,9 +35,9 @@ pub struct Outcome<'a> {
     pub strata: &'a [Range<usize>],
 }
 
-/// The fit.
+/// The fit of a response whose values are taken as independent.
 pub struct Independent {
-    /// `mu`
+    /// `mu`: the fitted mean at each point.
     pub means: PointValues,
     /// `v`: the precision that each value has on the scale of the linear predictor.
     pub weights: PointValues,

@@ -35,7 +35,7 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// For numbers.
+    /// The profile for a response that is a number, which is exactly a parabola.
     pub fn quadratic(score: f64, information: f64) -> Self {
         let estimate = score / information;
         Self { score, information, groups: Vec::new(), estimate, greatest: score * estimate / 2.0 }

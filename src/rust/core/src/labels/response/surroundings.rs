@@ -268,7 +268,7 @@ fn tally(
     context: &Context,
 ) -> Vec<Vec<Singles>> {
     let mut table = vec![vec![splat(0.0); points.len()]; counted.len() + 1];
-    let mut tallier = Tallier::new(sites).without_putting_back();
+    let mut tallier = Tallier::new(sites).without_self_inclusion();
     dispatch!(context.simd, |_isa| for (at, &point) in points.iter().enumerate() {
         let mut all = splat(1.0);
         tallier.around(

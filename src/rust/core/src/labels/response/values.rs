@@ -103,7 +103,7 @@ impl<'a> Responses<'a> {
         missing
     }
 
-    /// For each class.
+    /// The moments of one response's values in each class.
     pub(super) fn moments(&self, response: usize, labelled: &Labelled) -> Vec<ValueMoments> {
         let mut counts = labelled.classes.counts.clone();
         let [mut sums, mut squares, mut stored] = [0; 3].map(|_| vec![0.0; counts.len()]);
@@ -137,7 +137,7 @@ impl<'a> Responses<'a> {
     }
 }
 
-/// NaN is not.
+/// Whether a point has any exposure. A missing total has none.
 fn is_exposed(total: f64) -> bool {
     total > 0.0
 }

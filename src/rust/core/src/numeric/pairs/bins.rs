@@ -61,7 +61,7 @@ impl Bins {
         self.squares.partition_point(|&edge| edge < square)
     }
 
-    /// The same for many.
+    /// Puts the bin of each of many squared distances in `bins`.
     #[inline(always)]
     pub fn sort(&self, squares: &[f64], bins: &mut [u32]) {
         let (scale, first_bins, edges) =

@@ -6,7 +6,9 @@
 use std::ops::Range;
 
 use super::Grid;
+use crate::numeric::dispatch;
 use crate::numeric::memory::prefetch;
+use crate::numeric::simd::{Isa, Lanes, Simd, Vector, LANES};
 
 /// A step with more points than this, as in a clump, is searched.
 const FEW: usize = 8;
@@ -44,6 +46,41 @@ impl Near {
         self.cells.extend(grid.numbers_near(home.key, reach));
     }
 
+    /// Keeps the points of the runs that are within `reach` of the one at the place `own`.
+    #[inline(always)]
+    fn keep_runs<const DEEP: bool>(&mut self, isa: impl Isa, grid: &Grid, own: usize, reach: f64) {
+        let room = self.runs.iter().map(Range::len).sum::<usize>() + LANES;
+        if self.places.len() < room {
+            self.places.resize(2 * room, 0);
+            self.squares.resize(2 * room, 0.0);
+        }
+        let (places, squares) = (&mut self.places[..room], &mut self.squares[..room]);
+        let (centre, mut count) = (grid.point(own).map(Lanes::splat), 0);
+        let length = grid.coords[0].len();
+        let axes =
+            [0, 1, 2].map(|axis| &grid.coords[axis][..if DEEP || axis != 1 { length } else { 0 }]);
+        for run in &self.runs {
+            let mut first = run.start;
+            while first < run.end {
+                let square = |axis: usize| {
+                    let step = Lanes::load(axes[axis], first) - centre[axis];
+                    step * step
+                };
+                let flat = square(0) + square(2);
+                let open = (1 << (run.end - first).min(LANES)) - 1;
+                // Every candidate is written, and kept or not without a branch.
+                let (kept, lanes, found) =
+                    isa.within(if DEEP { flat + square(1) } else { flat }, reach * reach, open);
+                squares[count..count + LANES].copy_from_slice(&kept.0);
+                places[count..count + LANES]
+                    .copy_from_slice(&lanes.map(|lane| first as u32 + lane));
+                count += found;
+                first += LANES;
+            }
+        }
+        self.count = count;
+    }
+
     /// Keeps only the places that are `wanted`.
     #[inline(always)]
     pub fn retain(&mut self, wanted: impl Fn(usize) -> bool) {
@@ -73,13 +110,14 @@ pub struct Index {
     scales: Vec<(f64, f64)>,
     /// A cell's steps have the same places as its points. There is one more at the end.
     firsts: Vec<u32>,
+    simd: Simd,
 }
 
 impl Index {
     /// For the cells of this grid.
-    pub fn new(grid: &Grid) -> Self {
+    pub fn new(grid: &Grid, simd: Simd) -> Self {
         let mut index =
-            Self { scales: Vec::new(), firsts: Vec::with_capacity(grid.order.len() + 1) };
+            Self { scales: Vec::new(), firsts: Vec::with_capacity(grid.order.len() + 1), simd };
         for (number, cell) in grid.cells.iter().enumerate() {
             let along = &grid.coords[2][cell.points.clone()];
             let length = along[along.len() - 1] - along[0];
@@ -116,12 +154,20 @@ impl Index {
 
     /// Finds the other points within `reach` of the one at the place `own`. Their `labels` are
     /// brought into the cache meanwhile.
-    #[inline(always)]
     pub fn gather(&self, grid: &Grid, labels: &[u32], own: usize, reach: f64, near: &mut Near) {
+        self.find_runs(grid, labels, own, reach, near);
+        dispatch!(self.simd, |isa| match grid.flat {
+            true => near.keep_runs::<false>(isa, grid, own, reach),
+            false => near.keep_runs::<true>(isa, grid, own, reach),
+        })
+    }
+
+    #[inline(always)]
+    fn find_runs(&self, grid: &Grid, labels: &[u32], own: usize, reach: f64, near: &mut Near) {
         if !near.home.0.contains(&own) || near.home.1 != reach {
             near.move_to(grid, own, reach);
         }
-        let (centre, limit, mut count) = (grid.point(own), reach * reach, 0);
+        let centre = grid.point(own);
         // Points of a rare type are far apart in memory. Asking for all the runs before reading any
         // lets their waits overlap.
         for &(cell, _) in &near.cells {
@@ -135,27 +181,10 @@ impl Index {
                 prefetch(&grid.coords[2], at);
                 prefetch(labels, at);
             }
-            near.runs.push(run);
-        }
-        for run in &near.runs {
-            let end = count + run.len();
-            if near.places.len() < end {
-                near.places.resize(2 * end, 0);
-                near.squares.resize(2 * end, 0.0);
+            match run.contains(&own) {
+                true => near.runs.extend([run.start..own, own + 1..run.end]),
+                false => near.runs.push(run),
             }
-            let (places, squares) = (&mut near.places[count..end], &mut near.squares[count..end]);
-            let along = |axis: usize| &grid.coords[axis][run.clone()];
-            let (xs, zs, ys) = (along(0), along(1), along(2));
-            // Every candidate is written, and kept or not without a branch.
-            let mut kept = 0;
-            for at in 0..run.len() {
-                let flat = (xs[at] - centre[0]).powi(2) + (ys[at] - centre[2]).powi(2);
-                let square = if grid.flat { flat } else { flat + (zs[at] - centre[1]).powi(2) };
-                (places[kept], squares[kept]) = ((run.start + at) as u32, square);
-                kept += usize::from((square <= limit) & (run.start + at != own));
-            }
-            count += kept;
         }
-        near.count = count;
     }
 }

@@ -6,12 +6,10 @@ use super::{Bins, Grid};
 use crate::numeric::context::{Context, Failure, Result};
 use crate::numeric::dispatch;
 use crate::numeric::simd::{Lanes, Vector, LANES};
+use crate::numeric::tuning::{LEAST_SAMPLE, UNTHINNED_PAIRS};
 
 /// More pairs than this would take many minutes.
 pub const MOST_PAIRS: f64 = 2e11;
-/// Up to this many pairs are never thinned, and a thinned run keeps about this many.
-const UNTHINNED_PAIRS: f64 = 6e7;
-const LEAST_SAMPLE: f64 = 128.0;
 /// A batch is handed over once it has this many pairs, and may have nearly twice as many.
 const BATCH: usize = 256;
 const ROOM: usize = 2 * BATCH + LANES;

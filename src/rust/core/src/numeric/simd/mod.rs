@@ -24,6 +24,18 @@ pub trait Isa: Copy {
     /// From eight complex numbers as they are stored, with real and imaginary parts alternating.
     fn deinterleave(self, stored: [Singles; 2]) -> ComplexLanes<Singles>;
 
+    /// Moves the `squares` that are at most `limit` to the front, among the lanes whose bits are
+    /// set in `open`. Gives them, their lanes and their number.
+    #[inline(always)]
+    fn within(self, squares: Lanes, limit: f64, open: u32) -> (Lanes, [u32; LANES], usize) {
+        let (mut kept, mut lanes, mut count) = (Lanes::default(), [0; LANES], 0);
+        for (lane, &square) in squares.0.iter().enumerate() {
+            (kept.0[count], lanes[count]) = (square, lane as u32);
+            count += usize::from((square <= limit) & (open >> lane & 1 == 1));
+        }
+        (kept, lanes, count)
+    }
+
     /// The sum of products of each of `left` with each of `right`. All have one length.
     #[inline(always)]
     fn real_tile<const L: usize, const R: usize>(
@@ -114,9 +126,9 @@ impl Portable {
 /// The instruction set in use.
 #[derive(Clone, Copy)]
 pub enum Simd {
-    /// None in particular.
+    /// Plain arithmetic, with no instructions in particular.
     Portable,
-    /// AVX2 or NEON.
+    /// The usual vector instructions, which are AVX2 or NEON.
     Native(Native),
     /// The same, with AVX-512 for the matrix kernels.
     #[cfg(avx512)]

@@ -2,7 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::numeric::simd::{ComplexLanes, Isa, Vector};
+use crate::numeric::dispatch_wide;
+use crate::numeric::simd::{ComplexLanes, Isa, Simd, Vector};
 
 /// Long rows are multiplied in runs of at most this length, so that two stay in the first-level
 /// cache.
@@ -69,14 +70,18 @@ impl<V: Vector> Hermitian<V> {
     }
 
     /// Adds `factor * U U^H`. `rows` holds the rows of `U`, each `length` long.
-    #[inline(always)]
     pub fn add_products(
         &mut self,
-        isa: impl Isa,
+        simd: Simd,
         factor: f64,
         rows: &[ComplexLanes<V>],
         length: usize,
     ) {
+        dispatch_wide!(simd, |isa| self.add_tiles(isa, factor, rows, length))
+    }
+
+    #[inline(always)]
+    fn add_tiles(&mut self, isa: impl Isa, factor: f64, rows: &[ComplexLanes<V>], length: usize) {
         let factor = V::splat(factor);
         for start in (0..length).step_by(RUN) {
             let run = RUN.min(length - start);

@@ -4,7 +4,7 @@ use ndarray::{s, Array2, ArrayView3};
 
 use super::{Question, Swept};
 use crate::numeric::context::{Context, Result};
-use crate::numeric::dispatch_wide;
+use crate::numeric::dispatch;
 use crate::numeric::simd::{ComplexLanes, Lanes, LANES};
 
 /// Calls `read(first, lanes, swept)` for each batch of wavenumbers.
@@ -27,7 +27,7 @@ fn sweep_all(
                 }
             }
         }
-        dispatch_wide!(context.simd, |isa| swept.sweep(isa));
+        dispatch!(context.simd, |isa| swept.sweep(isa, context.simd));
         read(first, lanes, &swept);
     }
     Ok(())

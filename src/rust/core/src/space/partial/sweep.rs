@@ -4,7 +4,7 @@
 //! Here `u` is the pivot's column, with `d - 1` in place of `d`, over `sqrt(d)`.
 
 use super::{Swept, RANK_TOLERANCE};
-use crate::numeric::simd::{ComplexLanes, Isa, Vector};
+use crate::numeric::simd::{ComplexLanes, Isa, Simd, Vector};
 
 /// The most pivots whose updates are applied together: a sixth of the size, within these limits.
 const SHORTEST_BLOCK: usize = 5;
@@ -36,7 +36,7 @@ impl<V: Vector> Scratch<V> {
 impl<V: Vector> Swept<V> {
     /// Sweeps the matrix that is in `ordinary`.
     #[inline(always)]
-    pub fn sweep(&mut self, isa: impl Isa) {
+    pub fn sweep(&mut self, isa: impl Isa, simd: Simd) {
         self.load_scaled();
         self.rank = V::default();
         for first in (0..self.pivots.len()).step_by(self.scratch.block) {
@@ -44,7 +44,7 @@ impl<V: Vector> Swept<V> {
             for step in 0..steps {
                 self.find_update(isa, self.pivots[first + step], step, steps);
             }
-            self.matrix.add_products(isa, -1.0, &self.scratch.updates, steps);
+            self.matrix.add_products(simd, -1.0, &self.scratch.updates, steps);
             for &pivot in &self.pivots[first..first + steps] {
                 let diagonal = &mut self.matrix[(pivot, pivot)].re;
                 *diagonal = *diagonal - self.taken[pivot] - self.taken[pivot];

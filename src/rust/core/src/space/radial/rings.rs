@@ -15,7 +15,7 @@ use crate::numeric::balls::{ball_transform, ball_volume};
 pub struct Nodes {
     dimension: usize,
     pub wavenumbers: Array1<f64>,
-    /// `dk`
+    /// `dk`: the volume of wavenumbers that each node stands for.
     pub volumes: Array1<f64>,
 }
 

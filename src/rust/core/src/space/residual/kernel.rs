@@ -1,13 +1,13 @@
 //! The estimator at one distance, as a kernel that pairs two residual fields.
 
-use super::canvas::Canvas;
+use super::raster::Raster;
 use crate::numeric::Complex;
 use crate::space::lattice::multiplicity;
 use crate::space::radial::{Cells, Weights};
 
 /// Multipliers in wavenumber space, scaled so that an inverse FFT completes a convolution.
 pub struct LagKernel {
-    /// For two different types.
+    /// The whole kernel, which serves two different types.
     pub whole: Vec<Complex>,
     /// For one type: twice the kernel on half the lags, so that a pair falls in one block only.
     pub half: Vec<Complex>,
@@ -18,12 +18,12 @@ pub struct LagKernel {
 impl LagKernel {
     /// `row` is one distance's weights for the cells. Only the kernels `wanted` are made.
     pub fn new(
-        canvas: &Canvas,
+        raster: &Raster,
         cells: &Cells,
         row: &[f64],
         [whole_wanted, half_wanted]: [bool; 2],
     ) -> Self {
-        let grid = &canvas.grid;
+        let grid = &raster.grid;
         let (mut lagged, mut at_zero) = (grid.zeros(), 0.0);
         cells.lattice.indices().for_each(|index| {
             let weight = Weights::at_wavenumber(cells, row, cells.lattice.wavenumber(index));
@@ -34,7 +34,7 @@ impl LagKernel {
         let scale = 1.0 / grid.size() as f64;
         lagged
             .iter_mut()
-            .zip(&canvas.lag_ratio)
+            .zip(&raster.lag_ratio)
             .for_each(|(value, ratio)| *value = (value.re * ratio * scale).into());
 
         let mut half = Vec::new();

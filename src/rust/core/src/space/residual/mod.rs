@@ -4,8 +4,8 @@
 //! kernel. Split over spatial blocks, that integral gives terms that are nearly independent.
 //! Their squares estimate the curve's variance, and random multiples of them give null curves.
 
-mod canvas;
 mod kernel;
+mod raster;
 
 use std::ops::Range;
 
@@ -19,8 +19,8 @@ use crate::space::lattice::multiplicity;
 use crate::space::maps;
 use crate::space::radial::{Cells, LagProfile, Weights};
 use crate::space::spectrum::{passes, Stream};
-use canvas::Canvas;
 use kernel::LagKernel;
+use raster::Raster;
 
 /// The terms of each reported pair, in the units of its curve. The lattice's spacing must be one
 /// over the box's sides.
@@ -40,7 +40,7 @@ pub fn terms(
         .all(|&axis| analysis.lattice.stride[axis] == 2 * analysis.lattice.refinement[axis]));
     passes::check_size(analysis, context)?;
     let cells = Cells { lattice: &analysis.lattice, sector: readout.sector };
-    let grid_bytes = 16.0 * Canvas::shape(analysis).iter().product::<usize>() as f64;
+    let grid_bytes = 16.0 * Raster::shape(analysis).iter().product::<usize>() as f64;
     let results = 8.0
         * readout.radii.len() as f64
         * (cells.count() + 4 * block_count * analysis.question.pairs.len()) as f64;
@@ -52,7 +52,7 @@ pub fn terms(
         .clamp(1, analysis.question.pairs.len());
 
     let moments = analysis.first_order(context)?.moments;
-    let canvas = Canvas::new(analysis, block_count, context)?;
+    let raster = Raster::new(analysis, block_count, context)?;
     let (lag, tally) = (LagProfile::new(&analysis.window, &analysis.tapers), cells.tally());
     let correction = (analysis.correction == Correction::Taper).then_some(&lag);
     let mut weights = Weights::new(cells, &tally, readout, correction)
@@ -71,19 +71,19 @@ pub fn terms(
         let stream = Stream {
             analysis,
             moments: &moments,
-            probe: Some(&canvas.probe),
+            probe: Some(&raster.probe),
             reserved: fixed + per_pair * pairs.len() as f64,
         };
-        let residuals = ResidualFields::of_pairs(stream, pairs, &canvas, context)?;
+        let residuals = ResidualFields::of_pairs(stream, pairs, &raster, context)?;
         let wanted =
             [false, true].map(|within| residuals.iter().any(|pair| pair.atoms.is_some() == within));
         let at_distance = |row: &[f64]| {
             let (kernel, mut scratch) =
-                (LagKernel::new(&canvas, &cells, row, wanted), canvas.grid.zeros());
+                (LagKernel::new(&raster, &cells, row, wanted), raster.grid.zeros());
             let of_pair = |pair: &ResidualFields| {
                 context.proceed()?;
                 context.advance(work);
-                Ok(pair.terms(&canvas, &kernel, &mut scratch))
+                Ok(pair.terms(&raster, &kernel, &mut scratch))
             };
             residuals.iter().map(of_pair).collect::<Result<Vec<_>>>()
         };
@@ -117,7 +117,7 @@ impl ResidualFields {
     fn of_pairs(
         stream: Stream,
         pairs: Range<usize>,
-        canvas: &Canvas,
+        raster: &Raster,
         context: &Context,
     ) -> Result<Vec<Self>> {
         let (analysis, moments) = (stream.analysis, stream.moments);
@@ -135,7 +135,7 @@ impl ResidualFields {
             context.proceed()?;
             let transforms =
                 values.chunks_exact(2 * pairs.len()).map(|run| [run[2 * at], run[2 * at + 1]]);
-            Ok(Self::new(analysis, moments, pair, transforms, canvas, context))
+            Ok(Self::new(analysis, moments, pair, transforms, raster, context))
         };
         pairs.par_iter().enumerate().map(of_pair).collect()
     }
@@ -145,10 +145,10 @@ impl ResidualFields {
         moments: &[Moments],
         (i, j): (usize, usize),
         on_lattice: impl Iterator<Item = [Complex; 2]>,
-        canvas: &Canvas,
+        raster: &Raster,
         context: &Context,
     ) -> Self {
-        let grid = &canvas.grid;
+        let grid = &raster.grid;
         let mut transforms = [grid.zeros(), grid.zeros()];
         for (index, values) in
             analysis.lattice.indices().zip(on_lattice).filter(|(index, _)| *index != [0; 3])
@@ -161,7 +161,7 @@ impl ResidualFields {
             grid.inverse(values);
             values
                 .iter_mut()
-                .zip(&canvas.reweighting)
+                .zip(&raster.reweighting)
                 .for_each(|(value, factor)| *value = (value.re * factor).into());
         }
         let fields = transforms[0]
@@ -177,12 +177,12 @@ impl ResidualFields {
         Self {
             fields,
             transforms,
-            atoms: (i == j).then(|| canvas.atoms(analysis, &analysis.processes[i], context)),
+            atoms: (i == j).then(|| raster.atoms(analysis, &analysis.processes[i], context)),
             scale: analysis.debiasing(adjusters as f64).sqrt() / analysis.window.box_volume(),
         }
     }
 
-    fn terms(&self, canvas: &Canvas, kernel: &LagKernel, smoothed: &mut [Complex]) -> Vec<f64> {
+    fn terms(&self, raster: &Raster, kernel: &LagKernel, smoothed: &mut [Complex]) -> Vec<f64> {
         let [x, y] = &self.transforms;
         for (at, value) in smoothed.iter_mut().enumerate() {
             *value = match self.atoms {
@@ -190,14 +190,14 @@ impl ResidualFields {
                 None => kernel.whole[at] * y[at] + Complex::i() * kernel.whole[at].conj() * x[at],
             };
         }
-        canvas.grid.inverse(smoothed);
-        let mut sums = vec![[0.0; 2]; canvas.block_count];
-        for ((field, smooth), &block) in self.fields.iter().zip(&*smoothed).zip(&canvas.blocks) {
+        raster.grid.inverse(smoothed);
+        let mut sums = vec![[0.0; 2]; raster.block_count];
+        for ((field, smooth), &block) in self.fields.iter().zip(&*smoothed).zip(&raster.blocks) {
             sums[block as usize][0] += field.re * smooth.re;
             sums[block as usize][1] += field.im * smooth.im;
         }
         // One factor of the grid's size is each node's volume, and one completes the convolution.
-        let per_node = (canvas.grid.size() as f64).powi(-2);
+        let per_node = (raster.grid.size() as f64).powi(-2);
         match &self.atoms {
             Some(atoms) => sums
                 .iter()

@@ -13,7 +13,7 @@ use crate::space::lattice::Lattice;
 /// A row whose groups each hold the lattice indices `-half..=half`.
 #[derive(Clone, Copy)]
 struct Span {
-    /// Counted from the start of the row's sheet.
+    /// Counted from the start of the row's slab.
     start: usize,
     half: i64,
 }
@@ -35,7 +35,7 @@ pub struct Layout {
     pub first_outer: i64,
     modes: Modes,
     stride: [i64; 3],
-    sheets: Vec<Slab>,
+    slabs: Vec<Slab>,
 }
 
 impl Layout {
@@ -64,60 +64,60 @@ impl Layout {
         let nearest_index =
             |axis: usize, q: i64| (q.abs() - shift_limit[axis]).max(0) / stride[axis];
         let margin = shift_limit[2] / stride[2] + Singles::WIDTH as i64;
-        let (mut sheets, mut start) = (Vec::new(), 0);
+        let (mut slabs, mut start) = (Vec::new(), 0);
         for q0 in first_outer..=(outer.end - 1) * stride[0] + shift_limit[0] {
-            let mut sheet = Slab { start, length: 0, spans: Vec::new() };
+            let mut slab = Slab { start, length: 0, spans: Vec::new() };
             for q1 in modes.along(1) {
                 let extent = lattice.row_extent(nearest_index(0, q0), nearest_index(1, q1));
                 let span =
-                    Span { start: sheet.length, half: extent.map_or(0, |extent| extent + margin) };
-                sheet.length += stride[2] as usize * span.group_length();
-                sheet.spans.push(span);
+                    Span { start: slab.length, half: extent.map_or(0, |extent| extent + margin) };
+                slab.length += stride[2] as usize * span.group_length();
+                slab.spans.push(span);
             }
-            start += sheet.length;
-            sheets.push(sheet);
+            start += slab.length;
+            slabs.push(slab);
         }
-        Self { first_outer, modes, stride, sheets }
+        Self { first_outer, modes, stride, slabs }
     }
 
     /// The numbers stored for one transform.
     pub fn length(&self) -> usize {
-        self.sheets.last().map_or(0, |sheet| sheet.start + sheet.length)
+        self.slabs.last().map_or(0, |slab| slab.start + slab.length)
     }
 
     /// The numbers stored for each outer mode.
-    pub fn sheet_lengths(&self) -> impl Iterator<Item = usize> + '_ {
-        self.sheets.iter().map(|sheet| sheet.length)
+    pub fn slab_lengths(&self) -> impl Iterator<Item = usize> + '_ {
+        self.slabs.iter().map(|slab| slab.length)
     }
 
     /// Splits one transform's storage by outer mode.
     pub fn split<'a>(&self, mut values: &'a mut [f32]) -> Vec<&'a mut [f32]> {
-        let next_sheet = |length: usize| {
-            let sheet;
-            (sheet, values) = std::mem::take(&mut values).split_at_mut(length);
-            sheet
+        let next_slab = |length: usize| {
+            let slab;
+            (slab, values) = std::mem::take(&mut values).split_at_mut(length);
+            slab
         };
-        self.sheet_lengths().map(next_sheet).collect()
+        self.slab_lengths().map(next_slab).collect()
     }
 
     fn locate(&self, outer: i64, middle: i64) -> (&Slab, Span) {
-        let sheet = &self.sheets[(outer - self.first_outer) as usize];
-        (sheet, sheet.spans[(middle + self.modes.extent[1]) as usize])
+        let slab = &self.slabs[(outer - self.first_outer) as usize];
+        (slab, slab.spans[(middle + self.modes.extent[1]) as usize])
     }
 
     /// The position of the mode `shift` away from the wavenumber with this index.
     pub fn position(&self, index: [i64; 3], shift: [i64; 3]) -> usize {
         let [outer, middle, inner] =
             [0, 1, 2].map(|axis| index[axis] * self.stride[axis] + shift[axis]);
-        let (sheet, span) = self.locate(outer, middle);
+        let (slab, span) = self.locate(outer, middle);
         let (group, place) =
             (inner.rem_euclid(self.stride[2]), inner.div_euclid(self.stride[2]) + span.half);
-        sheet.start + span.start + group as usize * span.group_length() + 2 * place as usize
+        slab.start + span.start + group as usize * span.group_length() + 2 * place as usize
     }
 
-    /// Stores a row in its sheet, plus `multiple` times what `base` holds at the same place.
+    /// Stores a row in its slab, plus `multiple` times what `base` holds at the same place.
     ///
-    /// `base` is a whole transform, or `None` for the sheet's own contents.
+    /// `base` is a whole transform, or `None` for the slab's own contents.
     pub fn store<P: Precision>(
         &self,
         row: Row<P>,
@@ -125,7 +125,7 @@ impl Layout {
         multiple: f64,
         base: Option<&[f32]>,
     ) {
-        let (sheet, span) = self.locate(row.outer, row.middle);
+        let (slab, span) = self.locate(row.outer, row.middle);
         let (stride, extent) = (self.stride[2], self.modes.extent[2]);
         let multiple = P::narrow(multiple);
         let combine =
@@ -144,7 +144,7 @@ impl Layout {
                 }
                 continue;
             };
-            for ((to, value), base) in stored.zip(base[sheet.start..][places].chunks_exact(2)) {
+            for ((to, value), base) in stored.zip(base[slab.start..][places].chunks_exact(2)) {
                 (to[0], to[1]) = (combine(value.re, base[0]), combine(value.im, base[1]));
             }
         }

@@ -15,7 +15,7 @@ use worker::Worker;
 
 use crate::numeric::context::{merge_in_order, Context, Result};
 use crate::numeric::simd::Vector;
-use crate::numeric::{dispatch_wide, Complex};
+use crate::numeric::{dispatch, Complex};
 use crate::space::analysis::{Analysis, Moments};
 use crate::space::partial::Swept;
 use layout::Layout;
@@ -109,7 +109,7 @@ impl Stream<'_> {
             };
             let visit_strip = |worker: &mut Worker, strip: &Range<i64>| {
                 let mut visitor = new();
-                dispatch_wide!(context.simd, |isa| worker.visit_strip(
+                dispatch!(context.simd, |isa| worker.visit_strip(
                     isa,
                     &source,
                     strip.clone(),

@@ -48,15 +48,15 @@ pub fn plan(
     let height = (rows + STRIPS - 1) / STRIPS;
     let strips: Vec<Range<i64>> =
         (0..rows).step_by(height as usize).map(|row| row..rows.min(row + height)).collect();
-    let lengths: Vec<usize> = Layout::new(lattice, shift_limit, 0..rows).sheet_lengths().collect();
+    let lengths: Vec<usize> = Layout::new(lattice, shift_limit, 0..rows).slab_lengths().collect();
     let bytes = |outer: Range<i64>| {
         let stride = lattice.stride[0] as i64;
-        let sheets = &lengths[(outer.start * stride) as usize
+        let slabs = &lengths[(outer.start * stride) as usize
             ..=((outer.end - 1) * stride + 2 * shift_limit[0]) as usize];
         let stored =
-            4.0 * (analysis.processes.len() + 1) as f64 * sheets.iter().sum::<usize>() as f64;
+            4.0 * (analysis.processes.len() + 1) as f64 * slabs.iter().sum::<usize>() as f64;
         // Single precision has scratch space of its own, half as large.
-        (stored, 1.5 * per_outer_mode * sheets.len() as f64)
+        (stored, 1.5 * per_outer_mode * slabs.len() as f64)
     };
 
     let up_to: Vec<f64> = strips.iter().map(|strip| bytes(0..strip.end).0).collect();

@@ -71,7 +71,7 @@ impl Transforms {
     ) -> Result<()> {
         let (window, rest) = self.values.split_at_mut(self.length);
         window.par_chunks_mut(1 << 18).for_each(|run| run.fill(0.0));
-        let add = |sheet: &mut &mut [f32], row: Row| layout.store(row, sheet, 1.0, None);
+        let add = |slab: &mut &mut [f32], row: Row| layout.store(row, slab, 1.0, None);
         let targets = Targets { first: layout.first_outer, each: &mut layout.split(window) };
         let (plan, scratch) = &mut self.double;
         indicator::transform(&analysis.window, plan, targets, scratch, context, add)?;
@@ -103,5 +103,5 @@ fn centring<'a, P: Precision>(
     moments: &'a Moments,
     window: &'a [f32],
 ) -> impl Fn(&mut &mut [f32], Row<P>) + Sync + 'a {
-    move |sheet, row| layout.store(row, sheet, -moments.intensity, Some(window))
+    move |slab, row| layout.store(row, slab, -moments.intensity, Some(window))
 }

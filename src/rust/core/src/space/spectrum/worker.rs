@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::stencil::{Stencil, Values};
 use super::{work_per_wavenumber, ModeBatch, StreamSource, Visitor};
 use crate::numeric::context::{Context, Result};
-use crate::numeric::simd::{ComplexLanes, Isa, Lanes, Singles, Vector, LANES};
+use crate::numeric::simd::{ComplexLanes, Isa, Lanes, Simd, Singles, Vector, LANES};
 use crate::space::analysis::Analysis;
 use crate::space::lattice::EDGE_SLACK;
 use crate::space::partial::Swept;
@@ -68,7 +68,7 @@ impl Worker {
                         source,
                     };
                     self.taper(isa, &batch, 2 * (inner + extent) as usize);
-                    self.sweep(isa, &batch, visitor);
+                    self.sweep(isa, context.simd, &batch, visitor);
                 }
                 context.advance((2 * extent + 1) as f64 * work_per_wavenumber(analysis, stencil));
             }
@@ -108,12 +108,12 @@ impl Worker {
 
     /// Forms the spectral matrices from the tapered transforms, sweeps them, and hands them on.
     #[inline(always)]
-    fn sweep(&mut self, isa: impl Isa, batch: &ModeBatch, visitor: &mut impl Visitor) {
+    fn sweep(&mut self, isa: impl Isa, simd: Simd, batch: &ModeBatch, visitor: &mut impl Visitor) {
         let tapers = batch.source.analysis.tapers.count();
         let factor = batch.source.stencil.scale.norm_sqr() / tapers as f64;
         self.single.ordinary.clear();
-        self.single.ordinary.add_products(isa, factor, &self.tapered, tapers);
-        self.single.sweep(isa);
+        self.single.ordinary.add_products(simd, factor, &self.tapered, tapers);
+        self.single.sweep(isa, simd);
         if !self.single.nearly_singular(SINGLE_PRECISION_SHARE, batch.count) {
             return visitor.visit(batch, &self.single);
         }
@@ -121,8 +121,8 @@ impl Worker {
         for first in (0..batch.count).step_by(LANES) {
             let wide: Vec<ComplexLanes> = self.tapered.iter().map(|all| all.widen(first)).collect();
             self.double.ordinary.clear();
-            self.double.ordinary.add_products(isa, factor, &wide, tapers);
-            self.double.sweep(isa);
+            self.double.ordinary.add_products(simd, factor, &wide, tapers);
+            self.double.sweep(isa, simd);
             let count = LANES.min(batch.count - first);
             visitor.visit(&ModeBatch { first: batch.index(first), count, ..*batch }, &self.double);
         }

@@ -20,7 +20,7 @@ use crate::numeric::Point;
 /// A family of orthonormal tapers.
 #[derive(Clone)]
 pub enum Tapers {
-    /// On a box.
+    /// Products of sine waves, which suit a box.
     Sine(Sine),
     /// On any other planar window.
     Slepian(Slepian),

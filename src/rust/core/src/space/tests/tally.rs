@@ -23,7 +23,7 @@ fn a_deviation_is_near_the_root_of_the_deviance() {
 
 #[test]
 fn the_count_at_a_deviation_has_that_deviation() {
-    let tally = Tally { chance: 900.0, dispersion: 4.0, doubt: 6.0, ..poisson(0.0, 200.0) };
+    let tally = Tally { chance: 900.0, dispersion: 4.0, bias: 6.0, ..poisson(0.0, 200.0) };
     for deviation in [-3.0, -0.2, 0.0, 1.0, 8.0] {
         let observed = tally.predicted * (1.0 + Finding::from(tally).effect_at(deviation));
         assert!((Tally { observed, ..tally }.deviation() - deviation).abs() < 1e-12);

@@ -32,8 +32,8 @@ impl Transformed {
         let shape = (pairs.len(), adjusters.len() + 1);
         let of_band = |sums: &mut CrossProducts<Singles>, &band: &usize| {
             context.proceed()?;
-            let modes = &self.sheet.bands[band];
-            dispatch!(context.simd, |isa| sums.sum(isa, &spectra, modes));
+            let modes = &self.torus.bands[band];
+            dispatch!(context.simd, |_isa| sums.sum(context.simd, &spectra, modes));
             let products = Array2::from_shape_fn([spectra.len(); 2], |(a, b)| sums.of(a, b).re);
             let mut parts = Array2::zeros(shape);
             for (at, processes) in adjusters.iter().enumerate() {
@@ -51,7 +51,7 @@ impl Transformed {
             Ok(parts)
         };
         let mut totals = Array2::zeros(shape);
-        let bands: Vec<usize> = (0..self.sheet.bands.len()).collect();
+        let bands: Vec<usize> = (0..self.torus.bands.len()).collect();
         merge_in_order(
             &bands,
             || CrossProducts::new(spectra.len()),

@@ -6,7 +6,7 @@ use super::products::{gather, narrow, widen, CrossProducts};
 use super::tiles::Tile;
 use super::Complex32;
 use crate::input::Question;
-use crate::numeric::simd::{ComplexLanes, Isa, Lanes, Singles, Vector};
+use crate::numeric::simd::{ComplexLanes, Isa, Lanes, Simd, Singles, Vector};
 use crate::space::partial::Swept;
 
 /// Residuals whose sums are held in registers together.
@@ -40,13 +40,14 @@ impl Fitter {
     pub fn fit(
         &mut self,
         isa: impl Isa,
+        simd: Simd,
         spectra: &[&[Complex32]],
         tiles: &[Tile],
         reported: &[usize],
     ) -> Vec<Fitted> {
         for (lane, tile) in tiles.iter().enumerate() {
             for (products, modes) in self.products.iter_mut().zip(&tile.sides) {
-                products.sum(isa, spectra, modes);
+                products.sum(simd, spectra, modes);
             }
             for row in 0..spectra.len() {
                 for (column, entry) in self.swept.ordinary.row_mut(row).iter_mut().enumerate() {
@@ -56,7 +57,7 @@ impl Fitter {
                 }
             }
         }
-        self.swept.sweep(isa);
+        self.swept.sweep(isa, simd);
 
         let mut fits = Vec::new();
         for (lane, tile) in tiles.iter().enumerate() {

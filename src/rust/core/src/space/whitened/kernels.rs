@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::sheet::Sheet;
+use super::torus::Torus;
 use super::{Complex32, Transform};
 use crate::input::{Readout, Sector, Summary};
 use crate::numeric::balls::ball_volume;
@@ -23,19 +23,19 @@ pub struct Kernels {
 }
 
 impl Kernels {
-    pub fn new(sheet: &Sheet, readout: &Readout, context: &Context) -> Result<Self> {
-        let samples: Vec<_> = sheet.bands.par_iter().map(|band| quantiles(sheet, band)).collect();
+    pub fn new(torus: &Torus, readout: &Readout, context: &Context) -> Result<Self> {
+        let samples: Vec<_> = torus.bands.par_iter().map(|band| quantiles(torus, band)).collect();
         let of_radius = |&radius: &f64| {
             context.proceed()?;
-            let even = isotropic(sheet.window.dimension, &samples, readout.summary, radius);
+            let even = isotropic(torus.window.dimension, &samples, readout.summary, radius);
             let weights = match readout.sector {
-                Some(sector) => cut_to_sector(sheet, &even, sector),
+                Some(sector) => cut_to_sector(torus, &even, sector),
                 None => even,
             };
-            Ok((share(sheet, readout, radius, &weights), weights))
+            Ok((share(torus, readout, radius, &weights), weights))
         };
         let rows: Vec<_> = readout.radii.par_iter().map(of_radius).collect::<Result<_>>()?;
-        let shape = (rows.len(), sheet.bands.len());
+        let shape = (rows.len(), torus.bands.len());
         Ok(Self {
             weights: Array2::from_shape_fn(shape, |(row, band)| rows[row].1[band]),
             shares: rows.iter().map(|row| row.0).collect(),
@@ -43,9 +43,9 @@ impl Kernels {
     }
 }
 
-fn quantiles(sheet: &Sheet, band: &[u32]) -> Vec<f64> {
+fn quantiles(torus: &Torus, band: &[u32]) -> Vec<f64> {
     let mut all: Vec<f64> =
-        band.iter().map(|&mode| sheet.modes[mode as usize].wavenumber).collect();
+        band.iter().map(|&mode| torus.modes[mode as usize].wavenumber).collect();
     all.sort_unstable_by(f64::total_cmp);
     let count = all.len().min(SAMPLED_MODES);
     (0..count).map(|at| all[(2 * at + 1) * all.len() / (2 * count)]).collect()
@@ -65,8 +65,8 @@ fn isotropic(dimension: usize, samples: &[Vec<f64>], summary: Summary, radius: f
 }
 
 /// The pair correlation's kernel has no edge. Its effective volume is `1 / sum |K|^2`.
-fn share(sheet: &Sheet, readout: &Readout, radius: f64, weights: &[Complex32]) -> f64 {
-    let window = &sheet.window;
+fn share(torus: &Torus, readout: &Readout, radius: f64, weights: &[Complex32]) -> f64 {
+    let window = &torus.window;
     let of_box = match readout.summary {
         Summary::Cumulative => {
             readout.share() * ball_volume(window.dimension, radius) / window.box_volume()
@@ -75,18 +75,18 @@ fn share(sheet: &Sheet, readout: &Readout, radius: f64, weights: &[Complex32]) -
             let energy = |(weight, members): (&Complex32, &Vec<u32>)| {
                 f64::from(weight.norm_sqr()) * members.len() as f64
             };
-            1.0 / (1.0 + 2.0 * weights.iter().zip(&sheet.bands).map(energy).sum::<f64>())
+            1.0 / (1.0 + 2.0 * weights.iter().zip(&torus.bands).map(energy).sum::<f64>())
         }
     };
     of_box / window.fill()
 }
 
 /// An isotropic kernel, kept only at the lags that lie in a sector.
-fn cut_to_sector(sheet: &Sheet, even: &[Complex32], sector: Sector) -> Transform {
-    let (grid, sides) = (&sheet.grid, sheet.window.sides);
+fn cut_to_sector(torus: &Torus, even: &[Complex32], sector: Sector) -> Transform {
+    let (grid, sides) = (&torus.grid, torus.window.sides);
     let mut values = grid.zeros();
     values[0] = 1.0.into();
-    for mode in &sheet.modes {
+    for mode in &torus.modes {
         values[grid.position(mode.index)] = even[mode.band as usize];
         values[grid.position(mode.opposite())] = even[mode.band as usize];
     }
@@ -102,8 +102,8 @@ fn cut_to_sector(sheet: &Sheet, even: &[Complex32], sector: Sector) -> Transform
         *value *= (inside / share / grid.size() as f64) as f32;
     }
     grid.inverse(&mut values);
-    let of_mode = |&mode: &u32| values[grid.position(sheet.modes[mode as usize].index)];
+    let of_mode = |&mode: &u32| values[grid.position(torus.modes[mode as usize].index)];
     let of_band =
         |members: &Vec<u32>| members.iter().map(of_mode).sum::<Complex32>() / members.len() as f32;
-    sheet.bands.iter().map(of_band).collect()
+    torus.bands.iter().map(of_band).collect()
 }

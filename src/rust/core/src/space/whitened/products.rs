@@ -1,7 +1,7 @@
 //! The sums of `conj(u_i) u_j` over some modes, for every two of some processes.
 
 use super::Complex32;
-use crate::numeric::simd::{ComplexLanes, Isa, Vector};
+use crate::numeric::simd::{ComplexLanes, Simd, Vector};
 use crate::numeric::Complex;
 use crate::space::partial::Hermitian;
 
@@ -21,7 +21,7 @@ impl<V: Vector> CrossProducts<V> {
 
     /// Replaces the sums by those of these `spectra` over these `modes`.
     #[inline(always)]
-    pub fn sum(&mut self, isa: impl Isa, spectra: &[&[Complex32]], modes: &[u32]) {
+    pub fn sum(&mut self, simd: Simd, spectra: &[&[Complex32]], modes: &[u32]) {
         self.sums.clear();
         for modes in modes.chunks(GATHERED * V::WIDTH) {
             let length = modes.len().div_ceil(V::WIDTH);
@@ -32,7 +32,7 @@ impl<V: Vector> CrossProducts<V> {
                     gather(vector, spectrum, modes);
                 }
             }
-            self.sums.add_products(isa, 1.0, &self.gathered, length);
+            self.sums.add_products(simd, 1.0, &self.gathered, length);
         }
     }
 

@@ -6,8 +6,8 @@ use ndarray::Array3;
 
 use super::fitter::{Fitted, Fitter};
 use super::products::{narrow, widen};
-use super::sheet::Sheet;
 use super::tiles::{tiles, Tile};
+use super::torus::Torus;
 use super::{Complex32, Whitened};
 use crate::input::Question;
 use crate::numeric::context::{merge_in_order, Result};
@@ -80,7 +80,7 @@ impl<'a> Residuals<'a> {
         let as_tile =
             |band: &Vec<u32>| Tile { sides: [band.clone(), Vec::new()], is_central: false };
         Self {
-            tiles: setting.sheet.bands.iter().map(as_tile).collect(),
+            tiles: setting.torus.bands.iter().map(as_tile).collect(),
             places: places(question, &reported),
             spectra: reported.iter().map(|&at| Cow::from(&setting.white[at].values)).collect(),
             slopes: None,
@@ -92,11 +92,11 @@ impl<'a> Residuals<'a> {
     }
 
     pub fn adjusted(setting: &Whitened<'a>, question: &Question) -> Result<Self> {
-        let (sheet, context) = (setting.sheet, setting.context);
+        let (torus, context) = (setting.torus, setting.context);
         let adjuster_count = question.adjusters.iter().filter(|&&adjuster| adjuster).count();
-        let tiles = tiles(sheet, tile_size(question) * sheet.unevenness);
+        let tiles = tiles(torus, tile_size(question) * torus.unevenness);
         // The central tile's slopes are real, so they cost half as much.
-        let freedom = sheet.modes.len() as f64 / sheet.unevenness / (tiles.len() as f64 - 0.5);
+        let freedom = torus.modes.len() as f64 / torus.unevenness / (tiles.len() as f64 - 0.5);
 
         let reported = reported(question);
         let white: Vec<&[Complex32]> =
@@ -105,9 +105,15 @@ impl<'a> Residuals<'a> {
         let fit = |fitter: &mut Fitter, tiles: &&[Tile]| {
             context.proceed()?;
             context.advance(tiles.iter().map(Tile::len).sum::<usize>() as f64);
-            Ok(dispatch!(context.simd, |isa| fitter.fit(isa, &white, tiles, &reported)))
+            Ok(dispatch!(context.simd, |isa| fitter.fit(
+                isa,
+                context.simd,
+                &white,
+                tiles,
+                &reported
+            )))
         };
-        let mut spectra = vec![vec![Complex32::default(); sheet.modes.len()]; reported.len()];
+        let mut spectra = vec![vec![Complex32::default(); torus.modes.len()]; reported.len()];
         let mut slopes = Vec::with_capacity(tiles.len() * reported.len().pow(2));
         let mut in_order = tiles.iter();
         let store = |fits: Vec<Fitted>| {
@@ -138,7 +144,7 @@ impl<'a> Residuals<'a> {
         })
     }
 
-    /// Of the reported processes.
+    /// The residual transforms of the reported processes.
     pub fn spectra(&self) -> Vec<&[Complex32]> {
         self.spectra.iter().map(|spectrum| &spectrum[..]).collect()
     }
@@ -188,13 +194,13 @@ fn tile_size(question: &Question) -> f64 {
 /// On each band, the share of what is explained that may be misfitted: `(c t / k)^2`, up to 1, for
 /// a tile `t` wide. A cause that is broad for the window changes within a tile, and lies partly
 /// outside the window.
-pub fn misfit_shares(sheet: &Sheet, question: &Question) -> Vec<f32> {
-    let window = &sheet.window;
-    let tile = (tile_size(question) * sheet.unevenness / window.volume())
+pub fn misfit_shares(torus: &Torus, question: &Question) -> Vec<f32> {
+    let window = &torus.window;
+    let tile = (tile_size(question) * torus.unevenness / window.volume())
         .powf(1.0 / window.dimension as f64);
     let of_band = |band: &Vec<u32>| {
-        let total: f64 = band.iter().map(|&mode| sheet.modes[mode as usize].wavenumber).sum();
+        let total: f64 = band.iter().map(|&mode| torus.modes[mode as usize].wavenumber).sum();
         (MISFIT_IN_TILES * tile * band.len() as f64 / total).min(1.0).powi(2) as f32
     };
-    sheet.bands.iter().map(of_band).collect()
+    torus.bands.iter().map(of_band).collect()
 }

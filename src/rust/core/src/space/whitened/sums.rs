@@ -94,7 +94,7 @@ impl<T: Clone + Default> KernelSums<T> {
 
 /// The cells of some tiles, whose modes are in the order of their bands.
 fn jobs<'a>(setting: &Whitened, tiles: &'a [Tile]) -> Vec<Vec<TileBand<'a>>> {
-    let band_of = |mode: &u32| setting.sheet.modes[*mode as usize].band as usize;
+    let band_of = |mode: &u32| setting.torus.modes[*mode as usize].band as usize;
     let (mut jobs, mut taken) = (Vec::<Vec<TileBand>>::new(), MODES_PER_JOB);
     for (tile, members) in tiles.iter().enumerate() {
         if taken >= MODES_PER_JOB {
@@ -140,8 +140,8 @@ impl Integrands {
             let mut sides = Vec::new();
             for (side, products) in products.iter_mut().enumerate() {
                 if !cell.sides[side].is_empty() {
-                    dispatch!(setting.context.simd, |isa| products.sum(
-                        isa,
+                    dispatch!(setting.context.simd, |_isa| products.sum(
+                        setting.context.simd,
                         &spectra,
                         cell.sides[side]
                     ));

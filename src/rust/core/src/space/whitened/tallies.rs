@@ -37,14 +37,14 @@ pub struct PlainCounts<'a> {
 impl<'a> PlainCounts<'a> {
     pub fn new(setting: &'a Whitened, pairs: &'a [(usize, usize)], ordinary: &KernelSums) -> Self {
         let (white, shape) = (setting.white, ordinary.statistic.dim());
-        let sizes: Array1<f64> = setting.sheet.bands.iter().map(|band| band.len() as f64).collect();
+        let sizes: Array1<f64> = setting.torus.bands.iter().map(|band| band.len() as f64).collect();
         let energies =
             setting.kernels.weights.map(|weight| f64::from(weight.norm_sqr())).dot(&sizes);
         let [mut chance, mut observed, mut scale, mut poisson] =
             [0; 4].map(|_| Array2::zeros(shape));
         for at in ndarray::indices(shape) {
             let (first, second) = (&white[pairs[at.1].0], &white[pairs[at.1].1]);
-            let intensities = first.intensity * second.intensity * setting.sheet.mean_square;
+            let intensities = first.intensity * second.intensity * setting.torus.mean_square;
             // A type with no point where the weight is above 0 is not seen at all.
             if intensities > 0.0 {
                 chance[at] = first.mass * second.mass * setting.kernels.shares[at.0];
@@ -52,7 +52,7 @@ impl<'a> PlainCounts<'a> {
             let per_unit = ratio(2.0 * chance[at], intensities);
             observed[at] = (chance[at] + per_unit * ordinary.unwhitened[at]).max(0.0);
             scale[at] = per_unit * energies[at.0];
-            poisson[at] = energies[at.0] * intensities * setting.sheet.mean_square / 2.0;
+            poisson[at] = energies[at.0] * intensities * setting.torus.mean_square / 2.0;
         }
         Self { setting, pairs, chance, observed, scale, poisson, broad: ordinary.broad.clone() }
     }
@@ -64,7 +64,7 @@ impl<'a> PlainCounts<'a> {
             // Fitting makes a tile's residuals depend on each other, which raises the variance of
             // the part of the kernel that is constant on the tile.
             let fitting = 1.0 + (1.0 / kept[at.1] - 1.0) * flat_shares[at.0];
-            let variance = sums.variance[at] * self.setting.sheet.unevenness * fitting;
+            let variance = sums.variance[at] * self.setting.torus.unevenness * fitting;
             let kept = kept[at.1];
             let misfit = self.broad[at] - sums.broad[at] / kept;
             let estimate = Statistic { value: sums.statistic[at], variance, misfit: misfit * kept };
@@ -96,7 +96,7 @@ impl<'a> PlainCounts<'a> {
             predicted: held_prediction(observed - scale * estimate.value, observed, chance),
             chance,
             dispersion: ratio(scale * scale * estimate.variance, chance),
-            doubt: scale * estimate.misfit.abs(),
+            bias: scale * estimate.misfit.abs(),
             patchiness: 0.0,
         }
     }
@@ -105,8 +105,8 @@ impl<'a> PlainCounts<'a> {
     fn of_field(&self, at: (usize, usize), estimate: &Statistic, response: f64) -> Tally {
         let field = &self.setting.white[self.pairs[at.1].1];
         let scale = ratio(field.mass, response.max(0.0));
-        let doubt = scale * estimate.variance.sqrt().hypot(estimate.misfit);
-        Tally { observed: scale * estimate.value, doubt, ..Tally::default() }
+        let bias = scale * estimate.variance.sqrt().hypot(estimate.misfit);
+        Tally { observed: scale * estimate.value, bias, ..Tally::default() }
     }
 }
 
@@ -120,7 +120,7 @@ struct Statistic {
 /// By distance, the share of the kernel's energy that lies in its means over the tiles.
 fn flat_shares(setting: &Whitened, tiles: &[Tile]) -> Vec<f64> {
     let of_distance = |kernel: ndarray::ArrayView1<Complex32>| {
-        let weight = |&mode: &u32| kernel[setting.sheet.modes[mode as usize].band as usize];
+        let weight = |&mode: &u32| kernel[setting.torus.modes[mode as usize].band as usize];
         let (mut flat, mut all) = (0.0, 0.0);
         for tile in tiles.iter().filter(|tile| tile.len() > 0) {
             let [own, opposite] = &tile.sides;

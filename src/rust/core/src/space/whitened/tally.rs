@@ -22,18 +22,18 @@ pub(super) fn held_prediction(predicted: f64, observed: f64, chance: f64) -> f64
 /// The evidence about one pair of types at one distance, in pairs of points.
 #[derive(Clone, Copy, Default)]
 pub struct Tally {
-    /// `O`
+    /// `O`: the pairs of points that are observed.
     pub observed: f64,
     /// `Q`: chance, and what the adjusters explain.
     pub predicted: f64,
-    /// `E`
+    /// `E`: the pairs that chance gives.
     pub chance: f64,
     /// `phi`: the variance for each pair of points.
     pub dispersion: f64,
     /// The same for a plain count, in which the patches that whitening discounts count in full.
     pub patchiness: f64,
     /// `d`: the standard deviation of the prediction's bias, which more points do not lessen.
-    pub doubt: f64,
+    pub bias: f64,
 }
 
 impl Tally {
@@ -47,13 +47,13 @@ impl Tally {
         let counted = self.dispersion * (self.predicted + 2.0 * self.noisy_count()) / 3.0;
         Excess {
             value: self.observed - self.predicted,
-            variance: counted + self.doubt.powi(2),
+            variance: counted + self.bias.powi(2),
             slopes: [self.dispersion / 3.0; 2],
             freedom: f64::INFINITY,
         }
     }
 
-    /// `z`
+    /// `z`: the excess as a standard normal deviation.
     pub fn deviation(&self) -> f64 {
         self.excess().deviation()
     }
@@ -61,7 +61,7 @@ impl Tally {
     /// Multiplies the standard error by this factor.
     pub(crate) fn widen(&mut self, factor: f64) {
         self.dispersion *= factor * factor;
-        self.doubt *= factor;
+        self.bias *= factor;
     }
 }
 

@@ -5,7 +5,7 @@
 
 use ndarray::Array3;
 
-use super::sheet::{Mode, Sheet};
+use super::torus::{Mode, Torus};
 use crate::space::window::Window;
 
 /// A tile and its opposite have conjugate slopes, so they are fitted as one.
@@ -25,15 +25,15 @@ impl Tile {
 
 /// Tiles of about this many modes. One at the rim that has under half of that joins the next
 /// toward the centre.
-pub fn tiles(sheet: &Sheet, size: f64) -> Vec<Tile> {
-    let widths = widths(&sheet.window, size);
+pub fn tiles(torus: &Torus, size: f64) -> Vec<Tile> {
+    let widths = widths(&torus.window, size);
     let place = |mode: &Mode| {
         // The slack settles a tie in the same way on every axis.
         let cube = [0, 1, 2].map(|at| (mode.index[at] as f64 / widths[at] * (1.0 - 1e-9)).round());
         let is_opposite = cube < [0.0; 3];
         (cube.map(|at| if is_opposite { -at } else { at } as i64), is_opposite)
     };
-    let places: Vec<([i64; 3], bool)> = sheet.modes.iter().map(place).collect();
+    let places: Vec<([i64; 3], bool)> = torus.modes.iter().map(place).collect();
     let reach = [0, 1, 2].map(|at| places.iter().map(|one| one.0[at].abs()).max().unwrap_or(0));
     let slot = |cube: [i64; 3]| [0, 1, 2].map(|at| (cube[at] + reach[at]) as usize);
     let mut counts = Array3::<usize>::zeros(reach.map(|reach| 2 * reach as usize + 1));
@@ -60,7 +60,7 @@ pub fn tiles(sheet: &Sheet, size: f64) -> Vec<Tile> {
             tiles.len() - 1
         };
     }
-    for &mode in sheet.bands.iter().flatten() {
+    for &mode in torus.bands.iter().flatten() {
         let (cube, is_opposite) = places[mode as usize];
         tiles[numbers[slot(cube)]].sides[usize::from(is_opposite)].push(mode);
     }

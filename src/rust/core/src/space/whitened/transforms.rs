@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rustfft::num_complex::Complex as Stored;
 
 use super::products::narrow;
-use super::sheet::{Mode, Sheet};
+use super::torus::{Mode, Torus};
 use super::{jobs_each, Complex32, Transform};
 use crate::numeric::context::{Context, Result};
 use crate::numeric::fft::FftGrid;
@@ -36,34 +36,34 @@ pub struct White {
 /// At most this many `workers` transform at once.
 pub fn whitened(
     analysis: &Analysis,
-    sheet: &Sheet,
+    torus: &Torus,
     workers: usize,
     context: &Context,
 ) -> Result<Vec<White>> {
-    let period = [0, 1, 2].map(|axis| usize::from(sheet.window.axes().contains(&axis)));
-    let modes = Modes { period, extent: Sheet::extent(analysis) };
+    let period = [0, 1, 2].map(|axis| usize::from(torus.window.axes().contains(&axis)));
+    let modes = Modes { period, extent: Torus::extent(analysis) };
     let (double, single) =
         (Nufft::<f64>::new(modes, TOLERANCE), Nufft::<f32>::new(modes, TOLERANCE));
-    let of_weight = weight_transform(sheet);
+    let of_weight = weight_transform(torus);
     let of_process = |scratch: &mut (Vec<Complex>, Vec<Complex32>), process: &Process| {
-        let weights: Vec<f64> = process.points.iter().map(|point| sheet.weight_at(point)).collect();
+        let weights: Vec<f64> = process.points.iter().map(|point| torus.weight_at(point)).collect();
         let is_field = process.nyquist.is_some();
         let mut values = match is_field {
             true => {
-                centred(process, &weights, sheet, &of_weight, &double, &mut scratch.0, context)?
+                centred(process, &weights, torus, &of_weight, &double, &mut scratch.0, context)?
             }
             false => {
-                centred(process, &weights, sheet, &of_weight, &single, &mut scratch.1, context)?
+                centred(process, &weights, torus, &of_weight, &single, &mut scratch.1, context)?
             }
         };
         let least = if is_field { LEAST_POWER_OF_FIELD } else { LEAST_POWER_OF_POINTS };
-        let amplitudes = whiten(&mut values, sheet, least);
+        let amplitudes = whiten(&mut values, torus, least);
         let strengths = process.strengths.iter();
         let (mass, intensity) = match is_field {
             true => (strengths.map(|strength| strength.max(0.0)).sum(), 0.0),
             false => {
                 let seen = strengths.clone().zip(&weights).map(|(strength, h)| strength * h * h);
-                (strengths.sum(), seen.sum::<f64>() / sheet.mean_square)
+                (strengths.sum(), seen.sum::<f64>() / torus.mean_square)
             }
         };
         Ok(White { values, amplitudes, mass, intensity, is_field })
@@ -76,9 +76,9 @@ pub fn whitened(
 }
 
 /// The transform of the weight, over its integral.
-fn weight_transform(sheet: &Sheet) -> Vec<Complex> {
-    let grid: FftGrid = FftGrid::new(sheet.grid.shape);
-    let mut values: Vec<Complex> = sheet.weights.iter().map(Complex::from).collect();
+fn weight_transform(torus: &Torus) -> Vec<Complex> {
+    let grid: FftGrid = FftGrid::new(torus.grid.shape);
+    let mut values: Vec<Complex> = torus.weights.iter().map(Complex::from).collect();
     grid.forward(&mut values);
     let tents = grid.shape.map(|count| {
         (0..count).map(|at| sinc(PI * at as f64 / count as f64).powi(2)).collect::<Vec<_>>()
@@ -88,14 +88,14 @@ fn weight_transform(sheet: &Sheet) -> Vec<Complex> {
             (0..3).map(|axis| tents[axis][mode.index[axis].unsigned_abs() as usize]).product();
         values[grid.position(mode.index)] * tent / values[0].re.max(f64::MIN_POSITIVE)
     };
-    sheet.modes.iter().map(interpolated).collect()
+    torus.modes.iter().map(interpolated).collect()
 }
 
 /// `F`: the transform of the points times their `weights`, less its mean.
 fn centred<P: Precision>(
     process: &Process,
     weights: &[f64],
-    sheet: &Sheet,
+    torus: &Torus,
     of_weight: &[Complex],
     plan: &Nufft<P>,
     scratch: &mut Vec<Stored<P>>,
@@ -115,28 +115,28 @@ fn centred<P: Precision>(
         .iter()
         .zip(process.strengths.iter())
         .map(|(weight, strength)| weight * (strength - mean));
-    let mut sheets = vec![Transform::new(); plan.modes.extent[0] as usize + 1];
+    let mut slabs = vec![Transform::new(); plan.modes.extent[0] as usize + 1];
     let keep = |kept: &mut Transform, row: Row<P>| {
         let line = [row.outer, row.middle];
-        let first = sheet.modes.partition_point(|mode| mode.index[..2] < line[..]);
-        let from_first = sheet.modes[first..].iter().zip(&of_weight[first..]);
+        let first = torus.modes.partition_point(|mode| mode.index[..2] < line[..]);
+        let from_first = torus.modes[first..].iter().zip(&of_weight[first..]);
         for (mode, weight) in from_first.take_while(|(mode, _)| mode.index[..2] == line) {
             let value = row.values[(mode.index[2] + plan.modes.extent[2]) as usize];
             kept.push(narrow(P::widen(value) - total * weight));
         }
     };
-    let targets = Targets { first: 0, each: &mut sheets };
+    let targets = Targets { first: 0, each: &mut slabs };
     plan.run(&process.points, strengths, targets, scratch, context, keep)?;
-    Ok(sheets.concat())
+    Ok(slabs.concat())
 }
 
 /// The spectrum is smoothed over neighbouring rings, and interpolated between them.
 /// Gives the mean divisor on each band.
-fn whiten(values: &mut [Complex32], sheet: &Sheet, least_share: f64) -> Vec<f64> {
+fn whiten(values: &mut [Complex32], torus: &Torus, least_share: f64) -> Vec<f64> {
     let split =
         |mode: &Mode| (mode.ring as usize, f64::from(mode.ring - (mode.ring as usize) as f32));
-    let mut sums = vec![[0.0; 2]; sheet.ring_count + 2];
-    for (value, (ring, part)) in values.iter().zip(sheet.modes.iter().map(split)) {
+    let mut sums = vec![[0.0; 2]; torus.ring_count + 2];
+    for (value, (ring, part)) in values.iter().zip(torus.modes.iter().map(split)) {
         for (sum, share) in sums[ring + 1..].iter_mut().zip([1.0 - part, part]) {
             sum[0] += share * f64::from(value.norm_sqr());
             sum[1] += share;
@@ -149,12 +149,12 @@ fn whiten(values: &mut [Complex32], sheet: &Sheet, least_share: f64) -> Vec<f64>
     let powers: Vec<f64> = sums.windows(3).map(smoothed).collect();
     let least = powers.iter().fold(1e-30, |least, power| f64::max(least, least_share * power));
     let logs: Vec<f64> = powers.iter().map(|power| -power.max(least).ln() / 2.0).collect();
-    let mut amplitudes = vec![0.0; sheet.bands.len()];
-    for (value, mode) in values.iter_mut().zip(&sheet.modes) {
+    let mut amplitudes = vec![0.0; torus.bands.len()];
+    for (value, mode) in values.iter_mut().zip(&torus.modes) {
         let (ring, part) = split(mode);
         let factor = (((1.0 - part) * logs[ring] + part * logs[ring + 1]) as f32).exp();
         *value *= factor;
         amplitudes[mode.band as usize] += f64::from(factor);
     }
-    amplitudes.iter().zip(&sheet.bands).map(|(sum, band)| band.len() as f64 / sum).collect()
+    amplitudes.iter().zip(&torus.bands).map(|(sum, band)| band.len() as f64 / sum).collect()
 }

@@ -31,7 +31,7 @@ impl Mode {
     }
 }
 
-pub struct Sheet {
+pub struct Torus {
     pub window: Window,
     pub grid: FftGrid<f32>,
     /// At each node. Between nodes it is interpolated linearly, so its transform is known exactly.
@@ -46,7 +46,7 @@ pub struct Sheet {
     pub bands: Vec<Vec<u32>>,
 }
 
-impl Sheet {
+impl Torus {
     pub fn extent(analysis: &Analysis) -> [i64; 3] {
         let window = &analysis.window;
         [0, 1, 2].map(|axis| {

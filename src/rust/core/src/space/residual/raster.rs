@@ -9,7 +9,7 @@ use crate::numeric::{Complex, Point};
 use crate::space::analysis::{Analysis, Process};
 
 /// A periodic grid over the unit box, fine enough for the lattice.
-pub struct Canvas {
+pub struct Raster {
     pub grid: FftGrid,
     /// Weights for the tapers whose sum is nearest to a constant on the window.
     ///
@@ -24,7 +24,7 @@ pub struct Canvas {
     pub block_count: usize,
 }
 
-impl Canvas {
+impl Raster {
     pub fn shape(analysis: &Analysis) -> [usize; 3] {
         let (extent, used) = (analysis.lattice.extent(), analysis.window.axes());
         [0, 1, 2].map(|axis| {

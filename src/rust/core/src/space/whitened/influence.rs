@@ -1,4 +1,4 @@
-//! Whether a pair's evidence is one chance meeting of two patches, or many small ones.
+//! Whether a pair's evidence is one chance overlap of two patches, or many small ones.
 //!
 //! A pair's statistic is the integral of one field times another. Two tight patches that happen to
 //! meet put all of it in one place, however many pairs of points they make. So the block that
@@ -20,7 +20,7 @@ use crate::space::tuning::{BLOCK_IN_RADII, CHECKED_BEYOND, MOST_FROM_BLOCK};
 /// Wavenumbers beyond the last at which the kernel has this share of its peak are left out.
 const LEAST_WEIGHT: f32 = 0.03;
 
-pub struct Meetings<'a> {
+pub struct Influence<'a> {
     setting: &'a Whitened<'a>,
     radii: &'a [f64],
     least_side: f64,
@@ -35,9 +35,9 @@ struct Coarse {
     bands: usize,
 }
 
-impl<'a> Meetings<'a> {
+impl<'a> Influence<'a> {
     pub fn new(setting: &'a Whitened, radii: &'a [f64], blocks: usize, workers: usize) -> Self {
-        let window = &setting.sheet.window;
+        let window = &setting.torus.window;
         let volume = window.volume() / blocks as f64;
         let least_side = volume.powf(1.0 / window.dimension as f64);
         Self {
@@ -80,7 +80,7 @@ impl<'a> Meetings<'a> {
 
     /// The statistic's integrand at each node. Each field takes the root of the kernel.
     fn products(&self, residuals: &Residuals, (i, j): (usize, usize), row: usize) -> Array3<f32> {
-        let Whitened { sheet, kernels, .. } = self.setting;
+        let Whitened { torus, kernels, .. } = self.setting;
         let Coarse { grid, bands } = self.grids[row].get_or_init(|| self.coarse(row));
         let factors_of = |band: usize| {
             let weight = kernels.weights[[row, band]]
@@ -94,7 +94,7 @@ impl<'a> Meetings<'a> {
         for (tile, side) in ndarray::indices((residuals.tiles.len(), 2)) {
             let release = residuals.slopes(tile, side, (i, j)).releaser();
             for at in residuals.tiles[tile].sides[side].iter().map(|&mode| mode as usize) {
-                let mode = &sheet.modes[at];
+                let mode = &torus.modes[at];
                 let Some(factors) = factors.get(mode.band as usize) else { break };
                 let [a, b] = release([first[at], second[at]]);
                 let (a, b) = (a * factors.0, b * factors.1);
@@ -109,16 +109,16 @@ impl<'a> Meetings<'a> {
     }
 
     fn coarse(&self, row: usize) -> Coarse {
-        let sheet = self.setting.sheet;
+        let torus = self.setting.torus;
         let sizes = self.setting.kernels.weights.row(row).map(|weight| weight.norm());
         let least = LEAST_WEIGHT * sizes.fold(0.0, |largest, size| size.max(largest));
         let bands = 1 + sizes.iter().rposition(|&size| size >= least).unwrap();
         let held =
-            sheet.bands[..bands].iter().flatten().map(|&mode| sheet.modes[mode as usize].index);
+            torus.bands[..bands].iter().flatten().map(|&mode| torus.modes[mode as usize].index);
         let extent = held.fold([0; 3], |extent, index| {
             [0, 1, 2].map(|axis| index[axis].abs().max(extent[axis]))
         });
-        let length = |axis: usize| match sheet.grid.shape[axis] {
+        let length = |axis: usize| match torus.grid.shape[axis] {
             1 => 1,
             _ => fast_length((2 * extent[axis] as usize + 1).max(24)),
         };
@@ -128,7 +128,7 @@ impl<'a> Meetings<'a> {
     /// The share of the total that lies in the block that adds most, wherever that is placed.
     fn share_of_largest(&self, products: &Array3<f32>, radius: f64) -> f64 {
         let side = self.least_side.max(BLOCK_IN_RADII * radius);
-        let window = &self.setting.sheet.window;
+        let window = &self.setting.torus.window;
         let mut sums = products.mapv(f64::from);
         let total = sums.sum();
         for &axis in window.axes() {

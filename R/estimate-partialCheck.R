@@ -16,8 +16,8 @@
 #'
 #' @inheritParams partialPairs
 #' @param ... For `partialCheck`, further arguments of [partialK()]. The methods take none.
-#' @param types The types to look at. The default is the eight most numerous.
-#' @param x A result of `partialCheck`.
+#' @param types These are the types to look at. The default is the eight most numerous.
+#' @param x This is a result of `partialCheck`.
 #' @return An object of class `partialCheck`. `print` gives the advice and `plot` shows the
 #'   evidence. Its `advice` is a data frame with columns `check`, `ok` and `text`.
 #' @examples

@@ -42,7 +42,7 @@ summary_function <- function(fun) {
 #' \eqn{E = H_i H_j / H}, where \eqn{H_i} is the pairs of a type `i` point with any other, and
 #' \eqn{H} is all pairs. As no point pairs with itself, that is multiplied by \eqn{n / (n - 1)}, and
 #' within a type by \eqn{(n_i - 1) / n_i}. With `strata`, it is summed over pairs of strata. The
-#' prediction \eqn{Q} comes from the neighbour model, below. Then
+#' prediction \eqn{Q} adds the pairs that the other types explain, as described below. Then
 #' \deqn{K(r) = \pi r^2 (1 + (O - Q) / E),}
 #' with \eqn{Q = E} for the ordinary curve. Where no pair is expected, the curve is `theo`. The
 #' default `r` reaches 6 *spacings*, the side of the square that a typical point has to itself. The
@@ -51,95 +51,100 @@ summary_function <- function(fun) {
 #' Labels have no C function, and refuse `tapers`, `kmax`, `dk`, `correction`, `debias`,
 #' `inversion`, `interpolate` and `sector`. See `vignette("tissue", "partialK")`.
 #'
-#' # The neighbour model
-#' Every cell has one label, so where one type is common the others must be rare. Patchy types
-#' therefore seem to repel, even if they take no notice of each other. The ordinary curve is the
-#' plain count, and shows that. For a partial result, each point's label is predicted from its
-#' neighbours' labels, by multinomial regression. The model has each type's own patchiness, the
-#' covariates, and the clear links between types, which `settings$links` lists. \eqn{Q} is the
-#' pairs that it predicts with every link but the pair's own. It assumes that most pairs have none.
+#' # The partial curve of labels
+#' Whether a point is of type `i` is predicted linearly from the mix of the *other* types around it,
+#' and from its covariates. A type's own neighbours take no part. So where the other types are
+#' irrelevant, the partial curve equals the ordinary one, and where a third type gathers both `i`
+#' and `j`, it falls toward `theo`. With three types or fewer the others have no mix, and the two
+#' curves of a pair are the same.
 #'
-#' Types that are neither asked about nor in `given` are a passive background, so keep them in the
-#' pattern. With two types there is nothing to adjust for, and partial is ordinary. With three or
-#' four, one link can look much like another: see `alias` in [partialGraph()].
+#' Every cell has one label, so where one type is common the others must be rare. Two patchy types
+#' can therefore repel in both curves, although they take no notice of each other. To ask whether
+#' they have a link of their own, use the direct test of [partialGraph()] or [partialEnvelope()].
+#' Types that are neither asked about nor in `given` are a background, so keep them in the pattern.
 #'
 #' # Warnings
-#' * **Partial is not conditional.** Against space, only linear effects are removed. Two types that
-#'   are independent given a third can still show partial association, if they depend on it
-#'   non-linearly.
+#' * **Partial is not conditional.** Only linear effects are removed. Two types that are independent
+#'   given a third can still show partial association, if they depend on it non-linearly.
 #' * **The types together are assumed homogeneous.** A trend is removed only as far as the types and
-#'   covariates in `given` carry it. Otherwise it looks like attraction.
+#'   covariates in `given` carry it. Otherwise it looks like attraction, unless you give `trend`.
 #' * The recommended range, which `plot` shows, ends at the tapers' usable range. Beyond it values
 #'   are shrunk toward independence.
 #' * [spatstat.explore::envelope()] works, but by default it simulates complete spatial randomness,
 #'   which is not the hypothesis of no partial association. Use [partialEnvelope()] for that.
 #'   `envelope` also has `weights` of its own, so pass ours to it in `funargs`.
 #'
-#' @param X A multitype `ppp`, a named list of `ppp` on one window, an unmarked `ppp`, a `pp3`, or a
-#'   `ppx` on a box. Marks may be a factor, text, logical values or a few whole numbers. For a
-#'   table, see [typedPattern()].
-#' @param i,j Types, by name or by position among the levels. `i` defaults to the first, and
-#'   `j = i` gives the function within one type.
-#' @param given Names of the types and covariates to adjust for. `NULL` is all the others, and
-#'   `character(0)` is none.
+#' @param X This is a multitype `ppp`, a named list of `ppp` on one window, an unmarked `ppp`, a
+#'   `pp3`, or a `ppx` on a box. Marks may be a factor, text, logical values or a few whole numbers.
+#'   For a table, see [typedPattern()].
+#' @param i,j These are types, by name or by position among the levels. `i` defaults to the first,
+#'   and `j = i` gives the function within one type.
+#' @param given These are the names of the types and covariates to adjust for. `NULL` is all the
+#'   others, and `character(0)` is none.
 #' @param ... Anything else gives a warning, except the `zerocor` and `nrval` that spatstat passes.
-#' @param covariates A named list of images (`im`, numeric or factor), terra rasters, functions
-#'   with an argument for each coordinate, tessellations (`tess`, whose tiles or their marks are the
-#'   classes), or tables of `x`, `y` and a value on a regular grid. A table's coordinates are
-#'   centres, or the quadrats' corners if they start on one edge of the window and stop a step short
-#'   of the other. Each must cover the window apart from slivers. Classes are constant on each
-#'   piece. With labels, a covariate may also be a value for each point or the name of a column of
-#'   marks, and `covariates` may be just such names. A number then has a smooth effect on each
-#'   type's odds, and a factor divides the strata.
-#' @param mark The column that holds the types, when the marks are a data frame.
-#' @param weights A number for each point, or the name of a numeric column of marks. Each pair of
-#'   points then counts by the product of its weights, each relative to the mean of its type, as
-#'   in [spatstat.explore::Kmark()]. A test then asks whether the *types* are associated, with heavy
-#'   points counting for more, and can reject when the weights are pure noise. To ask whether the
-#'   values themselves depend on the neighbours, use [partialResponse()].
+#' @param covariates This is a named list of images (`im`, numeric or factor), terra rasters,
+#'   functions with an argument for each coordinate, tessellations (`tess`, whose tiles or their
+#'   marks are the classes), or tables of `x`, `y` and a value on a regular grid. A table with
+#'   several columns of values is that many covariates. A table's coordinates are centres, or the
+#'   quadrats' corners if they start on one edge of the window and stop a step short of the other.
+#'   Each must cover the window apart from slivers. Classes are constant on each piece. With labels,
+#'   a covariate may also be a value for each point or the name of a column of marks, and
+#'   `covariates` may be just such names. A number then has a smooth effect on each type's share,
+#'   and a factor divides the strata.
+#' @param mark This is the column that holds the types, when the marks are a data frame.
+#' @param weights This is a number for each point, or the name of a numeric column of marks. Each
+#'   pair of points then counts by the product of its weights, each relative to the mean of its
+#'   type, as in [spatstat.explore::Kmark()]. A test then asks whether the *types* are associated,
+#'   with heavy points counting for more, and can reject when the weights are pure noise. To ask
+#'   whether the values themselves depend on the neighbours, use [partialResponse()].
 #' @param sector `c(begin, end)`, in degrees anticlockwise from the x axis. Only steps from a type
 #'   `i` point to a type `j` point in these directions count, as in
 #'   [spatstat.explore::Ksector()]. The edges are blurred by about three degrees. K is compared
 #'   with the sector's area, and L is still compared with \eqn{r}.
-#' @param r Increasing distances. The default is 513, from 0 to `rmax`.
-#' @param rmax The largest distance, if `r` is not given. The default follows spatstat's rule for K.
-#' @param kmax The highest wavenumber, in cycles per unit length. By default it is about one over
-#'   the spacing of the points, and counted close pairs supply all finer detail. If you set it, no
-#'   pairs are counted, and detail finer than about `1 / kmax` is smoothed.
-#' @param dk The spacing of the wavenumbers: one number, or one for each side. The default is one
-#'   over the window's side, or a multiple of that with many tapers. A value that is no simple
-#'   fraction of that is rounded, with a message.
-#' @param tapers About how many tapers to use, or a number for each side of a box, or the result of
-#'   [makeTapers()]. The default is twice the number of types and covariates plus 4, and at
-#'   least 16.
+#' @param r These are increasing distances. The default is 513, from 0 to `rmax`.
+#' @param rmax This is the largest distance, if `r` is not given. The default follows spatstat's
+#'   rule for K.
+#' @param kmax This is the highest wavenumber, in cycles per unit length. By default it is about one
+#'   over the spacing of the points, and counted close pairs supply all finer detail. If you set it,
+#'   no pairs are counted, and detail finer than about `1 / kmax` is smoothed.
+#' @param dk This is the spacing of the wavenumbers: one number, or one for each side. The default
+#'   is one over the window's side, or a multiple of that with many tapers. A value that is no
+#'   simple fraction of that is rounded, with a message.
+#' @param tapers This says about how many tapers to use, or a number for each side of a box, or the
+#'   result of [makeTapers()]. The default is twice the number of types and covariates plus 4, and
+#'   at least 16.
 #' @param correction `"taper"` (or `"best"`) weights the intensities as the points are weighted, and
 #'   undoes the shrinkage that tapering causes at long range. It trades a little variance for much
 #'   less bias. `"none"` is the formula as published, with no close pairs.
-#' @param debias Whether to allow for the degrees of freedom that adjusting uses up. Without this,
-#'   a type seems to repel itself at short range, and no close pairs are counted.
-#' @param inversion How the spectrum becomes a function of distance: through its means over
-#'   `"shells"`, or by a `"direct"` sum.
+#' @param debias This says whether to allow for the degrees of freedom that adjusting uses up.
+#'   Without this, a type seems to repel itself at short range, and no close pairs are counted.
+#' @param inversion This says how the spectrum becomes a function of distance: through its means
+#'   over `"shells"`, or by a `"direct"` sum.
 #' @param interpolate Where no close pairs are counted, as with a `kmax` of your own, a numeric
 #'   covariate is adjusted for only at the scales that its pixels resolve. `TRUE` interpolates it
 #'   linearly there too, so that it is adjusted for at all scales.
 #' @param mincount Types with fewer points are pooled into one adjusting type, unless they are
 #'   asked for. With many rare types this is faster and lengthens the usable range.
-#' @param baseline What the types are compared with: the window (`"space"`), or all the points
-#'   (`"labels"`).
-#' @param strata Groups of points, such as tumour and stroma, within which labels are compared: the
-#'   name of a column of marks, a value for each point, a factor `im`, or a `tess`. With more than
-#'   500, as for molecules in cells, only pairs within one stratum are counted. Several names, or a
-#'   table, give a stratum for each combination.
+#' @param baseline This says what the types are compared with: the window (`"space"`), or all the
+#'   points (`"labels"`).
+#' @param strata These are groups of points, such as tumour and stroma, within which labels are
+#'   compared: the name of a column of marks, a value for each point, a factor `im`, or a `tess`.
+#'   With more than 500, as for molecules in cells, only pairs within one stratum are counted.
+#'   Several names, or a table, give a stratum for each combination.
 #' @param niche With labels, `TRUE` adjusts for the mix of types within 8 spacings of each point.
 #'   What is left is association within niches. A number is that neighbourhood's radius.
-#' @param bw The standard deviation of the Gaussian that smooths the pair correlation. The default
-#'   is `0.4 / kmax`, or with close pairs a tenth of an average type's spacing if that is less. For
-#'   labels it is 0.3 spacings of all the points. 0 is no smoothing.
-#' @return A function table ([spatstat.explore::fv()]) with columns `r`, `theo` (no association),
-#'   `partial`, and `ordinary` (the same settings with nothing adjusted for). The list
-#'   `attr(result, "settings")` records `i`, `j`, `given`, `tapers`, `kmax`, `dk`, the `reach` of
-#'   the close pairs, the usable
-#'   `range` and the other choices.
+#' @param trend This is a bandwidth, against space. Anything broader that the types share is
+#'   adjusted for, such as a corner of the plot in which both are commoner. It should be several
+#'   times the range of the links that you seek, and [partialCheck()] suggests one.
+#' @param from,to These are other names for `i` and `j`, as in [spatstat.explore::Lcross()].
+#' @param bw This is the standard deviation of the Gaussian that smooths the pair correlation. The
+#'   default is `0.4 / kmax`, or with close pairs a tenth of an average type's spacing if that is
+#'   less. For labels it is 0.3 spacings of all the points. 0 is no smoothing.
+#' @return A function table ([spatstat.explore::fv()]) with a row for each distance `r`. `theo` is
+#'   the value with no association, `partial` is the adjusted curve, and `ordinary` is the same
+#'   estimate with nothing adjusted for. The list `attr(result, "settings")` records `i`, `j`,
+#'   `given`, `tapers`, `kmax`, `dk`, the `reach` of the close pairs, the usable `range` and the
+#'   other choices.
 #' @references Grainger, J. P., Rajala, T. A., Murrell, D. J. and Olhede, S. C. The partial K
 #'   function. \doi{10.48550/arXiv.2512.01823}
 #' @seealso [partialPairs()] for all pairs at once, and [partialEnvelope()] for tests.

@@ -14,12 +14,13 @@
 #' \eqn{\exp(-(2\pi\,\mathrm{bw}\,|k|)^4 / 4)}, which leaves broad features as they are.
 #'
 #' @inheritParams partialK
-#' @param i The type to predict, by name or position. The default is the first.
-#' @param ... Further arguments of [partialK()], such as `covariates`. `bw` is the length below
-#'   which detail is smoothed away: 0 gives the raw estimate, and the default is chosen for each
-#'   adjuster from its estimated signal and noise. For `partialKernel`, `rmax` is the largest lag
-#'   on each axis.
-#' @param x A result of `partialKernel`. Its `plot` has red for more points, and blue for fewer.
+#' @param i This is the type to predict, by name or position. The default is the first.
+#' @param ... These are further arguments of [partialK()], such as `covariates`. `bw` is the length
+#'   below which detail is smoothed away: 0 gives the raw estimate, and the default is chosen for
+#'   each adjuster from its estimated signal and noise. For `partialKernel`, `rmax` is the largest
+#'   lag on each axis.
+#' @param x This is a result of `partialKernel`. Its `plot` has red for more points, and blue for
+#'   fewer.
 #' @return `partialKernel` gives a list of images over lags, named by what was adjusted for. A
 #'   factor has one for each level but the first, and a constant or redundant covariate has none.
 #'   `partialIntensity` gives an image on the window. In one and three dimensions each image is

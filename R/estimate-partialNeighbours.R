@@ -5,16 +5,17 @@
 #' shows where in the tissue or the plot that total comes from.
 #'
 #' With `baseline = "labels"` the prediction is the sum over the point's neighbours of the chance
-#' that each is of type `j`, by the neighbour model of [partialK()] without this pair's link. With
+#' that each is of type `j`, by the linear prediction of [partialK()]. With
 #' `"space"` it is the integral of [partialIntensity()] over the part of the disc that is in the
 #' window, held at a tenth of chance or more. One point's counts are noisy, so read the plot by its
 #' patches.
 #'
 #' @inheritParams partialK
-#' @param r One distance. The default is twice the spacing of the points.
+#' @inheritParams figures
+#' @param r This is one distance. The default is twice the spacing of the points.
 #' @param ... For `partialNeighbours`, further arguments of [partialK()], such as `baseline` and
-#'   `strata`. For `plot`, graphical arguments such as `cex` or `main`.
-#' @param x A result of `partialNeighbours`.
+#'   `strata`. For `plot`, they are those of [figures], and `cex` for the points' size.
+#' @param x This is a result of `partialNeighbours`.
 #' @return A data frame with a row for each point of type `i`, in the pattern's order. Its columns
 #'   are the point's `index` in the pattern, its coordinates, and the `observed` and `predicted`
 #'   numbers. With `weights` those are sums of relative weights.

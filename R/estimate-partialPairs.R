@@ -7,15 +7,15 @@
 #' @param fun `"K"`, `"L"`, `"C"` or `"pcf"`.
 #' @param ... For `partialPairs`, further arguments of [partialK()], such as `covariates` or `rmax`.
 #'   For `plot`, arguments for each panel, such as `ylim`.
-#' @param types The types to report. The others are still adjusted for.
-#' @param given Names of the types and covariates to adjust for, where they are not in the pair
-#'   itself. `NULL` is all of them.
-#' @param x A result of `partialPairs`.
-#' @param i,j Types, by name or by position among those reported.
+#' @param types These are the types to report. The others are still adjusted for.
+#' @param given These are the names of the types and covariates to adjust for, where they are not in
+#'   the pair itself. `NULL` is all of them.
+#' @param x This is a result of `partialPairs`.
+#' @param i,j These are types, by name or by position among those reported.
 #' @param style `"panels"`, or `"heatmap"`, which is the default for more than 12 types.
-#' @param r,which The distance that a heat map shows, by default twice the spacing of the points,
-#'   and whether it is `"partial"` or `"ordinary"`.
-#' @param row.names,optional Ignored.
+#' @param r,which This is the distance that a heat map shows, by default twice the spacing of the
+#'   points, and whether it is `"partial"` or `"ordinary"`.
+#' @param row.names,optional These are ignored.
 #' @return An object of class `partialPairs`.
 #' * `x[i, j]` is one pair's function table, as from [partialK()].
 #' * `plot` draws a matrix of panels, each curve less its value under no association. A heat map

@@ -4,9 +4,9 @@
 #' point. Use it to see which `sector` to ask [partialK()] about.
 #'
 #' @inheritParams partialK
-#' @param X A planar pattern, as for [partialK()].
-#' @param ... Further arguments of [partialK()]. `rmax` is the largest step along each axis. The
-#'   default `bw` smooths over about 100 pairs of points.
+#' @param X This is a planar pattern, as for [partialK()].
+#' @param ... These are further arguments of [partialK()]. `rmax` is the largest step along each
+#'   axis. The default `bw` smooths over about 100 pairs of points.
 #' @return An image (`im`). With no partial association its values are near 1.
 #' @examples
 #' parents <- spatstat.random::rpoispp(200)

@@ -14,11 +14,11 @@
 #' @inheritParams partialK
 #' @param ... For the estimators, further arguments of [partialK()], such as `covariates` or `kmax`.
 #'   For `plot`, arguments for the curves of shell means.
-#' @param x A result of `partialSpectrum` or `partialCoherence`.
+#' @param x This is a result of `partialSpectrum` or `partialCoherence`.
 #' @param part `"real"`, `"imaginary"`, `"modulus"` or `"phase"`. The default is the real part of a
 #'   spectrum and the modulus of a coherence.
 #' @param which `"partial"` or `"ordinary"`.
-#' @param row.names,optional Ignored.
+#' @param row.names,optional These are ignored.
 #' @return An object of class `partialSpectrum`, with complex arrays `partial` and `ordinary` over
 #'   the `wavenumbers` of each axis, in cycles per unit length.
 #' * `plot` shows both as pictures, and their means over shells.

@@ -13,12 +13,12 @@
 #' but shorten the usable range of distances. That range ends where the *lag window*, the factor by
 #' which tapering shrinks the covariance at a distance, falls to 0.25.
 #'
-#' @param W A window (`owin`, `box3` or `boxx`), or a point pattern.
-#' @param n About how many tapers to make, and at least that many. On a box, it may also give the
-#'   number for each side.
-#' @param x Tapers.
-#' @param which The tapers to draw. The default is the first nine.
-#' @param ... Not used, and warned of.
+#' @param W This is a window (`owin`, `box3` or `boxx`), or a point pattern.
+#' @param n This says about how many tapers to make, and at least that many. On a box, it may also
+#'   give the number for each side.
+#' @param x This is a family of tapers.
+#' @param which These are the tapers to draw. The default is the first nine.
+#' @param ... These are not used, and any gives a warning.
 #' @return An object of class `partialTapers`, for the `tapers` argument of [partialK()] and the
 #'   other functions. Its `count` is the number of tapers, and `range` the usable range.
 #' @examples

@@ -8,13 +8,13 @@
 #' the two types' likeness. Pairs that share a type are not independent, so the p-value comes from
 #' permuting the traits among the types, as in Mantel's test.
 #'
-#' @param object A result of [partialGraph()].
-#' @param traits What is known of each type, named by the types. With a factor or text, two types
-#'   are alike if they have the same value. With numbers, they are more alike the less they differ.
-#'   It may also be the distances between the types, as a `dist` object or a matrix with names, such
-#'   as `cophenetic(tree)` gives for a phylogeny. Types with no trait are left out.
-#' @param ... Not used. Any further argument is an error.
-#' @param nsim The number of permutations.
+#' @param object This is a result of [partialGraph()].
+#' @param traits This says what is known of each type, named by the types. With a factor or text,
+#'   two types are alike if they have the same value. With numbers, they are more alike the less
+#'   they differ. It may also be the distances between the types, as a `dist` object or a matrix
+#'   with names, such as `cophenetic(tree)` gives for a phylogeny. Types with no trait are left out.
+#' @param ... These are not used. Any further argument is an error.
+#' @param nsim This is the number of permutations.
 #' @return A data frame with a row for the `"direct"` and for the `"ordinary"` table, which its
 #'   column `which` names. `types` and `pairs` are the numbers that were used. `correlation` is
 #'   positive if similar types attract more than others do, and `p` is its two-sided p-value.

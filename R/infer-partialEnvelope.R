@@ -3,8 +3,7 @@
 #' `partialEnvelope` draws a band that the whole curve stays within, with probability
 #' `1 - alpha`, if the null hypothesis holds. `partialTest` gives the p-value of that same test.
 #' `partialBand` gives a confidence band around the estimate. Against space it is a bootstrap of
-#' spatial blocks. For labels it is the interval of [partialGraph()], widened to hold at all
-#' distances.
+#' spatial blocks. For labels it is the interval of the partial effect, at every distance at once.
 #'
 #' Between two types, the default test compares the pairs of points observed within each distance
 #' with the pairs that the other types and covariates predict. The statistic is the largest
@@ -12,10 +11,21 @@
 #' all three functions give a pair the same p-value, and none needs random numbers for it. K, L and
 #' C give the same test too.
 #'
-#' The curve leaves the envelope exactly when the p-value is at most `alpha`. The band's centre is
-#' the curve less the excess of pairs that was tested. Against space the test discounts the chance
-#' meetings of broad patches, so that centre need not be the `theo` curve.
+#' The curve leaves the envelope exactly when the p-value is at most `alpha`, and the envelope lies
+#' around `theo`, which is no association.
 #'
+#' # Direct or partial
+#' By default the *direct* answer is tested, which also allows for each type's own patches. It is
+#' the test of a graph's edges, and has the most power. `which = "partial"` tests the curve of
+#' [partialK()] itself. That curve moves with every chance overlap of broad patches, so its envelope
+#' is wider. Within one type there is only the partial answer.
+#'
+#' With labels, the partial test's null is that the other types and covariates explain *all* of the
+#' pair's association, linearly. Types compete for places, and that is not removed. So the null can
+#' hold for types that fill a small share of the points, or that are not patchy. Two common, patchy
+#' types may repel in this test although they take no notice of each other.
+#'
+#' # Other tests
 #' Within one type against space, and with any other `null`, the curve is compared with null curves.
 #' There the envelope and the test agree after the same [set.seed()].
 #'
@@ -45,30 +55,33 @@
 #'
 #' @inheritParams partialK
 #' @inheritParams partialPairs
-#' @param given Names of the types and covariates to adjust for. `NULL` is all the others.
-#' @param i,j Types, by name or position, as for [partialK()].
-#' @param ... Further arguments of [partialK()]. By default distances are tested up to the usable
-#'   range, and at most 0.15 of the window's width. They are 16 in geometric steps, or 33 in even
-#'   steps where null curves decide. For labels they are 1.5, 2.2 and 3.2 spacings of the points,
-#'   and a band has 7 from 1 to 4. For `plot`, arguments of [spatstat.explore::plot.fv()].
-#'   Between two types against space, a `kmax` may be raised or lowered to suit the test, and
-#'   `settings$tested.kmax` records the one used.
-#' @param null The null hypothesis.
-#' @param nsim The number of null curves.
-#' @param simulate Your own null, in place of `null`: a function that makes a pattern from `X`, an
-#'   expression that makes one, or a list of patterns. A list sets the default `nsim`. Each pattern
-#'   is analysed with the data's settings.
-#' @param alpha The significance level, or one less the band's confidence.
-#' @param blocks The number of spatial blocks in which the evidence is compared between places.
-#'   Between two types against space it is the most that are used, by default 1024. Within one type
-#'   the default is 64, for a band it is 36, and both rise to 400 for large patterns. For labels
-#'   blocks hold about 150 points each, and number 4 to 256.
-#' @param x A result of `partialEnvelope`.
-#' @param fmla A plot formula. The default shows the curve less the band's centre, and `. ~ r`
-#'   shows the curve itself.
-#' @param main The plot's title. The default gives the types and the p-value.
-#' @return `partialEnvelope` gives a spatstat `envelope`, with columns `r`, `obs`, `lo`, `hi`, the
-#'   band's centre `mmean`, and for the default null `theo`. Its `settings` attribute holds
+#' @param given These are the names of the types and covariates to adjust for. `NULL` is all the
+#'   others.
+#' @param i,j These are types, by name or position, as for [partialK()].
+#' @param ... These are further arguments of [partialK()]. By default distances are tested up to the
+#'   usable range, and at most 0.15 of the window's width. They are 16 in geometric steps, or 33 in
+#'   even steps where null curves decide. For labels they are 1.5, 2.2 and 3.2 spacings of the
+#'   points, and a band has 7 from 1 to 4. For `plot`, they are those of [figures], or with a
+#'   formula those of [spatstat.explore::plot.fv()]. Between two types against space, a `kmax` may
+#'   be raised or lowered to suit the test, and `settings$tested.kmax` records the one used.
+#' @param which This is the answer to test between two types, `"direct"` or `"partial"`.
+#' @param null This is the null hypothesis, one of those listed below.
+#' @param nsim This is the number of null curves.
+#' @param simulate This is your own null, in place of `null`: a function that makes a pattern from
+#'   `X`, an expression that makes one, or a list of patterns. A list sets the default `nsim`. Each
+#'   pattern is analysed with the data's settings.
+#' @param alpha This is the significance level, or one less the band's confidence.
+#' @param blocks This is the number of spatial blocks in which the evidence is compared between
+#'   places. Between two types against space it is the most that are used, by default 1024. Within
+#'   one type the default is 64, for a band it is 36, and both rise to 400 for large patterns. For
+#'   labels blocks hold about 150 points each, and number 4 to 256.
+#' @param x,object This is a result of `partialEnvelope`.
+#' @param fmla This is a plot formula for spatstat's own method, such as `. - r ~ r`. By default the
+#'   curve is drawn as a ratio to no association.
+#' @param main This is the plot's title. The default gives the types and the p-value.
+#' @return `partialEnvelope` gives a spatstat `envelope`. At each distance `r`, `obs` is the tested
+#'   curve, and `lo` and `hi` are its limits around the centre `mmean`. For the default null that
+#'   centre is `theo`. `partial` is the partial curve, whichever was tested. The `settings` hold
 #'   `p.value`, and every setting of the test.
 #'   It keeps its null curves, as [spatstat.explore::mad.test()],
 #'   [spatstat.explore::dclf.test()] and the GET package expect. `plot` marks where the curve

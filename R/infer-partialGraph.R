@@ -1,16 +1,27 @@
-#' A graph of which types interact directly
+#' Which types lie together, and why
 #'
-#' Tests every pair of different types for partial association, and allows for the number of tests.
-#' The same is done with nothing adjusted for, so the two graphs show which associations are
-#' indirect.
+#' Tests every pair of different types, and allows for the number of tests. It gives three answers
+#' for a pair: whether the two types lie together, what the other types leave of that, and whether
+#' they have a link of their own.
 #'
-#' Each pair has the test of [partialTest()], which compares the pairs of points observed within
-#' each distance with those predicted. Against space, each type's own patchiness is filtered out
-#' first, so that two patchy species do not seem linked because their few patches happen to meet.
+#' # Which answer to report
+#' Each answer counts the pairs of points that lie within a distance, and compares them with an
+#' expectation. An effect of 0.5 is 50% more pairs than expected, and one of -0.5 is half as many.
 #'
-#' With `baseline = "labels"`, types that live in different regions repel in the ordinary graph,
-#' because a place that one takes is lost to the other. The partial graph allows for that
-#' competition: see the neighbour model in [partialK()].
+#' * The **ordinary** answer compares them with chance. Report it for whether two types lie
+#'   together, for whatever reason.
+#' * The **partial** answer takes away the pairs that the other types and covariates explain. It is
+#'   the partial K function of [partialK()]. Report it beside the ordinary one, for how much of an
+#'   association the others account for.
+#' * The **direct** answer also allows for each type's own patches, and with labels for the types'
+#'   competition for places. Report it for whether two types interact. The graph's *edges* are the
+#'   pairs whose direct test is significant.
+#'
+#' In every table, the effect, its interval and its p-value come from one statistic. So the interval
+#' leaves out zero exactly when `p` is under 5%. Against space, the ordinary table's test filters
+#' out each type's own patchiness too, or patchy species would seem linked wherever their patches
+#' happen to overlap. Its effect can therefore be smaller than the ordinary curve's, which the
+#' `"explained"` table gives.
 #'
 #' # The arguments that matter most
 #' These go in `...`, and [partialK()] describes them in full.
@@ -18,15 +29,8 @@
 #' * `strata`: with labels, the regions or cells within which types are compared.
 #' * `niche`: with labels, `TRUE` asks what happens within each broad mix of types.
 #' * `covariates`: a named list of maps to adjust for, or with labels, columns of the marks.
+#' * `trend`: against space, a bandwidth beyond which anything shared is adjusted for.
 #' * `mincount`: types with fewer points are pooled, and only adjusted for.
-#'
-#' # Which number to report
-#' `sign` and `p` say whether two types are linked. `effect` says how many more pairs than predicted
-#' this one pattern has, and is what the curve shows. Between patchy species the two can disagree,
-#' because a few patches that happen to meet move the curve far, and the test discounts them. The
-#' interval is then wide, and may hold 0 for a clear edge. If `effect` and `sign` differ, the table
-#' keeps both, `print` says so, and a heat map marks the edge with a cross. Report the sign, and
-#' that the size is unknown.
 #'
 #' # Covariates and p-values
 #' A covariate that is named in `types` becomes a node, and is tested against each type, given the
@@ -38,58 +42,68 @@
 #'
 #' @inheritParams partialPairs
 #' @inheritParams partialEnvelope
-#' @param ... For `partialGraph`, further arguments of [partialK()]. The distances tested are
-#'   those of [partialTest()].
-#' @param types The types to report, and any covariates to test as partners. The other types are
-#'   still adjusted for. If it names only covariates, all the types are reported. For `plot`, the
-#'   types to draw. With more than 30, the default is those that have edges, up to the clearest 80.
-#' @param pairs A table with two columns of types, in place of `types`. Only these pairs are tested
-#'   and allowed for. All the types are still adjusted for.
-#' @param alpha The error rate to control.
-#' @param adjust A method of [stats::p.adjust()]. `"holm"` controls the chance of any false edge,
-#'   and `"BH"` the share of edges that are false.
-#' @param x A result of `partialGraph`.
-#' @param style `"network"`, or `"heatmap"`, which is the default for more than 12 types.
-#' @param main A heat map's title.
-#' @param which `"partial"` or `"ordinary"`.
-#' @return An object of class `partialGraph`.
-#' * `print` lists the attractions and then the repulsions, the clearest first.
-#' * `plot` draws both networks, with linked types near each other. Attraction is red and solid,
-#'   repulsion is blue and dashed, and a wider line is a larger deviation. A heat map shows each
-#'   pair's `effect`, with like types together and a dot on each edge. For labels it shows the end
-#'   of the effect's interval that is nearest to no association. Grey is a pair that was not tested.
-#' * `as.data.frame` has a row for each pair, with these columns:
+#' @inheritParams figures
+#' @param ... For `partialGraph`, these are further arguments of [partialK()], and the distances
+#'   tested are those of [partialTest()]. For `plot`, they are those of [figures].
+#' @param types These are the types to report, and any covariates to test as partners. The other
+#'   types are still adjusted for. If it names only covariates, all the types are reported. For
+#'   `plot`, they are the types to draw. With more than 30, the default is the 60 that have the
+#'   clearest edges, and the figure says what it leaves out.
+#' @param pairs This is a table with two columns of types, in place of `types`. Only these pairs are
+#'   tested and allowed for, and each is explained. All the types are still adjusted for.
+#' @param alpha This is the error rate to control.
+#' @param adjust This is a method of [stats::p.adjust()]. `"holm"` controls the chance of any false
+#'   edge, and `"BH"` the share of edges that are false.
+#' @param x,object This is a result of `partialGraph`.
+#' @param style `"explained"` shows the three answers for the clearest pairs. `"network"` shows the
+#'   ordinary and the direct edges as arcs, with attractions on the right and repulsions on the
+#'   left. `"heatmap"` shows every pair's effect with like types together, and is the default for
+#'   more than 12 types.
+#' @param which This names the table: `"direct"`, `"ordinary"`, or for `as.data.frame`
+#'   `"explained"`. `"partial"` is an older name for the *direct* table, and so is `x$partial`. The
+#'   partial effect itself is in the `"explained"` table.
+#' @return An object of class `partialGraph`. `print` lists the edges, and says in words why the
+#'   clearest pairs lie as they do.
 #'
-#'   | Column | Meaning |
-#'   |---|---|
-#'   | `i`, `j` | The types |
-#'   | `edge` | Whether `p.adjusted` is at most `alpha` |
-#'   | `sign` | The test's: 1 for attraction and -1 for repulsion, at `r.peak` |
-#'   | `p`, `p.adjusted` | The p-value, before and after allowing for the number of tests |
-#'   | `deviation`, `r.peak` | The largest deviation in standard errors, and its distance |
-#'   | `effect` | `(observed + 1) / (predicted + 1) - 1`, so 0.5 is about half as many pairs again |
-#'   | `r.from`, `r.to` | For an edge, the first and last distance at which it shows |
-#'   | `level` | Only with a factor among `types`: its clearest level |
-#'   | `observed`, `predicted` | The pairs within `r.peak`, which give `effect` |
-#'   | `lower`, `upper` | A 95% interval for `effect` |
-#'   | `near.i`, `near.j` | The share of each type's points that have the other within `r.peak` |
-#'   | `alias` | For labels, any other pair whose link would look nearly the same |
+#'   The direct and the ordinary table of `as.data.frame` have a row for each pair. It is read at
+#'   `r.peak`, the distance at which the evidence is clearest.
+#' * `i` and `j` are the two types. With a factor among `types`, `level` is its clearest level.
+#' * `effect` is the relative excess of close pairs, and `lower` and `upper` are its 95% interval.
+#'   `sign` is 1 for attraction and -1 for repulsion.
+#' * `p` allows for all the distances, and `p.adjusted` also for the number of pairs. `edge` says
+#'   whether that is at most `alpha`. `deviation` is the evidence as a standard normal number.
+#' * `r.from` and `r.to` are the first and last distance at which an edge would show alone.
+#' * `observed` counts the close pairs, and `predicted` is that count less the tested excess.
+#' Against
+#'   space they are weighted for the window's edge, so they are not whole numbers. With a covariate
+#'   they count the type's points in that level, or where a quantity is above its mean.
+#' * `near.i` is the share of the points of `i` that have one of `j` that close, and `near.j` is the
+#'   reverse. They take no account of the edge, of `weights` or of a `sector`.
+#' * `alias` names any other pair of labels whose link would look nearly the same.
+#' * `detectable` is the least attraction that had an 80% chance of being an edge. Report it with a
+#'   pair that has none.
 #'
-#'   The counts are those of the curves that [partialK()] gives for the same call. Against space
-#'   they are corrected for the window's edge, so they are not whole numbers. With a covariate they
-#'   are the type's points in that level, or where a quantity is above its mean. `near.i` and
-#'   `near.j` take no account of the edge, of `weights` or of a `sector`.
-#' * `x$deviations$partial` and `x$deviations$ordinary` have a row for each distance in `x$r`, and a
-#'   column for each pair of types.
-#' * `x$levels$partial` and `x$levels$ordinary` have the sign and size for every type and level.
-#' * [summary()][summary.partialGraph] gives the share of pairs that attract and repel.
-#' * [igraph::as.igraph()] gives the edges as a graph, with those columns as attributes.
+#' The `"explained"` table has a row for each pair that is an edge in either table, or was named in
+#' `pairs`.
+#' * `r` is the distance of the direct edge, or else that of the ordinary one.
+#' * `ordinary`, `partial` and `direct` are the three effects within it. Each has its 95% interval
+#'   beside it, as in `partial.lower` and `partial.upper`. `edge` marks a direct edge.
+#' * `via` is the other type or covariate that explains most of the ordinary effect alone, and
+#'   `via.share` is how much. It is `NA` if the others explain little. It may only mark a zone in
+#'   which both types lie, so it need not be the cause.
+#'
+#' `x$deviations$direct` and `x$deviations$ordinary` have a row for each distance in `x$r`, and a
+#' column for each pair. `x$levels` has the sign and size for every type and level of a factor.
+#' [igraph::as.igraph()] gives the edges as a graph.
+#' @seealso [summary.partialGraph()] for the share of pairs that attract and repel, and
+#'   [anova.partialGraph()] for whether similar types do.
 #' @references Hunter, D. (1976) An upper bound for the probability of a union. *Journal of Applied
 #'   Probability* 13, 597-603.
 #' @examples
 #' graph <- partialGraph(rPartialModel("cooperative", spatstat.geom::square(200)))
 #' graph
 #' plot(graph)
+#' plot(graph, style = "explained")
 #' @order 1
 #' @export
 partialGraph <- function(X, ..., fun = "L", types = NULL, given = NULL, alpha = 0.05,

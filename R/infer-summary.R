@@ -9,8 +9,8 @@
 #' allowed for, so with no association the two shares add up to at most about `alpha`. Pairs with a
 #' covariate are left out.
 #'
-#' @param object A result of [partialGraph()].
-#' @param x A result of `summary`.
+#' @param object This is a result of [partialGraph()].
+#' @param x This is a result of `summary`.
 #' @inheritParams figures
 #' @return A data frame with columns `r`, `which` (`"ordinary"` or `"partial"`), `attraction` and
 #'   `repulsion`. The rows called `"partial"` are those of the graph's direct table, under its first

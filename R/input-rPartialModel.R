@@ -22,11 +22,11 @@
 #' is the *square* of a sum of Gaussian bumps at the points of Z, so they stay partially associated.
 #' A lone Z has `mu` (2) offspring of each type, and the bumps have deviation `sigma` (2).
 #'
-#' @param model The model's name.
-#' @param win A planar window.
-#' @param ... Parameters to change from the defaults that are in brackets under Details.
-#' @param trend Whether the parents' intensity rises from 0 at the left of the window to twice
-#'   `lambda` at the right. This is the paper's inhomogeneous example.
+#' @param model This is the model's name.
+#' @param win This is a planar window.
+#' @param ... These are parameters to change from the defaults that are in brackets under Details.
+#' @param trend This says whether the parents' intensity rises from 0 at the left of the window to
+#'   twice `lambda` at the right. This is the paper's inhomogeneous example.
 #' @return A multitype `ppp`, with types `X` and `Y`, and `Z` where there are three.
 #' @examples
 #' plot(rPartialModel("cooperative"))

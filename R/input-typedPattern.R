@@ -40,35 +40,35 @@
 #' first sign too. Another warning names a column under which the same points repeat, as censuses
 #' do, and a message says if there are dead stems. Choose among those with `subset`.
 #'
-#' @param data A table of points.
-#' @param type The name of the column that holds the types. With several, such as
+#' @param data This is a table of points.
+#' @param type This is the name of the column that holds the types. With several, such as
 #'   `c("sp", "size")`, the types are their combinations, such as `"oak.sapling"`. Columns of
 #'   markers give types such as `"CD4+ CD8-"`.
-#' @param coords The names of the x and y columns, and of a third for a `pp3`. If they are not
-#'   given, the usual names of ForestGEO, QuPath, inForm, HALO, Xenium, MERSCOPE, CosMx and Giotto
-#'   are tried too. Global coordinates are preferred to those within a field or quadrat. An object's
-#'   stored coordinates can be named as `"x"`, `"y"` and `"z"`.
-#' @param window An `owin`, a `box3`, an `sf` polygon, `c(xmin, xmax, ymin, ymax)`, or a way to draw
-#'   one around all the points:
-#'   * `"box"`: their bounding box.
-#'   * `"convex"`: their convex hull.
-#'   * `"outline"`: a mask that follows their edge, and leaves out holes too large for chance.
+#' @param coords These are the names of the x and y columns, and of a third for a `pp3`. If they are
+#'   not given, the usual names of ForestGEO, QuPath, inForm, HALO, Xenium, MERSCOPE, CosMx and
+#'   Giotto are tried too. Global coordinates are preferred to those within a field or quadrat. An
+#'   object's stored coordinates can be named as `"x"`, `"y"` and `"z"`. A third that is constant in
+#'   each image, as for serial sections, is left out.
+#' @param window This is an `owin`, a `box3`, an `sf` polygon, `c(xmin, xmax, ymin, ymax)`, or a way
+#'   to draw one around all the points: * `"box"`: their bounding box. * `"convex"`: their convex
+#'   hull. * `"outline"`: a mask that follows their edge, and leaves out holes too large for chance.
 #'
-#'   With `by`, it may also be a list of windows, named by image.
-#' @param by The names of the columns that say which image each row belongs to, such as
-#'   `c("slide", "field")`.
-#' @param keep The names of further columns to keep as marks, such as `weights` or `strata` for
-#'   [partialK()].
+#'   With `by`, it may also be a list of windows that is named by image, or an `sf` table with a
+#'   polygon for each image and a column that names them.
+#' @param by These are the names of the columns that say which image each row belongs to, such as
+#'   `c("slide", "field")`. For a folder of Parquet files, `"file"` is each row's file.
+#' @param keep These are the names of further columns to keep as marks, such as `weights` or
+#'   `strata` for [partialK()].
 #' @param gap For `"outline"`, the width of the smallest hole to leave out. The default is a little
 #'   wider than chance would leave in the sparsest part of the pattern. Plot the window to check it.
-#' @param unique The name of a column of identifiers, such as a tree's tag. Only the first row of
-#'   each is kept, in each image. You are told how many were dropped, and warned if they lie far
-#'   from the rows kept.
-#' @param subset An expression in the table's columns that says which rows to keep, as in [lm()]:
-#'   `subset = status == "alive" & census == 3`. Rows where it is `NA` are left out.
-#' @param genes The names of genes to keep as marks, for [partialResponse()]. They come from an
-#'   AnnData file's `X`, a `SingleCellExperiment`'s `logcounts` or else its `counts`, a `Seurat`
-#'   object's default assay, or a table's columns.
+#' @param unique This is the name of a column of identifiers, such as a tree's tag. Only the first
+#'   row of each is kept, in each image. You are told how many were dropped, and warned if they lie
+#'   far from the rows kept.
+#' @param subset This is an expression in the table's columns that says which rows to keep, as in
+#'   [lm()]: `subset = status == "alive" & census == 3`. Rows where it is `NA` are left out.
+#' @param genes These are the names of genes to keep as marks, for [partialResponse()]. They come
+#'   from an AnnData file's `X`, a `SingleCellExperiment`'s `logcounts` or else its `counts`, a
+#'   `Seurat` object's default assay, or a table's columns.
 #' @param count For a table with a row for each gene at each spot, as from Stereo-seq or Visium HD,
 #'   the name of the column that counts the molecules. Each molecule becomes a point. By default
 #'   such a column is found, with a message. `FALSE` makes each row one point.

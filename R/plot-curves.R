@@ -64,7 +64,8 @@ curve_looks <- function(column, label = column, colour = answer_colours[label],
 #' its value with no association, so that attraction is above 1 and repulsion below. A spectrum is
 #' drawn less that value. Other results have methods too, which [figures] describes.
 #'
-#' @param object A result of [partialK()] or its relatives, [partialBand()] or [partialSpectrum()].
+#' @param object This is a result of [partialK()] or its relatives, [partialBand()] or
+#'   [partialSpectrum()].
 #' @param ... `main`, `sub`, `xlab`, `ylab`, `xlim` and `ylim` replace the figure's own.
 #' @return A ggplot.
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)

@@ -8,7 +8,7 @@
 #' inches wide. Colours are chosen for colour-blind readers, and a sign is also shown by position or
 #' by dashes. Distances have the pattern's units, which [spatstat.geom::unitname()] sets.
 #'
-#' @param main The figure's title, in place of its own.
+#' @param main This is the figure's title, in place of its own.
 #' @param ... For a figure, `sub`, `xlab`, `ylab`, `xlim` and `ylim` replace its own subtitle, axis
 #'   labels and limits. An empty string removes a title or label. Other methods take no further
 #'   arguments.

@@ -36,34 +36,35 @@
 #' any finding that is marked `leaky`. See `vignette("responses", "partialK")`.
 #'
 #' @inheritParams partialGraph
-#' @param X A pattern, as for [partialK()], or a list of images from [typedPattern()].
-#' @param response The names of columns of the marks, or a vector, table or matrix with a row for
-#'   each point. A sparse matrix is never made dense. For a list of images, give names, or a list
-#'   with a matrix for each. A response is numbers, or two outcomes: logical, 0 and 1, or two
+#' @param X This is a pattern, as for [partialK()], or a list of images from [typedPattern()].
+#' @param response These are the names of columns of the marks, or a vector, table or matrix with a
+#'   row for each point. A sparse matrix is never made dense. For a list of images, give names, or a
+#'   list with a matrix for each. A response is numbers, or two outcomes: logical, 0 and 1, or two
 #'   labels, of which the second is the event. Each column is judged by its own values, so without
 #'   `exposure` a gene whose counts are all 0 or 1 is two outcomes. A point with `NA` is left out,
 #'   but is still a neighbour.
-#' @param of The types whose values are modelled. The default is each with 50 points or more. For
-#'   `plot`, the types to show.
-#' @param near The neighbouring types to report. The others are still adjusted for.
-#' @param covariates,strata,mark As for [partialK()] with labels. A point's size or total count
-#'   belongs among `covariates`.
-#' @param weights What each neighbour counts for, such as its basal area: a number for each point,
-#'   or the name of a column. They are taken relative to the mean of their type, or with
+#' @param of These are the types whose values are modelled. The default is each with 50 points or
+#'   more. For `plot`, the types to show.
+#' @param near These are the neighbouring types to report. The others are still adjusted for.
+#' @param covariates,strata,mark These are as for [partialK()] with labels. A point's size or total
+#'   count belongs among `covariates`.
+#' @param weights This says what each neighbour counts for, such as its basal area: a number for
+#'   each point, or the name of a column. They are taken relative to the mean of their type, or with
 #'   `conspecific` to the mean of all the points.
-#' @param r The distances within which neighbours are counted. The default is 1.5, 2.2 and 3.2
-#'   spacings of the points, and the clearest is reported.
-#' @param leakage Whether to adjust for the same response in touching points of other types.
+#' @param r These are the distances within which neighbours are counted. The default is 1.5, 2.2 and
+#'   3.2 spacings of the points, and the clearest is reported.
+#' @param leakage This says whether to adjust for the same response in touching points of other
+#'   types.
 #' @param subject For a list of images, each one's subject, or the name of a column that
 #'   [typedPattern()] kept. The subject is the unit of evidence, and by default each image is one.
 #' @param mincount Types with fewer points are pooled into one neighbouring type.
 #' @param conspecific If `TRUE`, neighbours are only told apart as a point's own kind and all the
 #'   others. There is then no other type to adjust for, and the two tables are the same.
-#' @param exposure Each point's total count, or the name of that column. The responses must then be
-#'   raw counts, and an effect is the log of a ratio of rates. A point whose total is 0 or `NA` is
-#'   left out, but is still a neighbour.
+#' @param exposure This is each point's total count, or the name of that column. The responses must
+#'   then be raw counts, and an effect is the log of a ratio of rates. A point whose total is 0 or
+#'   `NA` is left out, but is still a neighbour.
 #' @inheritParams figures
-#' @param x,object A result of `partialResponse`.
+#' @param x,object This is a result of `partialResponse`.
 #' @param which `"partial"`, or `"ordinary"` for the table that is adjusted for neither crowding nor
 #'   any other type.
 #' @return An object of class `partialResponse`, which keeps the data for its plots.

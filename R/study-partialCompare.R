@@ -9,7 +9,7 @@
 #' so a group that merely has fewer cells of a type, or smaller images, does not seem to differ.
 #' A *partial* association does change when an adjusting type becomes rarer, as there is then less
 #' to adjust for. `which = "ordinary"` is free of that. A *direct* association also depends a little
-#' on the two types' own numbers, so its comparison is adjusted for those.
+#' on the two types' shares and the image's size, so its comparison is adjusted for those.
 #'
 #' A row's p-value and interval allow for all the distances that were tried. Its estimate is that of
 #' the clearest distance, and so tends to be too large when the evidence is weak. With one distance,
@@ -31,22 +31,25 @@
 #'
 #' @inheritParams partialScores
 #' @inheritParams partialGraph
-#' @param formula Such as `~ class`, `~ dose + age`, `~ 1` or `Surv(days, status) ~ age`. It may
-#'   name the columns that [typedPattern()] kept or that a hyperframe had, the study's
-#'   `group`, and `data`.
-#' @param r One distance, or several. The default is nine, from a quarter of the points' spacing to
-#'   four spacings, whatever the groups. A pair is not tested at a distance where chance would give
-#'   the whole cohort fewer than ten pairs of points.
-#' @param data A data frame with a row for each pattern or subject. It is matched by the columns
-#'   that name those, such as `by`'s or `pattern`, or else by its row names, or else in order.
-#' @param adjust A method of [stats::p.adjust()]. `"holm"` controls the chance of any false finding,
-#'   and `"BH"` the share of findings that are false.
-#' @param subject Each pattern's subject, or the name of a column, if the study was not given them.
-#' @param pairs A table with two columns of types. Only these pairs are tested and allowed for. With
-#'   a third column, the pairs that share its value are pooled into one row, by adding their counts.
-#' @param x,object A result of `partialCompare`.
-#' @param i,j A pair to plot, or as `i` a class of pairs.
-#' @param style What to draw.
+#' @param formula This is a formula such as `~ class`, `~ dose + age`, `~ 1` or `Surv(days, status)
+#'   ~ age`. It may name the columns that [typedPattern()] kept or that a hyperframe had, the
+#'   study's `group`, and `data`.
+#' @param r This is one distance, or several. The default is nine, from a quarter of the points'
+#'   spacing to four spacings, whatever the groups. A pair is not tested at a distance where chance
+#'   would give the whole cohort fewer than ten pairs of points.
+#' @param data This is a data frame with a row for each pattern or subject. It is matched by the
+#'   columns that name those, such as `by`'s or `pattern`, or else by its row names, or else in
+#'   order.
+#' @param adjust This is a method of [stats::p.adjust()]. `"holm"` controls the chance of any false
+#'   finding, and `"BH"` the share of findings that are false.
+#' @param subject This is each pattern's subject, or the name of a column, if the study was not
+#'   given them.
+#' @param pairs This is a table with two columns of types. Only these pairs are tested and allowed
+#'   for. With a third column, the pairs that share its value are pooled into one row, by adding
+#'   their counts.
+#' @param x,object This is a result of `partialCompare`.
+#' @param i,j This is a pair to plot, or as `i` a class of pairs.
+#' @param style This says what to draw.
 #'   * `"heatmap"`: every pair's estimate. Grey is a pair that was not tested.
 #'   * `"intervals"`: the clearest 30 rows, with their intervals. It is the default for chosen
 #'     `pairs`.
@@ -56,31 +59,27 @@
 #'     score.
 #'   * `"network"`: each group's consensus graph, which is the significant pairs of
 #'     [summary()][summary.partialCompare].
-#' @param term The contrast to show. By default all are.
-#' @param types The types to show.
-#' @param group The groups whose own associations a heat map or network shows.
-#' @param main The title, except of a network.
-#' @param overall Whether to give the tests of the whole term, with a row for each pair.
-#' @param row.names,optional Ignored.
-#' @param ... Not used. Any further argument is an error.
+#' @param term This is the contrast to show. By default all are.
+#' @param types These are the types to show.
+#' @param group These are the groups whose own associations a heat map or network shows.
+#' @inheritParams figures
+#' @param overall This says whether to give the tests of the whole term, with a row for each pair.
+#' @param row.names,optional These are ignored.
+#' @param ... For `plot`, these are the arguments of [figures]. Otherwise any is an error.
 #' @return An object of class `partialCompare`. `as.data.frame` has a row for each pair and
-#'   contrast:
-#'
-#'   | Column | Meaning |
-#'   |---|---|
-#'   | `i`, `j`, `term` | The types, and the contrast's name |
-#'   | `estimate`, `se`, `df` | The change in the log ratio, or the log hazard ratio per unit |
-#'   | `p`, `p.adjusted` | The p-value, before and after allowing for the number of tests |
-#'   | `n` | The subjects that have the pair |
-#'   | `reason` | Why a row is `NA` |
-#'   | `level`, `reference` | For a factor, the estimate is for `level` less `reference` |
-#'   | `lower`, `upper` | The estimate's confidence interval, at `alpha` |
-#'   | `detectable` | The least true value with an 80% chance of being found among all the tests |
-#'   | `ordinary` | For partial scores, the estimate with no type adjusted for |
-#'   | `hazard.ratio` | For survival, the ratio for one standard deviation of the score |
-#'   | `hazard.lower`, `hazard.upper` | Its interval |
-#'   | `class` | For pooled `pairs`, their name. `i` and `j` are then `NA` |
-#'   | `r` | The clearest distance |
+#'   contrast, at that row's clearest distance `r`.
+#'   * `i` and `j` are the types, and `term` names the contrast. Pooled `pairs` have a `class`
+#'     instead. For a factor, the estimate is for `level` less `reference`.
+#'   * `estimate` is the change in the log of observed over predicted pairs, or the log hazard ratio
+#'     for a unit of score. `lower` and `upper` are its interval at `alpha`, and `se` is its
+#'     standard error, with `df` degrees of freedom.
+#'   * `p` allows for all the distances, and `p.adjusted` also for the number of rows.
+#'   * `detectable` is the least true value that had an 80% chance of being found.
+#'   * `ordinary` is the estimate at the same distance with no type adjusted for.
+#'   * `hazard.ratio` is for one standard deviation of the score, and lies between `hazard.lower`
+#'   and
+#'     `hazard.upper`.
+#'   * `n` counts the subjects that have the pair, and `reason` says why a row has no test.
 #'
 #'   With `overall = TRUE` it has an F `statistic` on `df1` and `df` degrees of freedom instead.
 #'

@@ -16,14 +16,14 @@
 #' [partialCompare()] avoids that by modelling the counts. For a model of your own, take
 #' `counts = TRUE`, and use `log(predicted)` as an offset.
 #'
-#' @param study A result of [partialStudy()], for any `fun` but `"pcf"`.
-#' @param r One distance. The default is twice the median spacing of the points, whatever the
-#'   groups, and is printed. Pairs are counted at exactly this distance. One that has more than two
-#'   digits, or lies far from the default, takes about as long as the study did.
-#' @param which The answer. `"partial"` compares the pairs with those that the other types predict,
-#'   and `"ordinary"` with chance. For labels, `"direct"` compares them with the neighbour model,
-#'   which also allows for each type's own patches.
-#' @param counts Whether to give the counts as well, as a table.
+#' @param study This is a result of [partialStudy()], for any `fun` but `"pcf"`.
+#' @param r This is one distance. The default is twice the median spacing of the points, whatever
+#'   the groups, and is printed. Pairs are counted at exactly this distance. One that has more than
+#'   two digits, or lies far from the default, takes about as long as the study did.
+#' @param which This is the answer. `"partial"` compares the pairs with those that the other types
+#'   predict, and `"ordinary"` with chance. For labels, `"direct"` compares them with the neighbour
+#'   model, which also allows for each type's own patches.
+#' @param counts This says whether to give the counts as well, as a table.
 #' @return A matrix with a row for each pattern, and a column named `i:j` for each pair. It is `NA`
 #'   where a type has fewer than two points, or than `mincount`. With `counts = TRUE` it is a data
 #'   frame with the columns `pattern`, `i`, `j`, `observed`, `predicted`, `chance` and `score`. In

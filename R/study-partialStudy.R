@@ -19,24 +19,24 @@
 #' for the same links. That takes most of the time, and `direct = FALSE` leaves it out.
 #'
 #' @inheritParams partialPairs
-#' @param patterns A list of patterns, each as for [partialK()], or a hyperframe with one column of
-#'   them.
+#' @param patterns This is a list of patterns, each as for [partialK()], or a hyperframe with one
+#'   column of them.
 #' @param ... For `partialStudy`, further arguments of [partialK()], applied to every pattern. The
 #'   default `r` has 129 values, up to the median of the patterns' default `rmax`. For `c`,
 #'   studies.
-#' @param group,subject A label for each pattern, or the name of a column that [typedPattern()] kept
-#'   or that the hyperframe has. Patterns from one subject, such as a patient, count as one. A
-#'   subject may be in several groups.
-#' @param covariates Covariates as for [partialK()], the same for every pattern; or a list with one
-#'   such list for each pattern; or one covariate for each, named by pattern; or the names of
-#'   columns of the hyperframe, or with labels of the marks.
+#' @param group,subject This is a label for each pattern, or the name of a column that
+#'   [typedPattern()] kept or that the hyperframe has. Patterns from one subject, such as a patient,
+#'   count as one. A subject may be in several groups.
+#' @param covariates These are covariates as for [partialK()], the same for every pattern; or a list
+#'   with one such list for each pattern; or one covariate for each, named by pattern; or the names
+#'   of columns of the hyperframe, or with labels of the marks.
 #' @param links With labels, a table of the pairs of types to link, such as another study's `links`.
 #'   By default the study chooses them.
 #' @param direct With labels, whether to fit the neighbour model, so that the study can give the
 #'   direct answer too.
-#' @param x A result of `partialStudy`.
-#' @param i Patterns, by name, position or logical values.
-#' @param row.names,optional Ignored.
+#' @param x This is a result of `partialStudy`.
+#' @param i These are patterns, by name, position or logical values.
+#' @param row.names,optional These are ignored.
 #' @return An object of class `partialStudy`. Its `results` are a named list of [partialPairs()]
 #'   results, its `failures` a data frame of `pattern` and `reason`, and its `warnings` a data
 #'   frame of `pattern` and `message`. `as.data.frame` has the columns of [partialPairs()], after

@@ -15,16 +15,17 @@
 #' differ at all. With several pairs, `p.adjusted` controls the chance of any false finding, by
 #' comparing each statistic with the largest in each permutation.
 #'
-#' @param x,object A result of [partialStudy()].
-#' @param i,j Types, by name or position. `j` defaults to `i`. For `pool`, `i` defaults to the
-#'   first, and for `anova` the default is every pair.
+#' @param x,object This is a result of [partialStudy()].
+#' @param i,j These are types, by name or position. `j` defaults to `i`. For `pool`, `i` defaults to
+#'   the first, and for `anova` the default is every pair.
 #' @param types For `plot`, the types among which the clearest pairs are chosen.
 #' @inheritParams figures
 #' @param group For `pool`, the name of the one group to pool: the default is all patterns. For
 #'   `anova`, a label for each pattern or the name of a column, in place of the study's groups.
-#' @param which,rmax The curves that `anova` compares, `"partial"` or `"ordinary"`, and up to where.
-#' @param alpha One less the band's confidence.
-#' @param nsim The number of permutations.
+#' @param which,rmax These are the curves that `anova` compares, `"partial"` or `"ordinary"`, and up
+#'   to where.
+#' @param alpha This is one less the band's confidence.
+#' @param nsim This is the number of permutations.
 #' @return `pool` gives a function table with columns `r`, `theo`, `partial`, `ordinary`, `lo` and
 #'   `hi`. `anova` gives a data frame with a row for each pair, and columns `i`, `j`, `n` (the
 #'   subjects that have the pair), `statistic`, `p` and `p.adjusted`.

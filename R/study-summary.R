@@ -5,8 +5,8 @@
 #' `"all"`. Other terms of the formula are not adjusted for. `plot(style = "network")` of the
 #' comparison draws the significant rows of this table.
 #'
-#' @param object A result of [partialCompare()].
-#' @param ... Not used. Any further argument is an error.
+#' @param object This is a result of [partialCompare()].
+#' @param ... These are not used. Any further argument is an error.
 #' @return A data frame with a row for each group and pair:
 #'
 #'   | Column | Meaning |

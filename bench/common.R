@@ -93,6 +93,8 @@ real_patients <- function() typedPattern(real_table("breast.csv.xz"), "type", by
 
 real_embryo <- function() typedPattern(real_table("embryo.csv.xz"), "type")
 
+real_colon <- function() typedPattern(real_table("expression.csv.xz"), "type")
+
 real_forest <- function() {
   stems <- real_table("forest.csv.xz")
   plot <- owin(c(0, 400), c(0, 640))

@@ -196,7 +196,7 @@ graph_findings <- function(species, links = 0, ...) {
 
 if (5 %in% parts) {
   print_header(
-    "Forests with no link, %", "Species", "Graphs", "Partial: pairs rejected", "any false edge",
+    "Forests with no link, %", "Species", "Graphs", "Direct: pairs rejected", "any false edge",
     "Ordinary: pairs rejected", "any false edge"
   )
   forests <- list(
@@ -261,7 +261,7 @@ if (7 %in% parts) {
 
 if (8 %in% parts) {
   print_header(
-    "Forests with planted links, %", "Links", "Graphs", "Partial: any false edge", "links rejected",
+    "Forests with planted links, %", "Links", "Graphs", "Direct: any false edge", "links rejected",
     "links as edges", "Ordinary: any false edge", "links rejected", "links as edges"
   )
   census <- commonest(split(real_forest()))
@@ -296,7 +296,7 @@ if (9 %in% parts) {
     graph_findings(with_weak_links(shifted_apart(census), 8), 8)
   })
   what <- c("pairs rejected", "any false edge", "links rejected", "links as edges")
-  what <- paste0(rep(c("Partial: ", "Ordinary: "), each = 4), what)
+  what <- paste0(rep(c("Direct: ", "Ordinary: "), each = 4), what)
   for (row in seq_along(what)) print_row(what[row], rate(found[row, ]))
 }
 

@@ -28,9 +28,9 @@ if (1 %in% parts) {
     common <- with(graphs$partial, pmin(sizes[i], sizes[j]) >= 20)
     middle <- names(sizes)[4]
     c(
-      "Graphs with any edge, partial" = any(graphs$partial$edge),
+      "Graphs with any edge, direct" = any(graphs$partial$edge),
       "Graphs with any edge, ordinary" = any(graphs$ordinary$edge),
-      "A graph's pairs of 20 cells or more, partial" = mean(graphs$partial$p[common] <= 0.05),
+      "A graph's pairs of 20 cells or more, direct" = mean(graphs$partial$p[common] <= 0.05),
       "A graph's pairs of 20 cells or more, ordinary" = mean(graphs$ordinary$p[common] <= 0.05),
       "Test of the two commonest types" = rejects(X, names(sizes)[1], names(sizes)[2]),
       "Test within the commonest type" = rejects(X, names(sizes)[1], names(sizes)[1]),
@@ -75,7 +75,7 @@ if (2 %in% parts) {
   print_header(
     "Planted labels, X with Y at 5%", "Recruitment", "Positions",
     "Shared cause: ordinary attraction",
-    "partial attraction", "partial repulsion", "Direct link: partial attraction"
+    "direct attraction", "direct repulsion", "Direct link: direct attraction"
   )
   for (design in names(designs)) {
     for (name in names(tissues)) {

@@ -28,25 +28,32 @@ graph_of <- function(X, ...) partialGraph(X, baseline = "labels", mark = "gene",
 if (1 %in% parts) {
   set.seed(first_seed)
   print_header(
-    "Graphs of molecules", "Molecules", "Genes", "Strata", "Time, s", "Over the first", "Peak, GB"
+    "Graphs of molecules", "Molecules", "Genes", "Question", "Time, s", "Over the first", "Peak, GB"
   )
-  jobs <- list(
-    list(1e6, 20), list(1e6, 100), list(1e6, 100, "cell"), list(1e6, 500), list(1e6, 1000),
-    list(1e7, 1000)
+  # Each gives the arguments for some genes, which come commonest first.
+  questions <- list(
+    "All the pairs" = function(genes) list(),
+    "All the pairs, with cells as strata" = function(genes) list(strata = "cell"),
+    "One gene with each other" = function(genes) list(pairs = cbind(genes[100], genes[-100])),
+    "The pairs of 300" = function(genes) list(types = genes[seq(1, length(genes), length = 300)])
+  )
+  jobs <- data.frame(
+    molecules = c(2, 2, 2, 1, 1, 1, 10, 10) * 1e6,
+    genes = c(20, 6000, 6000, 100, 500, 1000, 20000, 20000), question = c(1, 3, 4, 2, 1, 1, 3, 4)
   )
   times <- NULL
-  for (job in jobs) {
-    X <- molecules(job[[1]], job[[2]])
-    strata <- if (length(job) > 2) job[[3]]
+  for (job in split(jobs, seq_len(nrow(jobs)))) {
+    X <- molecules(job$molecules, job$genes)
+    arguments <- questions[[job$question]](names(sort(-table(marks(X)$gene))))
     saveRDS(X, path <- tempfile(), compress = FALSE)
-    taken <- in_own_process(function(path, graph_of, strata) {
+    taken <- in_own_process(function(path, graph_of, arguments) {
       X <- readRDS(path)
-      c(seconds(graph_of(X, strata = strata)), peak_memory())
-    }, path, graph_of, strata)
+      c(seconds(do.call(graph_of, c(list(quote(X)), arguments))), peak_memory())
+    }, path, graph_of, arguments)
     times <- c(times, taken[1])
-    count <- format(job[[1]], big.mark = ",", scientific = FALSE)
+    sizes <- format(c(job$molecules, job$genes), big.mark = ",", scientific = FALSE, trim = TRUE)
     figures <- c(taken[1], taken[1] / times[1], taken[2])
-    print_row(count, job[[2]], c(strata, "None")[1], vapply(figures, show, ""))
+    print_row(sizes, names(questions)[job$question], vapply(figures, show, ""))
   }
 }
 
@@ -54,9 +61,9 @@ if (2 %in% parts && has_real_data()) {
   X <- typedPattern(real_table("molecules.csv.xz"), "gene")
   found <- simulate_patterns(patterns, function() {
     graph <- partialGraph(setmarks(X, sample(marks(X))), baseline = "labels")
-    c(any(graph$partial$edge), any(graph$ordinary$edge))
+    c(any(graph$direct$edge), any(graph$ordinary$edge))
   })
-  print_header("Real molecules, shuffled: graphs with an edge, %", "Partial", "Ordinary")
+  print_header("Real molecules, shuffled: graphs with an edge, %", "Direct", "Ordinary")
   print_row(apply(found, 1, rate))
 }
 
@@ -67,9 +74,9 @@ if (3 %in% parts) {
   )
   analyses <- list(
     "Ordinary, by labels" = function(X) graph_of(X)$ordinary,
-    "Partial, by labels" = function(X) graph_of(X)$partial,
-    "Partial, by labels, with cells as strata" = function(X) graph_of(X, strata = "cell")$partial,
-    "Partial, against space" = function(X) partialGraph(X[owin()], mark = "gene")$partial
+    "Direct, by labels" = function(X) graph_of(X)$direct,
+    "Direct, by labels, with cells as strata" = function(X) graph_of(X, strata = "cell")$direct,
+    "Direct, against space" = function(X) partialGraph(X[owin()], mark = "gene")$direct
   )
   of_kinds <- function(kinds) {
     rowMeans(simulate_patterns(patterns, function() {

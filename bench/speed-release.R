@@ -4,10 +4,10 @@
 source("bench/common.R")
 source("bench/tissues.R")
 source("bench/workloads.R")
-libraries <- c(now = Sys.getenv("R_LIBS"), before = ".build/library-0.3.0")
+libraries <- c(now = Sys.getenv("R_LIBS"), before = ".build/library-0.4.0")
 
-# `call` is of the data `X`, and `setup` is run first.
-compare <- function(name, X, call, turns, setup = NULL) {
+# `call` is of the data `X`.
+compare <- function(name, X, call, turns) {
   saveRDS(X, path <- tempfile(), compress = FALSE)
   run_on <- function(worker, code) parallel::clusterCall(worker, eval, code, globalenv())[[1]]
   start <- function(library) {
@@ -16,7 +16,6 @@ compare <- function(name, X, call, turns, setup = NULL) {
     run_on(worker, bquote({
       source("bench/common.R")
       X <- readRDS(.(path))
-      .(setup)
       NULL
     }))
     worker
@@ -28,20 +27,31 @@ compare <- function(name, X, call, turns, setup = NULL) {
   print_row(name, vapply(c(apply(times, 1, min), ratio), show, ""))
 }
 
-print_header("Against 0.3.0", "Workload", "This, s", "0.3.0, s", "Ratio, median of the turns")
+print_header("Against 0.4.0", "Workload", "This, s", "0.4.0, s", "Ratio, median of the turns")
 set.seed(1)
 graph <- quote(partialGraph(X, baseline = "labels"))
-linked <- function(cells, types) label_tissue(cells, smooth_labels(1, siblings), types)
-compare("A million cells of 20 types", linked(as_tissue(packed_cells(1e6, 2)), 20), graph, 5)
+curves <- quote(partialPairs(X, baseline = "labels"))
+sections <- list("150,000 cells of 12 types" = spleen_like_cells())
 if (has_real_data()) {
-  compare("Patient 4", real_patients()[["4"]], graph, 15)
-  compare("The embryo", real_embryo(), graph, 9)
-  compare("The census, against space", real_forest(), quote(partialGraph(X)), 5)
+  sections <- c(list("the embryo" = real_embryo(), "the colon section" = real_colon()), sections)
 }
-compare(
-  "tissue, against space", workload_pattern("tissue"),
-  as.call(c(quote(partialPairs), quote(X), workloads$tissue$arguments)), 5
-)
+for (name in names(sections)) {
+  compare(paste("The graph of", name), sections[[name]], graph, 7)
+  compare(paste("All the curves of", name), sections[[name]], curves, 3)
+}
+compare("The graph of a million cells of 20 types", linked_cells(1e6), graph, 5)
+if (has_real_data()) {
+  # The last release has no such argument, and always fits the neighbour model.
+  study <- quote(do.call(partialStudy, c(
+    list(X, baseline = "labels"), list(direct = FALSE)["direct" %in% names(formals(partialStudy))]
+  )))
+  compare("A study of the breast tumours, with `direct = FALSE`", real_patients(), study, 3)
+  compare("The graph of the census, against space", real_forest(), quote(partialGraph(X)), 5)
+}
+for (name in c("tissue", "species")) {
+  call <- as.call(c(quote(partialPairs), quote(X), workloads[[name]]$arguments))
+  compare(paste0("`", name, "`, against space"), workload_pattern(name), call, 5)
+}
 
 # Text, as most tables come.
 transcripts <- function(count) {
@@ -53,18 +63,4 @@ transcripts <- function(count) {
   )
 }
 data.table::fwrite(transcripts(1e7), file <- tempfile())
-compare("Reading ten million rows of text", file, quote(typedPattern(X, "gene")), 5)
-
-tissues <- replicate(8, as_tissue(packed_cells(5000, 2)), simplify = FALSE)
-image <- function(number) {
-  cbind(as.data.frame(linked(tissues[[number %% 8 + 1]], 15)), number, arm = number %% 2)
-}
-cohort <- quote(
-  partialCompare(partialStudy(typedPattern(X, "marks", by = "number"), baseline = "labels"), ~arm)
-)
-# The first job would otherwise pay for loading the packages on the workers.
-workers <- quote({
-  future::plan(future::multisession, workers = 2)
-  partialStudy(replicate(4, uniform_types(500, 3), simplify = FALSE))
-})
-compare("A cohort of 400 images", do.call(rbind, lapply(1:400, image)), cohort, 1, workers)
+compare("Reading ten million rows of text", file, quote(typedPattern(X, "gene")), 3)

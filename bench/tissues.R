@@ -135,3 +135,16 @@ linked_models <- list(
 )
 
 label_tissue <- function(tissue, model, types) setmarks(tissue$X, factor(model(tissue, types)))
+
+# Packed cells of patchy types, for the studies of speed. The first has two links among 20 types,
+# and the second has 20 among 12, as a spleen does.
+linked_cells <- function(count) {
+  label_tissue(as_tissue(packed_cells(count, 2)), smooth_labels(1, siblings), 20)
+}
+
+spleen_like_cells <- function() {
+  links <- sample(utils::combn(12, 2, simplify = FALSE), 20)
+  # Each source is settled before it recruits, so the links go in order.
+  links <- links[order(vapply(links, min, 0))]
+  label_tissue(as_tissue(packed_cells(1.5e5, 2)), smooth_labels(1, links, multiplying(1.5)), 12)
+}

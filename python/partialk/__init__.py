@@ -1,7 +1,8 @@
 """How types of cells or trees attract or repel each other, given all the other types.
 
-`graph` tests every pair of types, and `curves` and `neighbours` describe one pair. `response` asks
-whether a value depends on a point's neighbours. `study` takes many images, and compares subjects.
+`graph` tests every pair of types, and `envelope` tests one. `curves` and `neighbours` describe one
+pair. `response` asks whether a value depends on a point's neighbours. `study` takes many images,
+and compares subjects.
 
 >>> import partialk as pk
 >>> cells = pk.example_cells()

@@ -152,6 +152,7 @@ def analyse(
         "baseline": "labels" if region is None else "space",
         "given": [*given, *points.covariates],
         "counts": dict(zip(points.names, points.counts.tolist(), strict=True)),
+        "dimension": len(points.coords),
         "spacing": float(settled["spacing"][0]),
         "range": float(settled["range"][0]),
         "trend": options["trend"],

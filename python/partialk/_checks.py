@@ -174,8 +174,8 @@ def remark_on_duplicates(points: Points) -> list[str]:
     advice = {
         "spots": "They count at distance 0, as molecules at one spot should.",
         "errors": "They count at distance 0. If they are errors, use drop_duplicates().",
-        "individual": "They count at distance 0. If rows are repeated, or are the stems of one tree, "
-        "keep one of each with drop_duplicates().",
+        "individual": "They count at distance 0. If rows are repeated, or are the stems of one "
+        "tree, keep one of each with drop_duplicates().",
     }
     if found["count"][0] > 0 and found["kind"][0] in advice:
         caution(f"{found['count'][0]:,} points lie exactly on another. {advice[found['kind'][0]]}")

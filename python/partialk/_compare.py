@@ -2,18 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import pandas as pd
 
-from . import _plots
 from ._analysis import Pair
-from ._arguments import as_list, text_of
+from ._arguments import Names, as_list, choice, text_of
 from ._counts import Gathered
 from ._design import Design
+from ._drawing import Words
 from ._engine import ask_study
 from ._errors import InputError, listed
+from ._plot_comparison import (
+    comparison_heat_map,
+    comparison_intervals,
+    comparison_subjects,
+    row_names,
+)
 from ._results import Result, clearest, describe_distances, describe_shown
 from ._survival import compare_survival
 
@@ -56,16 +62,42 @@ class Comparison(Result):
     _counts: list[dict[str, Any]] | None = None
     _design: Design | None = None
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Draws the clearest estimates as dots, with their intervals."""
-        table = self.table
-        names = _row_names(table)
-        terms = table["term"].unique()
-        names = names + ", " + table["term"] if len(terms) > 1 else names
-        rows = table.assign(name=names, found=self._found(table))
-        axes = _plots.dots(rows, "change in log(observed / predicted pairs)", ax)
-        axes.set_title(_plots.plain(terms[0] if len(terms) == 1 else self.settings["formula"]))
-        return axes
+    def plot(
+        self,
+        style: str | None = None,
+        *,
+        pair: Names | None = None,
+        term: str | None = None,
+        types: Names | None = None,
+        ax: "Axes | None" = None,
+        **words: Unpack[Words],
+    ) -> "Axes":
+        """Draws the comparison, and returns the axes.
+
+        Args:
+            style: `"intervals"` shows the clearest estimates, and is the default unless a `pair` is
+                given. `"heatmap"` shows every pair. `"subjects"` shows one pair in each subject.
+            pair: It names the two types, or the class, whose subjects are drawn. The default is the
+                clearest pair.
+            term: It names one of the table's terms. A heat map's default is the clearest.
+            types: Only the pairs among these types are drawn.
+            ax: The figure is drawn on these matplotlib axes, in place of new ones.
+            **words: `title`, `xlabel` and `ylabel` replace the figure's own.
+        """
+        usual = "intervals" if pair is None else "subjects"
+        style = choice(style or usual, "style", ("intervals", "heatmap", "subjects"))
+        unused = [term, types] if style == "subjects" else [pair]
+        if any(argument is not None for argument in unused):
+            raise InputError("Only the subjects take a pair, and they take neither term nor types.")
+        table = self.table.assign(edge=self._found(self.table))
+        if style != "subjects":
+            figure = comparison_heat_map if style == "heatmap" else comparison_intervals
+            return figure(table, self.settings, self._design, (term, types), words, ax)
+        if self._design is None or self._counts is None:
+            raise InputError("An earlier release made this comparison. Compare the study again.")
+        return comparison_subjects(
+            table, self.settings, self._design, self._counts, pair, words, ax
+        )
 
     def _found(self, table: pd.DataFrame) -> "pd.Series[bool]":
         return table["p_adjusted"] <= float(self.settings["alpha"])
@@ -79,7 +111,7 @@ class Comparison(Result):
             f"({used['adjust']}, alpha = {used['alpha']:g})."
         )
         if "class" in table:
-            table = table.assign(pairs=_row_names(table)).drop(columns=["i", "j"])
+            table = table.assign(pairs=row_names(table)).drop(columns=["i", "j"])
         sizes = _HAZARDS if "hazard_ratio" in table else ["term", "estimate", "lower", "upper"]
         wanted = ["pairs", "i", "j", *sizes, "ordinary", "r", "p_adjusted", "n"]
         shown = table["p"].notna() if used.get("chosen") else found
@@ -105,11 +137,6 @@ class Comparison(Result):
                 f"{self._design.term}. The table .abundance has each type's test."
             )
         return remarks
-
-
-def _row_names(table: pd.DataFrame) -> "pd.Series[Any]":
-    names = table["i"].where(table["i"] == table["j"], table["i"] + " and " + table["j"])
-    return table["class"].fillna(names) if "class" in table else names
 
 
 def read_classes(

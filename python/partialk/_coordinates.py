@@ -1,4 +1,4 @@
-"""Which columns or stored arrays are the coordinates. The core chooses, and this reads and words."""
+"""Which columns or stored arrays are the coordinates. The core chooses among them."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -8,9 +8,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from . import _analysis as an
-from . import _plots
+from . import _plot_curves
 from ._arguments import Names, number
 from ._checks import checked_points
+from ._drawing import Words
 from ._engine import CONSTANTS, ask, core
 from ._errors import InputError, caution
 from ._points import Points
@@ -32,22 +33,37 @@ class Table(pd.DataFrame):
 
 
 class Curves(Table):
-    """The columns `r`, `theo`, `partial` and `ordinary`. Above `theo`, the types attract."""
+    """One pair's curves, with a row for each distance `r`.
+
+    `ordinary` is the curve with nothing adjusted for, and `partial` is what the other types and
+    covariates leave of it. `theo` is the value with no association, above which the types attract.
+    With a band, `lower` and `upper` hold the whole true partial curve with 95% confidence.
+    """
 
     def __repr__(self) -> str:
         return "\n".join([super().__repr__(), *self.attrs.get("caveats", [])])
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":  # type: ignore[override]
-        """Draws both curves, less `theo`."""
-        return _plots.curves(self, ax)
+    def plot(  # type: ignore[override]
+        self, *, ax: "Axes | None" = None, **words: Unpack[Words]
+    ) -> "Axes":
+        """Draws both curves and any band, as ratios to their value with no association.
+
+        `ax` gives matplotlib axes to draw on. `title`, `xlabel` and `ylabel` replace the figure's.
+        """
+        return _plot_curves.curves(self, words, ax)
 
 
 class Neighbours(Table):
     """A row for each point: its coordinates, and its neighbours `observed` and `predicted`."""
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":  # type: ignore[override]
-        """Maps where the points have more neighbours than predicted, and where fewer."""
-        return _plots.neighbours(self, ax)
+    def plot(  # type: ignore[override]
+        self, *, ax: "Axes | None" = None, **words: Unpack[Words]
+    ) -> "Axes":
+        """Maps where the points have more neighbours than predicted, and where fewer.
+
+        `ax` gives matplotlib axes to draw on. `title`, `xlabel` and `ylabel` replace the figure's.
+        """
+        return _plot_curves.neighbours(self, words, ax)
 
 
 def curves(

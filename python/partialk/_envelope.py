@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _analysis as an
-from . import _plots
+from . import _plot_curves
 from ._arguments import Names, choice, level
 from ._checks import checked_points
 from ._curves import Table, check_testable, pair_analysis
+from ._drawing import Words
 from ._engine import ask
 from ._sources import Reading, read_source
 from ._window import in_frame_of
@@ -31,9 +32,14 @@ class Envelope(Table):
         """The p-value, which allows for all the distances."""
         return float(self.attrs["p"])
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":  # type: ignore[override]
-        """Draws the curve and its limits."""
-        return _plots.envelope(self, ax)
+    def plot(  # type: ignore[override]
+        self, *, ax: "Axes | None" = None, **words: Unpack[Words]
+    ) -> "Axes":
+        """Draws the tested curve and its limits, as ratios to no association.
+
+        `ax` gives matplotlib axes to draw on. `title`, `xlabel` and `ylabel` replace the figure's.
+        """
+        return _plot_curves.envelope(self, words, ax)
 
 
 def envelope(

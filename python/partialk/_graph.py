@@ -5,16 +5,20 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import TYPE_CHECKING, Any, Unpack
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from . import _analysis as an
-from . import _plots
+from . import _drawing as draw
 from ._arguments import Array, Names, as_list, choice, level, places_of, text_of
 from ._checks import checked_points
+from ._drawing import Words
 from ._engine import ask
 from ._errors import InputError, caution
-from ._explained import explained_plot, explained_table, in_words, ranked
+from ._explained import explained_table, in_words, ranked
+from ._plot_explained import explained_plot
+from ._plot_pairs import Scale, drawn_types, heat_map, network
 from ._points import Points
 from ._results import Result, check_key, clearest, describe_shown, keep, names_at
 from ._sources import Reading, read_source
@@ -30,13 +34,24 @@ class Graph(Result):
     """Which pairs of types are associated.
 
     Attributes:
-        table: The direct test of each pair, which is given the other types and each type's own
-            patches. `effect` is the relative excess of close pairs within `r_peak`, and `lower`
-            and `upper` are its 95% interval. `edge` says whether `p_adjusted` is at most the
-            level. `detectable` is the least effect that had an 80% chance of being an edge.
-        ordinary: The same table with no other type adjusted for.
-        types: The types that were tested.
-        settings: What was chosen or settled, such as the distances `r`.
+        table: It has the direct test of each pair of types `i` and `j`, which allows for the other
+            types and for each type's own patches. Its columns are described below.
+        ordinary: It is the same table with no other type adjusted for.
+        types: These are the types that were tested.
+        settings: It holds what was chosen or settled, such as the distances `r`.
+
+    Each row is read at `r_peak`, the distance at which its evidence is clearest.
+
+    - `effect` is the relative excess of close pairs within that distance, so 0.5 is 50% more.
+      `lower` and `upper` are its 95% interval, and `sign` is 1 for attraction and -1 for repulsion.
+    - `p` allows for all the distances, and `p_adjusted` also for the number of pairs. `edge` says
+      whether that is at most the level, and `deviation` is the evidence as a normal deviate.
+    - `r_from` and `r_to` are the first and last distance that would make an edge alone.
+    - `observed` counts the close pairs, and `predicted` is that count less the tested excess.
+    - `near_i` is the share of the points of `i` that have one of `j` that close, and `near_j` is
+      the same the other way round.
+    - `alias` names any other pair whose link would look nearly the same.
+    - `detectable` is the least attraction that had an 80% chance of being an edge.
     """
 
     table: pd.DataFrame
@@ -88,17 +103,45 @@ class Graph(Result):
         return self.table[self.table["edge"]]
 
     def plot(
-        self, style: str = "heatmap", *, which: str = "direct", ax: "Axes | None" = None
+        self,
+        style: str = "heatmap",
+        *,
+        which: str = "direct",
+        types: Names | None = None,
+        ax: "Axes | None" = None,
+        **words: Unpack[Words],
     ) -> "Axes":
-        """Draws the `"explained"` table, or a `"heatmap"` or `"network"` of one of the others."""
-        which = choice(which, "which", ("direct", "ordinary", "partial")).replace(
-            "partial", "direct"
-        )
+        """Draws the graph, and returns the axes.
+
+        Args:
+            style: `"explained"` shows the three answers for the clearest pairs. `"heatmap"` shows
+                every pair's effect, with like types together. `"network"` shows the edges as arcs.
+            which: It is the table of the heat map, `"direct"` or `"ordinary"`. A direct network
+                has the ordinary one beside it.
+            types: Only the pairs among these types are drawn. By default, of more than 30 types,
+                those of the clearest edges are.
+            ax: The figure is drawn on these matplotlib axes, in place of new ones.
+            **words: `title`, `xlabel` and `ylabel` replace the figure's own.
+        """
+        is_ordinary = choice(which, "which", ("direct", "ordinary", "partial")) == "ordinary"
+        tables = {"Ordinary": self.ordinary} | ({} if is_ordinary else {"Direct": self.table})
+        used, (name, table) = self.settings, list(tables.items())[-1]
+        within = f"within {draw.short(max(used['r']))}"
         if choice(style, "style", ("heatmap", "network", "explained")) == "explained":
-            return explained_plot(ranked(self.explained, self.table, self.ordinary), ax)
-        table = self.ordinary if which == "ordinary" else self.table
-        draw = _plots.network if style == "network" else _plots.heat_map
-        return draw(table, self.types, f"{which.capitalize()} association", ax)
+            rows = ranked(self.explained, self.table, self.ordinary)
+            shown = draw.chosen_types(types, self.types)
+            return explained_plot(rows[rows["i"].isin(shown) & rows["j"].isin(shown)], words, ax)
+        if style == "network":
+            shown, left_out = drawn_types(self.types, types, list(tables.values())[::-1])
+            ax = network({head: rows[rows["edge"]] for head, rows in tables.items()}, shown, ax)
+            arcs = left_out or "Wider arcs have stronger evidence"
+            return draw.worded(ax, words, f"Associations {within}", arcs)
+        shown, left_out = drawn_types(self.types, types, [table])
+        scale = Scale(f"Close pairs, observed / {'chance' if is_ordinary else 'predicted'}")
+        logs = np.log1p(table["effect"].clip(lower=-0.999))
+        ax = heat_map(table.assign(value=logs), shown, scale, ax)
+        dots = f"Edges have a dot ({used['adjust']}, alpha = {used['alpha']:g})"
+        return draw.worded(ax, words, f"{name} association {within}", dots, left_out)
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         found, used = self.table["edge"], self.settings
@@ -153,28 +196,31 @@ def graph(
     """Tests which pairs of types attract or repel each other, given all the other types.
 
     Args:
-        data: An AnnData, a SpatialData, or a pandas, polars or GeoPandas frame.
-        cluster_key: The column of types, or several columns whose combinations are the types.
-        window: Where points could be seen: `(xmin, xmax, ymin, ymax)`, a shapely polygon, or
+        data: It is an AnnData, a SpatialData, or a pandas, polars or GeoPandas frame.
+        cluster_key: It names the column of types, or several whose combinations are the types.
+        window: It is where points could be seen: `(xmin, xmax, ymin, ymax)`, a shapely polygon, or
             `"box"`. With it, types are compared with empty space, as suits trees. Without it they
             are compared with all the points, as suits cells.
-        types: Those to test, by default all.
-        pairs: In place of `types`, the pairs to test.
-        given: The types and covariates to adjust for, by default all.
-        strata: Columns of regions or cells, within which labels are compared.
-        covariates: Columns to adjust for.
-        weights: A column that says what each point counts for.
-        niche: Whether to adjust for the wider mix of types too, or the radius of that mix.
-        trend: In a window, a bandwidth. Anything broader that the types share is adjusted for.
-        mincount: Types with fewer points are pooled, and only adjusted for.
-        r: The distances to test. By default they suit the points' spacing.
-        rmax: In place of `r`, the longest distance.
-        alpha: The level, by default 0.05.
-        adjust: The allowance for many pairs: `"holm"` by default, or another of R's `p.adjust`.
-        key_added: Where in `uns` to keep the tables. By default nothing is written.
+        types: These are the types whose pairs are tested. The default is all of them.
+        pairs: These pairs are tested in place of `types`, such as one gene with each of the others.
+        given: These are the types and covariates to adjust for. The default is all of them.
+        strata: These columns name regions or cells, within which labels are compared.
+        covariates: These columns hold values to adjust for.
+        weights: This column says what each point counts for.
+        niche: If it is true, the wider mix of types is adjusted for too. A number is its radius.
+        trend: It is a bandwidth, for a window. Anything broader that the types share is adjusted
+            for.
+        mincount: Types with fewer points than this are pooled, and only adjusted for.
+        r: These are the distances to test. By default they suit the points' spacing.
+        rmax: It is the longest distance to test, in place of `r`.
+        alpha: It is the chance of any false edge that is accepted, by default 0.05.
+        adjust: It is the allowance for many pairs: `"holm"` by default, or another of the methods
+            of R's `p.adjust`, such as `"BH"`.
+        key_added: The tables are kept under this key in `uns`. By default nothing is written.
         **reading: `coords` names columns of coordinates, and `spatial_key` an AnnData's. For a
-            SpatialData, `table_key` names a table and `points_key` molecules. `count` names a
-            column with the number of molecules in each row.
+            SpatialData, `table_key` names a table, `points_key` names molecules, and
+            `coordinate_system` names the system to measure in. `count` names a column with the
+            number of molecules in each row.
 
     Example:
         >>> import partialk as pk

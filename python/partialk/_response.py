@@ -8,11 +8,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from . import _analysis as an
-from . import _plots
+from . import _drawing as draw
 from ._arguments import Names, as_list, distances, flag, level, text_of
 from ._checks import checked_points
+from ._drawing import Words
 from ._engine import CONSTANTS, core
 from ._errors import InputError, caution, listed
+from ._plot_intervals import intervals
 from ._points import Points
 from ._results import Result, check_key, clearest, describe_shown, keep, names_at, which_table
 from ._sources import Reading, read_source
@@ -45,18 +47,45 @@ class Response(Result):
     ordinary: pd.DataFrame
     settings: dict[str, Any]
 
-    def plot(self, *, which: str = "partial", ax: "Axes | None" = None) -> "Axes":
-        """Draws the clearest effects, with their intervals."""
+    def plot(
+        self,
+        *,
+        which: str = "partial",
+        types: Names | None = None,
+        ax: "Axes | None" = None,
+        **words: Unpack[Words],
+    ) -> "Axes":
+        """Draws the clearest effects with their 95% intervals, and returns the axes.
+
+        Args:
+            which: It is `"partial"` for the adjusted table, or `"ordinary"`.
+            types: Only the rows of these neighbouring types are drawn, or for a conspecific
+                question those of these responding types.
+            ax: The figure is drawn on these matplotlib axes, in place of new ones.
+            **words: `title`, `xlabel` and `ylabel` replace the figure's own.
+        """
         table = which_table(which, self.table, self.ordinary)
-        if self.settings.get("conspecific"):
-            table = table[table["near"] == _DIFFERENCE].fillna({"of": "Mean"})
-            several = table["response"].nunique() > 1
-            names = table["response"] + " in " + table["of"] if several else table["of"]
-            rows = table.assign(name=names, estimate=table["effect"], found=table["edge"])
-            return _plots.dots(rows, "own kind less others, for each doubling", ax)
-        names = table["response"] + " in " + table["of"] + ", near " + table["near"]
-        rows = table.assign(name=names, estimate=table["effect"], found=table["edge"])
-        return _plots.dots(rows, "change when one plus the neighbours doubles", ax)
+        is_conspecific = self.settings.get("conspecific")
+        if is_conspecific:
+            table = table[table["near"] == _DIFFERENCE]
+        # What every row shares goes in the title.
+        parts = {"response": "{}", "of": "in {}", "near": "near {}"}
+        table = table.fillna({"of": "all, on average"})
+        if types is not None:
+            role = "of" if is_conspecific else "near"
+            table = table[table[role].isin(draw.chosen_types(types, list(table[role].unique())))]
+        if is_conspecific:
+            del parts["near"]
+        varying = [name for name in parts if table[name].nunique() > 1] or list(parts)[-1:]
+        shared = [parts[name].format(table[name].iloc[0]) for name in parts if name not in varying]
+        names = [
+            " ".join(parts[name].format(row[name]) for name in varying).removeprefix("in ")
+            for _, row in table.iterrows()
+        ]
+        ax, shown = intervals(table.assign(name=names, estimate=table["effect"]), ax)
+        label = "Own kind less others" if is_conspecific else "Change"
+        title = " ".join(["Response", *(["of"] * ("response" not in varying)), *shared])
+        return draw.worded(ax, words, title, shown, xlabel=f"{label}, as the neighbours double")
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         table, used = self.table, self.settings

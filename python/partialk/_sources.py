@@ -204,4 +204,4 @@ def _from_spatialdata(data: Any, reading: Reading) -> Source:
         places = regions.placed_cells(stored and stored_or_global(stored, cells.obs))
         places = stored_coords(np.column_stack(places), coords) if coords else places
         source = Source(cells.obs, places, cells, region_key)
-    return replace(source, to_points=regions and regions.to_points(source.coords))
+    return replace(source, to_points=regions.to_points(source.coords) if regions else None)

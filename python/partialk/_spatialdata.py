@@ -55,7 +55,7 @@ def _keeps_shapes(matrix: Array) -> bool:
 def placed_molecules(
     element: Any, coords: list[Array], chosen: str | None
 ) -> tuple[list[Array], ToPoints]:
-    """They keep their own unit, unless a system is `chosen` or their own would distort distances."""
+    """They keep their own unit, unless a system is `chosen` or theirs would distort distances."""
     system = chosen or str(_usual_system([element]))
     matrix = matrix_to(system, element, "xyz"[: len(coords)])
     if chosen is None and _keeps_shapes(matrix):
@@ -132,8 +132,8 @@ class Regions:
         if is_whole and self._are_placed_alike() or not are_preferred(self.centroids, stored):
             return stored
         caution(
-            "The table's stored coordinates are missing, or are not in one unit and frame. The cells "
-            "are taken at their regions' centroids instead. Give spatial_key to choose otherwise."
+            "The table's stored coordinates are missing, or are not in one unit and frame. The "
+            "cells are taken at their regions' centroids instead. Give spatial_key to choose otherwise."
         )
         return self.centroids
 

@@ -232,6 +232,7 @@ def study(
     keys = {"library_key": as_list(library_key), "subject_key": subject_key}
     points = checked_points(source, cluster_key, reading, **uses, **keys)
     an.check_longest(max(asked, default=0), points)
+    an.check_size(0, len(as_list(types) or an.common_types(points, mincount)) ** 2 / 2, labels=True)
     is_direct = flag(direct, "direct") and window is None
     question = _question(points, types, given, mincount, an.wanted(niche=niche), is_direct)
     can_link = is_direct and len(an.present(points)) >= 3

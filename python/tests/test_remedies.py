@@ -133,7 +133,8 @@ def test_python_exits_quietly_during_a_call():
     script = """
 import threading, time, numpy as np, pandas as pd, partialk as pk
 pk.settings.progress, rng = False, np.random.default_rng(0)
-cells = pd.DataFrame(rng.random((200_000, 2)), columns=["x", "y"]).assign(t=rng.integers(0, 20, 200_000))
+cells = pd.DataFrame(rng.random((200_000, 2)), columns=["x", "y"])
+cells["t"] = rng.integers(0, 20, 200_000)
 threading.Thread(target=lambda: pk.graph(cells, "t", rmax=0.05), daemon=True).start()
 time.sleep(1)
 """

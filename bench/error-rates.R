@@ -313,7 +313,7 @@ if (10 %in% parts) {
 }
 
 if (11 %in% parts) {
-  print_header("Intervals that hold a true effect of 0, %", "Pairs", "r", "Partial", "Ordinary")
+  print_header("Intervals that hold a true effect of 0, %", "Pairs", "r", "Direct", "Ordinary")
   cases <- list(
     "Poisson" = function() uniform_types(4000, 8, plot_rectangle),
     "Patchy" = function() patchy_forest(8)

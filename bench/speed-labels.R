@@ -7,7 +7,7 @@ source("bench/tissues.R")
 set.seed(1)
 sections <- list(
   "150,000 cells of 12 types" = spleen_like_cells(),
-  "A million cells of 20 types" = linked_cells(1e6)
+  "A million cells of 20 types" = sibling_cells(1e6)
 )
 if (has_real_data()) {
   sections <- c(list("The embryo" = real_embryo(), "The colon section" = real_colon()), sections)

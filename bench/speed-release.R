@@ -39,7 +39,7 @@ for (name in names(sections)) {
   compare(paste("The graph of", name), sections[[name]], graph, 7)
   compare(paste("All the curves of", name), sections[[name]], curves, 3)
 }
-compare("The graph of a million cells of 20 types", linked_cells(1e6), graph, 5)
+compare("The graph of a million cells of 20 types", sibling_cells(1e6), graph, 5)
 if (has_real_data()) {
   # The last release has no such argument, and always fits the neighbour model.
   study <- quote(do.call(partialStudy, c(

@@ -138,7 +138,7 @@ label_tissue <- function(tissue, model, types) setmarks(tissue$X, factor(model(t
 
 # Packed cells of patchy types, for the studies of speed. The first has two links among 20 types,
 # and the second has 20 among 12, as a spleen does.
-linked_cells <- function(count) {
+sibling_cells <- function(count) {
   label_tissue(as_tissue(packed_cells(count, 2)), smooth_labels(1, siblings), 20)
 }
 

@@ -7,16 +7,16 @@
 \method{anova}{partialGraph}(object, traits, ..., nsim = 9999)
 }
 \arguments{
-\item{object}{A result of \code{\link[=partialGraph]{partialGraph()}}.}
+\item{object}{This is a result of \code{\link[=partialGraph]{partialGraph()}}.}
 
-\item{traits}{What is known of each type, named by the types. With a factor or text, two types
-are alike if they have the same value. With numbers, they are more alike the less they differ.
-It may also be the distances between the types, as a \code{dist} object or a matrix with names, such
-as \code{cophenetic(tree)} gives for a phylogeny. Types with no trait are left out.}
+\item{traits}{This says what is known of each type, named by the types. With a factor or text,
+two types are alike if they have the same value. With numbers, they are more alike the less
+they differ. It may also be the distances between the types, as a \code{dist} object or a matrix
+with names, such as \code{cophenetic(tree)} gives for a phylogeny. Types with no trait are left out.}
 
-\item{...}{Not used. Any further argument is an error.}
+\item{...}{These are not used. Any further argument is an error.}
 
-\item{nsim}{The number of permutations.}
+\item{nsim}{This is the number of permutations.}
 }
 \value{
 A data frame with a row for the \code{"direct"} and for the \code{"ordinary"} table, which its

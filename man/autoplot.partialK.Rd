@@ -11,7 +11,8 @@ autoplot.partialfv(object, ...)
 autoplot.partialSpectrum(object, ...)
 }
 \arguments{
-\item{object}{A result of \code{\link[=partialK]{partialK()}} or its relatives, \code{\link[=partialBand]{partialBand()}} or \code{\link[=partialSpectrum]{partialSpectrum()}}.}
+\item{object}{This is a result of \code{\link[=partialK]{partialK()}} or its relatives, \code{\link[=partialBand]{partialBand()}} or
+\code{\link[=partialSpectrum]{partialSpectrum()}}.}
 
 \item{...}{\code{main}, \code{sub}, \code{xlab}, \code{ylab}, \code{xlim} and \code{ylim} replace the figure's own.}
 }

@@ -4,7 +4,7 @@
 \alias{figures}
 \title{Figures}
 \arguments{
-\item{main}{The figure's title, in place of its own.}
+\item{main}{This is the figure's title, in place of its own.}
 
 \item{...}{For a figure, \code{sub}, \code{xlab}, \code{ylab}, \code{xlim} and \code{ylim} replace its own subtitle, axis
 labels and limits. An empty string removes a title or label. Other methods take no further

@@ -13,16 +13,16 @@ makeTapers(W, n = 16)
 \method{plot}{partialTapers}(x, ..., which = NULL)
 }
 \arguments{
-\item{W}{A window (\code{owin}, \code{box3} or \code{boxx}), or a point pattern.}
+\item{W}{This is a window (\code{owin}, \code{box3} or \code{boxx}), or a point pattern.}
 
-\item{n}{About how many tapers to make, and at least that many. On a box, it may also give the
-number for each side.}
+\item{n}{This says about how many tapers to make, and at least that many. On a box, it may also
+give the number for each side.}
 
-\item{x}{Tapers.}
+\item{x}{This is a family of tapers.}
 
-\item{...}{Not used, and warned of.}
+\item{...}{These are not used, and any gives a warning.}
 
-\item{which}{The tapers to draw. The default is the first nine.}
+\item{which}{These are the tapers to draw. The default is the first nine.}
 }
 \value{
 An object of class \code{partialTapers}, for the \code{tapers} argument of \code{\link[=partialK]{partialK()}} and the

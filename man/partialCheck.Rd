@@ -13,18 +13,18 @@ partialCheck(X, ..., types = NULL, given = NULL)
 \method{plot}{partialCheck}(x, ...)
 }
 \arguments{
-\item{X}{A multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a \code{pp3}, or a
-\code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers. For a
-table, see \code{\link[=typedPattern]{typedPattern()}}.}
+\item{X}{This is a multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a
+\code{pp3}, or a \code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers.
+For a table, see \code{\link[=typedPattern]{typedPattern()}}.}
 
 \item{...}{For \code{partialCheck}, further arguments of \code{\link[=partialK]{partialK()}}. The methods take none.}
 
-\item{types}{The types to look at. The default is the eight most numerous.}
+\item{types}{These are the types to look at. The default is the eight most numerous.}
 
-\item{given}{Names of the types and covariates to adjust for, where they are not in the pair
-itself. \code{NULL} is all of them.}
+\item{given}{These are the names of the types and covariates to adjust for, where they are not in
+the pair itself. \code{NULL} is all of them.}
 
-\item{x}{A result of \code{partialCheck}.}
+\item{x}{This is a result of \code{partialCheck}.}
 }
 \value{
 An object of class \code{partialCheck}. \code{print} gives the advice and \code{plot} shows the

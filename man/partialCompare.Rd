@@ -48,40 +48,42 @@ autoplot.partialCompare(
 \method{print}{partialCompare}(x, ...)
 }
 \arguments{
-\item{study}{A result of \code{\link[=partialStudy]{partialStudy()}}, for any \code{fun} but \code{"pcf"}.}
+\item{study}{This is a result of \code{\link[=partialStudy]{partialStudy()}}, for any \code{fun} but \code{"pcf"}.}
 
-\item{formula}{Such as \code{~ class}, \code{~ dose + age}, \code{~ 1} or \code{Surv(days, status) ~ age}. It may
-name the columns that \code{\link[=typedPattern]{typedPattern()}} kept or that a hyperframe had, the study's
-\code{group}, and \code{data}.}
+\item{formula}{This is a formula such as \code{~ class}, \code{~ dose + age}, \code{~ 1} or \code{Surv(days, status) ~ age}. It may name the columns that \code{\link[=typedPattern]{typedPattern()}} kept or that a hyperframe had, the
+study's \code{group}, and \code{data}.}
 
-\item{data}{A data frame with a row for each pattern or subject. It is matched by the columns
-that name those, such as \code{by}'s or \code{pattern}, or else by its row names, or else in order.}
+\item{data}{This is a data frame with a row for each pattern or subject. It is matched by the
+columns that name those, such as \code{by}'s or \code{pattern}, or else by its row names, or else in
+order.}
 
-\item{r}{One distance, or several. The default is nine, from a quarter of the points' spacing to
-four spacings, whatever the groups. A pair is not tested at a distance where chance would give
-the whole cohort fewer than ten pairs of points.}
+\item{r}{This is one distance, or several. The default is nine, from a quarter of the points'
+spacing to four spacings, whatever the groups. A pair is not tested at a distance where chance
+would give the whole cohort fewer than ten pairs of points.}
 
-\item{which}{The answer. \code{"partial"} compares the pairs with those that the other types predict,
-and \code{"ordinary"} with chance. For labels, \code{"direct"} compares them with the neighbour model,
-which also allows for each type's own patches.}
+\item{which}{This is the answer. \code{"partial"} compares the pairs with those that the other types
+predict, and \code{"ordinary"} with chance. For labels, \code{"direct"} compares them with the neighbour
+model, which also allows for each type's own patches.}
 
-\item{alpha}{The error rate to control.}
+\item{alpha}{This is the error rate to control.}
 
-\item{adjust}{A method of \code{\link[stats:p.adjust]{stats::p.adjust()}}. \code{"holm"} controls the chance of any false finding,
-and \code{"BH"} the share of findings that are false.}
+\item{adjust}{This is a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}. \code{"holm"} controls the chance of any false
+finding, and \code{"BH"} the share of findings that are false.}
 
-\item{subject}{Each pattern's subject, or the name of a column, if the study was not given them.}
+\item{subject}{This is each pattern's subject, or the name of a column, if the study was not
+given them.}
 
-\item{pairs}{A table with two columns of types. Only these pairs are tested and allowed for. With
-a third column, the pairs that share its value are pooled into one row, by adding their counts.}
+\item{pairs}{This is a table with two columns of types. Only these pairs are tested and allowed
+for. With a third column, the pairs that share its value are pooled into one row, by adding
+their counts.}
 
-\item{x, object}{A result of \code{partialCompare}.}
+\item{x, object}{This is a result of \code{partialCompare}.}
 
-\item{i, j}{A pair to plot, or as \code{i} a class of pairs.}
+\item{i, j}{This is a pair to plot, or as \code{i} a class of pairs.}
 
-\item{...}{Not used. Any further argument is an error.}
+\item{...}{For \code{plot}, these are the arguments of \link{figures}. Otherwise any is an error.}
 
-\item{style}{What to draw.
+\item{style}{This says what to draw.
 \itemize{
 \item \code{"heatmap"}: every pair's estimate. Grey is a pair that was not tested.
 \item \code{"intervals"}: the clearest 30 rows, with their intervals. It is the default for chosen
@@ -94,37 +96,35 @@ score.
 \link[=summary.partialCompare]{summary()}.
 }}
 
-\item{term}{The contrast to show. By default all are.}
+\item{term}{This is the contrast to show. By default all are.}
 
-\item{main}{The title, except of a network.}
+\item{main}{This is the plot's title. The default gives the types and the p-value.}
 
-\item{types}{The types to show.}
+\item{types}{These are the types to show.}
 
-\item{group}{The groups whose own associations a heat map or network shows.}
+\item{group}{These are the groups whose own associations a heat map or network shows.}
 
-\item{row.names, optional}{Ignored.}
+\item{row.names, optional}{These are ignored.}
 
-\item{overall}{Whether to give the tests of the whole term, with a row for each pair.}
+\item{overall}{This says whether to give the tests of the whole term, with a row for each pair.}
 }
 \value{
 An object of class \code{partialCompare}. \code{as.data.frame} has a row for each pair and
-contrast:\tabular{ll}{
-   Column \tab Meaning \cr
-   \code{i}, \code{j}, \code{term} \tab The types, and the contrast's name \cr
-   \code{estimate}, \code{se}, \code{df} \tab The change in the log ratio, or the log hazard ratio per unit \cr
-   \code{p}, \code{p.adjusted} \tab The p-value, before and after allowing for the number of tests \cr
-   \code{n} \tab The subjects that have the pair \cr
-   \code{reason} \tab Why a row is \code{NA} \cr
-   \code{level}, \code{reference} \tab For a factor, the estimate is for \code{level} less \code{reference} \cr
-   \code{lower}, \code{upper} \tab The estimate's confidence interval, at \code{alpha} \cr
-   \code{detectable} \tab The least true value with an 80\% chance of being found among all the tests \cr
-   \code{ordinary} \tab For partial scores, the estimate with no type adjusted for \cr
-   \code{hazard.ratio} \tab For survival, the ratio for one standard deviation of the score \cr
-   \code{hazard.lower}, \code{hazard.upper} \tab Its interval \cr
-   \code{class} \tab For pooled \code{pairs}, their name. \code{i} and \code{j} are then \code{NA} \cr
-   \code{r} \tab The clearest distance \cr
+contrast, at that row's clearest distance \code{r}.
+\itemize{
+\item \code{i} and \code{j} are the types, and \code{term} names the contrast. Pooled \code{pairs} have a \code{class}
+instead. For a factor, the estimate is for \code{level} less \code{reference}.
+\item \code{estimate} is the change in the log of observed over predicted pairs, or the log hazard ratio
+for a unit of score. \code{lower} and \code{upper} are its interval at \code{alpha}, and \code{se} is its
+standard error, with \code{df} degrees of freedom.
+\item \code{p} allows for all the distances, and \code{p.adjusted} also for the number of rows.
+\item \code{detectable} is the least true value that had an 80\% chance of being found.
+\item \code{ordinary} is the estimate at the same distance with no type adjusted for.
+\item \code{hazard.ratio} is for one standard deviation of the score, and lies between \code{hazard.lower}
+and
+\code{hazard.upper}.
+\item \code{n} counts the subjects that have the pair, and \code{reason} says why a row has no test.
 }
-
 
 With \code{overall = TRUE} it has an F \code{statistic} on \code{df1} and \code{df} degrees of freedom instead.
 
@@ -143,7 +143,7 @@ In each pattern, the pairs of points observed within \code{r} are compared with 
 so a group that merely has fewer cells of a type, or smaller images, does not seem to differ.
 A \emph{partial} association does change when an adjusting type becomes rarer, as there is then less
 to adjust for. \code{which = "ordinary"} is free of that. A \emph{direct} association also depends a little
-on the two types' own numbers, so its comparison is adjusted for those.
+on the two types' shares and the image's size, so its comparison is adjusted for those.
 
 A row's p-value and interval allow for all the distances that were tried. Its estimate is that of
 the clearest distance, and so tends to be too large when the evidence is weak. With one distance,

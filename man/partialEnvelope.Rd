@@ -58,48 +58,52 @@ partialTest(
 autoplot.partialEnvelope(object, ...)
 }
 \arguments{
-\item{X}{A multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a \code{pp3}, or a
-\code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers. For a
-table, see \code{\link[=typedPattern]{typedPattern()}}.}
+\item{X}{This is a multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a
+\code{pp3}, or a \code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers.
+For a table, see \code{\link[=typedPattern]{typedPattern()}}.}
 
-\item{i, j}{Types, by name or position, as for \code{\link[=partialK]{partialK()}}.}
+\item{i, j}{These are types, by name or position, as for \code{\link[=partialK]{partialK()}}.}
 
-\item{given}{Names of the types and covariates to adjust for. \code{NULL} is all the others.}
+\item{given}{These are the names of the types and covariates to adjust for. \code{NULL} is all the
+others.}
 
-\item{...}{Further arguments of \code{\link[=partialK]{partialK()}}. By default distances are tested up to the usable
-range, and at most 0.15 of the window's width. They are 16 in geometric steps, or 33 in even
-steps where null curves decide. For labels they are 1.5, 2.2 and 3.2 spacings of the points,
-and a band has 7 from 1 to 4. For \code{plot}, arguments of \code{\link[spatstat.explore:plot.fv]{spatstat.explore::plot.fv()}}.
-Between two types against space, a \code{kmax} may be raised or lowered to suit the test, and
-\code{settings$tested.kmax} records the one used.}
+\item{...}{These are further arguments of \code{\link[=partialK]{partialK()}}. By default distances are tested up to the
+usable range, and at most 0.15 of the window's width. They are 16 in geometric steps, or 33 in
+even steps where null curves decide. For labels they are 1.5, 2.2 and 3.2 spacings of the
+points, and a band has 7 from 1 to 4. For \code{plot}, they are those of \link{figures}, or with a
+formula those of \code{\link[spatstat.explore:plot.fv]{spatstat.explore::plot.fv()}}. Between two types against space, a \code{kmax} may
+be raised or lowered to suit the test, and \code{settings$tested.kmax} records the one used.}
 
 \item{fun}{\code{"K"}, \code{"L"}, \code{"C"} or \code{"pcf"}.}
 
-\item{null}{The null hypothesis.}
+\item{null}{This is the null hypothesis, one of those listed below.}
 
-\item{nsim}{The number of null curves.}
+\item{nsim}{This is the number of null curves.}
 
-\item{alpha}{The significance level, or one less the band's confidence.}
+\item{alpha}{This is the significance level, or one less the band's confidence.}
 
-\item{blocks}{The number of spatial blocks in which the evidence is compared between places.
-Between two types against space it is the most that are used, by default 1024. Within one type
-the default is 64, for a band it is 36, and both rise to 400 for large patterns. For labels
-blocks hold about 150 points each, and number 4 to 256.}
+\item{blocks}{This is the number of spatial blocks in which the evidence is compared between
+places. Between two types against space it is the most that are used, by default 1024. Within
+one type the default is 64, for a band it is 36, and both rise to 400 for large patterns. For
+labels blocks hold about 150 points each, and number 4 to 256.}
 
-\item{simulate}{Your own null, in place of \code{null}: a function that makes a pattern from \code{X}, an
-expression that makes one, or a list of patterns. A list sets the default \code{nsim}. Each pattern
-is analysed with the data's settings.}
+\item{simulate}{This is your own null, in place of \code{null}: a function that makes a pattern from
+\code{X}, an expression that makes one, or a list of patterns. A list sets the default \code{nsim}. Each
+pattern is analysed with the data's settings.}
 
-\item{x}{A result of \code{partialEnvelope}.}
+\item{which}{This is the answer to test between two types, \code{"direct"} or \code{"partial"}.}
 
-\item{fmla}{A plot formula. The default shows the curve less the band's centre, and \code{. ~ r}
-shows the curve itself.}
+\item{x, object}{This is a result of \code{partialEnvelope}.}
 
-\item{main}{The plot's title. The default gives the types and the p-value.}
+\item{fmla}{This is a plot formula for spatstat's own method, such as \code{. - r ~ r}. By default the
+curve is drawn as a ratio to no association.}
+
+\item{main}{This is the plot's title. The default gives the types and the p-value.}
 }
 \value{
-\code{partialEnvelope} gives a spatstat \code{envelope}, with columns \code{r}, \code{obs}, \code{lo}, \code{hi}, the
-band's centre \code{mmean}, and for the default null \code{theo}. Its \code{settings} attribute holds
+\code{partialEnvelope} gives a spatstat \code{envelope}. At each distance \code{r}, \code{obs} is the tested
+curve, and \code{lo} and \code{hi} are its limits around the centre \code{mmean}. For the default null that
+centre is \code{theo}. \code{partial} is the partial curve, whichever was tested. The \code{settings} hold
 \code{p.value}, and every setting of the test.
 It keeps its null curves, as \code{\link[spatstat.explore:dclf.test]{spatstat.explore::mad.test()}},
 \code{\link[spatstat.explore:dclf.test]{spatstat.explore::dclf.test()}} and the GET package expect. \code{plot} marks where the curve
@@ -117,8 +121,7 @@ null curves are drawn, \code{conf.int} is its interval.
 \code{partialEnvelope} draws a band that the whole curve stays within, with probability
 \code{1 - alpha}, if the null hypothesis holds. \code{partialTest} gives the p-value of that same test.
 \code{partialBand} gives a confidence band around the estimate. Against space it is a bootstrap of
-spatial blocks. For labels it is the interval of \code{\link[=partialGraph]{partialGraph()}}, widened to hold at all
-distances.
+spatial blocks. For labels it is the interval of the partial effect, at every distance at once.
 }
 \details{
 Between two types, the default test compares the pairs of points observed within each distance
@@ -127,16 +130,29 @@ deviation in standard errors, over the distances tested. \code{\link[=partialGra
 all three functions give a pair the same p-value, and none needs random numbers for it. K, L and
 C give the same test too.
 
-The curve leaves the envelope exactly when the p-value is at most \code{alpha}. The band's centre is
-the curve less the excess of pairs that was tested. Against space the test discounts the chance
-meetings of broad patches, so that centre need not be the \code{theo} curve.
+The curve leaves the envelope exactly when the p-value is at most \code{alpha}, and the envelope lies
+around \code{theo}, which is no association.
+}
+\section{Direct or partial}{
+By default the \emph{direct} answer is tested, which also allows for each type's own patches. It is
+the test of a graph's edges, and has the most power. \code{which = "partial"} tests the curve of
+\code{\link[=partialK]{partialK()}} itself. That curve moves with every chance overlap of broad patches, so its envelope
+is wider. Within one type there is only the partial answer.
 
+With labels, the partial test's null is that the other types and covariates explain \emph{all} of the
+pair's association, linearly. Types compete for places, and that is not removed. So the null can
+hold for types that fill a small share of the points, or that are not patchy. Two common, patchy
+types may repel in this test although they take no notice of each other.
+}
+
+\section{Other tests}{
 Within one type against space, and with any other \code{null}, the curve is compared with null curves.
 There the envelope and the test agree after the same \code{\link[=set.seed]{set.seed()}}.
 
 In \code{partialTest}, \code{j} may name a covariate. That asks whether type \code{i} follows it, given the
 other types and covariates. A factor has one test for all its levels.
 }
+
 \section{Null hypotheses}{
 \itemize{
 \item \code{"residual"}: \strong{no partial association} between \code{i} and \code{j}, whatever either does with the

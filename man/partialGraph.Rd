@@ -7,7 +7,7 @@
 \alias{as.igraph.partialGraph}
 \alias{plot.partialGraph}
 \alias{autoplot.partialGraph}
-\title{A graph of which types interact directly}
+\title{Which types lie together, and why}
 \usage{
 partialGraph(
   X,
@@ -38,95 +38,116 @@ autoplot.partialGraph(
 )
 }
 \arguments{
-\item{X}{A multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a \code{pp3}, or a
-\code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers. For a
-table, see \code{\link[=typedPattern]{typedPattern()}}.}
+\item{X}{This is a multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a
+\code{pp3}, or a \code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers.
+For a table, see \code{\link[=typedPattern]{typedPattern()}}.}
 
-\item{...}{For \code{partialGraph}, further arguments of \code{\link[=partialK]{partialK()}}. The distances tested are
-those of \code{\link[=partialTest]{partialTest()}}.}
+\item{...}{For \code{partialGraph}, these are further arguments of \code{\link[=partialK]{partialK()}}, and the distances
+tested are those of \code{\link[=partialTest]{partialTest()}}. For \code{plot}, they are those of \link{figures}.}
 
 \item{fun}{\code{"K"}, \code{"L"}, \code{"C"} or \code{"pcf"}.}
 
-\item{types}{The types to report, and any covariates to test as partners. The other types are
-still adjusted for. If it names only covariates, all the types are reported. For \code{plot}, the
-types to draw. With more than 30, the default is those that have edges, up to the clearest 80.}
+\item{types}{These are the types to report, and any covariates to test as partners. The other
+types are still adjusted for. If it names only covariates, all the types are reported. For
+\code{plot}, they are the types to draw. With more than 30, the default is the 60 that have the
+clearest edges, and the figure says what it leaves out.}
 
-\item{given}{Names of the types and covariates to adjust for, where they are not in the pair
-itself. \code{NULL} is all of them.}
+\item{given}{These are the names of the types and covariates to adjust for, where they are not in
+the pair itself. \code{NULL} is all of them.}
 
-\item{alpha}{The error rate to control.}
+\item{alpha}{This is the error rate to control.}
 
-\item{adjust}{A method of \code{\link[stats:p.adjust]{stats::p.adjust()}}. \code{"holm"} controls the chance of any false edge,
-and \code{"BH"} the share of edges that are false.}
+\item{adjust}{This is a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}. \code{"holm"} controls the chance of any false
+edge, and \code{"BH"} the share of edges that are false.}
 
-\item{blocks}{The number of spatial blocks in which the evidence is compared between places.
-Between two types against space it is the most that are used, by default 1024. Within one type
-the default is 64, for a band it is 36, and both rise to 400 for large patterns. For labels
-blocks hold about 150 points each, and number 4 to 256.}
+\item{blocks}{This is the number of spatial blocks in which the evidence is compared between
+places. Between two types against space it is the most that are used, by default 1024. Within
+one type the default is 64, for a band it is 36, and both rise to 400 for large patterns. For
+labels blocks hold about 150 points each, and number 4 to 256.}
 
-\item{pairs}{A table with two columns of types, in place of \code{types}. Only these pairs are tested
-and allowed for. All the types are still adjusted for.}
+\item{pairs}{This is a table with two columns of types, in place of \code{types}. Only these pairs are
+tested and allowed for, and each is explained. All the types are still adjusted for.}
 
-\item{x}{A result of \code{partialGraph}.}
+\item{x, object}{This is a result of \code{partialGraph}.}
 
-\item{row.names, optional}{Ignored.}
+\item{row.names, optional}{These are ignored.}
 
-\item{which}{\code{"partial"} or \code{"ordinary"}.}
+\item{which}{This names the table: \code{"direct"}, \code{"ordinary"}, or for \code{as.data.frame}
+\code{"explained"}. \code{"partial"} is an older name for the \emph{direct} table, and so is \code{x$partial}. The
+partial effect itself is in the \code{"explained"} table.}
 
-\item{style}{\code{"network"}, or \code{"heatmap"}, which is the default for more than 12 types.}
+\item{style}{\code{"explained"} shows the three answers for the clearest pairs. \code{"network"} shows the
+ordinary and the direct edges as arcs, with attractions on the right and repulsions on the
+left. \code{"heatmap"} shows every pair's effect with like types together, and is the default for
+more than 12 types.}
 
-\item{main}{A heat map's title.}
+\item{main}{This is the plot's title. The default gives the types and the p-value.}
 }
 \value{
-An object of class \code{partialGraph}.
+An object of class \code{partialGraph}. \code{print} lists the edges, and says in words why the
+clearest pairs lie as they do.
+
+The direct and the ordinary table of \code{as.data.frame} have a row for each pair. It is read at
+\code{r.peak}, the distance at which the evidence is clearest.
 \itemize{
-\item \code{print} lists the attractions and then the repulsions, the clearest first.
-\item \code{plot} draws both networks, with linked types near each other. Attraction is red and solid,
-repulsion is blue and dashed, and a wider line is a larger deviation. A heat map shows each
-pair's \code{effect}, with like types together and a dot on each edge. For labels it shows the end
-of the effect's interval that is nearest to no association. Grey is a pair that was not tested.
-\item \code{as.data.frame} has a row for each pair, with these columns:\tabular{ll}{
-   Column \tab Meaning \cr
-   \code{i}, \code{j} \tab The types \cr
-   \code{edge} \tab Whether \code{p.adjusted} is at most \code{alpha} \cr
-   \code{sign} \tab The test's: 1 for attraction and -1 for repulsion, at \code{r.peak} \cr
-   \code{p}, \code{p.adjusted} \tab The p-value, before and after allowing for the number of tests \cr
-   \code{deviation}, \code{r.peak} \tab The largest deviation in standard errors, and its distance \cr
-   \code{effect} \tab \code{(observed + 1) / (predicted + 1) - 1}, so 0.5 is about half as many pairs again \cr
-   \code{r.from}, \code{r.to} \tab For an edge, the first and last distance at which it shows \cr
-   \code{level} \tab Only with a factor among \code{types}: its clearest level \cr
-   \code{observed}, \code{predicted} \tab The pairs within \code{r.peak}, which give \code{effect} \cr
-   \code{lower}, \code{upper} \tab A 95\% interval for \code{effect} \cr
-   \code{near.i}, \code{near.j} \tab The share of each type's points that have the other within \code{r.peak} \cr
-   \code{alias} \tab For labels, any other pair whose link would look nearly the same \cr
+\item \code{i} and \code{j} are the two types. With a factor among \code{types}, \code{level} is its clearest level.
+\item \code{effect} is the relative excess of close pairs, and \code{lower} and \code{upper} are its 95\% interval.
+\code{sign} is 1 for attraction and -1 for repulsion.
+\item \code{p} allows for all the distances, and \code{p.adjusted} also for the number of pairs. \code{edge} says
+whether that is at most \code{alpha}. \code{deviation} is the evidence as a standard normal number.
+\item \code{r.from} and \code{r.to} are the first and last distance at which an edge would show alone.
+\item \code{observed} counts the close pairs, and \code{predicted} is that count less the tested excess.
+Against
+space they are weighted for the window's edge, so they are not whole numbers. With a covariate
+they count the type's points in that level, or where a quantity is above its mean.
+\item \code{near.i} is the share of the points of \code{i} that have one of \code{j} that close, and \code{near.j} is the
+reverse. They take no account of the edge, of \code{weights} or of a \code{sector}.
+\item \code{alias} names any other pair of labels whose link would look nearly the same.
+\item \code{detectable} is the least attraction that had an 80\% chance of being an edge. Report it with a
+pair that has none.
 }
 
-
-The counts are those of the curves that \code{\link[=partialK]{partialK()}} gives for the same call. Against space
-they are corrected for the window's edge, so they are not whole numbers. With a covariate they
-are the type's points in that level, or where a quantity is above its mean. \code{near.i} and
-\code{near.j} take no account of the edge, of \code{weights} or of a \code{sector}.
-\item \code{x$deviations$partial} and \code{x$deviations$ordinary} have a row for each distance in \code{x$r}, and a
-column for each pair of types.
-\item \code{x$levels$partial} and \code{x$levels$ordinary} have the sign and size for every type and level.
-\item \link[=summary.partialGraph]{summary()} gives the share of pairs that attract and repel.
-\item \code{\link[igraph:as.igraph]{igraph::as.igraph()}} gives the edges as a graph, with those columns as attributes.
+The \code{"explained"} table has a row for each pair that is an edge in either table, or was named in
+\code{pairs}.
+\itemize{
+\item \code{r} is the distance of the direct edge, or else that of the ordinary one.
+\item \code{ordinary}, \code{partial} and \code{direct} are the three effects within it. Each has its 95\% interval
+beside it, as in \code{partial.lower} and \code{partial.upper}. \code{edge} marks a direct edge.
+\item \code{via} is the other type or covariate that explains most of the ordinary effect alone, and
+\code{via.share} is how much. It is \code{NA} if the others explain little. It may only mark a zone in
+which both types lie, so it need not be the cause.
 }
+
+\code{x$deviations$direct} and \code{x$deviations$ordinary} have a row for each distance in \code{x$r}, and a
+column for each pair. \code{x$levels} has the sign and size for every type and level of a factor.
+\code{\link[igraph:as.igraph]{igraph::as.igraph()}} gives the edges as a graph.
 }
 \description{
-Tests every pair of different types for partial association, and allows for the number of tests.
-The same is done with nothing adjusted for, so the two graphs show which associations are
-indirect.
+Tests every pair of different types, and allows for the number of tests. It gives three answers
+for a pair: whether the two types lie together, what the other types leave of that, and whether
+they have a link of their own.
 }
-\details{
-Each pair has the test of \code{\link[=partialTest]{partialTest()}}, which compares the pairs of points observed within
-each distance with those predicted. Against space, each type's own patchiness is filtered out
-first, so that two patchy species do not seem linked because their few patches happen to meet.
+\section{Which answer to report}{
+Each answer counts the pairs of points that lie within a distance, and compares them with an
+expectation. An effect of 0.5 is 50\% more pairs than expected, and one of -0.5 is half as many.
+\itemize{
+\item The \strong{ordinary} answer compares them with chance. Report it for whether two types lie
+together, for whatever reason.
+\item The \strong{partial} answer takes away the pairs that the other types and covariates explain. It is
+the partial K function of \code{\link[=partialK]{partialK()}}. Report it beside the ordinary one, for how much of an
+association the others account for.
+\item The \strong{direct} answer also allows for each type's own patches, and with labels for the types'
+competition for places. Report it for whether two types interact. The graph's \emph{edges} are the
+pairs whose direct test is significant.
+}
 
-With \code{baseline = "labels"}, types that live in different regions repel in the ordinary graph,
-because a place that one takes is lost to the other. The partial graph allows for that
-competition: see the neighbour model in \code{\link[=partialK]{partialK()}}.
+In every table, the effect, its interval and its p-value come from one statistic. So the interval
+leaves out zero exactly when \code{p} is under 5\%. Against space, the ordinary table's test filters
+out each type's own patchiness too, or patchy species would seem linked wherever their patches
+happen to overlap. Its effect can therefore be smaller than the ordinary curve's, which the
+\code{"explained"} table gives.
 }
+
 \section{The arguments that matter most}{
 These go in \code{...}, and \code{\link[=partialK]{partialK()}} describes them in full.
 \itemize{
@@ -134,17 +155,9 @@ These go in \code{...}, and \code{\link[=partialK]{partialK()}} describes them i
 \item \code{strata}: with labels, the regions or cells within which types are compared.
 \item \code{niche}: with labels, \code{TRUE} asks what happens within each broad mix of types.
 \item \code{covariates}: a named list of maps to adjust for, or with labels, columns of the marks.
+\item \code{trend}: against space, a bandwidth beyond which anything shared is adjusted for.
 \item \code{mincount}: types with fewer points are pooled, and only adjusted for.
 }
-}
-
-\section{Which number to report}{
-\code{sign} and \code{p} say whether two types are linked. \code{effect} says how many more pairs than predicted
-this one pattern has, and is what the curve shows. Between patchy species the two can disagree,
-because a few patches that happen to meet move the curve far, and the test discounts them. The
-interval is then wide, and may hold 0 for a clear edge. If \code{effect} and \code{sign} differ, the table
-keeps both, \code{print} says so, and a heat map marks the edge with a cross. Report the sign, and
-that the size is unknown.
 }
 
 \section{Covariates and p-values}{
@@ -160,8 +173,13 @@ where it matters, for small p-values, and needs no random numbers.
 graph <- partialGraph(rPartialModel("cooperative", spatstat.geom::square(200)))
 graph
 plot(graph)
+plot(graph, style = "explained")
 }
 \references{
 Hunter, D. (1976) An upper bound for the probability of a union. \emph{Journal of Applied
 Probability} 13, 597-603.
+}
+\seealso{
+\code{\link[=summary.partialGraph]{summary.partialGraph()}} for the share of pairs that attract and repel, and
+\code{\link[=anova.partialGraph]{anova.partialGraph()}} for whether similar types do.
 }

@@ -14,15 +14,17 @@ accounted for. Start with \code{vignette("partialK")} or \code{\link[=partialL]{
 Results are identical for any number.
 \item \code{partialK.memory}: the budget for working memory, in bytes. The default is \code{4e9}. A larger job
 is done in several passes or on fewer threads, with identical results, or else is refused.
-\item \code{partialK.portable}: \code{TRUE} turns off the AVX2 or NEON instructions that are used where the
-processor has them. Results then differ only by rounding.
+\item \code{partialK.portable}: \code{TRUE} turns off the AVX2, AVX-512 or NEON instructions that are used
+where the processor has them. Results then differ only by rounding.
 }
 }
 
 \section{Limits}{
 \tabular{ll}{
    What \tab Most \cr
-   Types and covariates, counting each level of a factor \tab 1,000 \cr
+   Types whose labels are compared \tab 20,000 \cr
+   Types and covariates against space, or around a response \tab 1,000 \cr
+   Pairs of types in one result, with the default budget \tab 2 million \cr
    Strata. Beyond 500, only pairs within a stratum are counted \tab 1 million \cr
    Ordered pairs of up to 500 strata that meet, as all do if they are mixed in space \tab 50,000 \cr
    Close pairs of points to count \tab 200 billion \cr

@@ -121,65 +121,67 @@ partialPcf(
 )
 }
 \arguments{
-\item{X}{A multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a \code{pp3}, or a
-\code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers. For a
-table, see \code{\link[=typedPattern]{typedPattern()}}.}
+\item{X}{This is a multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a
+\code{pp3}, or a \code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers.
+For a table, see \code{\link[=typedPattern]{typedPattern()}}.}
 
-\item{i, j}{Types, by name or by position among the levels. \code{i} defaults to the first, and
-\code{j = i} gives the function within one type.}
+\item{i, j}{These are types, by name or by position among the levels. \code{i} defaults to the first,
+and \code{j = i} gives the function within one type.}
 
-\item{given}{Names of the types and covariates to adjust for. \code{NULL} is all the others, and
-\code{character(0)} is none.}
+\item{given}{These are the names of the types and covariates to adjust for. \code{NULL} is all the
+others, and \code{character(0)} is none.}
 
 \item{...}{Anything else gives a warning, except the \code{zerocor} and \code{nrval} that spatstat passes.}
 
-\item{covariates}{A named list of images (\code{im}, numeric or factor), terra rasters, functions
-with an argument for each coordinate, tessellations (\code{tess}, whose tiles or their marks are the
-classes), or tables of \code{x}, \code{y} and a value on a regular grid. A table's coordinates are
-centres, or the quadrats' corners if they start on one edge of the window and stop a step short
-of the other. Each must cover the window apart from slivers. Classes are constant on each
-piece. With labels, a covariate may also be a value for each point or the name of a column of
-marks, and \code{covariates} may be just such names. A number then has a smooth effect on each
-type's odds, and a factor divides the strata.}
+\item{covariates}{This is a named list of images (\code{im}, numeric or factor), terra rasters,
+functions with an argument for each coordinate, tessellations (\code{tess}, whose tiles or their
+marks are the classes), or tables of \code{x}, \code{y} and a value on a regular grid. A table with
+several columns of values is that many covariates. A table's coordinates are centres, or the
+quadrats' corners if they start on one edge of the window and stop a step short of the other.
+Each must cover the window apart from slivers. Classes are constant on each piece. With labels,
+a covariate may also be a value for each point or the name of a column of marks, and
+\code{covariates} may be just such names. A number then has a smooth effect on each type's share,
+and a factor divides the strata.}
 
-\item{mark}{The column that holds the types, when the marks are a data frame.}
+\item{mark}{This is the column that holds the types, when the marks are a data frame.}
 
-\item{weights}{A number for each point, or the name of a numeric column of marks. Each pair of
-points then counts by the product of its weights, each relative to the mean of its type, as
-in \code{\link[spatstat.explore:Kmark]{spatstat.explore::Kmark()}}. A test then asks whether the \emph{types} are associated, with heavy
-points counting for more, and can reject when the weights are pure noise. To ask whether the
-values themselves depend on the neighbours, use \code{\link[=partialResponse]{partialResponse()}}.}
+\item{weights}{This is a number for each point, or the name of a numeric column of marks. Each
+pair of points then counts by the product of its weights, each relative to the mean of its
+type, as in \code{\link[spatstat.explore:Kmark]{spatstat.explore::Kmark()}}. A test then asks whether the \emph{types} are associated,
+with heavy points counting for more, and can reject when the weights are pure noise. To ask
+whether the values themselves depend on the neighbours, use \code{\link[=partialResponse]{partialResponse()}}.}
 
 \item{sector}{\code{c(begin, end)}, in degrees anticlockwise from the x axis. Only steps from a type
 \code{i} point to a type \code{j} point in these directions count, as in
 \code{\link[spatstat.explore:Ksector]{spatstat.explore::Ksector()}}. The edges are blurred by about three degrees. K is compared
 with the sector's area, and L is still compared with \eqn{r}.}
 
-\item{r}{Increasing distances. The default is 513, from 0 to \code{rmax}.}
+\item{r}{These are increasing distances. The default is 513, from 0 to \code{rmax}.}
 
-\item{rmax}{The largest distance, if \code{r} is not given. The default follows spatstat's rule for K.}
+\item{rmax}{This is the largest distance, if \code{r} is not given. The default follows spatstat's
+rule for K.}
 
-\item{kmax}{The highest wavenumber, in cycles per unit length. By default it is about one over
-the spacing of the points, and counted close pairs supply all finer detail. If you set it, no
-pairs are counted, and detail finer than about \code{1 / kmax} is smoothed.}
+\item{kmax}{This is the highest wavenumber, in cycles per unit length. By default it is about one
+over the spacing of the points, and counted close pairs supply all finer detail. If you set it,
+no pairs are counted, and detail finer than about \code{1 / kmax} is smoothed.}
 
-\item{dk}{The spacing of the wavenumbers: one number, or one for each side. The default is one
-over the window's side, or a multiple of that with many tapers. A value that is no simple
-fraction of that is rounded, with a message.}
+\item{dk}{This is the spacing of the wavenumbers: one number, or one for each side. The default
+is one over the window's side, or a multiple of that with many tapers. A value that is no
+simple fraction of that is rounded, with a message.}
 
-\item{tapers}{About how many tapers to use, or a number for each side of a box, or the result of
-\code{\link[=makeTapers]{makeTapers()}}. The default is twice the number of types and covariates plus 4, and at
-least 16.}
+\item{tapers}{This says about how many tapers to use, or a number for each side of a box, or the
+result of \code{\link[=makeTapers]{makeTapers()}}. The default is twice the number of types and covariates plus 4, and
+at least 16.}
 
 \item{correction}{\code{"taper"} (or \code{"best"}) weights the intensities as the points are weighted, and
 undoes the shrinkage that tapering causes at long range. It trades a little variance for much
 less bias. \code{"none"} is the formula as published, with no close pairs.}
 
-\item{debias}{Whether to allow for the degrees of freedom that adjusting uses up. Without this,
-a type seems to repel itself at short range, and no close pairs are counted.}
+\item{debias}{This says whether to allow for the degrees of freedom that adjusting uses up.
+Without this, a type seems to repel itself at short range, and no close pairs are counted.}
 
-\item{inversion}{How the spectrum becomes a function of distance: through its means over
-\code{"shells"}, or by a \code{"direct"} sum.}
+\item{inversion}{This says how the spectrum becomes a function of distance: through its means
+over \code{"shells"}, or by a \code{"direct"} sum.}
 
 \item{interpolate}{Where no close pairs are counted, as with a \code{kmax} of your own, a numeric
 covariate is adjusted for only at the scales that its pixels resolve. \code{TRUE} interpolates it
@@ -188,27 +190,33 @@ linearly there too, so that it is adjusted for at all scales.}
 \item{mincount}{Types with fewer points are pooled into one adjusting type, unless they are
 asked for. With many rare types this is faster and lengthens the usable range.}
 
-\item{baseline}{What the types are compared with: the window (\code{"space"}), or all the points
-(\code{"labels"}).}
+\item{baseline}{This says what the types are compared with: the window (\code{"space"}), or all the
+points (\code{"labels"}).}
 
-\item{strata}{Groups of points, such as tumour and stroma, within which labels are compared: the
-name of a column of marks, a value for each point, a factor \code{im}, or a \code{tess}. With more than
-500, as for molecules in cells, only pairs within one stratum are counted. Several names, or a
-table, give a stratum for each combination.}
+\item{strata}{These are groups of points, such as tumour and stroma, within which labels are
+compared: the name of a column of marks, a value for each point, a factor \code{im}, or a \code{tess}.
+With more than 500, as for molecules in cells, only pairs within one stratum are counted.
+Several names, or a table, give a stratum for each combination.}
 
 \item{niche}{With labels, \code{TRUE} adjusts for the mix of types within 8 spacings of each point.
 What is left is association within niches. A number is that neighbourhood's radius.}
 
-\item{bw}{The standard deviation of the Gaussian that smooths the pair correlation. The default
-is \code{0.4 / kmax}, or with close pairs a tenth of an average type's spacing if that is less. For
-labels it is 0.3 spacings of all the points. 0 is no smoothing.}
+\item{trend}{This is a bandwidth, against space. Anything broader that the types share is
+adjusted for, such as a corner of the plot in which both are commoner. It should be several
+times the range of the links that you seek, and \code{\link[=partialCheck]{partialCheck()}} suggests one.}
+
+\item{from, to}{These are other names for \code{i} and \code{j}, as in \code{\link[spatstat.explore:Lcross]{spatstat.explore::Lcross()}}.}
+
+\item{bw}{This is the standard deviation of the Gaussian that smooths the pair correlation. The
+default is \code{0.4 / kmax}, or with close pairs a tenth of an average type's spacing if that is
+less. For labels it is 0.3 spacings of all the points. 0 is no smoothing.}
 }
 \value{
-A function table (\code{\link[spatstat.explore:fv]{spatstat.explore::fv()}}) with columns \code{r}, \code{theo} (no association),
-\code{partial}, and \code{ordinary} (the same settings with nothing adjusted for). The list
-\code{attr(result, "settings")} records \code{i}, \code{j}, \code{given}, \code{tapers}, \code{kmax}, \code{dk}, the \code{reach} of
-the close pairs, the usable
-\code{range} and the other choices.
+A function table (\code{\link[spatstat.explore:fv]{spatstat.explore::fv()}}) with a row for each distance \code{r}. \code{theo} is
+the value with no association, \code{partial} is the adjusted curve, and \code{ordinary} is the same
+estimate with nothing adjusted for. The list \code{attr(result, "settings")} records \code{i}, \code{j},
+\code{given}, \code{tapers}, \code{kmax}, \code{dk}, the \code{reach} of the close pairs, the usable \code{range} and the
+other choices.
 }
 \description{
 How two types of point attract or repel each other after the other types and any covariates
@@ -239,7 +247,7 @@ Let \eqn{O} be the pairs of a type \code{i} and a type \code{j} point within \eq
 \eqn{E = H_i H_j / H}, where \eqn{H_i} is the pairs of a type \code{i} point with any other, and
 \eqn{H} is all pairs. As no point pairs with itself, that is multiplied by \eqn{n / (n - 1)}, and
 within a type by \eqn{(n_i - 1) / n_i}. With \code{strata}, it is summed over pairs of strata. The
-prediction \eqn{Q} comes from the neighbour model, below. Then
+prediction \eqn{Q} adds the pairs that the other types explain, as described below. Then
 \deqn{K(r) = \pi r^2 (1 + (O - Q) / E),}
 with \eqn{Q = E} for the ordinary curve. Where no pair is expected, the curve is \code{theo}. The
 default \code{r} reaches 6 \emph{spacings}, the side of the square that a typical point has to itself. The
@@ -249,26 +257,25 @@ Labels have no C function, and refuse \code{tapers}, \code{kmax}, \code{dk}, \co
 \code{inversion}, \code{interpolate} and \code{sector}. See \code{vignette("tissue", "partialK")}.
 }
 
-\section{The neighbour model}{
-Every cell has one label, so where one type is common the others must be rare. Patchy types
-therefore seem to repel, even if they take no notice of each other. The ordinary curve is the
-plain count, and shows that. For a partial result, each point's label is predicted from its
-neighbours' labels, by multinomial regression. The model has each type's own patchiness, the
-covariates, and the clear links between types, which \code{settings$links} lists. \eqn{Q} is the
-pairs that it predicts with every link but the pair's own. It assumes that most pairs have none.
+\section{The partial curve of labels}{
+Whether a point is of type \code{i} is predicted linearly from the mix of the \emph{other} types around it,
+and from its covariates. A type's own neighbours take no part. So where the other types are
+irrelevant, the partial curve equals the ordinary one, and where a third type gathers both \code{i}
+and \code{j}, it falls toward \code{theo}. With three types or fewer the others have no mix, and the two
+curves of a pair are the same.
 
-Types that are neither asked about nor in \code{given} are a passive background, so keep them in the
-pattern. With two types there is nothing to adjust for, and partial is ordinary. With three or
-four, one link can look much like another: see \code{alias} in \code{\link[=partialGraph]{partialGraph()}}.
+Every cell has one label, so where one type is common the others must be rare. Two patchy types
+can therefore repel in both curves, although they take no notice of each other. To ask whether
+they have a link of their own, use the direct test of \code{\link[=partialGraph]{partialGraph()}} or \code{\link[=partialEnvelope]{partialEnvelope()}}.
+Types that are neither asked about nor in \code{given} are a background, so keep them in the pattern.
 }
 
 \section{Warnings}{
 \itemize{
-\item \strong{Partial is not conditional.} Against space, only linear effects are removed. Two types that
-are independent given a third can still show partial association, if they depend on it
-non-linearly.
+\item \strong{Partial is not conditional.} Only linear effects are removed. Two types that are independent
+given a third can still show partial association, if they depend on it non-linearly.
 \item \strong{The types together are assumed homogeneous.} A trend is removed only as far as the types and
-covariates in \code{given} carry it. Otherwise it looks like attraction.
+covariates in \code{given} carry it. Otherwise it looks like attraction, unless you give \code{trend}.
 \item The recommended range, which \code{plot} shows, ends at the tapers' usable range. Beyond it values
 are shrunk toward independence.
 \item \code{\link[spatstat.explore:envelope]{spatstat.explore::envelope()}} works, but by default it simulates complete spatial randomness,

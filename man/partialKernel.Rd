@@ -14,21 +14,22 @@ partialIntensity(X, i = NULL, given = NULL, ...)
 \method{plot}{partialKernel}(x, ...)
 }
 \arguments{
-\item{X}{A multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a \code{pp3}, or a
-\code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers. For a
-table, see \code{\link[=typedPattern]{typedPattern()}}.}
+\item{X}{This is a multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a
+\code{pp3}, or a \code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers.
+For a table, see \code{\link[=typedPattern]{typedPattern()}}.}
 
-\item{i}{The type to predict, by name or position. The default is the first.}
+\item{i}{This is the type to predict, by name or position. The default is the first.}
 
-\item{given}{Names of the types and covariates to adjust for. \code{NULL} is all the others, and
-\code{character(0)} is none.}
+\item{given}{These are the names of the types and covariates to adjust for. \code{NULL} is all the
+others, and \code{character(0)} is none.}
 
-\item{...}{Further arguments of \code{\link[=partialK]{partialK()}}, such as \code{covariates}. \code{bw} is the length below
-which detail is smoothed away: 0 gives the raw estimate, and the default is chosen for each
-adjuster from its estimated signal and noise. For \code{partialKernel}, \code{rmax} is the largest lag
-on each axis.}
+\item{...}{These are further arguments of \code{\link[=partialK]{partialK()}}, such as \code{covariates}. \code{bw} is the length
+below which detail is smoothed away: 0 gives the raw estimate, and the default is chosen for
+each adjuster from its estimated signal and noise. For \code{partialKernel}, \code{rmax} is the largest
+lag on each axis.}
 
-\item{x}{A result of \code{partialKernel}. Its \code{plot} has red for more points, and blue for fewer.}
+\item{x}{This is a result of \code{partialKernel}. Its \code{plot} has red for more points, and blue for
+fewer.}
 }
 \value{
 \code{partialKernel} gives a list of images over lags, named by what was adjusted for. A

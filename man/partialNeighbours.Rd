@@ -14,22 +14,24 @@ partialNeighbours(X, i = NULL, j = i, r = NULL, given = NULL, ...)
 autoplot.partialNeighbours(object, ...)
 }
 \arguments{
-\item{X}{A multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a \code{pp3}, or a
-\code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers. For a
-table, see \code{\link[=typedPattern]{typedPattern()}}.}
+\item{X}{This is a multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a
+\code{pp3}, or a \code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers.
+For a table, see \code{\link[=typedPattern]{typedPattern()}}.}
 
-\item{i, j}{Types, by name or by position among the levels. \code{i} defaults to the first, and
-\code{j = i} gives the function within one type.}
+\item{i, j}{These are types, by name or by position among the levels. \code{i} defaults to the first,
+and \code{j = i} gives the function within one type.}
 
-\item{r}{One distance. The default is twice the spacing of the points.}
+\item{r}{This is one distance. The default is twice the spacing of the points.}
 
-\item{given}{Names of the types and covariates to adjust for. \code{NULL} is all the others, and
-\code{character(0)} is none.}
+\item{given}{These are the names of the types and covariates to adjust for. \code{NULL} is all the
+others, and \code{character(0)} is none.}
 
 \item{...}{For \code{partialNeighbours}, further arguments of \code{\link[=partialK]{partialK()}}, such as \code{baseline} and
-\code{strata}. For \code{plot}, graphical arguments such as \code{cex} or \code{main}.}
+\code{strata}. For \code{plot}, they are those of \link{figures}, and \code{cex} for the points' size.}
 
-\item{x}{A result of \code{partialNeighbours}.}
+\item{x}{This is a result of \code{partialNeighbours}.}
+
+\item{main}{This is the figure's title, in place of its own.}
 }
 \value{
 A data frame with a row for each point of type \code{i}, in the pattern's order. Its columns
@@ -46,7 +48,7 @@ shows where in the tissue or the plot that total comes from.
 }
 \details{
 With \code{baseline = "labels"} the prediction is the sum over the point's neighbours of the chance
-that each is of type \code{j}, by the neighbour model of \code{\link[=partialK]{partialK()}} without this pair's link. With
+that each is of type \code{j}, by the linear prediction of \code{\link[=partialK]{partialK()}}. With
 \code{"space"} it is the integral of \code{\link[=partialIntensity]{partialIntensity()}} over the part of the disc that is in the
 window, held at a tenth of chance or more. One point's counts are noisy, so read the plot by its
 patches.

@@ -32,30 +32,30 @@ autoplot.partialPairs(
 )
 }
 \arguments{
-\item{X}{A multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a \code{pp3}, or a
-\code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers. For a
-table, see \code{\link[=typedPattern]{typedPattern()}}.}
+\item{X}{This is a multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a
+\code{pp3}, or a \code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers.
+For a table, see \code{\link[=typedPattern]{typedPattern()}}.}
 
 \item{fun}{\code{"K"}, \code{"L"}, \code{"C"} or \code{"pcf"}.}
 
 \item{...}{For \code{partialPairs}, further arguments of \code{\link[=partialK]{partialK()}}, such as \code{covariates} or \code{rmax}.
 For \code{plot}, arguments for each panel, such as \code{ylim}.}
 
-\item{types}{The types to report. The others are still adjusted for.}
+\item{types}{These are the types to report. The others are still adjusted for.}
 
-\item{given}{Names of the types and covariates to adjust for, where they are not in the pair
-itself. \code{NULL} is all of them.}
+\item{given}{These are the names of the types and covariates to adjust for, where they are not in
+the pair itself. \code{NULL} is all of them.}
 
-\item{x}{A result of \code{partialPairs}.}
+\item{x}{This is a result of \code{partialPairs}.}
 
-\item{i, j}{Types, by name or by position among those reported.}
+\item{i, j}{These are types, by name or by position among those reported.}
 
-\item{row.names, optional}{Ignored.}
+\item{row.names, optional}{These are ignored.}
 
 \item{style}{\code{"panels"}, or \code{"heatmap"}, which is the default for more than 12 types.}
 
-\item{r, which}{The distance that a heat map shows, by default twice the spacing of the points,
-and whether it is \code{"partial"} or \code{"ordinary"}.}
+\item{r, which}{This is the distance that a heat map shows, by default twice the spacing of the
+points, and whether it is \code{"partial"} or \code{"ordinary"}.}
 }
 \value{
 An object of class \code{partialPairs}.

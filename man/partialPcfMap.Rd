@@ -7,16 +7,16 @@
 partialPcfMap(X, i = NULL, j = i, given = NULL, ...)
 }
 \arguments{
-\item{X}{A planar pattern, as for \code{\link[=partialK]{partialK()}}.}
+\item{X}{This is a planar pattern, as for \code{\link[=partialK]{partialK()}}.}
 
-\item{i, j}{Types, by name or by position among the levels. \code{i} defaults to the first, and
-\code{j = i} gives the function within one type.}
+\item{i, j}{These are types, by name or by position among the levels. \code{i} defaults to the first,
+and \code{j = i} gives the function within one type.}
 
-\item{given}{Names of the types and covariates to adjust for. \code{NULL} is all the others, and
-\code{character(0)} is none.}
+\item{given}{These are the names of the types and covariates to adjust for. \code{NULL} is all the
+others, and \code{character(0)} is none.}
 
-\item{...}{Further arguments of \code{\link[=partialK]{partialK()}}. \code{rmax} is the largest step along each axis. The
-default \code{bw} smooths over about 100 pairs of points.}
+\item{...}{These are further arguments of \code{\link[=partialK]{partialK()}}. \code{rmax} is the largest step along each
+axis. The default \code{bw} smooths over about 100 pairs of points.}
 }
 \value{
 An image (\code{im}). With no partial association its values are near 1.

@@ -53,39 +53,40 @@ autoplot.partialResponse(
 \method{print}{partialResponse}(x, ...)
 }
 \arguments{
-\item{X}{A pattern, as for \code{\link[=partialK]{partialK()}}, or a list of images from \code{\link[=typedPattern]{typedPattern()}}.}
+\item{X}{This is a pattern, as for \code{\link[=partialK]{partialK()}}, or a list of images from \code{\link[=typedPattern]{typedPattern()}}.}
 
-\item{response}{The names of columns of the marks, or a vector, table or matrix with a row for
-each point. A sparse matrix is never made dense. For a list of images, give names, or a list
-with a matrix for each. A response is numbers, or two outcomes: logical, 0 and 1, or two
+\item{response}{These are the names of columns of the marks, or a vector, table or matrix with a
+row for each point. A sparse matrix is never made dense. For a list of images, give names, or a
+list with a matrix for each. A response is numbers, or two outcomes: logical, 0 and 1, or two
 labels, of which the second is the event. Each column is judged by its own values, so without
 \code{exposure} a gene whose counts are all 0 or 1 is two outcomes. A point with \code{NA} is left out,
 but is still a neighbour.}
 
-\item{of}{The types whose values are modelled. The default is each with 50 points or more. For
-\code{plot}, the types to show.}
+\item{of}{These are the types whose values are modelled. The default is each with 50 points or
+more. For \code{plot}, the types to show.}
 
-\item{...}{For \code{partialGraph}, further arguments of \code{\link[=partialK]{partialK()}}. The distances tested are
-those of \code{\link[=partialTest]{partialTest()}}.}
+\item{...}{For \code{partialGraph}, these are further arguments of \code{\link[=partialK]{partialK()}}, and the distances
+tested are those of \code{\link[=partialTest]{partialTest()}}. For \code{plot}, they are those of \link{figures}.}
 
-\item{near}{The neighbouring types to report. The others are still adjusted for.}
+\item{near}{These are the neighbouring types to report. The others are still adjusted for.}
 
-\item{covariates, strata, mark}{As for \code{\link[=partialK]{partialK()}} with labels. A point's size or total count
-belongs among \code{covariates}.}
+\item{covariates, strata, mark}{These are as for \code{\link[=partialK]{partialK()}} with labels. A point's size or total
+count belongs among \code{covariates}.}
 
-\item{weights}{What each neighbour counts for, such as its basal area: a number for each point,
-or the name of a column. They are taken relative to the mean of their type, or with
+\item{weights}{This says what each neighbour counts for, such as its basal area: a number for
+each point, or the name of a column. They are taken relative to the mean of their type, or with
 \code{conspecific} to the mean of all the points.}
 
-\item{r}{The distances within which neighbours are counted. The default is 1.5, 2.2 and 3.2
-spacings of the points, and the clearest is reported.}
+\item{r}{These are the distances within which neighbours are counted. The default is 1.5, 2.2 and
+3.2 spacings of the points, and the clearest is reported.}
 
-\item{leakage}{Whether to adjust for the same response in touching points of other types.}
+\item{leakage}{This says whether to adjust for the same response in touching points of other
+types.}
 
-\item{alpha}{The error rate to control.}
+\item{alpha}{This is the error rate to control.}
 
-\item{adjust}{A method of \code{\link[stats:p.adjust]{stats::p.adjust()}}. \code{"holm"} controls the chance of any false edge,
-and \code{"BH"} the share of edges that are false.}
+\item{adjust}{This is a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}. \code{"holm"} controls the chance of any false
+edge, and \code{"BH"} the share of edges that are false.}
 
 \item{subject}{For a list of images, each one's subject, or the name of a column that
 \code{\link[=typedPattern]{typedPattern()}} kept. The subject is the unit of evidence, and by default each image is one.}
@@ -95,18 +96,18 @@ and \code{"BH"} the share of edges that are false.}
 \item{conspecific}{If \code{TRUE}, neighbours are only told apart as a point's own kind and all the
 others. There is then no other type to adjust for, and the two tables are the same.}
 
-\item{exposure}{Each point's total count, or the name of that column. The responses must then be
-raw counts, and an effect is the log of a ratio of rates. A point whose total is 0 or \code{NA} is
-left out, but is still a neighbour.}
+\item{exposure}{This is each point's total count, or the name of that column. The responses must
+then be raw counts, and an effect is the log of a ratio of rates. A point whose total is 0 or
+\code{NA} is left out, but is still a neighbour.}
 
-\item{x, object}{A result of \code{partialResponse}.}
+\item{x, object}{This is a result of \code{partialResponse}.}
 
 \item{which}{\code{"partial"}, or \code{"ordinary"} for the table that is adjusted for neither crowding nor
 any other type.}
 
-\item{main}{A heat map's title.}
+\item{main}{This is the plot's title. The default gives the types and the p-value.}
 
-\item{row.names, optional}{Ignored.}
+\item{row.names, optional}{These are ignored.}
 }
 \value{
 An object of class \code{partialResponse}, which keeps the data for its plots.

@@ -7,17 +7,17 @@
 partialScores(study, r = NULL, which = "partial", counts = FALSE)
 }
 \arguments{
-\item{study}{A result of \code{\link[=partialStudy]{partialStudy()}}, for any \code{fun} but \code{"pcf"}.}
+\item{study}{This is a result of \code{\link[=partialStudy]{partialStudy()}}, for any \code{fun} but \code{"pcf"}.}
 
-\item{r}{One distance. The default is twice the median spacing of the points, whatever the
-groups, and is printed. Pairs are counted at exactly this distance. One that has more than two
-digits, or lies far from the default, takes about as long as the study did.}
+\item{r}{This is one distance. The default is twice the median spacing of the points, whatever
+the groups, and is printed. Pairs are counted at exactly this distance. One that has more than
+two digits, or lies far from the default, takes about as long as the study did.}
 
-\item{which}{The answer. \code{"partial"} compares the pairs with those that the other types predict,
-and \code{"ordinary"} with chance. For labels, \code{"direct"} compares them with the neighbour model,
-which also allows for each type's own patches.}
+\item{which}{This is the answer. \code{"partial"} compares the pairs with those that the other types
+predict, and \code{"ordinary"} with chance. For labels, \code{"direct"} compares them with the neighbour
+model, which also allows for each type's own patches.}
 
-\item{counts}{Whether to give the counts as well, as a table.}
+\item{counts}{This says whether to give the counts as well, as a table.}
 }
 \value{
 A matrix with a row for each pattern, and a column named \code{i:j} for each pair. It is \code{NA}

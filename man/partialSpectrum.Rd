@@ -25,27 +25,27 @@ partialCoherence(X, i = NULL, j = i, given = NULL, ...)
 \method{plot}{partialSpectrum}(x, ..., part = NULL)
 }
 \arguments{
-\item{X}{A multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a \code{pp3}, or a
-\code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers. For a
-table, see \code{\link[=typedPattern]{typedPattern()}}.}
+\item{X}{This is a multitype \code{ppp}, a named list of \code{ppp} on one window, an unmarked \code{ppp}, a
+\code{pp3}, or a \code{ppx} on a box. Marks may be a factor, text, logical values or a few whole numbers.
+For a table, see \code{\link[=typedPattern]{typedPattern()}}.}
 
-\item{i, j}{Types, by name or by position among the levels. \code{i} defaults to the first, and
-\code{j = i} gives the function within one type.}
+\item{i, j}{These are types, by name or by position among the levels. \code{i} defaults to the first,
+and \code{j = i} gives the function within one type.}
 
-\item{given}{Names of the types and covariates to adjust for. \code{NULL} is all the others, and
-\code{character(0)} is none.}
+\item{given}{These are the names of the types and covariates to adjust for. \code{NULL} is all the
+others, and \code{character(0)} is none.}
 
 \item{...}{For the estimators, further arguments of \code{\link[=partialK]{partialK()}}, such as \code{covariates} or \code{kmax}.
 For \code{plot}, arguments for the curves of shell means.}
 
-\item{x}{A result of \code{partialSpectrum} or \code{partialCoherence}.}
+\item{x}{This is a result of \code{partialSpectrum} or \code{partialCoherence}.}
 
 \item{part}{\code{"real"}, \code{"imaginary"}, \code{"modulus"} or \code{"phase"}. The default is the real part of a
 spectrum and the modulus of a coherence.}
 
 \item{which}{\code{"partial"} or \code{"ordinary"}.}
 
-\item{row.names, optional}{Ignored.}
+\item{row.names, optional}{These are ignored.}
 }
 \value{
 An object of class \code{partialSpectrum}, with complex arrays \code{partial} and \code{ordinary} over

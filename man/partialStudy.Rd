@@ -30,8 +30,8 @@ partialStudy(
 \method{as.data.frame}{partialStudy}(x, row.names = NULL, optional = FALSE, ...)
 }
 \arguments{
-\item{patterns}{A list of patterns, each as for \code{\link[=partialK]{partialK()}}, or a hyperframe with one column of
-them.}
+\item{patterns}{This is a list of patterns, each as for \code{\link[=partialK]{partialK()}}, or a hyperframe with one
+column of them.}
 
 \item{fun}{\code{"K"}, \code{"L"}, \code{"C"} or \code{"pcf"}.}
 
@@ -39,18 +39,18 @@ them.}
 default \code{r} has 129 values, up to the median of the patterns' default \code{rmax}. For \code{c},
 studies.}
 
-\item{group, subject}{A label for each pattern, or the name of a column that \code{\link[=typedPattern]{typedPattern()}} kept
-or that the hyperframe has. Patterns from one subject, such as a patient, count as one. A
-subject may be in several groups.}
+\item{group, subject}{This is a label for each pattern, or the name of a column that
+\code{\link[=typedPattern]{typedPattern()}} kept or that the hyperframe has. Patterns from one subject, such as a patient,
+count as one. A subject may be in several groups.}
 
-\item{types}{The types to report. The others are still adjusted for.}
+\item{types}{These are the types to report. The others are still adjusted for.}
 
-\item{given}{Names of the types and covariates to adjust for, where they are not in the pair
-itself. \code{NULL} is all of them.}
+\item{given}{These are the names of the types and covariates to adjust for, where they are not in
+the pair itself. \code{NULL} is all of them.}
 
-\item{covariates}{Covariates as for \code{\link[=partialK]{partialK()}}, the same for every pattern; or a list with one
-such list for each pattern; or one covariate for each, named by pattern; or the names of
-columns of the hyperframe, or with labels of the marks.}
+\item{covariates}{These are covariates as for \code{\link[=partialK]{partialK()}}, the same for every pattern; or a list
+with one such list for each pattern; or one covariate for each, named by pattern; or the names
+of columns of the hyperframe, or with labels of the marks.}
 
 \item{links}{With labels, a table of the pairs of types to link, such as another study's \code{links}.
 By default the study chooses them.}
@@ -58,11 +58,11 @@ By default the study chooses them.}
 \item{direct}{With labels, whether to fit the neighbour model, so that the study can give the
 direct answer too.}
 
-\item{x}{A result of \code{partialStudy}.}
+\item{x}{This is a result of \code{partialStudy}.}
 
-\item{i}{Patterns, by name, position or logical values.}
+\item{i}{These are patterns, by name, position or logical values.}
 
-\item{row.names, optional}{Ignored.}
+\item{row.names, optional}{These are ignored.}
 }
 \value{
 An object of class \code{partialStudy}. Its \code{results} are a named list of \code{\link[=partialPairs]{partialPairs()}}

@@ -26,10 +26,10 @@ autoplot.partialStudy(object, i = NULL, j = i, ..., alpha = 0.05, types = NULL)
 )
 }
 \arguments{
-\item{x, object}{A result of \code{\link[=partialStudy]{partialStudy()}}.}
+\item{x, object}{This is a result of \code{\link[=partialStudy]{partialStudy()}}.}
 
-\item{i, j}{Types, by name or position. \code{j} defaults to \code{i}. For \code{pool}, \code{i} defaults to the
-first, and for \code{anova} the default is every pair.}
+\item{i, j}{These are types, by name or position. \code{j} defaults to \code{i}. For \code{pool}, \code{i} defaults to
+the first, and for \code{anova} the default is every pair.}
 
 \item{...}{For a figure, \code{sub}, \code{xlab}, \code{ylab}, \code{xlim} and \code{ylim} replace its own subtitle, axis
 labels and limits. An empty string removes a title or label. Other methods take no further
@@ -38,15 +38,16 @@ arguments.}
 \item{group}{For \code{pool}, the name of the one group to pool: the default is all patterns. For
 \code{anova}, a label for each pattern or the name of a column, in place of the study's groups.}
 
-\item{alpha}{One less the band's confidence.}
+\item{alpha}{This is one less the band's confidence.}
 
 \item{types}{For \code{plot}, the types among which the clearest pairs are chosen.}
 
-\item{main}{The figure's title, in place of its own.}
+\item{main}{This is the figure's title, in place of its own.}
 
-\item{nsim}{The number of permutations.}
+\item{nsim}{This is the number of permutations.}
 
-\item{which, rmax}{The curves that \code{anova} compares, \code{"partial"} or \code{"ordinary"}, and up to where.}
+\item{which, rmax}{These are the curves that \code{anova} compares, \code{"partial"} or \code{"ordinary"}, and up
+to where.}
 }
 \value{
 \code{pool} gives a function table with columns \code{r}, \code{theo}, \code{partial}, \code{ordinary}, \code{lo} and

@@ -12,14 +12,14 @@ rPartialModel(
 )
 }
 \arguments{
-\item{model}{The model's name.}
+\item{model}{This is the model's name.}
 
-\item{win}{A planar window.}
+\item{win}{This is a planar window.}
 
-\item{...}{Parameters to change from the defaults that are in brackets under Details.}
+\item{...}{These are parameters to change from the defaults that are in brackets under Details.}
 
-\item{trend}{Whether the parents' intensity rises from 0 at the left of the window to twice
-\code{lambda} at the right. This is the paper's inhomogeneous example.}
+\item{trend}{This says whether the parents' intensity rises from 0 at the left of the window to
+twice \code{lambda} at the right. This is the paper's inhomogeneous example.}
 }
 \value{
 A multitype \code{ppp}, with types \code{X} and \code{Y}, and \code{Z} where there are three.

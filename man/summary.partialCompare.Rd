@@ -7,9 +7,9 @@
 \method{summary}{partialCompare}(object, ...)
 }
 \arguments{
-\item{object}{A result of \code{\link[=partialCompare]{partialCompare()}}.}
+\item{object}{This is a result of \code{\link[=partialCompare]{partialCompare()}}.}
 
-\item{...}{Not used. Any further argument is an error.}
+\item{...}{These are not used. Any further argument is an error.}
 }
 \value{
 A data frame with a row for each group and pair:\tabular{ll}{

@@ -13,15 +13,15 @@
 autoplot.summary.partialGraph(object, ...)
 }
 \arguments{
-\item{object}{A result of \code{\link[=partialGraph]{partialGraph()}}.}
+\item{object}{This is a result of \code{\link[=partialGraph]{partialGraph()}}.}
 
 \item{...}{For a figure, \code{sub}, \code{xlab}, \code{ylab}, \code{xlim} and \code{ylim} replace its own subtitle, axis
 labels and limits. An empty string removes a title or label. Other methods take no further
 arguments.}
 
-\item{x}{A result of \code{summary}.}
+\item{x}{This is a result of \code{summary}.}
 
-\item{main}{The figure's title, in place of its own.}
+\item{main}{This is the figure's title, in place of its own.}
 }
 \value{
 A data frame with columns \code{r}, \code{which} (\code{"ordinary"} or \code{"partial"}), \code{attraction} and

@@ -19,46 +19,44 @@ typedPattern(
 )
 }
 \arguments{
-\item{data}{A table of points.}
+\item{data}{This is a table of points.}
 
-\item{type}{The name of the column that holds the types. With several, such as
+\item{type}{This is the name of the column that holds the types. With several, such as
 \code{c("sp", "size")}, the types are their combinations, such as \code{"oak.sapling"}. Columns of
 markers give types such as \code{"CD4+ CD8-"}.}
 
-\item{coords}{The names of the x and y columns, and of a third for a \code{pp3}. If they are not
-given, the usual names of ForestGEO, QuPath, inForm, HALO, Xenium, MERSCOPE, CosMx and Giotto
-are tried too. Global coordinates are preferred to those within a field or quadrat. An object's
-stored coordinates can be named as \code{"x"}, \code{"y"} and \code{"z"}.}
+\item{coords}{These are the names of the x and y columns, and of a third for a \code{pp3}. If they are
+not given, the usual names of ForestGEO, QuPath, inForm, HALO, Xenium, MERSCOPE, CosMx and
+Giotto are tried too. Global coordinates are preferred to those within a field or quadrat. An
+object's stored coordinates can be named as \code{"x"}, \code{"y"} and \code{"z"}. A third that is constant in
+each image, as for serial sections, is left out.}
 
-\item{window}{An \code{owin}, a \code{box3}, an \code{sf} polygon, \code{c(xmin, xmax, ymin, ymax)}, or a way to draw
-one around all the points:
-\itemize{
-\item \code{"box"}: their bounding box.
-\item \code{"convex"}: their convex hull.
-\item \code{"outline"}: a mask that follows their edge, and leaves out holes too large for chance.
-}
+\item{window}{This is an \code{owin}, a \code{box3}, an \code{sf} polygon, \code{c(xmin, xmax, ymin, ymax)}, or a way
+to draw one around all the points: * \code{"box"}: their bounding box. * \code{"convex"}: their convex
+hull. * \code{"outline"}: a mask that follows their edge, and leaves out holes too large for chance.
 
-With \code{by}, it may also be a list of windows, named by image.}
+With \code{by}, it may also be a list of windows that is named by image, or an \code{sf} table with a
+polygon for each image and a column that names them.}
 
-\item{by}{The names of the columns that say which image each row belongs to, such as
-\code{c("slide", "field")}.}
+\item{by}{These are the names of the columns that say which image each row belongs to, such as
+\code{c("slide", "field")}. For a folder of Parquet files, \code{"file"} is each row's file.}
 
-\item{keep}{The names of further columns to keep as marks, such as \code{weights} or \code{strata} for
-\code{\link[=partialK]{partialK()}}.}
+\item{keep}{These are the names of further columns to keep as marks, such as \code{weights} or
+\code{strata} for \code{\link[=partialK]{partialK()}}.}
 
 \item{gap}{For \code{"outline"}, the width of the smallest hole to leave out. The default is a little
 wider than chance would leave in the sparsest part of the pattern. Plot the window to check it.}
 
-\item{unique}{The name of a column of identifiers, such as a tree's tag. Only the first row of
-each is kept, in each image. You are told how many were dropped, and warned if they lie far
-from the rows kept.}
+\item{unique}{This is the name of a column of identifiers, such as a tree's tag. Only the first
+row of each is kept, in each image. You are told how many were dropped, and warned if they lie
+far from the rows kept.}
 
-\item{subset}{An expression in the table's columns that says which rows to keep, as in \code{\link[=lm]{lm()}}:
-\code{subset = status == "alive" & census == 3}. Rows where it is \code{NA} are left out.}
+\item{subset}{This is an expression in the table's columns that says which rows to keep, as in
+\code{\link[=lm]{lm()}}: \code{subset = status == "alive" & census == 3}. Rows where it is \code{NA} are left out.}
 
-\item{genes}{The names of genes to keep as marks, for \code{\link[=partialResponse]{partialResponse()}}. They come from an
-AnnData file's \code{X}, a \code{SingleCellExperiment}'s \code{logcounts} or else its \code{counts}, a \code{Seurat}
-object's default assay, or a table's columns.}
+\item{genes}{These are the names of genes to keep as marks, for \code{\link[=partialResponse]{partialResponse()}}. They come
+from an AnnData file's \code{X}, a \code{SingleCellExperiment}'s \code{logcounts} or else its \code{counts}, a
+\code{Seurat} object's default assay, or a table's columns.}
 
 \item{count}{For a table with a row for each gene at each spot, as from Stereo-seq or Visium HD,
 the name of the column that counts the molecules. Each molecule becomes a point. By default

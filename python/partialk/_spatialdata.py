@@ -133,7 +133,8 @@ class Regions:
             return stored
         caution(
             "The table's stored coordinates are missing, or are not in one unit and frame. The "
-            "cells are taken at their regions' centroids instead. Give spatial_key to choose otherwise."
+            "cells are taken at their regions' centroids instead. Give spatial_key to choose "
+            "otherwise."
         )
         return self.centroids
 

@@ -30,7 +30,8 @@ def in_frame_of(source: Source, window: Any) -> Any:
         if any(not np.allclose(matrix_to(name, window), np.eye(3)) for name in systems_of(window)):
             caution(
                 "The window is an element of a SpatialData, and its transformation was not "
-                "applied. Give the whole SpatialData as the data, so that both are in one coordinate system."
+                "applied. Give the whole SpatialData as the data, so that both are in one "
+                "coordinate system."
             )
         return window
     with reading("The window", "Give a shapely polygon in the points' own coordinates."):
@@ -48,7 +49,8 @@ def windows_by_image(window: Any, names: list[str]) -> dict[str, Any]:
         if set(naming).isdisjoint(names):
             raise InputError(
                 "The window has several shapes, and neither its index nor a column names the "
-                f"images {listed(names)}. Index it by them, or give window.union_all() for one window."
+                f"images {listed(names)}. Index it by them, or give window.union_all() for one "
+                "window."
             )
         window = {name: window.geometry[np.array(naming) == name] for name in set(naming)}
     if not isinstance(window, Mapping):

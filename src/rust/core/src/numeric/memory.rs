@@ -1,6 +1,6 @@
 //! Hints to the memory system. None of them changes a result.
 
-use ndarray::{Array, Dimension, IntoDimension};
+use ndarray::{Array, Array2, ArrayView2, Dimension, IntoDimension};
 
 /// Asks for a large buffer to be backed by huge pages, which must be done before it is written.
 ///
@@ -30,6 +30,13 @@ pub fn large_zeros<D: Dimension>(shape: impl IntoDimension<Dim = D>) -> Array<f6
     let mut zeros = vec![0.0; shape.size()];
     prefer_huge_pages(&mut zeros);
     Array::from_shape_vec(shape, zeros).unwrap()
+}
+
+/// A matrix product that may be large.
+pub fn product(left: ArrayView2<f64>, right: ArrayView2<f64>) -> Array2<f64> {
+    let mut product = large_zeros((left.nrows(), right.ncols()));
+    ndarray::linalg::general_mat_mul(1.0, &left, &right, 0.0, &mut product);
+    product
 }
 
 /// Starts to bring `values[at]` into cache. It need not exist.

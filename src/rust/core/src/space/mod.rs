@@ -34,7 +34,7 @@ pub mod tuning;
 mod whitened;
 mod window;
 
-use ndarray::{Array1, Array2, ShapeBuilder};
+use ndarray::{Array1, Array2, ArrayView1, Axis, ShapeBuilder};
 
 pub use analysis::Correction;
 pub use defaults::longest_curve;
@@ -49,6 +49,7 @@ use crate::evidence::{Engine, Estimate, Examination, Neighbours, Settings};
 use crate::input::Question;
 use crate::input::{Pattern, Wanted};
 use crate::input::{Readout, Sector};
+use crate::numeric::memory::product;
 use crate::numeric::balls::ball_volume;
 use crate::numeric::context::{Context, Failure, Result};
 use crate::numeric::special::two_digits;
@@ -171,11 +172,12 @@ impl Space {
         let within = |&radius: &f64| share * ball_volume(analysis.window.dimension, radius);
         let volumes: Vec<f64> = readout.radii.iter().map(within).collect();
         let densities: Vec<f64> = pairs.iter().map(|&pair| self.pair_density(pair)).collect();
+        let column = |values| ArrayView1::from(values).insert_axis(Axis(1));
         let enough = (0..self.counts.len()).filter(|&at| self.counts[at] >= 2);
         Ok(Estimate {
             partial: Array2::from_shape_vec(shape.f(), partial).unwrap(),
             ordinary: Array2::from_shape_vec(shape.f(), ordinary).unwrap(),
-            chance: Array2::from_shape_fn(shape.f(), |(row, at)| volumes[row] * densities[at]),
+            chance: product(column(&densities), column(&volumes).t()).reversed_axes(),
             product: pairs.iter().map(|&(i, j)| usable(i) * usable(j)).collect::<Array1<_>>(),
             unseen: enough.filter(is_unseen).map(Place).collect(),
         })

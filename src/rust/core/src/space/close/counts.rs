@@ -8,6 +8,7 @@ use ndarray::{Array1, Array2, Axis};
 use crate::input::{Readout, Summary};
 use crate::numeric::balls::ball_volume;
 use crate::numeric::context::{merge_in_order, Context, Result};
+use crate::numeric::memory::{large_zeros, product};
 use crate::numeric::pairs::{Bins, Scan, Share};
 use crate::space::analysis::{Analysis, FirstOrder, Moments};
 use crate::space::radial::{directions, fade};
@@ -129,7 +130,7 @@ impl<'a> Pairs<'a> {
         let (bins, type_count) = (self.scan.bins.count(), self.atoms.len());
         let columns = type_count * (type_count + 1) / 2;
         let count = |_: &mut (), share: &Share| {
-            let mut counts = Array2::zeros((bins + 1, columns));
+            let mut counts = large_zeros((bins + 1, columns));
             let (table, types, weights) =
                 (counts.as_slice_mut().unwrap(), &self.types[..], &self.weights[..]);
             self.scan.visit(
@@ -147,7 +148,7 @@ impl<'a> Pairs<'a> {
             )?;
             Ok(counts)
         };
-        let mut excess = Array2::zeros((bins + 1, columns));
+        let mut excess = large_zeros((bins + 1, columns));
         self.scan.plan(1, context);
         merge_in_order(&self.scan.shares(excess.len()), || (), count, |part| excess += &part)?;
         excess.remove_index(Axis(0), bins);
@@ -187,12 +188,13 @@ impl<'a> Pairs<'a> {
         let gram = fitted.dot(&shapes);
         let inverse = ndarray::array![[gram[[1, 1]], -gram[[0, 1]]], [-gram[[1, 0]], gram[[0, 0]]]]
             / (gram[[0, 0]] * gram[[1, 1]] - gram[[0, 1]] * gram[[1, 0]]);
-        (excess - shapes.dot(&inverse.dot(&fitted).dot(excess))) * self.fading()
+        let trends = product(shapes.view(), inverse.dot(&fitted).dot(excess).view());
+        (excess - trends) * self.fading()
     }
 
     /// From bins to rings.
     pub fn pooled(&self, values: &Array2<f64>) -> Array2<f64> {
-        let mut rings = Array2::zeros((RINGS, values.ncols()));
+        let mut rings = large_zeros((RINGS, values.ncols()));
         for (row, &ring) in values.outer_iter().zip(&self.ring_of) {
             rings.row_mut(ring).scaled_add(1.0, &row);
         }

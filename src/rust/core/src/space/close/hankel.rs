@@ -5,10 +5,12 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use ndarray::linalg::general_mat_mul;
 use ndarray::{s, Array1, Array2, Axis};
 
 use super::counts::{ring_fade, Pairs, RINGS};
 use crate::input::{Readout, Summary};
+use crate::numeric::memory::{large_zeros, product};
 use crate::numeric::balls::{ball_transform, ball_volume, sphere_mean};
 use crate::space::analysis::Analysis;
 use crate::space::radial::{fade, ring_volume, Nodes};
@@ -105,7 +107,7 @@ impl<'a> Hankel<'a> {
 
     /// From rings to spectra.
     pub fn forward(&self, rings: &Array2<f64>) -> Array2<f64> {
-        self.tables.forward.dot(rings)
+        product(self.tables.forward.view(), rings.view())
     }
 
     /// The variance of a cross-spectrum of independent Poisson types, over their atoms.
@@ -121,11 +123,12 @@ impl<'a> Hankel<'a> {
 
     /// From bins to the distances, with every wavenumber.
     pub fn whole(&self, bins: &Array2<f64>) -> Array2<f64> {
+        let mut curves = large_zeros((self.readout.radii.len(), bins.ncols()));
         if let Summary::Density { .. } = self.readout.summary {
-            return self
-                .invert(&Array1::ones(WAVENUMBERS), &self.forward(&self.pairs.pooled(bins)));
+            let spectra = self.forward(&self.pairs.pooled(bins));
+            self.add_inverse(&Array1::ones(WAVENUMBERS), &spectra, &mut curves);
+            return curves;
         }
-        let mut curves = Array2::zeros((self.readout.radii.len(), bins.ncols()));
         let (mut sum, mut summed) = (Array1::zeros(bins.ncols()), 0);
         for (mut row, &radius) in curves.outer_iter_mut().zip(&self.readout.radii) {
             let within = self.pairs.scan.bins.within(radius);
@@ -136,29 +139,22 @@ impl<'a> Hankel<'a> {
         curves
     }
 
-    pub fn low_band(&self, spectra: &Array2<f64>) -> Array2<f64> {
-        self.invert(&self.low, spectra)
+    /// Takes the lattice's part of some `spectra` out of their `curves`.
+    pub fn remove_low_band(&self, spectra: &Array2<f64>, curves: &mut Array2<f64>) {
+        self.add_inverse(&-&self.low, spectra, curves);
     }
 
-    pub fn high_band(&self, spectra: &Array2<f64>) -> Array2<f64> {
-        self.invert(
-            &Array1::from_shape_fn(WAVENUMBERS, |k| 1.0 - self.low.get(k).unwrap_or(&0.0)),
-            spectra,
-        )
+    /// The same for the rest of the wavenumbers.
+    pub fn remove_high_band(&self, spectra: &Array2<f64>, curves: &mut Array2<f64>) {
+        let shares = Array1::from_shape_fn(WAVENUMBERS, |k| self.low.get(k).unwrap_or(&0.0) - 1.0);
+        self.add_inverse(&shares, spectra, curves);
     }
 
-    fn invert(&self, shares: &Array1<f64>, spectra: &Array2<f64>) -> Array2<f64> {
-        let mut curves = Array2::zeros((self.readout.radii.len(), spectra.ncols()));
+    /// Adds the curves that these `shares` of each wavenumber give.
+    fn add_inverse(&self, shares: &Array1<f64>, spectra: &Array2<f64>, curves: &mut Array2<f64>) {
         let weights = &self.backward.slice(s![.., ..shares.len()]) * shares;
         let mut near = curves.slice_mut(s![..weights.nrows(), ..]);
-        ndarray::linalg::general_mat_mul(
-            1.0,
-            &weights,
-            &spectra.slice(s![..shares.len(), ..]),
-            0.0,
-            &mut near,
-        );
-        curves
+        general_mat_mul(1.0, &weights, &spectra.slice(s![..shares.len(), ..]), 1.0, &mut near);
     }
 
     /// A column with each distance's factor, which falls to 0 at the extent.

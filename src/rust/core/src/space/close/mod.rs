@@ -16,6 +16,7 @@ use rayon::prelude::*;
 use crate::input::Question;
 use crate::input::{Readout, Summary};
 use crate::numeric::context::{Context, Result};
+use crate::numeric::memory::large_zeros;
 use crate::space::analysis::{Analysis, FirstOrder};
 use crate::space::partial::real;
 use crate::space::radial::fade;
@@ -52,21 +53,27 @@ impl HighBand {
 
         let columns: Vec<usize> = question.pairs.iter().map(|&(i, j)| pair_index(i, j)).collect();
         let reported = |all: &Array2<f64>| {
-            Array2::from_shape_fn((all.nrows(), columns.len()), |(row, at)| all[[row, columns[at]]])
+            let mut chosen = large_zeros((all.nrows(), columns.len()));
+            for (mut chosen, all) in chosen.outer_iter_mut().zip(all.outer_iter()) {
+                chosen.iter_mut().zip(&columns).for_each(|(value, &at)| *value = all[at]);
+            }
+            chosen
         };
-        let factor = hankel.near() * readout.share();
-        let mut ordinary =
-            (hankel.whole(&reported(&localised)) - hankel.low_band(&reported(&spectra))) * &factor;
-        let mut partial = ordinary.clone();
+        let mut ordinary = hankel.whole(&reported(&localised));
+        hankel.remove_low_band(&reported(&spectra), &mut ordinary);
+        let mut partial = large_zeros(ordinary.dim());
+        partial.assign(&ordinary);
         let among_types = Question {
             adjusters: question.adjusters[..pairs.atoms.len()].to_vec(),
             ..question.clone()
         };
         if question.pairs.iter().any(|&pair| among_types.adjusts(pair)) {
-            partial -=
-                &(hankel.high_band(&explained(&pairs, &hankel, &spectra, &among_types, context)?)
-                    * &factor);
+            let explained = explained(&pairs, &hankel, &spectra, &among_types, context)?;
+            hankel.remove_high_band(&explained, &mut partial);
         }
+        let factor = hankel.near() * readout.share();
+        ordinary *= &factor;
+        partial *= &factor;
 
         let mut counted = reported(&excess);
         if let Some(sector) = readout.sector {
@@ -126,7 +133,7 @@ fn explained(
     const TOGETHER: usize = 16;
     let roots = pairs.atoms.mapv(|atom| if atom > 0.0 { atom.sqrt() } else { 1.0 });
     let noise = hankel.noise();
-    let mut powers = Array2::zeros((WAVENUMBERS + 1, spectra.ncols()));
+    let mut powers = large_zeros((WAVENUMBERS + 1, spectra.ncols()));
     powers.slice_mut(s![1.., ..]).zip_mut_with(spectra, |power, value| *power = value * value);
     powers.accumulate_axis_inplace(Axis(0), |below, sum| *sum += below);
     let of_wavenumbers = |first: usize| {

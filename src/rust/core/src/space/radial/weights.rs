@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::cells::{ComplexPart, SECTOR_HARMONICS};
 use super::{fade, CellSums, CellTally, Cells, LagProfile};
 use crate::input::{Readout, Summary};
+use crate::numeric::memory::prefer_huge_pages;
 use crate::numeric::balls::{ball_transform, ball_transform_within, sphere_mean};
 use crate::numeric::context::{Context, Result};
 use crate::numeric::special::bessel_sequence;
@@ -81,6 +82,7 @@ impl<'a> Weights<'a> {
         let (radii, rings, per_ring) =
             (self.readout.radii.len(), self.cells.rings(), self.cells.per_ring());
         let mut curves = vec![0.0; radii * sums.columns];
+        prefer_huge_pages(&mut curves);
         for first in (0..rings).step_by(BLOCK / per_ring) {
             let weights = self.matrix(first..rings.min(first + BLOCK / per_ring), context)?;
             let block = DMatrixView::from_slice(

@@ -5,7 +5,7 @@ reference:
   - title: Curves
     contents: [partialK, partialPairs]
   - title: Inference
-    contents: [partialEnvelope, partialGraph, summary.partialGraph, partialNeighbours, partialResponse]
+    contents: [partialEnvelope, partialGraph, summary.partialGraph, anova.partialGraph, partialNeighbours, partialResponse]
   - title: What was adjusted away
     contents: [partialSpectrum, partialPcfMap, partialKernel]
   - title: Tables and many images
@@ -13,7 +13,7 @@ reference:
   - title: Settings
     contents: [partialCheck, makeTapers, partialK-package]
   - title: Simulation and plots
-    contents: [rPartialModel, autoplot.partialK]
+    contents: [rPartialModel, figures, autoplot.partialK]
 
 articles:
   - title: Guides

@@ -30,9 +30,11 @@ explained_figure <- function(x, types = NULL) {
   height <- -seq_len(nrow(rows)) - match(rows$kind, kinds)
   headings <- height[!duplicated(rows$kind)] + 1
 
-  across <- effect_axis(
-    unlist(rows[answer_looks$label]), "Close pairs, as a multiple of those expected"
-  )
+  # The axis holds every estimate, and the intervals unless they reach far beyond those.
+  span <- range(rows[answer_looks$label], 0)
+  ends <- unlist(rows[outer(answer_looks$label, c(".lower", ".upper"), paste0)])
+  held <- pmin(pmax(ends, span[1] - 0.25), 1.5 * span[2] + 0.5)
+  across <- effect_axis(c(span, held), "Close pairs, as a multiple of those expected")
   down <- c(min(height) - 0.5, -0.5)
   names <- paste0(rows$i, "\n", rows$j)
   via <- paste0(format_percent(pmin(rows$via.share, 1)), " via\n", rows$via)

@@ -2,7 +2,7 @@
 
 draw_figure <- function(figure) {
   count <- max(length(figure$panels), 1)
-  heading <- sum(c(1.3, 1)[lengths(list(figure$title, figure$subtitle)) > 0])
+  heading <- 1.3 * length(figure$title) + subtitle_line * length(subtitle_lines(figure))
   legend <- sum(c(key_lines, bar_lines)[lengths(list(figure$key, figure$bar)) > 0])
   if (count > 1) {
     page <- graphics::par("din")
@@ -32,6 +32,7 @@ draw_figure <- function(figure) {
 # The lines of the margin that a key and a bar of colours take.
 key_lines <- 1.3
 bar_lines <- 2.9
+subtitle_line <- 0.9
 
 # Text is 10 points high on a page 7 inches wide, and 8 points at a journal's column width.
 text_scale <- function(width) min(1, (6 + 0.57 * width) / graphics::par("ps"))
@@ -39,8 +40,8 @@ text_scale <- function(width) min(1, (6 + 0.57 * width) / graphics::par("ps"))
 line_height <- function() graphics::par("cin")[2] * graphics::par("cex")
 
 # The width of the widest label, in lines of the margin.
-widest_label <- function(labels) {
-  max(graphics::strwidth(c("", labels), "inches")) / line_height()
+widest_label <- function(labels, size = 1) {
+  max(graphics::strwidth(c("", labels), "inches", cex = size)) / line_height()
 }
 
 # The size at which the labels beside the plot leave it about half the page, and do not overlap.
@@ -61,14 +62,14 @@ figure_margins <- function(figure, size) {
   has_label <- function(axis) 1.2 * !is.null(axis$label)
   c(
     0.4 + depth_below(figure$x, size) + has_label(figure$x),
-    0.9 + size * widest_label(names(figure$y$breaks)) + has_label(figure$y), 0.4,
-    0.7 + size * widest_label(names(figure$notes$breaks))
+    0.9 + widest_label(names(figure$y$breaks), size) + has_label(figure$y), 0.4,
+    0.7 + widest_label(names(figure$notes$breaks), size)
   )
 }
 
 # The lines that the labels of the lower axis take. Names stand upright.
 depth_below <- function(axis, size) {
-  if (axis$ticks) 1.1 else size * widest_label(names(axis$breaks))
+  if (axis$ticks) 1.1 else widest_label(names(axis$breaks), size)
 }
 
 # Equal scales leave some room, which the margins share. They never take the whole page.
@@ -147,7 +148,7 @@ draw_axis <- function(axis, side, size) {
   }
   if (!is.null(axis$label)) {
     line <- if (side == 1) 0.3 + depth_below(axis, size) else
-      0.9 + size * widest_label(names(axis$breaks))
+      0.9 + widest_label(names(axis$breaks), size)
     # A long label is centred on the figure, and shrinks to fit it.
     room <- 0.96 * graphics::par("fin")[side] / graphics::strwidth(axis$label, "inches")
     is_long <- room * graphics::par("pin")[side] / graphics::par("fin")[side] < 0.9
@@ -161,13 +162,15 @@ frame_width <- function(frame) diff(graphics::grconvertX(0:1, frame, "inches"))
 
 draw_heading <- function(figure, frame) {
   top <- graphics::grconvertY(1, frame, "inches")
-  for (part in c("title", "subtitle")[lengths(figure[c("title", "subtitle")]) > 0]) {
-    font <- if (part == "title") 2 else 1
-    fitting <- 0.96 * frame_width(frame) / graphics::strwidth(figure[[part]], "inches", font = font)
-    height <- line_height() * if (part == "title") 1.3 else 1
+  lines <- c(figure$title, subtitle_lines(figure))
+  for (at in seq_along(lines)) {
+    is_title <- at <= length(figure$title)
+    font <- 1 + is_title
+    fitting <- 0.94 * frame_width(frame) / graphics::strwidth(lines[at], "inches", font = font)
+    height <- line_height() * if (is_title) 1.3 else subtitle_line
     graphics::text(
       graphics::grconvertX(0.5, frame), graphics::grconvertY(top - 0.6 * height, "inches"),
-      figure[[part]], font = font, cex = min(if (part == "title") 1 else 0.8, fitting), xpd = NA
+      lines[at], font = font, cex = min(if (is_title) 1 else 0.8, fitting), xpd = NA
     )
     top <- top - height
   }

@@ -21,7 +21,7 @@ figure_ggplot <- function(figure) {
     )
   }
   ggplot2::ggplot(mapping = ggplot2::aes(.data$x, .data$y)) +
-    lapply(layers, layer_geom) +
+    lapply(layers, layer_geom, names_size(figure) / usual_sizes[["names"]]) +
     ggplot2::scale_x_continuous(breaks = figure$x$breaks, labels = names(figure$x$breaks)) +
     ggplot2::scale_y_continuous(
       breaks = figure$y$breaks, labels = names(figure$y$breaks),
@@ -30,14 +30,25 @@ figure_ggplot <- function(figure) {
     coordinates(xlim = figure$x$limits, ylim = figure$y$limits, expand = FALSE) +
     panel_facets(figure) + key_guide(figure) + bar_guide(figure) + figure_theme(figure) +
     ggplot2::labs(
-      x = figure$x$label, y = figure$y$label, title = figure$title, subtitle = figure$subtitle
+      x = figure$x$label, y = figure$y$label, title = figure$title,
+      subtitle = Reduce(function(a, b) paste0(a, "\n", b), subtitle_lines(figure))
     )
 }
 
-# ggplot2 measures in millimetres. These are the usual line, point and text of base graphics.
-usual_sizes <- c(line = 0.35, point = 1.9, text = 3)
+# ggplot2 measures in millimetres. These are the usual line, point and text of base graphics, and
+# then the size of names in points.
+usual_sizes <- c(line = 0.35, point = 1.7, text = 2.6, names = 7.5)
 
-layer_geom <- function(layer) {
+# A ggplot does not know its page, so its names are sized to leave room at a journal's column width.
+names_size <- function(figure) {
+  width <- function(axis) 0.55 * max(nchar(unlist(strsplit(c("a", names(axis$breaks)), "\n"))))
+  beside <- width(figure$y) + width(figure$notes)
+  cells <- if (figure$x$ticks) 0 else 1.05 * length(figure$x$breaks)
+  min(usual_sizes[["names"]], 140 / beside, 235 / (beside + cells))
+}
+
+# Points and text are `shrunk` as the names are.
+layer_geom <- function(layer, shrunk) {
   data <- layer$data
   stroke <- list(
     data = data, colour = data$colour, linetype = data$dash,
@@ -47,7 +58,7 @@ layer_geom <- function(layer) {
   switch(layer$kind,
     points = ggplot2::geom_point(
       data = data, shape = data$shape, colour = data$colour, fill = data$fill, na.rm = TRUE,
-      size = usual_sizes[["point"]] * data$size, stroke = 0.5 * data$width
+      size = usual_sizes[["point"]] * data$size * shrunk, stroke = 0.4 * data$width
     ),
     segments = do.call(ggplot2::geom_segment, c(list(ends, na.rm = TRUE), stroke)),
     lines = do.call(
@@ -63,7 +74,7 @@ layer_geom <- function(layer) {
     ),
     text = ggplot2::geom_text(
       ggplot2::aes(label = .data$label), data, colour = data$colour, hjust = data$hjust,
-      size = usual_sizes[["text"]] * data$size, fontface = data$face
+      size = usual_sizes[["text"]] * data$size * shrunk, fontface = data$face
     )
   )
 }
@@ -124,16 +135,28 @@ figure_theme <- function(figure) {
   line_of <- function(axis) {
     if (axis$ticks && length(axis$breaks) > 0) ggplot2::element_line() else ggplot2::element_blank()
   }
-  upright <- ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5)
-  ggplot2::theme_classic(10) + ggplot2::theme(
+  text_of <- function(size, ...) ggplot2::element_text(size = size, ...)
+  upright <- text_of(names_size(figure), angle = 90, hjust = 1, vjust = 0.5)
+  # Beside long names, whatever is centred on the panel could leave the page.
+  has_names <- !figure$y$ticks && is.null(figure$notes)
+  column_theme() + ggplot2::theme(
     axis.line.x = line_of(figure$x), axis.ticks.x = line_of(figure$x),
     axis.line.y = line_of(figure$y), axis.ticks.y = line_of(figure$y),
-    axis.text.x = if (figure$x$ticks) ggplot2::element_text() else upright,
-    legend.title = ggplot2::element_text(size = 8), legend.box = "vertical",
-    plot.title = ggplot2::element_text(size = 10, face = "bold"),
-    plot.subtitle = ggplot2::element_text(size = 8),
-    axis.text = ggplot2::element_text(colour = "black"), legend.position = "bottom",
-    legend.margin = ggplot2::margin(), strip.background = ggplot2::element_blank(),
-    strip.text = ggplot2::element_text(face = "bold"), plot.title.position = "plot"
+    axis.text.x = if (figure$x$ticks) text_of(7.5) else upright,
+    axis.text.y = text_of(names_size(figure)),
+    axis.title.x = text_of(8, hjust = if (has_names) 1 else 0.5),
+    legend.justification = if (has_names) "right" else "center"
+  )
+}
+
+column_theme <- function() {
+  ggplot2::theme_classic(8) + ggplot2::theme(
+    plot.title = ggplot2::element_text(size = 9, face = "bold"), plot.title.position = "plot",
+    plot.subtitle = ggplot2::element_text(size = 7.5),
+    axis.text = ggplot2::element_text(size = 7.5, colour = "black"),
+    legend.title = ggplot2::element_text(size = 7.5),
+    legend.text = ggplot2::element_text(size = 7.5),
+    legend.position = "bottom", legend.box = "vertical", legend.margin = ggplot2::margin(),
+    strip.background = ggplot2::element_blank(), strip.text = ggplot2::element_text(size = 7.5)
   )
 }

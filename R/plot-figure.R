@@ -33,6 +33,12 @@ new_figure <- function(layers, x, y, title = NULL, subtitle = NULL, key = NULL, 
   )
 }
 
+# A long subtitle has a line for each sentence.
+subtitle_lines <- function(figure) {
+  words <- figure$subtitle
+  if (is.character(words) && nchar(words) > 60) strsplit(words, ". ", fixed = TRUE)[[1]] else words
+}
+
 # `breaks` are places, named by their labels, or a function that gives those from the `limits`.
 # Without `ticks` they are names. `place` takes a value that the user gives to its place.
 new_axis <- function(label, limits, breaks = round_breaks, ticks = TRUE, place = identity) {

@@ -19,15 +19,18 @@ new_heat <- function(types, i, j, values, marked = NULL, title, key, ratios = TR
   if (anyNA(values[row(values) != col(values)])) {
     title[2] <- paste0(title[2], ". Grey: ", if (tested) "not tested" else "too few points")
   }
-  # A few extreme cells, or the diagonal, would wash out the rest.
+  # A few extreme cells, the diagonal or the noise of rare types would wash out the findings.
   between <- abs(values[row(values) != col(values) | length(types) == 1])
   limit <- max(stats::quantile(between, 0.97, na.rm = TRUE), 1e-9, na.rm = TRUE)
+  if (any(marked)) {
+    limit <- min(limit, max(abs(values[marked]), 1e-9))
+  }
   if (ratios) {
     limit <- min(max(limit, log(2)), log(4))
   }
   if (tested) {
     # What may be noise is never drawn as dark as the darkest finding.
-    palest <- min(limit, if (any(marked)) max(abs(values[marked]))) / 2
+    palest <- min(limit, if (any(marked)) max(abs(values[marked]))) / 3
     values[!marked] <- pmin(pmax(values[!marked], -palest), palest)
   }
   # Among many types, the noise of all the other pairs would outweigh a type's few links.

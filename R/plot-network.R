@@ -52,7 +52,9 @@ edge_ends <- function(edges, graph, types) {
 # Each arc is half an ellipse, and is wider the stronger its evidence.
 arc_layer <- function(edges, centres, looks) {
   steps <- 41
-  edges$width <- 0.5 + 2 * edges$strength / max(edges$strength, 1e-9)
+  # A crowd of arcs is drawn thinner, so that each can still be followed.
+  thinning <- pmin(1, 5 / sqrt(tabulate(edges$graph)))[edges$graph]
+  edges$width <- (0.5 + 2 * edges$strength / max(edges$strength, 1e-9)) * thinning
   group <- rep(seq_len(nrow(edges)), each = steps)
   angles <- rep(seq(0, pi, length.out = steps), nrow(edges))
   arcs <- edges[group, ]

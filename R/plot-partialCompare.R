@@ -181,8 +181,9 @@ comparison_intervals <- function(x, terms, types) {
   table$edge <- table$p.adjusted <= x$settings$alpha
   ends <- if (!several) contrast_ends(x, table[1, ])
   intervals_figure(
-    table, paste0(estimate_label(x), if (!several) sprintf(" (right: %s)", ends[2])),
+    table, estimate_label(x),
     comparison_title(x$settings, if (several) x$settings$term else contrasts[1]),
-    describe_reach(x$settings), x$settings$alpha
+    paste0(if (!several) sprintf("To the right: %s. ", ends[2]), describe_reach(x$settings)),
+    x$settings$alpha
   )
 }

@@ -98,6 +98,7 @@ panels_ggplot <- function(x, types, ..., main = NULL, xlab = NULL, ylab = NULL) 
     ggplot2::scale_colour_manual(NULL, values = answer_colours[1:2]) +
     ggplot2::scale_linetype_manual(NULL, values = c(ordinary = 2, partial = 1)) +
     ggplot2::facet_grid(ggplot2::vars(.data$i), ggplot2::vars(.data$j), scales = "free_y") +
+    column_theme() +
     ggplot2::labs(
       title = main, x = xlab %||% with_units("Distance r", x$settings$units),
       y = ylab %||% deviation_label(x$settings$fun)

@@ -1,11 +1,10 @@
-# Draws the README's picture, from the forest vignette's simulated census.
+# Draws the README's picture, from the first vignette's simulated section.
 
 library(partialK)
 source("vignettes/simulate.R")
 set.seed(1)
-forest <- simulated_census()
-X <- typedPattern(forest$census, "sp", window = spatstat.geom::square(400))
+graph <- partialGraph(typedPattern(simulated_section(), "phenotype"), baseline = "labels")
 
-png("man/figures/graph.png", width = 1100, height = 480, res = 130)
-plot(partialGraph(X, covariates = list(habitat = forest$habitats)))
+png("man/figures/graph.png", width = 5, height = 3.4, units = "in", res = 150)
+plot(graph, style = "explained", types = c("vessel", "macrophage", "T cell", "B cell"))
 invisible(dev.off())

@@ -28,7 +28,7 @@ class Words(TypedDict, total=False):
 def new_axes(ax: "Axes | None", width: float, height: float) -> "Axes":
     if ax is None:
         pyplot = need("matplotlib.pyplot", "to draw")
-        ax = pyplot.subplots(figsize=(width, height), layout="constrained")[1]
+        ax = pyplot.subplots(figsize=(width, height), layout="compressed")[1]
     assert ax is not None
     ax.tick_params(labelsize=FONT)
     ax.spines[["right", "top"]].set_visible(False)
@@ -55,7 +55,7 @@ def worded(ax: "Axes", words: Words, *title: str, xlabel: str = "", ylabel: str 
         )
 
     def lines(*parts: str) -> str:
-        return "\n".join(textwrap.fill(plain(part), 46) for part in parts if part)
+        return "\n".join(textwrap.fill(plain(line), 46) for part in parts for line in part.splitlines())
 
     ax.set_title(words.get("title", lines(*title)), fontsize=FONT + 0.5)
     ax.set_xlabel(words.get("xlabel", lines(xlabel)), fontsize=FONT)

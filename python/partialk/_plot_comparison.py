@@ -30,12 +30,12 @@ def _title(used: dict[str, Any], term: str) -> str:
 
 def _scale(row: "pd.Series[Any]", design: Design | None) -> Scale:
     """What an estimate below 0 and one above 0 say of a pair, for one contrast."""
-    term, label = row["term"], "Difference in log(observed / expected pairs)"
+    term, label = row["term"], "Difference in log(observed / expected)"
     groups = group_names(design) if design else []
     if "hazard_ratio" in row:
         return Scale("Log hazard ratio", ("lower hazard if close", "higher hazard"), ratios=False)
     if term == "mean":
-        return Scale("Mean log(observed / expected pairs)", ratios=False)
+        return Scale("Mean log(observed / expected)", ratios=False)
     if pd.notna(row["reference"]):
         ends = [f"closer in {row[end]}" for end in ("reference", "level")]
     elif len(groups) == 2:
@@ -73,7 +73,7 @@ def comparison_intervals(
     names = row_names(table) if is_one else row_names(table) + ", " + table["term"]
     ax, shown_rows = intervals(table.assign(name=names), ax)
     title = _title(used, terms[0] if is_one else used["formula"])
-    label = scale.label + f" (right: {scale.ends[1]})" * is_one
+    label = scale.label + f"\nRight: {scale.ends[1]}" * is_one
     return draw.worded(ax, words, title, shown_rows, xlabel=label)
 
 
@@ -117,13 +117,14 @@ def comparison_subjects(
         found = ask_study("Compare", counts=[at_r], design=design.model, level=level)
         estimates = found["contrasts"]["estimate"].reshape(-1, len(design.labels))[column]
     ax = subject_dots(design, at_r, int(column), estimates, ax)
-    size = f"{row['term']}: {row['estimate']:.2f} ({row['lower']:.2f} to {row['upper']:.2f})"
+    size = f"{row['term']}: {row['estimate']:.3g} ({row['lower']:.2g} to {row['upper']:.2g})"
     across = "Subject" if design.variable is None else design.term
     return draw.worded(
         ax,
         words,
         row_names(table).iloc[column * len(design.labels)],
-        f"{size}, adjusted p = {row['p_adjusted']:.1g}",
+        size,
+        f"Adjusted p = {row['p_adjusted']:.1g}",
         xlabel=across if design.outcome is None else "Time (open: censored)",
         ylabel=f"Pairs within {row['r']:g}, observed / expected",
     )

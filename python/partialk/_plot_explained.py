@@ -40,7 +40,7 @@ def explained_plot(rows: pd.DataFrame, words: Words, ax: "Axes | None") -> "Axes
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
     draw.key_below(ax, 2.2)
-    shown = f"The clearest {len(rows)} of {total} pairs, with" if len(rows) < total else "With"
+    shown = f"{len(rows)} of {total} pairs, with" if len(rows) < total else "With"
     title = ("Why pairs of types lie together or apart", f"{shown} 95% intervals")
     return draw.worded(ax, words, *title, xlabel="Close pairs, as a multiple of those expected")
 
@@ -58,7 +58,11 @@ def _draw_answers(ax: "Axes", rows: pd.DataFrame, heights: Array) -> None:
         fill = "white" if name == "ordinary" else colour
         looks: dict[str, Any] = {"color": colour, "markerfacecolor": fill, "markersize": 3}
         ax.plot(effects[:, at], heights + steps[at], "oDo"[at], label=name, **looks)
-    ax.set_xlim(draw.ratio_axis(ax.xaxis, effects, 0.25))
+    # The axis holds every estimate, and the intervals unless they reach far beyond those.
+    estimates = np.r_[rows[list(ANSWER_COLOURS)].to_numpy().ravel(), 0]
+    limits = rows.filter(regex="_(lower|upper)$").to_numpy().ravel()
+    held = limits.clip(estimates.min() - 0.25, 1.5 * estimates.max() + 0.5)
+    ax.set_xlim(draw.ratio_axis(ax.xaxis, draw.compressed(np.r_[estimates, held]), 0.25))
 
 
 def _note(ax: "Axes", across: float, height: float, text: str, **looks: Any) -> None:

@@ -14,8 +14,9 @@ from ._errors import need
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Beyond the first number of types, only those of the clearest pairs are drawn, up to the second.
-_ALL_TYPES, _MOST_TYPES = 30, 60
+# Of more types than this, only those of the clearest pairs are drawn.
+_ALL_TYPES = 30
+_FEWEST_TYPES, _MOST_TYPES = 12, 60
 _SIGNS = {1: ("#B2182B", "-", "attraction"), -1: ("#2166AC", "--", "repulsion")}
 
 
@@ -26,9 +27,10 @@ def drawn_types(
     rows = pd.concat([table.sort_values("p")[["i", "j", "edge"]] for table in tables])
     edges, shown = rows[rows["edge"]], draw.chosen_types(types, known)
     if types is None and len(known) > _ALL_TYPES:
-        # With no edge, the clearest pairs show how far they are from being one.
-        clearest = edges if len(edges) else rows.head(_ALL_TYPES // 2)
-        kept = set(pd.unique(clearest[["i", "j"]].to_numpy().ravel())[:_MOST_TYPES])
+        # With few edges, the clearest other pairs show how far they are from being one.
+        linked, others = (one[["i", "j"]].to_numpy().ravel() for one in (edges, rows))
+        count = min(max(len(set(linked)), _FEWEST_TYPES), _MOST_TYPES)
+        kept = set(pd.unique(np.concatenate([linked, others]))[:count])
         shown = [name for name in known if name in kept]
     hidden = len(edges) - len(_among(edges, shown))
     cost = f", without {hidden} of {len(edges)} findings" if hidden else ", with every finding"
@@ -61,18 +63,19 @@ def heat_map(table: pd.DataFrame, types: list[str], scale: Scale, ax: "Axes | No
     values = _square(table, types, table["value"], np.nan)
     marked = _square(table, types, table["edge"], 0.0) > 0
     sizes = abs(values[np.isfinite(values)])
-    # A few extreme cells would wash out the rest.
+    # A few extreme cells, or the noise of rare types, would wash out the findings.
     limit = max(float(np.quantile(sizes, 0.97)) if sizes.size else 0, 1e-9)
+    limit = min(limit, abs(values[marked]).max(initial=0) or limit)
     limit = float(np.clip(limit, np.log(2), np.log(4))) if scale.ratios else limit
     # What may be noise is smaller, and never as dark as the darkest finding.
-    palest = min(limit, abs(values[marked]).max(initial=0) or limit) / 2
+    palest = min(limit, abs(values[marked]).max(initial=0) or limit) / 3
     values = np.where(marked, values.clip(-limit, limit), values.clip(-palest, palest))
     order = draw.like_together(values * np.where(marked, 1, min(1, 3 / len(types))))
     values, marked = (cells[np.ix_(order, order)] for cells in (values, marked))
     names = [draw.plain(types[at]) for at in order]
 
     side = max(COLUMN, draw.name_width(names) + 0.115 * len(names) + 0.3)
-    ax = draw.new_axes(ax, side, side + 1)
+    ax = draw.new_axes(ax, side, side + 1.3)
     drawn = _draw_cells(ax, values, marked, limit)
     ax.set_xticks(range(len(names)), names, rotation=90)
     ax.set_yticks(range(len(names)), names)
@@ -152,5 +155,7 @@ def _draw_arcs(
         across = start + left + signs[at] * bulges[at] * np.sin(angles)
         down = (first[at] + second[at] + (first[at] - second[at]) * np.cos(angles)) / 2
         colour, line, _ = _SIGNS[int(signs[at])]
-        ax.plot(across, down, line, color=colour, linewidth=0.4 + 1.5 * abs(deviation) / strongest)
+        # A crowd of arcs is drawn thinner, so that each can still be followed.
+        width = (0.4 + 1.5 * abs(deviation) / strongest) * min(1, 5 / np.sqrt(len(edges)))
+        ax.plot(across, down, line, color=colour, linewidth=width)
     return start + left, start + left + right

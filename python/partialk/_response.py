@@ -70,7 +70,8 @@ class Response(Result):
             table = table[table["near"] == _DIFFERENCE]
         # What every row shares goes in the title.
         parts = {"response": "{}", "of": "in {}", "near": "near {}"}
-        table = table.fillna({"of": "all, on average"})
+        # The mean over the types is always drawn.
+        table = table.assign(p=table["p"] - table["of"].isna()).fillna({"of": "all, on average"})
         if types is not None:
             role = "of" if is_conspecific else "near"
             table = table[table[role].isin(draw.chosen_types(types, list(table[role].unique())))]

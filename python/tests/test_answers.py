@@ -54,8 +54,12 @@ def test_a_shared_trend_is_no_link_once_it_is_named():
     trees = pd.DataFrame(SIDE * random.power(1.8, (6000, 2)), columns=["x", "y"])
     trees["sp"] = random.choice(["a", "b"], len(trees))
     window = (0, SIDE, 0, SIDE)
-    assert pk.envelope(trees, "sp", "a", "b", window=window, which="partial").p < 0.01
-    assert pk.envelope(trees, "sp", "a", "b", window=window, which="partial", trend=20).p > 0.05
+    plain, flat = (
+        pk.curves(trees, "sp", "a", "b", window=window, fun="K", r=8, trend=trend)
+        for trend in (None, 20)
+    )
+    assert effect(plain, "partial") > 0.2 and abs(effect(flat, "partial")) < 0.05
+    assert pk.envelope(trees, "sp", "a", "b", window=window, trend=20).p > 0.05
 
 
 def test_species_that_share_clumps_by_family_are_found_alike():

@@ -83,7 +83,10 @@ read_traits <- function(traits, types) {
       list(types = kept, values = if (is.numeric(values)) as.double(values) else factor(values))
     )
   }
-  distances <- unname(traits[kept, kept]) + 0
+  list(types = kept, distances = check_trait_distances(unname(traits[kept, kept]) + 0))
+}
+
+check_trait_distances <- function(distances) {
   if (!all(is.finite(distances)) || !isSymmetric(distances) || any(diag(distances) != 0)) {
     fail(
       "The distances in {.arg traits} must be known, the same both ways, and 0 from a type to
@@ -91,7 +94,7 @@ read_traits <- function(traits, types) {
       i = "For a matrix of likeness or correlation, use {.code as.dist(1 - traits)}."
     )
   }
-  list(types = kept, distances = distances)
+  distances
 }
 
 check_trait_types <- function(kept, types) {

@@ -32,7 +32,7 @@ explained_figure <- function(x, types = NULL) {
 
   # The axis holds every estimate, and the intervals unless they reach far beyond those.
   span <- range(rows[answer_looks$label], 0)
-  ends <- unlist(rows[outer(answer_looks$label, c(".lower", ".upper"), paste0)])
+  ends <- unlist(rows[grepl("[.](lower|upper)$", names(rows))])
   held <- pmin(pmax(ends, span[1] - 0.25), 1.5 * span[2] + 0.5)
   across <- effect_axis(c(span, held), "Close pairs, as a multiple of those expected")
   down <- c(min(height) - 0.5, -0.5)

@@ -36,11 +36,9 @@ graph_types <- function(x, types, tables) {
     pairs[order(pairs$p), c("i", "j", "edge")]
   }
   pairs <- do.call(rbind, lapply(tables, ranked))
-  types_of <- function(pairs) unique(c(rbind(pairs$i, pairs$j)))
-  linked <- types_of(pairs[pairs$edge, ])
-  # With few edges, the clearest other pairs show how far they are from being one.
-  count <- min(max(length(linked), most_panel_types), drawn_types[["most"]])
-  intersect(x$types, utils::head(union(linked, types_of(pairs)), count))
+  # With no edge, the clearest pairs show how far they are from being one.
+  pairs <- if (any(pairs$edge)) pairs[pairs$edge, ] else utils::head(pairs, most_panel_types)
+  intersect(x$types, utils::head(unique(c(rbind(pairs$i, pairs$j))), drawn_types[["most"]]))
 }
 
 # What a figure of some `types` leaves out, if anything.

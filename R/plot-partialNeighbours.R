@@ -46,7 +46,7 @@ neighbours_figure <- function(x, ..., cex = NULL) {
       )
     ),
     new_axis(NULL, padded(backdrop$x, x$x)), new_axis(NULL, padded(height(backdrop), height(x))),
-    paste(settings[["j"]], "within", distance, "of each", settings[["i"]]), 
+    paste(settings[["j"]], "within", distance, "of each", settings[["i"]]),
     key = key[c(TRUE, !is.null(partners), TRUE), ],
     bar = new_bar(
       "Neighbours, observed over predicted", scale$limit, heat_breaks(scale), c("fewer", "more")

@@ -19,8 +19,10 @@ survival_design <- function(frame, subjects) {
     "JudgeSurvival", outcome = unclass(outcome), terms = terms, subjects = subjects
   )
   if (length(verdict$varying) > 0) {
-    name <- c(rep(names(frame)[1], 2), attr(terms, "terms"))[verdict$varying]
-    fail("{.val {name}} differs between the patterns of one subject, who has only one survival.")
+    fail(
+      "{.val {c(rep(names(frame)[1], 2), attr(terms, 'terms'))[verdict$varying]}} differs between
+       the patterns of one subject, who has only one survival."
+    )
   }
   if (length(verdict$confounded) > 0) {
     fail("{.val {colnames(terms)[verdict$confounded]}} is confounded with the other terms.")

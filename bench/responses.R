@@ -258,9 +258,9 @@ if (7 %in% parts) {
     "Crowding, 0.5 for each doubling" = function() 0.5 * log2(1 + all),
     "Crowding, in proportion" = function() 0.7 * all / sd(all),
     "Own kind, 0.3 for each doubling" = function() 0.3 * own,
-    "Own kind, by amounts that vary around 0" = function() rnorm(
-      nlevels(marks(X)), 0, 0.2
-    )[marks(X)] * own
+    "Own kind, by amounts that vary around 0" = function() {
+      rnorm(nlevels(marks(X)), 0, 0.2)[marks(X)] * own
+    }
   )
   for (name in names(causes)) {
     found <- simulate_patterns(patterns, function() {

@@ -132,7 +132,10 @@ mean_effects <- function(model, values, arguments, pair, r) {
   if (values$points > 20000) {
     return(NA)
   }
-  curve <- function(X, ..., fun) with(as.data.frame(partialK(X, ...)), partial / theo - 1)
+  curve <- function(X, ..., fun) {
+    found <- partialK(X, ...)
+    found$partial / found$theo - 1
+  }
   one <- function() {
     X <- model$draw()
     tryCatch(pair_analysed(curve, X, arguments, pair, r = r), partialK_error = function(e) r * NA)

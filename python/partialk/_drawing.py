@@ -55,7 +55,9 @@ def worded(ax: "Axes", words: Words, *title: str, xlabel: str = "", ylabel: str 
         )
 
     def lines(*parts: str) -> str:
-        return "\n".join(textwrap.fill(plain(line), 46) for part in parts for line in part.splitlines())
+        return "\n".join(
+            textwrap.fill(plain(line), 46) for part in parts for line in part.splitlines()
+        )
 
     ax.set_title(words.get("title", lines(*title)), fontsize=FONT + 0.5)
     ax.set_xlabel(words.get("xlabel", lines(xlabel)), fontsize=FONT)

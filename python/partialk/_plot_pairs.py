@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 # Of more types than this, only those of the clearest pairs are drawn.
 _ALL_TYPES = 30
-_FEWEST_TYPES, _MOST_TYPES = 12, 60
+_MOST_TYPES = 60
 _SIGNS = {1: ("#B2182B", "-", "attraction"), -1: ("#2166AC", "--", "repulsion")}
 
 
@@ -27,10 +27,9 @@ def drawn_types(
     rows = pd.concat([table.sort_values("p")[["i", "j", "edge"]] for table in tables])
     edges, shown = rows[rows["edge"]], draw.chosen_types(types, known)
     if types is None and len(known) > _ALL_TYPES:
-        # With few edges, the clearest other pairs show how far they are from being one.
-        linked, others = (one[["i", "j"]].to_numpy().ravel() for one in (edges, rows))
-        count = min(max(len(set(linked)), _FEWEST_TYPES), _MOST_TYPES)
-        kept = set(pd.unique(np.concatenate([linked, others]))[:count])
+        # With no edge, the clearest pairs show how far they are from being one.
+        clearest = edges if len(edges) else rows.head(12)
+        kept = set(pd.unique(clearest[["i", "j"]].to_numpy().ravel())[:_MOST_TYPES])
         shown = [name for name in known if name in kept]
     hidden = len(edges) - len(_among(edges, shown))
     cost = f", without {hidden} of {len(edges)} findings" if hidden else ", with every finding"

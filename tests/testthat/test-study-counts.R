@@ -26,10 +26,21 @@ test_that("one link does not differ between groups of unlike abundance, which is
 test_that("direct counts are those of a graph with the same links", {
   set.seed(2)
   X <- linked_image(0.1, 4000)
-  graph <- by_labels(partialGraph, X, r = 2)
+  # At a link's own distance, its fitted terms take up all of its score.
+  r <- by_labels(partialGraph, X)$r[2]
+  graph <- by_labels(partialGraph, X, r = r)
   study <- by_labels(partialStudy, list(X), links = graph$settings$links)
-  counts <- subset(partialScores(study, 2, "direct", TRUE), i != j)
+  counts <- subset(partialScores(study, r, "direct", TRUE), i != j)
   expect_equal(counts$predicted, graph$direct$predicted, tolerance = 1e-3)
+})
+
+test_that("a link's predictions add up over images that each have hardly any pairs", {
+  set.seed(2)
+  images <- replicate(60, uniform_types(300, letters[1:5]), simplify = FALSE)
+  study <- by_labels(partialStudy, images, links = rbind(c("a", "b")))
+  counts <- subset(partialScores(study, 0.006, "direct", TRUE), i == "a" & j == "b")
+  expect_lt(mean(counts$observed), 1)
+  expect_close(sum(counts$predicted) / sum(counts$chance), 1, 0.15)
 })
 
 test_that("without the neighbour model, the partial answer is the same and the direct is refused", {

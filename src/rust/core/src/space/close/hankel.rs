@@ -10,8 +10,8 @@ use ndarray::{s, Array1, Array2, Axis};
 
 use super::counts::{ring_fade, Pairs, RINGS};
 use crate::input::{Readout, Summary};
-use crate::numeric::memory::{large_zeros, product};
 use crate::numeric::balls::{ball_transform, ball_volume, sphere_mean};
+use crate::numeric::memory::{large_zeros, product};
 use crate::space::analysis::Analysis;
 use crate::space::radial::{fade, ring_volume, Nodes};
 

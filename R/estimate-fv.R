@@ -132,7 +132,7 @@ describe_range <- function(settings) {
   if (length(settings$counts) >= many_types && is.finite(settings$range)) {
     paste0(
       "With ", length(settings$counts), " types, curves can be read only up to r = ",
-      format_number(settings$range), ". Pooling rare types (mincount) reaches further."
+      format_number(settings$range), ". A higher mincount pools more, and reaches further."
     )
   }
 }

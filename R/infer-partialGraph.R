@@ -20,8 +20,9 @@
 #' In every table, the effect, its interval and its p-value come from one statistic. So the interval
 #' leaves out zero exactly when `p` is under 5%. Against space, the ordinary table's test filters
 #' out each type's own patchiness too, or patchy species would seem linked wherever their patches
-#' happen to overlap. Its effect can therefore be smaller than the ordinary curve's, which the
-#' `"explained"` table gives.
+#' happen to overlap. Report that table for whether two species are associated. The `"explained"`
+#' table gives the unfiltered curve's effect, which is often larger and far less certain. Report it
+#' for how many close pairs there are, and how many the other types explain.
 #'
 #' # The arguments that matter most
 #' These go in `...`, and [partialK()] describes them in full.
@@ -47,8 +48,8 @@
 #'   tested are those of [partialTest()]. For `plot`, they are those of [figures].
 #' @param types These are the types to report, and any covariates to test as partners. The other
 #'   types are still adjusted for. If it names only covariates, all the types are reported. For
-#'   `plot`, they are the types to draw. With more than 30, the default is the 60 that have the
-#'   clearest edges, and the figure says what it leaves out.
+#'   `plot`, they are the types to draw. With more than 30, the default is those that have an
+#'   edge, up to the clearest 60, and the figure says what it leaves out.
 #' @param pairs This is a table with two columns of types, in place of `types`. Only these pairs are
 #'   tested and allowed for, and each is explained. All the types are still adjusted for.
 #' @param alpha This is the error rate to control.
@@ -193,7 +194,7 @@ print.partialGraph <- function(x, ...) {
   edges <- graph_edges(x, "direct")
   say(paste0(
     nrow(edges), " of ", nrow(x$partial), " pairs are direct edges, and ", sum(x$ordinary$edge),
-    " are associated with no other type adjusted for (", x$settings$adjust, ", alpha = ",
+    " are associated before any adjustment (", x$settings$adjust, ", alpha = ",
     x$settings$alpha, ", r up to ", format_distance(max(x$r), x$settings$units), ")."
   ))
   # Types that live apart give many repulsions, which would bury the few attractions.

@@ -50,8 +50,10 @@
 #'   object's stored coordinates can be named as `"x"`, `"y"` and `"z"`. A third that is constant in
 #'   each image, as for serial sections, is left out.
 #' @param window This is an `owin`, a `box3`, an `sf` polygon, `c(xmin, xmax, ymin, ymax)`, or a way
-#'   to draw one around all the points: * `"box"`: their bounding box. * `"convex"`: their convex
-#'   hull. * `"outline"`: a mask that follows their edge, and leaves out holes too large for chance.
+#'   to draw one around all the points:
+#'   * `"box"`: their bounding box.
+#'   * `"convex"`: their convex hull.
+#'   * `"outline"`: a mask that follows their edge, and leaves out holes too large for chance.
 #'
 #'   With `by`, it may also be a list of windows that is named by image, or an `sf` table with a
 #'   polygon for each image and a column that names them.

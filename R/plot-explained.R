@@ -9,7 +9,7 @@ answer_looks <- data.frame(
 most_explained <- c(direct = 6, explained = 6, other = 3)
 kind_headings <- c(
   direct = "Direct edges", explained = "Explained by others",
-  other = "Together or apart, but neither"
+  other = "No edge, and not explained"
 )
 
 explained_figure <- function(x, types = NULL) {
@@ -37,7 +37,9 @@ explained_figure <- function(x, types = NULL) {
   across <- effect_axis(c(span, held), "Close pairs, as a multiple of those expected")
   down <- c(min(height) - 0.5, -0.5)
   names <- paste0(rows$i, "\n", rows$j)
-  via <- paste0(format_percent(pmin(rows$via.share, 1)), " via\n", rows$via)
+  via <- paste0("; ", format_percent(pmin(rows$via.share, 1)), " via\n", rows$via)
+  distances <- vapply(signif(rows$r, 2), format_distance, "", x$settings$units)
+  notes <- paste0("r = ", distances, ifelse(is.na(rows$via), "", via))
   new_figure(
     c(
       row_backdrops(height, across$limits), answer_layers(rows, height),
@@ -49,13 +51,10 @@ explained_figure <- function(x, types = NULL) {
     across, new_axis(NULL, down, stats::setNames(height, names), ticks = FALSE),
     title = "Why pairs of types lie together or apart",
     subtitle = paste0(
-      if (nrow(rows) < total) sprintf("The clearest %d of %d pairs, with", nrow(rows), total) else
-        "With", " 95% intervals"
+      if (nrow(rows) < total) sprintf("The clearest %d of %d pairs. ", nrow(rows), total),
+      "95% intervals, for each pair alone"
     ),
-    key = answer_looks,
-    notes = if (any(!is.na(rows$via))) {
-      new_axis(NULL, down, stats::setNames(height, via)[!is.na(rows$via)], ticks = FALSE)
-    }
+    key = answer_looks, notes = new_axis(NULL, down, stats::setNames(height, notes), ticks = FALSE)
   )
 }
 

@@ -66,7 +66,7 @@ compressed <- function(effect) asinh(2 * effect)
 # The axis shows each effect as a ratio to no association, and reaches at least to `least`.
 effect_axis <- function(effects, label, least = 0.25) {
   breaks <- function(limits) {
-    wide <- c(-10, -2, 0, 0.5, 1, 2, 4, 10, 30, 100, 1000)
+    wide <- c(-10, -2, 0, 1, 2, 4, 10, 30, 100, 1000)
     ratios <- if (diff(limits) > 2.5) wide else round_breaks(1 + sinh(limits) / 2)
     stats::setNames(compressed(ratios - 1), ratios)
   }

@@ -63,7 +63,7 @@ graph_network <- function(x, types) {
   types <- graph_types(x, types, c("direct", "ordinary"))
   edges <- do.call(rbind, lapply(graphs, `[`, c("i", "j")))
   network_figure(
-    types, graphs, paste("Associations within", longest_distance(x)),
+    types, graphs, paste("Associations, r up to", longest_distance(x)),
     describe_left_out(x, types, edges) %||% "Wider arcs have stronger evidence",
     has_repulsion_caveat(x)
   )
@@ -75,7 +75,7 @@ graph_heat <- function(x, which, types = NULL) {
   which <- which_table(which)
   pairs <- as.data.frame(x, which = which)
   types <- graph_types(x, types, which)
-  title <- paste(capitalise(which), "association within", longest_distance(x))
+  title <- paste(capitalise(which), "association, r up to", longest_distance(x))
   left_out <- describe_left_out(x, types, pairs[pairs$edge, ])
   subtitle <- paste(c(marked_subtitle("Edges", x$settings), left_out), collapse = ". ")
   caveat <- which == "direct" && has_repulsion_caveat(x)

@@ -11,13 +11,18 @@
 #' to adjust for. `which = "ordinary"` is free of that. A *direct* association also depends a little
 #' on the two types' shares and the image's size, so its comparison is adjusted for those.
 #'
+#' One case needs care in every answer. A type that fills regions of its own, as tumour cells do,
+#' has a ratio with itself of about one over its share. If `$abundance` shows that its share
+#' differs, add the log of that share to the formula before you report such a row.
+#'
 #' A row's p-value and interval allow for all the distances that were tried. Its estimate is that of
 #' the clearest distance, and so tends to be too large when the evidence is weak. With one distance,
 #' `p` is that of Student's t for `estimate / se`, with `df` degrees of freedom.
 #'
 #' The formula's first term is tested, and the others are adjusted for. Every two levels of a factor
 #' are compared, wherever both have the pair. With three or more, the whole term is tested too. To
-#' test an interaction, write it first: `~ time:arm + time + arm`.
+#' test an interaction, write it first: `~ time:arm + time + arm`. A number is a trend, so with
+#' groups coded 0 and 1 the estimate is that of 1 against 0, and `level` and `reference` are `NA`.
 #'
 #' The subject is the unit of evidence, however many patterns it has. A term that varies within
 #' subjects, such as before and after, is compared within them. A subject with few pairs has less

@@ -49,8 +49,8 @@ tested are those of \code{\link[=partialTest]{partialTest()}}. For \code{plot}, 
 
 \item{types}{These are the types to report, and any covariates to test as partners. The other
 types are still adjusted for. If it names only covariates, all the types are reported. For
-\code{plot}, they are the types to draw. With more than 30, the default is the 60 that have the
-clearest edges, and the figure says what it leaves out.}
+\code{plot}, they are the types to draw. With more than 30, the default is those that have an
+edge, up to the clearest 60, and the figure says what it leaves out.}
 
 \item{given}{These are the names of the types and covariates to adjust for, where they are not in
 the pair itself. \code{NULL} is all of them.}
@@ -144,8 +144,9 @@ pairs whose direct test is significant.
 In every table, the effect, its interval and its p-value come from one statistic. So the interval
 leaves out zero exactly when \code{p} is under 5\%. Against space, the ordinary table's test filters
 out each type's own patchiness too, or patchy species would seem linked wherever their patches
-happen to overlap. Its effect can therefore be smaller than the ordinary curve's, which the
-\code{"explained"} table gives.
+happen to overlap. Report that table for whether two species are associated. The \code{"explained"}
+table gives the unfiltered curve's effect, which is often larger and far less certain. Report it
+for how many close pairs there are, and how many the other types explain.
 }
 
 \section{The arguments that matter most}{

@@ -32,8 +32,12 @@ object's stored coordinates can be named as \code{"x"}, \code{"y"} and \code{"z"
 each image, as for serial sections, is left out.}
 
 \item{window}{This is an \code{owin}, a \code{box3}, an \code{sf} polygon, \code{c(xmin, xmax, ymin, ymax)}, or a way
-to draw one around all the points: * \code{"box"}: their bounding box. * \code{"convex"}: their convex
-hull. * \code{"outline"}: a mask that follows their edge, and leaves out holes too large for chance.
+to draw one around all the points:
+\itemize{
+\item \code{"box"}: their bounding box.
+\item \code{"convex"}: their convex hull.
+\item \code{"outline"}: a mask that follows their edge, and leaves out holes too large for chance.
+}
 
 With \code{by}, it may also be a list of windows that is named by image, or an \code{sf} table with a
 polygon for each image and a column that names them.}

@@ -96,7 +96,7 @@ def ratio_axis(axis: Any, places: Array, least: float) -> tuple[float, float]:
     margin = 0.04 * np.ptp(known)
     low, high = known.min() - margin, known.max() + margin
     if high - low > 2.5:
-        ratios = np.array([-10, -2, 0, 0.5, 1, 2, 4, 10, 30, 100, 1000])
+        ratios = np.array([-10, -2, 0, 1, 2, 4, 10, 30, 100, 1000])
     else:
         locator = need("matplotlib.ticker", "to draw").MaxNLocator(6, steps=[1, 2, 5, 10])
         ratios = locator.tick_values(*(1 + np.sinh([low, high]) / 2))

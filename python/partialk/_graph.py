@@ -126,7 +126,7 @@ class Graph(Result):
         is_ordinary = choice(which, "which", ("direct", "ordinary", "partial")) == "ordinary"
         tables = {"Ordinary": self.ordinary} | ({} if is_ordinary else {"Direct": self.table})
         used, (name, table) = self.settings, list(tables.items())[-1]
-        within = f"within {draw.short(max(used['r']))}"
+        reach = f"r up to {draw.short(max(used['r']))}"
         if choice(style, "style", ("heatmap", "network", "explained")) == "explained":
             rows = ranked(self.explained, self.table, self.ordinary)
             shown = draw.chosen_types(types, self.types)
@@ -135,19 +135,19 @@ class Graph(Result):
             shown, left_out = drawn_types(self.types, types, list(tables.values())[::-1])
             ax = network({head: rows[rows["edge"]] for head, rows in tables.items()}, shown, ax)
             arcs = left_out or "Wider arcs have stronger evidence"
-            return draw.worded(ax, words, f"Associations {within}", arcs)
+            return draw.worded(ax, words, f"Associations, {reach}", arcs)
         shown, left_out = drawn_types(self.types, types, [table])
         scale = Scale(f"Close pairs, observed / {'chance' if is_ordinary else 'predicted'}")
         logs = np.log1p(table["effect"].clip(lower=-0.999))
         ax = heat_map(table.assign(value=logs), shown, scale, ax)
         dots = f"Edges have a dot ({used['adjust']}, alpha = {used['alpha']:g})"
-        return draw.worded(ax, words, f"{name} association {within}", dots, left_out)
+        return draw.worded(ax, words, f"{name} association, {reach}", dots, left_out)
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         found, used = self.table["edge"], self.settings
         words = (
             f"{found.sum()} of {len(found)} pairs are direct edges, and "
-            f"{self.ordinary['edge'].sum()} are associated with no other type adjusted for "
+            f"{self.ordinary['edge'].sum()} are associated before any adjustment "
             f"({used['baseline']}, {used['adjust']}, alpha = {used['alpha']:g}, "
             f"r up to {max(used['r']):.3g})."
         )

@@ -123,10 +123,11 @@ def comparison_subjects(
         ax,
         words,
         row_names(table).iloc[column * len(design.labels)],
+        f"{used['which'].capitalize()} log ratio",
         size,
         f"Adjusted p = {row['p_adjusted']:.1g}",
         xlabel=across if design.outcome is None else "Time (open: censored)",
-        ylabel=f"Pairs within {row['r']:g}, observed / expected",
+        ylabel=f"Observed / expected pairs, r = {row['r']:g}",
     )
 
 

@@ -14,7 +14,7 @@ from ._explained import clearest_of_kinds
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_KINDS = ("Direct edges", "Explained by others", "Together or apart, but neither")
+_KINDS = ("Direct edges", "Explained by others", "No edge, and not explained")
 
 
 def explained_plot(rows: pd.DataFrame, words: Words, ax: "Axes | None") -> "Axes":
@@ -27,22 +27,34 @@ def explained_plot(rows: pd.DataFrame, words: Words, ax: "Axes | None") -> "Axes
     kinds, firsts, places = np.unique(rows["kind"], return_index=True, return_inverse=True)
     heights = -np.arange(len(rows)) - places - 1.0
     names = [f"{draw.plain(i)}\n{draw.plain(j)}" for i, j in zip(rows["i"], rows["j"], strict=True)]
-    width = draw.name_width(names) + draw.name_width(rows["via"].dropna()) + 1.9
+    notes = [_about(*row) for row in zip(rows["r"], rows["via"], rows["via_share"], strict=True)]
+    width = draw.name_width(names) + draw.name_width(notes) + 1.9
     ax = draw.new_axes(ax, max(COLUMN, width), 1.3 + 0.27 * (len(rows) + len(kinds)))
     _draw_answers(ax, rows, heights)
     for kind, first in zip(kinds, firsts, strict=True):
         _note(ax, 0, heights[first] + 0.85, _KINDS[kind], fontweight="bold")
-    for height, via, share in zip(heights, rows["via"], rows["via_share"], strict=True):
-        if pd.notna(via):
-            _note(ax, 1.02, height, f"{min(share, 1):.0%} via\n{draw.plain(via)}")
+    for height, note in zip(heights, notes, strict=True):
+        _note(ax, 1.02, height, note)
     ax.set_yticks(heights, names, linespacing=1)
     ax.set_ylim(heights.min() - 0.5, 0.5)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
     draw.key_below(ax, 2.2)
-    shown = f"{len(rows)} of {total} pairs, with" if len(rows) < total else "With"
-    title = ("Why pairs of types lie together or apart", f"{shown} 95% intervals")
+    shown = [f"The clearest {len(rows)} of {total} pairs"] if len(rows) < total else []
+    title = (
+        "Why pairs of types lie together or apart",
+        *shown,
+        "95% intervals, for each pair alone",
+    )
     return draw.worded(ax, words, *title, xlabel="Close pairs, as a multiple of those expected")
+
+
+def _about(r: float, via: Any, share: float) -> str:
+    """A row's distance, and what explains most of it."""
+    distance = f"r = {draw.short(r)}"
+    if pd.isna(via):
+        return distance
+    return f"{distance}; {min(share, 1):.0%} via\n{draw.plain(via)}"
 
 
 def _draw_answers(ax: "Axes", rows: pd.DataFrame, heights: Array) -> None:

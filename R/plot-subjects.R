@@ -1,7 +1,10 @@
 # One pair of a comparison, subject by subject: dots around the fitted values, or survival curves.
 
-# The column of the scores that a pair, or a class, has.
+# The column of the scores that a pair, or a class, has. By default it is the clearest.
 comparison_column <- function(x, i, j) {
+  if (is.null(i) && is.null(j) && !all(is.na(x$table$p))) {
+    return(ceiling(which.min(x$table$p) / contrast_count(x)))
+  }
   if (rlang::is_string(i) && i %in% x$scores$class) {
     return(match(i, x$scores$class))
   }
@@ -16,9 +19,13 @@ comparison_column <- function(x, i, j) {
   at
 }
 
+contrast_count <- function(x) {
+  nrow(x$table) / length(x$scores$i)
+}
+
 # The rows of the table that belong to one column of the scores.
 rows_of_column <- function(x, at) {
-  contrasts <- nrow(x$table) / length(x$scores$i)
+  contrasts <- contrast_count(x)
   x$table[(at - 1) * contrasts + seq_len(contrasts), ]
 }
 

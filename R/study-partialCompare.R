@@ -53,7 +53,8 @@
 #'   for. With a third column, the pairs that share its value are pooled into one row, by adding
 #'   their counts.
 #' @param x,object This is a result of `partialCompare`.
-#' @param i,j This is a pair to plot, or as `i` a class of pairs.
+#' @param i,j This is a pair to plot, or as `i` a class of pairs. A style that shows one pair takes
+#'   the clearest by default.
 #' @param style This says what to draw.
 #'   * `"heatmap"`: every pair's estimate. Grey is a pair that was not tested.
 #'   * `"intervals"`: the clearest 30 rows, with their intervals. It is the default for chosen

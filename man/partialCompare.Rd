@@ -79,7 +79,8 @@ their counts.}
 
 \item{x, object}{This is a result of \code{partialCompare}.}
 
-\item{i, j}{This is a pair to plot, or as \code{i} a class of pairs.}
+\item{i, j}{This is a pair to plot, or as \code{i} a class of pairs. A style that shows one pair takes
+the clearest by default.}
 
 \item{...}{For \code{plot}, these are the arguments of \link{figures}. Otherwise any is an error.}
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def row_names(table: pd.DataFrame) -> "pd.Series[Any]":
-    names = table["i"].where(table["i"] == table["j"], table["i"] + " and " + table["j"])
+    names = table["i"] + (" and " + table["j"]).where(table["i"] != table["j"], " with itself")
     return table["class"].fillna(names) if "class" in table else names
 
 

@@ -93,6 +93,11 @@ test_that("survival plots, bears a level with no event, and refuses special term
   comparison <- compare(Surv(days, died) ~ 1)
   expect_output(print(comparison), "hazard.ratio")
   expect_true("Time (open: censored)" %in% drawn_text(plot(comparison, "X", "Y", style = "scores")))
+  clearest <- comparison$table[which.min(comparison$table$p), ]
+  expect_identical(
+    drawn_text(plot(comparison, style = "scores")),
+    drawn_text(plot(comparison, clearest$i, clearest$j, style = "scores"))
+  )
   for (draw in list(plot, ggplot2::autoplot)) {
     expect_true(
       all(c("higher score (6)", "lower score (6)") %in% drawn_text(draw(comparison, "X", "Y")))

@@ -53,7 +53,8 @@ test_that("the table is printed in words and drawn, and an old graph says how to
   set.seed(4)
   graph <- partialGraph(rPartialModel("independent", square(300)))
   expect_output(print(graph), "Z\\s+alone")
-  expect_match(toString(drawn_text(plot(graph, style = "explained"))), "r = [0-9.]+; [0-9]+% via, Z")
+  drawn <- toString(drawn_text(plot(graph, style = "explained")))
+  expect_match(drawn, "r = [0-9.]+; [0-9]+% via, Z")
   old <- readRDS(test_path("fixtures", "format-4.rds"))$results$graph
   expect_refusal(as.data.frame(old, which = "explained"), "earlier release")
   expect_identical(as.data.frame(old, which = "direct"), old$partial)

@@ -15,7 +15,7 @@
 #' @param r This is one distance. The default is twice the spacing of the points.
 #' @param ... For `partialNeighbours`, further arguments of [partialK()], such as `baseline` and
 #'   `strata`. For `plot`, they are those of [figures], and `cex` for the points' size.
-#' @param x This is a result of `partialNeighbours`.
+#' @param x,object This is a result of `partialNeighbours`.
 #' @return A data frame with a row for each point of type `i`, in the pattern's order. Its columns
 #'   are the point's `index` in the pattern, its coordinates, and the `observed` and `predicted`
 #'   numbers. With `weights` those are sums of relative weights.

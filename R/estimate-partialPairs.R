@@ -10,7 +10,7 @@
 #' @param types These are the types to report. The others are still adjusted for.
 #' @param given These are the names of the types and covariates to adjust for, where they are not in
 #'   the pair itself. `NULL` is all of them.
-#' @param x This is a result of `partialPairs`.
+#' @param x,object This is a result of `partialPairs`.
 #' @param i,j These are types, by name or by position among those reported.
 #' @param style `"panels"`, or `"heatmap"`, which is the default for more than 12 types.
 #' @param r,which This is the distance that a heat map shows, by default twice the spacing of the

@@ -29,7 +29,7 @@ others, and \code{character(0)} is none.}
 \item{...}{For \code{partialNeighbours}, further arguments of \code{\link[=partialK]{partialK()}}, such as \code{baseline} and
 \code{strata}. For \code{plot}, they are those of \link{figures}, and \code{cex} for the points' size.}
 
-\item{x}{This is a result of \code{partialNeighbours}.}
+\item{x, object}{This is a result of \code{partialNeighbours}.}
 
 \item{main}{This is the figure's title, in place of its own.}
 }

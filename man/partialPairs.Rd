@@ -46,7 +46,7 @@ For \code{plot}, arguments for each panel, such as \code{ylim}.}
 \item{given}{These are the names of the types and covariates to adjust for, where they are not in
 the pair itself. \code{NULL} is all of them.}
 
-\item{x}{This is a result of \code{partialPairs}.}
+\item{x, object}{This is a result of \code{partialPairs}.}
 
 \item{i, j}{These are types, by name or by position among those reported.}
 

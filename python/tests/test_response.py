@@ -28,7 +28,7 @@ def test_own_kind_is_told_from_others(trees):
         {"own": -0.4, "other": 0, "own - other": -0.4}, abs=0.07
     )
     assert "differ in 5 of 5" in repr(found)
-    assert "Mean" in [label.get_text() for label in found.plot().get_yticklabels()]
+    assert "all, on average" in [label.get_text() for label in found.plot().get_yticklabels()]
     with pytest.raises(pk.InputError, match="Leave out near"):
         pk.response(trees, "sp", "growth", conspecific=True, near="a")
 

@@ -75,7 +75,10 @@ def test_an_element_as_the_window_is_brought_to_the_cells(cells, stored):
     data = joined(cells, shapes, **({"spatial": cells[["x", "y"]].to_numpy()} if stored else {}))
     clean = pk.graph(cells, "cell_type", window=(-10, 620, -10, 620))
     assert_like(pk.graph(data, "cell_type", window=data["outline"]), clean, 1 if stored else 4)
-    with pytest.warns(pk.PartialKWarning, match="transformation was not applied"):
+    with (
+        pytest.warns(pk.PartialKWarning, match="of the window has no points"),
+        pytest.warns(pk.PartialKWarning, match="transformation was not applied"),
+    ):
         pk.graph(cells, "cell_type", window=data["outline"])
 
 

@@ -92,7 +92,9 @@ mod tests {
             for effect in poisson(observed, predicted).interval(2.0) {
                 let mean = predicted * (1.0 + effect);
                 let deviance = 2.0 * (observed * (observed / mean).ln() - observed + mean);
-                assert!((deviance / 4.0 - 1.0).abs() < 0.02, "{deviance}");
+                // The two agree to first order in u, and the series' next term is u^2 / 18.
+                let u = 3.0 * (observed - mean) / (observed + 2.0 * mean);
+                assert!((deviance / 4.0 - 1.0 - u * u / 18.0).abs() < 0.003, "{deviance}");
             }
         }
     }

@@ -15,7 +15,7 @@ use crate::evidence::links::Pair;
 const FEW_PAIRS: usize = 4096;
 
 #[derive(Clone, Copy, Default)]
-struct Band {
+struct Partners {
     /// The rank of the first partner, the number of places, and the first place.
     first: u32,
     length: u32,
@@ -27,7 +27,7 @@ pub struct PairPlaces {
     pub ranks: Vec<u32>,
     pub classes: Vec<usize>,
     /// The band of each rank.
-    bands: Vec<Band>,
+    bands: Vec<Partners>,
     count: usize,
 }
 
@@ -56,7 +56,7 @@ impl PairPlaces {
         let band = |span: Range<u32>| {
             let start = count as u32;
             count += span.len();
-            Band { first: span.start, length: span.len() as u32, start }
+            Partners { first: span.start, length: span.len() as u32, start }
         };
         Self { bands: spans.into_iter().map(band).collect(), ranks, classes: ranked, count }
     }
@@ -88,7 +88,7 @@ impl PairPlaces {
 
     /// The ranks of a rank's partners, and their places.
     pub fn band(&self, rank: usize) -> (Range<usize>, Range<usize>) {
-        let Band { first, length, start } = self.bands[rank];
+        let Partners { first, length, start } = self.bands[rank];
         let from = |first: u32| first as usize..(first + length) as usize;
         (from(first), from(start))
     }

@@ -11,7 +11,7 @@ use crate::value::as_record;
 
 /// Which of the adjusted answers is tested. Within one type they are the same.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Answer {
+pub enum AdjustedAnswer {
     /// Do two types lie together beyond what the adjusters explain?
     Partial,
     /// Do they also within their own patches?
@@ -64,7 +64,7 @@ as_record!(PairTest: table, links);
 
 impl Plan {
     /// The test of the one reported pair.
-    pub fn test(&self, answer: Answer, context: &Context) -> Result<PairTest> {
+    pub fn test(&self, answer: AdjustedAnswer, context: &Context) -> Result<PairTest> {
         let radii = &self.settings.test_distances;
         let Tested { test, subjects, links } = self.tested(answer, radii, context)?;
         let tested = TestedPairs::new(&test, &subjects, radii);
@@ -75,7 +75,7 @@ impl Plan {
     /// level `alpha`. Each column of independent standard `normals` gives a null curve.
     pub fn envelope(
         &self,
-        answer: Answer,
+        answer: AdjustedAnswer,
         alpha: f64,
         normals: ArrayView2<f64>,
         context: &Context,
@@ -88,13 +88,13 @@ impl Plan {
     pub fn band(&self, alpha: f64, context: &Context) -> Result<Limits> {
         let radii = &self.settings.band_distances;
         let none = Array2::zeros((radii.len(), 0));
-        self.limits(Answer::Partial, radii, alpha, Finding::interval, none.view(), context)
+        self.limits(AdjustedAnswer::Partial, radii, alpha, Finding::interval, none.view(), context)
     }
 
     /// `effects` gives the limits of the effect, at a normal deviation.
     fn limits(
         &self,
-        answer: Answer,
+        answer: AdjustedAnswer,
         radii: &[f64],
         alpha: f64,
         effects: impl Fn(&Finding, f64) -> [f64; 2],
@@ -143,10 +143,10 @@ impl Plan {
         Ok(Limits { curves, p, null_curves: summarised(null_curves), links })
     }
 
-    fn tested(&self, answer: Answer, radii: &[f64], context: &Context) -> Result<Tested> {
+    fn tested(&self, answer: AdjustedAnswer, radii: &[f64], context: &Context) -> Result<Tested> {
         let examination = self.examine(radii, context)?;
         match self.pairs.first() {
-            Some(&(i, j)) if i == j || answer == Answer::Partial => {
+            Some(&(i, j)) if i == j || answer == AdjustedAnswer::Partial => {
                 let test = examination.curves(&[(0, 0)], context)?.tests.adjusted;
                 let testable = self.counts[i].min(self.counts[j]) >= 2;
                 let subjects = vec![Subject { i, j: Partner::Type(j), testable, alias: None }];

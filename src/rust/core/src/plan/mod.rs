@@ -13,7 +13,7 @@ mod table;
 pub use curves::{score_distance, Curves};
 pub use explained::ExplainedRow;
 pub use graph::{Graph, GraphOptions};
-pub use limits::{Answer, LimitedCurves, Limits, PairTest};
+pub use limits::{AdjustedAnswer, LimitedCurves, Limits, PairTest};
 pub use response::{Effects, ResponsePlan, ResponseRow};
 pub use table::{EdgeTable, GraphRow};
 

@@ -3,7 +3,7 @@
 use super::{Adjusted, Covariate, LabelOptions, Pattern, ResponseQuestion, Responses};
 use crate::evidence::Adjustment;
 use crate::input::Question;
-use crate::labels::response::{Effect, Family, Response, KINDS};
+use crate::labels::response::{Effect, Response, ResponseFamily, KINDS};
 use crate::labels::{Labelled, ENOUGH_VALUES};
 use crate::numeric::context::{Context, Result};
 use crate::numeric::geometry::{axes, bounds};
@@ -135,7 +135,12 @@ impl<'a> ResponsePlan<'a> {
             ordinary: table(|response| &response.ordinary)?,
             r: self.question.radii.clone(),
             spacing: self.labelled.spacing,
-            binary: self.responses.families.iter().map(|&one| one == Family::Outcomes).collect(),
+            binary: self
+                .responses
+                .families
+                .iter()
+                .map(|&one| one == ResponseFamily::Outcomes)
+                .collect(),
             kinds: self.question.conspecific.then(|| KINDS.to_vec()),
         })
     }

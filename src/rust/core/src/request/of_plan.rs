@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::argument::{requests, Places, Read, Sent};
 use crate::labels::Labelled;
 use crate::numeric::context::{Context, Result};
-use crate::plan::{Answer, GraphOptions, Plan, Planned};
+use crate::plan::{AdjustedAnswer, GraphOptions, Plan, Planned};
 use crate::space::Space;
 use crate::study;
 use crate::value::{Place, Value};
@@ -22,10 +22,10 @@ requests! {
         /// The tests of every reported pair, and the explanations of the edges.
         Graph { options: GraphOptions },
         /// The first pair's test of one answer.
-        Test { which: Answer },
+        Test { which: AdjustedAnswer },
         /// The same as limits around no association, with a null curve for each column of
         /// `normals`.
-        Envelope { which: Answer, alpha: f64, normals: Array2<f64> },
+        Envelope { which: AdjustedAnswer, alpha: f64, normals: Array2<f64> },
         /// The first pair's confidence band.
         Band { alpha: f64 },
         /// The first pair's counts around each point.

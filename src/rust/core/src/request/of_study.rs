@@ -16,7 +16,7 @@ requests! {
         /// The scales of one `pattern`. With no `region` they are for labels.
         Measure { pattern: Pattern, region: Option<Region> },
         /// The distances and links of a cohort, from its images' `measures` and `surveys`.
-        Settle { measures: Each<Measure>, surveys: Each<Survey>, wanted: Wanted },
+        Settle { measures: Each<ImageScale>, surveys: Each<Survey>, wanted: Wanted },
         /// The counts of one answer, `which`, for some `pairs` at the distances `r`.
         Gather { images: Each<Sent<'a>>, pairs: Vec<(usize, usize)>, r: Vec<f64>, which: Answer },
         /// The `counts` of some `classes`, each of which lists its pairs.
@@ -115,7 +115,7 @@ impl StudyRequest<'_> {
 }
 
 readers! {
-    Measure: |measure| Measure {
+    ImageScale: |measure| ImageScale {
         spacing: measure.get("spacing"),
         longest: measure.get("longest"),
         range: measure.get("range"),

@@ -34,9 +34,9 @@ readers! {
         Sector { begin: ends[0].to_radians(), end: ends[1].to_radians() }
     };
     Adjustment: |name| Adjustment::named(name.read()).expect("unknown adjustment");
-    Answer: |name| match name.read() {
-        "partial" => Answer::Partial,
-        "direct" => Answer::Direct,
+    AdjustedAnswer: |name| match name.read() {
+        "partial" => AdjustedAnswer::Partial,
+        "direct" => AdjustedAnswer::Direct,
         unknown => panic!("{unknown} is no answer"),
     };
     GraphOptions: |options| GraphOptions {

@@ -74,14 +74,14 @@ pub(crate) struct Wavenumber<'a> {
 }
 
 /// Appends what is wanted of one wavenumber.
-type Read<'a> = dyn Fn(&mut Wavenumber, &mut Vec<Complex>) + Sync + 'a;
+type WavenumberReader<'a> = dyn Fn(&mut Wavenumber, &mut Vec<Complex>) + Sync + 'a;
 
 /// Everything that `read` appends, in the order of `Lattice::indices`.
 pub(crate) fn collect(
     stream: Stream,
     per_wavenumber: usize,
     context: &Context,
-    read: &Read,
+    read: &WavenumberReader,
 ) -> Result<Vec<Complex>> {
     let mut values = Vec::with_capacity(per_wavenumber * stream.analysis.lattice.indices().count());
     let new = || Collector { read, values: Vec::new() };
@@ -90,7 +90,7 @@ pub(crate) fn collect(
 }
 
 struct Collector<'a> {
-    read: &'a Read<'a>,
+    read: &'a WavenumberReader<'a>,
     values: Vec<Complex>,
 }
 

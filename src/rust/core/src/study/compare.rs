@@ -16,7 +16,7 @@ use crate::evidence::clustered::{Contrast, Overall};
 use crate::numeric::context::{Caution, Context, Result};
 
 /// One pair's tests at one distance.
-struct Tested {
+struct TestsAtDistance {
     /// The place of the distance.
     distance: usize,
     /// The subjects that have the pair.
@@ -83,7 +83,7 @@ fn clearest_tests(
             found
         };
         let contrasts = 0..design.contrasts.ncols();
-        let overall = |one: &Tested| one.overall.ok_or(Reason::Absent);
+        let overall = |one: &TestsAtDistance| one.overall.ok_or(Reason::Absent);
         Ok((
             contrasts.clone().map(of_contrast).collect(),
             clearest(&tested, counts, overall, |test| test.p, contrasts),
@@ -94,14 +94,14 @@ fn clearest_tests(
 
 /// The test with the least p-value, and the angles between the distances that have one.
 fn clearest<T: Copy>(
-    tested: &[Tested],
+    tested: &[TestsAtDistance],
     counts: &[CohortCounts],
-    test_of: impl Fn(&Tested) -> std::result::Result<T, Reason>,
+    test_of: impl Fn(&TestsAtDistance) -> std::result::Result<T, Reason>,
     p_of: impl Fn(T) -> f64,
     contrasts: std::ops::Range<usize>,
 ) -> Clearest<T> {
     let made = Vec::from_iter(tested.iter().filter(|one| test_of(one).is_ok()));
-    let p = |one: &Tested| test_of(one).map_or(f64::NAN, &p_of);
+    let p = |one: &TestsAtDistance| test_of(one).map_or(f64::NAN, &p_of);
     let best = made.iter().copied().min_by(|a, b| p(a).total_cmp(&p(b)));
     let best = best.unwrap_or(&tested[tested.len() - 1]);
     let parts = made.iter().map(|one| one.parts.columns_range(contrasts.clone()));
@@ -136,12 +136,12 @@ fn test(
     pair: usize,
     design: &Design,
     context: &Context,
-) -> Tested {
+) -> TestsAtDistance {
     let mut parts = DMatrix::zeros(design.members.len(), design.contrasts.ncols());
     let Some((rows, own, fit)) = fitted(&counts[distance], pair, design) else {
         let subjects = usize::from(!counts[distance].column(pair).0.is_empty());
         let contrasts = vec![Err(Reason::Absent); parts.ncols()];
-        return Tested { distance, subjects, contrasts, overall: None, parts };
+        return TestsAtDistance { distance, subjects, contrasts, overall: None, parts };
     };
     if !fit.converged {
         context.caution(Caution::CountModelUnconverged);
@@ -152,5 +152,11 @@ fn test(
     }
     let contrasts =
         sandwich.contrasts().into_iter().map(|found| found.or(Err(Reason::Absent))).collect();
-    Tested { distance, subjects: own.members.len(), contrasts, overall: sandwich.overall(), parts }
+    TestsAtDistance {
+        distance,
+        subjects: own.members.len(),
+        contrasts,
+        overall: sandwich.overall(),
+        parts,
+    }
 }

@@ -77,7 +77,7 @@ pub struct Gathered {
 as_record!(Gathered: counts, abundance, inexact);
 
 /// `O`, `Q` and `E`, each for an image's pairs.
-type Row = [Array1<f64>; 3];
+type ImageRow = [Array1<f64>; 3];
 
 /// The counts of some `pairs` of types at the distances `radii`. Two points of one type count once.
 pub fn gather(
@@ -135,7 +135,7 @@ impl KeptImage {
         self.sizes[of] / self.points
     }
 
-    fn exact_row(&self, radius: f64) -> Option<Row> {
+    fn exact_row(&self, radius: f64) -> Option<ImageRow> {
         let place = |r: &[f64]| r.iter().position(|other| (other - radius).abs() <= 1e-12 * radius);
         let counted = self.counts.as_ref().and_then(|counts| {
             let row = place(&counts.r)?;
@@ -150,7 +150,7 @@ impl KeptImage {
     }
 
     /// Between the two nearest distances of the curves.
-    fn interpolated_row(&self, radius: f64) -> Option<Row> {
+    fn interpolated_row(&self, radius: f64) -> Option<ImageRow> {
         let curves = self.curves.as_ref().filter(|curves| curves.r.len() > 1)?;
         let above = curves.r.partition_point(|&other| other < radius).clamp(1, curves.r.len() - 1);
         let share = (radius - curves.r[above - 1]) / (curves.r[above] - curves.r[above - 1]);
@@ -162,7 +162,7 @@ impl KeptImage {
     /// neighbour. At a distance with fewer ordered pairs `H` than points, it is the two ends of one
     /// pair that must be kept apart, and `H` takes the place of `N`. One image would never show
     /// that error, but hundreds of small ones add it up.
-    fn allow_for_few_pairs(&self, [_, predicted, chance]: &mut Row, answer: Answer) {
+    fn allow_for_few_pairs(&self, [_, predicted, chance]: &mut ImageRow, answer: Answer) {
         let known = || self.pairs.iter().zip(&*chance).filter(|pair| pair.1.is_finite());
         let shares: f64 = known().map(|(&(i, j), _)| self.share(i) * self.share(j)).sum();
         let all = ratio(known().map(|pair| pair.1).sum(), shares).max(2.0);
@@ -216,7 +216,7 @@ impl KeptImage {
 
 impl KeptCurves {
     /// `O = E (1 + ordinary)` and `O - Q = E partial`, for the curves' relative excesses.
-    fn row(&self, row: usize, image: &KeptImage) -> Row {
+    fn row(&self, row: usize, image: &KeptImage) -> ImageRow {
         let within = self.share * ball_volume(self.dimension, self.r[row]);
         let products =
             image.pairs.iter().map(|&(i, j)| image.sizes[i] * image.sizes[j] / self.volume);

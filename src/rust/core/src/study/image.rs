@@ -10,7 +10,7 @@ use crate::{labels, space};
 
 /// What a study needs of an image before it can settle its distances.
 #[derive(Clone, Copy)]
-pub struct Measure {
+pub struct ImageScale {
     /// The side of the cube that a typical point has to itself.
     pub spacing: f64,
     /// The longest default distance of the image's own curves.
@@ -19,17 +19,21 @@ pub struct Measure {
     pub range: f64,
 }
 
-as_record!(Measure: spacing, longest, range);
+as_record!(ImageScale: spacing, longest, range);
 
 /// Measures a pattern against space in this `region`, or else for labels. It needs no plan.
-pub fn measure(pattern: &Pattern, region: Option<&Region>, context: &Context) -> Result<Measure> {
+pub fn measure(
+    pattern: &Pattern,
+    region: Option<&Region>,
+    context: &Context,
+) -> Result<ImageScale> {
     let Some(Region { window, .. }) = region else {
         let (spacing, longest) = labels::scales(pattern, context)?;
-        return Ok(Measure { spacing, longest, range: f64::INFINITY });
+        return Ok(ImageScale { spacing, longest, range: f64::INFINITY });
     };
     let points = pattern.types.len() as f64;
     let types: std::collections::BTreeSet<u32> = pattern.types.iter().copied().collect();
-    Ok(Measure {
+    Ok(ImageScale {
         spacing: window.width() / points.powf(1.0 / window.dimension as f64),
         longest: space::longest_curve(window, points / types.len() as f64),
         range: f64::INFINITY,

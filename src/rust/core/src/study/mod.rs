@@ -29,7 +29,7 @@ pub use compare::{compare, group_means};
 pub use counts::CohortCounts;
 pub use curves::{curve_anova, mean_curve, CurveTest, MeanCurve};
 pub use gather::{gather, Answer, Gathered, KeptCurves, KeptImage};
-pub use image::{count, measure, ImageCounts, Measure};
+pub use image::{count, measure, ImageCounts, ImageScale};
 pub use judge::{judge_design, judge_survival, nested_column, DesignVerdict, SurvivalVerdict};
 pub use settle::{settle, StudyPlan};
 pub use subjects::{subject_ratios, subject_scores, SubjectRatios};

@@ -2,7 +2,7 @@
 
 use super::links::choose_links;
 use super::tuning::{CURVE_DISTANCES, DISTANCES};
-use super::{Measure, Survey};
+use super::{ImageScale, Survey};
 use crate::evidence::links::Pair;
 use crate::input::{even_steps, Wanted};
 use crate::numeric::special::{quantile, two_digits};
@@ -31,9 +31,9 @@ as_record!(StudyPlan: spacing, range, curve_distances, distances, score_distance
 /// Settles a study from its images' `measures` and any `surveys`, which must number their types
 /// alike. The default distances are kept within the usable range, and those `wanted` for the
 /// curves.
-pub fn settle(measures: &[Measure], surveys: &[Survey], wanted: &Wanted) -> StudyPlan {
+pub fn settle(measures: &[ImageScale], surveys: &[Survey], wanted: &Wanted) -> StudyPlan {
     let median =
-        |value: fn(&Measure) -> f64| quantile(&Vec::from_iter(measures.iter().map(value)), 0.5);
+        |value: fn(&ImageScale) -> f64| quantile(&Vec::from_iter(measures.iter().map(value)), 0.5);
     let longest = || wanted.longest.unwrap_or_else(|| median(|one| one.longest));
     let usual_curves = || even_steps(0.0, longest(), CURVE_DISTANCES);
     let curve_distances = wanted.radii.clone().unwrap_or_else(usual_curves);

@@ -76,13 +76,13 @@ fn observed_and_chance_pairs_are_direct_sums() {
 #[test]
 fn shuffled_labels_give_standard_normal_deviations() {
     let (mut ordinary, mut partial) = (Vec::new(), Vec::new());
-    for seed in 0..40 {
+    for seed in 0..120 {
         let pattern = labelled(2, 3000, seed, |_, u| (7.0 * u * u) as usize);
         let tests = graph(pattern, LabelOptions::default());
         ordinary.extend(tests.ordinary.deviations);
         partial.extend(tests.direct.deviations);
     }
-    // These are 840 deviations, so a mean is known to 0.035, and a variance to 0.05.
+    // These are 2,520 deviations, so a mean is known to 0.02, and a variance to 0.03.
     assert!(mean(&ordinary).abs() < 0.12 && mean(&partial).abs() < 0.12);
     assert!((0.8..1.1).contains(&mean_square(&ordinary)), "{}", mean_square(&ordinary));
     assert!((0.7..1.1).contains(&mean_square(&partial)), "{}", mean_square(&partial));

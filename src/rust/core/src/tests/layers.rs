@@ -24,13 +24,16 @@ fn source_folder() -> PathBuf {
 fn sources(folder: &Path) -> Vec<(PathBuf, String)> {
     let mut found = Vec::new();
     for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        if path.file_stem().is_some_and(|stem| stem == "tests") {
+            continue;
+        }
         if path.is_file() {
             let text = std::fs::read_to_string(&path).unwrap();
             let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
             let lines = code.lines().filter(|line| !line.trim_start().starts_with("//"));
             let within = path.strip_prefix(source_folder()).unwrap().to_owned();
             found.push((within, lines.collect::<Vec<_>>().join("\n")));
-        } else if !path.ends_with("tests") {
+        } else {
             found.extend(sources(&path));
         }
     }

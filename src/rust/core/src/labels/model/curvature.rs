@@ -49,7 +49,7 @@ impl Side<'_> {
     #[inline(always)]
     fn lay_out<'b>(
         &self,
-        job: &Job,
+        job: &ChunkRun,
         parts: impl Iterator<Item = (usize, Part)> + Clone,
         weighted: bool,
         table: &'b mut Vec<f32>,
@@ -81,23 +81,23 @@ impl Side<'_> {
 
     /// `sum_k p_k a_k`, by direction and point.
     #[inline(always)]
-    fn means<'b>(&self, job: &Job, table: &'b mut Vec<f32>) -> Vec<&'b [f32]> {
+    fn means<'b>(&self, job: &ChunkRun, table: &'b mut Vec<f32>) -> Vec<&'b [f32]> {
         self.lay_out(job, self.parts.iter().map(|part| (part.direction, *part)), true, table)
     }
 }
 
 /// A run of chunks, each with its number and the place of its first point in the run.
 #[derive(Default)]
-struct Job<'a> {
+struct ChunkRun<'a> {
     chunks: Vec<(usize, &'a Chunk, usize)>,
     points: usize,
 }
 
-fn jobs(chunks: &[Chunk]) -> Vec<Job<'_>> {
-    let mut jobs: Vec<Job> = Vec::new();
+fn jobs(chunks: &[Chunk]) -> Vec<ChunkRun<'_>> {
+    let mut jobs: Vec<ChunkRun> = Vec::new();
     for (at, chunk) in chunks.iter().enumerate() {
         if jobs.last().map_or(true, |job| job.points >= JOB_POINTS) {
-            jobs.push(Job::default());
+            jobs.push(ChunkRun::default());
         }
         let job = jobs.last_mut().unwrap();
         job.chunks.push((at, chunk, job.points));
@@ -118,7 +118,7 @@ pub fn curvature(
     let owned: Vec<_> = left.by_owner(classes).into_iter().zip(right.by_owner(classes)).collect();
     // Where each direction has one part, as a term does, its mean is that part times `p`.
     let has_single_parts = right.parts.len() == right.count;
-    let of_jobs = |[first, second]: &mut [Vec<f32>; 2], jobs: &&[Job]| {
+    let of_jobs = |[first, second]: &mut [Vec<f32>; 2], jobs: &&[ChunkRun]| {
         context.proceed()?;
         let mut sums = Array2::<f32>::zeros((left.count, right.count));
         let (table, width) = (sums.as_slice_mut().unwrap(), right.count);

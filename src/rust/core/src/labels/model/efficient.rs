@@ -16,7 +16,7 @@ use rayon::prelude::*;
 use super::curvature::{curvature, Part, Side};
 use super::group::Group;
 use super::logit::{inverse_of, row, row_mut, Chunk};
-use super::tallies::Tally;
+use super::tallies::ChunkTally;
 use crate::evidence::links::Pair;
 use crate::labels::sites::Sites;
 use crate::numeric::context::{Context, Result};
@@ -64,7 +64,7 @@ impl<'a> TestedColumns<'a> {
     /// For the `wanted` ones of the `discs` that the group's `tallies` have.
     pub fn new(
         sites: &Sites,
-        (group, tallies): (&'a Group<'a>, &[Tally]),
+        (group, tallies): (&'a Group<'a>, &[ChunkTally]),
         pairs: &[Pair],
         (wanted, discs): (Range<usize>, usize),
         context: &Context,
@@ -77,7 +77,7 @@ impl<'a> TestedColumns<'a> {
                 count += wanted.len();
             }
         }
-        let of_chunk = |logs: &mut Vec<f32>, (chunk, tally): (&Chunk, &Tally)| {
+        let of_chunk = |logs: &mut Vec<f32>, (chunk, tally): (&Chunk, &ChunkTally)| {
             let mut table = Array2::zeros((count, chunk.points.len()));
             dispatch!(context.simd, |_isa| tally.set_logs(discs, logs));
             for (source, entries) in tally.runs() {

@@ -8,7 +8,7 @@ use ndarray::Array3;
 
 use super::group::Group;
 use super::logit::{row, Chunk};
-use super::tallies::Tally;
+use super::tallies::ChunkTally;
 use super::Model;
 use crate::numeric::context::{Context, Result};
 use crate::numeric::dispatch;
@@ -103,7 +103,7 @@ impl Owners {
     pub fn add<const N: usize>(
         &mut self,
         table: &mut Array3<[Singles; N]>,
-        tally: &Tally,
+        tally: &ChunkTally,
         context: &Context,
         terms: impl Fn(&Owner, Singles, Singles) -> [[Singles; 2]; N],
     ) {

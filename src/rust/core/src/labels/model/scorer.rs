@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::efficient::{Efficient, TestedColumns};
 use super::evidence::{PairScore, ScoreParts};
 use super::sums::PairSums;
-use super::tallies::{tallies, Tally};
+use super::tallies::{tallies, ChunkTally};
 use super::Model;
 use crate::evidence::links::Pair;
 use crate::evidence::score::{Score, Variance};
@@ -21,7 +21,7 @@ use crate::numeric::special::ratio;
 pub struct Scorer {
     pub discs: Discs,
     /// These two do not depend on the fit. The first is by group and chunk.
-    tallies: Vec<Vec<Tally>>,
+    tallies: Vec<Vec<ChunkTally>>,
     within_blocks: Vec<f64>,
     sums: PairSums,
     /// The pairs that have been scored in full at this fit.

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::group::Group;
 use super::logit::Chunk;
 use super::owners::{Owner, Owners, WIDTH};
-use super::tallies::Tally;
+use super::tallies::ChunkTally;
 use super::Model;
 use crate::evidence::links::Pair;
 use crate::numeric::context::{merge_in_order, Context, Result};
@@ -93,11 +93,11 @@ impl PairSums {
     /// From the `tallies` of this many `discs`, by group and chunk.
     pub fn new(
         model: &Model,
-        tallies: &[Vec<Tally>],
+        tallies: &[Vec<ChunkTally>],
         discs: usize,
         context: &Context,
     ) -> Result<Self> {
-        let of_group = |(group, tallies): (&Group, &Vec<Tally>)| {
+        let of_group = |(group, tallies): (&Group, &Vec<ChunkTally>)| {
             products(model, group, tallies, discs, context)
         };
         let each = model.groups.par_iter().zip(tallies).map(of_group);
@@ -165,7 +165,7 @@ impl PairSums {
     pub fn scatters(
         &self,
         model: &Model,
-        tallies: &[Vec<Tally>],
+        tallies: &[Vec<ChunkTally>],
         discs: usize,
         pairs: &[Pair],
         context: &Context,
@@ -186,7 +186,7 @@ impl PairSums {
             [mean(ends[at][0], pairs[at].0), mean(ends[at][1], pairs[at].1), rate].map(|x| x as f32)
         });
         let of_block = |owners: &mut Owners, &block: &usize| {
-            let of_group = |(group, tallies): (&Group, &Vec<Tally>)| {
+            let of_group = |(group, tallies): (&Group, &Vec<ChunkTally>)| {
                 let mut table = Owners::table(group, discs);
                 for (chunk, tally) in group.chunks().iter().zip(tallies) {
                     if chunk.block == block {
@@ -220,12 +220,12 @@ type ChunkSums = Vec<Vec<[f64; 3]>>;
 fn products(
     model: &Model,
     group: &Group,
-    tallies: &[Tally],
+    tallies: &[ChunkTally],
     discs: usize,
     context: &Context,
 ) -> Result<(Array3<EndSums>, ChunkSums)> {
     let jobs = Vec::from_iter(group.chunks().chunks(JOB_CHUNKS).zip(tallies.chunks(JOB_CHUNKS)));
-    let of_job = |owners: &mut Owners, &(chunks, tallies): &(&[Chunk], &[Tally])| {
+    let of_job = |owners: &mut Owners, &(chunks, tallies): &(&[Chunk], &[ChunkTally])| {
         let (mut table, mut sums) = (Owners::table(group, discs), Vec::new());
         for (chunk, tally) in chunks.iter().zip(tallies) {
             sums.push(owners.set(model, group, chunk, context)?);

@@ -19,7 +19,7 @@ use crate::numeric::simd::Singles;
 
 /// One chunk's counts. An *entry* is one source around one point.
 #[derive(Default)]
-pub struct Tally {
+pub struct ChunkTally {
     /// For each run: its source's place among the group's, and the end of its entries.
     runs: Vec<(u32, u32)>,
     /// For each entry, its point's place in the chunk.
@@ -32,7 +32,7 @@ pub struct Tally {
     own_logs: Vec<f32>,
 }
 
-impl Tally {
+impl ChunkTally {
     /// Each source's place among the group's, and its entries.
     #[inline(always)]
     pub fn runs(&self) -> impl Iterator<Item = (usize, Range<usize>)> + '_ {
@@ -58,7 +58,7 @@ pub fn tallies(
     groups: &[Group],
     discs: &Discs,
     context: &Context,
-) -> Result<Vec<Vec<Tally>>> {
+) -> Result<Vec<Vec<ChunkTally>>> {
     let chunks_of = |group| Group::chunks(group).iter().map(move |chunk| (group, chunk));
     let chunks: Vec<(&Group, &Chunk)> = groups.iter().flat_map(chunks_of).collect();
     let of_chunk = |sorter: &mut Sorter, (group, chunk)| {
@@ -115,14 +115,14 @@ impl Sorter {
     }
 
     /// The gathered entries of the group's sources, for this many discs.
-    fn sorted(&mut self, group: &Group, chunk: &Chunk, discs: usize) -> Tally {
+    fn sorted(&mut self, group: &Group, chunk: &Chunk, discs: usize) -> ChunkTally {
         for source in self.entries.iter().map(|entry| entry.0 as usize) {
             if self.places[source] == 0 {
                 self.present.push(source);
             }
             self.places[source] += 1;
         }
-        let (mut tally, mut total) = (Tally::default(), 0);
+        let (mut tally, mut total) = (ChunkTally::default(), 0);
         for &source in &self.present {
             let count = std::mem::replace(&mut self.places[source], NOWHERE);
             if let Some(place) = group.place_of_source(source) {

@@ -31,7 +31,7 @@ pub struct Explained {
 }
 
 /// One job's sums.
-struct Part {
+struct JobSums {
     /// By slot, view and term.
     crossed: Array3<f32>,
     /// The pairs of points that are explained, by pair of classes and view.
@@ -44,7 +44,7 @@ impl Partial<'_> {
     /// By view of some `counts`, and pair.
     pub fn explained_pairs(&self, counts: &Ordinary, context: &Context) -> Result<Array2<f64>> {
         let mut pairs = Array2::zeros((counts.views.count(), self.pairs.len()));
-        let merge = |_: &Job, part: Part| {
+        let merge = |_: &Job, part: JobSums| {
             pairs.zip_mut_with(&part.pairs.t(), |sum, &part| *sum += f64::from(part))
         };
         self.for_each_part(counts, |_| 0, merge, context)?;
@@ -65,7 +65,7 @@ impl Partial<'_> {
         let mut by_block = Array3::zeros((count, views, pairs));
         let mut residuals = Array3::<f64>::zeros((count, pairs, 2));
         let mut crossed = Array4::zeros((FOLDS, self.slots.count(), views, self.mix.width()));
-        let merge = |job: &Job, part: Part| {
+        let merge = |job: &Job, part: JobSums| {
             for (all, part) in
                 [(&mut by_block, part.pairs.t()), (&mut residuals, part.residuals.view())]
             {
@@ -94,7 +94,7 @@ impl Partial<'_> {
         &self,
         counts: &Ordinary,
         block_of: impl Fn(usize) -> usize,
-        mut merge: impl FnMut(&Job, Part) + Send,
+        mut merge: impl FnMut(&Job, JobSums) + Send,
         context: &Context,
     ) -> Result<()> {
         let (views, width) = (counts.views.count(), self.mix.width());
@@ -116,7 +116,7 @@ impl Partial<'_> {
         let of_job = |binner: &mut Binner, &at: &usize| {
             let (neighbours, own, terms) = self.tally(&jobs[at], counts, binner, context)?;
             let own = own.centred(|[slot, stratum, _]| self.regression.shares[[stratum, slot]]);
-            let mut part = Part {
+            let mut part = JobSums {
                 crossed: neighbours
                     .through(&steps)
                     .centred(|[slot, stratum, view]| shares[[stratum, slot, view]]),

@@ -9,8 +9,8 @@ use super::earlier::{Lagged, SCALES};
 use super::filter::{Filter, Filtering};
 use super::independent::{Independent, Outcome};
 use super::span::Span;
-use super::surroundings::{Column, Surroundings};
-use super::values::Family;
+use super::surroundings::{Surroundings, Variable};
+use super::values::ResponseFamily;
 use super::PointValues;
 use crate::labels::tuning::FILTER_ROUNDS;
 use crate::numeric::context::Context;
@@ -19,7 +19,7 @@ use crate::numeric::simd::singles::{add_multiples, dot, sum_of, update};
 use crate::numeric::special::ratio;
 
 /// A response, with all that its fits share.
-pub struct Model<'a> {
+pub struct ResponseModel<'a> {
     pub surroundings: &'a Surroundings<'a>,
     pub outcome: Outcome<'a>,
     /// The values, if they are numbers.
@@ -29,7 +29,7 @@ pub struct Model<'a> {
 
 /// The solution for some terms.
 pub struct Fit<'a> {
-    pub model: &'a Model<'a>,
+    pub model: &'a ResponseModel<'a>,
     /// There is none for numbers, whose weights are all 1.
     pub independent: Option<Independent>,
     /// The square root of each point's weight.
@@ -45,7 +45,7 @@ pub struct Fit<'a> {
 }
 
 /// One more column of a [`Fit`].
-pub struct Tested {
+pub struct Addition {
     /// `z`: it is filtered, and less what the terms absorb.
     pub values: PointValues,
     pub filtering: Filtering,
@@ -55,8 +55,8 @@ pub struct Tested {
 
 impl<'a> Fit<'a> {
     /// The `filter` is estimated too, unless it is given.
-    pub fn new(model: &'a Model<'a>, terms: &[&Column], filter: Option<Filter>) -> Self {
-        let Model { surroundings, outcome, context, .. } = model;
+    pub fn new(model: &'a ResponseModel<'a>, terms: &[&Variable], filter: Option<Filter>) -> Self {
+        let ResponseModel { surroundings, outcome, context, .. } = model;
         if let Some(values) = &model.lagged {
             let terms = Vec::from_iter(terms.iter().map(|term| term.lagged()));
             return Self::solve(model, values, &terms, vec![1.0; outcome.values.len()], filter);
@@ -72,7 +72,7 @@ impl<'a> Fit<'a> {
     }
 
     fn solve(
-        model: &'a Model<'a>,
+        model: &'a ResponseModel<'a>,
         values: &Lagged,
         terms: &[&Lagged],
         roots: PointValues,
@@ -118,8 +118,8 @@ impl<'a> Fit<'a> {
     }
 
     /// Each of some further `columns`, unless the terms absorb it all.
-    pub fn tested(&self, columns: &[&Column]) -> Vec<Option<Tested>> {
-        let Model { surroundings, context, .. } = self.model;
+    pub fn tested(&self, columns: &[&Variable]) -> Vec<Option<Addition>> {
+        let ResponseModel { surroundings, context, .. } = self.model;
         let square = |column: &[f32]| dispatch!(context.simd, |_isa| dot(column, column));
         let apply = |lagged: &Lagged| {
             let filtered = self.filter.apply(lagged, context);
@@ -133,20 +133,20 @@ impl<'a> Fit<'a> {
             }
         };
         self.terms.remove_from(&mut filtered, context);
-        let left = |((values, filtering), column): ((PointValues, Filtering), &&Column)| {
+        let left = |((values, filtering), column): ((PointValues, Filtering), &&Variable)| {
             let largest = |_| column.values.iter().copied().fold(0.0, f32::max);
             let largest = self.independent.as_ref().map_or(0.0, largest);
             let is_left = square(&values) > 1e-4 * filtering.square + 1e-7;
-            is_left.then_some(Tested { values, filtering, largest })
+            is_left.then_some(Addition { values, filtering, largest })
         };
         filtered.into_iter().zip(filterings).zip(columns).map(left).collect()
     }
 }
 
-impl Model<'_> {
+impl ResponseModel<'_> {
     /// The model in which a `column` is known to have this `slope`. It serves only to refit
     /// outcomes and counts, or to fit independent values.
-    pub fn with_offset(&self, column: &Column, slope: f64) -> Self {
+    pub fn with_offset(&self, column: &Variable, slope: f64) -> Self {
         let mean =
             column.values.iter().map(|&x| f64::from(x)).sum::<f64>() / column.values.len() as f64;
         let mut outcome = self.outcome.clone();
@@ -175,7 +175,7 @@ fn less(values: &Lagged, terms: &[&Lagged], slopes: &[f32], context: &Context) -
 /// each has `k / (k - 1)` times the variance that their mean implies.
 fn linearised(outcome: &Outcome, fit: &Independent) -> (PointValues, PointValues) {
     let (mut weights, mut residuals) = (fit.weights.clone(), fit.residuals.clone());
-    for stratum in outcome.strata.iter().filter(|_| outcome.family == Family::Outcomes) {
+    for stratum in outcome.strata.iter().filter(|_| outcome.family == ResponseFamily::Outcomes) {
         // A stratum whose outcomes are all alike has no weight, and must gain no score.
         let total = weights[stratum.clone()].iter().sum::<f32>() + 1e-3;
         for row in stratum.clone() {

@@ -6,10 +6,10 @@
 
 use ndarray::Array1;
 
-use super::equations::{Fit, Tested};
+use super::equations::{Addition, Fit};
 use super::profile::Profile;
-use super::surroundings::Column;
-use super::values::Family;
+use super::surroundings::Variable;
+use super::values::ResponseFamily;
 use super::PointValues;
 use crate::evidence::clustered::mean_of_subjects;
 use crate::evidence::tuning::PRIOR_BLOCKS;
@@ -91,14 +91,14 @@ impl Trial {
 }
 
 /// For each residual, the third moment that the profile does not allow for, and the fourth moment.
-struct Moments {
+struct HigherMoments {
     thirds: PointValues,
     fourths: PointValues,
 }
 
 impl Fit<'_> {
     /// For each of some `terms`, which has a column for each distance.
-    pub fn trials(&self, terms: &[&[Column]]) -> Vec<Trial> {
+    pub fn trials(&self, terms: &[&[Variable]]) -> Vec<Trial> {
         if self.freedom < 3.0 || self.dispersion < 1e-9 {
             return terms.iter().map(|_| Trial::default()).collect();
         }
@@ -117,26 +117,29 @@ impl Fit<'_> {
 
     /// Numbers have their own moments. Outcomes have a binomial's, and counts a negative
     /// binomial's.
-    fn moments(&self) -> Moments {
+    fn moments(&self) -> HigherMoments {
         let (e, count) = (&self.residuals, self.residuals.len());
         let Some(independent) = &self.independent else {
             let third = sum_of(e, e, |e, _| e * e * e) / count as f32;
             let fourth = sum_of(e, e, |e, _| (e * e) * (e * e)) / count as f32;
-            return Moments { thirds: vec![third; count], fourths: vec![fourth; count] };
+            return HigherMoments { thirds: vec![third; count], fourths: vec![fourth; count] };
         };
         let alpha = independent.overdispersion;
-        let plain =
-            if self.model.outcome.family == Family::Counts { 3.0 + 6.0 * alpha } else { 0.0 };
+        let plain = if self.model.outcome.family == ResponseFamily::Counts {
+            3.0 + 6.0 * alpha
+        } else {
+            0.0
+        };
         let dispersion = self.dispersion as f32;
         let fourth = |root: &f32| dispersion * dispersion * (plain + 1.0 / (root * root));
-        Moments {
+        HigherMoments {
             thirds: self.roots.iter().map(|root| alpha * root * dispersion.powf(1.5)).collect(),
             fourths: self.roots.iter().map(fourth).collect(),
         }
     }
 
     #[inline(always)]
-    fn trial(&self, columns: &[Option<Tested>], moments: &Moments) -> Trial {
+    fn trial(&self, columns: &[Option<Addition>], moments: &HigherMoments) -> Trial {
         let (mut trial, mut last) = (Trial::default(), None::<(&PointValues, f64)>);
         for (radius, column) in columns.iter().enumerate() {
             let Some(column) = column else { continue };
@@ -153,7 +156,7 @@ impl Fit<'_> {
 
     /// There is none if the subjects are too few.
     #[inline(always)]
-    fn slope(&self, radius: usize, column: &Tested, moments: &Moments) -> Option<Slope> {
+    fn slope(&self, radius: usize, column: &Addition, moments: &HigherMoments) -> Option<Slope> {
         let (surroundings, z) = (self.model.surroundings, &column.values);
         let mut units = vec![[0.0; 2]; surroundings.unit_count];
         for (unit, run) in &surroundings.units {
@@ -188,10 +191,10 @@ impl Fit<'_> {
     #[inline(always)]
     fn among_blocks(
         &self,
-        Tested { values: z, filtering, .. }: &Tested,
+        Addition { values: z, filtering, .. }: &Addition,
         units: &[[f64; 2]],
         information: f64,
-        moments: &Moments,
+        moments: &HigherMoments,
     ) -> Excess {
         let score: f64 = units.iter().map(|unit| unit[0]).sum();
         let null_variance = self.dispersion * information;

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use ndarray::{Array1, Array2};
 
-use super::values::Family;
+use super::values::ResponseFamily;
 use super::PointValues;
 use crate::labels::model::inverse_of;
 use crate::labels::tuning::PRECISION;
@@ -26,7 +26,7 @@ const LEAST_MEAN: f32 = 1e-6;
 /// One response's values on the responding points.
 #[derive(Clone)]
 pub struct Outcome<'a> {
-    pub family: Family,
+    pub family: ResponseFamily,
     /// Numbers have the mean 0 and the variance 1.
     pub values: PointValues,
     /// The part of the linear predictor that is known: the log of any exposure.
@@ -80,14 +80,14 @@ impl Independent {
         let mut residuals = outcome.values.clone();
         let mut overdispersion = 0.0;
         match outcome.family {
-            Family::Numbers => update(&mut residuals, &means, |y, mean| y - mean),
-            Family::Outcomes => {
+            ResponseFamily::Numbers => update(&mut residuals, &means, |y, mean| y - mean),
+            ResponseFamily::Outcomes => {
                 let chance = |log_odds: f32| 1.0 / (1.0 + exp(-log_odds));
                 update(&mut means, predictor, |_, x| chance(x).clamp(LEAST_MEAN, 1.0 - LEAST_MEAN));
                 update(&mut residuals, &means, |y, mean| y - mean);
                 update(&mut weights, &means, |_, mean| mean * (1.0 - mean));
             }
-            Family::Counts => {
+            ResponseFamily::Counts => {
                 update(&mut means, predictor, |_, log| exp(log).max(LEAST_MEAN));
                 let alpha = overdispersion_of(&outcome.values, &means);
                 update(&mut residuals, &means, |y, mean| (y - mean) / (1.0 + alpha * mean));
@@ -148,11 +148,11 @@ impl Outcome<'_> {
             let (own, size) = (&mut predictor[stratum.clone()], stratum.len() as f32);
             let mean = total(&self.values[stratum.clone()]) / size;
             let intercept = match self.family {
-                Family::Numbers => mean - total(own) / size,
-                Family::Outcomes => {
+                ResponseFamily::Numbers => mean - total(own) / size,
+                ResponseFamily::Outcomes => {
                     (mean.max(LEAST_MEAN) / (1.0 - mean).max(LEAST_MEAN)).ln() - total(own) / size
                 }
-                Family::Counts => {
+                ResponseFamily::Counts => {
                     (mean.max(LEAST_MEAN) * size / sum_of(own, own, |log, _| exp(log))).ln()
                 }
             };

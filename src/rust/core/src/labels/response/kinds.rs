@@ -10,7 +10,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::evidence::{Slope, Trial};
 use super::profile::Profile;
-use super::surroundings::{few_of, Column};
+use super::surroundings::{few_of, Variable};
 use super::PointValues;
 use crate::evidence::clustered::mean_of_subjects;
 use crate::numeric::special::ratio;
@@ -19,15 +19,15 @@ use crate::numeric::special::ratio;
 pub const KINDS: [&str; 3] = ["own", "other", "own - other"];
 
 /// One row's columns. Each list is by distance.
-pub struct Contrast {
-    pub tested: Vec<Column>,
-    pub given: Vec<Column>,
+pub struct KindColumns {
+    pub tested: Vec<Variable>,
+    pub given: Vec<Variable>,
     /// What turns a tested column back into `log(1 + count)`.
     pub scales: Vec<f32>,
 }
 
 /// In the order of [`KINDS`], from `u` and `t` at each distance.
-pub fn contrasts(own: &[PointValues], all: &[PointValues]) -> Vec<Contrast> {
+pub fn contrasts(own: &[PointValues], all: &[PointValues]) -> Vec<KindColumns> {
     let share = |(u, t): (&PointValues, &PointValues)| mean(&paired(u, t, |u, t| (u - t).exp()));
     let shares = Vec::from_iter(own.iter().zip(all).map(share));
     let mixed = |mix: fn(f32, f32, f32) -> f32| {
@@ -38,11 +38,12 @@ pub fn contrasts(own: &[PointValues], all: &[PointValues]) -> Vec<Contrast> {
     let (middle, centre) = (&all[all.len() / 2], mean(&all[all.len() / 2]));
     let curvature = Vec::from_iter(middle.iter().map(|t| (t - centre).powi(2)));
 
-    let contrast = |tested: Vec<PointValues>, given: Vec<PointValues>, scales: Vec<f32>| Contrast {
-        tested: tested.into_iter().map(Column::new).collect(),
-        given: few_of(&given).chain([&curvature]).cloned().map(Column::new).collect(),
-        scales,
-    };
+    let contrast =
+        |tested: Vec<PointValues>, given: Vec<PointValues>, scales: Vec<f32>| KindColumns {
+            tested: tested.into_iter().map(Variable::new).collect(),
+            given: few_of(&given).chain([&curvature]).cloned().map(Variable::new).collect(),
+            scales,
+        };
     let ones = vec![1.0; shares.len()];
     vec![
         contrast(own.to_vec(), mixed(|u, t, s| t - s * u), ones.clone()),

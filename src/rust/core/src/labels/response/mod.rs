@@ -32,7 +32,7 @@ use rayon::prelude::*;
 pub use evidence::Effect;
 pub use kinds::KINDS;
 pub use search::Adjusted;
-pub use values::{Family, Responses};
+pub use values::{ResponseFamily, Responses};
 
 use super::sites::Sites;
 use super::tuning::{FAR_MORE, FEWEST_VALUES};
@@ -151,7 +151,8 @@ impl Labelled {
             // Responses that are missing at the same points have the same surroundings.
             let mut alike = BTreeMap::<Vec<usize>, Vec<(usize, &mut Response)>>::new();
             for (at, found) in found.iter_mut().enumerate() {
-                let can_leak = !question.conspecific && responses.families[at] != Family::Outcomes;
+                let can_leak =
+                    !question.conspecific && responses.families[at] != ResponseFamily::Outcomes;
                 found.push(Response::untested(&moments[at], own, &near, can_leak));
                 if moments[at][own].count >= FEWEST_VALUES && moments[at][own].deviation > 0.0 {
                     let members = alike.entry(responses.missing(at, self, own)).or_default();
@@ -160,7 +161,7 @@ impl Labelled {
             }
             for (missing, mut members) in alike {
                 let numbers =
-                    members.iter().any(|one| responses.families[one.0] == Family::Numbers);
+                    members.iter().any(|one| responses.families[one.0] == ResponseFamily::Numbers);
                 let build = || Surroundings::new(&setting, own, &missing, numbers, context);
                 let surroundings = context.timed("surroundings", build)?;
                 let of_batch = |batch: &mut [(usize, &mut Response)]| {

@@ -6,7 +6,7 @@
 //! model in which the adjusted term moves each point from its fitted mean, and the intercept keeps
 //! the total. Points are grouped by their value of the term, so that `K` is cheap to evaluate.
 
-use super::values::Family;
+use super::values::ResponseFamily;
 use crate::labels::tuning::SLOPE_PRECISION;
 use crate::numeric::special::{ratio, root_of_increasing};
 
@@ -17,7 +17,7 @@ const LEAST_CHANCE: f64 = 1e-9;
 
 /// Some points with about one value of the term.
 #[derive(Clone, Copy, Default)]
-struct Group {
+struct Bucket {
     value: f64,
     /// The sum of their weights, which is `n p (1 - p)` for `n` trials with the chance `p`.
     weight: f64,
@@ -28,7 +28,7 @@ pub struct Profile {
     score: f64,
     pub information: f64,
     /// There are none for numbers.
-    groups: Vec<Group>,
+    groups: Vec<Bucket>,
     /// The slope at which the likelihood is greatest, and its log there.
     pub estimate: f64,
     greatest: f64,
@@ -46,13 +46,13 @@ impl Profile {
     pub fn new(
         score: f64,
         information: f64,
-        family: Family,
+        family: ResponseFamily,
         largest: f32,
         [column, roots, means]: [&[f32]; 3],
     ) -> Self {
         let mut groups = grouped(column, roots, means, largest);
         for group in &mut groups {
-            let chance = if family == Family::Outcomes { group.chance } else { 0.0 };
+            let chance = if family == ResponseFamily::Outcomes { group.chance } else { 0.0 };
             group.chance = chance.clamp(LEAST_CHANCE, 1.0 - LEAST_CHANCE);
         }
         // The grouped term is given the mean 0, and the information that the whole one has.
@@ -126,7 +126,7 @@ fn prior(slope: f64) -> [f64; 3] {
     [slope.cosh() - 1.0, slope.sinh(), slope.cosh()].map(|part| part * SLOPE_PRECISION)
 }
 
-impl Group {
+impl Bucket {
     /// The events that are gained when the linear predictor makes this `step`, and their variance.
     fn at(&self, step: f64) -> [f64; 2] {
         let growth = step.min(300.0).exp_m1();
@@ -146,7 +146,7 @@ impl Group {
 ///
 /// Where a point has almost no weight, adjusting can carry the term far beyond its `largest` value.
 /// That would decide the likelihood, so it is held there.
-fn grouped(column: &[f32], roots: &[f32], means: &[f32], largest: f32) -> Vec<Group> {
+fn grouped(column: &[f32], roots: &[f32], means: &[f32], largest: f32) -> Vec<Bucket> {
     let values = Vec::from_iter(
         column.iter().zip(roots).map(|(z, root)| (z / root).clamp(-largest, largest)),
     );
@@ -161,7 +161,7 @@ fn grouped(column: &[f32], roots: &[f32], means: &[f32], largest: f32) -> Vec<Gr
         sums[1] += weight * f64::from(*value);
         sums[2] += weight * f64::from(*mean);
     }
-    let group = |[weight, value, chance]: [f64; 3]| Group {
+    let group = |[weight, value, chance]: [f64; 3]| Bucket {
         value: value / weight,
         weight,
         chance: chance / weight,

@@ -4,11 +4,11 @@ use std::f64::consts::LN_2;
 use std::mem::take;
 use std::slice::from_ref;
 
-use super::equations::{Fit, Model};
+use super::equations::{Fit, ResponseModel};
 use super::evidence::Trial;
 use super::independent::{Independent, Outcome};
-use super::surroundings::{few_of, Column, Surroundings};
-use super::values::{Family, Responses};
+use super::surroundings::{few_of, Surroundings, Variable};
+use super::values::{ResponseFamily, Responses};
 use super::PointValues;
 use crate::evidence::links::LinkRule;
 use crate::labels::covariates::standardised;
@@ -27,12 +27,12 @@ pub struct Adjusted {
 
 /// One response of one type.
 pub struct Search<'a> {
-    model: Model<'a>,
+    model: ResponseModel<'a>,
     /// The values' mean, and the unit that they were divided by.
     mean: f64,
     unit: f64,
     /// What touching points of other types hold, if that is adjusted for.
-    leaks: Vec<Column>,
+    leaks: Vec<Variable>,
 }
 
 impl<'a> Search<'a> {
@@ -46,7 +46,8 @@ impl<'a> Search<'a> {
         let mut searches = Vec::from_iter(
             chosen.iter().map(|&at| Self::new(surroundings, responses, at, context)),
         );
-        let is_numbers = |search: &&mut Self| search.model.outcome.family == Family::Numbers;
+        let is_numbers =
+            |search: &&mut Self| search.model.outcome.family == ResponseFamily::Numbers;
         let mut numbers = Vec::from_iter(searches.iter_mut().filter(is_numbers));
         let values = Vec::from_iter(numbers.iter().map(|one| &one.model.outcome.values[..]));
         let lagged = surroundings.unweighted(&values, context);
@@ -71,7 +72,8 @@ impl<'a> Search<'a> {
         let mean = values.iter().sum::<f64>() / count;
         let deviation = (values.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / count).sqrt();
         let family = responses.families[response];
-        let (centre, unit) = if family == Family::Numbers { (mean, deviation) } else { (0.0, 1.0) };
+        let (centre, unit) =
+            if family == ResponseFamily::Numbers { (mean, deviation) } else { (0.0, 1.0) };
         let outcome = Outcome {
             family,
             values: values.iter().map(|value| ((value - centre) / unit) as f32).collect(),
@@ -82,7 +84,12 @@ impl<'a> Search<'a> {
             true => leaks(surroundings, responses, response),
             false => Vec::new(),
         };
-        Self { model: Model { surroundings, outcome, lagged: None, context }, mean, unit, leaks }
+        Self {
+            model: ResponseModel { surroundings, outcome, lagged: None, context },
+            mean,
+            unit,
+            leaks,
+        }
     }
 
     /// The size of the effect that a slope of 1 is.
@@ -91,19 +98,19 @@ impl<'a> Search<'a> {
     }
 
     /// The terms of the ordinary table, and some more.
-    fn terms<'b>(&'b self, more: impl IntoIterator<Item = &'b Column>) -> Vec<&'b Column> {
+    fn terms<'b>(&'b self, more: impl IntoIterator<Item = &'b Variable>) -> Vec<&'b Variable> {
         self.model.surroundings.terms.iter().chain(&self.leaks).chain(more).collect()
     }
 
     /// The terms of the adjusted table: crowding, and the counts of some `links`.
-    fn adjusting_terms(&self, links: impl Iterator<Item = usize>) -> Vec<&Column> {
+    fn adjusting_terms(&self, links: impl Iterator<Item = usize>) -> Vec<&Variable> {
         let Surroundings { crowding, counts, .. } = self.model.surroundings;
         self.terms(crowding.iter().chain(links.flat_map(|link| few_of(&counts[link]))))
     }
 
     /// The test of a term that may be strong, given some others. The filter comes from the fit that
     /// has the term, or it would take much of the effect for a field.
-    fn trial_of_link(&self, tested: &[Column], given: &[&Column]) -> Trial {
+    fn trial_of_link(&self, tested: &[Variable], given: &[&Variable]) -> Trial {
         let with = Vec::from_iter(given.iter().copied().chain(few_of(tested)));
         let filter = Fit::new(&self.model, &with, None).filter;
         let mut trial =
@@ -121,7 +128,7 @@ impl<'a> Search<'a> {
     }
 
     /// Each class's trial, given some `terms`. Those of the `links` are left empty.
-    fn trials_given(&self, terms: &[&Column], links: &[usize]) -> Vec<Trial> {
+    fn trials_given(&self, terms: &[&Variable], links: &[usize]) -> Vec<Trial> {
         let counts = self.model.surroundings.counts.iter().enumerate();
         let tested =
             counts.map(|(at, columns)| if links.contains(&at) { &[][..] } else { columns });
@@ -173,7 +180,7 @@ impl<'a> Search<'a> {
     /// For one class or kind, at the distance of this number. Unless it is `partial`, no other type
     /// is adjusted for.
     pub fn adjusted(&self, near: usize, radius: usize, partial: bool) -> Result<Adjusted> {
-        let Model { surroundings, outcome, context, .. } = &self.model;
+        let ResponseModel { surroundings, outcome, context, .. } = &self.model;
         let (tested, given, scale) = match surroundings.kinds.get(near) {
             Some(kind) => (&kind.tested, self.terms(&kind.given), kind.scales[radius]),
             None if partial => {
@@ -204,9 +211,9 @@ impl<'a> Search<'a> {
     /// The values' mean after this `change` of the linear predictor.
     fn moved_mean(&self, change: f64) -> f64 {
         match self.model.outcome.family {
-            Family::Numbers => self.mean + self.unit * change,
-            Family::Outcomes => 1.0 / (1.0 + (1.0 / self.mean - 1.0) * (-change).exp()),
-            Family::Counts => self.mean * change.exp(),
+            ResponseFamily::Numbers => self.mean + self.unit * change,
+            ResponseFamily::Outcomes => 1.0 / (1.0 + (1.0 / self.mean - 1.0) * (-change).exp()),
+            ResponseFamily::Counts => self.mean * change.exp(),
         }
     }
 }
@@ -224,10 +231,10 @@ fn offsets(surroundings: &Surroundings, responses: &Responses) -> PointValues {
 /// The sum and the largest of the values of each point's touching points of other types. A value
 /// may be a count or its log, and between them these follow either. The model of counts is on the
 /// log scale, so there they enter by their logs.
-fn leaks(surroundings: &Surroundings, responses: &Responses, response: usize) -> Vec<Column> {
+fn leaks(surroundings: &Surroundings, responses: &Responses, response: usize) -> Vec<Variable> {
     let mut values = vec![0.0; surroundings.setting.sites.labels.len()];
     responses.stored(response).for_each(|(point, value)| values[point] = value);
-    let is_counts = responses.families[response] == Family::Counts;
+    let is_counts = responses.families[response] == ResponseFamily::Counts;
     let combined = |combine: fn(f64, f64) -> f64| {
         let of_point = |touching: &Vec<u32>| {
             let known =
@@ -239,7 +246,7 @@ fn leaks(surroundings: &Surroundings, responses: &Responses, response: usize) ->
                 combined
             }
         };
-        Column::new(standardised(&Vec::from_iter(surroundings.touching.iter().map(of_point))))
+        Variable::new(standardised(&Vec::from_iter(surroundings.touching.iter().map(of_point))))
     };
     vec![combined(|a, b| a + b), combined(f64::max)]
 }

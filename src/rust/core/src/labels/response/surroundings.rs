@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::earlier::{Earlier, Lagged};
 use super::edge::{Border, Extents};
-use super::kinds::{contrasts, Contrast};
+use super::kinds::{contrasts, KindColumns};
 use super::{PointValues, ResponseQuestion};
 use crate::labels::sites::{Sites, Tallier};
 use crate::labels::tuning::{BLOCK_POINTS, BLOCK_VALUES, LINK_RADII, STRATA_BLOCK_VALUES};
@@ -57,13 +57,13 @@ impl<'a> Setting<'a> {
 }
 
 /// A term's value at each responding point.
-pub struct Column {
+pub struct Variable {
     pub values: PointValues,
     /// It is kept if any response is of numbers, since all of those have the same weights.
     lagged: Option<Lagged>,
 }
 
-impl Column {
+impl Variable {
     pub fn new(values: PointValues) -> Self {
         Self { values, lagged: None }
     }
@@ -91,12 +91,12 @@ pub struct Surroundings<'a> {
     pub unit_count: usize,
     pub earlier: Earlier,
     /// The terms that every fit has: covariates, and nearness to the tissue's edge.
-    pub terms: Vec<Column>,
+    pub terms: Vec<Variable>,
     /// `log(1 + count)` of all the neighbours. With only one class, there is none.
-    pub crowding: Vec<Column>,
+    pub crowding: Vec<Variable>,
     /// By class and distance, `log(1 + count)`. A conspecific question has the `kinds` instead.
-    pub counts: Vec<Vec<Column>>,
-    pub kinds: Vec<Contrast>,
+    pub counts: Vec<Vec<Variable>>,
+    pub kinds: Vec<KindColumns>,
     /// For each point, the other classes' points that touch it, as places in the pattern.
     pub touching: Vec<Vec<u32>>,
 }
@@ -130,7 +130,7 @@ impl<'a> Surroundings<'a> {
         let mut surroundings = Self {
             setting,
             earlier: in_order(sites, &points, &strata, context)?,
-            terms: sites.covariate_terms().iter().map(own).map(Column::new).collect(),
+            terms: sites.covariate_terms().iter().map(own).map(Variable::new).collect(),
             unit_count: units.iter().max().map_or(0, |&last| last as usize + 1),
             units: runs(&units),
             points,
@@ -160,7 +160,7 @@ impl<'a> Surroundings<'a> {
     }
 
     /// Makes some columns keep that.
-    pub fn lag(&self, columns: &mut [&mut Column], context: &Context) {
+    pub fn lag(&self, columns: &mut [&mut Variable], context: &Context) {
         let values = Vec::from_iter(columns.iter().map(|column| column.values.as_slice()));
         let lagged = self.unweighted(&values, context);
         columns.iter_mut().zip(lagged).for_each(|(column, lagged)| column.lagged = Some(lagged));
@@ -203,7 +203,7 @@ impl<'a> Surroundings<'a> {
         let edges: Vec<Vec<f32>>;
         (edges, self.touching) =
             self.points.par_iter().map_init(Near::default, look).collect::<Result<_>>()?;
-        let term = |at: usize| Column::new(edges.iter().map(|terms| terms[at]).collect());
+        let term = |at: usize| Variable::new(edges.iter().map(|terms| terms[at]).collect());
         self.terms.extend((0..edges[0].len()).map(term));
         Ok(())
     }
@@ -229,9 +229,9 @@ impl<'a> Surroundings<'a> {
             return Ok(());
         }
         if sites.classes.occupied() > 1 {
-            self.crowding = few_of(&all).cloned().map(Column::new).collect();
+            self.crowding = few_of(&all).cloned().map(Variable::new).collect();
         }
-        let columns = |values: Vec<PointValues>| values.into_iter().map(Column::new).collect();
+        let columns = |values: Vec<PointValues>| values.into_iter().map(Variable::new).collect();
         self.counts = counts.into_iter().map(columns).collect();
         Ok(())
     }

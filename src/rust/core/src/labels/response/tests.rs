@@ -2,11 +2,11 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::equations::{Fit, Model};
+use super::equations::{Fit, ResponseModel};
 use super::independent::Outcome;
 use super::profile::Profile;
-use super::surroundings::{Column, Setting, Surroundings};
-use super::{Family, ResponseQuestion};
+use super::surroundings::{Setting, Surroundings, Variable};
+use super::{ResponseFamily, ResponseQuestion};
 use crate::input::{Pattern, Question};
 use crate::labels::sites::Sites;
 use crate::labels::tuning::{FIELD_REACHES, KNOT_GAP, KNOT_WEIGHT};
@@ -97,15 +97,19 @@ fn a_slope_solves_the_equations_as_dense_matrices_do() {
 
     let values = Vec::from_iter(y.iter().map(|&value| value as f32));
     let lagged = own.unweighted(&[&values], &context).pop();
-    let outcome =
-        Outcome { family: Family::Numbers, values, offsets: vec![0.0; n], strata: &own.strata };
-    let model = Model { surroundings: &own, outcome, lagged, context: &context };
+    let outcome = Outcome {
+        family: ResponseFamily::Numbers,
+        values,
+        offsets: vec![0.0; n],
+        strata: &own.strata,
+    };
+    let model = ResponseModel { surroundings: &own, outcome, lagged, context: &context };
     let terms = [&own.crowding[0], &own.terms[0]];
     let fit = Fit::new(&model, &terms, None);
 
     let (contrasts, means, shares) = dense(&own);
     let vector =
-        |column: &Column| DVector::from_iterator(n, column.values.iter().map(|&x| x.into()));
+        |column: &Variable| DVector::from_iterator(n, column.values.iter().map(|&x| x.into()));
     let design = &contrasts * DMatrix::from_columns(&terms.map(vector));
     let (mut filter, mut scales) = (DMatrix::identity(n, n), DVector::repeat(n, 1.0));
     let with_intercept = |filter: &DMatrix<f64>, scales: &DVector<f64>| {
@@ -148,7 +152,7 @@ fn a_profile_of_two_groups_is_the_likelihood_of_their_odds_ratio() {
     let column = Vec::from_iter((0..2000).map(|at| root * (f32::from(at < exposed) - 0.2)));
     let (score, information) = (f64::from(events) - 80.0, 0.16 * 320.0);
     let points = [&column[..], &[root; 2000], &[mean; 2000]];
-    let profile = Profile::new(score, information, Family::Outcomes, 1.0, points);
+    let profile = Profile::new(score, information, ResponseFamily::Outcomes, 1.0, points);
 
     let cells = [160.0, 240.0, 240.0, 1360.0f64];
     let log_odds_ratio = (cells[0] * cells[3] / (cells[1] * cells[2])).ln();

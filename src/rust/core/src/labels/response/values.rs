@@ -7,7 +7,7 @@ use crate::numeric::context::{Failure, Result};
 
 /// How a response is modelled.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Family {
+pub enum ResponseFamily {
     /// Its mean is linear in the terms.
     Numbers,
     /// It is 0 or 1, and its log odds are.
@@ -29,7 +29,7 @@ pub struct Responses<'a> {
     /// The points whose exposure is 0 or missing, in order. They have no values.
     unexposed: Vec<usize>,
     /// How each response is modelled, which its own values decide.
-    pub families: Vec<Family>,
+    pub families: Vec<ResponseFamily>,
 }
 
 /// Of one response's values in one class.
@@ -61,7 +61,7 @@ impl<'a> Responses<'a> {
         Ok(all)
     }
 
-    fn family(&self, at: usize, name: &str) -> Result<Family> {
+    fn family(&self, at: usize, name: &str) -> Result<ResponseFamily> {
         let values = &self.values[self.starts[at]..self.starts[at + 1]];
         let known = || values.iter().filter(|value| !value.is_nan());
         if known().any(|value| value.is_infinite()) {
@@ -69,11 +69,11 @@ impl<'a> Responses<'a> {
         }
         match self.exposure {
             Some(_) if known().all(|value| *value >= 0.0 && value.fract() == 0.0) => {
-                Ok(Family::Counts)
+                Ok(ResponseFamily::Counts)
             }
             Some(_) => Err(Failure::NotCounts { response: name.into() }),
-            None if known().all(|value| [0.0, 1.0].contains(value)) => Ok(Family::Outcomes),
-            None => Ok(Family::Numbers),
+            None if known().all(|value| [0.0, 1.0].contains(value)) => Ok(ResponseFamily::Outcomes),
+            None => Ok(ResponseFamily::Numbers),
         }
     }
 

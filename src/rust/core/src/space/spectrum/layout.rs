@@ -12,13 +12,13 @@ use crate::space::lattice::Lattice;
 
 /// A row whose groups each hold the lattice indices `-half..=half`.
 #[derive(Clone, Copy)]
-struct Span {
+struct RowSpan {
     /// Counted from the start of the row's slab.
     start: usize,
     half: i64,
 }
 
-impl Span {
+impl RowSpan {
     fn group_length(self) -> usize {
         2 * (2 * self.half as usize + 1)
     }
@@ -28,7 +28,7 @@ impl Span {
 struct Slab {
     start: usize,
     length: usize,
-    spans: Vec<Span>,
+    spans: Vec<RowSpan>,
 }
 
 pub struct Layout {
@@ -69,8 +69,10 @@ impl Layout {
             let mut slab = Slab { start, length: 0, spans: Vec::new() };
             for q1 in modes.along(1) {
                 let extent = lattice.row_extent(nearest_index(0, q0), nearest_index(1, q1));
-                let span =
-                    Span { start: slab.length, half: extent.map_or(0, |extent| extent + margin) };
+                let span = RowSpan {
+                    start: slab.length,
+                    half: extent.map_or(0, |extent| extent + margin),
+                };
                 slab.length += stride[2] as usize * span.group_length();
                 slab.spans.push(span);
             }
@@ -100,7 +102,7 @@ impl Layout {
         self.slab_lengths().map(next_slab).collect()
     }
 
-    fn locate(&self, outer: i64, middle: i64) -> (&Slab, Span) {
+    fn locate(&self, outer: i64, middle: i64) -> (&Slab, RowSpan) {
         let slab = &self.slabs[(outer - self.first_outer) as usize];
         (slab, slab.spans[(middle + self.modes.extent[1]) as usize])
     }

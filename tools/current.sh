@@ -5,7 +5,7 @@ set -eu
 root="$(pwd)/.build/current"
 packages="r-base r-cli r-rlang r-spatstat r-testthat r-withr r-future r-progressr r-sf r-terra
   r-ggplot2 r-igraph r-tibble r-survival r-data.table r-seurat r-arrow r-nanoparquet r-hdf5r r-bit64
-  r-clubsandwich python"
+  python"
 
 if ! command -v micromamba > /dev/null; then
   echo "Missing: micromamba. See https://mamba.readthedocs.io" >&2
@@ -13,7 +13,7 @@ if ! command -v micromamba > /dev/null; then
 fi
 # shellcheck disable=SC2086
 [ -d "$root/env" ] ||
-  micromamba create --yes --quiet --override-channels -c conda-forge -p "$root/env" $packages
+  micromamba create --yes --override-channels -c conda-forge -p "$root/env" $packages
 
 # The build has its own copy of the sources, as its objects would not suit the system's R.
 rm -rf "$root/partialK"

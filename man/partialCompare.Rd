@@ -144,7 +144,9 @@ In each pattern, the pairs of points observed within \code{r} are compared with 
 so a group that merely has fewer cells of a type, or smaller images, does not seem to differ.
 A \emph{partial} association does change when an adjusting type becomes rarer, as there is then less
 to adjust for. \code{which = "ordinary"} is free of that. A \emph{direct} association also depends a little
-on the two types' shares and the image's size, so its comparison is adjusted for those.
+on the two types' shares and the image's size, so its comparison is adjusted for those. A type
+seems less clustered in a small image, so in every answer one type with itself is adjusted for
+the image's size.
 
 One case needs care in every answer. A type that fills regions of its own, as tumour cells do,
 has a ratio with itself of about one over its share. If \verb{$abundance} shows that its share

@@ -23,6 +23,22 @@ test_that("one link does not differ between groups of unlike abundance, which is
   expect_output(print(comparison), "Composition:.*\"c\"")
 })
 
+test_that("a patchy type with itself does not differ between small images and large ones", {
+  set.seed(1)
+  image <- function(side) {
+    X <- uniform_types(400 * side^2, letters[1:4], square(side))
+    squares <- as.integer(factor(paste(floor(2 * X$x), floor(2 * X$y))))
+    is_patch <- runif(npoints(X)) < sample(c(0.1, 0.6), max(squares), TRUE)[squares]
+    setmarks(X, factor(ifelse(is_patch, "patchy", as.character(marks(X)))))
+  }
+  side <- rep(c(1, 2), each = 150)
+  study <- quietly(by_labels(partialStudy, lapply(side, image), direct = FALSE))
+  for (which in c("partial", "ordinary")) {
+    row <- partialCompare(study, ~ factor(side), which = which, pairs = c("patchy", "patchy"))$table
+    expect_gt(row$p, 0.05)
+  }
+})
+
 test_that("direct counts are those of a graph with the same links", {
   set.seed(2)
   X <- linked_image(0.1, 4000)

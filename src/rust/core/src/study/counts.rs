@@ -86,8 +86,9 @@ impl CohortCounts {
 
     /// The ordinary counts of one pair.
     pub(super) fn unadjusted(&self, pair: usize) -> Self {
-        let own = self.map(|all| all.select(Axis(1), &[pair]));
-        Self { predicted: own.chance.clone(), bias: &own.bias * 0.0, terms: Vec::new(), ..own }
+        let mut own = self.map(|all| all.select(Axis(1), &[pair]));
+        own.terms.truncate(1);
+        Self { predicted: own.chance.clone(), bias: &own.bias * 0.0, ..own }
     }
 
     fn is_known(&self, at: [usize; 2]) -> bool {
@@ -110,7 +111,7 @@ impl CohortCounts {
         let column = PairColumn {
             typical: &chance * ((observed.sum() + 0.5) / chance.sum()),
             bias: ratio(bias.sum().abs(), predicted.sum()),
-            terms: self.terms.iter().map(own).collect(),
+            terms: self.terms.iter().map(own).filter(|term| term.norm() != 0.0).collect(),
             observed,
             predicted,
         };

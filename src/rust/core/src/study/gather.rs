@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use ndarray::{Array1, Array2, ArrayView1};
 
+use super::terms::terms;
 use super::CohortCounts;
 use crate::evidence::links::Pair;
 use crate::evidence::tuning::MISFIT;
@@ -90,7 +91,7 @@ pub fn gather(
     context.afford(96.0 * (images.len() * pairs.len() * radii.len()) as f64)?;
     let shape = (images.len(), pairs.len());
     let mut counts = Vec::from_iter(radii.iter().map(|&r| CohortCounts::unknown(r, shape)));
-    let (mut inexact, mut compositions) = (Vec::new(), Vec::new());
+    let (mut inexact, mut compositions, mut extents) = (Vec::new(), Vec::new(), Vec::new());
     for (place, image) in images.enumerate() {
         context.proceed()?;
         // With a sector a pair has both orders, and the one that was asked for comes last.
@@ -121,18 +122,22 @@ pub fn gather(
                 );
             }
         }
+        extents.push(image.extent());
         compositions.push(KeptImage { counts: None, curves: None, ..image });
     }
-    if answer == Answer::Direct {
-        let terms = abundance_terms(&compositions, pairs);
-        counts.iter_mut().for_each(|counts| counts.terms.clone_from(&terms));
-    }
+    let terms = terms(&compositions, &extents, pairs, answer);
+    counts.iter_mut().for_each(|counts| counts.terms.clone_from(&terms));
     Ok(Gathered { counts, abundance: abundance(&compositions), inexact })
 }
 
 impl KeptImage {
-    fn share(&self, of: usize) -> f64 {
+    pub(super) fn share(&self, of: usize) -> f64 {
         self.sizes[of] / self.points
+    }
+
+    /// Its window's volume. Labels have no window, and there it is the number of points.
+    fn extent(&self) -> f64 {
+        self.curves.as_ref().filter(|_| !self.labels).map_or(self.points, |curves| curves.volume)
     }
 
     fn exact_row(&self, radius: f64) -> Option<ImageRow> {
@@ -241,23 +246,6 @@ impl KeptCurves {
         let predicted = &observed - in_pairs(self.values[0].row(row));
         [observed, predicted, chance]
     }
-}
-
-/// A common type's own neighbours say more about it, and a small image fits them less well. So a
-/// direct effect depends on the two types' shares, and on the image's size. These are the three
-/// logs, by pattern and pair. One type with itself has the partial answer, and none.
-fn abundance_terms(images: &[KeptImage], pairs: &[Pair]) -> Vec<Array2<f64>> {
-    let log_of = |quantity: fn(&KeptImage, Pair) -> f64| {
-        Array2::from_shape_fn((images.len(), pairs.len()), |(image, at)| match pairs[at] {
-            (i, j) if i == j => 0.0,
-            pair => quantity(&images[image], pair).ln(),
-        })
-    };
-    vec![
-        log_of(|image, (i, _)| image.sizes[i] / image.points),
-        log_of(|image, (_, j)| image.sizes[j] / image.points),
-        log_of(|image, _| image.points),
-    ]
 }
 
 fn abundance(images: &[KeptImage]) -> CohortCounts {

@@ -21,6 +21,7 @@ mod settle;
 mod subjects;
 mod survival;
 mod table;
+mod terms;
 mod tuning;
 
 pub use crate::evidence::clustered::Design;

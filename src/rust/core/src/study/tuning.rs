@@ -24,9 +24,9 @@ pub const REGRESSION_ERROR: f64 = 0.5;
 /// smaller cohorts be tested, with p-values that are less exact.
 pub const FEWEST_SPARE_EVENTS: usize = 4;
 
-/// A direct effect changes by about this share of itself, or less, when the log of a type's share
-/// or of the image's size rises by one. A higher one is safer where the groups differ in those, and
-/// costs power there.
+/// An effect changes by about this share of itself, or less, when the log of a type's share or of
+/// the image's size rises by one. A higher one is safer where the groups differ in those, and costs
+/// power there.
 pub const ABUNDANCE_SLOPE: f64 = 0.15;
 
 /// In Cox's model, a score whose standard deviation has a standard error beyond this is taken as

@@ -28,6 +28,7 @@ in_environment Rscript -e 'R.version.string' -e 'installed.packages()[c("spatsta
 # The anndata that takes pandas 3 needs a newer Python than our oldest. SpatialData and lifelines are
 # left to `make test`.
 "$root/env/bin/python" -m venv "$root/venv"
-sh tools/python.sh "$root/venv" all "pandas>=3" "dask[dataframe,distributed]" geopandas polars pytest
+sh tools/python.sh "$root/venv" all "pandas>=3" "dask[dataframe,distributed]" geopandas polars \
+  xarray pytest
 export PYTHON="$root/venv/bin/python"
 in_environment Rscript tools/test.R r parquet python

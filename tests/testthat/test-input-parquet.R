@@ -94,11 +94,9 @@ test_that("a column of an odd type is not read unless it is asked for", {
     json = arrow::Array$create(rep("{}", 60))
   )
   for (kind in names(odd)) {
-    marked <- list("ARROW:extension:name" = paste0("arrow.", kind), "ARROW:extension:metadata" = "")
-    table <- arrow::arrow_table(cells, extra = odd[[kind]], image = 1)
-    fields <- table$schema$fields
-    fields[[5]] <- arrow::field("extra", odd[[kind]]$type, metadata = marked)
-    path <- saved(table$cast(do.call(arrow::schema, fields)))
+    marked <- arrow::new_extension_type(odd[[kind]]$type, paste0("arrow.", kind))
+    extra <- arrow::new_extension_array(odd[[kind]], marked)
+    path <- saved(arrow::arrow_table(cells, extra = extra, image = 1))
     expect_equal(typedPattern(path, "kind"), wanted)
     expect_equal(typedPattern(path, "kind", by = "image")[[1]], wanted)
   }

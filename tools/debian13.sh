@@ -22,8 +22,9 @@ inside() {
 
 # pip must reach its index as it does out here, so it gets this machine's settings and certificates.
 mkdir -p "$system/etc/ssl"
+printf '[global]\ncert = /etc/ssl/outer.crt\n' >"$system/etc/pip.conf"
 python3 -m pip config list 2>/dev/null | sed -n "s/^[^.]*\.\(index-url\|trusted-host\|proxy\)='\(.*\)'/\1 = \2/p" |
-  sort -u -k 1,1 | sed '1i [global]\ncert = /etc/ssl/outer.crt' >"$system/etc/pip.conf"
+  sort -u -k 1,1 >>"$system/etc/pip.conf"
 cp "${SSL_CERT_FILE:-/etc/ssl/certs/ca-certificates.crt}" "$system/etc/ssl/outer.crt"
 
 # The crates of both bridges are fetched out here.

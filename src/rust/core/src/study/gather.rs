@@ -91,7 +91,7 @@ pub fn gather(
     context.afford(96.0 * (images.len() * pairs.len() * radii.len()) as f64)?;
     let shape = (images.len(), pairs.len());
     let mut counts = Vec::from_iter(radii.iter().map(|&r| CohortCounts::unknown(r, shape)));
-    let (mut inexact, mut compositions, mut extents) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut inexact, mut compositions) = (Vec::new(), Vec::new());
     for (place, image) in images.enumerate() {
         context.proceed()?;
         // With a sector a pair has both orders, and the one that was asked for comes last.
@@ -122,10 +122,9 @@ pub fn gather(
                 );
             }
         }
-        extents.push(image.extent());
         compositions.push(KeptImage { counts: None, curves: None, ..image });
     }
-    let terms = terms(&compositions, &extents, pairs, answer);
+    let terms = terms(&compositions, pairs, answer);
     counts.iter_mut().for_each(|counts| counts.terms.clone_from(&terms));
     Ok(Gathered { counts, abundance: abundance(&compositions), inexact })
 }
@@ -133,11 +132,6 @@ pub fn gather(
 impl KeptImage {
     pub(super) fn share(&self, of: usize) -> f64 {
         self.sizes[of] / self.points
-    }
-
-    /// Its window's volume. Labels have no window, and there it is the number of points.
-    fn extent(&self) -> f64 {
-        self.curves.as_ref().filter(|_| !self.labels).map_or(self.points, |curves| curves.volume)
     }
 
     fn exact_row(&self, radius: f64) -> Option<ImageRow> {

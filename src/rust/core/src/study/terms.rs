@@ -8,21 +8,16 @@ use crate::evidence::links::Pair;
 /// The terms of an `answer`, each by image and pair. The first is all that the ordinary answer has.
 ///
 /// A small image holds few of a type's patches, so the type seems less clustered there. One type
-/// with itself therefore has the log of the image's extent, in every answer. A common type's own
+/// with itself therefore has the log of the image's points, in every answer. A common type's own
 /// neighbours say more about it, and a small image fits them less well. So the direct effect of two
 /// types has the logs of their shares, and of the image's points.
-pub(super) fn terms(
-    images: &[KeptImage],
-    extents: &[f64],
-    pairs: &[Pair],
-    answer: Answer,
-) -> Vec<Array2<f64>> {
+pub(super) fn terms(images: &[KeptImage], pairs: &[Pair], answer: Answer) -> Vec<Array2<f64>> {
     // Centred logs have no units, and can be averaged over a class of pairs.
-    let log_of = |is_within: bool, quantity: &dyn Fn(usize, Pair) -> f64| {
+    let log_of = |is_within: bool, quantity: fn(&KeptImage, Pair) -> f64| {
         let mut logs = Array2::zeros((images.len(), pairs.len()));
         for (mut column, &pair) in logs.columns_mut().into_iter().zip(pairs) {
             if (pair.0 == pair.1) == is_within {
-                for (image, log) in column.indexed_iter_mut() {
+                for (log, image) in column.iter_mut().zip(images) {
                     *log = quantity(image, pair).ln();
                 }
                 let known = Vec::from_iter(column.iter().copied().filter(|log| log.is_finite()));
@@ -31,11 +26,11 @@ pub(super) fn terms(
         }
         logs
     };
-    let mut terms = vec![log_of(true, &|image, _| extents[image])];
+    let mut terms = vec![log_of(true, |image, _| image.points)];
     if answer == Answer::Direct {
-        terms.push(log_of(false, &|image, (i, _)| images[image].share(i)));
-        terms.push(log_of(false, &|image, (_, j)| images[image].share(j)));
-        terms.push(log_of(false, &|image, _| images[image].points));
+        terms.push(log_of(false, |image, (i, _)| image.share(i)));
+        terms.push(log_of(false, |image, (_, j)| image.share(j)));
+        terms.push(log_of(false, |image, _| image.points));
     }
     terms
 }

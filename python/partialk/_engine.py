@@ -24,17 +24,20 @@ _QUIET = 1.0
 
 @dataclass(slots=True)
 class Settings:
-    """What every call may use. No result depends on these.
+    """What every call may use. No result depends on these, except by rounding.
 
     Attributes:
         threads: By default, the cores that this process may use, up to 16.
         memory: The budget of one call, in bytes.
         progress: Whether long work shows a bar.
+        portable: Whether to do without the processor's vector instructions. That is slower, and
+            does not depend on which of them it has.
     """
 
     threads: int | None = None
     memory: float = float(CONSTANTS["memory"])
     progress: bool = True
+    portable: bool = False
 
 
 settings = Settings()
@@ -118,7 +121,12 @@ def run(
             _leave_if_exiting()
             bar.update(share - bar.n)
 
-        control = {"memory": memory, "progress": progress, "caution": say_cautions}
+        control = {
+            "memory": memory,
+            "portable": bool(limits.portable),
+            "progress": progress,
+            "caution": say_cautions,
+        }
         while True:
             try:
                 return entry(record, control | {"threads": threads})

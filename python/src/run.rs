@@ -21,6 +21,7 @@ pyo3::create_exception!(_core, Refusal, PyException, "A failure as data, for Pyt
 pub struct Control {
     threads: usize,
     memory: f64,
+    portable: bool,
     /// A function that is told the share of the work that is done.
     progress: Py<PyAny>,
     /// A function that is told what must be said beside the result.
@@ -33,14 +34,15 @@ fn refusal(py: Python, failure: Failure) -> PyErr {
 
 pub fn run<T: Send>(
     argument: &Bound<PyAny>,
-    Control { threads, memory, progress, caution }: Control,
+    Control { threads, memory, portable, progress, caution }: Control,
     compute: impl FnOnce(Sent, &Context) -> Result<T> + Send,
 ) -> PyResult<T> {
     let (py, held) = (argument.py(), Held::new(argument)?);
     let argument = held.argument();
     let sent = Sent::new(&argument, FIRST_PLACE);
 
-    let context = &Context::new(memory, Simd::detect());
+    let simd = if portable { Simd::Portable } else { Simd::detect() };
+    let context = &Context::new(memory, simd);
     // A pool for each call, because a global one hangs in a forked child.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool = pool.map_err(|_| refusal(py, Failure::NoThreads { threads }))?;

@@ -50,7 +50,8 @@ CASES = {
 
 @pytest.mark.filterwarnings("ignore:.*The points are packed")
 @pytest.mark.parametrize("name", CASES)
-def test_python_gives_what_r_does(name):
+def test_python_gives_what_r_does(name, monkeypatch):
+    monkeypatch.setattr(pk.settings, "portable", True)
     stored, found = pd.read_csv(FOLDER / f"{name}.csv"), CASES[name]()
     assert len(found) == len(stored)
     for column, wanted in stored.items():

@@ -83,7 +83,8 @@ def test_an_element_as_the_window_is_brought_to_the_cells(cells, stored):
 
 
 def test_identifiers_are_matched_as_text_and_must_name_one_shape(cells, clean):
-    as_text = joined(cells, {"s": circles(cells)}, ids=cells.index.astype(str))
+    as_text = joined(cells, {"s": circles(cells)})
+    as_text["t"].obs["id"] = as_text["t"].obs["id"].astype(str)
     assert_like(pk.graph(as_text, "cell_type"), clean)
     twice = joined(cells, {"s": circles(pd.concat([cells, cells[:5]]))})
     assert_like(pk.graph(twice, "cell_type"), clean)

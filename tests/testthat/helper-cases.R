@@ -1,6 +1,8 @@
 # The results that R and Python must both give for the points in fixtures/cases/points.csv. Each is
 # stored beside those by tools/save-cases.R.
 shared_cases <- function(points) {
+  # Vectors of other widths round the single-precision sums otherwise.
+  withr::local_options(partialK.portable = TRUE)
   first <- points[points$image == 1, ]
   corners <- list(x = c(0, 27, 27, 13, 0), y = c(0, 0, 16, 27, 27))
   hole <- list(x = c(5, 5, 9, 9), y = c(5, 9, 9, 5))

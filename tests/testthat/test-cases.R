@@ -1,5 +1,5 @@
 test_that("the cases that Python must match are R's own results", {
-  # Other processors round the single-precision steps otherwise.
+  # Other systems may round their mathematical functions otherwise.
   skip_on_cran()
   read <- function(name) {
     read.csv(test_path("fixtures", "cases", paste0(name, ".csv")), check.names = FALSE)

@@ -78,14 +78,14 @@ subject_dots <- function(x, at) {
       describe_estimate(
         paste(capitalise(x$settings$which), "log ratio,", contrast_names(clearest)),
         clearest$estimate, clearest$lower, clearest$upper, clearest$p.adjusted
-      )
+      ),
+      if (any(none)) "Triangles have no close pair"
     ),
     xlab = if (survival) "Time (open: censored)" else if (is.null(x$variable)) "Subject" else
       capitalise(x$settings$term),
     ylab = paste(
       "Observed / expected pairs, r =", format_distance(clearest$r, x$settings$units)
-    ),
-    note = if (any(none)) "Triangles have no close pair"
+    )
   )
 }
 
@@ -129,7 +129,7 @@ dots_figure <- function(dots) {
       new_layer("segments", fitted$x, fitted$y, fitted[c("xend", "yend")], width = 2)
     ),
     x, new_axis(dots$ylab, padded(table$score, fitted$y, 0), log_breaks, place = log),
-    dots$title[1], paste(c(dots$title[2], dots$note), collapse = ". ")
+    dots$title[1], paste(dots$title[-1], collapse = ". ")
   )
 }
 

@@ -56,6 +56,6 @@ chosen_counts <- function(counts, pairs, study) {
 
 # A name for each pair or class of a table.
 row_labels <- function(table) {
-  pair <- paste(table$i, ifelse(table$i == table$j, "with itself", paste("and", table$j)))
+  pair <- vapply(Map(c, table$i, table$j), pair_title, "", USE.NAMES = FALSE)
   ifelse(is.na(table$i), table$class, pair)
 }

@@ -72,7 +72,7 @@ impl<'a> Group<'a> {
             );
         }
         let shares = sites.shares.slice(s![.., classes.clone()]);
-        let offsets = shares.mapv(|share| share.ln().max(LOG_OF_NONE));
+        let offsets = shares.mapv(|share| libm::logf(share).max(LOG_OF_NONE));
         let thinning = classes.clone().map(|class| sample.shares[class].ln() as f32).collect();
         let mut group = Self {
             sites,

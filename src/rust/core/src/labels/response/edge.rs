@@ -7,6 +7,8 @@
 use std::array::from_fn;
 use std::f32::consts::PI;
 
+use libm::{asinf, cosf, logf, sinf};
+
 use crate::labels::tuning::EDGE_MARGIN;
 use crate::numeric::simd::singles::splat;
 use crate::numeric::simd::Singles;
@@ -32,11 +34,11 @@ impl Border {
         let mut radii =
             [0, radii.len() / 2, radii.len() - 1].map(|at| (radii[at] / reach) as f32).to_vec();
         radii.dedup();
-        let third = 3f32.powf(-0.5);
+        let third = 3f32.sqrt().recip();
         let angles = Singles([0.0, 4.0, 1.0, 2.0, 3.0, 5.0, 6.0, 7.0].map(|step| step * PI / 8.0));
         let directions = match dimension {
             1 => [splat(0.0), splat(0.0), splat(1.0)],
-            2 => [angles.map(f32::cos), splat(0.0), angles.map(f32::sin)],
+            2 => [angles.map(cosf), splat(0.0), angles.map(sinf)],
             _ => [
                 Singles([1.0, 0.0, 0.0, 1.0, third, third, third, -third]),
                 Singles([0.0, 1.0, 0.0, 0.0, third, third, -third, third]),
@@ -65,8 +67,8 @@ impl Border {
         let of_radius = |radius: &f32| {
             let inside = |extent: f32| self.half_share(extent / radius);
             let between_sides =
-                |axis: usize| (inside(ahead.0[axis]) + inside(behind.0[axis])).max(0.05).ln();
-            [(0..self.dimension).map(between_sides).sum(), (0.5 + inside(nearest)).ln()]
+                |axis: usize| logf((inside(ahead.0[axis]) + inside(behind.0[axis])).max(0.05));
+            [(0..self.dimension).map(between_sides).sum(), logf(0.5 + inside(nearest))]
         };
         self.radii.iter().flat_map(of_radius).collect()
     }
@@ -76,7 +78,7 @@ impl Border {
         match (self.dimension, distance) {
             (_, 1.0..) => 0.5,
             (1, t) => t / 2.0,
-            (2, t) => (t.asin() + t * (1.0 - t * t).sqrt()) / PI,
+            (2, t) => (asinf(t) + t * (1.0 - t * t).sqrt()) / PI,
             (_, t) => (3.0 * t - t * t * t) / 4.0,
         }
     }

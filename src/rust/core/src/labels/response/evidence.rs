@@ -133,7 +133,11 @@ impl Fit<'_> {
         let dispersion = self.dispersion as f32;
         let fourth = |root: &f32| dispersion * dispersion * (plain + 1.0 / (root * root));
         HigherMoments {
-            thirds: self.roots.iter().map(|root| alpha * root * dispersion.powf(1.5)).collect(),
+            thirds: self
+                .roots
+                .iter()
+                .map(|root| alpha * root * dispersion * dispersion.sqrt())
+                .collect(),
             fourths: self.roots.iter().map(fourth).collect(),
         }
     }

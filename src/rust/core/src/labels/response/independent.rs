@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use libm::logf;
 use ndarray::{Array1, Array2};
 
 use super::values::ResponseFamily;
@@ -150,10 +151,10 @@ impl Outcome<'_> {
             let intercept = match self.family {
                 ResponseFamily::Numbers => mean - total(own) / size,
                 ResponseFamily::Outcomes => {
-                    (mean.max(LEAST_MEAN) / (1.0 - mean).max(LEAST_MEAN)).ln() - total(own) / size
+                    logf(mean.max(LEAST_MEAN) / (1.0 - mean).max(LEAST_MEAN)) - total(own) / size
                 }
                 ResponseFamily::Counts => {
-                    (mean.max(LEAST_MEAN) * size / sum_of(own, own, |log, _| exp(log))).ln()
+                    logf(mean.max(LEAST_MEAN) * size / sum_of(own, own, |log, _| exp(log)))
                 }
             };
             own.iter_mut().for_each(|value| *value += intercept);

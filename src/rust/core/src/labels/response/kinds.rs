@@ -28,7 +28,8 @@ pub struct KindColumns {
 
 /// In the order of [`KINDS`], from `u` and `t` at each distance.
 pub fn contrasts(own: &[PointValues], all: &[PointValues]) -> Vec<KindColumns> {
-    let share = |(u, t): (&PointValues, &PointValues)| mean(&paired(u, t, |u, t| (u - t).exp()));
+    let share =
+        |(u, t): (&PointValues, &PointValues)| mean(&paired(u, t, |u, t| libm::expf(u - t)));
     let shares = Vec::from_iter(own.iter().zip(all).map(share));
     let mixed = |mix: fn(f32, f32, f32) -> f32| {
         let at_radius = |at: usize| paired(&own[at], &all[at], |u, t| mix(u, t, shares[at]));

@@ -152,7 +152,7 @@ fn whiten(values: &mut [Complex32], torus: &Torus, least_share: f64) -> Vec<f64>
     let mut amplitudes = vec![0.0; torus.bands.len()];
     for (value, mode) in values.iter_mut().zip(&torus.modes) {
         let (ring, part) = split(mode);
-        let factor = (((1.0 - part) * logs[ring] + part * logs[ring + 1]) as f32).exp();
+        let factor = ((1.0 - part) * logs[ring] + part * logs[ring + 1]).exp() as f32;
         *value *= factor;
         amplitudes[mode.band as usize] += f64::from(factor);
     }

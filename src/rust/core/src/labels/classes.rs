@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::tuning::{group_size, most_given};
+use super::tuning::{group_size, most_given, most_links};
 use crate::evidence::links::Pair;
 use crate::input::Question;
 use crate::numeric::geometry::squared_distance;
@@ -122,15 +122,25 @@ impl Classes {
     /// Every pair that may have a link. One between two types that are not adjusted for would
     /// adjust any third such type for them.
     pub fn linkable(&self) -> Vec<Pair> {
-        let may_link = |class: &usize| self.use_neighbours() && self.is_active(*class);
-        let adjusts = |class: &usize| self.given[*class] || self.only_reported <= 2;
+        let use_neighbours = self.use_neighbours();
+        let may_link = |class: &usize| use_neighbours && self.is_active(*class);
         let all: Vec<usize> = (0..self.occupied()).filter(may_link).collect();
-        let adjusting: Vec<usize> = all.iter().copied().filter(adjusts).collect();
+        let adjusting: Vec<usize> = all.iter().copied().filter(|&at| self.adjusts(at)).collect();
         let of_class = |&a: &usize| {
-            let partners = if adjusts(&a) { &all } else { &adjusting };
+            let partners = if self.adjusts(a) { &all } else { &adjusting };
             partners[partners.partition_point(|&b| b <= a)..].iter().map(move |&b| (a, b))
         };
         all.iter().flat_map(of_class).collect()
+    }
+
+    /// The most groups that can hold an end of a link. Every link has an end that adjusts.
+    pub fn most_linked_groups(&self) -> usize {
+        let adjusting = (0..self.count()).filter(|&class| self.adjusts(class)).count();
+        (adjusting * (1 + most_links(self.count()))).min(self.groups.len())
+    }
+
+    fn adjusts(&self, class: usize) -> bool {
+        self.given[class] || self.only_reported <= 2
     }
 }
 

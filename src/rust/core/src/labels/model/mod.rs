@@ -73,18 +73,25 @@ impl<'a> Model<'a> {
 
     /// About the most bytes that fitting and scoring hold.
     fn memory(&self) -> f64 {
-        let (classes, threads) = (self.sites.classes.count(), rayon::current_num_threads());
-        let group = self.sites.classes.groups[0].len() + 1;
-        let linked = (group * most_links(classes)).min(classes);
+        let (classes, threads) = (self.sites.classes, rayon::current_num_threads());
+        let [points, terms] = self.group_memory(most_links(classes.count()));
+        let linked = classes.most_linked_groups();
+        let unlinked = (classes.groups.len() - linked) * self.group_memory(0).iter().sum::<usize>();
+        let of_groups = linked * (points + terms) + unlinked + threads * terms;
+        let pairs = self.linkable.len().max(self.sites.labelled.pairs.len());
+        (of_groups + 150 * self.sites.labels.len() + pairs * (400 + 100 * threads)) as f64
+    }
+
+    /// The bytes of an average group's points and of its terms, if each class has so many `links`.
+    fn group_memory(&self, links: usize) -> [usize; 2] {
+        let (classes, groups) = (self.sites.classes.count(), self.sites.classes.groups.len());
+        let size = classes.div_ceil(groups);
         let niche = self.sites.labelled.niche.map_or(0, |_| classes.min(NICHE_TYPES));
         let shared = 3 + self.sites.terms.len() + niche;
-        let columns = shared + 7 * group + if group > classes { 8 * classes } else { 5 * linked };
-        let terms = group * (shared + 6 + 5 * most_links(classes).min(classes));
-        let per_point = 4 * columns + 13 * classes.min(NEIGHBOURING_CLASSES);
-        let of_points = per_point * self.sample.points.len() + 150 * self.sites.labels.len();
-        let of_terms = terms * terms * 8 * 2 * (self.sites.classes.groups.len() + threads);
-        let pairs = self.linkable.len().max(self.sites.labelled.pairs.len());
-        (of_points + of_terms + pairs * (400 + 100 * threads)) as f64
+        let of_links = if groups == 1 { 8 * classes } else { 5 * classes.min(size * links) };
+        let per_point = 4 * (shared + 7 * size + of_links) + 13 * classes.min(NEIGHBOURING_CLASSES);
+        let terms = size * (shared + 6 + 5 * links.min(classes));
+        [per_point * self.sample.points.len().div_ceil(groups), 16 * terms * terms]
     }
 
     /// Refits the groups whose links change.

@@ -13,6 +13,7 @@ source("bench/common.R")
 source("bench/workloads.R")
 source("bench/forests.R")
 source("bench/tissues.R")
+source("bench/studies/images.R")
 for (file in list.files("bench/sweep", full.names = TRUE)) source(file)
 
 files <- list.files(

@@ -116,7 +116,7 @@ def comparison_subjects(
         level = {name: used[name] for name in ("alpha", "adjust")}
         found = ask_study("Compare", counts=[at_r], design=design.model, level=level)
         estimates = found["contrasts"]["estimate"].reshape(-1, len(design.labels))[column]
-    ax = subject_dots(design, at_r, int(column), estimates, ax)
+    ax, remark = subject_dots(design, at_r, int(column), estimates, ax)
     size = f"{row['term']}: {row['estimate']:.3g} ({row['lower']:.2g} to {row['upper']:.2g})"
     across = "Subject" if design.variable is None else design.term
     return draw.worded(
@@ -126,6 +126,7 @@ def comparison_subjects(
         f"{used['which'].capitalize()} log ratio",
         size,
         f"Adjusted p = {row['p_adjusted']:.1g}",
+        remark,
         xlabel=across if design.outcome is None else "Time (open: censored)",
         ylabel=f"Observed / expected pairs, r = {row['r']:g}",
     )

@@ -50,9 +50,10 @@ def _images(design: Design, estimates: Any) -> pd.DataFrame:
 
 def subject_dots(
     design: Design, counts: dict[str, Any], pair: int, estimates: Any, ax: "Axes | None"
-) -> "Axes":
+) -> tuple["Axes", str]:
     """A dot for each subject and value of the tested term. Its area follows its weight. The fitted
-    values differ by the `estimates`, and lie at the level of the data."""
+    values differ by the `estimates`, and lie at the level of the data. Gives the axes, and any
+    line that their title needs."""
     dots, groups = _images(design, estimates), group_names(design)
     dots["open"] = False if design.outcome is None else design.outcome[:, 1] == 0
     units = dots.groupby(["subject", "x"], sort=False).ngroup().to_numpy()
@@ -78,7 +79,7 @@ def subject_dots(
     ax.axhline(1, color=QUIET, linewidth=0.8)
     _draw_dots(ax, dots.sort_values("x"), groups, is_joined=design.variable is not None)
     _ratio_scale(ax)
-    return ax
+    return ax, "Triangles have no close pair" if dots["none"].any() else ""
 
 
 def _draw_dots(ax: "Axes", dots: pd.DataFrame, groups: list[str], is_joined: bool) -> None:

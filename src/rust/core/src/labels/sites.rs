@@ -15,7 +15,7 @@ use super::Labelled;
 use crate::numeric::context::{Context, Failure, Result};
 use crate::numeric::pairs::{Bins, Grid, Index, Near, MOST_PAIRS};
 use crate::numeric::simd::singles::{ln, splat};
-use crate::numeric::simd::Singles;
+use crate::numeric::simd::{Isa, Singles};
 use crate::numeric::special::ratio;
 use crate::numeric::voronoi::voronoi_blocks;
 
@@ -176,8 +176,12 @@ impl Binner {
 
     /// The place and bin of each of those that has a bin.
     #[inline(always)]
-    pub fn within(&mut self, bins: &Bins) -> impl Iterator<Item = (usize, usize)> + '_ {
-        self.near.keep_within(bins.largest_square());
+    pub fn within(
+        &mut self,
+        isa: impl Isa,
+        bins: &Bins,
+    ) -> impl Iterator<Item = (usize, usize)> + '_ {
+        self.near.keep_within(isa, bins.largest_square());
         self.bins.resize(self.near.places().len(), 0);
         bins.sort(self.near.squares(), &mut self.bins);
         self.near

@@ -161,12 +161,12 @@ impl Partial<'_> {
         let place = |point: usize, layer: usize| {
             [self.slots.of(sites.labels[point]), sites.strata[point] as usize, layer]
         };
-        dispatch!(context.simd, |_isa| {
+        dispatch!(context.simd, |isa| {
             for point in job.points.iter().map(|&point| point as usize) {
                 context.proceed()?;
                 let near = binner.gather(sites, point, mix.widest.max(bins.reach()));
                 mix.at(point, near, &mut sums, &mut terms);
-                for (other, bin) in binner.within(bins) {
+                for (other, bin) in binner.within(isa, bins) {
                     neighbours.add(
                         place(other, bin),
                         sites.weight(point) * sites.weight(other),

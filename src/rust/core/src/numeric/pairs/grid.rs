@@ -56,11 +56,9 @@ impl Grid {
             cells.push(Cell { key, points: start..start + run.len() });
         }
         let order: Vec<u32> = entries.into_iter().map(|entry| entry.2).collect();
-        let coords = [0, 1, 2].map(|axis| {
-            let values = order.par_iter().map(|&at| points[at as usize][axis]);
-            values.chain([0.0; LANES]).collect()
-        });
-        Self { order, coords, cells, flat: sides[1] == 0.0, corner, width }
+        let sorted = order.par_iter().map(|&at| points[at as usize]).chain([[0.0; 3]; LANES]);
+        let (outer, (middle, last)) = sorted.map(|[x, y, z]| (x, (y, z))).collect();
+        Self { order, coords: [outer, middle, last], cells, flat: sides[1] == 0.0, corner, width }
     }
 
     /// Values that were in the points' order, in the grid's.

@@ -84,23 +84,29 @@ impl Near {
     /// Keeps only the places that are `wanted`.
     #[inline(always)]
     pub fn retain(&mut self, wanted: impl Fn(usize) -> bool) {
-        self.keep(|place, _| wanted(place as usize));
+        let mut kept = 0;
+        for at in 0..self.count {
+            let (place, square) = (self.places[at], self.squares[at]);
+            (self.places[kept], self.squares[kept]) = (place, square);
+            kept += usize::from(wanted(place as usize));
+        }
+        self.count = kept;
     }
 
     /// Keeps only the places whose squared distance is at most this.
     #[inline(always)]
-    pub fn keep_within(&mut self, largest_square: f64) {
-        self.keep(|_, square| square <= largest_square);
-    }
-
-    #[inline(always)]
-    fn keep(&mut self, wanted: impl Fn(u32, f64) -> bool) {
-        let mut kept = 0;
-        for at in 0..self.count {
-            (self.places[kept], self.squares[kept]) = (self.places[at], self.squares[at]);
-            kept += usize::from(wanted(self.places[at], self.squares[at]));
+    pub fn keep_within(&mut self, isa: impl Isa, largest_square: f64) {
+        let (places, squares, mut count) = (&mut self.places[..], &mut self.squares[..], 0);
+        for first in (0..self.count).step_by(LANES) {
+            let open = (1 << (self.count - first).min(LANES)) - 1;
+            let (kept, lanes, found) =
+                isa.within(Lanes::load(squares, first), largest_square, open);
+            let moved = lanes.map(|lane| places[first + lane as usize]);
+            squares[count..count + LANES].copy_from_slice(&kept.0);
+            places[count..count + LANES].copy_from_slice(&moved);
+            count += found;
         }
-        self.count = kept;
+        self.count = count;
     }
 }
 

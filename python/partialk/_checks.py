@@ -179,7 +179,7 @@ def remark_on_duplicates(points: Points) -> list[str]:
     }
     if found["count"][0] > 0 and found["kind"][0] in advice:
         caution(f"{found['count'][0]:,} points lie exactly on another. {advice[found['kind'][0]]}")
-    return [points.names[at] for at in found["originals"]]
+    return list(points.types.categories[found["originals"]])
 
 
 def remark_on_window(points: Points, region: dict[str, Array]) -> None:

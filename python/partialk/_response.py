@@ -172,10 +172,11 @@ def response(
     _check_types(points, responding)
 
     names = list(dict.fromkeys(text_of(name) for name in as_list(values)))
+    place = {name: at for at, name in enumerate(points.names)}
     job = points.job() | read_values(source, names, layer, points.rows)
     job |= {
-        "of": [points.names.index(name) for name in responding],
-        "near": [points.names.index(name) for name in nearby],
+        "of": [place[name] for name in responding],
+        "near": [place[name] for name in nearby],
         "r": _distances(r, points),
         "exposure": None if exposure is None else read_exposure(source, exposure, points.rows),
     }
